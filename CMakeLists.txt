@@ -1,0 +1,37 @@
+cmake_minimum_required(VERSION 3.18...3.31)
+project(fslp LANGUAGES CXX)
+
+option(FSLP_WERROR "Treat compiler warnings as errors" OFF)
+option(FSLP_IN_PLACE "Write the extension modules into src/fslp/native" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+find_package(Threads REQUIRED)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
+                OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind CONFIG REQUIRED)
+
+# The kernels know no Python. Each file in bindings/ becomes one module of fslp.native, so that a
+# command loads only the code that it runs.
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS src/native/*.cpp)
+list(FILTER kernel_sources EXCLUDE REGEX "/src/native/bindings/")
+add_library(kernels STATIC ${kernel_sources})
+target_include_directories(kernels PUBLIC src/native)
+target_link_libraries(kernels PUBLIC Threads::Threads)
+target_compile_options(kernels PUBLIC -Wall -Wextra -Wshadow $<$<BOOL:${FSLP_WERROR}>:-Werror>)
+
+file(GLOB binding_sources CONFIGURE_DEPENDS src/native/bindings/*.cpp)
+foreach(source ${binding_sources})
+  get_filename_component(module ${source} NAME_WE)
+  nanobind_add_module(${module} NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE NB_DOMAIN fslp ${source})
+  target_link_libraries(${module} PRIVATE kernels)
+  if(FSLP_IN_PLACE)
+    set_target_properties(${module} PROPERTIES
+                          LIBRARY_OUTPUT_DIRECTORY ${PROJECT_SOURCE_DIR}/src/fslp/native)
+  endif()
+  install(TARGETS ${module} LIBRARY DESTINATION fslp/native)
+endforeach()

@@ -1,0 +1,46 @@
+PYTHON ?= python3
+VENV := .venv
+export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+BIN := $(VENV)/bin
+CXX_FILES = $(shell find src tests -name '*.[ch]pp')
+
+.PHONY: demo build lint format test clean
+
+demo: build
+	sh examples/demo.sh
+
+build: $(VENV)/.build build/dev/build.ninja
+	$(BIN)/cmake --build build/dev
+
+lint: $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/clang-format --dry-run -Werror $(CXX_FILES)
+	$(BIN)/python scripts/check_layers.py
+	$(BIN)/mypy
+
+format: $(VENV)/.test
+	$(BIN)/ruff check --fix-only -q .
+	$(BIN)/ruff format -q .
+	$(BIN)/clang-format -i $(CXX_FILES)
+
+test: build lint
+	$(BIN)/pytest -n auto
+
+clean:
+	rm -rf $(VENV) build src/fslp/native/*.so
+
+$(VENV)/.build: requirements-build.txt pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q -r requirements-build.txt
+	$(BIN)/pip install -q --no-build-isolation -e . \
+	    --config-settings=wheel.cmake=false --config-settings=editable.mode=inplace
+	touch $@
+
+$(VENV)/.test: requirements-test.txt | $(VENV)/.build
+	$(BIN)/pip install -q -r requirements-test.txt
+	touch $@
+
+build/dev/build.ninja: | $(VENV)/.build
+	$(BIN)/cmake -B build/dev -G Ninja -DCMAKE_BUILD_TYPE=Release -DFSLP_WERROR=ON \
+	    -DFSLP_IN_PLACE=ON -DPython_EXECUTABLE=$(CURDIR)/$(BIN)/python

@@ -1,0 +1,1 @@
+"""Compare, shrink and search huge trees, ignoring order wherever it does not matter."""

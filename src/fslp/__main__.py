@@ -1,0 +1,3 @@
+from fslp.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Documents: their formats, their encodings and the archive."""

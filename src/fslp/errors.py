@@ -1,0 +1,48 @@
+"""The one exception and the one warning that fslp gives its callers."""
+
+
+class Error(Exception):
+    """Trouble with an input, an option or an output.
+
+    `file`, `line` and `column` say where, as far as that is known. Lines and columns count from 1.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        *,
+        file: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+    ) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.file = file
+        self.line = line
+        self.column = column
+
+    def __str__(self) -> str:
+        place = f"line {self.line}" if self.line else ""
+        if self.line and self.column:
+            place += f", column {self.column}"
+        return ": ".join(part for part in (self.file, place, self.cause) if part)
+
+
+class UsageWarning(UserWarning):
+    """An option that does not do what was probably meant, such as a path that matches nothing."""
+
+
+class blame:
+    """A context that names `file` in each `Error` without one, and turns `OSError` into `Error`."""
+
+    def __init__(self, file: str) -> None:
+        self._file = file
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, Error):
+            error.file = error.file or self._file
+        elif isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
+            raise Error(error.strerror or str(error), file=self._file) from error

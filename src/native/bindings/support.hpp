@@ -1,0 +1,47 @@
+// What every extension module needs.
+#pragma once
+
+#include <nanobind/nanobind.h>
+
+#include <string_view>
+
+#include "core/error.hpp"
+#include "core/expat.hpp"
+
+namespace fslp {
+
+namespace nb = nanobind;
+
+inline std::string_view view(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
+
+inline nb::bytes to_bytes(std::string_view text) { return nb::bytes(text.data(), text.size()); }
+
+inline nb::str to_str(std::string_view text, const char* errors = "surrogatepass") {
+  PyObject* result = PyUnicode_DecodeUTF8(text.data(), Py_ssize_t(text.size()), errors);
+  if (!result) throw nb::python_error();
+  return nb::steal<nb::str>(result);
+}
+
+// Call first in each module: makes Error reach Python as fslp.Error.
+inline void translate_errors() {
+  nb::register_exception_translator([](const std::exception_ptr& thrown, void*) {
+    try {
+      std::rethrow_exception(thrown);
+    } catch (const Error& error) {
+      auto known = [](uint64_t place) { return place ? nb::cast(place) : nb::none(); };
+      nb::object type = nb::module_::import_("fslp.errors").attr("Error");
+      nb::object value = type(to_str(error.what(), "replace"), nb::arg("line") = known(error.line),
+                              nb::arg("column") = known(error.column));
+      PyErr_SetObject(type.ptr(), value.ptr());
+    }
+  });
+}
+
+// Call once in each module that reads XML: lends it the interpreter's copy of expat.
+inline void import_expat() {
+  void* capsule = PyCapsule_Import("pyexpat.expat_CAPI", 0);
+  if (!capsule) throw nb::python_error();
+  use_expat(capsule);
+}
+
+}  // namespace fslp

@@ -1,0 +1,90 @@
+// The event stream that every reader gives and every consumer takes.
+//
+// A document is a forest. Elements, objects and arrays come as open ... close, all other nodes as
+// one leaf. An element's namespace declarations and attributes are its first children, in the order
+// written, followed by the defaults from the DTD. A JSON member is its value, with `named` set.
+//
+// The events also carry the input's spelling. Joined in order,
+//     open, leaf:     node.lead + node.raw_name + node.gap + node.raw
+//     close, finish:  lead
+// they are every byte that was fed. Nodes that the input does not spell in place (attribute
+// defaults, the content of an entity that holds markup) have all four empty.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace fslp {
+
+// Keep in step with src/fslp/kinds.py.
+enum class Kind : uint8_t {
+  Element,
+  Attribute,
+  Namespace,  // xmlns="value" has the name "", xmlns:p="value" the name "p"
+  Text,       // a whole, non-empty run of characters, CDATA sections and references
+  Comment,
+  Instruction,  // the name is its target
+  Object,
+  Array,
+  String,
+  Number,  // the value is as written, and may be NaN, Infinity or -Infinity
+  True,
+  False,
+  Null,
+};
+
+// In an XML value, this stands for the '&' of a reference to an external or undeclared entity. It
+// is U+FFFF, which no XML document can contain.
+inline constexpr std::string_view kUnresolved = "\xEF\xBF\xBF";
+
+// All views last until the callback returns. Text is UTF-8, with JSON's lone surrogates as they
+// would be in "surrogatepass".
+struct Node {
+  Kind kind = Kind::Null;
+  bool named = false;       // has a name, perhaps an empty one
+  bool needs_dtd = false;   // `value` does not follow from `raw` by core/unescape.hpp
+  std::string_view name;    // local name, target or key, unescaped
+  std::string_view prefix;  // XML only
+  std::string_view space;   // XML only: the namespace URI
+  std::string_view value;   // with escapes, references and line ends resolved
+
+  std::string_view lead;      // spelling since the last event: `"><p:a`, ` id="`, `,\n  "`
+  std::string_view raw_name;  // JSON only: the key as written, without its quotes
+  std::string_view gap;       // JSON only: from the key's closing quote to `raw`: `": "`, `":{`
+  std::string_view raw;       // the value as written, without quotes; empty for true, false, null
+};
+
+class Sink {
+ public:
+  virtual ~Sink() = default;
+  virtual void open(const Node& node) = 0;
+  virtual void leaf(const Node& node) = 0;
+  virtual void close(std::string_view lead) = 0;
+  virtual void finish(std::string_view lead) = 0;
+};
+
+enum class Format : uint8_t {
+  Xml,
+  Json,       // one value, or several with one on each line
+  JsonLines,  // any number of values, one on each line
+};
+
+// Takes UTF-8 without a byte-order mark, cut anywhere, and throws Error where it is malformed.
+// Events may run ahead of that check: only a finish() that returns vouches for the input.
+class Reader {
+ public:
+  virtual ~Reader() = default;
+  virtual void feed(std::string_view bytes) = 0;
+  virtual void finish() = 0;
+
+  // During open or leaf: the line on which that node starts. Amortised constant time.
+  virtual uint64_t line() = 0;
+  // During an event: the namespace URI bound to `prefix`, or null.
+  virtual const std::string* lookup(std::string_view /*prefix*/) const { return nullptr; }
+};
+
+std::unique_ptr<Reader> make_reader(Format format, Sink& sink);
+
+}  // namespace fslp
