@@ -1,0 +1,1 @@
+"""Forest straight-line programs, and the constructions of the paper on them."""
