@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "core/error.hpp"
+#include "core/events.hpp"
 #include "core/expat.hpp"
 
 namespace fslp {
@@ -20,6 +21,27 @@ inline nb::str to_str(std::string_view text, const char* errors = "surrogatepass
   PyObject* result = PyUnicode_DecodeUTF8(text.data(), Py_ssize_t(text.size()), errors);
   if (!result) throw nb::python_error();
   return nb::steal<nb::str>(result);
+}
+
+inline Format format_named(std::string_view name) {
+  if (name == "xml") return Format::Xml;
+  if (name == "json") return Format::Json;
+  if (name == "jsonl") return Format::JsonLines;
+  throw nb::value_error("not a document format");
+}
+
+// Feeds `reader` without the GIL, to the end or until `enough`. Ctrl-C is seen between chunks.
+template <class Enough>
+void read_chunks(Reader& reader, nb::iterable chunks, Enough enough) {
+  for (nb::handle chunk : chunks) {
+    std::string_view bytes = view(nb::cast<nb::bytes>(chunk));
+    if (PyErr_CheckSignals()) throw nb::python_error();
+    nb::gil_scoped_release unlocked;
+    reader.feed(bytes);
+    if (enough()) return;
+  }
+  nb::gil_scoped_release unlocked;
+  reader.finish();
 }
 
 // Call first in each module: makes Error reach Python as fslp.Error.

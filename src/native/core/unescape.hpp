@@ -1,6 +1,7 @@
-// From a value as written to the value itself, where that needs no DTD.
+// From a value as written to the value itself.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -9,8 +10,31 @@
 namespace fslp {
 
 // Returns the value of a node of this kind whose spelling is `raw` (for a JSON key, pass
-// Kind::String). The result is `raw` itself or lives in `scratch`. Safe on any bytes: throws Error
-// on an escape that no reader accepts.
+// Kind::String), where that needs no DTD. The result is `raw` itself or lives in `scratch`. Safe on
+// any bytes: throws Error on an escape that no reader accepts.
 std::string_view unescape(Kind kind, std::string_view raw, std::string& scratch);
+
+inline int hex_digit(char c) {
+  if (c >= '0' && c <= '9') return c - '0';
+  c |= 0x20;
+  return c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
+}
+
+// The parts of XML's rules, for a caller that knows the DTD.
+
+enum class XmlContext {
+  Text,         // references and CDATA sections are resolved
+  Attribute,    // references are resolved, and white space becomes blanks
+  EntityValue,  // only character references are resolved
+  Literal,      // nothing is resolved
+};
+
+// Appends the replacement for the entity of this name and returns true, if it has one.
+using EntityExpander = std::function<bool(std::string_view name)>;
+
+// Line ends are normalised in text that comes straight `from_input`. An entity's text has been
+// through that already, and a carriage return that is still in it was written as a reference.
+void append_xml(std::string_view raw, XmlContext context, bool from_input,
+                const EntityExpander& expand, std::string& out);
 
 }  // namespace fslp
