@@ -55,6 +55,7 @@ def run(tmp_path):
         command = [sys.executable, "-m", "fslp", *map(str, arguments)]
         done = subprocess.run(command, input=stdin, capture_output=True, cwd=tmp_path, **options)
         assert b"Traceback" not in done.stderr, done.stderr.decode()
+        assert b"internal error" not in done.stderr, done.stderr.decode()
         return done
 
     return run

@@ -5,11 +5,13 @@ is its help: a description, then "examples:". Only the one that is called is imp
 """
 
 import argparse
+import io
 import os
 import sys
 import warnings
 
-from fslp.errors import Error
+from fslp.document.source import Source
+from fslp.errors import Error, UsageWarning
 from fslp.terminal import printable
 
 COMMANDS = {
@@ -40,6 +42,13 @@ INTERRUPTED = 130
 def main(arguments: list[str] | None = None) -> int:
     """Run one command and return its exit status."""
     warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
+    warnings.simplefilter("always", UsageWarning)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    if os.isatty(2):
+        from fslp.cli.progress import Meter
+
+        Source.observer = Meter()
     try:
         status = _dispatch(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()
@@ -52,17 +61,25 @@ def main(arguments: list[str] | None = None) -> int:
         complain(str(error))
     except OSError as error:
         complain(f"{error.filename or 'standard output'}: {error.strerror or error}")
-        _drop_output()
     except MemoryError:
         complain("out of memory")
+    except Exception as error:  # the interpreter's own status, 1, would mean "different"
+        complain(f"internal error, please report it: {error!r}")
+        if os.environ.get("FSLP_DEBUG"):
+            raise
     else:
         return status
+    try:
+        sys.stdout.flush()
+    except OSError:
+        _drop_output()
     return TROUBLE
 
 
 def complain(message: str) -> None:
-    """Write one line to standard error."""
-    print(f"fslp: {printable(message)}", file=sys.stderr)
+    """Write one line to standard error, over any progress that is shown there."""
+    wipe = "\r\x1b[K" if Source.observer else ""
+    print(f"{wipe}fslp: {printable(message)}", file=sys.stderr)
 
 
 def _drop_output() -> None:

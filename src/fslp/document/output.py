@@ -1,0 +1,59 @@
+"""Writing a file so that it appears whole or not at all."""
+
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
+
+from fslp.errors import Error, blame
+
+
+@contextmanager
+def atomic_output(
+    path: str | os.PathLike[str], *, force: bool = False, mode: int = 0o666
+) -> Iterator[BinaryIO]:
+    """Yield a file that takes the name `path` only if the block ends well. "-" is standard output.
+
+    An existing file is replaced only with `force`. A device or a named pipe is written in place.
+    `mode` gives the permissions, less the umask.
+    """
+    name = os.fspath(path)
+    if name == "-":
+        with blame("standard output"):
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
+        return
+    with blame(name):
+        if os.path.exists(name) and not stat.S_ISREG(os.stat(name).st_mode):
+            with open(name, "wb") as file:
+                yield file
+            return
+        taken = Error("the file exists; use -f to overwrite it")
+        if os.path.lexists(name) and not force:
+            raise taken
+        target = os.path.realpath(name)
+        draft = os.path.join(os.path.dirname(target), f".fslp-{os.urandom(6).hex()}.tmp")
+        try:
+            with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if force:
+                os.replace(draft, target)
+            elif not _rename_if_free(draft, target):
+                raise taken
+        finally:
+            with suppress(FileNotFoundError):
+                os.unlink(draft)
+
+
+def _rename_if_free(draft: str, target: str) -> bool:
+    try:
+        os.link(draft, target)  # unlike a rename, this cannot replace a file that has just appeared
+    except OSError:
+        if os.path.lexists(target):
+            return False
+        os.rename(draft, target)  # the file system has no hard links
+    return True

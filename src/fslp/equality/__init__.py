@@ -1,0 +1,1 @@
+"""When two forests are equal: laws, canonical forms, fingerprints and recompression."""
