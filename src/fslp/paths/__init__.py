@@ -1,0 +1,1 @@
+"""The path engine: XPath, JSONPath and bare names, and the automaton that they compile to."""

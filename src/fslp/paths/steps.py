@@ -1,0 +1,103 @@
+"""Steps, which all three kinds of path are made of, and bare names, which need no parser."""
+
+from collections.abc import Mapping, Sequence
+
+from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NULL, OBJECT, TEXT
+
+# The kind of the node above the roots, which only queries see.
+TOP = NULL + 1
+
+# Sets of kinds, as bit masks.
+ELEMENTS = 1 << ELEMENT
+ATTRIBUTES = 1 << ATTRIBUTE
+CONTENT = ELEMENTS | 1 << TEXT | 1 << COMMENT | 1 << INSTRUCTION
+JSON_VALUES = sum(1 << kind for kind in range(OBJECT, NULL + 1))
+ANY_NODE = CONTENT | ATTRIBUTES | JSON_VALUES | 1 << TOP
+
+# Attributes are children, so XPath's attribute axis is CHILD with a test for their kind.
+CHILD = "child"
+DESCENDANT = "descendant"
+DESCENDANT_OR_SELF = "descendant-or-self"
+FOLLOWING_SIBLING = "following-sibling"
+SELF = "self"
+
+XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
+
+# What XPath 1.0 allows before a parenthesis.
+_CALLABLE = (
+    " boolean ceiling comment concat contains count false floor id lang last local-name name"
+    " namespace-uri node normalize-space not number position processing-instruction round"
+    " starts-with string string-length substring substring-after substring-before sum text"
+    " translate true "
+)
+
+
+class Step:
+    """A move along `axis` to the nodes that pass a test. A `name` or `space` of None is any."""
+
+    __slots__ = ("axis", "kinds", "name", "predicates", "space")
+
+    def __init__(
+        self,
+        axis: str,
+        kinds: int,
+        name: str | None = None,
+        space: str | None = None,
+        predicates: Sequence[object] = (),
+    ) -> None:
+        self.axis = axis
+        self.kinds = kinds
+        self.name = name
+        self.space = space
+        self.predicates = predicates
+
+    @property
+    def goes_down(self) -> bool:
+        """Whether a `PathAutomaton` can take it, predicates aside: it is `/a`, `//a` or `//`."""
+        if self.axis == DESCENDANT_OR_SELF:
+            return bool(self.kinds >> TOP & 1)
+        return self.axis in (CHILD, DESCENDANT)
+
+    def admits(self, kind: int, name: str | None, space: str | None) -> bool:
+        """Whether a node passes the test, predicates aside."""
+        return (
+            bool(self.kinds >> kind & 1)
+            and self.name in (None, name)
+            and self.space in (None, space or "")
+        )
+
+
+def is_jsonpath(path: str) -> bool:
+    """Whether `path` is meant as JSONPath. `$ref` is not."""
+    return path.startswith("$") and path[1:].lstrip()[:1] in ("", ".", "[")
+
+
+def is_bare(path: str) -> bool:
+    """Whether `path` is just a name: it has nothing that marks an XPath or a JSONPath."""
+    before, parenthesis, _ = path.partition("(")
+    return not (
+        is_jsonpath(path)
+        or path in ("", ".", "..")
+        or any(mark in path for mark in ("/", "[", "|", "*", "::"))
+        or (parenthesis and (not before or f" {before} " in _CALLABLE))
+    )
+
+
+def bound(prefix: str, namespaces: Mapping[str, str]) -> str | None:
+    """The namespace that `prefix` stands for, if any."""
+    return XML_NAMESPACE if prefix == "xml" else namespaces.get(prefix)
+
+
+def bare_readings(path: str, namespaces: Mapping[str, str]) -> list[list[Step]]:
+    """The sequences of steps that a bare name is the union of."""
+    readings = [[Step(DESCENDANT, ELEMENTS | JSON_VALUES, path)]]
+    name = path.removeprefix("@")
+    prefix, colon, local = name.partition(":")
+    space = bound(prefix, namespaces) if colon else None
+    if space is not None:
+        name = local
+    if path.startswith("@"):
+        readings.append([Step(DESCENDANT, ELEMENTS), Step(CHILD, ATTRIBUTES, name, space)])
+    elif space is not None:
+        readings.append([Step(DESCENDANT, ELEMENTS, name, space)])
+    return readings
