@@ -1,0 +1,212 @@
+"""Nondeterministic forest automata, run on the rules of a grammar (corollary:forest_automaton).
+
+A run is a fold. The value of a forest is the relation "reading me can lead from this place to that
+one" (see transitions.py). A context has exactly one hole, so it maps unions to unions, and five
+relations describe it. Nothing is determinised: a rule costs a few products of relations.
+Equal relations are one object and products are remembered, so on a real document, where few
+distinct ones arise, a rule costs one look-up.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Set
+from functools import cache
+from typing import NamedTuple
+
+from fslp.errors import Error
+from fslp.grammar import regular
+from fslp.grammar.forest import Forest
+from fslp.grammar.transitions import LabelTest, Rule, Table, TooLarge
+
+_COST_OF_A_ROW = 8  # to keep it, counted in pairs handled
+_NOTHING: frozenset[int] = frozenset()
+
+
+class ForestAutomaton:
+    """A regular set of forests.
+
+    Each rule is `(state, label, children)`. `label` is a string, a function that tests one, or
+    `None` for any. `children` and `accept`, which is for the top level, are regular expressions
+    over states, with `|`, `?`, `*`, `+`, brackets, and `.` for any state.
+
+    >>> rules = [("any", None, "any*"), ("found", "b", "any*"), ("found", None, ".* found .*")]
+    >>> has_b = ForestAutomaton(rules, accept=".* found .*")
+    >>> has_b.accepts(Forest.parse("a(c^1000000000000 d(b))"))
+    True
+    """
+
+    def __init__(self, rules: Iterable[tuple[str, LabelTest, str]], *, accept: str) -> None:
+        parsed = [(state, label, regular.parse(children)) for state, label, children in rules]
+        top = regular.parse(accept)
+        states = {state for state, _, _ in parsed}
+        for expression in (top, *(children for _, _, children in parsed)):
+            for item in expression:
+                if isinstance(item, str) and item not in states:
+                    raise Error(f"no rule gives the state '{item}'")
+        self._table = Table(parsed, top)
+
+    def accepts(self, forest: Forest) -> bool:
+        """Whether `forest` is in the set, in time linear in its rules and polynomial in ours."""
+        return Run(self._table, forest).accepted
+
+
+class Relation:
+    """A relation on places or on states. A run has one object for equal ones."""
+
+    __slots__ = ("is_diagonal", "rows")
+
+    def __init__(self, rows: dict[int, frozenset[int]]) -> None:
+        self.rows = rows
+        self.is_diagonal = all(len(row) == 1 and key in row for key, row in rows.items())
+
+
+class _Spine(NamedTuple):
+    """The part of a context from the root above its hole down to the hole."""
+
+    lift: Relation  # from states of the hole's parent to the states that they allow the root
+    rules: tuple[Rule, ...]  # for the label of the hole's parent
+    left: Relation  # the hole's siblings
+    right: Relation
+
+
+class _Context(NamedTuple):
+    """The trees before and after the one that holds the hole, or the hole itself."""
+
+    left: Relation
+    spine: _Spine | None
+    right: Relation
+
+
+_Value = Relation | _Context
+
+
+class Run:
+    """A table evaluated on the rules of a forest.
+
+    `rename` gives the label that the table is to see for each of the forest's. Handling more than
+    `limit` pairs of places raises `TooLarge`.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        forest: Forest,
+        *,
+        rename: Callable[[str], str] = str,
+        limit: float = float("inf"),
+    ) -> None:
+        self.table, self.forest, self._limit = table, forest, limit
+        self._relations: dict[frozenset[tuple[int, frozenset[int]]], Relation] = {}
+        self.identity = Relation({})  # stands apart, to need no rows
+        self.rules = cache(lambda label: table.rules_for(rename(label)))
+        self.product = cache(self._new_product)
+        self.reading = cache(self._new_reading)
+        self.fill = cache(self._new_fill)
+        self.values: list[_Value] = forest._fold_all(
+            empty=self.identity,
+            hole=_Context(self.identity, None, self.identity),
+            node=cache(self._new_node),
+            concat=cache(self._new_concat),
+            fill=self.fill,
+        )
+        whole = self.values[-1]
+        if isinstance(whole, _Context):
+            raise Error("an automaton runs on a forest, and this is a context: it has a hole")
+        self.reached = self.image(whole, {table.start})
+        self.accepted = not table.finals.isdisjoint(self.reached)
+
+    # Relations
+
+    def _spend(self, pairs: int) -> None:
+        self._limit -= pairs
+        if self._limit < 0:
+            raise TooLarge("the run of the automaton takes too many steps")
+
+    def relation(self, rows: Iterable[tuple[int, frozenset[int]]]) -> Relation:
+        kept = {key: row for key, row in rows if row}
+        key = frozenset(kept.items())
+        if key not in self._relations:
+            self._spend(_COST_OF_A_ROW * len(kept))
+            self._relations[key] = Relation(kept)
+        return self._relations[key]
+
+    def image(self, relation: Relation, keys: Set[int]) -> frozenset[int]:
+        if relation is self.identity:
+            return frozenset(keys)
+        rows = [relation.rows[key] for key in keys if key in relation.rows]
+        if len(keys) == 1:
+            return rows[0] if rows else _NOTHING
+        self._spend(len(keys) + sum(map(len, rows)))
+        return _NOTHING.union(*rows)
+
+    def _new_product(self, left: Relation, right: Relation) -> Relation:
+        if left is self.identity or right is self.identity:
+            return right if left is self.identity else left
+        if left.is_diagonal:
+            self._spend(min(len(left.rows), len(right.rows)))
+            return self.relation(
+                (key, right.rows[key]) for key in left.rows.keys() & right.rows.keys()
+            )
+        self._spend(len(left.rows))
+        return self.relation((key, self.image(right, row)) for key, row in left.rows.items())
+
+    def _new_reading(self, states: frozenset[int]) -> Relation:
+        """The value of one tree that can have these states."""
+        rows: dict[int, frozenset[int]] = {}
+        for state in (*states, regular.ANY) if states else ():
+            for place, targets in self.table.reads.get(state, {}).items():
+                rows[place] = rows.get(place, _NOTHING).union(targets)
+                self._spend(len(rows[place]))
+        return self.relation(rows.items())
+
+    def _states(self, rules: tuple[Rule, ...], *children: Relation) -> frozenset[int]:
+        """The states that `rules` allow a node, given the values of its children in pieces."""
+        states = []
+        for state, start in rules:
+            places: Set[int] = {start}
+            for piece in children:
+                places = self.image(piece, places)
+            if not self.table.finals.isdisjoint(places):
+                states.append(state)
+        return frozenset(states)
+
+    # The algebra
+
+    def _new_concat(self, left: _Value, right: _Value) -> _Value:
+        if isinstance(left, _Context):
+            assert isinstance(right, Relation)
+            return _Context(left.left, left.spine, self.product(left.right, right))
+        if isinstance(right, _Context):
+            return _Context(self.product(left, right.left), right.spine, right.right)
+        return self.product(left, right)
+
+    def _new_node(self, label: str, children: _Value) -> _Value:
+        rules, identity = self.rules(label), self.identity
+        lift = self.relation((state, frozenset({state})) for state, _ in rules)
+        parent = _Context(identity, _Spine(lift, rules, identity, identity), identity)
+        return self.fill(parent, children)
+
+    def _new_fill(self, context: _Value, argument: _Value) -> _Value:
+        assert isinstance(context, _Context)
+        left, outer, right = context
+        if outer is None:
+            return self._new_concat(self._new_concat(left, argument), right)
+
+        def root_states(*pieces: Relation) -> frozenset[int]:
+            states = self._states(outer.rules, outer.left, *pieces, outer.right)
+            return self.image(outer.lift, states)
+
+        if isinstance(argument, Relation):
+            return self.product(self.product(left, self.reading(root_states(argument))), right)
+        if argument.spine is None:
+            spine = outer._replace(
+                left=self.product(outer.left, argument.left),
+                right=self.product(argument.right, outer.right),
+            )
+        else:
+            lift = self.relation(
+                (state, root_states(argument.left, self.reading(roots), argument.right))
+                for state, roots in argument.spine.lift.rows.items()
+            )
+            spine = argument.spine._replace(lift=lift)
+        return _Context(left, spine, right)

@@ -1,0 +1,79 @@
+"""The transitions of a forest automaton, in the form that a run looks up.
+
+A tree can have a *state* if some rule for that state matches its label, and the states of its
+children can spell a word of the rule's regular expression. The word automata of all expressions,
+side by side, give the *places*: how far along a row of siblings a run has come.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Set
+from typing import NamedTuple
+
+from fslp.errors import Error
+from fslp.grammar.regular import Expression, WordAutomaton
+
+LabelTest = str | Callable[[str], object] | None
+
+
+class Rule(NamedTuple):
+    state: int
+    start: int  # the place before the first child
+
+
+class Table:
+    """The transitions of a forest automaton. More than `limit` of them raise `TooLarge`."""
+
+    def __init__(
+        self,
+        rules: Iterable[tuple[str, LabelTest, Expression]],
+        top: Expression,
+        *,
+        limit: float = float("inf"),
+    ) -> None:
+        self.finals: set[int] = set()
+        self.reads: dict[int | None, dict[int, set[int]]] = {}  # state, then place, to places
+        self._states: dict[str, int] = {}
+        self._owners: list[tuple[WordAutomaton, int]] = []  # of each place, with its start
+        self._starts: dict[Expression, int] = {}
+        self._limit = limit
+        self._named: dict[str, list[Rule]] = {}
+        self._tested: list[tuple[Callable[[str], object] | None, Rule]] = []
+        self.start = self._start_of(top)
+        for state, label, children in rules:
+            rule = Rule(self._number(state), self._start_of(children))
+            if isinstance(label, str):
+                self._named.setdefault(label, []).append(rule)
+            else:
+                self._tested.append((label, rule))
+
+    def rules_for(self, label: str) -> tuple[Rule, ...]:
+        tested = (rule for test, rule in self._tested if test is None or test(label))
+        return *self._named.get(label, ()), *tested
+
+    def expected(self, places: Set[int]) -> Iterator[str | None]:
+        """The states that can be read at these places, by name."""
+        for place in sorted(places):
+            automaton, start = self._owners[place]
+            yield from (state for state, _ in automaton.moves(place - start))
+
+    def _number(self, state: str) -> int:
+        return self._states.setdefault(state, len(self._states))
+
+    def _start_of(self, expression: Expression) -> int:
+        if expression not in self._starts:
+            automaton = WordAutomaton(expression)
+            self._limit -= automaton.transitions
+            if self._limit < 0:
+                raise TooLarge("the automaton has too many transitions")
+            start = self._starts[expression] = len(self._owners)
+            self._owners += [(automaton, start)] * automaton.states
+            self.finals.update(start + final for final in automaton.finals)
+            for place in range(automaton.states):
+                for state, target in automaton.moves(place):
+                    number = None if state is None else self._number(state)
+                    reads = self.reads.setdefault(number, {})
+                    reads.setdefault(start + place, set()).add(start + target)
+        return self._starts[expression]
+
+
+class TooLarge(Error):
+    """An automaton, or its run, has passed the limit that was set for it."""
