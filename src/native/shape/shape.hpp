@@ -7,10 +7,11 @@
 
 #include <cstdint>
 #include <functional>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "shape/dag.hpp"
 
 namespace fslp::shape {
 
@@ -27,12 +28,13 @@ struct Event {
   uint32_t label() const { return bits >> 2; }
 };
 
+// The first five are those of src/fslp/grammar/forest.py.
 enum class Op : uint32_t {
   Empty,
   Hole,
   Node,    // the label `left` over the rule `right`
   Concat,  // `left` beside `right`
-  Apply,   // `right` in the hole of `left`
+  Fill,    // `right` in the hole of `left`
   Leaf,    // the label `left`
   Open,    // an unmatched open of the label `left`
   Close,   // an unmatched close
@@ -49,41 +51,23 @@ struct Rule {
 // have an unmatched event below them.
 using Grammar = std::vector<Rule>;
 
-// Compresses a block by RePair, in time and memory linear in its minimal dag.
-class Builder {
+// Takes a block by open(label), leaf(label) and close(), and compresses its minimal dag by RePair,
+// in time and memory linear in that dag.
+class Builder : public Dag {
  public:
-  void open(uint32_t label) { open_.push_back({label, uint32_t(pending_.size())}); }
-  void leaf(uint32_t label) { pending_.push_back(label << 2 | kLeaf); }
-  void close();
-
   // Leaves the builder ready for the next block. `poll` is called now and then, and may throw.
   Grammar finish(const std::function<void()>& poll = {});
-
- private:
-  // A tree is a number << 2, with one of these tags.
-  enum Tag : uint32_t { kLeaf, kInner, kOpen, kClose };
-  struct Unclosed {
-    uint32_t label, first;  // its children are pending_[first...]
-  };
-  struct Inner {
-    uint32_t label, first, count, hash;  // its children are children_[first...]
-  };
-
-  uint32_t intern(uint32_t label, std::span<const uint32_t> children);
-
-  std::vector<Unclosed> open_;
-  std::vector<uint32_t> pending_;
-  std::vector<Inner> inner_;
-  std::vector<uint32_t> children_;
-  std::vector<uint32_t> slots_;  // a hash table of indexes into inner_
 };
 
-// The bytes of docs/format-shape.md. They begin with their codec's id and the number of events.
+// A Builder's grammar as the bytes of docs/format-shape.md. They begin with their codec's id and
+// the number of events.
 std::string encode(const Grammar& grammar);
 
 // Safe on any bytes: throws Error unless they are a grammar of at most `max_events` events, with
 // all labels below `labels`. Time and memory are at most linear in `max_events`.
 Grammar decode(std::string_view bytes, uint32_t labels, uint64_t max_events);
+
+uint32_t count_events(const Grammar& grammar);
 
 // The events exactly as the builder was fed them, at about the speed of copying memory. Whether the
 // unmatched ones fit the neighbouring blocks is for the caller to check.

@@ -1,0 +1,33 @@
+"""The minimal dag, which holds each distinct subtree once."""
+
+from fslp.compressors.columns import to_expand
+from fslp.grammar.forest import Builder, Forest
+from fslp.native import shape
+
+
+class Dag:
+    """The minimal dag of a forest, found by expanding it.
+
+    `nodes` holds each node's label and the indexes of its children, which come before it.
+    """
+
+    def __init__(self, forest: Forest) -> None:
+        arguments, labels = to_expand(forest)
+        inner, self.roots = shape.minimal_dag(*arguments)
+        self.nodes: list[tuple[str, list[int]]] = [(label, []) for label in labels]
+        self.nodes += [(labels[label], children) for label, children in inner]
+
+    @property
+    def edges(self) -> int:
+        """The usual measure of a dag's size. Each root after the first counts as an edge."""
+        return sum(len(children) for _, children in self.nodes) + max(len(self.roots) - 1, 0)
+
+
+def minimal_dag(forest: Forest) -> Forest:
+    """A grammar with one rule for each distinct subtree, over rows of its children. No contexts."""
+    dag = Dag(forest)
+    builder = Builder()
+    trees: list[int] = []
+    for label, children in dag.nodes:
+        trees.append(builder.node(label, builder.row(trees[child] for child in children)))
+    return builder.finish(builder.row(trees[root] for root in dag.roots))

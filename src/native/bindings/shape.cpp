@@ -1,0 +1,143 @@
+// fslp.native.shape: RePair, the minimal dag and the coding of shapes.
+#include "shape/shape.hpp"
+
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/vector.h>
+
+#include <cstring>
+
+#include "bindings/support.hpp"
+#include "shape/items.hpp"
+#include "shape/stitcher.hpp"
+
+namespace fslp::shape {
+namespace {
+
+template <class T>
+std::vector<T> unpack(const nb::bytes& bytes) {
+  std::vector<T> values(bytes.size() / sizeof(T));
+  if (!values.empty()) std::memcpy(values.data(), bytes.data(), values.size() * sizeof(T));
+  return values;
+}
+
+template <class T>
+nb::bytes pack(const std::vector<T>& values) {
+  return nb::bytes(values.data(), values.size() * sizeof(T));
+}
+
+template <class Work>
+auto unlocked(Work&& work) {
+  nb::gil_scoped_release release;
+  return work();
+}
+
+void check_signals() {
+  nb::gil_scoped_acquire acquire;
+  if (PyErr_CheckSignals()) throw nb::python_error();
+}
+
+Grammar from_columns(const nb::bytes& ops, const nb::bytes& lefts, const nb::bytes& rights) {
+  auto left = unpack<uint32_t>(lefts), right = unpack<uint32_t>(rights);
+  Grammar grammar;
+  for (char op : view(ops)) {
+    grammar.push_back({Op(op), left.at(grammar.size()), right.at(grammar.size())});
+  }
+  return grammar;
+}
+
+nb::tuple to_columns(const Grammar& grammar) {
+  std::vector<uint8_t> ops;
+  std::vector<uint32_t> lefts, rights;
+  for (auto [op, left, right] : grammar) {
+    ops.push_back(uint8_t(op));
+    lefts.push_back(left);
+    rights.push_back(right);
+  }
+  return nb::make_tuple(pack(ops), pack(lefts), pack(rights));
+}
+
+Builder read(const std::vector<Event>& events) {
+  Builder builder;
+  size_t done = 0;
+  for (Event event : events) {
+    if (event.step() == Step::Leaf) builder.leaf(event.label());
+    if (event.step() == Step::Open) builder.open(event.label());
+    if (event.step() == Step::Close) builder.close();
+    if (++done % (1 << 20) == 0) check_signals();
+  }
+  return builder;
+}
+
+// A Forest writes a leaf as a node over nothing, but the pairing is quicker with real leaves.
+Builder read_forest(Grammar forest) {
+  std::vector<bool> empty;
+  for (Rule& rule : forest) {
+    if (rule.op == Op::Node && empty[rule.right]) rule = {Op::Leaf, rule.left};
+    empty.push_back(rule.op == Op::Empty);
+  }
+  return read(expand(forest));
+}
+
+Grammar repair(Grammar forest, uint32_t labels) {
+  // Writing the rules that are used once in place makes for fewer and shallower rules.
+  Assembler assembler(kMaxEvents);
+  for (const Item& item : flatten(read_forest(std::move(forest)).finish(check_signals))) {
+    assembler.take(item);
+  }
+  check_signals();
+  std::vector<uint32_t> same;
+  while (same.size() < labels) same.push_back(uint32_t(same.size()));
+  Stitcher stitcher;
+  stitcher.append(assembler.finish(), same);
+  return stitcher.finish();
+}
+
+}  // namespace
+
+NB_MODULE(shape, module) {
+  translate_errors();
+
+  module.def("compress", [](nb::bytes packed) {
+    auto events = unpack<Event>(packed);
+    return to_bytes(unlocked([&] { return encode(read(events).finish(check_signals)); }));
+  });
+
+  module.def("expand", [](nb::bytes shape, uint32_t labels, uint64_t max_events) {
+    auto bytes = view(shape);
+    return pack(unlocked([&] { return expand(decode(bytes, labels, max_events)); }));
+  });
+
+  nb::class_<Stitcher>(module, "Stitcher")
+      .def(nb::init())
+      .def("append",
+           [](Stitcher& self, nb::bytes shape, std::vector<uint32_t> labels, uint64_t max_events) {
+             auto bytes = view(shape);
+             nb::gil_scoped_release release;
+             self.append(decode(bytes, uint32_t(labels.size()), max_events), labels);
+           })
+      .def("finish",
+           [](Stitcher& self) { return to_columns(unlocked([&] { return self.finish(); })); });
+
+  module.def("repair", [](nb::bytes ops, nb::bytes lefts, nb::bytes rights, uint32_t labels) {
+    Grammar forest = from_columns(ops, lefts, rights);
+    return to_columns(unlocked([&] { return repair(std::move(forest), labels); }));
+  });
+
+  module.def("minimal_dag", [](nb::bytes ops, nb::bytes lefts, nb::bytes rights, uint32_t labels) {
+    Grammar forest = from_columns(ops, lefts, rights);
+    Dag dag = unlocked([&] { return read_forest(std::move(forest)); });
+    auto number = [&](std::span<const uint32_t> trees) {
+      std::vector<uint32_t> numbers;
+      for (uint32_t tree : trees)
+        numbers.push_back((tree >> 2) + (tree & Dag::kInner ? labels : 0));
+      return numbers;
+    };
+    nb::list inner;
+    for (uint32_t i = 0; i < dag.size(); ++i) {
+      inner.append(std::pair(dag.label(i), number(dag.children(i))));
+    }
+    return std::pair(inner, number(dag.top()));
+  });
+}
+
+}  // namespace fslp::shape
