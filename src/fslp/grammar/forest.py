@@ -19,7 +19,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Final, TypeVar
+from typing import Any, Final, TypeVar
 
 from fslp.errors import Error
 
@@ -45,7 +45,20 @@ NO_HOLE = "only a context can be filled, and this forest has no hole"
 
 
 class Forest:
-    """An immutable forest or context, held as a straight-line program."""
+    """An immutable forest or context, held as a straight-line program.
+
+    `Forest(*trees)` takes labels, tuples `(label, *children)`, other forests, and `...` for the
+    hole. `f + g` puts forests side by side and `f * n` does so n times. `c @ f` puts `f` into the
+    hole of `c`, and `c ** n` nests n copies. `==` is exact, and ignores how the rules are cut.
+
+    >>> step = Forest(("f", "a", ...))
+    >>> (step**2 @ (Forest("b") * 3)).to_term()
+    'f(a f(a b b b))'
+    >>> (step ** 10**20 @ Forest()).height
+    100000000000000000001
+    """
+
+    # The methods import what they need, since most commands only load a forest and read its rules.
 
     __slots__ = ("_firsts", "_known_ranks", "_labels", "_ops", "_seconds")
 
@@ -54,6 +67,78 @@ class Forest:
     _seconds: Sequence[int]
     _labels: tuple[str, ...]
     _known_ranks: bytes
+
+    def __new__(cls, *trees: object) -> Forest:
+        from fslp.grammar.expressions import from_tuples
+
+        return from_tuples(trees)
+
+    @staticmethod
+    def parse(text: str) -> Forest:
+        """The forest or context that `.slp` text denotes, in any of its three syntaxes."""
+        from fslp.grammar.syntax import parse
+
+        return parse(text, allow_hole=True)
+
+    def to_slp(self) -> str:
+        """The rules as `.slp` text, one operation a line."""
+        from fslp.grammar.writing import write_rules
+
+        return "".join(write_rules(self))
+
+    def to_term(self) -> str:
+        """The expanded forest as text, such as `a(b c) d`. Refused beyond 100 million nodes."""
+        from fslp.grammar.writing import write_term
+
+        return "".join(write_term(self))
+
+    def to_tuples(self) -> tuple[Any, ...]:
+        """The expanded trees, as `Forest` takes them. Refused beyond 100 million nodes."""
+        from fslp.grammar.expressions import to_tuples
+
+        return to_tuples(self)
+
+    def __add__(self, other: Forest) -> Forest:
+        return Forest(self, other) if isinstance(other, Forest) else NotImplemented
+
+    def __matmul__(self, argument: Forest) -> Forest:
+        from fslp.grammar.expressions import fill
+
+        return fill(self, argument) if isinstance(argument, Forest) else NotImplemented
+
+    def __mul__(self, count: int) -> Forest:
+        from fslp.grammar.expressions import power
+
+        if self.is_context:
+            raise Error("a context cannot stand beside itself; ** nests it")
+        return power(self, count) if isinstance(count, int) else NotImplemented
+
+    __rmul__ = __mul__
+
+    def __pow__(self, count: int) -> Forest:
+        from fslp.grammar.expressions import power
+
+        if not self.is_context:
+            raise Error("only a context can be nested; * repeats a forest")
+        return power(self, count) if isinstance(count, int) else NotImplemented
+
+    def __eq__(self, other: object) -> bool:
+        from fslp.grammar.brackets import same_forest
+
+        return same_forest(self, other) if isinstance(other, Forest) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.nodes, self.height))
+
+    def __repr__(self) -> str:
+        from fslp.grammar.integers import brief
+
+        if (nodes := self.nodes) <= 30:
+            return f"Forest.parse({self.to_term()!r})"
+        return f"<Forest of {brief(nodes)} nodes in {self.rules} rules>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Forest._from_arrays, self._to_arrays()
 
     @classmethod
     def _from_arrays(
@@ -70,7 +155,7 @@ class Forest:
         Unless they are `trusted`, raises `Error` if they are not a program. They may be unreachable
         or repeated, and so may the labels.
         """
-        forest = cls.__new__(cls)
+        forest = object.__new__(Forest)
         forest._ops, forest._firsts, forest._seconds = bytes(ops), firsts, seconds
         forest._labels = tuple(labels)
         forest._known_ranks = b""

@@ -1,0 +1,147 @@
+"""Equality and order of the strings of a `StringProgram`, without expanding them."""
+
+from __future__ import annotations
+
+import os
+from abc import ABC, abstractmethod
+
+from fslp.errors import Error
+from fslp.grammar.recompression import Parser, spell_text
+from fslp.grammar.strings import StringProgram
+
+__all__ = ["Fingerprints", "Recompression"]
+
+# 2**k - 1 is prime for these k. A remainder by such a prime takes only shifts and additions.
+_MERSENNE_EXPONENTS = (
+    *(521, 607, 1279, 2203, 2281, 3217, 4253, 4423, 9689, 9941, 11213, 19937, 21701, 23209),
+    *(44497, 86243, 110503, 132049, 216091, 756839, 859433, 1257787, 1398269, 2976221),
+)
+_MARGIN_BITS = 256
+
+
+class _Comparison(ABC):
+    def __init__(self, program: StringProgram[str]) -> None:
+        self._program = program
+
+    @abstractmethod
+    def common_prefix(self, first: int, second: int) -> int:
+        """The number of letters before the first difference."""
+
+    def equal(self, first: int, second: int) -> bool:
+        """Whether the strings are the same."""
+        length = self._program.length(first)
+        return length == self._program.length(second) == self.common_prefix(first, second)
+
+    def compare(self, first: int, second: int) -> int:
+        """-1, 0 or 1 in the length-lexicographic order: shorter strings come first."""
+        program = self._program
+        length = program.length(first)
+        if length != program.length(second):
+            return -1 if length < program.length(second) else 1
+        common = self.common_prefix(first, second)
+        if common == length:
+            return 0
+        return -1 if program._letter_at(first, common) < program._letter_at(second, common) else 1
+
+
+class Fingerprints(_Comparison):
+    """Compares strings of at most `longest` letters as polynomials at a random point.
+
+    The prime field is 2^256 times larger than `longest`. Two different polynomials of that degree
+    agree at fewer than `longest` points, so each test errs with a probability below 2^-255, and
+    only by calling different strings equal. Equality takes one multiplication or two for each rule.
+    The order takes O(height · log length) more.
+    """
+
+    def __init__(self, program: StringProgram[str], *, longest: int) -> None:
+        super().__init__(program)
+        needed = longest.bit_length() + _MARGIN_BITS
+        self._bits = next((bits for bits in _MERSENNE_EXPONENTS if bits > needed), 0)
+        if not self._bits:
+            raise Error("too long for a fingerprint; compare exactly instead")
+        self._longest = longest
+        self._prime = (1 << self._bits) - 1
+        self._point = int.from_bytes(os.urandom(self._bits // 8 + 1)) & self._prime
+        self._known = {program.EMPTY: (0, 1)}  # the value, and the point to the power of the length
+
+    def equal(self, first: int, second: int) -> bool:
+        """Whether the strings are the same."""
+        if self._program.length(first) != self._program.length(second):
+            return False
+        return first == second or self._of(first) == self._of(second)
+
+    def common_prefix(self, first: int, second: int) -> int:
+        """The number of letters before the first difference."""
+        same, most = 0, min(self._program.length(first), self._program.length(second))
+        while same < most:
+            middle = (same + most + 1) // 2
+            if self._of_part(first, same, middle) == self._of_part(second, same, middle):
+                same = middle
+            else:
+                most = middle - 1
+        return same
+
+    def _of(self, string: int) -> tuple[int, int]:
+        if self._program.length(string) > self._longest:
+            raise Error("this string is longer than the fingerprints were made for")
+        return self._program._fold(string, self._letter, self._concat, self._known)
+
+    def _of_part(self, string: int, start: int, stop: int) -> int:
+        value = 0
+        for piece in self._program._pieces(string, start, stop):
+            own, shift = self._of(piece)
+            value = self._reduce(value * shift + own)
+        return value
+
+    def _letter(self, letter: str) -> tuple[int, int]:
+        return self._program.letter(letter), self._point
+
+    def _concat(self, left: tuple[int, int], right: tuple[int, int]) -> tuple[int, int]:
+        return self._reduce(left[0] * right[1] + right[0]), self._reduce(left[1] * right[1])
+
+    def _reduce(self, number: int) -> int:
+        while number > self._prime:
+            number = (number & self._prime) + (number >> self._bits)
+        return 0 if number == self._prime else number
+
+
+class Recompression(_Comparison):
+    """Compares strings with certainty, in O(log length) expected steps for each rule and test.
+
+    Strings whose rules line up are compared by walking down both, skipping shared rules. That
+    alone can take exponential time, so the steps are rationed, and the rest is recompressed.
+    """
+
+    _STEPS_PER_RULE = 8
+    _STEPS_PER_TEST = 64
+
+    def __init__(self, program: StringProgram[str]) -> None:
+        super().__init__(program)
+        self._parser = Parser(program, spell_text)
+        self._shared_steps_taken = 0
+
+    def common_prefix(self, first: int, second: int) -> int:
+        """The number of letters before the first difference."""
+        if not (first and second):
+            return 0
+        halves, lengths = self._program._halves, self._program._lengths
+        shared = self._STEPS_PER_RULE * len(lengths)
+        steps = self._STEPS_PER_TEST + shared - self._shared_steps_taken
+        ones, others, same = [first], [second], 0
+        while ones and others:
+            if steps <= 0:
+                same = self._parser.common_prefix(first, second)
+                break
+            steps -= 1
+            one, other = ones[-1], others[-1]
+            if one == other:
+                same += lengths[ones.pop()]
+                others.pop()
+                continue
+            longer = ones if lengths[one] >= lengths[other] else others
+            left, right = halves[longer.pop()]
+            if not left:
+                break
+            longer += right, left
+        self._shared_steps_taken = max(self._shared_steps_taken, shared - steps)
+        return same

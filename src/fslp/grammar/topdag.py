@@ -1,0 +1,180 @@
+"""Top dags: straight-line programs over the cluster algebra.
+
+A cluster is a tree of at least two nodes, of which one leaf may be marked as its bottom boundary.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable
+from typing import NamedTuple
+
+from fslp.errors import Error
+from fslp.grammar.forest import Builder, Forest, Op
+from fslp.grammar.normal import normal_form, step_sides
+from fslp.grammar.recursion import evaluate
+from fslp.grammar.spelling import quote, variable
+
+__all__ = ["TopDag"]
+
+_Rule = tuple[str, str, str] | tuple[str, int, int]
+
+
+class TopDag:
+    """A checked list of rules, each over earlier ones; the last is the start.
+
+    `("atom", a, b)` is the cluster `a(b)`, and `("atom*", a, b)` is `a(b*)` with `b` as its bottom
+    boundary. `("|", i, j)` merges the roots of the clusters with these indexes, and `("/", i, j)`
+    merges the bottom boundary of the first with the root of the second.
+
+    >>> dag = TopDag([("atom*", "a", "b"), ("atom", "b", "c"), ("|", 1, 1), ("/", 0, 2)])
+    >>> dag.to_forest().to_term()
+    'a(b(c c))'
+    """
+
+    def __init__(self, rules: Iterable[_Rule]) -> None:
+        self._rules = tuple(rules)
+        algebra = ClusterAlgebra()
+        clusters: dict[int, Cluster] = {}
+        for index, rule in enumerate(self._rules):
+            match rule:
+                case ("atom" | "atom*") as kind, str(top), str(bottom):
+                    clusters[index] = algebra.atom(top, bottom, boundary=kind == "atom*")
+                case ("|" | "/") as kind, int(one), int(other) if {one, other} <= clusters.keys():
+                    clusters[index] = algebra.merge(kind, clusters[one], clusters[other])
+                case _:
+                    raise Error(f"invalid top dag: rule {index} is malformed")
+        if not clusters:
+            raise Error("invalid top dag: it has no rules")
+        self._forest = algebra.finish(clusters[len(clusters) - 1])
+
+    @classmethod
+    def from_forest(cls, forest: Forest) -> TopDag:
+        """A top dag for one tree of at least two nodes (lemma:top-dag-transform-rev).
+
+        Time and size are O(σ g) for σ labels and g rules, which example-sigma shows to be needed.
+        """
+        return cls(_Translation(normal_form(forest)).rules)
+
+    def to_forest(self) -> Forest:
+        """The tree as an FSLP (lemma-top-dag-transform), with at most three rules more."""
+        return self._forest
+
+    @property
+    def rules(self) -> tuple[_Rule, ...]:
+        """The rules, as the constructor takes them."""
+        return self._rules
+
+    def __str__(self) -> str:
+        """The rules in `.slp` syntax."""
+        start = len(self._rules) - 1
+        lines = []
+        for index, rule in enumerate(self._rules):
+            match rule:
+                case str(kind), str(top), str(bottom):
+                    body = f"{quote(top)}({quote(bottom)}{kind.removeprefix('atom')})"
+                case kind, int(first), int(second):
+                    body = f"{variable(first, start)} {kind} {variable(second, start)}"
+            lines.append(f"{variable(index, start)} = {body}\n")
+        return "%topdag\n" + "".join(reversed(lines))
+
+
+class Cluster(NamedTuple):
+    top: str
+    bottom: str | None
+    below: int  # the rule for all that is below the root, with a hole under the bottom boundary
+
+
+class ClusterAlgebra:
+    """Checks merges, and carries them out in the forest algebra."""
+
+    def __init__(self) -> None:
+        self._builder = Builder()
+
+    def atom(self, top: str, bottom: str, *, boundary: bool) -> Cluster:
+        if boundary:
+            return Cluster(top, bottom, self._builder.node(bottom, Builder.HOLE))
+        return Cluster(top, None, self._builder.node(bottom))
+
+    def merge(self, operator: str, first: Cluster, second: Cluster) -> Cluster:
+        if operator == "|":
+            _require_same("the roots", first.top, second.top)
+            if first.bottom is not None and second.bottom is not None:
+                raise Error("cannot merge side by side: both clusters have a bottom boundary")
+            bottom = second.bottom if first.bottom is None else first.bottom
+            return Cluster(first.top, bottom, self._builder.concat(first.below, second.below))
+        if first.bottom is None:
+            raise Error("cannot merge vertically: the upper cluster has no bottom boundary")
+        _require_same("the bottom boundary and the root", first.bottom, second.top)
+        return Cluster(first.top, second.bottom, self._builder.fill(first.below, second.below))
+
+    def finish(self, start: Cluster) -> Forest:
+        if start.bottom is not None:
+            raise Error("the start must be a tree, but this cluster has a bottom boundary")
+        return self._builder.finish(self._builder.node(start.top, start.below))
+
+
+def _require_same(what: str, first: str, second: str) -> None:
+    if first != second:
+        raise Error(
+            f"cannot merge: the labels of {what} differ, {quote(first)} and {quote(second)}"
+        )
+
+
+# A rule of the normal form, a label, and the cluster that is wanted of the two:
+#   "tree"   the tree itself, which is not a leaf; the label is unused
+#   "under"  the row, under a root with the label
+#   "atom"   the spine, with a leaf with the label in its hole
+#   "atom*"  the same, and that leaf is the bottom boundary
+_Wanted = tuple[str, int, str]
+
+
+class _Translation:
+    """Builds the clusters that the start of a normal form needs."""
+
+    def __init__(self, normal: Forest) -> None:
+        self._normal = normal
+        self._roots = normal._fold_all(
+            empty="",
+            hole="",
+            node=lambda label, _: label,
+            concat=lambda *_: "",
+            fill=lambda outer, _: outer,
+        )
+        self.rules: dict[_Rule, int] = {}
+        start = normal.rules - 1
+        if normal._ops[start] not in (Op.NODE, Op.FILL) or self._is_leaf(start):
+            raise Error("a top dag holds exactly one tree, of at least two nodes")
+        evaluate(self._cluster, ("tree", start, ""), {})
+
+    def _is_leaf(self, tree: int) -> bool:
+        op, _, children = self._normal._rule(tree)
+        return op == Op.NODE and self._normal._ops[children] == Op.EMPTY
+
+    def _add(self, rule: _Rule) -> int:
+        return self.rules.setdefault(rule, len(self.rules))
+
+    def _cluster(self, wanted: _Wanted) -> Generator[_Wanted, int, int]:
+        kind, rule, label = wanted
+        op, first, second = self._normal._rule(rule)
+        root, add = self._roots[rule], self._add
+        match kind, op:
+            case "under", Op.CONCAT:
+                return add(("|", (yield "under", first, label), (yield "under", second, label)))
+            case "under", _ if self._is_leaf(rule):
+                return add(("atom", label, root))
+            case "under", _:
+                return add(("/", add(("atom*", label, root)), (yield "tree", rule, "")))
+            case "tree", Op.NODE:
+                return (yield "under", second, root)
+            case "tree", _ if self._is_leaf(second):
+                return (yield "atom", first, self._roots[second])
+            case _, Op.FILL:
+                upper = yield "atom*", first, self._roots[second]
+                return add(("/", upper, (yield kind, second, label)))
+        left, right = step_sides(self._normal, second)
+        cluster = add((kind, root, label))
+        if left is not None:
+            cluster = add(("|", (yield "under", left, root), cluster))
+        if right is not None:
+            cluster = add(("|", cluster, (yield "under", right, root)))
+        return cluster
