@@ -3,7 +3,6 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
-
 #include "bindings/support.hpp"
 #include "query/printing.hpp"
 #include "query/product.hpp"
@@ -42,7 +41,8 @@ template <class Item>
 nb::object to_python(const std::vector<Item>& items) {
   nb::bytes bytes(items.data(), items.size() * sizeof(Item));
   if (sizeof(Item) == 1) return bytes;
-  return nb::steal(PyMemoryView_FromObject(bytes.ptr())).attr("cast")(sizeof(Item) == 4 ? "I" : "Q");
+  return nb::steal(PyMemoryView_FromObject(bytes.ptr()))
+      .attr("cast")(sizeof(Item) == 4 ? "I" : "Q");
 }
 
 // A key may hold lone surrogates.
@@ -80,17 +80,17 @@ void check_signals() {
 nb::object run_product(nb::handle ops, nb::handle firsts, nb::handle seconds, bool backward,
                        nb::callable enter, nb::callable leave, size_t most_runs) {
   Rules rules{Items<uint8_t>(ops).copy(), Numbers(firsts).copy(), Numbers(seconds).copy()};
-  Relabeller automaton{
-      backward,
-      [&](uint32_t state, uint32_t label) {
-        nb::gil_scoped_acquire locked;
-        return nb::cast<uint32_t>(enter(state, label));
-      },
-      [&](uint32_t state, uint32_t label, uint32_t below) {
-        nb::gil_scoped_acquire locked;
-        auto [after, relabelled] = nb::cast<std::pair<uint32_t, uint32_t>>(leave(state, label, below));
-        return Relabeller::Exit{after, relabelled};
-      }};
+  Relabeller automaton{backward,
+                       [&](uint32_t state, uint32_t label) {
+                         nb::gil_scoped_acquire locked;
+                         return nb::cast<uint32_t>(enter(state, label));
+                       },
+                       [&](uint32_t state, uint32_t label, uint32_t below) {
+                         nb::gil_scoped_acquire locked;
+                         auto [after, relabelled] =
+                             nb::cast<std::pair<uint32_t, uint32_t>>(leave(state, label, below));
+                         return Relabeller::Exit{after, relabelled};
+                       }};
   std::optional<Rules> result;
   {
     nb::gil_scoped_release unlocked;
@@ -127,6 +127,11 @@ nb::list map_values(Table& table, nb::handle nodes, nb::callable convert, nb::ha
 void bind_reach(nb::module_& module) {
   nb::class_<Reach>(module, "Reach")
       .def_static("one_each", [](nb::handle nodes) { return Reach::one_each(*Numbers(nodes)); })
+      .def_static("together",
+                  [](nb::handle nodes) {
+                    Nodes all = Numbers(nodes).copy();
+                    return Reach(all, {{0, uint32_t(all.size())}});
+                  })
       .def_static("beside", [](std::vector<const Reach*> parts) { return Reach::beside(parts); })
       .def("nodes", [](const Reach& self) { return to_python(self.nodes()); })
       .def("flat", [](const Reach& self) { return to_python(self.flat()); })
@@ -150,12 +155,10 @@ void bind_reach(nb::module_& module) {
                                    nb::cast<int64_t>(range.attr("step"))};
              });
            })
-      .def("any",
-           [](const Reach& self, nb::handle on) { return to_python(self.any(*Items<uint8_t>(on))); })
-      .def("sum",
-           [](const Reach& self, nb::handle weights) {
-             return to_python(self.sum(*Items<uint64_t>(weights)));
-           })
+      .def("any", [](const Reach& self,
+                     nb::handle on) { return to_python(self.any(*Items<uint8_t>(on))); })
+      .def("sum", [](const Reach& self,
+                     nb::handle weights) { return to_python(self.sum(*Items<uint64_t>(weights))); })
       .def("least", [](const Reach& self, nb::handle weights) {
         return to_python(self.least(*Numbers(weights)));
       });
@@ -201,9 +204,10 @@ void bind_reading(nb::class_<Table>& table) {
            [](const Table& self, uint32_t node) {
              const Table::Label& label = self.label(checked(self, node));
              auto spelled = [&](uint32_t name) { return to_str(self.spelling(name)); };
-             return nb::make_tuple(int(label.kind),
-                                   label.name == kNone ? nb::none() : nb::object(spelled(label.name)),
-                                   spelled(label.prefix), spelled(label.space));
+             return nb::make_tuple(
+                 int(label.kind),
+                 label.name == kNone ? nb::none() : nb::object(spelled(label.name)),
+                 spelled(label.prefix), spelled(label.space));
            })
       .def("value",
            [](Table& self, uint32_t node) { return to_str(self.value(checked(self, node))); })
@@ -218,8 +222,9 @@ void bind_reading(nb::class_<Table>& table) {
           },
           "contexts"_a, "axis"_a, "kinds"_a, "name"_a = nb::none(), "space"_a = nb::none())
       .def("map_values", map_values, "nodes"_a, "convert"_a, "missing"_a.none())
-      .def("load_subtrees",
-           [](Table& self, nb::handle nodes) { self.load_subtrees(checked(self, *Numbers(nodes))); })
+      .def(
+          "load_subtrees",
+          [](Table& self, nb::handle nodes) { self.load_subtrees(checked(self, *Numbers(nodes))); })
       .def("print", [](Table& self, nb::handle nodes, bool json, bool one_line) {
         Numbers all(nodes);
         std::string out;

@@ -10,7 +10,9 @@ namespace {
 
 constexpr size_t kStorageChunk = 1 << 20;
 
-[[noreturn]] void damaged() { throw Error("the archive is damaged: its parts do not fit together"); }
+[[noreturn]] void damaged() {
+  throw Error("the archive is damaged: its parts do not fit together");
+}
 
 void sort_unique(Nodes& numbers) {
   std::ranges::sort(numbers);
@@ -65,8 +67,8 @@ void Table::leaf(const Node& node) {
   Name name = node.named ? Name(node.name) : std::nullopt;
   Triple key{intern(node.prefix) << 4 | uint8_t(node.kind), name ? intern(*name) : kNone,
              intern(node.space)};
-  add_row(label_numbers_.get(
-      key, [&] { return add_label(node.kind, name, node.prefix, node.space); }));
+  add_row(
+      label_numbers_.get(key, [&] { return add_label(node.kind, name, node.prefix, node.space); }));
   if (keeps_values && is(size() - 1, kValued)) {
     slots_.resize(size());
     slots_.back() = uint32_t(values_.size());
@@ -234,8 +236,8 @@ Reach Table::reach(NodeSpan contexts, Axis axis, uint32_t kinds, Name name, Name
       for (uint32_t node : contexts) {
         Reach::Range range{0, 0};
         if (!is(node, mask_of(Kind::Attribute, kTop))) {
-          range = below.get({parent(node), 0, 0},
-                            [&] { return listed(end(node), end(parent(node))); });
+          range =
+              below.get({parent(node), 0, 0}, [&] { return listed(end(node), end(parent(node))); });
           range.start = first_from(entries, range.start, range.end, node + 1);
         }
         ranges.push_back(range);

@@ -22,9 +22,9 @@ constexpr uint32_t mask_of(Kinds... kinds) {
   return ((1u << uint8_t(kinds)) | ...);
 }
 
-inline constexpr uint32_t kValued = mask_of(Kind::Attribute, Kind::Namespace, Kind::Text,
-                                            Kind::Comment, Kind::Instruction, Kind::String,
-                                            Kind::Number);
+inline constexpr uint32_t kValued =
+    mask_of(Kind::Attribute, Kind::Namespace, Kind::Text, Kind::Comment, Kind::Instruction,
+            Kind::String, Kind::Number);
 
 // Root leads to the tree's topmost node below node 0.
 enum class Axis { Child, Descendant, DescendantOrSelf, FollowingSibling, Self, Root };
@@ -44,8 +44,8 @@ class Table final : public Sink {
     std::vector<uint32_t> ends;
   };
   // Gives the values, or keys, of the nodes in a block with one of `labels` below one of `parents`.
-  using Fetch = std::function<Column(size_t block, const Nodes& labels, const Nodes& parents,
-                                     bool keys)>;
+  using Fetch =
+      std::function<Column(size_t block, const Nodes& labels, const Nodes& parents, bool keys)>;
 
   Table();
 
