@@ -71,9 +71,11 @@ def test_comparisons_agree_with_the_text(example, random):
     for _ in range(10):
         pair = random.choices([*texts][-random.choice([4, 99]) :], k=2)
         one, other = ((len(texts[string]), texts[string]) for string in pair)
-        for method in (*methods, parser):
-            assert method.common_prefix(*pair) == len(commonprefix([one[1], other[1]]))
+        common = len(commonprefix([one[1], other[1]]))
+        letters = next(zip(one[1][common:], other[1][common:], strict=False), None)
+        assert parser.mismatch(*pair) == (common, letters)
         for method in methods:
+            assert method.common_prefix(*pair) == common
             assert method.equal(*pair) == (one == other)
             assert method.compare(*pair) == (one > other) - (one < other)
 

@@ -6,7 +6,7 @@ import os
 from abc import ABC, abstractmethod
 
 from fslp.errors import Error
-from fslp.grammar.recompression import Parser, spell_text
+from fslp.grammar.recompression import Mismatch, Parser, spell_text
 from fslp.grammar.strings import StringProgram
 
 __all__ = ["Fingerprints", "Recompression"]
@@ -24,24 +24,22 @@ class _Comparison(ABC):
         self._program = program
 
     @abstractmethod
+    def _mismatch(self, first: int, second: int) -> Mismatch[str]: ...
+
     def common_prefix(self, first: int, second: int) -> int:
         """The number of letters before the first difference."""
+        return self._mismatch(first, second)[0]
 
     def equal(self, first: int, second: int) -> bool:
         """Whether the strings are the same."""
-        length = self._program.length(first)
-        return length == self._program.length(second) == self.common_prefix(first, second)
+        return self.compare(first, second) == 0
 
     def compare(self, first: int, second: int) -> int:
         """-1, 0 or 1 in the length-lexicographic order: shorter strings come first."""
-        program = self._program
-        length = program.length(first)
-        if length != program.length(second):
-            return -1 if length < program.length(second) else 1
-        common = self.common_prefix(first, second)
-        if common == length:
-            return 0
-        return -1 if program._letter_at(first, common) < program._letter_at(second, common) else 1
+        if longer := self._program.length(first) - self._program.length(second):
+            return -1 if longer < 0 else 1
+        _, letters = self._mismatch(first, second)
+        return 0 if letters is None else -1 if letters[0] < letters[1] else 1
 
 
 class Fingerprints(_Comparison):
@@ -70,16 +68,20 @@ class Fingerprints(_Comparison):
             return False
         return first == second or self._of(first) == self._of(second)
 
-    def common_prefix(self, first: int, second: int) -> int:
-        """The number of letters before the first difference."""
-        same, most = 0, min(self._program.length(first), self._program.length(second))
+    def _mismatch(self, first: int, second: int) -> Mismatch[str]:
+        program = self._program
+        shorter = min(program.length(first), program.length(second))
+        same, most = 0, shorter
         while same < most:
             middle = (same + most + 1) // 2
             if self._of_part(first, same, middle) == self._of_part(second, same, middle):
                 same = middle
             else:
                 most = middle - 1
-        return same
+        if same == shorter:
+            return same, None
+        (one,), (other,) = (program._pieces(string, same, same + 1) for string in (first, second))
+        return same, (program._letters[one], program._letters[other])
 
     def _of(self, string: int) -> tuple[int, int]:
         if self._program.length(string) > self._longest:
@@ -120,17 +122,17 @@ class Recompression(_Comparison):
         self._parser = Parser(program, spell_text)
         self._shared_steps_taken = 0
 
-    def common_prefix(self, first: int, second: int) -> int:
-        """The number of letters before the first difference."""
+    def _mismatch(self, first: int, second: int) -> Mismatch[str]:
         if not (first and second):
-            return 0
+            return 0, None
         halves, lengths = self._program._halves, self._program._lengths
         shared = self._STEPS_PER_RULE * len(lengths)
         steps = self._STEPS_PER_TEST + shared - self._shared_steps_taken
         ones, others, same = [first], [second], 0
+        letters = None
         while ones and others:
             if steps <= 0:
-                same = self._parser.common_prefix(first, second)
+                same, letters = self._parser.mismatch(first, second)
                 break
             steps -= 1
             one, other = ones[-1], others[-1]
@@ -141,7 +143,8 @@ class Recompression(_Comparison):
             longer = ones if lengths[one] >= lengths[other] else others
             left, right = halves[longer.pop()]
             if not left:
+                letters = self._program._letters[one], self._program._letters[other]
                 break
             longer += right, left
         self._shared_steps_taken = max(self._shared_steps_taken, shared - steps)
-        return same
+        return same, letters

@@ -174,6 +174,10 @@ class Forest:
         """The arguments of `_from_arrays`, with unsigned 32-bit operands."""
         return self._ops, array("I", self._firsts), array("I", self._seconds), self._labels
 
+    def _relabel(self, rename: Callable[[str], str]) -> Forest:
+        labels = map(rename, self._labels)
+        return Forest._from_arrays(self._ops, self._firsts, self._seconds, labels, trusted=True)
+
     def _rules(self) -> Iterator[Rule]:
         return zip(self._ops, self._firsts, self._seconds, strict=True)
 

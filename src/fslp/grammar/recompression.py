@@ -25,6 +25,9 @@ from fslp.grammar.strings import StringProgram
 
 L = TypeVar("L", bound=Hashable)
 
+# The length of the common prefix, and the two letters after it unless a string ends there.
+Mismatch = tuple[int, tuple[L, L] | None]
+
 _SHORT = 32  # a shorter string is cheaper to parse again than to cut out of its parse
 
 
@@ -64,8 +67,18 @@ class Parser(Generic[L]):
             uses[right] += 1
         return evaluate(self._parse, string, self._parsed)
 
-    def common_prefix(self, first: int, second: int) -> int:
-        """The number of letters before the first difference of two strings."""
+    def expand(self, symbol: int) -> list[L]:
+        """The letters of a short symbol."""
+        letters, ahead = [], [symbol] if symbol else []
+        while ahead:
+            if self.levels[symbol := ahead.pop()]:
+                ahead += reversed(self._split(symbol, at_front=True))
+            else:
+                letters.append(self.letters[symbol])
+        return letters
+
+    def mismatch(self, first: int, second: int) -> Mismatch[L]:
+        """Where two strings first differ. Up to there, their parses differ only near the end."""
         ones, others, same = deque([self.parse(first)]), deque([self.parse(second)]), 0
         while ones and others and first and second:
             level = max(self.levels[ones[0]], self.levels[others[0]])
@@ -81,8 +94,8 @@ class Parser(Generic[L]):
                 side = ones if self.levels[ones[0]] == level else others
                 side.extendleft(reversed(self._split(side.popleft(), at_front=True)))
             else:
-                break
-        return same
+                return same, (self.letters[one], self.letters[other])
+        return same, None
 
     def _parse(self, string: int) -> Generator[int, int, int]:
         """Parse in one go all the rules below `string` that nothing else needs."""

@@ -183,13 +183,6 @@ class StringProgram(Generic[L]):
                 waiting += right, left
         return known[string]
 
-    def _letter_at(self, string: int, position: int) -> L:
-        while string not in self._letters:
-            string, right = self._halves[string]
-            if position >= self._lengths[string]:
-                string, position = right, position - self._lengths[string]
-        return self._letters[string]
-
     def _pieces(self, string: int, start: int, stop: int) -> Iterator[int]:
         """The largest rules that make up a substring, in turn."""
         ahead = [(string, 0)] if start < stop else []

@@ -1,0 +1,86 @@
+"""What `canon`, `hash` and `diff` print for a grammar."""
+
+from unittest.mock import patch
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support.forests import chain, expand, forests, from_plain
+
+from fslp.equality import identity
+from fslp.equality.divergence import Divergence, first_divergence
+from fslp.equality.identity import forest_digest, standard_rules
+from fslp.grammar.fcns import Tslp
+from fslp.grammar.syntax import parse
+
+
+@given(forests("ab", 60, 200), st.sampled_from([1, 16]))
+def test_the_cut_of_the_rules_does_not_show(forest, short):
+    cuts = forest, from_plain(expand(forest)), Tslp.from_forest(forest).to_forest()
+    assert len({forest_digest(cut) for cut in cuts}) == 1
+    with patch.object(identity, "_SHORT", short):
+        (text,) = {standard_rules(cut).to_slp() for cut in cuts}
+    assert expand(parse(text)) == expand(forest)
+
+
+@given(forests("ab", 8), forests("ab", 8))
+def test_different_forests_have_different_digests(one, other):
+    assert (forest_digest(one) == forest_digest(other)) == (expand(one) == expand(other))
+
+
+def test_huge_forests_cut_in_two_ways():
+    count = 3**100
+    one = parse(f"f(a g(_ b))^{count}<f(a, (x y)^{count} x)>")
+    other = parse(f"f(a _)<g(f(a _) b)^{count}<x, (y x)^{count}>>")
+    assert forest_digest(one) == forest_digest(other)
+    assert standard_rules(one).to_slp() == standard_rules(other).to_slp()
+    assert standard_rules(one) == one
+    assert standard_rules(one).rules <= 2 * one.rules
+
+
+def places(trees, path="", depth=1):
+    """The depth, label and path of each node in preorder."""
+    labels = []
+    for label, children in trees:
+        labels.append(label)
+        step = f"{label}[{labels.count(label)}]" if label.isalpha() else f"*[{len(labels)}]"
+        yield depth, label, f"{path}/{step}"
+        yield from places(children, f"{path}/{step}", depth + 1)
+
+
+@given(forests("ab1", context=True), forests("ab1", 6), forests("ab1", 6))
+def test_first_divergence_is_that_of_the_expansion(context, old, new):
+    old, new = context @ old, context @ new
+    found = first_divergence(old, new)
+    sides = [[*places(expand(forest)), (0, "", "")] for forest in (old, new)]
+    if sides[0] == sides[1]:
+        assert found is None
+        return
+    index = next(i for i, (one, other) in enumerate(zip(*sides, strict=False)) if one != other)
+    depth, _, path = max((side[index] for side in sides), key=lambda place: place[0])
+    assert found[:3] == (index + 1, depth, path if depth <= 64 else None)
+    for term, side in zip(found[3:], sides, strict=True):
+        assert (term and term[0]) == (side[index][1] if side[index][0] == depth else None)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("a", "a b(c) d", Divergence(2, 1, "/b[1]", None, "b(c)")),
+        (
+            f"f(a^{2**70} a)",
+            f"f(a^{2**70} b(c^99))",
+            Divergence(2**70 + 2, 2, f"/f[1]/a[{2**70 + 1}]", "a", f"b({'c ' * 30}..."),
+        ),
+        (f"f(_)^{2**70}<a>", f"f(_)^{2**70}<>", Divergence(2**70 + 1, 2**70 + 1, None, "a", None)),
+    ],
+)
+def test_descriptions(old, new, expected):
+    assert first_divergence(parse(old), parse(new)) == expected
+
+
+def test_deep_grammars():
+    deep, short = chain(3000), parse("a(_)^3000<>")
+    assert forest_digest(deep) == forest_digest(short)
+    assert standard_rules(deep).to_slp() == standard_rules(short).to_slp()
+    assert first_divergence(deep, chain(3001)).depth == 3001
