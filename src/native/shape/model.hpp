@@ -24,7 +24,7 @@ class Model {
     if (frame.row != Row::Body || frame.items > 0) {
       Flag& ends = frame.row == Row::Body ? ends_.at(stage, frame.hole.has_value())
                                           : ends_.at(stage, frame.at.parent, frame.at.left);
-      if (ends.code(coder_, given.kind == Item::End)) return end(), Item{};
+      if (ends.code(coder_, given.kind == Item::End, first_end_[stage])) return end(), Item{};
       head = code_head(frame.at, stage, given);
     }
     ++frame.items;
@@ -32,11 +32,12 @@ class Model {
     Item item{Item::Literal, known.op, known.label};
     Choices& choices = known.choices[stage];
     bool any = known.reused.size() || !known.fresh.empty();
-    if (any && choices.use.code(coder_, given.kind == Item::Use)) {
+    if (any && choices.use.code(coder_, given.kind == Item::Use, first_use_[stage])) {
       item.kind = Item::Use;
       item.definition = code_definition(known, choices.fresh, given.definition);
       use(definitions_[item.definition]);
-    } else if (item.op != Op::Hole && choices.define.code(coder_, given.kind == Item::Define)) {
+    } else if (item.op != Op::Hole &&
+               choices.define.code(coder_, given.kind == Item::Define, first_define_[stage])) {
       item.kind = Item::Define;
       frames_.push_back({Row::Body, frame.at, head});
     } else {
@@ -187,6 +188,7 @@ class Model {
   std::vector<Definition> definitions_;
   Table<Context> contexts_;
   Table<Flag> ends_;
+  Flag first_end_[kStages], first_use_[kStages], first_define_[kStages];
   Flag found_[kLevels][kStages][16], ops_[4], back_, longer_[kLabelBits];
   // Only to encode: each head's index in heads_, and 1 + its slot in each context.
   Table<bool> numbers_;

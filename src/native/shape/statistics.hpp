@@ -12,14 +12,23 @@ class Flag {
  public:
   template <class Coder>
   bool code(Coder& coder, bool value) {
-    value = coder.bit(chance_, value);
+    return learn(coder.bit(chance_, value));
+  }
+
+  // A flag that has seen nothing yet leaves the decision to `novices`, which all its kind share.
+  template <class Coder>
+  bool code(Coder& coder, bool value, Flag& novices) {
+    return seen_ ? code(coder, value) : learn(novices.code(coder, value));
+  }
+
+ private:
+  bool learn(bool value) {
     int target = value ? 65536 - kMargin : kMargin;
     chance_ = uint16_t(chance_ + 2 * (target - chance_) / (2 * seen_ + 3));
     seen_ += seen_ < kMemory;
     return value;
   }
 
- private:
   static constexpr int kMargin = 16, kMemory = 60;
   uint16_t chance_ = 32768, seen_ = 0;
 };
