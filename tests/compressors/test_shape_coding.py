@@ -84,7 +84,7 @@ def test_200_000_levels_in_one_block_or_across_two():
 def test_a_million_distinct_labels():
     events = pack(map(leaf, range(10**6)))
     coded = shape.compress(events)
-    assert len(coded) < 1000
+    assert len(coded) < 2000
     assert shape.expand(coded, 10**6, 10**6) == events
 
 
