@@ -120,7 +120,12 @@ class Source:
             self._start_text(format, encoding)
 
     def _start_archive(self) -> None:
-        raise Error("archives cannot be read yet")
+        from fslp.document.unpacking import ArchiveReader
+
+        archive = self.archive = ArchiveReader(self.stream)
+        self.format, self.encoding, self.bom = archive.format, archive.encoding, archive.bom
+        self.is_archive = True
+        self._pieces: Iterable[tuple[bytes, bytes]] = self.archive.pieces()
 
     def _start_text(self, format: str | None, encoding: str | None) -> None:
         head = self.stream.peek(4096)
@@ -143,7 +148,7 @@ class Source:
             raise Error(
                 "the input is empty; only JSON Lines may be, with --format jsonl", line=1, column=1
             )
-        self._pieces: Iterable[tuple[bytes, bytes]] = _chained(seen, pieces)
+        self._pieces = _chained(seen, pieces)
 
     def _is_utf8(self, file: Any) -> bool:
         """One --encoding serves several inputs, so those that are plainly UTF-8 are exempt."""

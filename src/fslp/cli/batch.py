@@ -1,0 +1,25 @@
+"""What `compress` and `decompress` share: several files, one output for each."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+
+from fslp.cli import TROUBLE, complain
+from fslp.errors import Error
+
+
+def add_files(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="or - for standard input")
+    parser.add_argument("-o", "--output", metavar="OUT", help="or - for standard output")
+    parser.add_argument("-f", "--force", action="store_true", help="overwrite an existing file")
+
+
+def for_each_file(options: Namespace, work: Callable[[str], None]) -> int:
+    """As in xz, trouble with one file does not keep the others from being done."""
+    status = 0
+    for file in options.files:
+        try:
+            work(file)
+        except Error as error:
+            complain(str(error))
+            status = TROUBLE
+    return status

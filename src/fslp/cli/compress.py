@@ -1,0 +1,36 @@
+"""Pack each XML, JSON, JSON Lines or grammar FILE into FILE.fslp, and keep FILE.
+
+The archive gives the same bytes back, and every command reads it as it is. For a .gz, .bz2,
+.xz or .zst file it holds the unpacked bytes.
+
+examples:
+  fslp compress export.xml                 writes export.xml.fslp
+  fslp compress --best logs/*.jsonl
+  curl -s example.org/feed.json | fslp compress - -o feed.json.fslp
+"""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from fslp.cli.batch import add_files, for_each_file
+from fslp.cli.options import add_input, reading
+from fslp.document.files import compress
+from fslp.errors import Error
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_files(parser)
+    parser.add_argument("--best", action="store_true", help="smaller, but slower to write and read")
+    add_input(parser)
+
+
+def run(options: Namespace) -> int:
+    if options.output is not None and len(options.files) > 1:
+        raise Error("an archive holds one file, so -o takes only one")
+
+    def work(file: str) -> None:
+        if (options.output or file) == "-" and sys.stdout.isatty() and not options.force:
+            raise Error("an archive is not written to a terminal; name a file with -o, or use -f")
+        compress(file, options.output, best=options.best, force=options.force, **reading(options))
+
+    return for_each_file(options, work)

@@ -1,0 +1,30 @@
+"""Restore each FILE.fslp as FILE, byte for byte, and keep the archive.
+
+examples:
+  fslp decompress export.xml.fslp          writes export.xml
+  fslp decompress export.xml.fslp -o - | head
+  fslp decompress --test backups/*.fslp
+"""
+
+from argparse import ArgumentParser, Namespace
+
+from fslp.cli.batch import add_files, for_each_file
+from fslp.document.files import decompress, verify
+from fslp.errors import Error
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_files(parser)
+    parser.add_argument("-t", "--test", action="store_true", help="check it all, and write nothing")
+
+
+def run(options: Namespace) -> int:
+    if options.test:
+        if options.output is not None:
+            raise Error("--test writes nothing, so it takes no -o")
+        return for_each_file(options, verify)
+    if options.output not in (None, "-") and len(options.files) > 1:
+        raise Error("several files cannot go to one; use -o - to join them")
+    return for_each_file(
+        options, lambda file: decompress(file, options.output, force=options.force)
+    )

@@ -1,0 +1,107 @@
+"""An XML, JSON or JSON Lines file, held as a shape, values and a spelling."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator
+from functools import cached_property
+from io import BytesIO
+from typing import TYPE_CHECKING
+
+from fslp.document.block import MOST_EVENTS, Block, Values
+from fslp.document.container import damaged
+from fslp.document.unpacking import ArchiveReader
+from fslp.errors import blame
+
+if TYPE_CHECKING:
+    from fslp.grammar.forest import Forest
+
+
+class Document:
+    """An XML, JSON or JSON Lines file in compressed form. `fslp.load` makes one.
+
+    Whatever takes an input takes a `Document`.
+    """
+
+    def __init__(self) -> None:
+        raise TypeError("use fslp.load to make a Document")
+
+    _archive: bytes
+    _format: str
+    _name: str
+    _size: int  # of the original
+    _only_block: Block | None
+
+    @classmethod
+    def _from_archive(cls, archive: bytes, name: str) -> Document:
+        document = cls.__new__(cls)
+        document._archive, document._name = archive, name
+        with blame(name):
+            reader = ArchiveReader(BytesIO(archive))
+            # Every checksum is verified now, also for those who will stop reading early.
+            count = 0
+            for part in reader.parts():
+                count += 1
+                document._only_block = part if count == 1 and isinstance(part, Block) else None
+            if not count:
+                raise damaged("it has no block")
+        document._format, document._size = reader.format, reader.size
+        return document
+
+    def __repr__(self) -> str:
+        return f"<fslp.Document {self._name!r}: {self._format}, {self._size} bytes>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Document._from_archive, (self._archive, self._name)
+
+    @property
+    def name(self) -> str:
+        """What messages call it: usually the path that it was loaded from."""
+        return self._name
+
+    @property
+    def format(self) -> str:
+        """One of "xml", "json" and "jsonl"."""
+        return self._format
+
+    @cached_property
+    def shape(self) -> Forest:
+        """The tree of names and kinds, with no values. Its cost is linear in the grammar."""
+        from fslp.compressors.blocks import stitch
+
+        with blame(self._name):
+            shapes = ((block.shape, block.labels) for block in self._blocks())
+            return stitch(shapes, max_events=MOST_EVENTS)
+
+    def _archive_file(self) -> BytesIO:
+        return BytesIO(self._archive)
+
+    def _blocks(self) -> Iterator[Block]:
+        """Each is freed when the caller lets go of it, unless it is the only one."""
+        if self._only_block:
+            return iter([self._only_block])
+        parts = ArchiveReader(self._archive_file()).parts()
+        return (part for part in parts if isinstance(part, Block))
+
+    def _values(
+        self, labels: Container[str], parents: Container[str] | None = None, *, raw: bool = False
+    ) -> Iterator[Values]:
+        """Yield `Block.values` of each block."""
+        with blame(self._name):
+            for block in self._blocks():
+                yield block.values(labels, parents, raw=raw)
+
+    def _text(self) -> Iterator[bytes]:
+        """Yield the whole text, as UTF-8."""
+        with blame(self._name):
+            for _, text in ArchiveReader(self._archive_file()).pieces():
+                yield text
+
+    def _prolog(self) -> bytes:
+        """The UTF-8 of an XML document before the start tag of its root."""
+        texts = []
+        with blame(self._name):
+            for block in self._blocks():
+                texts.append(block.prolog())
+                if any(label[0] not in "#?" for label in block.labels):
+                    break
+        return b"".join(texts).rpartition(b"<")[0]

@@ -1,0 +1,132 @@
+"""Reading an archive from front to back, in the memory of a block or a few."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from functools import partial
+from io import BufferedIOBase
+from typing import TYPE_CHECKING
+from zlib import crc32
+
+from fslp.document import container, decoding
+from fslp.document.block import Block
+from fslp.document.chunks import Chunk
+from fslp.document.container import FrameReader, damaged, too_new
+from fslp.document.recoding import Recoding
+from fslp.errors import Error
+
+if TYPE_CHECKING:
+    from fslp.document.crew import Crew
+
+FORMAT_CODES = ("xml", "json", "jsonl", "slp")
+_LONGEST_BOM = 4
+
+
+class ArchiveReader:
+    """An archive that is read once. `file` stands at its magic number."""
+
+    def __init__(self, file: BufferedIOBase) -> None:
+        self._file = file
+        self._start: list[bytes] | None = []
+        self._frames = FrameReader(self._read)
+        self._recodings: deque[Recoding] = deque()
+        kind, fields = self._frames.next()
+        if kind != container.HEADER:
+            raise damaged("it has no header")
+        format, bom, name = fields.number(), fields.sized(), fields.sized()
+        fields.expect_end()
+        if format >= len(FORMAT_CODES):
+            raise too_new("an unknown kind of document")
+        if len(bom) > _LONGEST_BOM:
+            raise damaged("its byte-order mark is too long")
+        self.format, self.bom = FORMAT_CODES[format], bom
+        self.encoding = name.decode("ascii", "replace") or decoding.UTF8
+        try:
+            decoding.codec(self.encoding)
+        except Error:
+            raise Error(f"this Python lacks the archive's encoding, '{self.encoding}'") from None
+
+    def _read(self, size: int) -> bytes:
+        data = self._file.read(size)
+        if self._start is not None:
+            self._start.append(data)
+        return data
+
+    def whole(self) -> bytes:
+        """Return all of the archive's bytes, instead of its parts."""
+        return b"".join([*(self._start or []), self._file.read()])
+
+    def parts(self) -> Iterator[Block | Chunk]:
+        """Yield a document's blocks, or a grammar's text. At their end, `size` is the file's."""
+        self._start = None
+        grammar = self.format == "slp"
+        while True:
+            kind, fields = self._frames.next()
+            if kind == container.BLOCK and not grammar:
+                yield Block(fields)
+            elif kind == container.TEXT and grammar:
+                yield Chunk(fields)
+            elif kind == container.RECODING and self.encoding != decoding.UTF8:
+                self._recodings.append(Recoding(fields))
+            elif kind == container.END:
+                self.size = fields.number(1 << 63)
+                self._checksum = int.from_bytes(fields.take(4), "little")
+                return fields.expect_end()
+            else:
+                raise damaged("a frame is out of place")
+            fields.expect_end()
+
+    def pieces(self, crew: Crew | None = None) -> Iterator[tuple[bytes, bytes]]:
+        """Yield the file's bytes after its byte-order mark, each with their UTF-8.
+
+        Only reaching the end vouches for them. A `crew` is faster, and holds several whole blocks.
+        """
+        texts: Iterable[Iterable[bytes]]
+        if crew:
+            texts = crew.in_order(partial(_whole_text, part, crew) for part in self.parts())
+        else:
+            texts = map(_text, self.parts())
+        size, checksum = len(self.bom), crc32(self.bom)
+        for original, text in self._with_originals(_flattened(texts)):
+            size, checksum = size + len(original), crc32(original, checksum)
+            yield original, text
+        if (size, checksum) != (self.size, self._checksum):
+            raise damaged("its content does not match the checksum of the original")
+
+    def _with_originals(self, texts: Iterable[bytes]) -> Iterator[tuple[bytes, bytes]]:
+        if self.encoding == decoding.UTF8:
+            yield from ((text, text) for text in texts)
+            return
+        pending = bytearray()
+        for text in texts:
+            pending += text
+            yield from self._recoded(pending)
+        yield from self._recoded(pending)
+        if pending or self._recodings:
+            raise damaged("its recodings do not fit its text")
+
+    def _recoded(self, pending: bytearray) -> Iterator[tuple[bytes, bytes]]:
+        while self._recodings and self._recodings[0].size <= len(pending):
+            recoding = self._recodings.popleft()
+            text = bytes(pending[: recoding.size])
+            del pending[: recoding.size]
+            yield recoding.original(text, self.encoding), text
+
+
+def _flattened(texts: Iterable[Iterable[bytes]]) -> Iterator[bytes]:
+    for text in texts:
+        yield from text
+        del text  # frees a block before the next is decoded
+
+
+def _text(part: Block | Chunk) -> Iterable[bytes]:
+    return part.text() if isinstance(part, Block) else [part.unpack()]
+
+
+def _whole_text(part: Block | Chunk, crew: Crew) -> list[bytes]:
+    if isinstance(part, Chunk):
+        return [part.unpack(crew.check)]
+    for jobs in part.loading(crew.check):
+        crew.together(jobs)
+    return list(part.text())

@@ -1,0 +1,18 @@
+// The context-mixing codec: slow, and small. docs/format-mixing.md defines it.
+#pragma once
+
+#include <span>
+
+#include "archive/bytes.hpp"
+
+namespace fslp::archive {
+
+// Any bytes can be coded. They are modelled as values that each end with a NUL, and `columns` gives
+// the column of each. Values beyond its end are in column 0.
+std::string mix_encode(std::string_view text, std::span<const uint32_t> columns, const Poll& poll);
+
+// Safe on any bytes: throws Error unless they are the whole code of `size` bytes.
+std::string mix_decode(std::string_view code, uint32_t size, std::span<const uint32_t> columns,
+                       const Poll& poll);
+
+}  // namespace fslp::archive
