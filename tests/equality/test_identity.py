@@ -9,7 +9,7 @@ from support.forests import chain, expand, forests, from_plain
 
 from fslp.equality import identity
 from fslp.equality.divergence import Divergence, first_divergence
-from fslp.equality.identity import forest_digest, standard_rules
+from fslp.equality.identity import forest_digest, standard_rules, standard_text
 from fslp.grammar.fcns import Tslp
 from fslp.grammar.syntax import parse
 
@@ -19,7 +19,7 @@ def test_the_cut_of_the_rules_does_not_show(forest, short):
     cuts = forest, from_plain(expand(forest)), Tslp.from_forest(forest).to_forest()
     assert len({forest_digest(cut) for cut in cuts}) == 1
     with patch.object(identity, "_SHORT", short):
-        (text,) = {standard_rules(cut).to_slp() for cut in cuts}
+        (text,) = {"".join(standard_text(cut)) for cut in cuts}
     assert expand(parse(text)) == expand(forest)
 
 
@@ -36,6 +36,19 @@ def test_huge_forests_cut_in_two_ways():
     assert standard_rules(one).to_slp() == standard_rules(other).to_slp()
     assert standard_rules(one) == one
     assert standard_rules(one).rules <= 2 * one.rules
+
+
+def test_a_small_change_alters_few_lines():
+    records = [f"r(id{number} x)" for number in range(2000)]
+    old, new = (parse(" ".join(row)) for row in (records, records[:700] + records[701:]))
+    assert len(set(standard_text(old)) ^ set(standard_text(new))) < 150
+
+
+def test_the_digest_is_the_same_in_every_release():
+    forest = parse('f(a b(c) "é")^1000000000000000000000000000000')
+    assert forest_digest(forest).hex() == (
+        "cd80e509750efff56372e98a155ba2264fbcd2b042c48d99bb3b2570a25a41d5"
+    )
 
 
 def places(trees, path="", depth=1):

@@ -5,7 +5,7 @@ Both come from the parse of fslp.grammar.recompression, which depends on a strin
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from fslp.grammar.normal import fold_strong
 from fslp.grammar.recompression import Parser, spell_text
 from fslp.grammar.recursion import evaluate
 from fslp.grammar.strings import StringProgram
+from fslp.grammar.writing import write_rules
 
 _SHORT = 16  # spines and rows up to this length are written out, which is easier to read
 
@@ -26,6 +27,11 @@ def forest_digest(forest: Forest) -> bytes:
     parser = Parser(program, spell_text)
     symbol = parser.parse(string)
     return sha256(b"fslp forest 1\0" + parser.digests[symbol]).digest()
+
+
+def standard_text(forest: Forest) -> Iterator[str]:
+    """The lines of `standard_rules`, named so that a small change alters few of them."""
+    return write_rules(standard_rules(forest), by_content=True)
 
 
 def standard_rules(forest: Forest) -> Forest:

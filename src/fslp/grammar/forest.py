@@ -19,9 +19,12 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, Final, TypeVar
+from typing import TYPE_CHECKING, Any, Final, TypeVar
 
 from fslp.errors import Error
+
+if TYPE_CHECKING:
+    from fslp.grammar.cursor import Cursor
 
 T = TypeVar("T")
 Rule = tuple[int, int, int]
@@ -97,6 +100,12 @@ class Forest:
         from fslp.grammar.expressions import to_tuples
 
         return to_tuples(self)
+
+    def cursor(self) -> Cursor:
+        """The first root, from which to walk the forest. Raises `IndexError` if it is empty."""
+        from fslp.grammar.cursor import Cursor
+
+        return Cursor(self)
 
     def __add__(self, other: Forest) -> Forest:
         return Forest(self, other) if isinstance(other, Forest) else NotImplemented

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Generator
+from functools import partial
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
@@ -29,7 +30,7 @@ def parse(text: str | bytes, *, allow_hole: bool = False) -> Forest:
     start = next(iter(definitions.values()))
     if syntax == "%topdag":
         clusters = ClusterAlgebra()
-        cluster = _resolve(definitions, lambda rule, values: _cluster(clusters, rule, values))
+        cluster = _resolve(definitions, partial(_cluster, clusters))
         try:
             return clusters.finish(cluster)
         except Error as error:
@@ -50,8 +51,8 @@ def _decode(data: bytes) -> str:
         raise Error("not valid UTF-8", line=line, column=column) from None
 
 
-def _tokens(text: str) -> list[str]:
-    return list(filter(None, _TOKEN.findall(text)))
+def _tokens(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, _TOKEN.findall(text)))
 
 
 def _is_variable(token: str) -> bool:
@@ -78,9 +79,7 @@ class _Definition(NamedTuple):
     line: int
     text: str
     body: int  # the number of tokens before the right-hand side
-
-    def tokens(self) -> list[str]:
-        return _tokens(self.text)[self.body :]
+    tokens: tuple[str, ...] = ()  # those of the right-hand side
 
     def fault(self, cause: str, token: int) -> Error:
         """An error at this token of the right-hand side, or else at the last one."""
@@ -111,22 +110,26 @@ def _definitions(lines: list[str]) -> dict[str, _Definition]:
     for number, line in enumerate(lines, 1):
         if not (tokens := _tokens(line)):
             continue
-        name, whole = tokens[0], _Definition(number, line, 0)
-        if tokens[1:2] != ["="]:
-            stray = stray or whole
-        elif not _is_variable(name):
-            raise whole.fault("a variable starts with a capital letter", 0)
-        elif name in definitions:
-            raise whole.fault(f"{name} is already defined on line {definitions[name].line}", 0)
-        elif len(tokens) == 2:
-            raise whole.fault("nothing follows '='; the empty forest is ()", 1)
+        name = tokens[0]
+        if tokens[1:2] != ("=",):
+            stray = stray or _Definition(number, line, 0)
+        elif _is_variable(name) and name not in definitions and len(tokens) > 2:
+            definitions[name] = _Definition(number, line, 2, tokens[2:])
         else:
-            definitions[name] = _Definition(number, line, 2)
+            whole = _Definition(number, line, 0)
+            if name in definitions:
+                raise whole.fault(f"{name} is already defined on line {definitions[name].line}", 0)
+            if not _is_variable(name):
+                raise whole.fault("a variable starts with a capital letter", 0)
+            raise whole.fault("nothing follows '='; the empty forest is ()", 1)
     if definitions and stray:
         raise stray.fault("expected a rule such as A = a(B C), all on one line", 0)
-    if not (definitions or stray):
+    if definitions:
+        return definitions
+    if not stray:
         raise Error("there is no rule and no term; the empty forest is ()")
-    return definitions or {"": _Definition(1, "\n".join(lines), 0)}
+    term = "\n".join(lines)
+    return {"": _Definition(1, term, 0, _tokens(term))}
 
 
 def _resolve(
@@ -139,8 +142,8 @@ def _resolve(
     def value(name: str) -> Generator[str, V, V]:
         begun.add(name)
         rule = definitions[name]
-        for position, token in enumerate(rule.tokens()):
-            if _is_variable(token) and token not in values:
+        for position, token in enumerate(rule.tokens):
+            if token not in values and _is_variable(token):
                 if token not in definitions:
                     raise rule.fault(f"undefined variable {token}", position)
                 if token in begun:
@@ -171,7 +174,7 @@ class _Terms:
         return self.builder.node(label, self._row(children))
 
     def _row(self, items: list[int]) -> int:
-        return self.builder.row(items)
+        return items[0] if len(items) == 1 else self.builder.row(items)
 
     def _power(self, item: int, count: int) -> int:
         return self.builder.power(item, count)
@@ -180,7 +183,7 @@ class _Terms:
         return self.builder.HOLE if token == "_" else self._node(_label(token), [])
 
     def read(self, rule: _Definition, values: dict[str, int]) -> int:
-        tokens = [*rule.tokens(), "", ""]
+        tokens = [*rule.tokens, "", ""]
         items: list[int] = []
         brackets: list[_Bracket] = []
         position = 0
@@ -255,7 +258,7 @@ class _BinaryTerms(_Terms):
 
 def _cluster(algebra: ClusterAlgebra, rule: _Definition, values: dict[str, Cluster]) -> Cluster:
     """Read a right-hand side over the cluster algebra."""
-    tokens = [token.lstrip() for token in rule.tokens()]
+    tokens = [token.lstrip() for token in rule.tokens]
 
     def operand(part: list[str]) -> Cluster:
         match part:

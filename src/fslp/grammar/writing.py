@@ -1,6 +1,8 @@
-"""Writing a `Forest` as `.slp` text, as a term or as a drawing. Each writer yields its text."""
+"""Writing a `Forest` as `.slp` text, as a term or as a drawing. Each gives its text in pieces."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
+from hashlib import sha256
 from itertools import islice
 
 from fslp.errors import Error
@@ -25,20 +27,23 @@ def write_term(forest: Forest) -> Iterator[str]:
     require_expandable(forest)
     program: StringProgram[str] = StringProgram()
     string = bracket_string(program, forest)
-    if not string:
-        yield "()"
-    pieces = term_pieces(program.letters(string))
-    while chunk := "".join(islice(pieces, 1 << 16)):
-        yield chunk
+    pieces = term_pieces(program.letters(string)) if string else iter(["()"])
+    return iter(lambda: "".join(islice(pieces, 1 << 16)), "")
 
 
-def write_rules(forest: Forest) -> Iterator[str]:
-    """One operation a line, the start first."""
+def write_rules(forest: Forest, *, by_content: bool = False) -> Iterator[str]:
+    """One operation a line, the start first.
+
+    Names `by_content` do not shift when another rule comes or goes, which keeps a diff short.
+    """
     forest = _tidy(forest)
-    start = forest.rules - 1
+    name = (
+        _content_names(forest).__getitem__
+        if by_content
+        else partial(variable, start=forest.rules - 1)
+    )
     for index in _shown(forest):
-        body = _body(forest, index, lambda rule: variable(rule, start))
-        yield f"{variable(index, start)} = {body}\n"
+        yield f"{name(index)} = {_body(forest, index, name)}\n"
 
 
 def write_normal(forest: Forest) -> Iterator[str]:
@@ -83,6 +88,21 @@ def _tidy(forest: Forest) -> Forest:
     """The same with no repeated, useless or unreachable rule."""
     builder = Builder()
     return builder.finish(builder.add(forest))
+
+
+def _content_names(forest: Forest) -> list[str]:
+    def digest(*parts: str) -> str:
+        return sha256(" ".join(parts).encode()).hexdigest()
+
+    digests = forest._fold_all(
+        empty=digest("()"),
+        hole=digest("_"),
+        node=lambda label, children: digest("node", quote(label), children),
+        concat=partial(digest, "concat"),
+        fill=partial(digest, "fill"),
+    )
+    width = next(n for n in (8, 16, 64) if len({whole[:n] for whole in digests}) == len(digests))
+    return [*(f"A{whole[:width]}" for whole in digests[:-1]), "S"]
 
 
 def _operands(forest: Forest, index: int) -> list[int]:
