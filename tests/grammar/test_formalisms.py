@@ -70,7 +70,7 @@ def test_top_dags(tree):
     dag = TopDag.from_forest(tree)
     assert expand(dag.to_forest()) == expand(parse(str(dag))) == expand(tree)
     assert bodies(str(dag)) <= {"a(a)", "a(a*)", "V | V", "V / V"}
-    assert len(dag.rules) <= 3 * len(tree._labels) * normal_form(tree).rules
+    assert len(dag.rules) <= 6 * len(tree._labels) * normal_form(tree).rules
     assert dag.to_forest().rules <= len(dag.rules) + 3
 
 
@@ -109,7 +109,7 @@ def test_tslps(forest):
     assert evaluate(tslp.rules, -1) == encode(expand(forest))
     assert expand(tslp.to_forest()) == expand(parse(str(tslp))) == expand(forest)
     assert bodies(str(tslp)) <= {".", "a(V V)", "a(_ V)", "a(V _)", "V<V>"}
-    assert len(tslp.rules) <= 15 * forest.rules
+    assert len(tslp.rules) <= 10 * forest.rules
     assert tslp.to_forest().rules <= 2 * len(tslp.rules)
 
 

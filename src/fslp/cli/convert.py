@@ -18,11 +18,10 @@ from argparse import ArgumentParser, Namespace
 
 from fslp.cli.options import add_input, reading
 from fslp.compressors.conversion import METHODS, TARGETS, convert
-from fslp.document.loading import load
+from fslp.document.loading import document_of, grammar_of
 from fslp.document.output import atomic_output
 from fslp.document.source import Source
 from fslp.errors import blame
-from fslp.grammar.forest import Forest
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -46,9 +45,8 @@ def run(options: Namespace) -> int:
         Source(options.file, **reading(options)) as source,
         atomic_output(options.output, force=options.force) as output,
     ):
-        loaded = load(source)
         with blame(source.name):
-            forest = loaded if isinstance(loaded, Forest) else loaded.shape
+            forest = grammar_of(source) if source.format == "slp" else document_of(source).shape
             pieces = convert(forest, options.to, options.method)
         output.writelines(piece.encode() for piece in pieces)
     return 0
