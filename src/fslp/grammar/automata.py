@@ -16,7 +16,7 @@ from typing import NamedTuple
 from fslp.errors import Error
 from fslp.grammar import regular
 from fslp.grammar.forest import Forest
-from fslp.grammar.transitions import LabelTest, Rule, Table, TooLarge
+from fslp.grammar.transitions import LabelTest, Row, Rule, Table, TooLarge
 
 _COST_OF_A_ROW = 8  # to keep it, counted in pairs handled
 _NOTHING: frozenset[int] = frozenset()
@@ -36,11 +36,11 @@ class ForestAutomaton:
     """
 
     def __init__(self, rules: Iterable[tuple[str, LabelTest, str]], *, accept: str) -> None:
-        parsed = [(state, label, regular.parse(children)) for state, label, children in rules]
-        top = regular.parse(accept)
+        parsed = [(state, label, Row(regular.parse(text))) for state, label, text in rules]
+        top = Row(regular.parse(accept))
         states = {state for state, _, _ in parsed}
-        for expression in (top, *(children for _, _, children in parsed)):
-            for item in expression:
+        for row in (top, *(children for _, _, children in parsed)):
+            for item in row.expression:
                 if isinstance(item, str) and item not in states:
                     raise Error(f"no rule gives the state '{item}'")
         self._table = Table(parsed, top)
@@ -120,7 +120,7 @@ class Run:
     def _spend(self, pairs: int) -> None:
         self._limit -= pairs
         if self._limit < 0:
-            raise TooLarge("the run of the automaton takes too many steps")
+            raise TooLarge("running its automaton takes too many steps")
 
     def relation(self, rows: Iterable[tuple[int, frozenset[int]]]) -> Relation:
         kept = {key: row for key, row in rows if row}

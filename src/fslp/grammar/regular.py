@@ -1,7 +1,7 @@
 """Regular expressions and their position automata: the horizontal part of a forest automaton."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from fslp.errors import Error
 
@@ -60,10 +60,14 @@ class WordAutomaton:
         self.finals = [state for follow, state in numbers.items() if follow & _END]
         self.transitions = sum((follow & ~_END).bit_count() for follow in numbers)
 
-    def moves(self, state: int) -> Iterator[tuple[str | None, int]]:
-        """Yield each symbol that `state` can read, in the order written, and where it leads."""
-        for bit in re.finditer("1", f"{self._follows[state] & ~_END:b}"[::-1]):
-            yield self._positions[bit.start()]
+    def moves(self, state: int) -> list[tuple[str | None, int]]:
+        """Each symbol that `state` can read, in the order written, and where it leads."""
+        follow, moves = self._follows[state], []
+        while follow > _END:
+            position = follow.bit_length() - 1
+            moves.append(self._positions[position])
+            follow ^= 1 << position
+        return moves[::-1]
 
 
 def _follow_sets(expression: Expression) -> list[int]:

@@ -14,6 +14,13 @@ from fslp.grammar.regular import Expression, WordAutomaton
 LabelTest = str | Callable[[str], object] | None
 
 
+class Row(NamedTuple):
+    """The states that a row of siblings may have."""
+
+    expression: Expression
+    ignored: tuple[str, ...] = ()  # may come anywhere, any number of times
+
+
 class Rule(NamedTuple):
     state: int
     start: int  # the place before the first child
@@ -24,16 +31,16 @@ class Table:
 
     def __init__(
         self,
-        rules: Iterable[tuple[str, LabelTest, Expression]],
-        top: Expression,
+        rules: Iterable[tuple[str, LabelTest, Row]],
+        top: Row,
         *,
         limit: float = float("inf"),
     ) -> None:
         self.finals: set[int] = set()
-        self.reads: dict[int | None, dict[int, set[int]]] = {}  # state, then place, to places
+        self.reads: dict[int | None, dict[int, list[int]]] = {}  # state, then place, to places
         self._states: dict[str, int] = {}
         self._owners: list[tuple[WordAutomaton, int]] = []  # of each place, with its start
-        self._starts: dict[Expression, int] = {}
+        self._starts: dict[Row, int] = {}
         self._limit = limit
         self._named: dict[str, list[Rule]] = {}
         self._tested: list[tuple[Callable[[str], object] | None, Rule]] = []
@@ -50,7 +57,7 @@ class Table:
         return *self._named.get(label, ()), *tested
 
     def expected(self, places: Set[int]) -> Iterator[str | None]:
-        """The states that can be read at these places, by name."""
+        """The states that can be read at these places, but for the ignored ones."""
         for place in sorted(places):
             automaton, start = self._owners[place]
             yield from (state for state, _ in automaton.moves(place - start))
@@ -58,21 +65,21 @@ class Table:
     def _number(self, state: str) -> int:
         return self._states.setdefault(state, len(self._states))
 
-    def _start_of(self, expression: Expression) -> int:
-        if expression not in self._starts:
-            automaton = WordAutomaton(expression)
-            self._limit -= automaton.transitions
-            if self._limit < 0:
-                raise TooLarge("the automaton has too many transitions")
-            start = self._starts[expression] = len(self._owners)
-            self._owners += [(automaton, start)] * automaton.states
-            self.finals.update(start + final for final in automaton.finals)
-            for place in range(automaton.states):
-                for state, target in automaton.moves(place):
-                    number = None if state is None else self._number(state)
-                    reads = self.reads.setdefault(number, {})
-                    reads.setdefault(start + place, set()).add(start + target)
-        return self._starts[expression]
+    def _start_of(self, row: Row) -> int:
+        if row in self._starts:
+            return self._starts[row]
+        automaton = WordAutomaton(row.expression)
+        self._limit -= automaton.transitions + automaton.states * len(row.ignored)
+        if self._limit < 0:
+            raise TooLarge("its automaton has too many transitions")
+        start = self._starts[row] = len(self._owners)
+        self._owners += [(automaton, start)] * automaton.states
+        self.finals.update(start + final for final in automaton.finals)
+        for place in range(automaton.states):
+            for state, target in automaton.moves(place) + [(s, place) for s in row.ignored]:
+                reads = self.reads.setdefault(None if state is None else self._number(state), {})
+                reads.setdefault(start + place, []).append(start + target)
+        return start
 
 
 class TooLarge(Error):

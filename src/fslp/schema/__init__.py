@@ -1,0 +1,1 @@
+"""Validation: schemas compiled to forest automata, and run on the grammar."""

@@ -1,0 +1,125 @@
+"""Putting a fault into words, and its node into an XPath."""
+
+from collections.abc import Mapping
+from functools import cache
+
+from fslp import kinds
+from fslp.document.labels import BLANK, COMMENT, TEXT, Label
+from fslp.grammar.forest import Forest
+from fslp.grammar.stops import Stop
+from fslp.schema import places
+from fslp.schema.compiler import ANY_ELEMENT, REQUIRED_ATTRIBUTE, required_attributes
+from fslp.schema.dtd import Dtd, either, is_name, quoted
+
+_WORDS = {
+    TEXT: "text",
+    BLANK: "white space",
+    COMMENT: "a comment or instruction",
+    ANY_ELEMENT: "a declared element",
+}
+_TESTS = {
+    kinds.TEXT: "text()",
+    kinds.COMMENT: "comment()",
+    kinds.INSTRUCTION: "processing-instruction()",
+}
+
+
+class Reporter:
+    """Describes the nodes of a forest by their preorder numbers.
+
+    `names` gives the automaton's label for each of the forest's.
+    """
+
+    def __init__(self, forest: Forest, names: Mapping[str, str], *, is_document: bool) -> None:
+        self._forest, self._names, self._is_document = forest, names, is_document
+        self._label_at = places.labels_by_number(forest)
+        self._steps_to = cache(lambda node: places.steps_to(forest, node, self._tests))
+
+    def name_at(self, node: int) -> str:
+        return self._names[self._label_at(node)]
+
+    def path(self, node: int) -> str:
+        """An XPath of an element or attribute, or of the element that holds another node."""
+        if self._is_document and self.name_at(node).startswith("@"):
+            return self.path(self._owner(node)) + _attribute_step(Label.parse(self._label_at(node)))
+        steps = [step for _, step in self._steps_to(node)]
+        if self._is_document and not steps[0].startswith("/descendant::"):
+            steps[0] = steps[0].removesuffix("[1]")
+            if self.name_at(node).startswith("#"):
+                steps.pop()
+        return "".join(steps)
+
+    def explain(self, stop: Stop, dtd: Dtd) -> tuple[int, str]:
+        """The node to blame for `stop`, and the cause."""
+        assert stop.node is not None  # the top level cannot end too soon: a document has its root
+        name = self.name_at(stop.node)
+        if self._is_document and name.startswith("@"):
+            return stop.node, self._undeclared_attribute(stop.node, dtd)
+        if any(state and state.startswith(REQUIRED_ATTRIBUTE) for state in stop.expected):
+            return self._missing_attribute(self._owner(stop.read - 1), stop.read, dtd)
+
+        expected = [_words(state) for state in stop.expected if state]
+        if stop.at_end:
+            return stop.node, f"found the end of {_words(name)}; expected {either(expected)}"
+        found = _words(name)
+        if name not in _WORDS and name not in dtd.elements:
+            found += ", which is not declared"
+        *above, (_, step) = self._steps_to(stop.node)
+        if stop.may_end and above:
+            expected.append(f"the end of {_words(self._names[above[-1][0]])}")
+        elif stop.may_end and step.startswith("/descendant::"):
+            expected.append("the end of its parent")
+        elif not above and self._is_document and name != dtd.root and dtd.root in stop.expected:
+            expected[0] += ", as the DOCTYPE says"
+        if name in stop.expected:
+            return stop.node, f"found {found}; expected a declaration <!ELEMENT {name} ...>"
+        if name == BLANK and dtd.standalone and any(stop.expected):
+            found += " in a standalone document"
+        return stop.node, f"found {found}; expected {either(expected)}"
+
+    def _undeclared_attribute(self, node: int, dtd: Dtd) -> str:
+        element = self.name_at(self._owner(node))
+        declared = [f"'{name}'" for name in dtd.attributes.get(element, ())]
+        return (
+            f"found the attribute '{self.name_at(node)[1:]}', which is not declared for "
+            f"<{element}>; expected {either(declared) or 'no attribute'}"
+        )
+
+    def _missing_attribute(self, node: int, end: int, dtd: Dtd) -> tuple[int, str]:
+        element = self.name_at(node)
+        missing = dict.fromkeys(required_attributes(dtd, element))
+        for child in range(node + 1, end):
+            if not (name := self.name_at(child)).startswith("@"):
+                break
+            missing.pop(name[1:], None)
+        name = next(iter(missing))
+        reason = "which is required"
+        if dtd.attributes[element][name].default is not None:
+            reason = "whose default a standalone document cannot use"
+        return node, f"expected the attribute '{name}' of <{element}>, {reason}"
+
+    def _owner(self, node: int) -> int:
+        """The element that was opened last, up to this node."""
+        elements = {label for label, name in self._names.items() if name[0] not in "@#"}
+        return places.last_node(self._forest, elements, node)
+
+    def _tests(self, label: str) -> tuple[str, ...]:
+        name = label
+        if self._is_document:
+            parts = Label.parse(label)
+            if parts.kind != kinds.ELEMENT:
+                return (_TESTS[parts.kind],) if parts.kind in _TESTS else ()
+            name = parts.name or ""
+        return (name, "*") if is_name(name) and ":" not in name else ("*",)
+
+
+def _words(name: str) -> str:
+    return _WORDS.get(name) or (f"<{name}>" if is_name(name) else quoted(name))
+
+
+def _attribute_step(label: Label) -> str:
+    if label.kind == kinds.NAMESPACE:
+        return ""
+    if label.prefix in ("", "xml"):
+        return f"/@{label.qualified}"
+    return f"/@*[name()='{label.qualified}']"

@@ -1,0 +1,155 @@
+"""Checking a document or a grammar against a DTD."""
+
+from functools import cached_property
+
+from fslp import kinds
+from fslp.document.document import Document
+from fslp.document.labels import COMMENT, TEXT, Label
+from fslp.document.lines import line_of
+from fslp.document.loading import load
+from fslp.document.source import name_of
+from fslp.errors import Error, blame
+from fslp.grammar.automata import Run
+from fslp.grammar.forest import Forest
+from fslp.grammar.stops import Stop, first_stop
+from fslp.grammar.transitions import TooLarge
+from fslp.schema.compiler import compile_dtd
+from fslp.schema.dtd import Dtd, Invalid
+from fslp.schema.dtd_reader import read_dtd
+from fslp.schema.faults import Reporter
+from fslp.schema.places import nth_node
+from fslp.schema.respelling import respelled
+from fslp.schema.values import ValueFault, Values
+
+# The pairs of places that a run may handle.
+_STEPS, _STEPS_PER_RULE = 10_000_000, 200
+
+
+class Validation:
+    """The verdict of `validate`: true if the input is valid, and else one fault.
+
+    `cause` says what was found and expected. `path` is an XPath of the node, or `None` for a fault
+    in the DTD, whose `file` may be the schema. A grammar has no `line`.
+    """
+
+    __slots__ = ("cause", "file", "line", "path")
+
+    def __init__(
+        self,
+        *,
+        file: str,
+        cause: str | None = None,
+        path: str | None = None,
+        line: int | None = None,
+    ) -> None:
+        self.file, self.cause, self.path, self.line = file, cause, path, line
+
+    def __bool__(self) -> bool:
+        return self.cause is None
+
+    def __str__(self) -> str:
+        parts = self.file, self.line and f"line {self.line}", self.path, self.cause or "valid"
+        return ": ".join(part for part in parts if part)
+
+    def __repr__(self) -> str:
+        return f"<Validation {self}>"
+
+
+def validate(
+    source: object,
+    /,
+    *,
+    schema: object = None,
+    format: str | None = None,
+    encoding: str | None = None,
+) -> Validation:
+    """Check an XML document against its DTD, or the labels of a grammar against `schema`.
+
+    `schema` is a DTD, given like any other input. No other file is opened. Raises `Error` if there
+    is no verdict: the input is malformed, or a part of it or of its DTD is not at hand.
+    """
+    file = name_of(source)
+    with blame(file):
+        if source == schema == "-":
+            raise Error("it cannot be both the document and the schema")
+        tree = (
+            source if isinstance(source, Forest) else load(source, format=format, encoding=encoding)
+        )
+        if isinstance(tree, Forest) and schema is None:
+            raise Error("a grammar has no DTD of its own; name one with --schema")
+        if isinstance(tree, Document) and tree.format != "xml":
+            raise Error("a DTD describes XML, and this is JSON")
+        try:
+            if isinstance(tree, Forest):
+                return _Check(file, tree, read_dtd(b"", file, schema)).verdict()
+            dtd = read_dtd(tree._prolog(), file, schema)
+            return _Check(file, respelled(tree, dtd), dtd).verdict()
+        except Invalid as fault:
+            return Validation(file=fault.file or file, cause=fault.cause, line=fault.line)
+        except TooLarge as error:
+            raise Error(f"the DTD is too complex: {error.cause}") from None
+
+
+class _Check:
+    def __init__(self, file: str, tree: Forest | Document, dtd: Dtd) -> None:
+        self._file, self._dtd = file, dtd
+        self._document = tree if isinstance(tree, Document) else None
+        self._forest = tree.shape if isinstance(tree, Document) else tree
+        self._names = {label: _name_for(label) for label in self._forest._labels}
+
+    def verdict(self) -> Validation:
+        values = self._document and Values(self._document, self._dtd, self._names)
+        if values and (fault := next(values.unresolved(), None)):
+            return self._invalid_value(fault)
+        stop, stray = self._stop(allow_text=False), None
+        if values and stop and self._reporter.name_at(stop.node or 0) == TEXT:
+            # The shape does not tell white space that comes from a reference from other text.
+            stray = next(values.stray_text(), None)
+            if not stray or self._node_of(stray) != stop.node:
+                stop = self._stop(allow_text=True)
+        if stop:
+            return self._invalid(*self._reporter.explain(stop, self._dtd))
+        if values and (fault := stray or next(values.attributes(), None)):
+            return self._invalid_value(fault)
+        return Validation(file=self._file)
+
+    def _stop(self, *, allow_text: bool) -> Stop | None:
+        names, is_document = self._names, self._document is not None
+        table = compile_dtd(
+            self._dtd, {*names.values()}, is_document=is_document, allow_text=allow_text
+        )
+        limit = _STEPS + _STEPS_PER_RULE * self._forest.rules
+        return first_stop(Run(table, self._forest, rename=names.__getitem__, limit=limit))
+
+    @cached_property
+    def _reporter(self) -> Reporter:
+        return Reporter(self._forest, self._names, is_document=self._document is not None)
+
+    def _node_of(self, fault: ValueFault) -> int:
+        return nth_node(self._forest, *fault.column, fault.number)
+
+    def _invalid_value(self, fault: ValueFault) -> Validation:
+        verdict = self._invalid(self._node_of(fault), fault.cause)
+        if fault.is_trouble:
+            raise Error(fault.cause, line=verdict.line)
+        return verdict
+
+    def _invalid(self, node: int, cause: str) -> Validation:
+        line = line_of(self._document, node) if self._document else None
+        return Validation(file=self._file, cause=cause, path=self._reporter.path(node), line=line)
+
+
+def _name_for(label: str) -> str:
+    """The automaton's label for one of a shape. A grammar may have those too, or any others."""
+    try:
+        parts = Label.parse(label)
+    except KeyError:
+        return label
+    match parts.kind:
+        case kinds.ELEMENT:
+            return parts.qualified
+        case kinds.ATTRIBUTE | kinds.NAMESPACE:
+            return f"@{parts.qualified}"
+        case kinds.INSTRUCTION:
+            return COMMENT
+    return label
