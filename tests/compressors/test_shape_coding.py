@@ -128,7 +128,7 @@ def test_any_bytes_are_refused_or_a_valid_forest():
         try:
             assert len(shape.expand(coded, 3, 12)) == 4 * events
         except Error as error:
-            causes.add(error.cause.removeprefix("damaged archive: the shape "))
+            causes.add(error.cause.removeprefix("the archive is damaged: its shape "))
             continue
         with suppress(Error):
             forest = stitch([(coded, LABELS)], max_events=12)

@@ -92,6 +92,18 @@ Grammar repair(Grammar forest, uint32_t labels) {
   return stitcher.finish();
 }
 
+std::vector<uint32_t> find_nodes(std::string_view events, std::string_view wanted) {
+  std::vector<uint32_t> found;
+  uint32_t preorder = 0;
+  for (Event event; events.size() >= sizeof event; events.remove_prefix(sizeof event)) {
+    std::memcpy(&event, events.data(), sizeof event);
+    if (event.step() == Step::Close) continue;
+    if (wanted.at(event.label())) found.push_back(preorder);
+    ++preorder;
+  }
+  return found;
+}
+
 }  // namespace
 
 NB_MODULE(shape, module) {
@@ -105,6 +117,16 @@ NB_MODULE(shape, module) {
   module.def("expand", [](nb::bytes shape, uint32_t labels, uint64_t max_events) {
     auto bytes = view(shape);
     return pack(unlocked([&] { return expand(decode(bytes, labels, max_events)); }));
+  });
+
+  module.def("count_nodes", [](nb::bytes shape, uint64_t max_events) {
+    auto bytes = view(shape);
+    return unlocked([&] { return count_nodes(decode(bytes, kMaxLabels, max_events)); });
+  });
+
+  module.def("find_nodes", [](nb::bytes events, nb::bytes wanted) {
+    std::string_view bytes = view(events), mask = view(wanted);
+    return pack(unlocked([&] { return find_nodes(bytes, mask); }));
   });
 
   nb::class_<Stitcher>(module, "Stitcher")

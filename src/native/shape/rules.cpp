@@ -2,6 +2,16 @@
 
 namespace fslp::shape {
 
+uint32_t count_nodes(const Grammar& grammar) {
+  std::vector<uint32_t> nodes;
+  for (auto [op, left, right] : grammar) {
+    uint32_t own = op == Op::Node || op == Op::Leaf || op == Op::Open;
+    nodes.push_back((left_is_rule(op) ? nodes[left] : own) +
+                    (right_is_rule(op) ? nodes[right] : 0));
+  }
+  return nodes.back();
+}
+
 Grammar reachable(const Grammar& rules, uint32_t start) {
   Grammar sorted;
   sorted.reserve(rules.size());

@@ -9,7 +9,7 @@ namespace fslp::shape {
 inline constexpr uint32_t kNone = UINT32_MAX;
 
 [[noreturn]] inline void damaged(const char* cause) {
-  throw Error(std::string("damaged archive: the shape ") + cause);
+  throw Error(std::string("the archive is damaged: its shape ") + cause);
 }
 
 inline bool left_is_rule(Op op) { return op == Op::Concat || op == Op::Fill; }
@@ -34,6 +34,9 @@ uint32_t pop_row(std::vector<uint32_t>& stack, size_t first, Add&& add) {
   stack.resize(first);
   return whole;
 }
+
+// The opens and leaves among the events.
+uint32_t count_nodes(const Grammar& grammar);
 
 // The rules that `start` reaches, children first. They may be in any order, but have no cycle.
 Grammar reachable(const Grammar& rules, uint32_t start);

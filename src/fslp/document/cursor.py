@@ -1,0 +1,142 @@
+"""Walking a document's shape, with the values of the nodes that are looked at."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+from typing import TYPE_CHECKING, Any
+from xml.etree.ElementTree import Element, TreeBuilder
+
+from fslp import kinds
+from fslp.document.labels import Label
+from fslp.document.lookup import WITHOUT_TEXT, Lookup
+from fslp.document.markup import UNRESOLVED
+from fslp.grammar.brackets import CLOSE, OPEN, bracket_string
+from fslp.grammar.cursor import Cursor
+from fslp.grammar.integers import from_digits
+from fslp.grammar.strings import StringProgram
+from fslp.grammar.writing import require_expandable
+
+if TYPE_CHECKING:
+    from fslp.document.document import Document
+
+_Value = str | int | float | bool | None
+# A node's label, name and value where it opens, and None where it closes.
+_Events = Iterator[tuple[Label, str | None, _Value] | None]
+
+
+class DocumentCursor(Cursor):
+    """One node of a document's shape. Moves read only the shape, and `value` only one column."""
+
+    __slots__ = ("_lookup",)
+
+    def __init__(self, document: Document) -> None:
+        """The root element of XML, or the first value of JSON."""
+        super().__init__(document.shape)
+        self._lookup = Lookup(document)
+        while Label.parse(super().label).kind in (kinds.COMMENT, kinds.INSTRUCTION, kinds.TEXT):
+            self._spot = self._find(self.preorder + 1)
+
+    @property
+    def label(self) -> str:
+        """The node's label in the shape, but always with the key of a JSON member."""
+        label = super().label
+        parts = Label.parse(label)
+        return str(Label(parts.kind, self.name)) if parts.keyed else label
+
+    @property
+    def name(self) -> str | None:
+        """A local name, a member's key, a declared prefix or a target. None if there is none."""
+        label = super().label
+        return self._name(self.preorder, label, Label.parse(label))
+
+    @property
+    def value(self) -> _Value:
+        """An XML node's text, or a JSON scalar. None for an element, an object and an array."""
+        label = super().label
+        return self._value(self.preorder, label, Label.parse(label).kind)
+
+    def to_python(self) -> Any:
+        """An element as an `ElementTree.Element`, and JSON as `json.loads` gives it.
+
+        For any other node, this is its `value`.
+        """
+        kind = Label.parse(super().label).kind
+        if kind == kinds.ELEMENT:
+            return _element(self._events())
+        return _json(self._events()) if kind in (kinds.OBJECT, kinds.ARRAY) else self.value
+
+    def _events(self) -> _Events:
+        subtree = self.subtree()
+        require_expandable(subtree)
+        program: StringProgram[str] = StringProgram()
+        parse, preorder = cache(Label.parse), self.preorder
+        for letter in program.letters(bracket_string(program, subtree)):
+            if letter == CLOSE:
+                yield None
+                continue
+            label = letter.removeprefix(OPEN)
+            parts = parse(label)
+            yield (
+                parts,
+                self._name(preorder, label, parts),
+                self._value(preorder, label, parts.kind),
+            )
+            preorder += 1
+
+    def _name(self, preorder: int, label: str, parts: Label) -> str | None:
+        return self._lookup.text(preorder, label, key=True) if parts.keyed else parts.name
+
+    def _value(self, preorder: int, label: str, kind: int) -> _Value:
+        if kind in WITHOUT_TEXT:
+            return kind == kinds.TRUE if kind in (kinds.TRUE, kinds.FALSE) else None
+        text = self._lookup.text(preorder, label)
+        if kind == kinds.NUMBER:
+            return _number(text)
+        return text if kind == kinds.STRING else text.replace(UNRESOLVED, "&")
+
+
+def _number(text: str) -> int | float:
+    if (digits := text.removeprefix("-")).isdigit():
+        return from_digits(digits) if digits == text else -from_digits(digits)
+    return float(text)
+
+
+def _json(events: _Events) -> Any:
+    path: list[Any] = [[]]
+    for event in events:
+        if event is None:
+            path.pop()
+            continue
+        label, key, scalar = event
+        value: Any = (
+            {} if label.kind == kinds.OBJECT else [] if label.kind == kinds.ARRAY else scalar
+        )
+        if key is None:
+            path[-1].append(value)
+        else:
+            path[-1][key] = value
+        path.append(value)
+    return path[0][0]
+
+
+def _element(events: _Events) -> Element:
+    builder = TreeBuilder(insert_comments=True, insert_pis=True)
+    path: list[Element | None] = []
+    for event in events:
+        if event is None:
+            if (closed := path.pop()) is not None:
+                builder.end(closed.tag)
+            continue
+        label, name, value = event
+        tag = f"{{{label.space}}}{name}" if label.space else str(name)
+        if label.kind == kinds.ATTRIBUTE and (owner := path[-1]) is not None:
+            owner.set(tag, str(value))
+        elif label.kind == kinds.TEXT:
+            builder.data(str(value))
+        elif label.kind == kinds.COMMENT:
+            builder.comment(str(value))
+        elif label.kind == kinds.INSTRUCTION:
+            builder.pi(tag, str(value))
+        path.append(builder.start(tag, {}) if label.kind == kinds.ELEMENT else None)
+    return builder.close()
