@@ -24,6 +24,8 @@ _Value = str | int | float | bool | None
 # A node's label, name and value where it opens, and None where it closes.
 _Events = Iterator[tuple[Label, str | None, _Value] | None]
 
+_CONTAINERS: dict[int, type[object]] = {kinds.OBJECT: dict, kinds.ARRAY: list}
+
 
 class DocumentCursor(Cursor):
     """One node of a document's shape. Moves read only the shape, and `value` only one column."""
@@ -64,7 +66,7 @@ class DocumentCursor(Cursor):
         kind = Label.parse(super().label).kind
         if kind == kinds.ELEMENT:
             return _element(self._events())
-        return _json(self._events()) if kind in (kinds.OBJECT, kinds.ARRAY) else self.value
+        return _json(self._events()) if kind in _CONTAINERS else self.value
 
     def _events(self) -> _Events:
         subtree = self.subtree()
@@ -109,10 +111,8 @@ def _json(events: _Events) -> Any:
             path.pop()
             continue
         label, key, scalar = event
-        value: Any = (
-            {} if label.kind == kinds.OBJECT else [] if label.kind == kinds.ARRAY else scalar
-        )
-        if key is None:
+        value = _CONTAINERS[label.kind]() if label.kind in _CONTAINERS else scalar
+        if isinstance(path[-1], list):
             path[-1].append(value)
         else:
             path[-1][key] = value
