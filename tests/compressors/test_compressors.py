@@ -2,7 +2,7 @@ import random
 from math import log, log2
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from support.forests import chain, expand, forests, from_plain, plain_forests
 
 from fslp.compressors.dag import Dag, minimal_dag
@@ -39,6 +39,7 @@ def test_a_deep_grammar(compress):
 
 
 @given(forests())
+@example(Forest.parse("S = b(a) b(C<()>)\nC = a(_)"))
 def test_the_dag_has_each_distinct_subtree_once(forest):
     roots = expand(forest)
     distinct, waiting = set(), list(roots)

@@ -18,7 +18,7 @@ def to_expand(forest: Forest) -> tuple[tuple[bytes, bytes, bytes, int], tuple[st
             f"too big to compress anew: the forest has {brief(nodes)} nodes, "
             f"and at most {MAX_NODES} are expanded"
         )
-    # The builder gives equal labels one number, and every leaf the same rule for its children.
+    # The builder gives equal labels one number, and drops what the start does not reach.
     builder = Builder()
     ops, firsts, seconds, labels = builder.finish(builder.add(forest))._to_arrays()
     return (ops, firsts.tobytes(), seconds.tobytes(), len(labels)), labels

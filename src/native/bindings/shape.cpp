@@ -68,20 +68,26 @@ Builder read(const std::vector<Event>& events) {
   return builder;
 }
 
-// A Forest writes a leaf as a node over nothing, but the pairing is quicker with real leaves.
-Builder read_forest(Grammar forest) {
-  std::vector<bool> empty;
-  for (Rule& rule : forest) {
-    if (rule.op == Op::Node && empty[rule.right]) rule = {Op::Leaf, rule.left};
-    empty.push_back(rule.op == Op::Empty);
+// In a Forest, a leaf is a node over nothing, however its rules arrive at that.
+Builder read_forest(const Grammar& forest) {
+  std::vector<Event> events = expand(forest);
+  size_t kept = 0;
+  for (Event event : events) {
+    if (event.step() == Step::Close && events[kept - 1].step() == Step::Open) {
+      events[kept - 1] = Event::of(Step::Leaf, events[kept - 1].label());
+    } else {
+      events[kept++] = event;
+    }
   }
-  return read(expand(forest));
+  events.resize(kept);
+  check_signals();
+  return read(events);
 }
 
-Grammar repair(Grammar forest, uint32_t labels) {
+Grammar repair(const Grammar& forest, uint32_t labels) {
   // Writing the rules that are used once in place makes for fewer and shallower rules.
   Assembler assembler(kMaxEvents);
-  for (const Item& item : flatten(read_forest(std::move(forest)).finish(check_signals))) {
+  for (const Item& item : flatten(read_forest(forest).finish(check_signals))) {
     assembler.take(item);
   }
   check_signals();
@@ -142,12 +148,12 @@ NB_MODULE(shape, module) {
 
   module.def("repair", [](nb::bytes ops, nb::bytes lefts, nb::bytes rights, uint32_t labels) {
     Grammar forest = from_columns(ops, lefts, rights);
-    return to_columns(unlocked([&] { return repair(std::move(forest), labels); }));
+    return to_columns(unlocked([&] { return repair(forest, labels); }));
   });
 
   module.def("minimal_dag", [](nb::bytes ops, nb::bytes lefts, nb::bytes rights, uint32_t labels) {
     Grammar forest = from_columns(ops, lefts, rights);
-    Dag dag = unlocked([&] { return read_forest(std::move(forest)); });
+    Dag dag = unlocked([&] { return read_forest(forest); });
     auto number = [&](std::span<const uint32_t> trees) {
       std::vector<uint32_t> numbers;
       for (uint32_t tree : trees)

@@ -90,9 +90,9 @@ class Layout {
 
 Grammar Builder::finish(const std::function<void()>& poll) {
   Grammar rules;
-  Pairing pairing(rules);
+  Pairing pairing(rules, poll);
   auto roots = Layout(std::exchange(*this, {}), rules, pairing).write();
-  pairing.run(poll);
+  pairing.run();
   for (auto [rule, begin] : roots) {
     uint32_t rest = pairing.rest(begin);
     rules[rule] = rules[rest];

@@ -8,13 +8,14 @@ namespace {
 using Role = Pairing::Role;
 
 constexpr uint32_t kChanged = kNone - 1;  // in place of a digram, for the tokens in changed_
-constexpr uint32_t kPollEvery = 1 << 16;
+constexpr uint32_t kPollEvery = 1 << 18;
 
 bool is_bracket(Role role) { return role == Role::Enter || role == Role::Leave; }
 
 }  // namespace
 
-Pairing::Pairing(Grammar& rules) : rules_(rules), hole_(add(rules, {Op::Hole})) {
+Pairing::Pairing(Grammar& rules, const std::function<void()>& poll)
+    : rules_(rules), poll_(poll), hole_(add(rules, {Op::Hole})) {
   append(0, Role::Fence);
 }
 
@@ -23,7 +24,12 @@ void Pairing::reserve(size_t tokens) {
   changed_.reserve(changed_.size() + tokens);
 }
 
+void Pairing::tick() {
+  if (++ticks_ % kPollEvery == 0 && poll_) poll_();
+}
+
 uint32_t Pairing::append(uint32_t rule, Role role) {
+  tick();
   auto at = uint32_t(tokens_.size());
   tokens_.push_back({rule, at - 1, at + 1, kNone, kChanged, role});
   changed_.push_back(at);
@@ -41,9 +47,8 @@ void Pairing::leave() {
 
 uint32_t Pairing::end() { return std::exchange(fence_, append(0, Role::Fence)); }
 
-void Pairing::run(const std::function<void()>& poll) {
+void Pairing::run() {
   count_changed();
-  uint32_t work = 0;
   // No new digram is more frequent than the one just replaced, so one sweep down finds them all.
   for (size_t count = queues_.size(); count-- > 2;) {
     while (queues_[count] != kNone) {
@@ -60,7 +65,7 @@ void Pairing::run(const std::function<void()>& poll) {
         if (tokens_[at].digram != id) continue;
         if (rule == kNone) rule = join(tokens_[at], tokens_[tokens_[at].next]);
         replace(at, rule);
-        if (++work % kPollEvery == 0 && poll) poll();
+        tick();
       }
       count_changed();
     }
@@ -163,6 +168,7 @@ void Pairing::forget(uint32_t at) {
 void Pairing::count_changed() {
   tallies_.clear();
   std::erase_if(changed_, [&](uint32_t at) {
+    tick();
     Token& left = tokens_[at];
     if (std::exchange(left.digram, kNone) != kChanged || !pairs(at)) return true;
     const Token& right = tokens_[left.next];

@@ -16,8 +16,9 @@ class Pairing {
  public:
   enum class Role : uint8_t { Forest, Unmatched, Enter, Leave, Fence };
 
-  // `rules` must hold the rules of all tokens, and gets the new ones.
-  explicit Pairing(Grammar& rules);
+  // `rules` must hold the rules of all tokens, and gets the new ones. `poll` is called now and
+  // then.
+  Pairing(Grammar& rules, const std::function<void()>& poll);
 
   uint32_t hole() const { return hole_; }
   void reserve(size_t tokens);
@@ -30,7 +31,7 @@ class Pairing {
   uint32_t end();
 
   // Replaces digrams until none occurs twice.
-  void run(const std::function<void()>& poll);
+  void run();
 
   // One rule for what is left of the forest that began at `begin`.
   uint32_t rest(uint32_t begin);
@@ -51,6 +52,7 @@ class Pairing {
     uint32_t next = kNone;         // in its queue
   };
 
+  void tick();
   uint32_t append(uint32_t rule, Role role);
   uint32_t fill(uint32_t context, uint32_t argument);
   bool pairs(uint32_t at) const;
@@ -63,6 +65,8 @@ class Pairing {
   void enqueue(uint32_t digram);
 
   Grammar& rules_;
+  const std::function<void()>& poll_;
+  uint32_t ticks_ = 0;
   uint32_t hole_;
   std::vector<Token> tokens_;
   std::vector<uint32_t> entered_;
