@@ -23,6 +23,8 @@ add_library(kernels STATIC ${kernel_sources})
 target_include_directories(kernels PUBLIC src/native)
 target_link_libraries(kernels PUBLIC Threads::Threads)
 target_compile_options(kernels PUBLIC -Wall -Wextra -Wshadow $<$<BOOL:${FSLP_WERROR}>:-Werror>)
+# GCC 12 sees overlapping copies in std::string that are not there (its bug 105329).
+target_compile_options(kernels PUBLIC $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS src/native/bindings/*.cpp)
 foreach(source ${binding_sources})

@@ -17,7 +17,6 @@ LAYERS = [
     "document",
     "compare queries schema",
     "datasets",
-    "api",
     "__init__",
     "cli testing",
     "__main__",

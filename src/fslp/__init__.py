@@ -1,1 +1,67 @@
-"""Compare, shrink and search huge trees, ignoring order wherever it does not matter."""
+"""Compare, shrink and search huge trees, ignoring order wherever it does not matter.
+
+>>> import fslp
+>>> fslp.equal({"tags": ["a", "b"]}, {"tags": ["b", "a"]}, laws=fslp.Laws(unordered="tags"))
+True
+
+What is named here, and the modules that docs/library.md lists, keep working in every release.
+"""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fslp.compare.canonical import canon as canon
+    from fslp.compare.canonical import digest as digest
+    from fslp.compare.changes import Change as Change
+    from fslp.compare.changes import Diff as Diff
+    from fslp.compare.verdict import diff as diff
+    from fslp.compare.verdict import equal as equal
+    from fslp.datasets.comparing import diff_records as diff_records
+    from fslp.datasets.comparing import equal_records as equal_records
+    from fslp.datasets.hashing import digest_records as digest_records
+    from fslp.document.document import Document as Document
+    from fslp.document.files import compress as compress
+    from fslp.document.files import decompress as decompress
+    from fslp.document.loading import load as load
+    from fslp.document.source import Text as Text
+    from fslp.equality.laws import Laws as Laws
+    from fslp.errors import Error as Error
+    from fslp.errors import UsageWarning as UsageWarning
+    from fslp.grammar.automata import ForestAutomaton as ForestAutomaton
+    from fslp.grammar.forest import Forest as Forest
+    from fslp.schema.validation import Validation as Validation
+    from fslp.schema.validation import validate as validate
+else:
+    # Each name is imported when it is first used, so that a command starts quickly.
+    _HOMES = {
+        name: module
+        for module, names in {
+            "compare.canonical": "canon digest",
+            "compare.changes": "Change Diff",
+            "compare.verdict": "diff equal",
+            "datasets.comparing": "diff_records equal_records",
+            "datasets.hashing": "digest_records",
+            "document.document": "Document",
+            "document.files": "compress decompress",
+            "document.loading": "load",
+            "document.source": "Text",
+            "equality.laws": "Laws",
+            "errors": "Error UsageWarning",
+            "grammar.automata": "ForestAutomaton",
+            "grammar.forest": "Forest",
+            "schema.validation": "Validation validate",
+        }.items()
+        for name in names.split()
+    }
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name == "testing":
+            return __import__("fslp.testing", fromlist=["assert_equal"])
+        if name not in _HOMES:
+            raise AttributeError(f"module 'fslp' has no attribute '{name}'")
+        value = globals()[name] = getattr(__import__(f"fslp.{_HOMES[name]}", fromlist=[name]), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return __all__

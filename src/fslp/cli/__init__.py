@@ -5,6 +5,7 @@ is its help: a description, then "examples:". Only the one that is called is imp
 """
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -41,6 +42,7 @@ INTERRUPTED = 130
 
 def main(arguments: list[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    gc.set_threshold(100_000)  # grammars and diffs are many small objects, with next to no cycles
     warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
     warnings.simplefilter("always", UsageWarning)
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -5,6 +5,7 @@ from typing import Any
 
 from fslp.document.source import FORMATS
 from fslp.equality.laws import PATH_LAWS, WHITESPACE, Laws, binding
+from fslp.errors import Error
 
 _PATH_LAW_HELP = {
     "unordered": "the children of these nodes may come in any order",
@@ -62,6 +63,27 @@ def laws(options: Namespace) -> Laws:
         namespaces=filed.namespaces | namespaces(options),
         **{law: (*getattr(filed, law), *getattr(options, law)) for law in PATH_LAWS},
     )
+
+
+def add_datasets(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("datasets")
+    group.add_argument(
+        "--records", action="store_true", help="take folders or globs as multisets of records"
+    )
+    group.add_argument(
+        "--record-path",
+        metavar="PATH",
+        help="default: each line, element of the top array, or child of the root",
+    )
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def datasets(options: Namespace) -> dict[str, Any]:
+    """Return the library's keyword arguments for the options of `add_datasets`."""
+    arguments = {"record_path": options.record_path, "scheduler": options.scheduler}
+    if not options.records and any(value is not None for value in arguments.values()):
+        raise Error("--record-path and --scheduler go with --records")
+    return arguments if options.records else {}
 
 
 def count(text: str) -> int:

@@ -3,12 +3,14 @@
 import json
 import sys
 from collections.abc import Iterator, Mapping
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
+from fslp import kinds
 from fslp.document.markup import XML_NAMESPACE, escape_attribute, escape_text
 from fslp.errors import Error
-from fslp.grammar.integers import digits
+from fslp.grammar.integers import digits, from_digits
+from fslp.native import stream
 
 
 def spelled(origin: Any) -> tuple[str, bytes]:
@@ -21,6 +23,41 @@ def spelled(origin: Any) -> tuple[str, bytes]:
         root = origin.getroot() if isinstance(origin, etree.ElementTree) else origin
         return "xml", "".join(_xml(root, etree)).encode("utf-8", "surrogatepass")
     return "json", "".join(_json(origin)).encode()
+
+
+def parsed(text: str) -> Any:
+    """Return the value of a JSON text of any depth. A number that no float holds is a Decimal."""
+    stack: list[Any] = [[]]
+    for event in stream.events("json", [text.encode()]):
+        if len(event) == 2:
+            if event[0] == "close":
+                stack.pop()
+            continue
+        _, _, kind, name, _, raw, _ = event
+        value: Any = raw.decode("utf-8", "surrogatepass")
+        if kind == kinds.NUMBER:
+            value = _number(value)
+        elif kind != kinds.STRING:
+            value = {kinds.OBJECT: {}, kinds.ARRAY: [], kinds.TRUE: True, kinds.FALSE: False}.get(
+                kind
+            )
+        if name is None:
+            stack[-1].append(value)
+        else:
+            stack[-1][name.decode("utf-8", "surrogatepass")] = value
+        if event[0] == "open":
+            stack.append(value)
+    return stack[0][0]
+
+
+def _number(text: str) -> int | float | Decimal:
+    if text.removeprefix("-").isdigit():
+        return from_digits(text.removeprefix("-")) * (-1 if text[0] == "-" else 1)
+    try:
+        exact = Decimal(text)
+    except InvalidOperation:  # an exponent of more than 18 digits
+        return float(text)
+    return float(text) if exact.is_nan() or Decimal(repr(float(text))) == exact else exact
 
 
 def _json(root: object) -> Iterator[str]:

@@ -48,14 +48,20 @@ class Source:
     encoding = decoding.UTF8
     bom = b""
     is_archive = False
+    is_packed = False
     stream: Stream  # the unpacked bytes, after any byte-order mark
 
     def __init__(
-        self, origin: object, *, format: str | None = None, encoding: str | None = None
+        self,
+        origin: object,
+        *,
+        format: str | None = None,
+        encoding: str | None = None,
+        name: str | None = None,
     ) -> None:
         if format not in (None, *FORMATS):
             raise Error(f"unknown format '{format}'; the formats are {', '.join(FORMATS)}")
-        self.name = name_of(origin)
+        self.name = name or name_of(origin)
         self._owned: io.FileIO | None = None
         self._size: int | None = None
         try:
@@ -76,6 +82,11 @@ class Source:
             self._owned.close()
         if Source.observer:
             Source.observer(self.name, None, None)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the file's own bytes are the UTF-8 text."""
+        return not (self.is_archive or self.is_packed) and self.encoding == decoding.UTF8
 
     def pieces(self) -> Iterator[tuple[bytes, bytes]]:
         """Yield the bytes of a raw input after its byte-order mark, each with their UTF-8."""
@@ -174,7 +185,7 @@ class Source:
         for _ in range(_MOST_WRAPPINGS + 1):
             if not (inner := unpacked(stream)):
                 return stream
-            stream = inner
+            stream, self.is_packed = inner, True
         raise Error(f"the input is packed more than {_MOST_WRAPPINGS} times over")
 
 

@@ -53,10 +53,7 @@ def unpacked(stream: Stream) -> Stream | None:
 
         return _Unpacker("xz", stream, lzma.LZMADecompressor, lzma.LZMAError).content
     if head.startswith(b"\x28\xb5\x2f\xfd") or head[1:4] == b"\x2a\x4d\x18":
-        if sys.version_info >= (3, 14):
-            from compression import zstd
-        else:
-            from backports import zstd
+        from fslp.document.zstd import zstd
 
         widest: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 31}
         return _Unpacker(

@@ -4,12 +4,24 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Final
 
 from fslp.errors import Error, blame
 
 WHITESPACE = ("exact", "indent", "collapse")
-PATH_LAWS = ("unordered", "associative", "idempotent", "set", "ignore")
+
+# What the paths say of a node. Keep in step with `Marks` in src/native/digest/tree.hpp.
+UNORDERED: Final = 1
+IDEMPOTENT: Final = 2
+ASSOCIATIVE: Final = 4
+IGNORED: Final = 8
+PATH_LAWS = {
+    "unordered": UNORDERED,
+    "associative": ASSOCIATIVE,
+    "idempotent": IDEMPOTENT,
+    "set": UNORDERED | IDEMPOTENT,
+    "ignore": IGNORED,
+}
 
 
 class Laws:
@@ -58,6 +70,10 @@ class Laws:
             except ValueError as error:
                 raise Error(f"not TOML: {error}") from None
             return cls(**dict(_option(key, value) for key, value in table.items()))
+
+    def _by_path(self) -> list[tuple[str, str]]:
+        """Each law that has a path, with that path."""
+        return [(law, path) for law in PATH_LAWS for path in getattr(self, law)]
 
     def _with(self, **changes: Any) -> Laws:
         return Laws(**vars(self) | changes)

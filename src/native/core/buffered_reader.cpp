@@ -42,6 +42,7 @@ void BufferedReader::feed(std::string_view bytes) {
     retry_at_ = 2 * size_t(end_ - next_);
   }
   scanned();
+  node_start_ = end_;
 }
 
 void BufferedReader::finish() {
@@ -64,9 +65,9 @@ void BufferedReader::append(std::string_view bytes) {
   size_t size = window_.size() + bytes.size();
   window_.reserve(size + kPadding);
   window_.append(bytes).append(kPadding, '\0');
-  reported_ = counted_ = node_start_ = window_.data();
+  reported_ = counted_ = window_.data();
   next_ = reported_ + next;
-  end_ = reported_ + size;
+  end_ = node_start_ = reported_ + size;
 }
 
 uint64_t BufferedReader::line_at(const char* p) {

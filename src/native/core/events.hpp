@@ -79,7 +79,8 @@ class Reader {
   virtual void feed(std::string_view bytes) = 0;
   virtual void finish() = 0;
 
-  // During open or leaf: the line on which that node starts. Amortised constant time.
+  // During open or leaf: the line on which that node starts. After feed: the line at its end.
+  // Amortised constant time.
   virtual uint64_t line() = 0;
   // During an event: the namespace URI bound to `prefix`, or null.
   virtual const std::string* lookup(std::string_view /*prefix*/) const { return nullptr; }

@@ -1,0 +1,28 @@
+"""Write the one spelling that all equal inputs share.
+
+The output is itself equal to the input under the same laws. For a grammar it is a
+grammar for the normal form.
+
+examples:
+  fslp canon export.json --ignore-order
+  git config diff.fslp.textconv 'fslp canon --ignore-order'
+"""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from fslp.cli import options as shared
+from fslp.compare.canonical import write_canon
+from fslp.compare.plan import Plan
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE")
+    shared.add_laws(parser)
+    shared.add_input(parser)
+
+
+def run(options: Namespace) -> int:
+    plan = Plan(shared.laws(options))
+    write_canon(options.file, sys.stdout.buffer.write, plan, **shared.reading(options))
+    return 0

@@ -1,0 +1,48 @@
+"""Print a digest that is the same exactly for inputs that are equal under the laws.
+
+It is the same on every machine and in every release. The layout is that of sha256sum.
+
+examples:
+  fslp hash --ignore-order old.json new.json.fslp
+  fslp hash --records monday/ tuesday/
+"""
+
+from argparse import ArgumentParser, Namespace
+
+from fslp.cli import TROUBLE, complain
+from fslp.cli import options as shared
+from fslp.compare.canonical import digest_under
+from fslp.compare.plan import Plan
+from fslp.errors import Error
+from fslp.terminal import printable
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE")
+    shared.add_laws(parser)
+    shared.add_input(parser)
+    shared.add_datasets(parser)
+
+
+def run(options: Namespace) -> int:
+    plan = Plan(shared.laws(options))
+    plan.compiled()  # a bad path is one error, not one for each file
+    arguments = shared.reading(options) | shared.datasets(options)
+    status = 0
+    for file in options.files:
+        try:
+            if options.records:
+                from fslp.datasets.hashing import digest_records_under
+
+                digest = digest_records_under(file, plan, **arguments)
+            else:
+                digest = digest_under(file, plan, **arguments)
+        except Error as error:
+            complain(str(error))
+            status = TROUBLE
+            continue
+        name = printable(file.replace("\\", "\\\\"))
+        print(f"{chr(92) * (name != file)}{digest}  {name}")  # a backslash marks an escaped name
+    if not status:
+        plan.warn_of_unmatched()
+    return status

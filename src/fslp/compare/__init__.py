@@ -1,0 +1,1 @@
+"""Whether two inputs are equal, and where they are not."""

@@ -1,0 +1,37 @@
+"""The same questions, asked of grammars."""
+
+from fslp.compare.changes import Change, Diff, Place, Value
+from fslp.compare.plan import Plan
+from fslp.equality.canonical import canonical_of, equal_marked
+from fslp.equality.divergence import first_divergence
+from fslp.equality.marking import apply_laws
+from fslp.grammar.forest import Forest
+from fslp.grammar.integers import digits
+from fslp.kinds import ELEMENT
+
+
+def canonical_grammar(forest: Forest, plan: Plan) -> Forest:
+    return canonical_of(apply_laws(forest, plan.laws, plan.matched))
+
+
+def equal_grammars(old: Forest, new: Forest, plan: Plan, *, exact: bool) -> bool:
+    marked = (apply_laws(forest, plan.laws, plan.matched) for forest in (old, new))
+    return equal_marked(*marked, exact=exact)
+
+
+def diff_grammars(
+    old: Forest, new: Forest, plan: Plan, names: tuple[str, str], *, exact: bool
+) -> Diff:
+    """Report the first place where the canonical forms differ."""
+    if equal_grammars(old, new, plan, exact=exact):
+        return Diff([], names, grammars=True)
+    first = first_divergence(canonical_grammar(old, plan), canonical_grammar(new, plan))
+    assert first, "fingerprints never tell equal forests apart"
+    path = first.path or f"/descendant::*[{digits(first.preorder)}]"
+    place = Place(None, path, path)
+    before, after = (Value(ELEMENT, term) if term else None for term in (first.old, first.new))
+    change = Change(before and place, after and place, before, after)
+    only_order = not plan.laws.ignore_order and equal_grammars(
+        old, new, Plan(plan.laws._with(ignore_order=True)), exact=exact
+    )
+    return Diff([change], names, only_order=only_order, grammars=True)

@@ -1,0 +1,102 @@
+"""Reading inputs into native trees, two at a time."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from fslp.compare.plan import Plan
+from fslp.document.source import Source
+from fslp.errors import Error, blame
+from fslp.native import compare as native
+
+if TYPE_CHECKING:
+    from fslp.grammar.forest import Forest
+
+
+class Read(NamedTuple):
+    """An input after reading. A document has gone into the trees, and a grammar is here."""
+
+    name: str
+    format: str
+    grammar: Forest | None
+
+
+class Reader:
+    def __init__(self, plan: Plan, format: str | None, encoding: str | None) -> None:
+        self._plan = plan
+        self._compiled = plan.compiled()
+        self._options = {"format": format, "encoding": encoding}
+        self._abandoned = False
+
+    def read(self, origin: Any, trees: Sequence[native.Tree]) -> Read:
+        if hasattr(origin, "_ops"):  # a Forest, whose module only those who have one import
+            return Read("<Forest>", "slp", origin)
+        with Source(origin, **self._options) as source, blame(source.name):
+            if source.format == "slp":
+                from fslp.document.loading import grammar_of
+
+                return Read(source.name, source.format, grammar_of(source))
+            streams = [
+                native.Denotation(
+                    source.format, self._compiled, isinstance(tree, native.Tape), tree
+                )
+                for tree in trees
+            ]
+            for chunk in source.chunks():
+                if self._abandoned:
+                    raise Error("the other input failed")
+                for stream in streams:
+                    stream.feed(chunk)
+            for stream in streams:
+                stream.finish()
+                self._plan.note(stream.matched)
+            return Read(source.name, source.format, None)
+
+    def read_both(
+        self, origins: tuple[Any, Any], trees: Sequence[Sequence[native.Tree]], *, at_once: bool
+    ) -> tuple[Read, Read]:
+        if (origins[0] is origins[1] and hasattr(origins[0], "read")) or _both_piped(*origins):
+            raise Error("a stream can be only one of the two inputs")
+        jobs = [lambda i=i: self.read(origins[i], trees[i]) for i in (0, 1)]
+        old, new = self._in_two_threads(*jobs) if at_once else (jobs[0](), jobs[1]())
+        if (old.grammar is None) != (new.grammar is None):
+            grammar, document = (new, old) if old.grammar is None else (old, new)
+            raise Error(
+                f"this reads as a grammar or term, which cannot be compared with {document.name}, a"
+                " document; name the right format with --format, or compare the document's shape,"
+                " from 'fslp convert --to fslp'",
+                file=grammar.name,
+            )
+        return old, new
+
+    def _in_two_threads(
+        self, first: Callable[[], Read], second: Callable[[], Read]
+    ) -> tuple[Read, Read]:
+        """The first input's error wins, so that the message does not depend on timing."""
+        outcome: list[Read | BaseException] = []
+
+        def work() -> None:
+            try:
+                outcome.append(second())
+            except BaseException as error:
+                outcome.append(error)
+
+        # A daemon, because it may be waiting on a pipe that never ends.
+        thread = threading.Thread(target=work, daemon=True)
+        thread.start()
+        try:
+            result = first()
+            thread.join()
+        except BaseException:
+            self._abandoned = True
+            thread.join(0.5)
+            raise
+        if isinstance(outcome[0], BaseException):
+            raise outcome[0]
+        return result, outcome[0]
+
+
+def _both_piped(*origins: object) -> bool:
+    return all(isinstance(origin, str) and origin == "-" for origin in origins)

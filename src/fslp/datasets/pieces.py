@@ -1,0 +1,121 @@
+"""Cutting shards into pieces that can be read on their own, and reading them."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import BinaryIO, NamedTuple
+
+from fslp.datasets.shards import is_local, open_shard
+from fslp.document.source import CHUNK, Source
+from fslp.errors import Error, blame
+from fslp.native import stream
+
+PIECE_BYTES = 1 << 25
+
+XML, ARRAY, LINES = "xml", "array", "lines"
+
+
+class Piece(NamedTuple):
+    """A whole shard, or the lines of plain JSON Lines that start within `span`."""
+
+    shard: str  # as messages name it
+    address: str  # as any worker can open it
+    layout: str
+    span: tuple[int, int] | None
+
+
+class Reading(NamedTuple):
+    format: str | None
+    encoding: str | None
+    piece_bytes: int
+
+
+def address_of(shard: str) -> str:
+    return os.path.abspath(shard) if is_local(shard) else shard
+
+
+def cut(shard: str, address: str, reading: Reading) -> list[Piece]:
+    with _opened(shard, address, reading) as (file, source):
+        if source.format == "slp":
+            raise Error("this is not XML, JSON or JSON Lines, so it has no records")
+        head = next(source.chunks(), b"").lstrip()
+        layout = XML if source.format == "xml" else _json_layout(source.format, head)
+        several = source.format == "jsonl" or _holds_lines(head)
+        if not (layout == LINES and several and source.is_plain):
+            return [Piece(shard, address, layout, None)]
+        size = file.seek(0, os.SEEK_END)
+        starts = range(len(source.bom), size, reading.piece_bytes)
+        return [
+            Piece(shard, address, layout, (start, min(start + reading.piece_bytes, size)))
+            for start in starts
+        ]
+
+
+def _json_layout(format: str, head: bytes) -> str:
+    return ARRAY if format == "json" and head.startswith(b"[") and not _holds_lines(head) else LINES
+
+
+def _holds_lines(head: bytes) -> bool:
+    """Whether the first line is a whole value, and more follows."""
+    first, _, rest = head.partition(b"\n")
+    if not re.search(rb"\S", rest):
+        return False
+    try:
+        stream.line_of("json", [first], 2**64 - 1)
+    except Error:
+        return False
+    return True
+
+
+@contextmanager
+def _opened(shard: str, address: str, reading: Reading) -> Iterator[tuple[BinaryIO, Source]]:
+    options = {"format": reading.format, "encoding": reading.encoding}
+    with blame(shard), open_shard(address) as file, Source(file, name=shard, **options) as source:
+        yield file, source
+
+
+@contextmanager
+def text_of(piece: Piece, reading: Reading) -> Iterator[tuple[str, Iterator[tuple[int, bytes]]]]:
+    """Yield the piece's format and its text, in chunks.
+
+    The chunks of a span are whole lines, each with its offset in the file.
+    """
+    if piece.span is None:
+        with _opened(piece.shard, piece.address, reading) as (_, source):
+            yield source.format, ((0, chunk) for chunk in source.chunks())
+        return
+    with blame(piece.shard), open_shard(piece.address) as file:
+        start = _line_start(file, piece.span[0])
+        try:
+            yield "jsonl", _lines(file, start, _line_start(file, piece.span[1]))
+        except Error as error:
+            if error.line:
+                error.line += sum(chunk.count(b"\n") for _, chunk in _lines(file, 0, start))
+            raise
+
+
+def _line_start(file: BinaryIO, offset: int) -> int:
+    """The start of the first line that starts at or after `offset`."""
+    file.seek(0)
+    if offset == 0 or (offset == 3 and file.read(3) == b"\xef\xbb\xbf"):
+        return offset
+    position = file.seek(offset - 1)
+    while chunk := file.read(1 << 14):
+        if (end := chunk.find(b"\n")) >= 0:
+            return position + end + 1
+        position += len(chunk)
+    return position
+
+
+def _lines(file: BinaryIO, start: int, end: int) -> Iterator[tuple[int, bytes]]:
+    while start < end:
+        stop = min(_line_start(file, start + CHUNK), end) if start + CHUNK < end else end
+        file.seek(start)
+        chunk = file.read(stop - start)
+        while len(chunk) < stop - start:
+            if not (more := file.read(stop - start - len(chunk))):
+                raise Error("the file shrank while it was read")
+            chunk += more
+        yield start, chunk
+        start = stop

@@ -1,0 +1,60 @@
+// Bytes that are written once and then read anywhere: the first few megabytes in memory, the rest
+// in a nameless temporary file.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace fslp {
+
+class Spool {
+ public:
+  Spool() = default;
+  Spool(const Spool&) = delete;
+  Spool& operator=(const Spool&) = delete;
+  ~Spool();
+
+  uint64_t size() const { return flushed_ + used_; }
+
+  void append(std::string_view bytes) {
+    if (bytes.size() > kTail - used_) return append_across(bytes);
+    if (!bytes.empty()) std::memcpy(tail_.get() + used_, bytes.data(), bytes.size());
+    used_ += bytes.size();
+  }
+
+  // The view lasts until the next read.
+  std::string_view read(uint64_t offset, size_t size) {
+    if (offset % kPage + size > kPage) return read_across(offset, size);
+    return {page(offset / kPage) + offset % kPage, size};
+  }
+
+ private:
+  static constexpr size_t kPage = 1 << 15, kTail = 1 << 18, kResidentTails = 32, kCachedPages = 64;
+
+  const char* page(uint64_t number) {
+    if (number != latest_number_) latest_ = fetch(number), latest_number_ = number;
+    return latest_;
+  }
+  const char* fetch(uint64_t number);
+  void append_across(std::string_view bytes);
+  void write_tail();
+  std::string_view read_across(uint64_t offset, size_t size);
+
+  std::vector<std::unique_ptr<char[]>> resident_;
+  std::unique_ptr<char[]> tail_{new char[kTail]};
+  size_t used_ = 0;
+  uint64_t flushed_ = 0;
+  int file_ = -1;
+
+  std::unique_ptr<char[]> cache_;
+  std::vector<uint64_t> cached_;
+  uint64_t latest_number_ = UINT64_MAX;
+  const char* latest_ = nullptr;
+  std::string joined_;
+};
+
+}  // namespace fslp

@@ -1,0 +1,66 @@
+#include "digest/path_matcher.hpp"
+
+#include <algorithm>
+
+#include "core/error.hpp"
+
+namespace fslp {
+namespace {
+
+constexpr size_t kMostStates = 100000;
+
+uint64_t number_of(const TextMap<uint64_t>& mentioned, std::string_view text) {
+  auto found = mentioned.find(text);
+  return found == mentioned.end() ? 0 : found->second;
+}
+
+}  // namespace
+
+PathMatcher::PathMatcher(PathAutomaton automaton)
+    : automaton_(std::move(automaton)), matched_(automaton_.marks.size()) {
+  for (const auto& [source, kinds, name, space, target] : automaton_.moves) {
+    if (name) names_.emplace(*name, names_.size() + 1);
+    if (space) spaces_.emplace(*space, spaces_.size() + 1);
+  }
+  nowhere_ = state_of({});
+}
+
+PathMatcher::State* PathMatcher::move(State* from, const Item& node) {
+  uint64_t symbol = (node.named ? number_of(names_, node.name) : 0) << 32 |
+                    number_of(spaces_, node.space) << 4 | uint64_t(node.kind);
+  State*& to = from->next[symbol];
+  if (to) return to;
+  std::vector<uint32_t> targets;
+  for (const auto& [source, kinds, name, space, target] : automaton_.moves) {
+    if (kinds >> int(node.kind) & 1 && (!name || (node.named && *name == node.name)) &&
+        (!space || *space == node.space) && std::ranges::binary_search(*from->members, source)) {
+      targets.push_back(target);
+    }
+  }
+  std::ranges::sort(targets);
+  targets.erase(std::unique(targets.begin(), targets.end()), targets.end());
+  return to = state_of(std::move(targets));
+}
+
+// A state is made when a node first reaches it, so that is when its paths have matched.
+PathMatcher::State* PathMatcher::state_of(std::vector<uint32_t> members) {
+  auto [entry, is_new] = states_.try_emplace(std::move(members));
+  State& state = entry->second;
+  if (!is_new) return &state;
+  if (states_.size() > kMostStates) {
+    throw Error("the paths need more than " + std::to_string(kMostStates) +
+                " states on this input; use fewer wildcards after a descendant step");
+  }
+  state.members = &entry->first;
+  auto holds = [&](uint32_t member) { return std::ranges::binary_search(*state.members, member); };
+  for (const auto& move : automaton_.moves) state.stuck &= !holds(std::get<0>(move));
+  for (auto [member, path] : automaton_.accepting) {
+    if (!holds(member)) continue;
+    Marks marks = automaton_.marks[path];
+    if (!(marks >> kKeyShift && state.marks >> kKeyShift)) state.marks |= marks;  // one key counts
+    matched_[path] = true;
+  }
+  return &state;
+}
+
+}  // namespace fslp

@@ -1,0 +1,69 @@
+// SHA-256 as FIPS 180-4 defines it.
+#include "digest/stable.hpp"
+
+#include <bit>
+
+#include "digest/siphash.hpp"
+
+namespace fslp {
+namespace {
+
+// The first 32 bits after the point of the square or cube roots of the first primes.
+template <size_t count>
+constexpr std::array<uint32_t, count> root_fractions(int degree) {
+  std::array<uint32_t, count> fractions{};
+  for (size_t found = 0, n = 2; found < count; ++n) {
+    bool prime = true;
+    for (size_t d = 2; d * d <= n; ++d) prime &= n % d != 0;
+    if (!prime) continue;
+    Wide root = 0;
+    for (int bit = 36; bit--;) {
+      Wide next = root | Wide(1) << bit;
+      if (next * next * (degree == 3 ? next : 1) <= Wide(n) << 32 * degree) root = next;
+    }
+    fractions[found++] = uint32_t(root);
+  }
+  return fractions;
+}
+
+constexpr auto kInitial = root_fractions<8>(2);
+constexpr auto kRounds = root_fractions<64>(3);
+
+void absorb(std::array<uint32_t, 8>& state, const char* block) {
+  using std::rotr;
+  uint32_t w[16] = {};
+  for (int i = 0; i < 64; ++i) w[i / 4] = w[i / 4] << 8 | uint8_t(block[i]);
+  auto [a, b, c, d, e, f, g, h] = state;
+#pragma GCC unroll 64
+  for (int i = 0; i < 64; ++i) {
+    if (i >= 16) {
+      uint32_t x = w[(i + 1) & 15], y = w[(i + 14) & 15];
+      w[i & 15] += w[(i + 9) & 15] + (rotr(x, 7) ^ rotr(x, 18) ^ x >> 3) +
+                   (rotr(y, 17) ^ rotr(y, 19) ^ y >> 10);
+    }
+    uint32_t t =
+        h + (rotr(e, 6) ^ rotr(e, 11) ^ rotr(e, 25)) + (g ^ (e & (f ^ g))) + kRounds[i] + w[i & 15];
+    uint32_t u = (rotr(a, 2) ^ rotr(a, 13) ^ rotr(a, 22)) + ((a & b) | (c & (a | b)));
+    h = g, g = f, f = e, e = d + t, d = c, c = b, b = a, a = t + u;
+  }
+  uint32_t* word = state.data();
+  for (uint32_t part : {a, b, c, d, e, f, g, h}) *word++ += part;
+}
+
+}  // namespace
+
+Sha256 sha256(std::string_view message) {
+  std::array<uint32_t, 8> state = kInitial;
+  uint64_t bits = 8 * uint64_t(message.size());
+  for (; message.size() >= 64; message.remove_prefix(64)) absorb(state, message.data());
+  char tail[128] = {};
+  tail[message.copy(tail, 64)] = '\x80';
+  size_t size = message.size() < 56 ? 64 : 128;
+  for (size_t i = 0; i < 8; ++i) tail[size - 1 - i] = char(bits >> 8 * i);
+  for (size_t i = 0; i < size; i += 64) absorb(state, tail + i);
+  Sha256 digest;
+  for (size_t i = 0; i < 32; ++i) digest[i] = uint8_t(state[i / 4] >> (24 - i % 4 * 8));
+  return digest;
+}
+
+}  // namespace fslp

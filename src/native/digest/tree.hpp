@@ -1,0 +1,66 @@
+// The forest that a document denotes, as a stream: what is left of the events once text is joined
+// and ignored nodes are gone. Order and repetition are left to the consumer, which is told the
+// laws.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "core/events.hpp"
+
+namespace fslp {
+
+// What the paths say of a node. Keep in step with equality/laws.py and compare/plan.py.
+using Marks = uint32_t;
+inline constexpr Marks kUnordered = 1, kIdempotent = 2, kAssociative = 4, kIgnored = 8,
+                       kRecord = 16;
+inline constexpr Marks kSet = kUnordered | kIdempotent;
+inline constexpr int kKeyShift = 5;  // the rest is 1 + the number of the node's --key, or 0
+
+// The kind of the one node above a document's roots.
+inline constexpr Kind kTop = Kind(13);
+
+// In the value of an xsi:type, this stands before and after the namespace URI. It is U+FFFE, which
+// no XML document can contain.
+inline constexpr std::string_view kQualified = "\xEF\xBF\xBE";
+inline constexpr std::string_view kSchemaInstance = "http://www.w3.org/2001/XMLSchema-instance";
+
+inline bool has_children(Kind kind) {
+  return kind == Kind::Element || kind == Kind::Object || kind == Kind::Array || kind == kTop;
+}
+
+struct Item {
+  Kind kind = kTop;
+  bool named = false;
+  bool spliced = false;  // an associative child: its children take its place
+  bool blank = false;    // white space that counts unless its parent closes with `drop_blanks`
+  Marks marks = 0;
+  std::string_view name, space, value;
+  uint64_t line = 0;
+  uint64_t ordinal = 0;  // from 1, among the siblings that the last step of its path selects
+};
+
+class Tree {
+ public:
+  virtual ~Tree() = default;
+  virtual void open(const Item& item) = 0;
+  virtual void leaf(const Item& item) = 0;  // an element's attributes come first
+  virtual void close(bool drop_blanks) = 0;
+};
+
+inline char* put_varint(uint64_t number, char* p) {
+  for (; number >= 0x80; number >>= 7) *p++ = char(number | 0x80);
+  *p++ = char(number);
+  return p;
+}
+
+inline uint64_t take_varint(const char*& p) {
+  uint64_t number = 0;
+  for (int shift = 0;; shift += 7) {
+    number |= uint64_t(*p & 0x7F) << shift;
+    if (!(*p++ & 0x80)) return number;
+  }
+}
+
+}  // namespace fslp
