@@ -39,7 +39,9 @@ class Cluster:
         return job
 
     def map(self, function: Callable[..., T], arguments: Iterable[tuple[Any, ...]]) -> list[T]:
-        futures = self._client.map(_attempt, [_Call(function, given) for given in arguments], pure=False)
+        futures = self._client.map(
+            _attempt, [_Call(function, given) for given in arguments], pure=False
+        )
         with self._failures():
             results: list[T | Error] = self._client.gather(futures)
         successes = []
@@ -54,7 +56,11 @@ class Cluster:
         return self.map(summarise, ((piece, job) for piece in pieces))
 
     def shuffle(
-        self, pieces: Sequence[Piece], job: Job, partitions: int, reduce: Callable[[list[Run]], list[T]]
+        self,
+        pieces: Sequence[Piece],
+        job: Job,
+        partitions: int,
+        reduce: Callable[[list[Run]], list[T]],
     ) -> list[T]:
         from dask import bag
 

@@ -69,15 +69,25 @@ def diff_records(
 
 
 def _job(plan: Plan, record_path: str | None, format: str | None, encoding: str | None) -> Job:
-    return Job(plan, record_path, pieces.Reading(format, encoding, pieces.PIECE_BYTES), os.urandom(16))
+    return Job(
+        plan, record_path, pieces.Reading(format, encoding, pieces.PIECE_BYTES), os.urandom(16)
+    )
 
 
 def _diff(
-    old: Dataset, new: Dataset, job: Job, tolerance: float | Decimal | str | None, scheduler: str | None
+    old: Dataset,
+    new: Dataset,
+    job: Job,
+    tolerance: float | Decimal | str | None,
+    scheduler: str | None,
 ) -> Diff:
     def compared(wanted: Mapping[int, list[int]]) -> Diff:
         before, after = (_Gathered(survey, side, name, wanted) for side, name in enumerate(names))
-        near = None if tolerance is None else Tolerance(tolerance, before.tape, after.tape, exact=False)
+        near = (
+            None
+            if tolerance is None
+            else Tolerance(tolerance, before.tape, after.tape, exact=False)
+        )
         return Differ(before, after, job.plan, near).run(known_to_differ=bool(wanted) and not near)
 
     names = dataset_name(old), dataset_name(new)
@@ -107,7 +117,9 @@ def _unmatched(survey: Survey) -> dict[int, list[int]]:
 class _Gathered(Side):
     """Records from many shards on one tape, each of which still knows where it came from."""
 
-    def __init__(self, survey: Survey, side: int, name: str, wanted: Mapping[int, list[int]]) -> None:
+    def __init__(
+        self, survey: Survey, side: int, name: str, wanted: Mapping[int, list[int]]
+    ) -> None:
         assert survey.job.key
         super().__init__(Tape(survey.job.key), name, patchable=False)
         self._job = survey.job

@@ -30,7 +30,12 @@ def digest_records(
     """
     plan = Plan(laws)
     result = digest_records_under(
-        dataset, plan, record_path=record_path, scheduler=scheduler, format=format, encoding=encoding
+        dataset,
+        plan,
+        record_path=record_path,
+        scheduler=scheduler,
+        format=format,
+        encoding=encoding,
     )
     plan.warn_of_unmatched()
     return result

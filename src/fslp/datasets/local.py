@@ -47,7 +47,11 @@ class Local:
         return self.map(summarise, zip(pieces, [job] * len(pieces), keepers, strict=True))
 
     def shuffle(
-        self, pieces: Sequence[Piece], job: Job, partitions: int, reduce: Callable[[list[Run]], list[T]]
+        self,
+        pieces: Sequence[Piece],
+        job: Job,
+        partitions: int,
+        reduce: Callable[[list[Run]], list[T]],
     ) -> list[T]:
         if not self._spill:
             self.summarise(pieces, job, to_shuffle=True)

@@ -32,7 +32,9 @@ class Survey:
         self.numbers: list[range] = []  # of each dataset's pieces
         for dataset in shards:
             start = len(self.pieces)
-            for pieces in runner.map(cut, [(name, address_of(name), job.reading) for name in dataset]):
+            for pieces in runner.map(
+                cut, [(name, address_of(name), job.reading) for name in dataset]
+            ):
                 self.pieces += pieces
             self.numbers.append(range(start, len(self.pieces)))
         self.summaries = runner.summarise(self.pieces, self.job, to_shuffle=to_shuffle)

@@ -110,7 +110,9 @@ def summarise(piece: Piece, job: Job, keep: Callable[[Batch], None] | None = Non
             raise Error("this starts like one array but has several; read it with --format jsonl")
     hand_over()
     high, low = digests.sum
-    return Summary(cutter.count, high << 64 | low, cutter.idempotent, stream.matched, lines, landmarks)
+    return Summary(
+        cutter.count, high << 64 | low, cutter.idempotent, stream.matched, lines, landmarks
+    )
 
 
 def slice_range(partition: int, partitions: int) -> tuple[int, int]:

@@ -112,7 +112,8 @@ Leftovers collect(Tape& tape, Ref parent, IsLeft is_left) {
   bool gathered = above.kind == kTop && above.marks & kRecord;  // from many shards
   for (Child& child : side.children) {
     child.index = side.count - 1 - child.index;
-    child.alone = !gathered && child.ordinal == 1 && !crowded.contains(step_of(child.kind, child.name));
+    child.alone =
+        !gathered && child.ordinal == 1 && !crowded.contains(step_of(child.kind, child.name));
   }
   if (!side.children.empty() && above.kind == Kind::Object)
     find_lone_members(tape, parent, side.children);

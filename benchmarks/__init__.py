@@ -1,0 +1,1 @@
+"""Our figures beside the peers', on any folder of XML and JSON files."""
