@@ -88,7 +88,8 @@ def _records(file: Path) -> tuple[bytes, bytes, bytes, bytes]:
 
 def _split(text: bytes, *, is_xml: bool) -> list[bytes]:
     """Cut a text into markup, value, markup, ..., markup."""
-    pieces, done = [], 0
+    pieces: list[bytes] = []
+    done = 0
     for found in (_XML_VALUE if is_xml else _JSON_TOKEN).finditer(text):
         if is_xml or not (found[1] or b"\\" in found[0]):
             pieces += text[done : found.start()], found[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -33,6 +34,8 @@ class Reader:
     def read(self, origin: Any, trees: Sequence[native.Tree]) -> Read:
         if hasattr(origin, "_ops"):  # a Forest, whose module only those who have one import
             return Read("<Forest>", "slp", origin)
+        if isinstance(origin, str | os.PathLike) and origin != "-" and os.path.isdir(origin):
+            raise Error("this is a folder; take it as a dataset with --records", file=str(origin))
         with Source(origin, **self._options) as source, blame(source.name):
             if source.format == "slp":
                 from fslp.document.loading import grammar_of

@@ -63,7 +63,7 @@ def diff_records(
     format: str | None = None,
     encoding: str | None = None,
 ) -> Diff:
-    """Return the changes between two datasets, each with its shard and line. See `equal_records`."""
+    """Return the changes between datasets, each with its shard and line. See `equal_records`."""
     job = _job(Plan(laws, keys), record_path, format, encoding)
     return _diff(old, new, job, tolerance, scheduler)
 

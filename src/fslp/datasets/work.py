@@ -1,4 +1,4 @@
-"""What is done with each piece and each partition: the same on local threads and on Dask workers."""
+"""What is done with each piece and partition, alike on local threads and on Dask workers."""
 
 import hashlib
 from array import array
@@ -32,7 +32,7 @@ class Job(NamedTuple):
         return "$..['" + path.replace("\\", "\\\\").replace("'", "\\'") + "']"
 
     def compiled(self, layout: str) -> native.Plan:
-        """In a JSONPath `$` is the record, and so is a start that spells the path of the records."""
+        """In a JSONPath `$` is the record, and so is a start that spells the records' path."""
         records = self.records(layout)
         spelled = self.record_path or _DEFAULT_RECORDS[ARRAY]
 

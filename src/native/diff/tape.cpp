@@ -154,7 +154,11 @@ void Tape::paste(std::string_view subtrees, const Spaces& spaces) {
 void Tape::put_top_over_all(Marks marks) {
   Entry top;
   top.marks = marks;
-  for (Ref ref = end(); ref; ref = load(ref).start) ++top.width;
+  for (Ref ref = end(); ref; ++top.width) {
+    Entry root = load(ref);
+    ref = root.start;
+    top.digest = plus(top.digest, digest_of(root));
+  }
   write(top, 0);
 }
 

@@ -1,6 +1,7 @@
 """The report for programs. Numbers keep every digit, as they never pass through a float."""
 
 import json
+import re
 from collections.abc import Iterator
 
 from fslp.compare.changes import Change, Diff, Value
@@ -34,4 +35,9 @@ def _fields(change: Change) -> Iterator[tuple[str, str]]:
 
 
 def _spelled(value: Value) -> str:
-    return value.text if value.is_json else json.dumps(value.text)
+    return in_ascii(value.text) if value.is_json else json.dumps(value.text)
+
+
+def in_ascii(text: str) -> str:
+    """Escape what is not ASCII in a JSON text, as `json.dumps` does, so no terminal obeys it."""
+    return re.sub(r"[^\x00-\x7e]+", lambda found: json.dumps(found[0])[1:-1], text)

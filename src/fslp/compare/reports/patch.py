@@ -9,6 +9,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
 from fslp.compare.differ import Edit
+from fslp.compare.reports.json import in_ascii
 from fslp.equality.laws import ASSOCIATIVE, IDEMPOTENT, UNORDERED
 from fslp.kinds import ARRAY, OBJECT
 from fslp.native.compare import Node, Tape
@@ -25,7 +26,7 @@ def patch_report(edits: list[Edit], new: Tape) -> Iterator[str]:
         if isinstance(argument, tuple):
             fields += f', "from": {_spelled(argument)}'
         elif argument:
-            fields += f', "value": {argument}'
+            fields += f', "value": {in_ascii(argument)}'
         yield f"{',' * bool(number)}\n  {{{fields}}}"
     yield "\n]\n" if operations else "]\n"
 

@@ -1,0 +1,119 @@
+import html
+import json
+import os
+import pty
+import re
+import shutil
+import subprocess
+import sys
+from decimal import Decimal
+
+import pytest
+
+import fslp
+from fslp import Text
+
+HOSTILE = '</script><img src=x onerror="alert(1)">\x1b[31m\x9b\u202e\r\n'
+
+
+def test_text_report_ends_with_the_total(run, write):
+    write("a.json", json.dumps({f"k{n}": 0 for n in range(5)}, indent=1))
+    write("b.json", json.dumps({f"k{n}": 1 for n in range(4)}))
+    done = run("diff", "a.json", "b.json", "--limit", "1")
+    assert done.returncode == 1
+    assert done.stdout.decode().splitlines() == [
+        "changed $.k0  (line 2 -> line 1)",
+        "  - 0",
+        "  + 1",
+        "... and 4 more; raise --limit to see them.",
+        "5 changes: 4 changed, 1 removed.",
+    ]
+    assert run("diff", "a.json", "-", stdin=b'{"k0":0,"k1":0,"k2":0,"k3":0,"k4":0}').stdout == b""
+
+
+def test_a_difference_in_order_names_the_option():
+    assert "--ignore-order" in fslp.diff([1, 2], [2, 1]).report()
+    assert "--ignore-order" not in fslp.diff([1, 2], [2, 3]).report()
+
+
+@pytest.mark.parametrize(("no_color", "coloured"), [("", True), ("1", False)])
+def test_colour_on_a_terminal_honours_no_color(write, no_color, coloured):
+    files = write("a.json", "[1]"), write("b.json", "[2]")
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"NO_COLOR": no_color, "TERM": "xterm"}
+    subprocess.run([sys.executable, "-m", "fslp", "diff", *files], stdout=theirs, env=environment)
+    output = os.read(ours, 4096)
+    os.close(ours)
+    os.close(theirs)
+    assert b"changed" in output
+    assert (b"\x1b[" in output) == coloured
+
+
+def test_json_report_keeps_every_digit_and_tells_null_from_absence():
+    old, new = Text('{"a": 0.10000000000000000001, "b": null}'), Text('{"a": 1e400}')
+    report = json.loads(fslp.diff(old, new).report("json"), parse_float=Decimal)
+    assert report["equal"] is False
+    changed, removed = report["changes"]
+    assert (changed["old"], changed["new"]) == (Decimal("0.10000000000000000001"), Decimal("1e400"))
+    assert removed == {"op": "removed", "path": "$.b", "old": None, "old_line": 1}
+    assert json.loads(fslp.diff([], []).report("json")) == {"equal": True, "changes": []}
+
+
+def test_a_long_value_is_cut_to_where_it_differs():
+    report = fslp.diff(["x" * 5000 + "OLD" + "y" * 5000], ["x" * 5000 + "NEW"]).report()
+    assert "xOLDy" in report and "xNEW" in report and len(report) < 600
+
+
+@pytest.mark.parametrize("form", ["text", "json", "patch", "html"])
+def test_markup_and_controls_stay_text(form, write):
+    old = write("<b>\x1b.json", json.dumps([{"k": HOSTILE, HOSTILE: HOSTILE}]))
+    found = fslp.diff(old, [{"k": HOSTILE, HOSTILE: HOSTILE + "!"}], keys={"$[*]": "k"})
+    report = found.report(form)
+    assert not re.search("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202e]", report)
+    if form == "html":
+        assert "<img" not in report and "<b>" not in report and report.count("</script>") == 1
+    if form == "json":
+        assert json.loads(report)["changes"][0]["old"] == HOSTILE
+
+
+def test_a_patch_of_xml_is_refused():
+    with pytest.raises(fslp.Error, match="a patch is for two JSON documents"):
+        fslp.diff(Text("<a/>"), Text("<b/>")).report("patch")
+
+
+_DRIVER = """<iframe src="report.html" width="1000" height="800"></iframe><pre></pre><script>
+onload = () => {
+  const page = frames[0].document, seen = [];
+  const look = () => seen.push([...page.querySelectorAll("article")].filter(
+      (row) => !row.hidden && row.parentNode.open).length);
+  const type = (words) => {
+    page.getElementById("filter").value = words;
+    page.getElementById("filter").dispatchEvent(new Event("input", {bubbles: true}));
+  };
+  look();
+  page.getElementById("unfold").click(), look();
+  page.querySelector("[value=changed]").click(), look();
+  page.querySelector("[value=changed]").click(), type("[1234]"), look();
+  seen.push(page.getElementById("count").value, page.images.length);
+  type(""), page.getElementById("fold").click(), look();
+  document.querySelector("pre").textContent = JSON.stringify(seen);
+};
+</script>"""
+
+
+def test_the_page_filters_and_folds_ten_thousand_changes(write, tmp_path):
+    browser = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not browser:
+        pytest.skip("needs chromium on PATH")
+    old = [{"id": n, "v": 0} for n in range(9999)]
+    new = [*({"id": n, "v": HOSTILE} for n in range(9999)), "extra"]
+    write("report.html", fslp.diff(old, new).report("html"))
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
+    flags += " --no-sandbox" * (os.geteuid() == 0)
+    driver = write("driver.html", _DRIVER).as_uri()
+    command = [browser, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", driver]
+    environment = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
+    page = subprocess.run(command, capture_output=True, text=True, timeout=300, env=environment)
+    seen = json.loads(html.unescape(re.search("<pre>(.*?)</pre>", page.stdout)[1]))
+    assert seen == [0, 10_000, 1, 1, "1 of 10000 match", 0, 0]
