@@ -3,6 +3,8 @@ project(fslp LANGUAGES CXX)
 
 option(FSLP_WERROR "Treat compiler warnings as errors" OFF)
 option(FSLP_IN_PLACE "Write the extension modules into src/fslp/native" OFF)
+option(FSLP_SANITIZE "Build with ASan and UBSan" OFF)
+option(FSLP_FUZZ "Build the targets in fuzz/, and no extension modules; needs clang" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -10,10 +12,12 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 find_package(Threads REQUIRED)
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
-execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
-                OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
-find_package(nanobind CONFIG REQUIRED)
+
+if(FSLP_SANITIZE OR FSLP_FUZZ)
+  add_compile_options(-O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS
+                      -fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
 
 # The kernels know no Python. Each file in bindings/ becomes one module of fslp.native, so that a
 # command loads only the code that it runs.
@@ -25,6 +29,22 @@ target_link_libraries(kernels PUBLIC Threads::Threads)
 target_compile_options(kernels PUBLIC -Wall -Wextra -Wshadow $<$<BOOL:${FSLP_WERROR}>:-Werror>)
 # GCC 12 sees overlapping copies in std::string that are not there (its bug 105329).
 target_compile_options(kernels PUBLIC $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+
+if(FSLP_FUZZ)
+  target_compile_options(kernels PUBLIC -fsanitize=fuzzer-no-link)
+  file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.cpp)
+  foreach(source ${fuzz_sources})
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(fuzz-${name} ${source})
+    target_link_libraries(fuzz-${name} PRIVATE kernels ${CMAKE_DL_LIBS} -fsanitize=fuzzer)
+  endforeach()
+  return()
+endif()
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
+                OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS src/native/bindings/*.cpp)
 foreach(source ${binding_sources})

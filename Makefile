@@ -2,9 +2,11 @@ PYTHON ?= python3
 VENV := .venv
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 BIN := $(VENV)/bin
-CXX_FILES = $(shell find src tests -name '*.[ch]pp')
+CXX_FILES = $(shell find src fuzz -name '*.[ch]pp')
 
-.PHONY: demo build lint format test clean
+FUZZ_SECONDS ?= 600
+
+.PHONY: demo build lint format test fuzz benchmark clean
 
 demo: build
 	sh examples/demo.sh
@@ -27,6 +29,12 @@ format: $(VENV)/.test
 test: build lint
 	$(BIN)/pytest -n auto
 
+fuzz: build $(VENV)/.fuzz
+	fuzz/run.sh $(FUZZ_SECONDS) $(TARGETS)
+
+benchmark: build $(VENV)/.benchmark
+	$(BIN)/python -m benchmarks $(FILES) --output docs/benchmarks.md
+
 clean:
 	rm -rf $(VENV) build src/fslp/native/*.so
 
@@ -37,8 +45,8 @@ $(VENV)/.build: requirements-build.txt pyproject.toml
 	    --config-settings=wheel.cmake=false --config-settings=editable.mode=inplace
 	touch $@
 
-$(VENV)/.test: requirements-test.txt | $(VENV)/.build
-	$(BIN)/pip install -q -r requirements-test.txt
+$(VENV)/.%: requirements-%.txt | $(VENV)/.build
+	$(BIN)/pip install -q -r $<
 	touch $@
 
 build/dev/build.ninja: | $(VENV)/.build

@@ -7,30 +7,15 @@
 namespace fslp {
 namespace {
 
-// The start of the capsule's table, which CPython only ever extends. Its own header needs expat.h,
-// which a machine with Python need not have.
-struct Table {
-  const char* magic;
-  int size;
-  int version[3];
-  const char* (*describe)(int code);
-  int (*code)(void* parser);
-  unsigned long (*column)(void* parser);
-  unsigned long (*line)(void* parser);
-  int (*parse)(void* parser, const char* bytes, int size, int last);
-  void* (*create)(const char* encoding, const void* memory, const char* separator);
-  void (*destroy)(void* parser);
-};
-
-const Table* expat = nullptr;
+const ExpatTable* expat = nullptr;
 
 constexpr size_t kLongestCall = size_t{1} << 29;  // expat counts in int, and doubles its buffer
 
 }  // namespace
 
 void use_expat(const void* table) {
-  expat = static_cast<const Table*>(table);
-  if (std::string_view(expat->magic) != "pyexpat.expat_CAPI 1.1") {
+  expat = static_cast<const ExpatTable*>(table);
+  if (std::string_view(expat->magic) != ExpatTable::kMagic) {
     throw Error("this Python's expat has an interface that fslp does not know");
   }
 }

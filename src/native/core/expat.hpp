@@ -6,6 +6,22 @@
 
 namespace fslp {
 
+// The start of the capsule's table, which CPython only ever extends. Its own header needs expat.h,
+// which a machine with Python need not have.
+struct ExpatTable {
+  static constexpr const char* kMagic = "pyexpat.expat_CAPI 1.1";
+  const char* magic;
+  int size;
+  int version[3];
+  const char* (*describe)(int code);
+  int (*code)(void* parser);
+  unsigned long (*column)(void* parser);
+  unsigned long (*line)(void* parser);
+  int (*parse)(void* parser, const char* bytes, int size, int last);
+  void* (*create)(const char* encoding, const void* memory, const char* separator);
+  void (*destroy)(void* parser);
+};
+
 // Takes the table of functions that CPython exports as the capsule pyexpat.expat_CAPI.
 void use_expat(const void* table);
 

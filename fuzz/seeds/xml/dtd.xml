@@ -1,0 +1,1 @@
+<!DOCTYPE a SYSTEM "s" [<!ENTITY f "x&#32;"><!ENTITY e "t<b c='&f;'/>&f;"><!ATTLIST a b NMTOKENS " x y" c (m|n) #IMPLIED><!ENTITY x SYSTEM "x">]><a d="&f;&u;">&e;&x;</a>

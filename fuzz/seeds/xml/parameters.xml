@@ -1,0 +1,1 @@
+<!DOCTYPE a [<!ENTITY % p "<!ENTITY e 'v'><!ATTLIST a xmlns CDATA 'u'>">%p;<!ENTITY g "<b>&e;</b>">]><a b="&e;">&g;</a>

@@ -1,0 +1,1 @@
+<a xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xmlns:p="u"><b xsi:type="p:t"/><b xmlns="v" xsi:type="t"/></a>
