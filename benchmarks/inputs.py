@@ -47,6 +47,10 @@ class Inputs:
                 out.writelines(_copies(file, copies, first or file))
         return made
 
+    def discard(self, *made: Path) -> None:
+        for file in made:
+            file.unlink()
+
     def copies_for(self, file: Path, size: int) -> int:
         """How many copies make `file` at least as large as `size`."""
         return max(1, -(-size // len(_records(file)[1])))
