@@ -1,3 +1,3 @@
-from fslp.cli import main
+from fslp.cli import script
 
-raise SystemExit(main())
+script()

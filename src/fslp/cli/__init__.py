@@ -10,6 +10,7 @@ import io
 import os
 import sys
 import warnings
+from contextlib import suppress
 
 from fslp.document.source import Source
 from fslp.errors import Error, UsageWarning
@@ -38,6 +39,17 @@ examples:
 TROUBLE = 2
 BROKEN_PIPE = 141  # what a shell reports for SIGPIPE
 INTERRUPTED = 130
+
+
+def script() -> None:
+    """Be the process. Taking the interpreter apart would cost as much as a small command does."""
+    sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
+    if sys.stdout is None:  # closed by the shell, so writing is an error
+        sys.stdout = open(os.devnull)  # noqa: SIM115
+    elif isinstance(sys.stdout.buffer, io.RawIOBase):
+        # PYTHONUNBUFFERED is set, and a raw file may take only a part of what it is given.
+        sys.stdout = open(sys.stdout.fileno(), "w", closefd=False)  # noqa: SIM115
+    os._exit(main())
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -81,7 +93,8 @@ def main(arguments: list[str] | None = None) -> int:
 def complain(message: str) -> None:
     """Write one line to standard error, over any progress that is shown there."""
     wipe = "\r\x1b[K" if Source.observer else ""
-    print(f"{wipe}fslp: {printable(message)}", file=sys.stderr)
+    with suppress(OSError):  # the exit status still tells
+        print(f"{wipe}fslp: {printable(message)}", file=sys.stderr, flush=True)
 
 
 def _drop_output() -> None:

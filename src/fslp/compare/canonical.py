@@ -35,7 +35,7 @@ def write_canon(
     format: str | None,
     encoding: str | None,
 ) -> None:
-    dag = native.Dag()
+    dag = native.Dag(canonical=True)
     fold = native.DagFold(dag)
     read = Reader(plan, format, encoding).read(source, [fold])
     if read.grammar is None:

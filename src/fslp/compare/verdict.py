@@ -46,7 +46,7 @@ def equal(
         tapes = _tapes()
         near = Tolerance(tolerance, *tapes, exact=exact)
     plan = Plan(laws)
-    dag, key = native.Dag(), os.urandom(16)
+    dag, key = native.Dag(canonical=False), os.urandom(16)
     exactly = native.DagFold(dag), native.DagFold(dag)
     keyed = native.KeyedFold(key), native.KeyedFold(key)
     trees = tapes if tolerance is not None else exactly if exact else keyed
@@ -98,7 +98,7 @@ def diff(
         from fslp.compare.tolerance import Tolerance
 
         near = Tolerance(tolerance, *tapes, exact=exact)
-    dag = native.Dag()
+    dag = native.Dag(canonical=False)
     exactly = native.DagFold(dag), native.DagFold(dag)
     trees = [[tape, fold] if exact else [tape] for tape, fold in zip(tapes, exactly, strict=True)]
     a, b = Reader(plan, format, encoding).read_both((old, new), trees, at_once=not exact)

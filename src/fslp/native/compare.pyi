@@ -36,6 +36,7 @@ class StableFold(Tree):
     digest: bytes
 
 class Dag:
+    def __init__(self, *, canonical: bool) -> None: ...
     def write(
         self, root: int, xml: bool, indent: bool, output: Callable[[bytes], object], /
     ) -> None: ...

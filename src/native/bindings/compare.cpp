@@ -129,7 +129,7 @@ void bind_digests(nb::module_& module) {
       .def(nb::init<Dag&>(), nb::keep_alive<1, 2>())
       .def_prop_ro("root", &ListingFold<Dag>::latest);
   nb::class_<Dag>(module, "Dag")
-      .def(nb::init<>())
+      .def(nb::init<bool>(), nb::arg("canonical"))
       .def("write", [](Dag& self, Dag::Value root, bool xml, bool indent, nb::callable output) {
         write(self, root, xml, indent, [&](std::string_view text) {
           if (PyErr_CheckSignals()) throw nb::python_error();
@@ -186,7 +186,7 @@ void bind_diff(nb::module_& module) {
            })
       .def("spelling",
            [](Tape& self, Ref ref) {
-             Dag dag;
+             Dag dag(true);
              ListingFold fold(dag);
              self.replay(ref, kAssociative, 0, fold);
              std::string text;

@@ -49,6 +49,7 @@ Dag::View Dag::view(Value node) const {
 }
 
 bool Dag::less(Value a, Value b) const {
+  if (!canonical_) return a < b;
   while (a != b) {
     View x = view(a), y = view(b);
     if (int order = x.name.compare(y.name)) return order < 0;

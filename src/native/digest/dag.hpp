@@ -30,11 +30,15 @@ class Dag {
     List attributes, children;
   };
 
+  // Unless `canonical`, the children of unordered nodes are sorted by their numbers. That is enough
+  // to compare trees within this dag, and much quicker.
+  explicit Dag(bool canonical) : canonical_(canonical) {}
+
   Value make(std::string_view encoding, Marks marks);
   View view(Value node) const;
   size_t size() const { return ends_.size() - 1; }
 
-  // The canonical order, which depends on the two trees alone: by name, kind and value, then by
+  // The canonical order depends on the two trees alone: by name, kind and value, then by
   // the first attribute or child that differs.
   bool less(Value a, Value b) const;
 
@@ -48,6 +52,7 @@ class Dag {
     uint32_t hash;
     Value successor;  // of the node's number; 0 in a free slot
   };
+  bool canonical_;
   std::string bytes_;
   std::vector<size_t> ends_{0};
   std::vector<uint8_t> marks_;
