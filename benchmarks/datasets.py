@@ -14,7 +14,8 @@ _EDITS = 1000
 
 
 def section(inputs: Inputs) -> Section:
-    rows, targets = [], []
+    rows: list[list[object]] = []
+    targets = []
     folders = old, new = inputs.scratch / "monday", inputs.scratch / "tuesday"
     for size in inputs.huge // 5, 2 * inputs.huge:
         records = _export(old, new, size)

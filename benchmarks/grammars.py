@@ -1,13 +1,12 @@
-"""How the algorithms on grammars scale. Run this file to print its section alone."""
+"""How the algorithms on grammars scale."""
 
-import tempfile
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from subprocess import run
-from sys import executable
 
+from benchmarks.inputs import Inputs
+from benchmarks.measuring import FSLP, Section, Target, measure, seconds, table
 from fslp.compressors.optimal import optimal
 from fslp.compressors.repair import repair
 from fslp.equality.canonical import canonical_form, equal_marked
@@ -27,12 +26,14 @@ from fslp.grammar.topdag import TopDag
 from fslp.grammar.writing import MOST_NODES, write_term
 
 LAWS = Laws(associative="e", unordered="d")
+_CHAIN_RULES = 1_000_000
+_FEW_SECONDS = 3
 
 
-def section(*, chain_rules: int = 1_000_000) -> str:
-    """Measure, and return a section of Markdown. A wrong verdict raises `AssertionError`."""
-    parts = ["## Grammars", _running_example(), _aperiodic(), _expansion(), _chain(chain_rules)]
-    return "\n\n".join(parts) + "\n"
+def section(inputs: Inputs) -> Section:
+    example = _running_example(inputs.scratch)
+    parts = [example.markdown, _aperiodic(inputs.scratch), _expansion(), _chain(_CHAIN_RULES)]
+    return Section("\n\n".join(["## Grammars", *parts]), example.targets)
 
 
 def nested(n: int) -> str:
@@ -64,56 +65,53 @@ def _fibonacci(n: int, *, mirrored: bool) -> str:
 def _seconds(work: Callable[[], object]) -> str:
     start = time.perf_counter()
     work()
-    return f"{time.perf_counter() - start:.2f} s"
+    return seconds(time.perf_counter() - start)
 
 
-def _table(heading: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
-    heading = list(heading)
-    lines = [heading, ["---"] * len(heading), *rows]
-    return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
+def _time_diff(folder: Path, old: str, new: str, *options: str, status: int) -> float:
+    files = folder / "old.slp", folder / "new.slp"
+    for file, text in zip(files, (old, new), strict=True):
+        file.write_text(text)
+    return measure(FSLP, "diff", "-q", *files, *options, status=[status]).seconds
 
 
-def _time_diff(old: str, new: str, *options: str, status: int) -> str:
-    with tempfile.TemporaryDirectory() as folder:
-        for name, text in ("old.slp", old), ("new.slp", new):
-            Path(folder, name).write_text(text)
-
-        def diff() -> None:
-            command = [executable, "-m", "fslp", "diff", "-q", "old.slp", "new.slp", *options]
-            assert run(command, cwd=folder).returncode == status
-
-        return _seconds(diff)
-
-
-def _running_example() -> str:
-    rows = []
+def _running_example(folder: Path) -> Section:
+    rows, times = [], {}
+    laws = "--associative=e", "--unordered=d"
     for n in 10, 30, 100, 300, 1000:
         forest = parse(nested(n))
-        times = [
-            _time_diff(nested(n), twin, "--associative=e", "--unordered=d", *route, status=status)
+        times[n] = [
+            _time_diff(folder, nested(n), twin, *laws, *route, status=status)
             for route in ([], ["--exact"])
             for status, twin in enumerate([flat(n), flat(n, "b")])
         ]
-        rows.append([n, brief(forest.nodes), forest.rules, *times])
-    heading = ["n", "nodes", "rules", "equal", "one leaf changed", "`--exact`, equal"]
-    return (
+        rows.append([n, brief(forest.nodes), forest.rules, *map(seconds, times[n])])
+    headings = ["n", "Nodes", "Rules", "Equal", "One leaf changed", "`--exact`, equal"]
+    text = (
         "The paper's running example (ex-FSLP) against its second program, by "
         "`fslp diff -q --associative e --unordered d`, start-up included:\n\n"
-        + _table([*heading, "`--exact`, changed"], rows)
+    )
+    slowest = {"n = 1000": max(times[1000][:2]), "n = 100, `--exact`": max(times[100][2:])}
+    return Section(
+        text + table([*headings, "`--exact`, changed"], rows, left=0),
+        [
+            Target(f"the paper's example at {what}: seconds", value, at_most=_FEW_SECONDS)
+            for what, value in slowest.items()
+        ],
     )
 
 
-def _aperiodic() -> str:
+def _aperiodic(folder: Path) -> str:
     rows = []
     for n in 30, 100, 300, 1000:
         old, new = _fibonacci(n, mirrored=False), _fibonacci(n, mirrored=True)
-        times = [_time_diff(old, new, *route, status=0) for route in ([], ["--exact"])]
+        times = [_time_diff(folder, old, new, *route, status=0) for route in ([], ["--exact"])]
         digest = _seconds(partial(forest_digest, parse(old)))
-        rows.append([n, brief(parse(old).nodes), *times, digest])
+        rows.append([n, brief(parse(old).nodes), *map(seconds, times), digest])
     return (
         "That example is periodic, which recompression finds easy. A hard case for it is a row of "
         "leaves that spells a Fibonacci word, cut into rules in two ways:\n\n"
-        + _table(["n", "nodes", "`diff -q`", "`diff -q --exact`", "digest"], rows)
+        + table(["n", "Nodes", "`diff -q`", "`diff -q --exact`", "Digest"], rows, left=0)
     )
 
 
@@ -134,7 +132,7 @@ def _expansion() -> str:
     return (
         "Expanding the running example to a term takes four times as long with each step of n. "
         f"From n = {n} on it has more than {MOST_NODES:,} nodes, and is refused.\n\n"
-        + _table(["n", "nodes", "time"], [*rows, [n, forest.nodes, "refused"]])
+        + table(["n", "Nodes", "Time"], [*rows, [n, forest.nodes, "refused"]], left=0)
     )
 
 
@@ -180,10 +178,6 @@ def _chain(rules: int) -> str:
         "optimal construction": lambda: optimal(tree),
     }
     rows = [[name, _seconds(task)] for name, task in work.items()]
-    return f"A chain of {tree.rules:,} rules, each using the one before:\n\n" + _table(
-        ["algorithm", "time"], rows
+    return f"A chain of {tree.rules:,} rules, each using the one before:\n\n" + table(
+        ["Algorithm", "Time"], rows
     )
-
-
-if __name__ == "__main__":
-    print(section())

@@ -12,7 +12,8 @@ from functools import cmp_to_key
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from fslp.equality.marking import IDEMPOTENT, UNORDERED, Marked, unmark
+from fslp.equality.laws import IDEMPOTENT, UNORDERED
+from fslp.equality.marking import Marked, unmark
 from fslp.grammar.brackets import Brackets
 from fslp.grammar.comparison import Fingerprints, Recompression
 from fslp.grammar.forest import Builder

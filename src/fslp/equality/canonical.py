@@ -7,15 +7,7 @@ from collections.abc import Collection
 
 from fslp.equality.arranging import Arranger
 from fslp.equality.laws import PATH_LAWS, Laws
-from fslp.equality.marking import (
-    ASSOCIATIVE,
-    UNORDERED,
-    Marked,
-    Rewriter,
-    apply_laws,
-    mark_labels,
-    unmark,
-)
+from fslp.equality.marking import Marked, Rewriter, apply_laws, mark_labels, unmark
 from fslp.errors import UsageWarning
 from fslp.grammar.forest import Forest
 

@@ -7,9 +7,9 @@ remains is to arrange the children of some nodes, so these are marked in their l
 from __future__ import annotations
 
 from collections.abc import Callable, Generator
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
-from fslp.equality.laws import PATH_LAWS, Laws
+from fslp.equality.laws import ASSOCIATIVE, IDEMPOTENT, IGNORED, PATH_LAWS, UNORDERED, Laws
 from fslp.errors import Error
 from fslp.grammar.forest import Builder, Forest, Op
 from fslp.grammar.normal import require_no_hole
@@ -17,19 +17,6 @@ from fslp.grammar.recursion import evaluate
 from fslp.grammar.spelling import quote
 from fslp.kinds import ELEMENT
 from fslp.paths.automaton import START, compile_paths
-
-UNORDERED: Final = 1
-IDEMPOTENT: Final = 2
-ASSOCIATIVE: Final = 4
-IGNORED: Final = 8
-
-_LAW_BITS = {
-    "unordered": UNORDERED,
-    "associative": ASSOCIATIVE,
-    "idempotent": IDEMPOTENT,
-    "set": UNORDERED | IDEMPOTENT,
-    "ignore": IGNORED,
-}
 
 States = frozenset[int]
 
@@ -59,7 +46,7 @@ def mark_labels(forest: Forest, laws_of: Callable[[str], int], top: int = 0) -> 
 def apply_laws(forest: Forest, laws: Laws, matched: set[str]) -> Marked:
     """Carry out or mark all of `laws`. The paths that select something are added to `matched`."""
     everywhere = UNORDERED if laws.ignore_order else 0
-    paths = [(path, _LAW_BITS[law]) for law in PATH_LAWS for path in getattr(laws, law)]
+    paths = [(path, PATH_LAWS[law]) for law, path in laws._by_path()]
     if not paths:
         return mark_labels(forest, lambda _: everywhere, everywhere)
     automaton = compile_paths([path for path, _ in paths], laws.namespaces)

@@ -1,0 +1,54 @@
+"""Measure fslp beside its peers on a folder of XML and JSON files, which may be packed by xz."""
+
+import argparse
+import importlib
+import lzma
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.inputs import Inputs
+from benchmarks.measuring import MB
+from benchmarks.page import page
+
+SECTIONS = ("archives", "comparing", "queries", "datasets", "shapes", "grammars")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--output", type=Path, help="write the page here, and its chart beside it")
+    parser.add_argument("--only", action="append", choices=SECTIONS, help="default: all")
+    parser.add_argument("--huge", type=int, default=1000, metavar="MB", help="default: 1000")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        files = unpacked(options.folder, Path(scratch))
+        if not files:
+            parser.error(f"{options.folder} has no .xml or .json file")
+        peers = options.folder / "peers.tsv"
+        inputs = Inputs(files, Path(scratch), peers if peers.exists() else None, options.huge * MB)
+        sections = []
+        for name in options.only or SECTIONS:
+            print(f"measuring {name}", file=sys.stderr)
+            section = importlib.import_module(f"benchmarks.{name}").section
+            chart = [options.output.with_suffix(".svg")] if options.output else []
+            sections.append(section(inputs, *chart if name == "archives" else ()))
+        text = page(inputs, sections)
+    if options.output:
+        options.output.write_text(text, "utf-8")
+    print(text, end="")
+
+
+def unpacked(folder: Path, scratch: Path) -> list[Path]:
+    files = []
+    for file in sorted(folder.iterdir()):
+        plain = scratch / file.name.removesuffix(".xz")
+        if plain.suffix in (".xml", ".json") and not plain.exists():
+            content = file.read_bytes()
+            plain.write_bytes(lzma.decompress(content) if file.suffix == ".xz" else content)
+            files.append(plain)
+    return files
+
+
+if __name__ == "__main__":
+    main()

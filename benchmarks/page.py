@@ -1,0 +1,71 @@
+"""The page of results: the method, the targets, and then the sections."""
+
+import os
+import platform
+import re
+import shutil
+import subprocess
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks.inputs import Inputs
+from benchmarks.measuring import MB, Section, Target, table
+
+_PACKAGES = ("lxml", "deepdiff", "deepdiff-rs", "xmldiff", "pyppmd")
+_COMMANDS = ("xz", "zstd", "jq", "xmllint")
+
+_METHOD = """\
+# Benchmarks
+
+`make benchmark FILES=folder` writes this page from the XML and JSON files in that folder. It
+installs fslp as a user would, and needs Linux, two cores, {commands}, and about 10 GB in `TMPDIR`.
+
+Times are wall-clock times of whole processes, with the files in the page cache: the fastest of up
+to five runs, or the one run of a command that takes over two seconds. Memory is the peak resident
+size, and a MB is a million bytes. fslp uses both cores. Each peer runs in the same run on the same
+machine, and every answer is checked. An *enlarged* file repeats its records with the digits and
+letters of their values permuted, so that no compressor gains from the repetition.
+
+These figures are from {files} files of {size:,.0f} MB in all, on {cores} cores of {processor}, with
+Python {python}, {peers}.
+
+## Targets
+
+{summary}"""
+
+
+def page(inputs: Inputs, sections: Sequence[Section]) -> str:
+    targets = [target for section in sections for target in section.targets]
+    missed = sum(not target.is_met for target in targets)
+    peers = [f"{name} {version(name)}" for name in _PACKAGES]
+    peers += [f"{name} {_version_of(name)}" for name in _COMMANDS if shutil.which(name)]
+    method = _METHOD.format(
+        commands=", ".join(_COMMANDS),
+        files=len(inputs.files),
+        size=sum(file.stat().st_size for file in inputs.files) / MB,
+        cores=os.cpu_count(),
+        processor=_processor(),
+        python=platform.python_version(),
+        peers=", ".join(peers),
+        summary=f"{len(targets) - missed} of {len(targets)} are met.",
+    )
+    overview = table(["What", "Target", "Measured", ""], map(_row, targets))
+    return "\n\n".join([method, overview, *(s.markdown.strip() for s in sections)]) + "\n"
+
+
+def _row(target: Target) -> list[str]:
+    wanted = f"≤ {target.at_most:g}" if target.at_least is None else f"≥ {target.at_least:g}"
+    value = f"{target.value:,.0f}" if target.value >= 100 else f"{target.value:.3g}"
+    return [target.what, wanted, value, "" if target.is_met else "**missed**"]
+
+
+def _version_of(command: str) -> str:
+    done = subprocess.run([command, "--version"], capture_output=True, text=True, check=False)
+    found = re.search(r"\d+(\.\d+)+|\d{5}", done.stdout + done.stderr)
+    return found[0] if found else ""
+
+
+def _processor() -> str:
+    found = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return found[1] if found else platform.machine()
