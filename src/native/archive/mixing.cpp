@@ -1,24 +1,22 @@
-// Each bit is predicted in several contexts at once. The predictions are added up as logits, with
-// weights that are learned on the way, and the sum drives an arithmetic coder. All arithmetic is on
-// integers, so every machine gives the same bytes. Every constant here is part of the format.
+// Two matches with the earlier text each expect a byte. Where such a guess has a good record, one
+// flag codes the byte. Elsewhere each bit is predicted in several contexts at once, and the
+// predictions are added up as logits, with weights that are learned on the way.
+//
+// All arithmetic is on integers, so every machine gives the same bytes. Every constant here is part
+// of the format: docs/format-mixing.md.
 #include "archive/mixing.hpp"
+
+#include <sys/mman.h>
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdlib>
+#include <memory>
 #include <utility>
 
 namespace fslp::archive {
 namespace {
-
-static int P(int i, int d) {
-  char n[4] = {'P', char('A' + i), 0};
-  const char* e = getenv(n);
-  return e ? atoi(e) : d;
-}
-static const int pRate = P(0, 12), pLimit = P(1, 40), pBits = P(2, 19), pMin = P(3, 5),
-                 pInit = P(4, 14000), pOff = P(5, 0), pDecay = P(6, 40), pX = P(7, 0);
 
 constexpr int kLogitLimit = 3071;  // logits are in 256ths
 constexpr size_t kPollBytes = 1 << 17;
@@ -56,27 +54,48 @@ struct alignas(32) Bucket {
   uint16_t cells[16];  // the first is a check of the context
 };
 
-class ContextTable {
+// Zeroed memory for a hash table. Without large pages, much of the time goes to address
+// translation.
+template <class T>
+class Table {
  public:
-  explicit ContextTable(int bits) : shift_(64 - bits), buckets_(size_t(1) << bits) {}
-
-  void prefetch(uint64_t context) const { __builtin_prefetch(&buckets_[context >> shift_]); }
-
-  uint16_t* find(uint64_t context) {
-    uint16_t check = uint16_t(context >> 24) | 1;
-    uint16_t* first = buckets_[context >> shift_].cells;
-    uint16_t* second = buckets_[context >> shift_ ^ 1].cells;
-    if (first[0] == check) return first;
-    if (second[0] == check) return second;
-    uint16_t* victim = second[1] % kCounts < first[1] % kCounts ? second : first;
-    std::fill_n(victim, 16, kFreshCounter);
-    victim[0] = check;
-    return victim;
+  explicit Table(int bits) : shift_(64 - bits) {
+    size_t size = sizeof(T) << bits, alignment = std::min<size_t>(size, 2 << 20);
+    items_.reset(static_cast<T*>(std::aligned_alloc(alignment, size)));
+    if (!items_) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+    madvise(items_.get(), size, MADV_HUGEPAGE);
+#endif
+    std::fill_n(items_.get(), size_t(1) << bits, T{});
   }
+
+  T& at(uint64_t hash, size_t neighbour = 0) { return items_[hash >> shift_ ^ neighbour]; }
 
  private:
   int shift_;
-  std::vector<Bucket> buckets_;
+  std::unique_ptr<T[], decltype([](T* items) { std::free(items); })> items_;
+};
+
+uint16_t* find_bucket(Table<Bucket>& table, uint64_t context) {
+  uint16_t check = uint16_t(context >> 24) | 1;
+  uint16_t *first = table.at(context).cells, *second = table.at(context, 1).cells;
+  if (first[0] == check) return first;
+  if (second[0] == check) return second;
+  uint16_t* victim = second[1] % kCounts < first[1] % kCounts ? second : first;
+  std::fill_n(victim, 16, kFreshCounter);
+  victim[0] = check;
+  return victim;
+}
+
+// The chance that a guess is right, learned fast at first and then ever more slowly.
+struct Record {
+  uint32_t chance = 1u << 31, count = 0;
+
+  void learn(bool right) {
+    int64_t target = right ? UINT32_MAX : 0;
+    chance = uint32_t(chance + ((target - chance) >> (std::bit_width(++count + 1) - 1)));
+    count = std::min(count, 255u);
+  }
 };
 
 // A place in the earlier text that the present one seems to repeat.
@@ -85,80 +104,220 @@ struct Match {
   uint32_t length = 0;  // since the last wrong byte
   uint32_t misses = 0;  // lately
 
-  int state() const {
-    int size = length < 8 ? int(length) : std::min(4 + int(std::bit_width(length)), 11);
-    return size * 4 + int(std::min(misses, 3u));
+  int reach() const {
+    return length < 8 ? int(length) : std::min(4 + int(std::bit_width(length)), 12);
   }
+  int state() const { return at ? reach() * 4 + int(std::min(misses, 3u)) : 63; }
 };
 
 uint8_t folded(uint8_t byte) { return byte >= 'A' && byte <= 'Z' ? byte + 32 : byte; }
+bool is_letter(uint8_t byte) { return (folded(byte) >= 'a' && folded(byte) <= 'z') || byte >= 128; }
+
+constexpr int kContexts = 6, kMatches = 2, kInputs = kContexts + kMatches;
+
+int table_bits(uint32_t size, int more, int most) {
+  return std::clamp(int(std::bit_width(size)) + more, 10, most);
+}
+
+// What is known of the text so far.
+class History {
+ public:
+  History(uint32_t size, std::span<const uint32_t> columns)
+      : columns_(columns), places_(table_bits(size, 2, 20)) {
+    start_value();
+  }
+
+  // The latest long repeat, and a value of the same column that started alike.
+  std::array<Match, kMatches> matches;
+  uint32_t position = 0, column = 0;
+
+  bool in_word() const { return word_; }
+  bool in_value() const { return length_; }
+  // Whether the value is better modelled as text than as one of those that its column has had.
+  bool is_novel() const { return length_ && (matches[1].misses || !matches[1].at || length_ > 16); }
+
+  std::array<uint64_t, kContexts> contexts(uint64_t expectation) {
+    uint64_t here = mix(0, column), so_far = mix(here, prefix_);
+    uint64_t order1 = mix(here, bytes_ & 0xFF), order3 = bytes_ & 0xFFFFFF;
+    uint64_t expected = mix(here, expectation);
+    if (!is_novel()) {
+      return {so_far,  mix(so_far, last_value_), mix(so_far, above().hash), order1, order3,
+              expected};
+    }
+    uint64_t word = word_ ? word_ : mix(so_far, last_value_);
+    return {word, bytes_ & 0xFFFF, bytes_ & 0xFFFFFFFFFF, order1, order3, expected};
+  }
+
+  // Call once the next byte is in `text`.
+  void pass(const uint8_t* text) {
+    uint8_t byte = text[position++];
+    for (Match& match : matches) {
+      if (!match.at) continue;
+      if (folded(text[match.at++]) != folded(byte)) {
+        match = {match.at, 0, match.misses + 1};
+      } else if (++match.length % 16 == 0) {
+        match.misses = 0;
+      }
+    }
+    bytes_ = bytes_ << 8 | byte;
+    last5_ = (last5_ << 8 | folded(byte)) & 0xFFFFFFFFFF;
+    last16_ = (last16_ << 4) + folded(byte) * kGolden;
+    word_ = is_letter(byte) ? mix(word_, folded(byte)) : 0;
+    find_repeat(text);
+    if (byte) {
+      prefix_ = mix(prefix_, byte);
+      if (++length_ > 24) return;
+      uint32_t place = visit(mix(mix(1, column), prefix_), !matches[1].length);
+      if (place) matches[1] = {place, 0, 0};
+    } else {
+      above() = {position - 1 - length_, prefix_};
+      last_value_ = prefix_;
+      start_value();
+    }
+  }
+
+ private:
+  struct Earlier {
+    uint32_t start = 0;
+    uint64_t hash = 0;
+  };
+
+  Earlier& above() { return above_[column % above_.size()]; }
+
+  void start_value() {
+    column = values_ < columns_.size() ? columns_[values_] : 0;
+    ++values_;
+    prefix_ = length_ = 0;
+    matches[1] = {above().start, 0, 0};
+  }
+
+  // Notes the position under `hash`. Returns the one noted before, if there is one and it is
+  // `wanted`: a write alone does not wait for memory.
+  uint32_t visit(uint64_t hash, bool wanted) {
+    constexpr uint32_t kReach = 0xFFFFFF;
+    uint32_t check = uint32_t(hash) & ~kReach;
+    uint32_t entry = wanted ? places_.at(hash) ^ check : UINT32_MAX;
+    places_.at(hash) = check | (position & kReach);
+    uint32_t distance = (position - entry) & kReach;
+    return entry > kReach || !distance || distance > position ? 0 : position - distance;
+  }
+
+  void find_repeat(const uint8_t* text) {
+    Match& match = matches[0];
+    for (uint64_t recent : {last16_, last5_}) {
+      uint32_t place = visit(mix(0, recent), match.length < 16), length = 0;
+      if (place == match.at) continue;
+      while (length < std::min(place, 32u) &&
+             folded(text[place - 1 - length]) == folded(text[position - 1 - length])) {
+        ++length;
+      }
+      if (length > match.length && length >= 5) match = {place, length, 0};
+    }
+    if (match.misses > 4) match = {};
+  }
+
+  std::span<const uint32_t> columns_;
+  Table<uint32_t> places_;
+  std::vector<Earlier> above_ = std::vector<Earlier>(4096);  // the last value of each column
+  size_t values_ = 0;
+  uint32_t length_ = 0;  // of the value so far
+  uint64_t bytes_ = 0, last5_ = 0, last16_ = 0, word_ = 0, prefix_ = 0, last_value_ = 0;
+};
 
 class Model {
  public:
-  // `text` holds the bytes coded so far whenever code_byte is called.
   Model(uint32_t size, std::span<const uint32_t> columns)
-      : columns_(columns),
-        table_(std::clamp(int(std::bit_width(size)) + 3, 10, pBits)),
-        recent_bits_(std::clamp(int(std::bit_width(size)), 10, 20)),
-        recent_(size_t(2) << recent_bits_) {
-    for (int count = 0; count < kCounts; ++count)
-      rates_[count] = 131072 / (count < 15 ? 2 * count + 3 : pLimit);
-    for (auto& weights : by_match_) weights.fill(pInit);
+      : history_(size, columns), buckets_(table_bits(size, 3, 18)) {
+    for (int n = 0; n < kCounts; ++n) rates_[n] = 131072 / std::min(2 * n + 3, 29);
+    for (auto& weights : by_match_) weights.fill(20000);
     for (auto& chances : match_chances_) chances.fill(49152);
-    start_value(0);
   }
 
-  // `code` is given the chance of a 1 and the bit's place, 7 to 0, and returns the bit.
-  template <class Code>
-  uint8_t code_byte(const uint8_t* text, Code code) {
-    std::array<int, kMatches> expected;
-    for (int m = 0; m < kMatches; ++m)
-      expected[m] = matches_[m].at ? text[matches_[m].at] | 256 : 0;
-    std::array<uint64_t, kContexts> contexts = contexts_for(expected);
-    std::array<uint16_t*, kContexts> buckets{};
-    int32_t* by_column = by_column_[column_ % kColumnSets * 2 + (length_ > 0)].data();
-    int rate = pRate + pDecay * 4096 / (4096 + int(std::min<uint32_t>(position_, 1 << 24)) / 16);
+  // `text` holds the bytes so far. `coder` codes a flag or a bit, given its chance, and returns it.
+  template <class Coder>
+  uint8_t code_byte(const uint8_t* text, Coder& coder) {
+    auto& [repeat, sibling] = history_.matches;
+    expected_ = {repeat.at ? text[repeat.at] | 256 : 0, sibling.at ? text[sibling.at] | 256 : 0};
+    bool by_sibling = !repeat.at || (sibling.at && !sibling.misses && repeat.length < 32);
+    uint8_t guess = uint8_t(expected_[by_sibling]);
+    int sort = !guess             ? 0
+               : is_letter(guess) ? 1 + (guess < 'a')
+                                  : 3 + (guess >= '0' && guess <= '9');
+    int situation = repeat.state() << 14 | sibling.state() << 8 | sort << 2 |
+                    history_.in_word() << 1 | (expected_[0] == expected_[1]);
+    Record& record = records_.at(mix(mix(0, history_.column), situation));
+    int chance = int(record.chance >> 16);
+    bool sure = chance >= 63000;
+    uint8_t byte = sure && coder.flag(chance, guess) ? guess : code_bits(sure, coder);
+    record.learn(byte == guess);
+    return byte;
+  }
 
-    int partial = 1, node = 1;
+  void pass(const uint8_t* text) { history_.pass(text); }
+
+ private:
+  static constexpr int kColumnSets = 128;
+  // A weight for each input and each degree of confidence in it. They wrap around, and are signed.
+  using Weights = std::array<uint32_t, kInputs * kCounts>;
+
+  template <class Coder>
+  uint8_t code_bits(bool surprise, Coder& coder) {
+    const auto& matches = history_.matches;
+    bool novel = history_.is_novel();
+    auto contexts = history_.contexts(expected_[0] << 20 | expected_[1] << 8 | surprise << 1 |
+                                      (matches[1].misses > 0));
+    for (int i = 0; i < kContexts; ++i) {
+      contexts[i] = mix(contexts[i] * kGolden, i < 3 && novel ? i + kContexts : i);
+    }
+    int set = history_.column % kColumnSets;
+    Weights& by_column = by_column_[set * 3 + history_.in_value() + novel];
+    int rate = 8 + 30 * 4096 / int(4096 + history_.position / 16);
+    std::array<int, kMatches> states;
+    for (int m = 0; m < kMatches; ++m) states[m] = surprise ? 60 : matches[m].state();
+
+    std::array<uint16_t*, kContexts> buckets{};
+    int partial = 1, node = 1;  // the bits of the byte, and of its half, after a 1
     for (int place = 7; place >= 0; --place) {
       if (place % 4 == 3) {
-        for (uint64_t& context : contexts) table_.prefetch(context = mix(context, partial));
-        for (int i = 0; i < kContexts; ++i) buckets[i] = table_.find(contexts[i]);
+        for (uint64_t& context : contexts) {
+          context = mix(context, partial);
+          __builtin_prefetch(&buckets_.at(context));
+        }
+        for (int i = 0; i < kContexts; ++i) buckets[i] = find_bucket(buckets_, contexts[i]);
         node = 1;
       }
 
       std::array<int, kInputs> inputs, slots;
       for (int i = 0; i < kContexts; ++i) {
-        int counter = buckets[i][node];
-        inputs[i] = curves_.stretch(counter);
-        slots[i] = i * kCounts + counter % kCounts;
+        inputs[i] = curves_.stretch(buckets[i][node]);
+        slots[i] = i * kCounts + buckets[i][node] % kCounts;
       }
       std::array<uint16_t*, kMatches> chances{};
-      int agreement = 0;
-      for (int m = 0; m < kMatches; ++m) {
-        int i = kContexts + m, state = matches_[m].state();
-        bool live = expected[m] >> (place + 1) == partial;
-        int bit = expected[m] >> place & 1;
-        chances[m] = live ? &match_chances_[column_ % kColumnSets][m * 48 + state] : nullptr;
+      int agreement = 2 * novel + surprise;
+      for (int m = 0, i = kContexts; m < kMatches; ++m, ++i) {
+        bool live = expected_[m] >> (place + 1) == partial;
+        int bit = expected_[m] >> place & 1;
+        chances[m] = live ? &match_chances_[set * kMatches + m][states[m]] : nullptr;
         inputs[i] = live ? curves_.stretch(*chances[m]) * (2 * bit - 1) : 0;
-        slots[i] = i * kCounts + state / 4;
+        slots[i] = i * kCounts + states[m] / 4;
         agreement = agreement * 3 + (live ? 1 + bit : 0);
       }
-      int32_t* by_match = by_match_[agreement * 8 + place].data();
+      Weights& by_match = by_match_[agreement * 8 + place];
 
       int64_t sum = 0;
-      for (int i = 0; i < kInputs; ++i)
-        sum += int64_t(by_column[slots[i]] + by_match[slots[i]]) * inputs[i];
+      for (int i = 0; i < kInputs; ++i) {
+        sum += int64_t(int32_t(by_column[slots[i]] + by_match[slots[i]])) * inputs[i];
+      }
       int chance = curves_.squash(int(std::clamp<int64_t>(sum >> 16, -kLogitLimit, kLogitLimit)));
-      int bit = code(chance, place);
+      int bit = coder.bit(chance, place);
 
-      int error = ((bit << 16) - chance) * rate >> 4;
-      if (std::abs(error) > pX)
+      if (int error = (bit << 16) - chance; std::abs(error) > 128) {
         for (int i = 0; i < kInputs; ++i) {
-          int step = (inputs[i] * error + (1 << 14)) >> 15;
-          by_column[slots[i]] = std::clamp(by_column[slots[i]] + step, -kWeightLimit, kWeightLimit);
-          by_match[slots[i]] = std::clamp(by_match[slots[i]] + step, -kWeightLimit, kWeightLimit);
+          uint32_t step = uint32_t((inputs[i] * (error * rate >> 4) + (1 << 14)) >> 15);
+          by_column[slots[i]] += step;
+          by_match[slots[i]] += step;
         }
+      }
       for (uint16_t* bucket : buckets) {
         int count = bucket[node] % kCounts, old = bucket[node] >> 4;
         int updated = old + (((bit * 4095 - old) * rates_[count] + 32768) >> 16);
@@ -166,7 +325,7 @@ class Model {
       }
       for (int m = 0; m < kMatches; ++m) {
         if (!chances[m]) continue;
-        int target = (expected[m] >> place & 1) == bit ? 65535 : 0;
+        int target = (expected_[m] >> place & 1) == bit ? 65535 : 0;
         *chances[m] = uint16_t(*chances[m] + ((target - *chances[m]) >> 6));
       }
       partial = partial * 2 + bit;
@@ -175,106 +334,14 @@ class Model {
     return uint8_t(partial);
   }
 
-  // Call once the byte is in `text`.
-  void pass(const uint8_t* text) {
-    uint8_t byte = text[position_++];
-    for (Match& match : matches_) {
-      if (!match.at) continue;
-      if (folded(text[match.at++]) == folded(byte)) {
-        if (++match.length % 16 == 0) match.misses = 0;
-      } else {
-        match.length = 0;
-        ++match.misses;
-      }
-    }
-    history_ = history_ << 8 | byte;
-    folded_ = folded_ << 8 | folded(byte);
-    if (uint8_t letter = folded(byte); (letter >= 'a' && letter <= 'z') || letter >= 128) {
-      word_ = mix(word_, letter);
-    } else if (word_) {
-      last_word_ = std::exchange(word_, 0);
-    }
-    find_match(text);
-    if (byte) {
-      prefix_ = mix(prefix_, byte);
-      ++length_;
-    } else {
-      above_[column_ % above_.size()] = {position_ - 1 - length_, prefix_};
-      before_last_ = std::exchange(last_value_, prefix_);
-      start_value(++value_);
-    }
-  }
-
- private:
-  static constexpr int kContexts = 10, kMatches = 2, kInputs = kContexts + kMatches;
-  static constexpr int kColumnSets = 128;
-  static constexpr int kWeightLimit = 1 << 22;
-  using Weights = std::array<int32_t, kInputs * kCounts>;
-
-  struct Earlier {
-    uint32_t start = 0;
-    uint64_t hash = 0;
-  };
-
-  void start_value(size_t value) {
-    column_ = value < columns_.size() ? columns_[value] : 0;
-    prefix_ = length_ = 0;
-    matches_[1] = {above_[column_ % above_.size()].start, 0, 0};
-  }
-
-  void find_match(const uint8_t* text) {
-    Match& match = matches_[0];
-    uint32_t* near = &recent_[mix(0, folded_ << (64 - 8 * pMin) >> 8) >> (64 - recent_bits_)];
-    long_ = (long_ << 4) + folded(text[position_ - 1]) * kGolden;
-    uint32_t* far = &recent_[(size_t(1) << recent_bits_) + (mix(0, long_) >> (64 - recent_bits_))];
-    for (uint32_t* slot : {far, near}) {
-      uint32_t candidate = std::exchange(*slot, position_);
-      if (!candidate || candidate == match.at || match.length >= 32) continue;
-      uint32_t length = 0;
-      while (length < 32 && length < candidate &&
-             folded(text[candidate - 1 - length]) == folded(text[position_ - 1 - length])) {
-        ++length;
-      }
-      if (length > match.length && length >= uint32_t(pMin)) match = {candidate, length, 0};
-    }
-    if (match.misses > 8) match = {};
-  }
-
-  std::array<uint64_t, kContexts> contexts_for(const std::array<int, kMatches>& expected) const {
-    uint64_t column = mix(0, column_), so_far = mix(column, prefix_);
-    std::array<uint64_t, kContexts> contexts = {
-        so_far,
-        mix(so_far, last_value_),
-        mix(so_far, above_[column_ % above_.size()].hash),
-        mix(column, history_ & 0xFF),
-        history_ & 0xFFFF,
-        history_ & 0xFFFFFF,
-        history_ & 0xFFFFFFFFFF,
-        mix(word_, word_ ? last_word_ : mix(last_word_, history_ & 0xFF)),
-        mix(column, expected[0] << 20 | expected[1] << 8 | std::min(matches_[1].misses, 1u)),
-        word_ ? word_ : mix(mix(so_far, last_value_), before_last_),
-    };
-    for (int i = 0; i < kContexts; ++i)
-      contexts[i] = (pOff >> i & 1) ? i : mix(contexts[i] * kGolden, i);
-    return contexts;
-  }
-
+  History history_;
+  std::array<int, kMatches> expected_{};  // 256 plus the byte, or 0
   Curves curves_;
   std::array<int, kCounts> rates_;
-  std::span<const uint32_t> columns_;
-  ContextTable table_;
-  int recent_bits_;
-  std::vector<uint32_t> recent_;
-  std::vector<Weights> by_column_ = std::vector<Weights>(2 * kColumnSets);
-  std::vector<Weights> by_match_ = std::vector<Weights>(9 * 8);
-  std::vector<std::array<uint16_t, kMatches * 48>> match_chances_{kColumnSets};
-  std::vector<Earlier> above_ = std::vector<Earlier>(4096);  // the last value of each column
-  std::array<Match, kMatches> matches_;  // the latest long repeat, and the column's last value
-
-  size_t value_ = 0;
-  uint32_t position_ = 0, column_ = 0, length_ = 0;
-  uint64_t history_ = 0, folded_ = 0, long_ = 0, word_ = 0, last_word_ = 0;
-  uint64_t prefix_ = 0, last_value_ = 0, before_last_ = 0;
+  Table<Bucket> buckets_;
+  Table<Record> records_{16};
+  std::vector<Weights> by_column_{3 * kColumnSets}, by_match_{4 * 9 * 8};
+  std::vector<std::array<uint16_t, 64>> match_chances_{kMatches * kColumnSets};
 };
 
 // An interval that narrows with each bit, and sheds its top byte once that is settled.
@@ -298,53 +365,77 @@ class Interval {
   uint32_t low_ = 0, high_ = UINT32_MAX;
 };
 
+struct Encoder {
+  int flag(int chance, uint8_t guess) { return put(chance, byte == guess); }
+  int bit(int chance, int place) { return put(chance, byte >> place & 1); }
+  int put(int chance, int bit) {
+    interval.narrow(interval.split(chance), bit, [&](uint32_t top) { code.push_back(char(top)); });
+    return bit;
+  }
+
+  uint8_t byte = 0;
+  Interval interval;
+  std::string code;
+};
+
+class Decoder {
+ public:
+  explicit Decoder(std::string_view code) : code_(code) {
+    for (int i = 0; i < 4; ++i) shift();
+  }
+
+  int flag(int chance, uint8_t) { return bit(chance, 0); }
+  int bit(int chance, int) {
+    uint32_t split = interval_.split(chance);
+    int bit = window_ <= split;
+    interval_.narrow(split, bit, [&](uint32_t) { shift(); });
+    return bit;
+  }
+
+  bool at_end() const { return read_ == code_.size() + 3; }
+
+ private:
+  void shift() {
+    if (at_end()) damaged("a chunk is shorter than its size");
+    window_ = window_ << 8 | (read_ < code_.size() ? uint8_t(code_[read_]) : 0);
+    ++read_;
+  }
+
+  std::string_view code_;
+  size_t read_ = 0;
+  uint32_t window_ = 0;
+  Interval interval_;
+};
+
+const uint8_t* bytes_of(std::string_view text) {
+  return reinterpret_cast<const uint8_t*>(text.data());
+}
+
 }  // namespace
 
 std::string mix_encode(std::string_view text, std::span<const uint32_t> columns, const Poll& poll) {
-  const uint8_t* bytes = reinterpret_cast<const uint8_t*>(text.data());
   Model model(uint32_t(text.size()), columns);
-  Interval interval;
-  std::string code;
+  Encoder encoder;
   for (size_t i = 0; i < text.size(); ++i) {
     if (i % kPollBytes == kPollBytes - 1) poll();
-    model.code_byte(bytes, [&](int chance, int place) {
-      int bit = bytes[i] >> place & 1;
-      interval.narrow(interval.split(chance), bit,
-                      [&](uint32_t top) { code.push_back(char(top)); });
-      return bit;
-    });
-    model.pass(bytes);
+    encoder.byte = uint8_t(text[i]);
+    model.code_byte(bytes_of(text), encoder);
+    model.pass(bytes_of(text));
   }
-  code.push_back(char(interval.last_byte()));
-  return code;
+  return encoder.code + char(encoder.interval.last_byte());
 }
 
 std::string mix_decode(std::string_view code, uint32_t size, std::span<const uint32_t> columns,
                        const Poll& poll) {
   Model model(size, columns);
-  Interval interval;
-  size_t read = 0;
-  uint32_t window = 0;
-  auto shift = [&](uint32_t) {
-    if (read == code.size() + 3) damaged("a stream is shorter than its size");
-    window = window << 8 | (read < code.size() ? uint8_t(code[read]) : 0);
-    ++read;
-  };
-  for (int i = 0; i < 4; ++i) shift(0);
-
+  Decoder decoder(code);
   std::string text;
-  auto bytes = [&] { return reinterpret_cast<const uint8_t*>(text.data()); };
   while (text.size() < size) {
     if (text.size() % kPollBytes == kPollBytes - 1) poll();
-    text.push_back(char(model.code_byte(bytes(), [&](int chance, int) {
-      uint32_t split = interval.split(chance);
-      int bit = window <= split;
-      interval.narrow(split, bit, shift);
-      return bit;
-    })));
-    model.pass(bytes());
+    text.push_back(char(model.code_byte(bytes_of(text), decoder)));
+    model.pass(bytes_of(text));
   }
-  if (read != code.size() + 3) damaged("a stream unfolds beyond its size");
+  if (!decoder.at_end()) damaged("a chunk unfolds beyond its size");
   return text;
 }
 
