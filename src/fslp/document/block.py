@@ -13,6 +13,8 @@ from fslp.document.labels import BLANK, Label
 from fslp.native import archive
 
 MOST_EVENTS = 1 << 22
+MOST_STREAMS = 1 << 12
+MOST_COSTLY_STREAMS = 1 << 8  # guided or modelled: each takes a pass over all of the block's values
 PLAIN, DICTIONARY, PATTERN = range(3)  # the layouts, as in src/native/archive/layouts.hpp
 UNRESOLVED = 1  # a flag of a block
 
@@ -49,6 +51,8 @@ class _Stream:
         self.guide = guide - 1 if guide else None
         self.chunk = Chunk(fields)
         self.size = self.chunk.size if self.layout == PLAIN else fields.number()
+        if self.chunk.size > 16 * self.size + 256:
+            raise damaged("a layout is too large for its values")
 
 
 class Block:
@@ -70,6 +74,8 @@ class Block:
         self._spelling = Chunk(fields)
         self._streams: list[_Stream] = []
         while fields:
+            if len(self._streams) == MOST_STREAMS:
+                raise damaged("a block has too many streams")
             self._streams.append(_Stream(fields))
         self._loaded: set[int] = set()
         self._check_streams()
@@ -79,6 +85,13 @@ class Block:
         for guide in (stream.guide for stream in streams):
             if guide is not None and (guide >= len(streams) or streams[guide].guide is not None):
                 raise damaged("a stream has an impossible guide")
+        if (
+            sum(s.guide is not None or s.chunk.codec == MIXING for s in streams)
+            > MOST_COSTLY_STREAMS
+        ):
+            raise damaged("a block has too many guided or modelled streams")
+        if self._spelling.size > self.text_size + 16 * self.event_count + 32:
+            raise damaged("a spelling is too large for its block")
         sizes = (max(stream.size, stream.chunk.size) for stream in streams)
         if self._outline.size + self._spelling.size + sum(sizes) > LARGEST:
             raise damaged("a block is too large")
@@ -86,15 +99,17 @@ class Block:
     @cached_property
     def _native(self) -> archive.Block:
         counts = self.event_count, len(self._streams), self.text_size
-        return archive.Block(self._outline.unpack(), self.shape, *counts)
+        native = archive.Block(self._outline.unpack(), self.shape, *counts)
+        # Only what a DTD supplies can be longer than the text. Each event has at most two NULs.
+        values = sum(stream.size for stream in self._streams)
+        if values > self.text_size + 2 * self.event_count and not native.has_resolved_values():
+            raise damaged("the values are too large for their block")
+        return native
 
     @cached_property
     def labels(self) -> list[str]:
         """The label of each label number. Several numbers may have the same."""
-        try:
-            return [_label(*parts) for parts in self._native.labels()]
-        except UnicodeDecodeError:
-            raise damaged("a name is not UTF-8") from None
+        return labels_of(self._native)
 
     def events(self) -> memoryview:
         """The events, as `shape::Event` in src/native/shape/shape.hpp."""
@@ -173,6 +188,13 @@ class Block:
         if -1 not in self._loaded:
             self._native.load_spelling(self._spelling.unpack(check))
             self._loaded.add(-1)
+
+
+def labels_of(block: archive.Block) -> list[str]:
+    try:
+        return [_label(*parts) for parts in block.labels()]
+    except UnicodeDecodeError:
+        raise damaged("a name is not UTF-8") from None
 
 
 def _label(kind: int, name: str | None, space: str, blank: bool, keyed: bool) -> str:

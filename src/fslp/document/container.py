@@ -14,6 +14,7 @@ LARGEST = (1 << 31) - 1  # of any size that is declared in a frame
 
 # The kinds of frame.
 HEADER, BLOCK, TEXT, RECODING, END = b"HBTRE"
+_SKIPPED = range(ord("a"), ord("z") + 1)  # left for additions that a reader can do without
 
 
 def damaged(what: str) -> Error:
@@ -104,6 +105,14 @@ class FrameReader:
             raise damaged(f"there is no format version {version}")
 
     def next(self) -> tuple[int, Fields]:
+        while True:
+            kind, content = self._frame()
+            if kind in (HEADER, BLOCK, TEXT, RECODING, END):
+                return kind, Fields(content)
+            if kind not in _SKIPPED:
+                raise too_new("an unknown kind of frame")
+
+    def _frame(self) -> tuple[int, bytes]:
         (kind,) = self._take(1)
         content = self._take(_read_varint(self._take, LARGEST))
         expected = self._checksum
@@ -112,7 +121,7 @@ class FrameReader:
         self._checksum = expected
         if kind == END and self._read(1):
             raise damaged("more follows its end")
-        return kind, Fields(content)
+        return kind, content
 
     def _take(self, size: int) -> bytes:
         data = self._read(size)

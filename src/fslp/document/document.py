@@ -8,7 +8,6 @@ from io import BytesIO
 from typing import TYPE_CHECKING
 
 from fslp.document.block import MOST_EVENTS, Block, Values
-from fslp.document.container import damaged
 from fslp.document.unpacking import ArchiveReader
 from fslp.errors import blame
 
@@ -38,12 +37,8 @@ class Document:
         with blame(name):
             reader = ArchiveReader(BytesIO(archive))
             # Every checksum is verified now, also for those who will stop reading early.
-            count = 0
-            for part in reader.parts():
-                count += 1
-                document._only_block = part if count == 1 and isinstance(part, Block) else None
-            if not count:
-                raise damaged("it has no block")
+            for index, part in enumerate(reader.parts()):
+                document._only_block = part if not index and isinstance(part, Block) else None
         document._format, document._size = reader.format, reader.size
         return document
 

@@ -33,7 +33,7 @@ def compress(
 
     `output` is a path, "-" or a binary file; it defaults to the input's path with ".fslp" added. A
     path gets its file whole or not at all, and an existing one is replaced only with `force`.
-    `best` is several times slower, also to read back, and about a quarter smaller.
+    `best` is several times slower, also to read back, and a quarter to a third smaller.
     """
     from fslp.document.packing import write_archive
     from fslp.document.planning import Effort
@@ -77,6 +77,17 @@ def verify(origin: object) -> None:
 
 
 def _archive(origin: object) -> Source:
+    """Open an archive. One that can be read twice has its checksums and sizes checked first."""
+    if isinstance(origin, bytes) or (
+        isinstance(origin, str | os.PathLike) and origin != "-" and os.path.isfile(origin)
+    ):
+        with _opened(origin) as source, blame(source.name):
+            for _ in source.archive.parts():
+                pass
+    return _opened(origin)
+
+
+def _opened(origin: object) -> Source:
     # Told a format, Source does not judge the content of a file that is no archive.
     source = Source(origin, format="jsonl", encoding="utf-8")
     if not source.is_archive:

@@ -2,23 +2,29 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from typing import TypeVar
 from zlib import crc32
 
 from fslp.document import chunks, container, decoding, planning
-from fslp.document.block import PLAIN, UNRESOLVED
-from fslp.document.container import FrameWriter, sized, varints
+from fslp.document.block import PLAIN, UNRESOLVED, Block, labels_of
+from fslp.document.container import Fields, FrameWriter, sized, varints
 from fslp.document.crew import Crew
 from fslp.document.planning import EVERYWHERE, Effort, Stream
 from fslp.document.recoding import Recorder
 from fslp.document.source import Source
 from fslp.document.unpacking import FORMAT_CODES
 from fslp.errors import Error, blame
+from fslp.native import archive
 from fslp.native.drafts import Draft, Drafter
 
-CAPACITY = 16 << 20  # about the memory that reading a block takes
-_SMALL = 1 << 18  # up to this size, Zstandard's best level takes no time to speak of
+CAPACITY = 12 << 20  # reading a block takes two to three times this much memory
+_LEVEL, _BEST_LEVEL = 9, 19  # of Zstandard
+_SMALL = 1 << 18  # up to this size, the best level takes no time to speak of
+_THOROUGH = 1 << 20  # about the most of a block that it is used on
 
-_Job = Callable[[], tuple[int, bytes]]  # makes a frame
+T = TypeVar("T")
+_Job = Callable[[], T]
+_Frame = tuple[int, bytes]
 
 
 def write_archive(
@@ -34,7 +40,8 @@ def write_archive(
         if source.format == "slp":
             jobs = _grammar_jobs(original.texts(), effort, crew, allow_hole)
         else:
-            jobs = _document_jobs(source.format, original.texts(), effort, crew)
+            work = partial(_block, effort=effort, crew=crew)
+            jobs = _document_jobs(source.format, original.texts(), work)
         for frame in crew.in_order(_blamed(source.name, jobs)):
             # Nothing is written before there is a block, so a small bad input leaves no output.
             while header:
@@ -43,6 +50,18 @@ def write_archive(
                 frames.add(container.RECODING, original.recodings.pop(0))
             frames.add(*frame)
     frames.add(container.END, varints(original.size) + original.checksum.to_bytes(4, "little"))
+
+
+def shapes(format: str, texts: Iterable[bytes]) -> Iterator[tuple[bytes, list[str]]]:
+    """Yield the coded shape and the labels of each block that a document's archive would have."""
+
+    def work(draft: Draft) -> tuple[bytes, list[str]]:
+        draft.prepare()
+        outlined = archive.Block(draft.outline([]), b"", draft.events, 0, 0)
+        return draft.shape(crew.check), labels_of(outlined)
+
+    with Crew() as crew:
+        yield from crew.in_order(_document_jobs(format, texts, work))
 
 
 class _Original:
@@ -66,17 +85,17 @@ class _Original:
             self.recodings.append(recorder.finish())
 
 
-def _blamed(name: str, jobs: Iterable[_Job]) -> Iterator[_Job]:
+def _blamed(name: str, jobs: Iterable[T]) -> Iterator[T]:
     with blame(name):
         yield from jobs
 
 
 def _grammar_jobs(
     texts: Iterable[bytes], effort: Effort, crew: Crew, allow_hole: bool
-) -> Iterator[_Job]:
+) -> Iterator[_Job[_Frame]]:
     from fslp.grammar.syntax import parse
 
-    def frame(start: int) -> tuple[int, bytes]:
+    def frame(start: int) -> _Frame:
         return container.TEXT, _packed(text[start : start + CAPACITY], effort, crew)
 
     text = b"".join(texts)
@@ -86,8 +105,8 @@ def _grammar_jobs(
 
 
 def _document_jobs(
-    format: str, texts: Iterable[bytes], effort: Effort, crew: Crew
-) -> Iterator[_Job]:
+    format: str, texts: Iterable[bytes], work: Callable[[Draft], T]
+) -> Iterator[_Job[T]]:
     drafter = Drafter(format, CAPACITY)
     missing = 0
 
@@ -98,17 +117,17 @@ def _document_jobs(
             yield from drafter.feed(text)
         yield from drafter.finish()
 
-    def job(draft: Draft) -> _Job:
+    def job(draft: Draft) -> _Job[T]:
         nonlocal missing
         missing -= draft.text_size
-        return partial(_block, draft, effort, crew)
+        return partial(work, draft)
 
     yield from map(job, drafts())
     if missing:
         raise Error("the archive would not hold every byte; this is a bug in fslp")
 
 
-def _block(draft: Draft, effort: Effort, crew: Crew) -> tuple[int, bytes]:
+def _block(draft: Draft, effort: Effort, crew: Crew) -> _Frame:
     streams: list[Stream] = []
 
     def plan() -> bytes:
@@ -122,16 +141,32 @@ def _block(draft: Draft, effort: Effort, crew: Crew) -> tuple[int, bytes]:
         lambda: _packed(draft.spelling(), effort, crew),
     ]
     outline, shape, spelling = crew.together(parts)
-    level = planning.level(draft, streams)
+    small = _SMALL if effort == Effort.BEST else _small_among(streams)
     packed = crew.together(
-        partial(_stream, draft, streams, each, effort, level, crew) for each in streams
+        partial(_stream, draft, streams, each, effort, small, crew) for each in streams
     )
     counts = varints(UNRESOLVED * draft.unresolved, draft.text_size, draft.events)
-    return container.BLOCK, b"".join([counts, shape, outline, spelling, *packed])
+    content = b"".join([counts, shape, outline, spelling, *packed])
+    del packed
+    try:
+        Block(Fields(content))
+    except Error:
+        raise Error("a part of the input is too large for a block of an archive") from None
+    return container.BLOCK, content
+
+
+def _small_among(streams: list[Stream]) -> int:
+    """The size below which a stream gets the best level, given that many may be that small."""
+    spent = 0
+    for stream in reversed(streams):
+        spent += stream.size
+        if spent > _THOROUGH or stream.size >= _SMALL:
+            return min(stream.size, _SMALL)
+    return _SMALL
 
 
 def _stream(
-    draft: Draft, streams: list[Stream], stream: Stream, effort: Effort, level: int, crew: Crew
+    draft: Draft, streams: list[Stream], stream: Stream, effort: Effort, small: int, crew: Crew
 ) -> bytes:
     guide = stream.guide
     text = draft.text(stream.columns, EVERYWHERE, guide.columns if guide else [])
@@ -141,7 +176,9 @@ def _stream(
         chunk = chunks.mixed(text, crew.check, columns=draft.columns_in(stream.columns))
     else:
         parts = stream.layout.write(text)
-        chunk = chunks.squeezed(parts, 19 if sum(map(len, parts)) < _SMALL else level, crew.check)
+        chunk = chunks.squeezed(
+            parts, _BEST_LEVEL if sum(map(len, parts)) < small else _LEVEL, crew.check
+        )
     code = stream.layout.code
     head = varints(code, streams.index(guide) + 1 if guide else 0)
     return head + chunk + (b"" if code == PLAIN else varints(len(text)))
@@ -150,7 +187,7 @@ def _stream(
 def _packed(content: bytes, effort: Effort, crew: Crew) -> bytes:
     if effort == Effort.NONE:
         return chunks.stored(content)
-    quick = chunks.squeezed([content], 19 if len(content) < _SMALL else 9, crew.check)
+    quick = chunks.squeezed([content], _BEST_LEVEL if len(content) < _SMALL else _LEVEL, crew.check)
     if effort == Effort.DEFAULT:
         return quick
     return min(quick, chunks.mixed(content, crew.check), key=len)

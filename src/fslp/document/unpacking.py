@@ -12,7 +12,7 @@ from zlib import crc32
 from fslp.document import container, decoding
 from fslp.document.block import Block
 from fslp.document.chunks import Chunk
-from fslp.document.container import FrameReader, damaged, too_new
+from fslp.document.container import Fields, FrameReader, damaged, too_new
 from fslp.document.recoding import Recoding
 from fslp.errors import Error
 
@@ -28,9 +28,13 @@ class ArchiveReader:
 
     def __init__(self, file: BufferedIOBase) -> None:
         self._file = file
+        self.bytes_read = 0
         self._start: list[bytes] | None = []
         self._frames = FrameReader(self._read)
         self._recodings: deque[Recoding] = deque()
+        self._restores = False
+        self._text_size = self._recoded_size = 0  # as declared so far
+        self.part_count = 0
         kind, fields = self._frames.next()
         if kind != container.HEADER:
             raise damaged("it has no header")
@@ -42,6 +46,7 @@ class ArchiveReader:
             raise damaged("its byte-order mark is too long")
         self.format, self.bom = FORMAT_CODES[format], bom
         self.encoding = name.decode("ascii", "replace") or decoding.UTF8
+        self._is_recoded = self.encoding != decoding.UTF8
         try:
             decoding.codec(self.encoding)
         except Error:
@@ -49,6 +54,7 @@ class ArchiveReader:
 
     def _read(self, size: int) -> bytes:
         data = self._file.read(size)
+        self.bytes_read += len(data)
         if self._start is not None:
             self._start.append(data)
         return data
@@ -60,28 +66,47 @@ class ArchiveReader:
     def parts(self) -> Iterator[Block | Chunk]:
         """Yield a document's blocks, or a grammar's text. At their end, `size` is the file's."""
         self._start = None
-        grammar = self.format == "slp"
-        while True:
+        return iter(self._next_part, None)
+
+    def _next_part(self) -> Block | Chunk | None:
+        kind, fields = self._frames.next()
+        while kind == container.RECODING and self._is_recoded:
+            recoding = Recoding(fields)
+            self._recoded_size += recoding.size
+            if self._restores:
+                self._recodings.append(recoding)
             kind, fields = self._frames.next()
-            if kind == container.BLOCK and not grammar:
-                yield Block(fields)
-            elif kind == container.TEXT and grammar:
-                yield Chunk(fields)
-            elif kind == container.RECODING and self.encoding != decoding.UTF8:
-                self._recodings.append(Recoding(fields))
-            elif kind == container.END:
-                self.size = fields.number(1 << 63)
-                self._checksum = int.from_bytes(fields.take(4), "little")
-                return fields.expect_end()
-            else:
-                raise damaged("a frame is out of place")
-            fields.expect_end()
+        if kind == container.END:
+            self._end(fields)
+            return None
+        if kind != (container.TEXT if self.format == "slp" else container.BLOCK):
+            raise damaged("a frame is out of place")
+        part = Block(fields) if kind == container.BLOCK else Chunk(fields)
+        fields.expect_end()
+        self.part_count += 1
+        self._text_size += part.text_size if isinstance(part, Block) else part.size
+        if self._is_recoded and self._text_size > self._recoded_size:
+            raise damaged("its recodings do not fit its text")
+        return part
+
+    def _end(self, fields: Fields) -> None:
+        self.size = fields.number(1 << 63)
+        self._checksum = int.from_bytes(fields.take(4), "little")
+        fields.expect_end()
+        if not self.part_count:
+            raise damaged("it has no block")
+        declared = self._recoded_size if self._is_recoded else self.size - len(self.bom)
+        if self._text_size > declared:
+            raise damaged("it unfolds beyond its size")
+        if self._text_size < declared:
+            raise damaged("it is shorter than its size")
 
     def pieces(self, crew: Crew | None = None) -> Iterator[tuple[bytes, bytes]]:
         """Yield the file's bytes after its byte-order mark, each with their UTF-8.
 
         Only reaching the end vouches for them. A `crew` is faster, and holds several whole blocks.
         """
+        self._restores = True
         texts: Iterable[Iterable[bytes]]
         if crew:
             texts = crew.in_order(partial(_whole_text, part, crew) for part in self.parts())
@@ -95,7 +120,7 @@ class ArchiveReader:
             raise damaged("its content does not match the checksum of the original")
 
     def _with_originals(self, texts: Iterable[bytes]) -> Iterator[tuple[bytes, bytes]]:
-        if self.encoding == decoding.UTF8:
+        if not self._is_recoded:
             yield from ((text, text) for text in texts)
             return
         pending = bytearray()
@@ -103,8 +128,6 @@ class ArchiveReader:
             pending += text
             yield from self._recoded(pending)
         yield from self._recoded(pending)
-        if pending or self._recodings:
-            raise damaged("its recodings do not fit its text")
 
     def _recoded(self, pending: bytearray) -> Iterator[tuple[bytes, bytes]]:
         while self._recodings and self._recodings[0].size <= len(pending):

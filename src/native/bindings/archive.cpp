@@ -52,6 +52,10 @@ NB_MODULE(archive, module) {
              new (block) Block(view(outline), view(shape), events, streams, size);
            })
       .def("labels", labels_of)
+      .def("has_resolved_values",
+           [](const Block& block) {
+             return std::ranges::any_of(block.traits(), &Traits::is_resolved);
+           })
       .def("spellings", spellings_of)
       .def("events", [](Block& block) { return pack(*unlocked([&] { return &block.events(); })); })
       .def("route", [](Block& block) { unlocked([&] { block.route(); }); })

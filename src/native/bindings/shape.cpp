@@ -144,7 +144,12 @@ NB_MODULE(shape, module) {
              self.append(decode(bytes, uint32_t(labels.size()), max_events), labels);
            })
       .def("finish",
-           [](Stitcher& self) { return to_columns(unlocked([&] { return self.finish(); })); });
+           [](Stitcher& self) { return to_columns(unlocked([&] { return self.finish(); })); })
+      .def("measure", [](Stitcher& self) {
+        Grammar forest = self.finish();
+        auto [nodes, height] = nodes_and_height(forest);
+        return nb::make_tuple(nodes, height, forest.size());
+      });
 
   module.def("repair", [](nb::bytes ops, nb::bytes lefts, nb::bytes rights, uint32_t labels) {
     Grammar forest = from_columns(ops, lefts, rights);

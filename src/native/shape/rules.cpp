@@ -1,5 +1,7 @@
 #include "shape/rules.hpp"
 
+#include <algorithm>
+
 namespace fslp::shape {
 
 uint32_t count_nodes(const Grammar& grammar) {
@@ -10,6 +12,27 @@ uint32_t count_nodes(const Grammar& grammar) {
                     (right_is_rule(op) ? nodes[right] : 0));
   }
   return nodes.back();
+}
+
+std::pair<uint64_t, int64_t> nodes_and_height(const Grammar& forest) {
+  struct Size {
+    uint64_t nodes = 0;
+    int64_t height = 0, above_hole = -1;
+  };
+  std::vector<Size> sizes;
+  sizes.reserve(forest.size());
+  for (auto [op, left, right] : forest) {
+    Size a = left_is_rule(op) ? sizes[left] : op == Op::Node ? Size{1, 1, 1} : Size{};
+    Size b = right_is_rule(op) ? sizes[right] : Size{0, 0, op == Op::Hole ? 0 : -1};
+    if (op == Op::Node || op == Op::Fill) {  // b goes into the hole of a
+      b.height += a.above_hole;
+      if (b.above_hole >= 0) b.above_hole += a.above_hole;
+      a.above_hole = -1;
+    }
+    sizes.push_back(
+        {a.nodes + b.nodes, std::max(a.height, b.height), std::max(a.above_hole, b.above_hole)});
+  }
+  return {sizes.back().nodes, sizes.back().height};
 }
 
 Grammar reachable(const Grammar& rules, uint32_t start) {

@@ -38,6 +38,9 @@ uint32_t pop_row(std::vector<uint32_t>& stack, size_t first, Add&& add) {
 // The opens and leaves among the events.
 uint32_t count_nodes(const Grammar& grammar);
 
+// Of a grammar with only the five operations of a Forest.
+std::pair<uint64_t, int64_t> nodes_and_height(const Grammar& forest);
+
 // The rules that `start` reaches, children first. They may be in any order, but have no cycle.
 Grammar reachable(const Grammar& rules, uint32_t start);
 
