@@ -13,6 +13,7 @@ demo: build
 
 build: $(VENV)/.build build/dev/build.ninja
 	$(BIN)/cmake --build build/dev
+	$(BIN)/python -m compileall -q src
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
@@ -32,8 +33,11 @@ test: build lint
 fuzz: build $(VENV)/.fuzz
 	fuzz/run.sh $(FUZZ_SECONDS) $(TARGETS)
 
-benchmark: build $(VENV)/.benchmark
-	$(BIN)/python -m benchmarks $(FILES) --output docs/benchmarks.md
+# In a venv of its own, with a plain install, so that start-up is what users get.
+benchmark:
+	$(PYTHON) -m venv build/benchmark
+	build/benchmark/bin/pip install -q . -r requirements-benchmark.txt
+	PATH=$(CURDIR)/build/benchmark/bin:$$PATH python -m benchmarks $(FILES) --output docs/benchmarks.md
 
 clean:
 	rm -rf $(VENV) build src/fslp/native/*.so

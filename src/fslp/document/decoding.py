@@ -50,9 +50,15 @@ def declared(head: bytes) -> str:
         if "encoding" not in start or 'encoding="utf-8"' in start.lower():
             return UTF8
     found = re.match(_DECLARED, start)
-    encoding = codec(found[1]) if found else UTF8
-    # A text that was saved anew often keeps a declaration that its bytes have just disproved.
-    return UTF8 if encoding.startswith(("utf-16", "utf-32")) else encoding
+    return narrow(codec(found[1]) if found else None) or UTF8
+
+
+def narrow(encoding: str | None) -> str | None:
+    """Return `encoding` unless it is one that a text with narrow characters has disproved.
+
+    A file that was saved anew often keeps its declaration, and one --encoding serves two inputs.
+    """
+    return None if not encoding or encoding.startswith(("utf-16", "utf-32")) else encoding
 
 
 def codec(name: str) -> str:
@@ -93,6 +99,8 @@ def transcoded(chunks: Iterable[bytes], encoding: str) -> Iterator[tuple[bytes, 
         except UnicodeDecodeError as error:
             fault = error.object[error.start : error.end]
             text = error.object[: error.start].decode(encoding, "replace")
+        except UnicodeError as error:  # the codecs that keep a state raise this too
+            raise Error(f"this is not {encoding} ({error})", line=line, column=column) from None
         line += text.count("\n")
         column = len(text) - text.rfind("\n") if "\n" in text else column + len(text)
         if fault is not None:

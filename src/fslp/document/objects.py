@@ -1,16 +1,19 @@
 """Python objects as documents: JSON values, and ElementTree or lxml trees."""
 
 import json
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from fslp import kinds
-from fslp.document.markup import XML_NAMESPACE, escape_attribute, escape_text
+from fslp.document.markup import UNRESOLVED, XML_NAMESPACE, escape_attribute, escape_text
 from fslp.errors import Error
 from fslp.grammar.integers import digits, from_digits
 from fslp.native import stream
+
+_NAME = re.compile(r"[^\s<>/!?=]+")  # stays one name when written; the reader judges the rest
 
 
 def spelled(origin: Any) -> tuple[str, bytes]:
@@ -21,6 +24,8 @@ def spelled(origin: Any) -> tuple[str, bytes]:
     etree = sys.modules.get("xml.etree.ElementTree")
     if etree and isinstance(origin, etree.Element | etree.ElementTree):
         root = origin.getroot() if isinstance(origin, etree.ElementTree) else origin
+        if root is None:
+            raise Error("the tree has no root element")
         return "xml", "".join(_xml(root, etree)).encode("utf-8", "surrogatepass")
     return "json", "".join(_json(origin)).encode()
 
@@ -33,7 +38,7 @@ def parsed(text: str) -> Any:
             if event[0] == "close":
                 stack.pop()
             continue
-        _, _, kind, name, _, raw, _ = event
+        kind, name, raw = event[2], event[3], event[5]
         value: Any = raw.decode("utf-8", "surrogatepass")
         if kind == kinds.NUMBER:
             value = _number(value)
@@ -113,26 +118,47 @@ def _xml(root: Any, etree: Any) -> Iterator[str]:
             yield node
             continue
         if node is not root:
-            stack.append(escape_text(node.tail or ""))
+            stack.append(escape_text(_characters(node.tail)))
+        text = _characters(node.text)
         if node.tag is etree.Comment:
-            yield f"<!--{node.text or ''}-->"
+            yield f"<!--{_characters(text, without='--')}-->"
         elif node.tag is etree.ProcessingInstruction:
-            yield f"<?{node.text}?>"
+            yield f"<?{_characters(text, without='?>')}?>"
         else:
-            prefixes: dict[str, str] = {}
-            tag = _qualified(node.tag, prefixes)
-            attributes = [(_qualified(name, prefixes), value) for name, value in node.items()]
-            attributes += [(f"xmlns:{prefix}", uri) for uri, prefix in prefixes.items()]
-            listed = "".join(
-                f' {name}="{escape_attribute(str(text))}"' for name, text in attributes
-            )
-            yield f"<{tag}{listed}>{escape_text(node.text or '')}"
+            tag, attributes = _tag(node, etree)
+            yield f"<{tag}{attributes}>{escape_text(text)}"
             stack += f"</{tag}>", *reversed(node)
 
 
-def _qualified(name: object, prefixes: dict[str, str]) -> str:
-    uri, _, local = str(name).removeprefix("{").rpartition("}")
-    if not uri:
-        return local
-    prefix = "xml" if uri == XML_NAMESPACE else prefixes.setdefault(uri, f"ns{len(prefixes)}")
-    return f"{prefix}:{local}"
+def _tag(element: Any, etree: Any) -> tuple[str, str]:
+    """Return an element's name and its attributes as written, with the prefixes that they need."""
+    prefixes: dict[str, str] = {}
+
+    def qualified(name: object) -> str:
+        text = _characters(name.text if isinstance(name, etree.QName) else name)
+        uri, _, local = text[1:].rpartition("}") if text.startswith("{") else ("", "", text)
+        if not _NAME.fullmatch(local):
+            raise Error(f"{name!r} is not an XML name")
+        if uri in ("", XML_NAMESPACE):
+            return f"xml:{local}" if uri else local
+        # Unlike ns0, this captures no prefix that an xsi:type has kept from its file.
+        return prefixes.setdefault(uri, f"fslp.{len(prefixes)}") + f":{local}"
+
+    tag = qualified(element.tag)
+    attributes = [
+        (qualified(name), qualified(value) if isinstance(value, etree.QName) else value)
+        for name, value in element.items()
+    ]
+    attributes += [(f"xmlns:{prefix}", uri) for uri, prefix in prefixes.items()]
+    return tag, "".join(
+        f' {name}="{escape_attribute(_characters(text))}"' for name, text in attributes
+    )
+
+
+def _characters(text: object, *, without: str = UNRESOLVED) -> str:
+    """ElementTree checks nothing, and what is written unchecked could be read as other markup."""
+    if not isinstance(text, str | None):
+        raise Error(f"the tree holds {text!r} where a string belongs")
+    if text and without in text:
+        raise Error(f"XML cannot hold {without!r} in {text[:40]!r}")
+    return text or ""

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar, Self
 
 from fslp.document import decoding
-from fslp.document.streams import Stream, unpacked
+from fslp.document.streams import Stream, read_some, unpacked
 from fslp.errors import Error, blame
 
 FORMATS = ("xml", "json", "jsonl", "slp")
@@ -19,7 +19,10 @@ CHUNK = 1 << 18  # stays in the processor's cache between reading and scanning
 
 _EXTENSIONS = {".ndjson": "jsonl", ".jsonlines": "jsonl"} | {f".{name}": name for name in FORMATS}
 _PACKED = (".gz", ".bz2", ".xz", ".zst")
+# Nearly any text reads as a term, in which commas, line ends and what follows "#" do not count.
+_FOREIGN = (".csv", ".tsv", ".yaml", ".yml", ".toml", ".ini", ".md")
 _MOST_WRAPPINGS = 4
+_LONGEST_HEAD = 1 << 24  # of blank lines before an XML declaration
 _JSON_SCALAR = (
     rb'(?:"(?:[^"\\\n]|\\.)*(?:"|\\?\Z)|true|false|null|NaN|-?Infinity|-?\d[\d.eE+-]*)'
     rb"[ \t]*(?:[\r\n]|\Z)"
@@ -101,6 +104,8 @@ class Source:
         file: Any
         if isinstance(origin, str | os.PathLike):
             standard = origin == "-"
+            if _is_content(origin):
+                raise Error("there is no such file; to pass content, wrap it in fslp.Text")
             file = self._owned = io.FileIO(0 if standard else origin, closefd=not standard)
             status = os.fstat(file.fileno())
             self._size = status.st_size if stat.S_ISREG(status.st_mode) else None
@@ -109,8 +114,6 @@ class Source:
         elif isinstance(origin, Text):
             file = io.BytesIO(origin._text.removeprefix("\ufeff").encode("utf-8", "surrogatepass"))
             encoding = decoding.UTF8
-        elif isinstance(origin, io.TextIOBase):
-            raise Error("the file is open in text mode; open it with 'rb', or pass its path")
         elif hasattr(origin, "read"):
             file = origin
         elif hasattr(origin, "_archive_file"):
@@ -144,7 +147,10 @@ class Source:
             self.encoding, self.bom = proven
             self.stream.read(len(self.bom))
         else:
-            self.encoding = encoding or decoding.declared(head)
+            while b">" not in head and len(head.lstrip()) < 4096 and len(head) < _LONGEST_HEAD:
+                if head == (head := self.stream.peek(2 * len(head))):
+                    break
+            self.encoding = decoding.narrow(encoding) or decoding.declared(head)
         if self.encoding == decoding.UTF8:
             pieces = ((chunk, chunk) for chunk in _chunks(self.stream))
         else:
@@ -175,7 +181,7 @@ class Source:
 
         def read(size: int) -> bytes:
             nonlocal done
-            data: bytes = file.read(size)
+            data = read_some(file, size)
             done += len(data)
             if Source.observer:
                 Source.observer(self.name, done, self._size)
@@ -192,9 +198,16 @@ class Source:
 def name_of(origin: object) -> str:
     """Return what messages call an input."""
     if isinstance(origin, str | os.PathLike):
-        return "standard input" if origin == "-" else os.fsdecode(origin)
-    name = getattr(origin, "name", None)
-    return name if isinstance(name, str) else f"<{type(origin).__name__}>"
+        name = "standard input" if origin == "-" else os.fsdecode(origin)
+        return f"{name[:40]}..." if len(name) > 40 and _is_content(origin) else name
+    given = getattr(origin, "name", None)
+    return given if isinstance(given, str) else f"<{type(origin).__name__}>"
+
+
+def _is_content(origin: str | os.PathLike[str]) -> bool:
+    """Whether what was given as a path is far more likely a document."""
+    path = os.fsdecode(origin)
+    return "\0" in path or (path.lstrip().startswith(("<", "{", "[")) and not os.path.lexists(path))
 
 
 def _chunks(stream: Stream) -> Iterator[bytes]:
@@ -214,13 +227,21 @@ def _chained(
 def _format_of(start: bytes, name: str) -> str:
     """The content decides. The extension only settles what the first character leaves open."""
     stem, extension = os.path.splitext(name.lower())
-    named = _EXTENSIONS.get(os.path.splitext(stem)[1] if extension in _PACKED else extension)
+    extension = os.path.splitext(stem)[1] if extension in _PACKED else extension
+    named = _EXTENSIONS.get(extension)
     if start.startswith(b"<"):
         return "xml"
     if start.startswith((b"{", b"[", b"//", b"/*")):
         return "jsonl" if named == "jsonl" else "json"
     if named:
         return named
+    if start.startswith(b"```"):
+        raise Error("this looks like a Markdown code fence; remove it", line=1, column=1)
     if b"\0" in start[:4096]:
         raise Error("this is not XML, JSON, a grammar or an archive")
+    if extension in _FOREIGN:
+        raise Error(
+            f"fslp does not read {extension} files; convert this one to JSON or XML,"
+            " or name its real format with --format"
+        )
     return "json" if re.match(_JSON_SCALAR, start[:4096]) else "slp"

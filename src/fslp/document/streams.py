@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import sys
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 from fslp.errors import Error
 
@@ -16,6 +16,7 @@ class Stream(io.BufferedIOBase):
     def __init__(self, read: Callable[[int], bytes]) -> None:
         self._read = read
         self._ahead = b""
+        self._ended = False  # a terminal would wait for more after its end of input
 
     def readable(self) -> bool:
         return True
@@ -25,9 +26,11 @@ class Stream(io.BufferedIOBase):
         parts = [self._ahead] if self._ahead else []
         missing = size - len(self._ahead)
         # In pieces, so that an absurd size from a damaged file allocates nothing.
-        while missing > 0 and (part := self._read(min(missing, 1 << 24))):
-            parts.append(part)
+        while missing > 0 and not self._ended:
+            if part := self._read(min(missing, 1 << 24)):
+                parts.append(part)
             missing -= len(part)
+            self._ended = not part
         self._ahead = b"".join(parts)
         return self._ahead[:size]
 
@@ -35,6 +38,18 @@ class Stream(io.BufferedIOBase):
         data = self.peek(sys.maxsize if size is None or size < 0 else size)
         self._ahead = self._ahead[len(data) :]
         return data
+
+
+def read_some(file: Any, size: int) -> bytes:
+    """Return up to `size` bytes of a binary file, and none only at its end."""
+    if isinstance(file, io.TextIOBase) or isinstance(data := file.read(size), str):
+        raise Error("the file is open in text mode; open it with 'rb', or pass its path")
+    while data is None:  # a pipe that another program has left in non-blocking mode
+        import select
+
+        select.select([file], [], [])
+        data = file.read(size)
+    return bytes(data)
 
 
 def unpacked(stream: Stream) -> Stream | None:

@@ -87,6 +87,15 @@ uint64_t BufferedReader::column_at(const char* p) const {
   return first + count(start, p, [](const char* q) { return (*q & 0xC0) != 0x80; });
 }
 
+const char* BufferedReader::find_place(const char* from, const char* to, uint64_t line,
+                                       uint64_t column) {
+  while (from < to && line_at(from) < line) ++from;
+  for (uint64_t at = column_at(from); from < to && at < column; ++at) {
+    from += std::max(utf8_length(from), 1);
+  }
+  return std::min(from, to);
+}
+
 Error BufferedReader::error_at(const char* p, const std::string& cause) {
   return Error(cause, line_at(p), column_at(p));
 }

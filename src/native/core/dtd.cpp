@@ -8,7 +8,8 @@
 namespace fslp {
 namespace {
 
-constexpr int kDeepestEntity = 100;  // bounds the recursion here and in expat
+constexpr int kDeepestEntity = 100;           // bounds the recursion here and in expat
+constexpr size_t kMostDeclarations = 10'000;  // expat goes through them all at each start tag
 
 // Steps over the rest of a declaration, to its '>' or to `other`.
 void skip_to_end(const char*& p, char other = '>') {
@@ -43,7 +44,7 @@ void Dtd::read_declarations(const char*& p, bool from_input) {
       std::string_view name = take_name(p);
       expect(p, ';');
       expat_follows_ = false;
-      expand(parameter_, name, "<!DOCTYPE x SYSTEM 'x' [", "]><x/>", [&](std::string_view text) {
+      expand(parameter_, name, kDeclarations, [&](std::string_view text) {
         const char* inner = text.data();
         read_declarations(inner, false);
         if (*inner) throw Unexpected{inner};
@@ -69,9 +70,14 @@ void Dtd::read_entity(const char*& p, bool from_input) {
   p = skip_space(p);
   bool parameter = take(p, "%");
   std::string_view name = take_spaced_name(p);
-  Entity entity{{}, expat_follows_ && !parameter};
+  Entity entity{
+      {}, expat_follows_ && !parameter ? kContent | kAttribute : 0, !from_input && !parameter};
   if (is_quote(*p)) {
-    append_xml(take_quoted(p), XmlContext::EntityValue, from_input, {}, entity.padded);
+    std::string_view raw = take_quoted(p);
+    if (size_t at = raw.find('%'); at != raw.npos) {
+      throw BadReference("'%' in an entity's value must be written &#37;", &raw[at]);
+    }
+    append_xml(raw, XmlContext::EntityValue, from_input, {}, entity.padded);
     entity.padded.append(kPadding, '\0');
   }
   (parameter ? parameter_ : general_).emplace(name, std::move(entity));  // the first one binds
@@ -80,6 +86,10 @@ void Dtd::read_entity(const char*& p, bool from_input) {
 void Dtd::read_attribute_list(const char*& p, bool from_input) {
   AttributeList& list = lists_[std::string(take_spaced_name(p))];
   while (*(p = skip_space(p)) != '>') {
+    if (++list.declarations > kMostDeclarations) {
+      throw Error("the DTD declares more than " + std::to_string(kMostDeclarations) +
+                  " attributes for one element");
+    }
     Attribute attribute{std::string(take_spaced_name(p)), true, {}};
     if (*p != '(') attribute.tokens = take_spaced_name(p) != "CDATA";
     if (*p == '(') take_until<')'>(p, ")");
@@ -110,7 +120,7 @@ bool Dtd::append_attribute(std::string_view raw, bool from_input, bool tokens, s
   }
   bool expanded = false;
   auto expander = [&](std::string_view name) {
-    bool known = expand(general_, name, nullptr, nullptr,
+    bool known = expand(general_, name, kAttribute,
                         [&](std::string_view text) { append_attribute(text, false, false, out); });
     expanded |= known;
     return known;
@@ -120,19 +130,21 @@ bool Dtd::append_attribute(std::string_view raw, bool from_input, bool tokens, s
 }
 
 bool Dtd::expand_in_content(std::string_view name, const TextUser& use) {
-  return expand(general_, name, "<!DOCTYPE x SYSTEM 'x'><x>", "</x>", use);
+  return expand(general_, name, kContent, use);
 }
 
-// Text that the document's own expat never sees is checked by another, between `before` and
-// `after`.
-bool Dtd::expand(TextMap<Entity>& entities, std::string_view name, const char* before,
-                 const char* after, const TextUser& use) {
+bool Dtd::expand(TextMap<Entity>& entities, std::string_view name, Place place,
+                 const TextUser& use) {
   auto found = entities.find(name);
-  if (found == entities.end() || found->second.padded.empty()) return false;
+  if (found == entities.end()) return false;
   Entity& entity = found->second;
   auto fault = [&](const std::string& what) {
     return Error("the entity '" + std::string(name) + "' " + what);
   };
+  // XML forbids this, and expat would follow a later declaration that has not been vetted.
+  if (standalone_ && entity.nested)
+    throw fault("comes from a parameter entity, though standalone is 'yes'");
+  if (entity.padded.empty()) return false;
   if (entity.open) throw fault("refers to itself");
   if (++nesting_ > kDeepestEntity) {
     throw fault("lies more than " + std::to_string(kDeepestEntity) + " entities deep");
@@ -144,18 +156,33 @@ bool Dtd::expand(TextMap<Entity>& entities, std::string_view name, const char* b
     use(text);
   } catch (const Unexpected&) {
     throw fault("holds malformed markup");
+  } catch (const BadReference& error) {
+    throw fault(std::string("holds malformed markup: ") + error.what());
   }
   entity.open = false;
   --nesting_;
-  if (before && !entity.checked) {
+  if (!(entity.checked & place)) {
     try {
-      ExpatCheck().check(before + std::string(text) + after, true);
+      check_alone(text, place);
     } catch (const Error& error) {
       throw fault(std::string("holds malformed markup: ") + error.what());
     }
-    entity.checked = true;
+    entity.checked |= place;
   }
   return true;
+}
+
+// Text that the document's own expat never sees is checked by another.
+void Dtd::check_alone(std::string_view text, Place place) {
+  std::string document = "<!DOCTYPE x SYSTEM 'x'";
+  if (place == kDeclarations) document.append("[").append(text).append("]><x/>");
+  if (place == kContent) document.append("><x>").append(text).append("</x>");
+  if (place == kAttribute) {
+    document.append("><x a='");
+    for (char c : text) document.push_back(c == '\'' ? '"' : c);
+    document.append("'/>");
+  }
+  ExpatCheck().check(document, true);
 }
 
 void Dtd::charge(size_t bytes) {

@@ -21,8 +21,11 @@ class Dtd {
     TextMap<size_t> index;
     std::vector<Attribute> declared;
     std::vector<size_t> with_fallback;
+    size_t declarations = 0;  // with repeats
   };
   using TextUser = std::function<void(std::string_view padded_text)>;
+
+  explicit Dtd(bool standalone) : standalone_(standalone) {}
 
   // Reads from after "<!DOCTYPE" to after its '>'.
   void read(const char*& p);
@@ -41,20 +44,23 @@ class Dtd {
   void charge(size_t bytes);
 
  private:
+  enum Place { kContent = 1, kAttribute = 2, kDeclarations = 4 };
   struct Entity {
     std::string padded;  // empty if the entity is external
-    bool checked;        // expat sees its text
+    int checked;         // the places in which expat sees its text
+    bool nested;         // declared within a parameter entity
     bool open = false;
   };
 
   void read_declarations(const char*& p, bool from_input);
   void read_entity(const char*& p, bool from_input);
   void read_attribute_list(const char*& p, bool from_input);
-  bool expand(TextMap<Entity>& entities, std::string_view name, const char* before,
-              const char* after, const TextUser& use);
+  bool expand(TextMap<Entity>& entities, std::string_view name, Place place, const TextUser& use);
+  static void check_alone(std::string_view text, Place place);
 
   TextMap<Entity> general_, parameter_;
   TextMap<AttributeList> lists_;
+  bool standalone_;
   bool lists_matter_ = false;
   bool expat_follows_ = true;  // it skips all declarations after a parameter entity's use
   int nesting_ = 0;

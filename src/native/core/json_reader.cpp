@@ -45,8 +45,10 @@ class JsonReader final : public BufferedReader {
   void end_root() {
     last_line_ = line_at(next_);
     if (lines_ && last_line_ != first_line_) {
-      throw Error("this value spans several lines; JSON Lines has one on each line", first_line_,
-                  1);
+      throw Error(
+          "this value spans several lines; JSON Lines has one on each line, and a single value is "
+          "read with --format json",
+          first_line_, 1);
     }
   }
 
@@ -188,6 +190,10 @@ class JsonReader final : public BufferedReader {
   [[noreturn]] void expected(const char* p, const std::string& what) {
     if (p == end_) fail(p, "the input ends where " + what + " is expected");
     if (*p == '\'') fail(p, "expected " + what + "; JSON has only double quotes");
+    if (between(p, end_).starts_with("\xEF\xBB\xBF")) {
+      fail(p, "a byte-order mark stands inside the input, as when files are joined; remove it");
+    }
+    if (*p == '`') fail(p, "this looks like a Markdown code fence; remove it");
     bool visible = *p > ' ' && *p < 0x7F;
     fail(p, "expected " + what + (visible ? std::string(", found '") + *p + "'" : ""));
   }

@@ -17,11 +17,15 @@ class Namespaces {
   Namespaces() : unprefixed_(&bound_[""]) { bound_["xml"].emplace_back(kXmlNamespace); }
 
   void bind(std::string_view prefix, std::string_view uri, size_t depth) {
-    if (prefix == "xmlns" || (prefix == "xml") != (uri == kXmlNamespace)) {
+    if (prefix == "xmlns" || (prefix == "xml") != (uri == kXmlNamespace) ||
+        uri == "http://www.w3.org/2000/xmlns/") {
       throw Error("the prefixes 'xml' and 'xmlns' and their namespaces are reserved");
     }
     if (uri.empty() && !prefix.empty()) {
       throw Error("the prefix '" + std::string(prefix) + "' is bound to an empty namespace");
+    }
+    if (uri.size() > kLongestUri) {
+      throw Error("a namespace URI is longer than " + std::to_string(kLongestUri) + " bytes");
     }
     Uris& uris = bound_[std::string(prefix)];
     uris.emplace_back(uri);
@@ -57,7 +61,8 @@ class Namespaces {
     }
     node.prefix = written.substr(0, colon);
     node.name = written.substr(colon + 1);
-    if (!colon || node.name.empty() || node.name.find(':') != node.name.npos) {
+    if (!colon || node.name.empty() || cannot_start_name(node.name[0]) ||
+        node.name.find(':') != node.name.npos) {
       throw Error("the name '" + std::string(written) + "' has a misplaced colon");
     }
     const std::string* uri = lookup(node.prefix);
@@ -69,6 +74,11 @@ class Namespaces {
   }
 
  private:
+  static constexpr size_t kLongestUri = 8192;  // every name in the namespace costs its length
+
+  // Of the characters that expat allows in a name, these are the ASCII ones that may not be first.
+  static bool cannot_start_name(char c) { return is_digit(c) || c == '-' || c == '.'; }
+
   using Uris = std::vector<std::string>;
   TextMap<Uris> bound_;
   Uris* unprefixed_;

@@ -41,17 +41,19 @@ void append_json(std::string_view raw, std::string& out) {
 }
 
 uint32_t character_reference(std::string_view digits) {
+  const char* start = digits.data() - 2;
   int base = digits.starts_with('x') ? 16 : 10;
   uint32_t code = 0;
   for (char c : digits.substr(base == 16)) {
     int digit = hex_digit(c);
-    if (digit < 0 || digit >= base || code > 0x10FFFF) throw Error("bad character reference");
+    if (digit < 0 || digit >= base || code > 0x10FFFF)
+      throw BadReference("bad character reference", start);
     code = code * uint32_t(base) + uint32_t(digit);
   }
   bool allowed = code < 0x20 ? is_space(char(code))
                              : code < 0xD800 || (code >= 0xE000 && code < 0xFFFE) ||
                                    (code >= 0x10000 && code <= 0x10FFFF);
-  if (!allowed) throw Error("reference to a character that XML does not allow");
+  if (!allowed) throw BadReference("reference to a character that XML 1.0 does not allow", start);
   return code;
 }
 
@@ -91,7 +93,8 @@ void append_xml(std::string_view raw, XmlContext context, bool from_input,
     if (c == '&' && context != XmlContext::Literal) {
       size_t end = raw.find_first_of("; \t\r\n&<", i);
       if (end == npos || end == i || raw[end] != ';') {
-        throw Error("'&' starts no reference here; the character itself is written &amp;");
+        throw BadReference("'&' starts no reference here; the character itself is written &amp;",
+                           &raw[i - 1]);
       }
       append_reference(raw.substr(i, end - i), context, expand, out);
       i = end + 1;

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "core/error.hpp"
 #include "core/events.hpp"
 
 namespace fslp {
@@ -21,6 +22,11 @@ inline int hex_digit(char c) {
 }
 
 // The parts of XML's rules, for a caller that knows the DTD.
+
+struct BadReference : Error {
+  BadReference(const std::string& cause, const char* place) : Error(cause), at(place) {}
+  const char* at;  // its '&', within `raw`
+};
 
 enum class XmlContext {
   Text,         // references and CDATA sections are resolved

@@ -19,6 +19,8 @@
 namespace fslp {
 namespace {
 
+constexpr std::string_view kInvalidToken = "not well-formed (invalid token)";  // expat's words
+
 class XmlReader final : public BufferedReader {
  public:
   using BufferedReader::BufferedReader;
@@ -43,14 +45,18 @@ class XmlReader final : public BufferedReader {
         if (!started_ && token != end_) start_at(token);
         if (token == end_ && last_) break;
         node_start_ = token;
-        dtd_.set_input_size(offset(token));
         scan_token(token);
       }
     } catch (const Unexpected& unexpected) {
-      if (unexpected.at == end_ && !last_) throw Starved{};
-      check_to(std::min(unexpected.at + 1, end_), unexpected.at == end_);
-      if (!utf8_length(unexpected.at)) throw encoding_error_at(unexpected.at);
-      throw explained(error_at(unexpected.at, "not well-formed (invalid token)"));
+      if (end_ - unexpected.at < 4 && !last_) throw Starved{};  // or within a character
+      // The references in a broken text have not been vetted, so expat must not follow them.
+      bool unvetted = has_doctype_ && rooted_ && (*next_ != '<' || next_[2] == '[');
+      check_to(unvetted ? next_ : std::min(unexpected.at + 1, end_),
+               !unvetted && unexpected.at == end_);
+      throw fault_at(unexpected.at, std::string(kInvalidToken));
+    } catch (const BadReference& error) {
+      check_to(next_, false);
+      throw explained(error_at(error.at, error.what()));
     } catch (const Error& error) {
       check_to(next_, false);  // an earlier fault comes first
       throw explained(error_at(node_start_, error.what()));
@@ -82,13 +88,31 @@ class XmlReader final : public BufferedReader {
     } catch (Error& error) {
       if (error.line == 1) error.column += columns_skipped_;
       error.line += lines_skipped_;
-      for (int length; from < to; from += length) {
-        length = utf8_length(from);
-        if (!length && line_at(from) <= error.line) throw encoding_error_at(from);
-        if (!length) break;
-      }
+      const char* place = find_place(from, to, error.line, error.column);
+      if (place < to) throw fault_at(place, error.what());
       throw explained(error);
     }
+  }
+
+  // Expat's causes are few and terse. The input at the place often tells more.
+  Error fault_at(const char* p, std::string cause) {
+    if (!utf8_length(p)) return encoding_error_at(p);
+    std::string_view rest = between(p, end_);
+    if (p == end_) {
+      cause = "the input ends inside markup";
+    } else if (uint8_t(*p) < ' ' && !is_space(*p)) {
+      cause = "XML does not allow the control character with code " + std::to_string(*p) +
+              "; remove it";
+    } else if (cause == "undefined entity") {
+      cause +=
+          "; declare it in the DOCTYPE, or write the character itself or its number, such as "
+          "&#160; for &nbsp;";
+    } else if (cause == kInvalidToken && *p == '<') {
+      cause = "'<' cannot stand here; the character itself is written &lt;";
+    } else if (cause == kInvalidToken) {
+      cause = "not well-formed: unexpected '" + std::string(rest.substr(0, utf8_length(p))) + "'";
+    }
+    return explained(error_at(p, cause));
   }
 
   Error explained(const Error& error) const {
@@ -107,7 +131,7 @@ class XmlReader final : public BufferedReader {
     if (take(p, "<!--")) return report_literal(Kind::Comment, {}, take_until<'-'>(p, "-->"));
     html_ |= !rooted_ && !strncasecmp(p, "<!doctype html", 14);
     if (rooted_ || has_doctype_ || !take(p, "<!DOCTYPE")) throw Unexpected{p + 2};
-    dtd_ = Dtd();
+    dtd_ = Dtd(standalone_);
     dtd_.set_input_size(offset(p));
     dtd_.read(p);
     has_doctype_ = true;
@@ -144,7 +168,10 @@ class XmlReader final : public BufferedReader {
       expanded |= known;
       return known;
     };
-    if (!in_entity_) text_interrupted_ = false;
+    if (!in_entity_) {
+      text_interrupted_ = false;
+      dtd_.set_input_size(offset(p));
+    }
     append_xml(raw, XmlContext::Text, !in_entity_, std::ref(expander), text_);
     if (in_entity_ || text_.empty()) return;
     report(Kind::Text, {}, text_interrupted_ ? std::string_view() : raw, text_, expanded);
@@ -172,7 +199,8 @@ class XmlReader final : public BufferedReader {
     std::string_view target = take_name(p);
     p = skip_space(p);
     std::string_view data = take_until<'?'>(p, "?>");
-    if (target != "xml") report_literal(Kind::Instruction, target, data);
+    if (target != "xml") return report_literal(Kind::Instruction, target, data);
+    standalone_ = data.find("yes", data.find("standalone")) != data.npos;
   }
 
   void scan_end_tag(const char*& p) {
@@ -199,6 +227,7 @@ class XmlReader final : public BufferedReader {
     expect(p, '>');
     if (rooted_ && name_ends_.empty()) throw Error("a second root element; XML allows only one");
     rooted_ = true;
+    if (!in_entity_) dtd_.set_input_size(offset(p));
 
     resolve_values(dtd_.attributes_of(name));
     for (const Attribute& attribute : attributes_) {
@@ -223,7 +252,9 @@ class XmlReader final : public BufferedReader {
     expect(p, '=');
     p = skip_space(p);
     char quote = *p;
-    if (!is_quote(quote)) throw Unexpected{p};
+    if (!is_quote(quote) && quote)
+      throw Error("the value of '" + std::string(name) + "' needs quotes");
+    if (!quote) throw Unexpected{p};
     const char* start = ++p;
     bool plain = true;
     for (; *(p = find_stop<Also::Control, '"', '\'', '&', '<'>(p)) != quote; ++p) {
@@ -331,9 +362,9 @@ class XmlReader final : public BufferedReader {
   ExpatCheck expat_;
   uint64_t checked_ = 0;  // the offset up to which expat has had the input
   uint64_t lines_skipped_ = 0, columns_skipped_ = 0;
-  bool started_ = false, has_doctype_ = false, rooted_ = false, html_ = false;
+  bool started_ = false, has_doctype_ = false, rooted_ = false, html_ = false, standalone_ = false;
 
-  Dtd dtd_;
+  Dtd dtd_{false};
   bool in_entity_ = false;
   size_t floor_ = 0;               // an entity may not close the elements that are open around it
   std::string text_;               // so far, across the borders of entities
