@@ -59,6 +59,10 @@ def test_json_report_keeps_every_digit_and_tells_null_from_absence():
     assert json.loads(fslp.diff([], []).report("json")) == {"equal": True, "changes": []}
 
 
+def test_a_changed_number_is_shown_as_it_is_written():
+    assert "  - 6.0\n  + 7.50\n" in fslp.diff(Text("[6.0]"), Text("[7.50]")).report()
+
+
 def test_a_long_value_is_cut_to_where_it_differs():
     report = fslp.diff(["x" * 5000 + "OLD" + "y" * 5000], ["x" * 5000 + "NEW"]).report()
     assert "xOLDy" in report and "xNEW" in report and len(report) < 600

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fslp.compare.changes import Key, Place, Value
 from fslp.compare.matching import Leftovers
 from fslp.document.markup import UNRESOLVED, XML_NAMESPACE
-from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, OBJECT, TEXT
+from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NUMBER, OBJECT, TEXT
 from fslp.native.compare import Node, Tape
 
 _QUALIFIED = "\ufffe"  # around the namespace URI in the value of an xsi:type
@@ -47,6 +47,8 @@ class Side:
         return Place(self.top, *(("$", "$") if node.kind >= OBJECT else steps(node)), node.line)
 
     def value(self, node: Node) -> Value:
+        if node.kind == NUMBER:
+            return Value(NUMBER, node.value)  # as the input spells it
         if node.kind == ELEMENT or node.kind >= OBJECT:
             return Value(node.kind, self.tape.spelling(node.ref))
         text = node.value.replace(UNRESOLVED, "&")

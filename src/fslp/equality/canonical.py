@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Collection
 
 from fslp.equality.arranging import Arranger
-from fslp.equality.laws import PATH_LAWS, Laws
+from fslp.equality.laws import ASSOCIATIVE, PATH_LAWS, UNORDERED, Laws
 from fslp.equality.marking import Marked, Rewriter, apply_laws, mark_labels, unmark
 from fslp.errors import UsageWarning
 from fslp.grammar.forest import Forest
