@@ -1,5 +1,8 @@
 """The one exception and the one warning that fslp gives its callers."""
 
+import sys
+import warnings
+
 
 class Error(Exception):
     """Trouble with an input, an option or an output.
@@ -30,6 +33,14 @@ class Error(Exception):
 
 class UsageWarning(UserWarning):
     """An option that does not do what was probably meant, such as a path that matches nothing."""
+
+
+def warn(message: str) -> None:
+    """Give a `UsageWarning` that points at the caller's code, however deep in fslp it arises."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("fslp.", "contextlib")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UsageWarning, stacklevel=level)
 
 
 class blame:

@@ -78,6 +78,7 @@ def test_a_path_that_matches_in_neither_input_gets_a_warning():
         warnings.simplefilter("always")
         assert fslp.equal({"tags": [1, 2]}, {"tags": [2, 1], "at": 5}, laws=laws)
     assert [str(warning.message) for warning in caught] == ["--unordered tgas matches nothing"]
+    assert caught[0].filename == __file__
 
 
 def test_the_free_band_is_refused():

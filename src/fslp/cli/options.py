@@ -20,7 +20,7 @@ def add_input(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("input (raw, .fslp, .gz, .bz2, .xz, .zst, or - for a pipe)")
     group.add_argument("--format", choices=FORMATS, help="default: found from the content")
     group.add_argument(
-        "--encoding", metavar="NAME", help="of input that is not UTF-8 and does not say what it is"
+        "--encoding", metavar="NAME", help="of input that is not UTF-8; overrides a declaration"
     )
 
 

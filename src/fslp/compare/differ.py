@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from fslp.compare.changes import Change, Diff, Place
 from fslp.compare.matching import Leftovers, Matching
-from fslp.compare.plan import RECORD, Plan, warn
+from fslp.compare.plan import RECORD, Plan
 from fslp.compare.sides import Side
+from fslp.errors import warn
 from fslp.kinds import ARRAY, ELEMENT, OBJECT
 from fslp.native.compare import Node, leftovers
 

@@ -1,10 +1,9 @@
 """Laws and keys, compiled for the native stream."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
 from fslp.equality.laws import PATH_LAWS, WHITESPACE, Laws
-from fslp.errors import Error, UsageWarning
+from fslp.errors import Error, warn
 from fslp.native import compare as native
 
 RECORD = 16
@@ -71,10 +70,6 @@ class Plan:
         for option, path, _ in self.paths:
             if path not in self.matched:
                 warn(f"--{option} {path} matches nothing")
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, UsageWarning, stacklevel=2)
 
 
 def _encoded(name: str | None) -> bytes | None:

@@ -7,8 +7,7 @@ from collections.abc import Iterable, Iterator
 from fnmatch import fnmatchcase
 from typing import Any, BinaryIO
 
-from fslp.compare.plan import warn
-from fslp.errors import Error, blame
+from fslp.errors import Error, blame, warn
 
 Location = str | os.PathLike[str]
 Dataset = Location | Iterable[Location]

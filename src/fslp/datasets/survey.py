@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, TypeVar
 
-from fslp.compare.plan import warn
 from fslp.datasets.local import Local
 from fslp.datasets.pieces import ARRAY, XML, Piece, address_of, cut
 from fslp.datasets.shards import Dataset, find_shards
 from fslp.datasets.work import Job, Run
-from fslp.errors import Error
+from fslp.errors import Error, warn
 from fslp.native.compare import SLICES
 
 if TYPE_CHECKING:

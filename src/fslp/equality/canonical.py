@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Collection
 
 from fslp.equality.arranging import Arranger
-from fslp.equality.laws import ASSOCIATIVE, PATH_LAWS, UNORDERED, Laws
+from fslp.equality.laws import ASSOCIATIVE, UNORDERED, Laws
 from fslp.equality.marking import Marked, Rewriter, apply_laws, mark_labels, unmark
-from fslp.errors import UsageWarning
+from fslp.errors import warn
 from fslp.grammar.forest import Forest
 
 __all__ = ["associative_normal_form", "canonical_form", "commutative_normal_form"]
@@ -52,9 +51,9 @@ def canonical_form(forest: Forest, *, laws: Laws) -> Forest:
     """
     matched: set[str] = set()
     canonical = canonical_of(apply_laws(forest, laws, matched))
-    for path in dict.fromkeys(path for law in PATH_LAWS for path in getattr(laws, law)):
+    for law, path in laws._by_path():
         if path not in matched:
-            warnings.warn(f"the path '{path}' matches nothing", UsageWarning, stacklevel=2)
+            warn(f"--{law} {path} matches nothing")
     return canonical
 
 

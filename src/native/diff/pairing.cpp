@@ -31,8 +31,9 @@ Record record_at(Tape& tape, Ref ref) {
   };
   auto thin_out = [&] {
     sort();
-    auto repeats = std::ranges::unique(features, {}, &Feature::hash);
-    features.resize(std::min(features.size() - repeats.size(), kMostFeatures));
+    auto end = std::unique(features.begin(), features.end(),
+                           [](auto& a, auto& b) { return a.hash == b.hash; });
+    features.resize(std::min(size_t(end - features.begin()), kMostFeatures));
     record.whole = false;
   };
   for_leaves(tape, ref, false, [&](const Entry& leaf, uint64_t path) {
@@ -152,7 +153,8 @@ class Pairing {
     std::ranges::sort(index);
     index.erase(std::unique(index.begin(), index.end()), index.end());
     auto postings = [&](uint64_t hash) -> std::span<const Posting> {
-      return std::ranges::equal_range(index, hash, {}, &Posting::first);
+      return {std::ranges::lower_bound(index, hash, {}, &Posting::first),
+              std::ranges::upper_bound(index, hash, {}, &Posting::first)};
     };
     // A feature weighs less the more other records have it.
     std::vector<std::vector<uint32_t>> weights(records_.size());
@@ -160,7 +162,8 @@ class Pairing {
       a_.poll();
       for (size_t k = 0; !records_[i].paired && k < records_[i].features.size(); ++k) {
         uint64_t hash = records_[i].features[k].hash;
-        size_t rivals = std::ranges::equal_range(common_, hash).size() +
+        size_t rivals = size_t(std::ranges::upper_bound(common_, hash) -
+                               std::ranges::lower_bound(common_, hash)) +
                         std::max<size_t>(postings(hash).size(), 1) - 1;
         weights[i].push_back(uint32_t(1 + 1024 * others / (others + 16 * rivals + 1)));
       }

@@ -68,7 +68,9 @@ void check_keys(Tape& tape, Ref parent, const KeyFields& fields, Leftovers& side
   });
   std::sort(keys.begin(), keys.end());
   if (std::adjacent_find(keys.begin(), keys.end()) == keys.end()) return;
-  auto is_repeated = [&](uint64_t key) { return std::ranges::equal_range(keys, key).size() > 1; };
+  auto is_repeated = [&](uint64_t key) {
+    return std::ranges::upper_bound(keys, key) - std::ranges::lower_bound(keys, key) > 1;
+  };
   for (Child& left : side.children) left.key = is_repeated(left.key) ? 0 : left.key;
   for_records([&](Ref ref, uint32_t keying, uint64_t key) {
     if (is_repeated(key)) note(side.repeated, ref, keying);
