@@ -84,6 +84,15 @@ def test_a_moved_subtree_is_one_move(source, target):
         )
 
 
+@given(st.randoms(use_true_random=True))
+def test_a_shuffle_at_every_level_is_told_as_moves(chance):
+    old = [[n, "a", "b", "c", [-n, "x", "y"]] for n in range(20)]
+    new = [
+        chance.sample([*row, chance.sample(last, 3)], 5) for *row, last in chance.sample(old, 20)
+    ]
+    assert {change.op for change in fslp.diff(old, new).changes} == {"moved"}
+
+
 def test_a_subtree_that_changes_its_parent_is_one_move():
     old = Text("<r><x><i k='1'>t</i></x><y><j/></y></r>")
     new = Text("<r><x/><y><j/><i k='1'>t</i></y></r>")

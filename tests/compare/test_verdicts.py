@@ -100,5 +100,5 @@ def test_xml_and_json_differ():
 
 
 def test_a_string_is_a_path():
-    with pytest.raises(fslp.Error, match="No such file"):
+    with pytest.raises(fslp.Error, match=r"wrap it in fslp\.Text"):
         fslp.equal("[1]", "[1]")

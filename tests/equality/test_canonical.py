@@ -131,7 +131,7 @@ def test_callers_learn_which_paths_matched():
     laws = Laws(unordered=["/", "/a/b", "/a/a", "c"], associative="a", ignore=["x", "$.y"])
     apply_laws(parse("a(a(b) x(c))"), laws, matched)
     assert matched == {"/", "/a/b", "a", "x"}
-    with pytest.warns(UsageWarning, match="'z' matches nothing"):
+    with pytest.warns(UsageWarning, match="--set z matches nothing"):
         canonical_form(parse("a"), laws=Laws(set="z"))
 
 

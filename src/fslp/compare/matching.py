@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import NamedTuple
 
 from fslp.equality.laws import UNORDERED
@@ -77,17 +77,17 @@ class Matching:
         for sign, side in ((1, self.old), (-1, self.new)):
             for node in side:
                 surplus[gap[node]] += sign
-        permuted = sorted(node.digest for node in self.old) == sorted(
-            node.digest for node in self.new
-        )
 
         def travelling(node: Node) -> bytes | None:
             # A plain value that was overwritten is no move just because it turns up elsewhere.
-            return node.digest if permuted or node.leaves > 1 or surplus[gap[node]] else None
+            return node.digest if permuted or surplus[gap[node]] else None
 
         self._pair(lambda node: (gap[node], node.digest), _in_turn)
-        self._pair(travelling, _in_turn)
+        self._pair(lambda node: node.digest if node.leaves > 1 else None, _in_turn)
         self._pair_by_key()
+        self._pair(lambda n: (label(n), n.leaves) if n.leaves > 1 else None, self._reordered)
+        permuted = _plain_values(self.old) == _plain_values(self.new)
+        self._pair(travelling, _in_turn)
         self._pair(lambda node: (gap[node], label(node)) if node.leaves > 1 else None, self._in_gap)
         self._pair(lambda node: label(node) if node.leaves > 1 else None, self._by_content)
         finer = self._find_moves()
@@ -138,6 +138,17 @@ class Matching:
             return _unless_keyed(old, new)
         return self._by_content(old, new)
 
+    def _reordered(self, old: list[Node], new: list[Node]) -> Iterator[Pair]:
+        """Pair subtrees that hold the same values, before a mere neighbour can take either."""
+        if len(old) == len(new) == 1 and self._gap[old[0]] == self._gap[new[0]]:
+            return
+        twins = defaultdict[int, list[Node]](list)
+        for node in reversed(new):
+            twins[self._tapes[1].sum_of_features(node.ref)].append(node)
+        for node in old:
+            if found := twins.get(self._tapes[0].sum_of_features(node.ref)):
+                yield from _unless_keyed([node], [found.pop()])
+
     def _in_gap(self, old: list[Node], new: list[Node]) -> Iterable[Pair]:
         return _unless_keyed(old, new) if len(old) == len(new) == 1 else self._by_content(old, new)
 
@@ -152,6 +163,10 @@ class Matching:
             cuts = [pair[side].index for pair in staying]
             finer |= {node: self._gap[node] + bisect(cuts, node.index) for node in nodes}
         return finer
+
+
+def _plain_values(nodes: list[Node]) -> list[bytes]:
+    return sorted(node.digest for node in nodes if node.leaves == 1)
 
 
 def _in_turn(old: list[Node], new: list[Node]) -> Iterable[Pair]:

@@ -179,6 +179,7 @@ void bind_diff(nb::module_& module) {
            [as_tuple](Tape& self, Ref parent, const KeyFields& keys) {
              return as_tuple(all_children(self, parent, keys));
            })
+      .def("sum_of_features", &sum_of_features)
       .def("profile",
            [](Tape& self, Ref ref) {
              Profile profile = profile_of(self, ref);

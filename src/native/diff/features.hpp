@@ -52,6 +52,14 @@ void for_leaves(Tape& tape, Ref record, bool positions, Visit visit) {
   }
 }
 
+// The same for records that differ only in order, and seldom for others.
+inline uint64_t sum_of_features(Tape& tape, Ref record) {
+  uint64_t sum = 0;
+  for_leaves(tape, record, false,
+             [&](const Entry& leaf, uint64_t path) { sum += mixed(path, hash_of_value(leaf)); });
+  return sum;
+}
+
 // Two trees can be equal within a tolerance only if their skeletons are equal, and their numbers,
 // sorted by path and value, are within it one by one.
 struct Profile {
