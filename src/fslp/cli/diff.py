@@ -25,8 +25,8 @@ _TEXT_LIMIT = 100
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("old", metavar="A")
-    parser.add_argument("new", metavar="B")
+    parser.add_argument("old", metavar="A", help="the old input")
+    parser.add_argument("new", metavar="B", help="the new input")
     parser.add_argument("-q", "--quiet", action="store_true", help="only set the exit status")
     parser.add_argument(
         "--exact", action="store_true", help="leave nothing to chance; takes memory"
@@ -46,7 +46,9 @@ def configure(parser: ArgumentParser) -> None:
         metavar="N",
         help=f"list at most N changes (default: {_TEXT_LIMIT} in text, otherwise all)",
     )
-    parser.add_argument("--color", choices=("auto", "always", "never"), default="auto")
+    parser.add_argument(
+        "--color", choices=("auto", "always", "never"), default="auto", help="default: auto"
+    )
     shared.add_laws(parser)
     shared.add_input(parser)
     shared.add_datasets(parser)

@@ -11,6 +11,7 @@ from typing import Any, BinaryIO, TypeVar
 
 from fslp.datasets.pieces import Piece
 from fslp.datasets.work import Batch, Job, Run, Summary, slice_range, summarise
+from fslp.document.source import Source
 from fslp.errors import Error, blame
 from fslp.native.compare import SLICES
 
@@ -43,8 +44,16 @@ class Local:
         return list(self._pool.map(lambda given: function(*given), arguments))
 
     def summarise(self, pieces: Sequence[Piece], job: Job, *, to_shuffle: bool) -> list[Summary]:
-        keepers = (partial(self._keep, i) if to_shuffle else None for i in range(len(pieces)))
-        return self.map(summarise, zip(pieces, [job] * len(pieces), keepers, strict=True))
+        def summary(number: int, piece: Piece) -> Summary:
+            if piece.span and Source.observer:  # a whole shard reports its own progress
+                Source.observer(piece.shard, piece.span[0], None)
+            try:
+                return summarise(piece, job, partial(self._keep, number) if to_shuffle else None)
+            finally:
+                if Source.observer:
+                    Source.observer(piece.shard, None, None)
+
+        return self.map(summary, enumerate(pieces))
 
     def shuffle(
         self,
