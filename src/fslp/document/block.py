@@ -78,9 +78,9 @@ class Block:
                 raise damaged("a block has too many streams")
             self._streams.append(_Stream(fields))
         self._loaded: set[int] = set()
-        self._check_streams()
+        self._check_bounds()
 
-    def _check_streams(self) -> None:
+    def _check_bounds(self) -> None:
         streams = self._streams
         for guide in (stream.guide for stream in streams):
             if guide is not None and (guide >= len(streams) or streams[guide].guide is not None):
@@ -90,6 +90,8 @@ class Block:
             > MOST_COSTLY_STREAMS
         ):
             raise damaged("a block has too many guided or modelled streams")
+        if self._outline.size > self.text_size + (1 << 26):
+            raise damaged("an outline is too large for its block")
         if self._spelling.size > self.text_size + 16 * self.event_count + 32:
             raise damaged("a spelling is too large for its block")
         sizes = (max(stream.size, stream.chunk.size) for stream in streams)

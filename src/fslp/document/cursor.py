@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import Element, TreeBuilder
 
 from fslp import kinds
+from fslp.document.container import damaged
 from fslp.document.labels import Label
 from fslp.document.lookup import WITHOUT_TEXT, Lookup
 from fslp.document.markup import UNRESOLVED
+from fslp.errors import blame
 from fslp.grammar.brackets import CLOSE, OPEN, bracket_string
 from fslp.grammar.cursor import Cursor
 from fslp.grammar.integers import from_digits
@@ -94,12 +96,16 @@ class DocumentCursor(Cursor):
             return kind == kinds.TRUE if kind in (kinds.TRUE, kinds.FALSE) else None
         text = self._lookup.text(preorder, label)
         if kind == kinds.NUMBER:
-            return _number(text)
+            try:
+                return _number(text)
+            except ValueError:
+                with blame(self._lookup.name):
+                    raise damaged("a number is not one") from None
         return text if kind == kinds.STRING else text.replace(UNRESOLVED, "&")
 
 
 def _number(text: str) -> int | float:
-    if (digits := text.removeprefix("-")).isdigit():
+    if (digits := text.removeprefix("-")).isdecimal():
         return from_digits(digits) if digits == text else -from_digits(digits)
     return float(text)
 

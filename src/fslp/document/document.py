@@ -12,6 +12,7 @@ from fslp.document.unpacking import ArchiveReader
 from fslp.errors import blame
 
 if TYPE_CHECKING:
+    from fslp.document.cursor import DocumentCursor
     from fslp.grammar.forest import Forest
 
 
@@ -66,6 +67,12 @@ class Document:
         with blame(self._name):
             shapes = ((block.shape, block.labels) for block in self._blocks())
             return stitch(shapes, max_events=MOST_EVENTS)
+
+    def cursor(self) -> DocumentCursor:
+        """A cursor on the root element, or on the first JSON value."""
+        from fslp.document.cursor import DocumentCursor
+
+        return DocumentCursor(self)
 
     def _archive_file(self) -> BytesIO:
         return BytesIO(self._archive)

@@ -27,14 +27,14 @@ class Lookup:
     """Decodes a column of a block when one of its values is first asked for."""
 
     def __init__(self, document: Document) -> None:
-        self._document = document
+        self._document, self.name = document, document.name
         self._uncounted = document._blocks()
         self._starts = [0]  # the preorder number at which each block starts
         self._kept: dict[int, _Columns] = {}  # the one used last comes last
 
     def text(self, preorder: int, label: str, *, key: bool = False) -> str:
         """The value of a node that has one, or the key of a `keyed` member."""
-        with blame(self._document.name):
+        with blame(self.name):
             while self._starts[-1] <= preorder:
                 nodes = shape.count_nodes(next(self._uncounted).shape, MOST_EVENTS)
                 self._starts.append(self._starts[-1] + nodes)

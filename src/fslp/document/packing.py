@@ -128,23 +128,16 @@ def _document_jobs(
 
 
 def _block(draft: Draft, effort: Effort, crew: Crew) -> _Frame:
-    streams: list[Stream] = []
-
-    def plan() -> bytes:
-        streams.extend(planning.plan(draft, effort, crew.check))
-        return _packed(draft.outline(planning.stream_numbers(streams)), effort, crew)
-
-    draft.prepare()
-    parts: list[Callable[[], bytes]] = [
-        plan,
-        lambda: sized(draft.shape(crew.check)),
-        lambda: _packed(draft.spelling(), effort, crew),
-    ]
-    outline, shape, spelling = crew.together(parts)
-    small = _SMALL if effort == Effort.BEST else _small_among(streams)
-    packed = crew.together(
-        partial(_stream, draft, streams, each, effort, small, crew) for each in streams
+    # The model needs some text to learn from, and on so little a second try costs no time.
+    tries = (
+        [effort, Effort.DEFAULT] if effort == Effort.BEST and draft.text_size < _SMALL else [effort]
     )
+    draft.prepare()
+    parts: list[Callable[[], list[bytes]]] = [
+        lambda: min((_values(draft, each, crew) for each in tries), key=_size),
+        lambda: [sized(draft.shape(crew.check)), _packed(draft.spelling(), effort, crew)],
+    ]
+    (outline, *packed), (shape, spelling) = crew.together(parts)
     counts = varints(UNRESOLVED * draft.unresolved, draft.text_size, draft.events)
     content = b"".join([counts, shape, outline, spelling, *packed])
     del packed
@@ -153,6 +146,19 @@ def _block(draft: Draft, effort: Effort, crew: Crew) -> _Frame:
     except Error:
         raise Error("a part of the input is too large for a block of an archive") from None
     return container.BLOCK, content
+
+
+def _values(draft: Draft, effort: Effort, crew: Crew) -> list[bytes]:
+    """Return the outline, and then each stream."""
+    streams = planning.plan(draft, effort, crew.check)
+    small = _SMALL if effort == Effort.BEST else _small_among(streams)
+    jobs = (partial(_stream, draft, streams, each, effort, small, crew) for each in streams)
+    outline = draft.outline(planning.stream_numbers(streams))
+    return [_packed(outline, effort, crew), *crew.together(jobs)]
+
+
+def _size(parts: list[bytes]) -> int:
+    return sum(map(len, parts))
 
 
 def _small_among(streams: list[Stream]) -> int:
@@ -176,9 +182,7 @@ def _stream(
         chunk = chunks.mixed(text, crew.check, columns=draft.columns_in(stream.columns))
     else:
         parts = stream.layout.write(text)
-        chunk = chunks.squeezed(
-            parts, _BEST_LEVEL if sum(map(len, parts)) < small else _LEVEL, crew.check
-        )
+        chunk = chunks.squeezed(parts, _BEST_LEVEL if _size(parts) < small else _LEVEL, crew.check)
     code = stream.layout.code
     head = varints(code, streams.index(guide) + 1 if guide else 0)
     return head + chunk + (b"" if code == PLAIN else varints(len(text)))

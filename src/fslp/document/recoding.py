@@ -44,6 +44,8 @@ class Recoding:
         self.size = fields.number()
         self._patch = chunks.Chunk(fields) if fields else None
         fields.expect_end()
+        if self._patch and self._patch.size > 4 * self.size + (1 << 24):
+            raise damaged("a patch is too large for its text")
 
     def original(self, text: bytes, encoding: str) -> bytes:
         try:

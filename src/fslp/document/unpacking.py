@@ -24,10 +24,14 @@ _LONGEST_BOM = 4
 
 
 class ArchiveReader:
-    """An archive that is read once. `file` stands at its magic number."""
+    """An archive that is read once. `file` stands at its magic number.
 
-    def __init__(self, file: BufferedIOBase) -> None:
-        self._file = file
+    With a `twin`, which gives the same bytes, all checksums and declared sizes are checked before
+    any text is decoded.
+    """
+
+    def __init__(self, file: BufferedIOBase, twin: BufferedIOBase | None = None) -> None:
+        self._file, self._twin = file, twin
         self.bytes_read = 0
         self._start: list[bytes] | None = []
         self._frames = FrameReader(self._read)
@@ -106,6 +110,8 @@ class ArchiveReader:
 
         Only reaching the end vouches for them. A `crew` is faster, and holds several whole blocks.
         """
+        if self._twin:
+            deque(ArchiveReader(self._twin).parts(), maxlen=0)
         self._restores = True
         texts: Iterable[Iterable[bytes]]
         if crew:

@@ -1,0 +1,119 @@
+"""Each codec and layout gives back what it was given, to us and to a reader of the docs."""
+
+import random
+from array import array
+
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+from support.archives import Bytes, Chunk, Reader, specified
+
+from fslp.document import chunks
+from fslp.document.container import Fields, varints
+from fslp.errors import Error
+from fslp.native import archive, drafts
+
+pieces = st.binary(max_size=12) | st.sampled_from([b"\0", b"Word ", b"word\0", b"12", b"\xff" * 9])
+contents = st.lists(st.tuples(pieces, st.integers(1, 12)), max_size=12).map(
+    lambda runs: b"".join(piece * count for piece, count in runs)
+)
+column_lists = st.lists(st.sampled_from([0, 1, 2, 128, 4096, 2**23]), max_size=40)
+tokens = st.text("0123456789", max_size=40) | st.text("09afAF", max_size=12) | st.text("x-. é\n")
+value_lists = st.lists(st.lists(tokens, max_size=12).map("".join).map(str.encode), min_size=1)
+LAYOUTS = {
+    "dictionary": (1, drafts.as_dictionary),
+    "decimal": (2, lambda text: drafts.as_pattern(text, False)),
+    "hexadecimal": (2, lambda text: drafts.as_pattern(text, True)),
+}
+
+
+def unpack(chunk, **options):
+    return chunks.Chunk(Fields(chunk)).unpack(**options)
+
+
+@given(st.integers(0, 2**63 - 1))
+@example(127)
+@example(128)
+@example(2**63 - 1)
+def test_numbers(number):
+    assert Fields(varints(number)).number(2**63) == Bytes(varints(number)).number() == number
+
+
+@given(st.lists(contents, max_size=4), st.sampled_from([1, 9, 19]), contents)
+def test_zstandard(parts, level, base):
+    chunk = chunks.squeezed(parts, level, base=base)
+    assert unpack(chunk, base=base) == b"".join(parts)
+    assert Chunk.read(Bytes(chunk)).content(base=base) == b"".join(parts)
+
+
+@given(contents, column_lists)
+def test_mixing(content, columns):
+    columns = array("I", columns).tobytes()
+    code = drafts.mix_encode(content, columns, chunks.carry_on)
+    assert archive.mix_decode(code, len(content), columns, chunks.carry_on) == content
+
+
+@settings(max_examples=25)
+@given(contents, column_lists)
+def test_mixing_is_as_specified(content, columns):
+    code = drafts.mix_encode(content, array("I", columns).tobytes(), chunks.carry_on)
+    assert specified.decode_mixing(code, len(content), columns) == content
+
+
+def test_mixing_past_the_reach_of_its_matches():
+    noise = random.Random(1).randbytes(3000)
+    content = noise + bytes(2**24) + noise
+    assert unpack(chunks.mixed(content, chunks.carry_on)) == content
+
+
+@given(st.binary(max_size=30), st.integers(0, 200))
+def test_mixing_takes_any_code(code, size):
+    try:
+        content = archive.mix_decode(code, size, b"", chunks.carry_on)
+    except Error as error:
+        assert "damaged" in str(error)
+    else:
+        assert content == specified.decode_mixing(code, size, [])
+
+
+def test_noise_is_stored():
+    noise = random.Random(2).randbytes(5000)
+    assert (
+        chunks.squeezed([noise], 9) == chunks.mixed(noise, chunks.carry_on) == chunks.stored(noise)
+    )
+
+
+def restored_by_a_block(layout, content, values):
+    """Load the content as the only stream of a block that has a string for each value."""
+    drafter = drafts.Drafter("json", 1 << 30)
+    (draft,) = drafter.feed(b"[%s]" % b",".join([b'""'] * len(values))) + drafter.finish()
+    draft.prepare()
+    outline = draft.outline([0] * len(draft.columns()))
+    block = archive.Block(outline, draft.shape(chunks.carry_on), draft.events, 1, 0)
+    block.load(0, layout, content, sum(map(len, values)) + len(values), None)
+    data, ends = block.values(b"\0\1", b"\1\1\1", False, True)
+    ends = [0, *array("I", ends)]
+    return [data[ends[i] : ends[i + 1]] for i in range(len(values))]
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+@given(values=value_lists)
+@example(values=[b"%d" % (10**18 - 1), b"0", b"%d" % 2**64, b"00", b"0" * 37])
+@example(values=[b"%d" % (5000 - 7 * i) for i in range(700)])
+@example(values=[b"ab" * 255, b"ab" * 256, b"AB" * 600 + b"C"])
+@example(values=[b"1 2 3 4 5 6 7 8 9 10 11", b"", b"1"])
+@example(values=[b"1 " * 300 + b"9" * 18])
+def test_layouts(name, values):
+    layout, write = LAYOUTS[name]
+    text = b"\0".join([*values, b""])
+    content = b"".join(write(text))
+    assert restored_by_a_block(layout, content, values) == values
+    assert Reader().values(layout, content, len(values)) == values
+    assert len(content) <= 16 * len(text) + 256
+
+
+@pytest.mark.parametrize("count", [255, 256, 257, 65_536, 65_537])
+def test_a_dictionary_at_each_width_of_its_codes(count):
+    values = [b"%x" % i for i in range(count)] * 2
+    content = b"".join(drafts.as_dictionary(b"\0".join([*values, b""])))
+    assert restored_by_a_block(1, content, values) == values

@@ -1,0 +1,53 @@
+"""Archives that version 1 wrote. They are never made anew: a failure here is a broken promise."""
+
+import re
+
+import pytest
+from support.archives import DOCS, GOLDEN, Reader, unpacked
+
+import fslp
+from fslp.document import block, chunks, unpacking
+
+ARCHIVES = sorted(GOLDEN.glob("*.fslp"))
+
+
+def original_of(archive):
+    return GOLDEN / archive.name.removesuffix(".fslp").removesuffix(".best")
+
+
+@pytest.mark.parametrize("archive", ARCHIVES, ids=lambda archive: archive.name)
+def test_an_archive_gives_its_original(archive):
+    original = original_of(archive)
+    assert unpacked(archive) == original.read_bytes()
+    assert fslp.equal(archive, original, exact=True)
+
+
+def test_their_shapes_and_columns_are_read():
+    catalogue = fslp.load(GOLDEN / "catalogue.xml.best.fslp").cursor().to_python()[1:]
+    assert [item.get("stock") for item in catalogue] == ["none", "3"]
+    assert catalogue[0][0].text == "Kettle, from Corner & Co"
+    assert fslp.load(GOLDEN / "ledger.json.fslp").cursor().to_python()["accounts"]["k35"] == 2
+    assert fslp.load(GOLDEN / "tower.slp.fslp").height == 2**12 + 1
+
+
+def test_between_them_they_use_all_of_the_format():
+    reader = Reader()
+    for archive in ARCHIVES:
+        assert reader.original(archive.read_bytes()) == original_of(archive).read_bytes()
+    codecs = range(chunks.MIXING + 1)
+    assert reader.used >= {
+        *(f"{role} in codec {n}" for role in ("stream", "outline", "spelling") for n in codecs),
+        *(f"layout {layout}" for layout in range(block.PATTERN + 1)),
+        *(f"format {code}" for code in range(len(unpacking.FORMAT_CODES))),
+        *(f"kind {kind}" for kind in range(13)),
+        *(f"trait {trait}" for trait in (0x10, 0x20, 0x40, 0x80)),
+        *(f"pattern byte {byte}" for byte in (1, 2, 3, 4)),
+        *(f"spelling flags {flags}" for flags in range(4)),
+        *("frame B", "frame T", "frame R", "patch in codec 1", "text in codec 2", "flags 1"),
+        *("guide", "series", "differences", "ancestors", "mark"),
+    }
+
+
+def test_the_example_in_the_specification():
+    listing = (DOCS / "format.md").read_text("utf-8").partition("## An example")[2].split("```")[1]
+    assert unpacked(bytes.fromhex(re.sub("#.*", "", listing))) == b"[1, 2]"

@@ -1,0 +1,324 @@
+"""A slow reader of archives that follows docs/format.md, and shares no code with the real one.
+
+It also writes an archive's parts back with right checksums, whatever was done to them.
+"""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from io import BytesIO
+from pathlib import Path
+from types import SimpleNamespace
+from zlib import crc32
+
+from support.shapes import CLOSE, read_by_the_specification
+
+import fslp
+from fslp.document.zstd import zstd
+
+MAGIC = b"\x89FSLP\x01"
+DOCS = Path(__file__).parents[2] / "docs"
+GOLDEN = Path(__file__).parents[1] / "golden"
+
+
+def _code_of(*pages):
+    names = {}
+    for page in pages:
+        for code in re.findall(
+            r"^```python\n(.*?)^```", (DOCS / page).read_text("utf-8"), re.S | re.M
+        ):
+            exec(code, names)
+    return SimpleNamespace(**names)
+
+
+specified = _code_of("format.md", "format-mixing.md")
+
+
+def packed(origin, **options):
+    fslp.compress(origin, archive := BytesIO(), **options)
+    return archive.getvalue()
+
+
+def unpacked(archive):
+    fslp.decompress(archive, original := BytesIO())
+    return original.getvalue()
+
+
+def numbers(*values):
+    coded = bytearray()
+    for value in values:
+        while value > 127:
+            value, low = divmod(value, 128)
+            coded.append(128 + low)
+        coded.append(value)
+    return bytes(coded)
+
+
+def sized(data):
+    return numbers(len(data)) + data
+
+
+class Bytes(BytesIO):
+    def __bool__(self):
+        return self.tell() < len(self.getbuffer())
+
+    def byte(self):
+        return self.read(1)[0]
+
+    def number(self):
+        low = self.byte()
+        return low if low < 128 else low - 128 + 128 * self.number()
+
+    def numbers(self):
+        while self:
+            yield self.number()
+
+    def sized(self):
+        return self.read(self.number())
+
+    def string(self):
+        return bytes(iter(self.byte, 0))
+
+
+def frames_of(archive):
+    """Each frame as a list of its kind and its content."""
+    data, frames = Bytes(archive.removeprefix(MAGIC)), []
+    while data:
+        frames.append([data.read(1), data.sized()])
+        data.read(4)
+    assert archive_of(frames) == archive
+    return frames
+
+
+def archive_of(frames):
+    archive, checksum = [MAGIC], crc32(MAGIC)
+    for kind, content in frames:
+        frame = kind + sized(bytes(content))
+        checksum = crc32(frame, checksum)
+        archive += frame, checksum.to_bytes(4, "little")
+    return b"".join(archive)
+
+
+@dataclass
+class Chunk:
+    codec: int
+    data: bytes
+    size: int = 0
+
+    @classmethod
+    def read(cls, data):
+        codec = data.number()
+        return cls(codec, data.sized(), data.number() if codec else 0)
+
+    def __bytes__(self):
+        return numbers(self.codec) + sized(self.data) + (numbers(self.size) if self.codec else b"")
+
+    def content(self, columns=(), base=b""):
+        if self.codec == 1:
+            prefix = zstd.ZstdDict(base, is_raw=True).as_prefix if len(base) >= 8 else None
+            return zstd.decompress(b"\x28\xb5\x2f\xfd" + self.data, prefix)
+        return specified.decode_mixing(self.data, self.size, columns) if self.codec else self.data
+
+
+@dataclass
+class Stream:
+    layout: int
+    guide: int
+    chunk: Chunk
+    size: int = 0
+
+    @classmethod
+    def read(cls, data):
+        layout = data.number()
+        return cls(layout, data.number(), Chunk.read(data), data.number() if layout else 0)
+
+    def __bytes__(self):
+        size = numbers(self.size) if self.layout else b""
+        return numbers(self.layout, self.guide) + bytes(self.chunk) + size
+
+
+@dataclass
+class Block:
+    flags: int
+    size: int
+    events: int
+    shape: bytes
+    outline: Chunk
+    spelling: Chunk
+    streams: list[Stream] = field(default_factory=list)
+
+    @classmethod
+    def read(cls, content):
+        data = Bytes(content)
+        counts = data.number(), data.number(), data.number()
+        block = cls(*counts, data.sized(), Chunk.read(data), Chunk.read(data))
+        while data:
+            block.streams.append(Stream.read(data))
+        return block
+
+    def __bytes__(self):
+        head = numbers(self.flags, self.size, self.events) + sized(self.shape)
+        return head + b"".join(map(bytes, [self.outline, self.spelling, *self.streams]))
+
+
+def blocks_of(archive):
+    return [Block.read(content) for kind, content in frames_of(archive) if kind == b"B"]
+
+
+class Reader:
+    """`used` gathers a name for each feature of the format that was met."""
+
+    def __init__(self):
+        self.used = set()
+
+    def original(self, archive):
+        (_, header), *frames, (_, end) = frames_of(archive)
+        header, text = Bytes(header), b""
+        format, original, encoding = header.number(), header.sized(), header.sized().decode()
+        self.used |= {f"format {format}", *["mark"] * bool(original)}
+        for kind, content in frames:
+            self.used.add(f"frame {kind.decode()}")
+            if kind == b"B":
+                text += self._text(Block.read(content))
+            elif kind == b"T":
+                text += self._content(Chunk.read(Bytes(content)), "text")
+        text = Bytes(text)
+        for recoding in (Bytes(content) for kind, content in frames if kind == b"R"):
+            piece = text.read(recoding.number()).decode().encode(encoding, "replace")
+            original += (
+                self._content(Chunk.read(recoding), "patch", base=piece) if recoding else piece
+            )
+        original += text.read()
+        assert end == numbers(len(original)) + crc32(original).to_bytes(4, "little")
+        return original
+
+    def values(self, layout, content, count):
+        data = Bytes(content)
+        self.used.add(f"layout {layout}")
+        if layout == 0:
+            return [data.string() for _ in range(count)]
+        entries = [data.string() for _ in range(data.number())]
+        fresh = iter(entries)
+        values = [entries[code - 1] if code else next(fresh) for code in self._series(data, count)]
+        if layout == 2:
+            series = [iter(self._series(data, data.number())) for _ in range(data.number())]
+            values = [self._filled(Bytes(pattern), series, data) for pattern in values]
+        assert not data
+        return values
+
+    def _content(self, chunk, role, **options):
+        self.used.add(f"{role} in codec {chunk.codec}")
+        return chunk.content(**options)
+
+    def _series(self, data, count):
+        differences, width = divmod(data.byte(), 16)
+        self.used.add("differences" if differences else "series")
+        planes, last = data.read(width * count), 0
+        series = [int.from_bytes(planes[i::count], "little") for i in range(count)]
+        if differences:
+            steps = (-(code + 1) // 2 if code % 2 else code // 2 for code in series)
+            return [last := (last + step) % 2**64 for step in steps]
+        return series
+
+    def _filled(self, pattern, series, hexadecimal):
+        value, decimals = b"", 0
+        while pattern:
+            if (byte := pattern.byte()) > 4:
+                value += bytes([byte])
+                continue
+            self.used.add(f"pattern byte {byte}")
+            length = pattern.byte() if byte > 1 else 0
+            if byte <= 2:
+                value += b"%0*d" % (length, next(series[min(decimals, 7)]))
+                decimals += 1
+            else:
+                digits = hexadecimal.read(length).hex().encode()
+                value += digits if byte == 3 else digits.upper()
+        return value
+
+    def _text(self, block):
+        outline = Bytes(self._content(block.outline, "outline"))
+        traits, names = [], []
+        for _ in range(outline.number()):
+            traits.append(outline.byte())
+            names.append(outline.string() if traits[-1] & 0x10 else None)
+            if traits[-1] & 0x80:
+                outline.string()
+            self.used |= {
+                f"kind {traits[-1] & 15}",
+                *(f"trait {traits[-1] & 16 << i}" for i in range(4)),
+            }
+        depth = outline.number()
+        ancestors = [outline.number() for _ in range(outline.number())]
+        self.used |= {f"flags {block.flags}", *["ancestors"] * bool(ancestors)}
+
+        events = list(read_by_the_specification(block.shape))
+        depths, parents, roles, columns = _walk(events, traits, depth, ancestors)
+        values = iter(self._all_values(block.streams, list(outline.numbers()), columns))
+
+        data = Bytes(self._content(block.spelling, "spelling"))
+        unit, tail, spellings = data.string(), data.string(), []
+        for _ in range(data.number()):
+            flags = data.byte()
+            self.used.add(f"spelling flags {flags}")
+            spellings.append([data.string() if has else None for has in (flags & 1, 1, flags & 2)])
+        gaps = Bytes(data.sized()).numbers()
+        spelled = specified.spelling_numbers(events, traits, depths, parents, gaps, data.numbers())
+
+        text = []
+        for i, number in enumerate(spelled):
+            line, before, after = spellings[number]
+            own = {role: next(values) for role in roles[i]}
+            name = own.get("key", names[parents[i] if events[i] == CLOSE else events[i] >> 2])
+            text += [] if line is None else [line, unit * (depths[i] - 1)]
+            text += [before] if after is None else [before, name, after]
+            text.append(own.get("raw", b""))
+        assert (len(events), sum(map(len, text)) + len(tail)) == (block.events, block.size)
+        return b"".join(text) + tail
+
+    def _all_values(self, streams, stream_of, columns):
+        values = {}
+        for number, stream in sorted(enumerate(streams), key=lambda pair: pair[1].guide):
+            places = [place for place, column in enumerate(columns) if stream_of[column] == number]
+            known = [] if stream.layout or stream.guide else [columns[place] for place in places]
+            if stream.guide:
+                self.used.add("guide")
+                distinct, classes = {}, [0]
+                for place, column in enumerate(columns):
+                    guides = stream_of[column] == stream.guide - 1
+                    classes.append(
+                        distinct.setdefault(values[place], len(distinct) + 1)
+                        if guides
+                        else classes[-1]
+                    )
+                places.sort(key=classes.__getitem__)
+            content = self._content(stream.chunk, "stream", columns=known)
+            values.update(
+                zip(places, self.values(stream.layout, content, len(places)), strict=True)
+            )
+        return [values[place] for place in range(len(columns))]
+
+
+def _walk(events, traits, depth, ancestors):
+    """The depth, parent and roles of each event, and the column of each value."""
+    path = [[label, 0] for label in [specified.TOP, *ancestors]]
+    depths, parents, roles, columns = [], [], [], []
+    numbering = defaultdict(lambda: len(numbering))
+    for event in events:
+        parent, elders = path[-1]
+        depths.append(depth + len(path) - 1 - len(ancestors))
+        parents.append(parent)
+        roles.append([])
+        if event == CLOSE:
+            path.pop()
+            continue
+        own = traits[label := event >> 2]
+        roles[-1] += ["key"] * (own & 15 >= 6 and own & 0x20 > 0)
+        roles[-1] += ["raw"] * (own & 15 in (1, 2, 3, 4, 5, 8, 9) and own != 0x23)
+        roles[-1] += ["resolved"] * (own & 0x40 > 0)
+        position = min(elders, 15) if own in (8, 9) else 0
+        columns += [numbering[parent, label, role, position] for role in roles[-1]]
+        path[-1][1] += 1
+        if event & 1:
+            path.append([label, 0])
+    return depths, parents, roles, columns
