@@ -1,19 +1,19 @@
-"""How small the grammars of real shapes are. Run this file on documents to print its section."""
+"""How small the grammars of real shapes are."""
 
 import csv
-import sys
-from collections.abc import Iterable, Sequence
 from io import BytesIO
 from pathlib import Path
 from statistics import geometric_mean
 from xml.parsers import expat
 
+from benchmarks.inputs import Inputs
+from benchmarks.measuring import Section, Target, table
 from fslp.compressors.columns import MAX_NODES
 from fslp.compressors.dag import Dag
 from fslp.compressors.optimal import optimal
 from fslp.compressors.repair import repair
 from fslp.document.document import Document
-from fslp.document.files import compress
+from fslp.document.files import compress, decompress
 from fslp.document.loading import load
 from fslp.errors import Error
 from fslp.grammar.forest import Forest
@@ -21,20 +21,22 @@ from fslp.grammar.forest import Forest
 _SIZES = ["Nodes", "Minimal dag, edges", "Optimal, rules", "RePair, rules"]
 
 
-def section(documents: Sequence[Path], peers: Path | None = None) -> str:
-    """Measure, and return a section of Markdown. `peers` is a table like the corpus's peers.tsv."""
+def section(inputs: Inputs) -> Section:
     known = {}
-    if peers:
-        with peers.open(encoding="utf-8", newline="") as table:
-            known = {row["file"]: row for row in csv.DictReader(table, delimiter="\t")}
+    if inputs.peers:
+        with inputs.peers.open(encoding="utf-8", newline="") as lines:
+            known = {row["file"]: row for row in csv.DictReader(lines, delimiter="\t")}
     shapes, skeletons, ratios = [], [], []
-    for path in documents:
+    for path in inputs.files:
         document = _document(path)
         shapes.append([path.name, *_sizes(document.shape)])
         if document.format != "xml":
             continue
         skeleton = _skeleton(document)
         compress(skeleton, archive := BytesIO(), best=True)
+        decompress(archive.getvalue(), restored := BytesIO())
+        if restored.getvalue() != skeleton:
+            raise RuntimeError(f"the skeleton of {path.name} did not come back")
         row = [path.name, *_sizes(_document(skeleton).shape), "", f"{archive.tell():,}", "", ""]
         if (peer := known.get(path.name)) and peer["treerepair_bytes"]:
             ratios.append(archive.tell() / int(peer["treerepair_bytes"]))
@@ -46,18 +48,26 @@ def section(documents: Sequence[Path], peers: Path | None = None) -> str:
         "## Shapes",
         "The whole shape of each file, with its attributes, texts and white space. A rule is one "
         "operation on at most two others, so it compares with an edge.",
-        _table(["File", *_SIZES], shapes),
+        table(["File", *_SIZES], shapes),
     ]
     if skeletons:
         headings = ["TreeRePair, rank 1, edges", "`--best`, bytes", "TreeRePair, bytes", "Ratio"]
         parts += [
             "The element skeleton of each XML file: local names only. The bytes are those of the "
             "whole archive, with its header, names and checksums.",
-            _table(["File", *_SIZES, *headings], skeletons),
+            table(["File", *_SIZES, *headings], skeletons),
         ]
+    targets = []
     if ratios:
-        parts.append(f"The geometric mean of the ratios is **{geometric_mean(ratios):.2f}**.")
-    return "\n\n".join(parts) + "\n"
+        mean = geometric_mean(ratios)
+        parts.append(
+            "TreeRePair's figures are from the table of peers, and not from this run. "
+            f"The geometric mean of the ratios is **{mean:.2f}**."
+        )
+        targets.append(
+            Target("Element skeleton, `--best`, against TreeRePair's bytes", mean, at_most=1)
+        )
+    return Section("\n\n".join(parts), targets)
 
 
 def _document(origin: Path | bytes) -> Document:
@@ -81,14 +91,3 @@ def _sizes(shape: Forest) -> list[str]:
         return [f"{shape.nodes:,}", *["too big"] * 3]
     sizes = shape.nodes, Dag(shape).edges, optimal(shape).rules, repair(shape).rules
     return [f"{size:,}" for size in sizes]
-
-
-def _table(headings: list[str], rows: Iterable[list[str]]) -> str:
-    rule = ["---", *["---:"] * (len(headings) - 1)]
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in [headings, rule, *rows])
-
-
-if __name__ == "__main__":
-    paths = [Path(argument) for argument in sys.argv[1:]]
-    tables = [path for path in paths if path.suffix == ".tsv"]
-    print(section([path for path in paths if path not in tables], *tables), end="")

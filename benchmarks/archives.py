@@ -1,0 +1,260 @@
+"""The size of archives, and the time and memory that they take, beside general compressors."""
+
+import filecmp
+import shutil
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from statistics import geometric_mean
+
+from benchmarks import chart as charts
+from benchmarks.inputs import Inputs
+from benchmarks.measuring import FSLP, MB, Run, Section, Target, measure, seconds, table
+
+_PPMD = """
+import sys, pyppmd
+work = getattr(pyppmd, sys.argv[1])
+data = open(sys.argv[2], "rb").read()
+sys.stdout.buffer.write(work(data, max_order=16, mem_size=192 << 20, variant="I"))
+"""
+_EXPAT = """
+import sys, pyexpat
+parser, file = pyexpat.ParserCreate(), open(sys.argv[1], "rb")
+while chunk := file.read(1 << 18):
+    parser.Parse(chunk)
+parser.Parse(b"", True)
+"""
+_COPIES = 10
+_LONG = 100 * MB  # decompression is compared on files over this size
+
+
+@dataclass(frozen=True)
+class _Tool:
+    """Each command takes a file and writes to standard output."""
+
+    name: str
+    pack: Sequence[str]
+    unpack: Sequence[str]
+
+
+_DEFAULT = _Tool("fslp", [FSLP, "compress", "-o", "-"], [FSLP, "decompress", "-o", "-"])
+_BEST = _Tool("fslp --best", [*_DEFAULT.pack, "--best"], _DEFAULT.unpack)
+_XZ = _Tool("xz -9", ["xz", "-9", "-T1", "-c"], ["xz", "-dc"])
+_OURS = _DEFAULT.name, _BEST.name
+
+
+@dataclass(frozen=True)
+class _Result:
+    size: int
+    pack: Run
+    unpack: Run
+
+
+_Results = dict[Path, dict[str, _Result]]  # for each file and tool
+
+
+def section(inputs: Inputs, chart: Path | None = None) -> Section:
+    """If `chart` is given, an SVG is written there, which must be beside the page."""
+    if not shutil.which("xz"):
+        raise RuntimeError("archives are measured against xz, which is not installed")
+    tools = [_DEFAULT, _BEST, _XZ, *_other_peers()]
+    results = {file: {t.name: _trial(t, file, inputs) for t in tools} for file in inputs.files}
+    large = {file: results[file] for file in inputs.large}
+    parts = [_sizes(results), _speeds(large), _growth(inputs, large)]
+    markdown = [
+        "## Archives",
+        "Every archive was unpacked and compared with its original. fslp uses up to two cores, and "
+        "the others one. PPMd is variant I of pyppmd, with order 16 and 192 MiB.",
+        *([_chart(large, chart)] if chart else []),
+        *(part.markdown for part in parts),
+        _losses(results, large),
+    ]
+    return Section("\n\n".join(markdown), [target for part in parts for target in part.targets])
+
+
+def _other_peers() -> list[_Tool]:
+    commands = [
+        _Tool("zstd -19", ["zstd", "-19", "-T1", "-qc"], ["zstd", "-dqc"]),
+        _Tool("gzip -9", ["gzip", "-9", "-nc"], ["gzip", "-dc"]),
+    ]
+    python = [sys.executable, "-c", _PPMD]
+    ppmd = [_Tool("PPMd", [*python, "compress"], [*python, "decompress"])]
+    return [tool for tool in commands if shutil.which(tool.pack[0])] + ppmd * bool(
+        find_spec("pyppmd")
+    )
+
+
+def _trial(tool: _Tool, file: Path, inputs: Inputs) -> _Result:
+    """Leaves the archive in the scratch folder, until the next trial."""
+    archive, restored = _archive(inputs), inputs.scratch / "restored"
+    pack = measure(*tool.pack, file, output=archive)
+    unpack = measure(*tool.unpack, archive, output=restored)
+    if not filecmp.cmp(file, restored, shallow=False):
+        raise RuntimeError(f"{tool.name} did not give {file.name} back")
+    filecmp.clear_cache()
+    restored.unlink()
+    return _Result(archive.stat().st_size, pack, unpack)
+
+
+def _archive(inputs: Inputs) -> Path:
+    return inputs.scratch / "archive"
+
+
+def _tools(results: _Results) -> list[str]:
+    return list(next(iter(results.values())))
+
+
+def _ratios(results: _Results, tool: str) -> list[float]:
+    return [row[tool].size / row[_XZ.name].size for row in results.values()]
+
+
+def _sizes(results: _Results) -> Section:
+    tools = _tools(results)
+    rows = [
+        [
+            file.name,
+            f"{file.stat().st_size:,}",
+            *(f"{row[t].size:,} ({row[t].size / row[_XZ.name].size:.2f})" for t in tools),
+        ]
+        for file, row in results.items()
+    ]
+    means = {tool: geometric_mean(_ratios(results, tool)) for tool in tools}
+    rows.append(["Geometric mean", "", *(f"**{mean:.2f}**" for mean in means.values())])
+    return Section(
+        "### Size\n\nIn bytes, and as a share of `xz -9`.\n\n"
+        + table(["File", "Raw", *tools], rows),
+        [
+            Target("Archive size against `xz -9`", means[_DEFAULT.name], at_most=0.85),
+            Target("Archive size, `--best`, against `xz -9`", means[_BEST.name], at_most=0.68),
+            Target("The same, on the worst file", max(_ratios(results, _BEST.name)), at_most=0.9),
+        ],
+    )
+
+
+def _speeds(large: _Results) -> Section:
+    tools = _tools(large)
+    packing, unpacking = [], []
+    for file, row in large.items():
+        floor = measure(sys.executable, "-c", _EXPAT, file) if file.suffix == ".xml" else ""
+        packing.append([file.name, *(row[tool].pack for tool in tools), floor])
+        unpacking.append([file.name, *(row[tool].unpack for tool in tools)])
+
+    def lead(tool: _Tool) -> float:
+        return min(
+            row[_XZ.name].pack.seconds / row[tool.name].pack.seconds for row in large.values()
+        )
+
+    markdown = [
+        "### Time and memory",
+        "To compress. A bare parse by expat, with no handler, is the floor for reading XML.",
+        table(["File", *tools, "expat"], packing),
+        "To decompress.",
+        table(["File", *tools], unpacking),
+    ]
+    targets = [
+        Target(
+            "Compress, times as fast as `xz -9 -T1`, on the worst file", lead(_DEFAULT), at_least=4
+        ),
+        Target("The same with `--best`", lead(_BEST), at_least=1),
+    ]
+    return Section("\n\n".join(markdown), targets)
+
+
+def _growth(inputs: Inputs, large: _Results) -> Section:
+    """Enlarges the largest file of each format tenfold, and the first of them to the huge size."""
+    rows, slowdowns, lags, peaks, verdicts = [], [], [], [], []
+    files = [file for suffix in (".xml", ".json") if (file := inputs.largest(suffix)) in large]
+    for file in filter(None, files):
+        base = large[file][_DEFAULT.name].pack.seconds / file.stat().st_size
+        huge = inputs.copies_for(file, inputs.huge) if file == files[0] else 0
+        for copies in [_COPIES, *[huge] * (huge > _COPIES)]:
+            made = inputs.enlarged(file, copies)
+            size, ours = made.stat().st_size, _trial(_DEFAULT, made, inputs)
+            info = measure(FSLP, "info", _archive(inputs))
+            verdicts.append(measure(FSLP, "diff", "-q", _archive(inputs), made))
+            row: list[object] = [
+                f"{file.name} × {copies}",
+                f"{size / MB:,.0f} MB",
+                f"{ours.size / MB:.1f} MB",
+            ]
+            row += ours.pack, ours.unpack, info, verdicts[-1]
+            slowdowns.append(ours.pack.seconds / size / base)
+            peaks.append(ours.pack.megabytes)
+            if copies == _COPIES:
+                xz = _trial(_XZ, made, inputs)
+                row += f"{xz.size / MB:.1f} MB", xz.pack, xz.unpack
+                lags += [ours.unpack.seconds / xz.unpack.seconds] * (size > _LONG)
+            rows.append(row + [""] * (10 - len(row)))
+
+    headings = ["File", "Raw", "Archive", "Compress", "Decompress", "`info`", "`diff -q`"]
+    markdown = [
+        "### Larger files",
+        "Each further copy of the records has its digits and letters permuted, so that it is no "
+        "mere repeat. `info` reads the archive, and `diff -q` compares it with the raw file.",
+        table([*headings, "`.xz`", "`xz -9`", "`xz -d`"], rows),
+    ]
+    targets = [
+        Target(
+            "Compress, time per byte when enlarged, against the original",
+            max(slowdowns),
+            at_most=1.5,
+        ),
+        Target("Compress, peak MB when enlarged", max(peaks), at_most=512),
+        Target(
+            "Verdict on an enlarged archive, peak MB",
+            max(run.megabytes for run in verdicts),
+            at_most=100,
+        ),
+    ]
+    if lags:
+        targets.append(Target("Decompress over 100 MB, time against `xz -d`", max(lags), at_most=2))
+    return Section("\n\n".join(markdown), targets)
+
+
+def _chart(large: _Results, path: Path) -> str:
+    points = [
+        charts.Point(
+            tool,
+            geometric_mean(row[tool].pack.seconds for row in large.values()),
+            geometric_mean(_ratios(large, tool)),
+            tool in _OURS,
+        )
+        for tool in _tools(large)
+    ]
+    title = "Size against time: geometric means over the large files"
+    svg = charts.chart(title, "time to compress", "size, as a share of xz -9", points)
+    path.write_text(svg, encoding="utf-8")
+    return f"![{title}]({path.name})"
+
+
+def _losses(results: _Results, large: _Results) -> str:
+    peers = [tool for tool in _tools(results) if tool not in _OURS]
+    lines = []
+    for ours in _OURS:
+        for peer in peers:
+            shares = {file.name: row[ours].size / row[peer].size for file, row in results.items()}
+            if lost := [
+                f"{name} (+{share - 1:.0%})" for name, share in shares.items() if share > 1
+            ]:
+                lines.append(f"`{ours}` is larger than {peer} on {', '.join(lost)}.")
+        for step, verb in ("pack", "compress"), ("unpack", "decompress"):
+            times = {
+                tool: geometric_mean(getattr(row[tool], step).seconds for row in large.values())
+                for tool in (ours, *peers)
+            }
+            if faster := [f"{p} {seconds(times[p])}" for p in peers if times[p] < times[ours]]:
+                lines.append(
+                    f"`{ours}` takes {seconds(times[ours])} to {verb} a large file (geometric"
+                    f" mean), against {', '.join(faster)}."
+                )
+        if slow := [
+            f.name
+            for f, row in results.items()
+            if row[ours].pack.seconds > row[_XZ.name].pack.seconds
+        ]:
+            lines.append(f"`{ours}` compresses {', '.join(slow)} more slowly than xz -9.")
+    return "### Where fslp loses\n\n" + (
+        "\n".join(f"- {line}" for line in lines) or "Nowhere here."
+    )
