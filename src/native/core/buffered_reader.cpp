@@ -90,9 +90,9 @@ uint64_t BufferedReader::column_at(const char* p) const {
 const char* BufferedReader::find_place(const char* from, const char* to, uint64_t line,
                                        uint64_t column) {
   while (from < to && line_at(from) < line) ++from;
-  for (uint64_t at = column_at(from); from < to && at < column; ++at) {
-    from += std::max(utf8_length(from), 1);
-  }
+  uint64_t at = column_at(from);
+  if (line_at(from) != line || at > column) return to;
+  for (; from < to && at < column; ++at) from += std::max(utf8_length(from), 1);
   return std::min(from, to);
 }
 

@@ -34,7 +34,7 @@ class BufferedReader : public Reader {
   }
   uint64_t offset(const char* p) const { return dropped_ + uint64_t(p - window_.data()); }
   uint64_t line_at(const char* p);
-  // The first byte in [from, to) that is at this place or after it, else `to`.
+  // The byte in [from, to) that is at this place, else `to`.
   const char* find_place(const char* from, const char* to, uint64_t line, uint64_t column);
   Error error_at(const char* p, const std::string& cause);
   Error encoding_error_at(const char* p);

@@ -92,14 +92,18 @@ class XmlReader final : public BufferedReader {
       if (place < to) throw fault_at(place, error.what());
       throw explained(error);
     }
+    // Expat waits for the rest of a last character, and by then its start has left the window.
+    for (const char* p = to - std::min<ptrdiff_t>(to - from, 3); p < to; ++p) {
+      if (uint8_t(*p) >= 0xC0 && !utf8_length(p)) throw encoding_error_at(p);
+    }
   }
 
   // Expat's causes are few and terse. The input at the place often tells more.
   Error fault_at(const char* p, std::string cause) {
     if (!utf8_length(p)) return encoding_error_at(p);
     std::string_view rest = between(p, end_);
-    if (p == end_) {
-      cause = "the input ends inside markup";
+    if (p == end_ || cause.starts_with("unclosed")) {
+      cause = "the input ends inside a tag or other markup";
     } else if (uint8_t(*p) < ' ' && !is_space(*p)) {
       cause = "XML does not allow the control character with code " + std::to_string(*p) +
               "; remove it";
@@ -129,6 +133,7 @@ class XmlReader final : public BufferedReader {
     if (p[1] != '!') return scan_start_tag(p);
     if (p[2] == '[') return scan_text(p);
     if (take(p, "<!--")) return report_literal(Kind::Comment, {}, take_until<'-'>(p, "-->"));
+    if (!rooted_ && !last_ && end_ - p < 14) throw Starved{};
     html_ |= !rooted_ && !strncasecmp(p, "<!doctype html", 14);
     if (rooted_ || has_doctype_ || !take(p, "<!DOCTYPE")) throw Unexpected{p + 2};
     dtd_ = Dtd(standalone_);
@@ -219,6 +224,9 @@ class XmlReader final : public BufferedReader {
   }
 
   void scan_start_tag(const char*& p) {
+    if (is_space(p[1]) || is_digit(p[1]) || p[1] == '=') {
+      throw Error("'<' starts no tag here; the character itself is written &lt;");
+    }
     std::string_view name = take_name(++p);
     if (!rooted_) html_ |= name.size() == 4 && !strncasecmp(name.data(), "html", 4);
     attributes_.clear();
