@@ -6,7 +6,7 @@ CXX_FILES = $(shell find src fuzz -name '*.[ch]pp')
 
 FUZZ_SECONDS ?= 600
 
-.PHONY: demo build lint format test fuzz benchmark clean
+.PHONY: demo build lint format check test sanitize fuzz benchmark clean
 
 demo: build
 	sh examples/demo.sh
@@ -27,8 +27,15 @@ format: $(VENV)/.test
 	$(BIN)/ruff format -q .
 	$(BIN)/clang-format -i $(CXX_FILES)
 
+check: build lint
+	$(BIN)/pytest -n auto -m 'not slow'
+
 test: build lint
 	$(BIN)/pytest -n auto
+	$(MAKE) sanitize
+
+sanitize: $(VENV)/.test
+	scripts/sanitize.sh -n auto
 
 fuzz: build $(VENV)/.fuzz
 	fuzz/run.sh $(FUZZ_SECONDS) $(TARGETS)

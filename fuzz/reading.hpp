@@ -74,7 +74,7 @@ inline void check_consumers(Format format, std::string_view input, size_t choice
   require(tape.load(tape.end()).digest == keyed.latest(), "the tape has the input's digest");
   tape.digest_ignoring_order();
 
-  Dag dag;
+  Dag dag(true);
   ListingFold fold(dag);
   denote(format, input, plan, fold);
   std::string canonical;

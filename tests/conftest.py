@@ -16,6 +16,11 @@ settings.register_profile(
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "unsanitized: cannot run under ASan, as with a memory cap")
+    config.addinivalue_line("markers", "slow: left out by 'make check'")
+
+
 @pytest.fixture(scope="session")
 def test_data():
     """The folder that holds corpus/ and conformance/, which are other people's files."""

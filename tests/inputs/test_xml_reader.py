@@ -42,7 +42,8 @@ def test_events_are_those_of_expat(data):
 @MANY
 @given(xml_documents)
 def test_a_document_equals_what_lxml_makes_of_it(data):
-    data = data.replace(b"&markup;", b"")  # libxml2 reads an entity once, without its context
+    # libxml2 reads an entity once, without its context, and leaves the line ends in it alone.
+    data = data.replace(b"&markup;", b"").replace(b"w\r\n", b"w\n")
     tree = etree.fromstring(data, etree.XMLParser(attribute_defaults=True)).getroottree()
     canonical = etree.tostring(tree, method="c14n")
     assert fslp.equal(data, canonical, laws=fslp.Laws(whitespace="exact", comments=True))

@@ -17,7 +17,7 @@ def spelling(found):
 
 
 def outline(data):
-    """An XML document as a flat list: (name, attributes), text, [target, data], and None to close."""
+    """XML as a flat list: (name, attributes), text, [target, data], and None to close."""
     flat = []
     for event in events("xml", data):
         if event[0] == "close":
@@ -56,7 +56,7 @@ _DECLARATIONS = (
     '<!ATTLIST a x CDATA "d  &word;">',
     "<!ATTLIST a x NMTOKENS #IMPLIED y (m|n) ' m '>",
     '<!ATTLIST b p:x CDATA #FIXED "]>" xmlns CDATA "urn:default">',
-    "<!ELEMENT a (#PCDATA|b)*>",
+    "<!ATTLIST b>",
     '<!ENTITY word "too late">',
     "<!NOTATION n SYSTEM ']>'>",
     " \r\n",
@@ -88,7 +88,7 @@ def _elements(children):
 
 
 xml_documents = _format(
-    "{}<!DOCTYPE r [" + _ENTITIES + "{}]{}><r xmlns:p='urn:p'>{}</r>{}",
+    "{}<!DOCTYPE r [" + _ENTITIES + "<!ELEMENT a (#PCDATA|b)*>{}]{}><r xmlns:p='urn:p'>{}</r>{}",
     st.sampled_from(["", "<?xml version='1.0' standalone=\"yes\" ?>\r\n", "<!-- first -->"]),
     _joined(*_DECLARATIONS),
     _PAD,
