@@ -4,6 +4,7 @@
 # A target is fuzz/NAME.cpp for libFuzzer or fuzz/NAME.py for atheris. It starts from the files in
 # fuzz/seeds/NAME and from what earlier runs found, and uses the words in fuzz/NAME.dict.
 set -eu
+export ASAN_OPTIONS="${ASAN_OPTIONS:-malloc_context_size=0:quarantine_size_mb=16}"  # for speed
 seconds=$1
 shift
 [ $# -gt 0 ] || set -- $(ls fuzz | sed -n -e 's/\.cpp$//p' -e 's/\.py$//p')

@@ -58,7 +58,6 @@ _DECLARATIONS = (
     '<!ATTLIST b p:x CDATA #FIXED "]>" xmlns CDATA "urn:default">',
     "<!ATTLIST b>",
     '<!ENTITY word "too late">',
-    "<!NOTATION n SYSTEM ']>'>",
     " \r\n",
 )
 _ENTITIES = (
@@ -88,7 +87,9 @@ def _elements(children):
 
 
 xml_documents = _format(
-    "{}<!DOCTYPE r [" + _ENTITIES + "<!ELEMENT a (#PCDATA|b)*>{}]{}><r xmlns:p='urn:p'>{}</r>{}",
+    "{}<!DOCTYPE r ["
+    + _ENTITIES
+    + "<!ELEMENT a (#PCDATA|b)*><!NOTATION n SYSTEM ']>'>{}]{}><r xmlns:p='urn:p'>{}</r>{}",
     st.sampled_from(["", "<?xml version='1.0' standalone=\"yes\" ?>\r\n", "<!-- first -->"]),
     _joined(*_DECLARATIONS),
     _PAD,

@@ -4,7 +4,7 @@ import os
 import stat
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import BinaryIO
 
 from fslp.errors import Error, blame
@@ -21,9 +21,9 @@ def atomic_output(
     """
     name = os.fspath(path)
     if name == "-":
-        with blame("standard output"):
-            yield sys.stdout.buffer
-            sys.stdout.buffer.flush()
+        with blame("standard output"), _standard_output() as stream:
+            yield stream
+            stream.flush()
         return
     with blame(name):
         if os.path.exists(name) and not stat.S_ISREG(os.stat(name).st_mode):
@@ -47,6 +47,14 @@ def atomic_output(
         finally:
             with suppress(FileNotFoundError):
                 os.unlink(draft)
+
+
+def _standard_output() -> AbstractContextManager[BinaryIO]:
+    """With a buffer of its own, so that what could not be written does not fail again at exit."""
+    if sys.stdout is not sys.__stdout__:
+        return nullcontext(sys.stdout.buffer)
+    sys.stdout.flush()
+    return open(sys.stdout.fileno(), "wb", closefd=False)
 
 
 def _rename_if_free(draft: str, target: str) -> bool:

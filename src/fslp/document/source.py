@@ -127,16 +127,34 @@ class Source:
         encoding = encoding and decoding.codec(encoding)
         if encoding and encoding != decoding.UTF8 and self._is_utf8(file):
             encoding = decoding.UTF8
+        twin = self._twin(file)
         self.stream = self._unwrapped(file)
         if self.stream.peek(len(MAGIC)) == MAGIC:
-            self._start_archive()
+            self._start_archive(None if self.is_packed else twin)
         else:
             self._start_text(format, encoding)
 
-    def _start_archive(self) -> None:
+    def _twin(self, file: Any) -> Stream | None:
+        """A second stream of the same bytes, through which an archive is checked before use."""
+        if not (self._size is not None or isinstance(file, io.BytesIO)):
+            return None
+        offset = file.tell()
+
+        def read(size: int) -> bytes:
+            nonlocal offset
+            resume = file.tell()
+            file.seek(offset)
+            data: bytes = file.read(size)
+            offset += len(data)
+            file.seek(resume)
+            return data
+
+        return Stream(read)
+
+    def _start_archive(self, twin: Stream | None) -> None:
         from fslp.document.unpacking import ArchiveReader
 
-        archive = self.archive = ArchiveReader(self.stream)
+        archive = self.archive = ArchiveReader(self.stream, twin)
         self.format, self.encoding, self.bom = archive.format, archive.encoding, archive.bom
         self.is_archive = True
         self._pieces: Iterable[tuple[bytes, bytes]] = self.archive.pieces()
