@@ -1,5 +1,6 @@
 """Writing a file so that it appears whole or not at all."""
 
+import io
 import os
 import stat
 import sys
@@ -51,10 +52,11 @@ def atomic_output(
 
 def _standard_output() -> AbstractContextManager[BinaryIO]:
     """With a buffer of its own, so that what could not be written does not fail again at exit."""
-    if sys.stdout is not sys.__stdout__:
-        return nullcontext(sys.stdout.buffer)
     sys.stdout.flush()
-    return open(sys.stdout.fileno(), "wb", closefd=False)
+    try:
+        return open(sys.stdout.fileno(), "wb", closefd=False)
+    except io.UnsupportedOperation:  # redirected into memory
+        return nullcontext(sys.stdout.buffer)
 
 
 def _rename_if_free(draft: str, target: str) -> bool:
