@@ -83,7 +83,7 @@ CASES = [
     (NOTATION + attribute("x NOTATION (n) #IMPLIED"), "<a x='n'/>", None),
     (NOTATION + attribute("x NOTATION (n) #IMPLIED"), "<a x='m'/>", 'expected "n"'),
     (LINKS, "<a to='q p' id='p'><a id='q' to='p'/></a>", None),
-    (LINKS, "<a id='p'><a id=' p'/></a>", "no other element"),
+    (LINKS, "<a id='p'><a id=' p'/></a>", "not yet taken"),
     (LINKS, "<a id='1'/>", "expected a name"),
     (LINKS, "<a id='p' to='p q'/>", 'found "q"; expected the ID of an element'),
     (LINKS + "<!ELEMENT b ANY> <!ATTLIST b key ID #IMPLIED>", "<a id='p'><b key='p'/></a>", "ID"),

@@ -15,7 +15,8 @@ _NAME_START = (
     ":A-Z_a-z\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f"
     "\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
 )
-_NAME_REST = _NAME_START + "\\-.0-9\xb7\u0300-\u036f\u203f\u2040"
+_NAME = f"[{_NAME_START}][-.0-9\xb7\u0300-\u036f\u203f\u2040{_NAME_START}]*"
+_ascii_name = re.compile(r"[:A-Z_a-z][-.:\w]*").fullmatch
 
 
 class Place:
@@ -130,8 +131,7 @@ class Dtd:
 
 def is_name(text: str) -> bool:
     # The full classes take milliseconds to compile.
-    pattern = r"[:A-Z_a-z][-.:\w]*" if text.isascii() else f"[{_NAME_START}][{_NAME_REST}]*"
-    return re.fullmatch(pattern, text) is not None
+    return bool(_ascii_name(text) if text.isascii() else re.fullmatch(_NAME, text))
 
 
 def repeated(names: list[str]) -> str | None:

@@ -1,25 +1,28 @@
 """Checking a document or a grammar against a DTD."""
 
+from __future__ import annotations
+
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from fslp import kinds
 from fslp.document.document import Document
 from fslp.document.labels import COMMENT, TEXT, Label
-from fslp.document.lines import line_of
 from fslp.document.loading import load
 from fslp.document.source import name_of
 from fslp.errors import Error, blame
 from fslp.grammar.automata import Run
 from fslp.grammar.forest import Forest
-from fslp.grammar.stops import Stop, first_stop
 from fslp.grammar.transitions import TooLarge
 from fslp.schema.compiler import compile_dtd
 from fslp.schema.dtd import Dtd, Invalid
 from fslp.schema.dtd_reader import read_dtd
-from fslp.schema.faults import Reporter
-from fslp.schema.places import nth_node
 from fslp.schema.respelling import respelled
 from fslp.schema.values import ValueFault, Values
+
+if TYPE_CHECKING:  # a valid input does not wait for these
+    from fslp.grammar.stops import Stop
+    from fslp.schema.faults import Reporter
 
 # The pairs of places that a run may handle.
 _STEPS, _STEPS_PER_RULE = 10_000_000, 200
@@ -119,13 +122,22 @@ class _Check:
             self._dtd, {*names.values()}, is_document=is_document, allow_text=allow_text
         )
         limit = _STEPS + _STEPS_PER_RULE * self._forest.rules
-        return first_stop(Run(table, self._forest, rename=names.__getitem__, limit=limit))
+        run = Run(table, self._forest, rename=names.__getitem__, limit=limit)
+        if run.accepted:
+            return None
+        from fslp.grammar.stops import first_stop
+
+        return first_stop(run)
 
     @cached_property
     def _reporter(self) -> Reporter:
+        from fslp.schema.faults import Reporter
+
         return Reporter(self._forest, self._names, is_document=self._document is not None)
 
     def _node_of(self, fault: ValueFault) -> int:
+        from fslp.schema.places import nth_node
+
         return nth_node(self._forest, *fault.column, fault.number)
 
     def _invalid_value(self, fault: ValueFault) -> Validation:
@@ -135,6 +147,8 @@ class _Check:
         return verdict
 
     def _invalid(self, node: int, cause: str) -> Validation:
+        from fslp.document.lines import line_of
+
         line = line_of(self._document, node) if self._document else None
         return Validation(file=self._file, cause=cause, path=self._reporter.path(node), line=line)
 

@@ -37,23 +37,18 @@ class Values:
 
     def unresolved(self) -> Iterator[ValueFault]:
         """References to entities that the reader did not know."""
-        column = Column(
-            self._labels_of({name for name in self._labels if name == TEXT or name[0] == "@"}),
-            self._labels_of({name for name in self._labels if name[0] not in "@#"}),
-        )
         if not any(block.unresolved for block in self._document._blocks()):
             return
+        holders = {name for name in self._labels if name == TEXT or name[0] == "@"}
+        column = Column(self._labels_of(holders), self._labels_of(self._labels.keys()))
         for number, value in self._numbered(column):
             if reference := re.search(f"{UNRESOLVED}([^;]*);", value.decode()):
-                is_external = reference[1] in self._dtd.entities
-                cause = (
-                    "is in another file, which fslp does not open"
-                    if is_external
-                    else "is not declared"
-                )
-                yield ValueFault(
-                    column, number, f"the entity &{reference[1]}; {cause}", is_external
-                )
+                entity = f"the entity &{reference[1]};"
+                if reference[1] in self._dtd.entities:
+                    cause = f"{entity} is in another file, which fslp does not open"
+                    yield ValueFault(column, number, cause, is_trouble=True)
+                else:
+                    yield ValueFault(column, number, f"{entity} is not declared")
 
     def stray_text(self) -> Iterator[ValueFault]:
         """Text among elements that is more than white space from references."""
@@ -73,45 +68,23 @@ class Values:
         passed = Counter[Column]()
         for block in self._document._blocks() if columns else ():
             for column, attribute in columns:
-                values = [bytes(value) for value in block.values(*column)]
-                for index, value in self._worth_checking(values, attribute, block, column):
-                    number, normal = passed[column] + index, attribute.normal(value)
-                    expected = self._dtd.expectation(attribute, normal)
-                    if attribute.type == "ID" and not expected:
-                        expected = "an ID that no other element has" if normal in ids else None
-                        ids.add(normal)
-                        awaited.pop(normal, None)
-                    elif attribute.type.startswith("IDREF"):
-                        for token in attribute.tokens(normal):
-                            if token not in ids:
-                                awaited.setdefault(token, (column, number))
-                    if expected:
-                        yield ValueFault(
-                            column, number, f"found {quoted(value)}; expected {expected}"
-                        )
+                values, first = list(map(bytes.decode, block.values(*column))), passed[column]
                 passed[column] += len(values)
-        for token, (column, number) in awaited.items():
-            yield ValueFault(
-                column, number, f"found {quoted(token)}; expected the ID of an element"
-            )
-
-    def _worth_checking(
-        self, values: list[bytes], attribute: Attribute, block: Block, column: Column
-    ) -> Iterator[tuple[int, str]]:
-        """The index and text of each ID, and of the first of each other value."""
-        numbered = list(enumerate(values))
-        if attribute.type.startswith("IDREF") and attribute.default:
-            # As in xmllint, a default need not refer to anything.
-            raws, default = block.values(*column, raw=True), attribute.default.encode()
-            numbered = [
-                (index, value) for index, value in numbered if raws[index] or value != default
-            ]
-        seen = set()
-        for index, value in numbered:
-            if value not in seen:
-                yield index, value.decode()
-                if attribute.type != "ID":
-                    seen.add(value)
+                for value in dict.fromkeys(values):
+                    if expected := self._dtd.expectation(attribute, attribute.normal(value)):
+                        yield _unexpected(column, first + values.index(value), value, expected)
+                if attribute.type == "ID":
+                    for number, name in enumerate(map(attribute.normal, values), first):
+                        if name in ids:
+                            yield _unexpected(column, number, name, "an ID that is not yet taken")
+                        ids.add(name)
+                        awaited.pop(name, None)
+                elif attribute.type.startswith("IDREF"):
+                    for index, name in _references(values, attribute, block, column):
+                        if name not in ids:
+                            awaited.setdefault(name, (column, first + index))
+        for name, (column, number) in awaited.items():
+            yield _unexpected(column, number, name, "the ID of an element")
 
     def _attribute_columns(self) -> list[tuple[Column, Attribute]]:
         """Each constrained attribute, once for all the elements that declare it alike."""
@@ -120,15 +93,8 @@ class Values:
             for name, attribute in attributes.items() if element in self._labels else ():
                 is_fixed = attribute.mode == FIXED
                 if f"@{name}" in self._labels and (attribute.type != "CDATA" or is_fixed):
-                    key = (
-                        name,
-                        attribute.type,
-                        is_fixed,
-                        attribute.default,
-                    )
-                    _, _, elements = alike.setdefault(
-                        (*key, *attribute.choices), (name, attribute, set())
-                    )
+                    key = name, attribute.type, is_fixed, attribute.default, *attribute.choices
+                    _, _, elements = alike.setdefault(key, (name, attribute, set()))
                     elements.add(element)
         return [
             (Column(self._labels_of({f"@{name}"}), self._labels_of(elements)), attribute)
@@ -141,3 +107,18 @@ class Values:
     def _numbered(self, column: Column, *, raw: bool = False) -> Iterator[tuple[int, bytes]]:
         blocks = self._document._values(*column, raw=raw)
         return enumerate(value for values in blocks for value in values)
+
+
+def _references(
+    values: list[str], attribute: Attribute, block: Block, column: Column
+) -> Iterator[tuple[int, str]]:
+    """Each ID that is referred to, after the index of its value. As in xmllint, not a default."""
+    spellings = block.values(*column, raw=True) if attribute.default else None
+    for index, value in enumerate(values):
+        if not spellings or spellings[index] or value != attribute.default:
+            for name in attribute.tokens(attribute.normal(value)):
+                yield index, name
+
+
+def _unexpected(column: Column, number: int, value: str, expected: str) -> ValueFault:
+    return ValueFault(column, number, f"found {quoted(value)}; expected {expected}")
