@@ -51,6 +51,7 @@ HUGE = 2**80
         ('r(a "1 + 1")', "/r[1]/*[2]", 'found "1 + 1", which is not declared; expected <b>'),
         ('a "" a', "/*[2]", 'found "", which is not declared; expected a declared element'),
         ('a("#other")', "/a[1]/*[1]", 'found "#other", which is not declared'),
+        ('"x}a"', "/*[1]", 'found "x}a", which is not declared'),
         ('"@x"', "/*[1]", 'found "@x", which is not declared'),
         (
             f"S = r(C^{HUGE}<B> b)\nC = a(_)\nB = b",

@@ -18,7 +18,7 @@ from fslp.grammar import regular
 from fslp.grammar.forest import Forest
 from fslp.grammar.transitions import LabelTest, Row, Rule, Table, TooLarge
 
-_COST_OF_A_ROW = 8  # to keep it, counted in pairs handled
+_COST_OF_A_ROW = 10  # to keep it, counted in pairs handled
 _NOTHING: frozenset[int] = frozenset()
 
 
@@ -53,11 +53,15 @@ class ForestAutomaton:
 class Relation:
     """A relation on places or on states. A run has one object for equal ones."""
 
-    __slots__ = ("is_diagonal", "rows")
+    __slots__ = ("function", "is_diagonal", "rows")
 
     def __init__(self, rows: dict[int, frozenset[int]]) -> None:
         self.rows = rows
-        self.is_diagonal = all(len(row) == 1 and key in row for key, row in rows.items())
+        # Deterministic expressions give only functions, whose products need no unions.
+        self.function: list[tuple[int, int]] = []
+        if sum(map(len, rows.values())) == len(rows):
+            self.function = [(key, target) for key, (target,) in rows.items()]
+        self.is_diagonal = bool(self.function) and all(key == to for key, to in self.function)
 
 
 class _Spine(NamedTuple):
@@ -122,33 +126,36 @@ class Run:
         if self._limit < 0:
             raise TooLarge("running its automaton takes too many steps")
 
-    def relation(self, rows: Iterable[tuple[int, frozenset[int]]]) -> Relation:
-        kept = {key: row for key, row in rows if row}
-        key = frozenset(kept.items())
+    def relation(self, rows: dict[int, frozenset[int]]) -> Relation:
+        """The one object for these rows, none of which may be empty."""
+        key = frozenset(rows.items())
         if key not in self._relations:
-            self._spend(_COST_OF_A_ROW * len(kept))
-            self._relations[key] = Relation(kept)
+            self._spend(_COST_OF_A_ROW * len(rows))
+            self._relations[key] = Relation(rows)
         return self._relations[key]
 
     def image(self, relation: Relation, keys: Set[int]) -> frozenset[int]:
         if relation is self.identity:
             return frozenset(keys)
-        rows = [relation.rows[key] for key in keys if key in relation.rows]
         if len(keys) == 1:
-            return rows[0] if rows else _NOTHING
+            (key,) = keys
+            return relation.rows.get(key, _NOTHING)
+        rows = [relation.rows[key] for key in keys if key in relation.rows]
         self._spend(len(keys) + sum(map(len, rows)))
         return _NOTHING.union(*rows)
 
     def _new_product(self, left: Relation, right: Relation) -> Relation:
         if left is self.identity or right is self.identity:
             return right if left is self.identity else left
+        rows = right.rows
         if left.is_diagonal:
-            self._spend(min(len(left.rows), len(right.rows)))
-            return self.relation(
-                (key, right.rows[key]) for key in left.rows.keys() & right.rows.keys()
-            )
+            self._spend(min(len(left.rows), len(rows)))
+            return self.relation({key: rows[key] for key in left.rows.keys() & rows.keys()})
         self._spend(len(left.rows))
-        return self.relation((key, self.image(right, row)) for key, row in left.rows.items())
+        if left.function:
+            return self.relation({key: rows[to] for key, to in left.function if to in rows})
+        images = ((key, self.image(right, row)) for key, row in left.rows.items())
+        return self.relation({key: image for key, image in images if image})
 
     def _new_reading(self, states: frozenset[int]) -> Relation:
         """The value of one tree that can have these states."""
@@ -157,7 +164,7 @@ class Run:
             for place, targets in self.table.reads.get(state, {}).items():
                 rows[place] = rows.get(place, _NOTHING).union(targets)
                 self._spend(len(rows[place]))
-        return self.relation(rows.items())
+        return self.relation(rows)
 
     def _states(self, rules: tuple[Rule, ...], *children: Relation) -> frozenset[int]:
         """The states that `rules` allow a node, given the values of its children in pieces."""
@@ -182,7 +189,7 @@ class Run:
 
     def _new_node(self, label: str, children: _Value) -> _Value:
         rules, identity = self.rules(label), self.identity
-        lift = self.relation((state, frozenset({state})) for state, _ in rules)
+        lift = self.relation({state: frozenset({state}) for state, _ in rules})
         parent = _Context(identity, _Spine(lift, rules, identity, identity), identity)
         return self.fill(parent, children)
 
@@ -204,9 +211,10 @@ class Run:
                 right=self.product(argument.right, outer.right),
             )
         else:
-            lift = self.relation(
+            lifted = (
                 (state, root_states(argument.left, self.reading(roots), argument.right))
                 for state, roots in argument.spine.lift.rows.items()
             )
+            lift = self.relation({state: roots for state, roots in lifted if roots})
             spine = argument.spine._replace(lift=lift)
         return _Context(left, spine, right)

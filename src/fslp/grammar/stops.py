@@ -73,7 +73,7 @@ def _descent(run: Run, rules: tuple[Rule, ...]) -> Relation:
     for state, start in rules:
         for place in run.reading(frozenset({state})).rows:
             rows[place] = rows.get(place, frozenset()) | {start}
-    return run.relation(rows.items())
+    return run.relation(rows)
 
 
 def _entries(run: Run, sizes: list[int]) -> dict[int, tuple[Relation, int]]:

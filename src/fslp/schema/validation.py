@@ -159,6 +159,8 @@ def _name_for(label: str) -> str:
         parts = Label.parse(label)
     except KeyError:
         return label
+    if str(parts) != label:
+        return label
     match parts.kind:
         case kinds.ELEMENT:
             return parts.qualified
