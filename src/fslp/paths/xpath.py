@@ -5,6 +5,7 @@ An expression is a `Path`, a `Filtered`, a `Call`, a `str`, a `float`, or an `in
 
 from collections.abc import Mapping, Sequence
 
+from fslp.grammar.integers import from_digits
 from fslp.kinds import COMMENT, INSTRUCTION, TEXT
 from fslp.paths.steps import (
     ANY_NODE,
@@ -306,11 +307,4 @@ def _extended(steps: list[Step], step: Step) -> list[Step]:
 
 def _number(digits: str) -> int | float:
     whole, _, fraction = digits.partition(".")
-    if fraction.strip("0"):
-        return float(digits)
-    # Positions in a grammar can have more digits than int() takes at once.
-    value = 0
-    for start in range(0, len(whole), 500):
-        piece = whole[start : start + 500]
-        value = value * 10 ** len(piece) + int(piece)
-    return value
+    return float(digits) if fraction.strip("0") else from_digits(whole or "0")

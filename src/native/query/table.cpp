@@ -136,6 +136,7 @@ void Table::distribute(size_t block, Nodes labels, Nodes parents, bool keys, Tak
 }
 
 void Table::name_keyed_members(NodeSpan keyed) {
+  has_keyed_members_ = true;
   for (size_t block = 0; block < block_starts_.size(); ++block) {
     distribute(block, {keyed.begin(), keyed.end()}, {}, true, [&](uint32_t node, auto key) {
       Label named = label(node);
@@ -166,6 +167,8 @@ void Table::load(NodeSpan nodes) {
   for (size_t block = 0; block < wanted.size(); ++block) {
     auto& [labels, parents] = wanted[block];
     if (labels.empty()) continue;
+    // A block may know a keyed member that an earlier block opened under another label.
+    if (block && has_keyed_members_) parents.clear();
     distribute(block, labels, parents, false, [&](uint32_t node, std::string_view text) {
       if (slots_[node]) return;
       slots_[node] = uint32_t(values_.size());

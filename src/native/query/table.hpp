@@ -98,6 +98,7 @@ class Table final : public Sink {
   TextMap<uint32_t> name_numbers_;
 
   Nodes block_starts_;
+  bool has_keyed_members_ = false;
   std::vector<uint32_t> slots_;  // for each node an index into values_, or 0 if not loaded
   std::deque<std::string_view> values_{{}};
   std::deque<std::string> storage_;

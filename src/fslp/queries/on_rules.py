@@ -1,0 +1,270 @@
+"""XPath on the rules of a grammar, in time that depends on their number and not on the tree's size.
+
+The steps of the main path move a set forward along their axes. A path in a predicate is followed
+backward, from all the nodes that its last step admits, to the set of nodes at which it holds.
+"""
+
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+from fslp.kinds import ATTRIBUTE
+from fslp.paths.automaton import START, PathAutomaton
+from fslp.paths.steps import (
+    ANY_NODE,
+    CHILD,
+    DESCENDANT_OR_SELF,
+    FOLLOWING_SIBLING,
+    SELF,
+    TOP,
+    Step,
+)
+from fslp.paths.syntax import Call, Path
+from fslp.paths.xpath import BOOLEAN, NODES, Filtered, is_positional, type_of
+from fslp.queries.marks import Marks, NeedsNodes
+from fslp.queries.scalars import CONVERT, NAMES, Label, signature, window_of
+
+_MOST_HOPS = 100
+
+# What positions count, other than an axis.
+_DOCUMENT = "document"
+
+
+def obstacle(expression: object) -> str | None:
+    """What keeps a path or predicate off the rules, as far as its form shows."""
+    parts: Sequence[object]
+    match expression:
+        case Path(_, steps):
+            parts = [predicate for step in steps for predicate in step.predicates]
+        case Filtered(nodes, predicates, steps):
+            parts = [nodes, *predicates, Path(False, steps)]
+        case Call("and" | "or" | "not" | "boolean" | "|", arguments):
+            parts = arguments
+        case _ if _is_about_label(expression) or window_of(_as_equality(expression)):
+            return None
+        case _:
+            return _describe(expression)
+    return next(filter(None, map(obstacle, parts)), None)
+
+
+def select(marks: Marks, expression: object) -> None:
+    """Push the set that an expression without an `obstacle` selects from the top."""
+    match expression:
+        case Path(_, steps):
+            marks.push(lambda label: label[0] == TOP)
+            _forward(marks, steps)
+        case Filtered(nodes, predicates, steps):
+            select(marks, nodes)
+            _filter(marks, predicates, _DOCUMENT)
+            _forward(marks, steps)
+        case Call("|", parts):
+            select(marks, parts[0])
+            for part in parts[1:]:
+                select(marks, part)
+                marks.combine(operator.or_)
+
+
+def _forward(marks: Marks, steps: Sequence[Step]) -> None:
+    # Steps down with no predicate between them are one automaton, and so one product.
+    pending: list[Step] = []
+    for step in steps:
+        if step.goes_down and (step.axis == CHILD or not _has_positions(step)):
+            pending.append(step)
+            if step.predicates:
+                _descend(marks, pending)
+                _filter(marks, step.predicates, step.axis)
+            continue
+        _descend(marks, pending)
+        alone = step.axis != SELF and _has_positions(step) and marks.counts()[-1] <= 1
+        if not alone and _hop(marks, step, backward=False):
+            continue
+        if step.axis == FOLLOWING_SIBLING:
+            _across(marks, backward=False)
+        elif step.axis != SELF:
+            _descend(marks, [step if step.goes_down else Step(DESCENDANT_OR_SELF, ANY_NODE)])
+        _admit(marks, step)
+        _filter(marks, step.predicates, _DOCUMENT if alone else step.axis)
+    _descend(marks, pending)
+
+
+def _backward(marks: Marks, steps: Sequence[Step]) -> None:
+    """Push the set of nodes from which the steps reach something."""
+    marks.push(lambda _: True)
+    for step in reversed(steps):
+        if _hop(marks, step, backward=True):
+            continue
+        _candidates(marks, step, step.predicates)
+        marks.combine(operator.and_)
+        if step.axis == FOLLOWING_SIBLING:
+            _across(marks, backward=True)
+        elif step.axis != SELF:
+            _ascend(marks, step.axis)
+
+
+def _has_positions(step: Step) -> bool:
+    return any(map(is_positional, step.predicates))
+
+
+def _admit(marks: Marks, step: Step) -> None:
+    marks.narrow(lambda label: step.admits(label[0], label[1], label[3]))
+
+
+def _candidates(marks: Marks, step: Step, predicates: Sequence[object]) -> None:
+    marks.push(lambda _: True)
+    _admit(marks, step)
+    _filter(marks, predicates, step.axis)
+
+
+def _descend(marks: Marks, steps: list[Step]) -> None:
+    """Move the top set down along `steps`, and clear that list."""
+    if not steps:
+        return
+    automaton = PathAutomaton()
+    automaton.add(([step] for step in steps), 0)
+    steps.clear()
+
+    def enter(above: frozenset[int], label: Label, bits: int) -> frozenset[int]:
+        states = automaton.step(above, label[0], label[1], label[3])
+        return states | START if bits & 1 else states
+
+    def leave(above: frozenset[int], label: Label, bits: int, _: object) -> tuple[object, int]:
+        return above, bool(automaton.accepted(enter(above, label, bits)))
+
+    marks.run(frozenset(), enter, leave)
+
+
+def _ascend(marks: Marks, axis: str) -> None:
+    """Replace the top set by the nodes that have one of its nodes on a downward axis."""
+
+    # A state says whether the siblings so far have what their parent needs.
+    def leave(found: int, label: Label, bits: int, below: int) -> tuple[int, int]:
+        own = bits & 1
+        if axis == CHILD:
+            return found | own, below
+        here = below | own if axis == DESCENDANT_OR_SELF else below
+        return found | below | (own and label[0] != ATTRIBUTE), here
+
+    marks.run(0, lambda *_: 0, leave)
+
+
+def _across(marks: Marks, *, backward: bool) -> None:
+    """Replace the top set by its following siblings, or by its preceding ones."""
+
+    def leave(found: int, label: Label, bits: int, _: int) -> tuple[int, int]:
+        return (found, 0) if label[0] == ATTRIBUTE else (found | bits & 1, found)
+
+    marks.run(0, lambda *_: 0, leave, backward=backward)
+
+
+def _hop(marks: Marks, step: Step, *, backward: bool) -> bool:
+    """Take a step like `following-sibling::a[2]` as two hops to the next `a`, if it is one."""
+    positional = [index for index, test in enumerate(step.predicates) if is_positional(test)]
+    if step.axis != FOLLOWING_SIBLING or len(positional) != 1:
+        return False
+    match step.predicates[positional[0]]:
+        case Call("=", [Call("position"), int(hops)]) if 0 < hops <= _MOST_HOPS:
+            before, after = step.predicates[: positional[0]], step.predicates[positional[0] + 1 :]
+        case _:
+            return False
+
+    def leave(carried: int, label: Label, bits: int, _: int) -> tuple[int, int]:
+        own, lands = bits & 1, bits >> 1 & 1
+        if label[0] == ATTRIBUTE:
+            return carried, 0
+        if backward:
+            return own if lands else carried, carried
+        return own | (carried & ~lands), carried & lands
+
+    if backward:
+        _filter(marks, after, SELF)
+    _candidates(marks, step, before)
+    marks.copy(1)
+    for _ in range(hops):
+        marks.run(0, lambda *_: 0, leave, backward=backward)
+    marks.update(lambda _, bits: bits >> 3 << 1 | bits & 1)
+    if not backward:
+        _filter(marks, after, SELF)
+    return True
+
+
+def _filter(marks: Marks, predicates: Sequence[object], order: str) -> None:
+    for predicate in predicates:
+        _holds(marks, predicate, 0, order)
+        marks.combine(operator.and_)
+
+
+def _holds(marks: Marks, predicate: object, depth: int, order: str) -> None:
+    """Push the set where a predicate holds. Positions count the set `depth` below the top."""
+    match predicate:
+        case _ if _is_about_label(predicate):
+            marks.push(lambda label: _value(predicate, BOOLEAN, label))
+        case Call("and" | "or" | "|" | "not" | "boolean" as name, [first, *others]):
+            _holds(marks, first, depth, order)
+            for other in others:
+                _holds(marks, other, depth + 1, order)
+                marks.combine(operator.and_ if name == "and" else operator.or_)
+            if name == "not":
+                marks.complement()
+        case Path(False, steps):
+            _backward(marks, steps)
+        case Path():
+            select(marks, predicate)
+            found = marks.counts()[-1] > 0
+            marks.update(lambda _, bits: bits & ~1 | found)
+        case Filtered():
+            raise NeedsNodes("a step or predicate after parentheses, within a predicate,")
+        case _:
+            marks.copy(depth)
+            _keep_places(marks, predicate, order)
+
+
+def _keep_places(marks: Marks, predicate: object, order: str) -> None:
+    from fslp.queries.positions import keep_places
+
+    equality = _as_equality(predicate)
+    window = window_of(equality)
+    assert window, "this was an obstacle"
+    if order == SELF:
+        marks.narrow(lambda _: window(1) == (0, 1))
+    elif order in (CHILD, _DOCUMENT):
+        keep_places(marks, window, among_siblings=order == CHILD)
+    else:
+        raise NeedsNodes(f"this position on the {order} axis, from more than one node,")
+    if equality is not predicate:
+        marks.complement()
+
+
+def _as_equality(predicate: object) -> object:
+    if isinstance(predicate, Call) and predicate.name == "!=":
+        return Call("=", predicate.arguments)
+    return predicate
+
+
+def _is_about_label(expression: object) -> bool:
+    match expression:
+        case Call(name, [Path(False, [])]) if name in NAMES:
+            return True
+        case Call(name, arguments):
+            return name not in ("position", "last") and all(map(_is_about_label, arguments))
+    return type_of(expression) != NODES
+
+
+def _value(expression: object, wanted: str, label: Label) -> Any:
+    if isinstance(expression, Call) and expression.name in NAMES:
+        expression = NAMES[expression.name](label)
+    elif isinstance(expression, Call):
+        taken, function = signature(expression)
+        expression = function(*(_value(part, taken, label) for part in expression.arguments))
+    return CONVERT[wanted](expression)
+
+
+def _describe(expression: object) -> str:
+    """Name the innermost part of a comparison or call that is not about names."""
+    if not isinstance(expression, Call) or type_of(expression) == NODES:
+        return "a test on values"
+    if expression.name in ("count", *NAMES):
+        return f"{expression.name}() of a path"
+    for part in expression.arguments:
+        if not _is_about_label(part):
+            return _describe(part)
+    return "a position computed other than with +, - and *"

@@ -1,0 +1,93 @@
+import gzip
+import os
+import pty
+import subprocess
+import sys
+
+import pytest
+
+from fslp.document import block
+from fslp.document.loading import load
+from fslp.queries.searching import count, query
+
+XML = '<?xml version="1.0" encoding="%s"?><r xmlns:n="urn:n"><a>é\n</a><n:a k="語"/></r>'
+LINES = '<a>é&#10;</a>\n<n:a xmlns:n="urn:n" k="語"/>\n'.encode()
+
+
+def test_options(run, write):
+    write("in.xml", XML % "UTF-8")
+    assert run("query", "in.xml", "//a").stdout == LINES
+    assert run("query", "in.xml", "a", "--count").stdout == b"2\n"
+    assert run("query", "in.xml", "a", "--count", "--limit", 1).stdout == b"1\n"
+    assert run("query", "in.xml", "a", "--limit", 1).stdout == LINES.splitlines(True)[0]
+    assert run("query", "in.xml", "//p:a/@k", "--ns", "p=urn:n").stdout == 'k="語"\n'.encode()
+    nothing = run("query", "in.xml", "//none")
+    assert (nothing.returncode, nothing.stdout, nothing.stderr) == (0, b"", b"")
+
+
+@pytest.mark.parametrize("encoding", ["UTF-16", "GB18030"])
+def test_any_input(run, write, encoding):
+    data = (XML % encoding).encode(encoding)
+    write("in.gz", gzip.compress(data))
+    assert run("compress", "in.gz", "-o", "in.fslp").returncode == 0
+    for file in ("-", "in.gz", "in.fslp"):
+        assert run("query", file, "//a", stdin=data).stdout == LINES
+
+
+def test_a_grammar_and_its_archive(run, write):
+    write("g.slp", "S = r(A^1" + "0" * 5000 + ")\nA = a(b)")
+    assert run("compress", "g.slp").returncode == 0
+    for file in ("g.slp", "g.slp.fslp"):
+        assert run("query", file, "b", "--count").stdout == b"1" + b"0" * 5000 + b"\n"
+        assert run("query", file, "a", "--limit", 2).stdout == b"a(b)\na(b)\n"
+
+
+@pytest.mark.parametrize(
+    ("content", "path", "message"),
+    [
+        ("<a><b/>\n</c>", "//b", "fslp: in: line 2"),
+        ("<a/>", "//a[", "fslp: path '//a[', character 5: expected"),
+        ("[1]", "/a", "fslp: in: path '/a': this is JSON"),
+    ],
+)
+def test_trouble_prints_one_message_and_no_match(run, write, content, path, message):
+    write("in", content)
+    done = run("query", "in", path)
+    assert (done.returncode, done.stdout, done.stderr.count(b"\n")) == (2, b"", 1)
+    assert done.stderr.decode().startswith(message)
+
+
+@pytest.mark.parametrize(
+    ("content", "path", "shown"),
+    [
+        ("<a>\x9b2J\n\u202e</a>", "/a", b"<a>&#x9b;2J\r\n&#x202e;</a>\r\n"),
+        ('["\\u001b\x9b\x7f"]', "$[0]", b'"\\u001b\\u009b\\u007f"\r\n'),
+        ('"\\u001b\x9b"(a)', "/*", b'"\\u001b\\u009b"(a)\r\n'),
+    ],
+)
+def test_a_terminal_gets_no_control_characters(write, content, path, shown):
+    ours, theirs = pty.openpty()
+    command = [sys.executable, "-m", "fslp", "query", write("in", content), path]
+    subprocess.run(command, stdout=theirs, check=True)
+    os.close(theirs)
+    with open(ours, "rb", buffering=0) as terminal:
+        assert terminal.read(1000) == shown
+
+
+def test_only_the_columns_that_are_read_are_fetched(monkeypatch):
+    archive = load(b"<r>" + b'<i k="1"><a>x</a><b>y</b></i>' * 50 + b"</r>")
+    asked, values = [], block.Block.values
+
+    def spy(self, labels, parents):
+        asked.append((labels, parents))
+        return values(self, labels, parents)
+
+    monkeypatch.setattr(block.Block, "values", spy)
+    with monkeypatch.context() as patch:
+        patch.delattr(block.Block, "events")
+        assert count(archive, "//i[@k and a][position() > 1]/b") == 49
+    assert asked == []
+    assert count(archive, "//i[a = 'x']/b") == 50
+    assert asked == [({"#text"}, {"a"})]
+    assert next(query(archive, "//@k")).value == "1"
+    assert asked[1:] == [({"@k"}, {"i"})]
