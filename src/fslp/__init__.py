@@ -29,6 +29,9 @@ if TYPE_CHECKING:
     from fslp.errors import UsageWarning as UsageWarning
     from fslp.grammar.automata import ForestAutomaton as ForestAutomaton
     from fslp.grammar.forest import Forest as Forest
+    from fslp.queries.results import Match as Match
+    from fslp.queries.searching import count as count
+    from fslp.queries.searching import query as query
     from fslp.schema.validation import Validation as Validation
     from fslp.schema.validation import validate as validate
 else:
@@ -49,6 +52,8 @@ else:
             "errors": "Error UsageWarning",
             "grammar.automata": "ForestAutomaton",
             "grammar.forest": "Forest",
+            "queries.results": "Match",
+            "queries.searching": "count query",
             "schema.validation": "Validation validate",
         }.items()
         for name in names.split()

@@ -149,6 +149,27 @@ def test_output_is_deterministic_and_knows_when_only_order_differs(case):
         assert first.only_order == (reordered and not first.equal)
 
 
+@MANY
+@given(cases())
+def test_query_finds_the_path_of_each_change(case):
+    format, old, new, laws = case
+    for change in fslp.diff(text(old), text(new), laws=laws).changes:
+        sides = [(old, change.path, change.old)] * (change.op != "added")
+        sides += [(new, change.new_path, change.new)] * (change.op != "removed")
+        for document, path, value in sides:
+            found = [match.value for match in fslp.query(text(document), path)]
+            assert len(found) == 1 or (found and format == "json"), "only a key can repeat"
+            is_leaf = "@" in path if format == "xml" else not isinstance(value, list | dict)
+            assert value in found or not is_leaf or change.op == "moved"
+
+
+def test_query_finds_members_with_any_name():
+    names = ["", "a.b", "'", "\\", '"', "\n\x7f", "é", "😀", "1", "*", "\u202e", "\U000e0001"]
+    old, new = dict.fromkeys(names, 0), {name: number for number, name in enumerate(names, 1)}
+    changes = fslp.diff(old, new).changes
+    assert [match.value for c in changes for match in fslp.query(new, c.path)] == [*new.values()]
+
+
 def test_a_key_pairs_records_that_share_nothing_else():
     old = [{"id": 1, "v": "a", "w": "b"}, {"id": 2, "v": "c", "w": "d"}]
     new = [{"id": 2, "v": "a", "w": "b"}, {"id": 1, "v": "c", "w": "d"}]

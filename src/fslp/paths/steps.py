@@ -69,7 +69,7 @@ class Step:
 
 def is_jsonpath(path: str) -> bool:
     """Whether `path` is meant as JSONPath. `$ref` is not."""
-    return path.startswith("$") and path[1:].lstrip()[:1] in ("", ".", "[")
+    return path.lstrip().startswith("$") and path.lstrip()[1:].lstrip()[:1] in ("", ".", "[")
 
 
 def is_bare(path: str) -> bool:

@@ -24,7 +24,7 @@ _OPERATORS: dict[str, Callable[[Any, Any], bool]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-_CONSTANTS = {kinds.TRUE: True, kinds.FALSE: False, kinds.NULL: None}
+_CONSTANTS = (kinds.TRUE, kinds.FALSE, kinds.NULL)
 
 
 class Comparer:
@@ -118,29 +118,3 @@ def _exact(number: str) -> tuple[int, tuple[float, str]]:
     if not digits:
         return 0, (0, "")
     return sign, (_integer(exponent) + len(digits) - len(fraction), digits.rstrip("0"))
-
-
-def to_python(table: Table, top: int) -> Any:
-    """What `json.loads` would make of a node, at any depth."""
-    result: list[Any] = []
-    open_: list[tuple[int, Any]] = [(table.end(top), result)]
-    for node in range(top, table.end(top)):
-        kind, key, _, _ = table.label(node)
-        value: Any
-        if kind in CONTAINERS:
-            value = {} if kind == kinds.OBJECT else []
-        elif kind == kinds.NUMBER:
-            text = table.value(node)
-            value = _integer(text) if text.lstrip("-").isdigit() else float(text)
-        else:
-            value = table.value(node) if kind == kinds.STRING else _CONSTANTS[kind]
-        while open_[-1][0] == node:
-            open_.pop()
-        parent = open_[-1][1]
-        if isinstance(parent, dict):
-            parent[key] = value
-        else:
-            parent.append(value)
-        if kind in CONTAINERS:
-            open_.append((table.end(node), value))
-    return result[0]

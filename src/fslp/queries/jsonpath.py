@@ -4,14 +4,13 @@ As for XPath, a query is a chain of `Reach` and a filter sees all its candidates
 lists keep their order and their repetitions.
 """
 
-import warnings
 from array import array
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import Any
 
 from fslp import kinds
-from fslp.errors import UsageWarning
+from fslp.errors import warn
 from fslp.native.query import NONE, Reach, Table
 from fslp.paths.jsonpath import WILDCARD, Literal, Query
 from fslp.paths.steps import CHILD, DESCENDANT_OR_SELF, JSON_VALUES, SELF
@@ -130,8 +129,7 @@ class _Evaluator:
 
         if isinstance(pattern, Literal) and pattern.kind == kinds.STRING:
             if fault := patterns.fault(pattern.text):
-                message = f"{pattern.text!r} is not an I-Regexp, so it matches nothing: {fault}"
-                warnings.warn(message, UsageWarning, stacklevel=2)
+                warn(f"{pattern.text!r} is not an I-Regexp, so it matches nothing: {fault}")
             if _has_node(subject):
                 source = pattern.kind, pattern.text
                 return self._table.map_values(

@@ -32,7 +32,7 @@ class Match:
 
     @property
     def value(self) -> Any:
-        """An XML node's text, a JSON value as `json.loads` gives it, or a subtree as a `Forest`."""
+        """An XML node's text, a JSON value or a `Forest`. A number no float holds is a Decimal."""
         return self._found.value(self._node)
 
     def __str__(self) -> str:
@@ -61,9 +61,9 @@ class InTable:
                 from fslp.queries.xpath import string_values
 
                 return string_values(self._table, memoryview(array("I", [node])), str)[0]
-            from fslp.queries.json_values import to_python
+        from fslp.document.objects import parsed
 
-            return to_python(self._table, node)
+        return parsed(self.text(node))
 
     def lines(self, *, for_terminal: bool) -> Iterator[bytes]:
         """Yield all the matches as UTF-8, a few at a time.

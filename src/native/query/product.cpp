@@ -87,7 +87,7 @@ class Product {
   }
 
   bool attempt(Triple run, Outcome& outcome) {
-    auto [rule, state, filled] = run;
+    uint32_t rule = run[0], state = run[1], filled = run[2];
     uint32_t first = rules_.firsts[rule], second = rules_.seconds[rule];
     bool probing = filled == kProbe;
     Outcome a, b;
@@ -104,7 +104,7 @@ class Product {
         if (!known(second, inside, filled, outcome)) return false;
         if (probing) return true;
         Relabeller::Exit exit = exits_.get({state, first, outcome.state}, [&] {
-          return automaton_.leave(run[1], first, outcome.state);
+          return automaton_.leave(state, first, outcome.state);
         });
         outcome = {exit.state, make(kNode, exit.label, outcome.rule)};
         return true;

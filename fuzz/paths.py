@@ -1,0 +1,44 @@
+"""Paths and DTDs: any text is refused with an Error, or gives an answer that all routes share."""
+
+import sys
+import warnings
+from contextlib import suppress
+
+import atheris
+
+with atheris.instrument_imports(include=["fslp"]):
+    import fslp
+    import fslp.queries.grammars
+    import fslp.queries.iregexp
+    import fslp.queries.jsonpath
+    import fslp.queries.positions
+    import fslp.queries.shapes
+    import fslp.queries.xpath
+    import fslp.schema.validation
+    from fslp.compare.plan import Plan
+    from fslp.paths import automaton, law_paths  # noqa: F401 (imported to be instrumented)
+
+XML = b"<a x='1'><b>2</b><a><b x='y'/>t<!--c--><?p q?></a><b>3</b></a>"
+JSON = b'{"a": [1, "b", {"a": null, "b": [true, 2.5]}], "b": {"a": "ab"}}'
+DOCUMENTS = {text: fslp.load(text) for text in (XML, JSON)}
+
+
+def check(data: bytes) -> None:
+    if data.startswith(b"<!"):
+        with suppress(fslp.Error):
+            fslp.validate(DOCUMENTS[XML], schema=data)
+        return
+    path = data.decode("utf-8", "surrogateescape")  # as a command line arrives
+    with suppress(fslp.Error):
+        Plan(fslp.Laws(ignore=path)).compiled()
+    text = JSON if path.startswith("$") else XML
+    try:
+        matches = list(fslp.query(text, path))
+    except fslp.Error:
+        return
+    assert len(matches) == fslp.count(DOCUMENTS[text], path)
+
+
+warnings.simplefilter("ignore", fslp.UsageWarning)
+atheris.Setup(sys.argv, check)
+atheris.Fuzz()
