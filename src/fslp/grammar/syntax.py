@@ -48,7 +48,8 @@ def _decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         before = str(data[: error.start], "utf-8")
         line, column = before.count("\n") + 1, len(before) - before.rfind("\n")
-        raise Error("not valid UTF-8", line=line, column=column) from None
+        cause = "not valid UTF-8; name the file's encoding, such as --encoding windows-1252"
+        raise Error(cause, line=line, column=column) from None
 
 
 def _tokens(text: str) -> tuple[str, ...]:
