@@ -11,7 +11,7 @@ FUZZ_SECONDS ?= 600
 demo: build
 	sh examples/demo.sh
 
-build: $(VENV)/.build build/dev/build.ninja
+build: $(VENV)/.path build/dev/build.ninja
 	$(BIN)/cmake --build build/dev
 	$(BIN)/python -m compileall -q src
 
@@ -34,7 +34,7 @@ test: build lint
 	$(BIN)/pytest -n auto
 	$(MAKE) sanitize
 
-sanitize: $(VENV)/.test
+sanitize: $(VENV)/.path $(VENV)/.test
 	scripts/sanitize.sh -n auto
 
 fuzz: build $(VENV)/.fuzz
@@ -54,6 +54,12 @@ $(VENV)/.build: requirements-build.txt pyproject.toml
 	$(BIN)/pip install -q -r requirements-build.txt
 	$(BIN)/pip install -q --no-build-isolation -e . \
 	    --config-settings=wheel.cmake=false --config-settings=editable.mode=inplace
+	touch $@
+
+# A plain path replaces the editable install's import hook, which would win over both the sanitized
+# copy on PYTHONPATH and the instrumentation of atheris.
+$(VENV)/.path: $(VENV)/.build
+	for file in $(VENV)/lib/*/site-packages/*fslp*.pth; do echo '$(CURDIR)/src' > $$file; done
 	touch $@
 
 $(VENV)/.%: requirements-%.txt | $(VENV)/.build

@@ -14,12 +14,17 @@ cp -R src/fslp "$build/site"
 rm -f "$build"/site/fslp/native/*.so
 cmake --install "$build" --prefix "$build/site" >/dev/null
 python -m compileall -q "$build/site"
+export PYTHONPATH="$build/site"
+if [ "$(python -c 'import fslp; print(*fslp.__path__)')" != "$build/site/fslp" ]; then
+  echo "another copy of fslp hides the sanitized one; run 'make build' first" >&2
+  exit 2
+fi
 
 # Python itself is not instrumented, so ASan has to be loaded first, and the C++ library with it
 # for exceptions to work. Python frees little at exit, and its own allocator would hide overruns.
 # Reports go to files, so that one from a child process fails the run whatever the test expected.
 status=0
-PYTHONPATH=$build/site PYTHONMALLOC=malloc \
+PYTHONMALLOC=malloc \
   LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
   ASAN_OPTIONS="detect_leaks=0:malloc_context_size=0:exitcode=99:log_path=$build/report" \
   UBSAN_OPTIONS="print_stacktrace=1:exitcode=99:log_path=$build/report" \

@@ -111,6 +111,7 @@ def test_lines_end_in_three_ways():
         (b"<a>\ncaf\xe9</a>", 2, 4, "--encoding"),
         (b"<a><p:b/></a>", 1, 4, "xmlns:p"),
         (b"<a xmlns:p='u'><p:1/></a>", 1, 16, "misplaced colon"),
+        ("<p:é xmlns:p='u'><p:·/></p:é>".encode(), 1, 18, "misplaced colon"),
         (b"<!doctype html>\n<html>", 1, 3, "looks like HTML"),
         (b"<html><br></html>", 1, 11, "looks like HTML"),
         (b"<!DOCTYPE a [<!ENTITY e '&e;'>]>\n<a>&e;</a>", 2, 4, "refers to itself"),

@@ -77,7 +77,7 @@ def _json(root: object) -> Iterator[str]:
             if id(value) in inside:
                 raise Error("the value contains itself")
             inside.add(id(value))
-            opener, closer = "{}" if isinstance(value, Mapping) else "[]"
+            opener, closer = ("{", "}") if isinstance(value, Mapping) else ("[", "]")
             yield before + opener
             stack.append((_items(value), closer, id(value)))
             break

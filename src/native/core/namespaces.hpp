@@ -1,11 +1,13 @@
 // The namespace prefixes in force at one place of an XML document.
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
 #include "core/error.hpp"
 #include "core/events.hpp"
+#include "core/expat.hpp"
 #include "core/text.hpp"
 
 namespace fslp {
@@ -61,8 +63,7 @@ class Namespaces {
     }
     node.prefix = written.substr(0, colon);
     node.name = written.substr(colon + 1);
-    if (!colon || node.name.empty() || cannot_start_name(node.name[0]) ||
-        node.name.find(':') != node.name.npos) {
+    if (!colon || !starts_well(node.name) || node.name.find(':') != node.name.npos) {
       throw Error("the name '" + std::string(written) + "' has a misplaced colon");
     }
     const std::string* uri = lookup(node.prefix);
@@ -76,11 +77,22 @@ class Namespaces {
  private:
   static constexpr size_t kLongestUri = 8192;  // every name in the namespace costs its length
 
-  // Of the characters that expat allows in a name, these are the ASCII ones that may not be first.
-  static bool cannot_start_name(char c) { return is_digit(c) || c == '-' || c == '.'; }
+  // Expat knows no namespaces here, so to it the start of a local name is the middle of a name.
+  bool starts_well(std::string_view name) const {
+    if (name.empty() || is_digit(name[0]) || name[0] == '-' || name[0] == '.') return false;
+    std::string_view first = name.substr(0, utf8_length(name.data()));
+    if (first.size() < 2 || good_starts_.contains(first)) return true;
+    try {
+      ExpatCheck().check("<" + std::string(first) + "/>", true);
+    } catch (const Error&) {
+      return false;
+    }
+    return good_starts_.emplace(first).second;
+  }
 
   using Uris = std::vector<std::string>;
   TextMap<Uris> bound_;
+  mutable std::set<std::string, std::less<>> good_starts_;
   Uris* unprefixed_;
   std::vector<std::pair<Uris*, size_t>> declared_;
 };
