@@ -11,6 +11,8 @@ from math import log
 from fslp.compressors.dag import Dag
 from fslp.grammar.forest import Builder, Forest
 
+__all__ = ["optimal"]
+
 # The rule, its number of nodes, and the index of the node below or _LEAF.
 _Edge = tuple[int, int, int]
 _LEAF = -1

@@ -4,6 +4,8 @@ from fslp.compressors.columns import from_columns, to_expand
 from fslp.grammar.forest import Forest
 from fslp.native import shape
 
+__all__ = ["repair"]
+
 
 def repair(forest: Forest) -> Forest:
     """Expand `forest` and compress it again, in time linear in its nodes.
