@@ -180,6 +180,22 @@ def test_impossible_blocks(cause, changes):
     assert cause in refusal(forged(**changes))
 
 
+@pytest.mark.parametrize(
+    ("cause", "changes"),
+    [
+        ("a number is not one", laid_out(0, b"1\0x\0")),
+        (
+            "a label is misused",  # a true that has a child, which no value is read to reach
+            events(opening(0), opening(1), leaf(1), CLOSE, CLOSE)
+            | {"outline": stored(b"\2\7\x0a\0\0"), "streams": []},
+        ),
+    ],
+)
+def test_impossible_nodes_under_a_cursor(cause, changes):
+    with pytest.raises(fslp.Error, match=cause):
+        fslp.load(forged(**changes)).cursor().to_python()
+
+
 def test_recodings_must_come_before_their_text():
     header, *middle, end = frames_of(golden("wide.json"))
     assert "recodings do not fit" in refusal(archive_of([header, *sorted(middle), end]))

@@ -68,7 +68,8 @@ class DocumentCursor(Cursor):
         kind = Label.parse(super().label).kind
         if kind == kinds.ELEMENT:
             return _element(self._events())
-        return _json(self._events()) if kind in _CONTAINERS else self.value
+        with blame(self._lookup.name):
+            return _json(self._events()) if kind in _CONTAINERS else self.value
 
     def _events(self) -> _Events:
         subtree = self.subtree()
@@ -120,8 +121,10 @@ def _json(events: _Events) -> Any:
         value = _CONTAINERS[label.kind]() if label.kind in _CONTAINERS else scalar
         if isinstance(path[-1], list):
             path[-1].append(value)
-        else:
+        elif isinstance(path[-1], dict):
             path[-1][key] = value
+        else:
+            raise damaged("a label is misused")
         path.append(value)
     return path[0][0]
 
