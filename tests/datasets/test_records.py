@@ -24,7 +24,7 @@ def small_pieces():
     """Every boundary that a large dataset has comes every few records."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pieces, "PIECE_BYTES", 150)
-        patch.setattr(pieces, "CHUNK", 40)
+        patch.setattr(pieces, "CHUNK_BYTES", 40)
         patch.setattr(work, "_BATCH_BYTES", 40)
         patch.setattr(survey, "_RECORDS_PER_PARTITION", 5)
         yield

@@ -7,11 +7,12 @@ from contextlib import contextmanager
 from typing import BinaryIO, NamedTuple
 
 from fslp.datasets.shards import is_local, open_shard
-from fslp.document.source import CHUNK, Source
+from fslp.document.source import Source
 from fslp.errors import Error, blame
 from fslp.native import stream
 
 PIECE_BYTES = 1 << 25
+CHUNK_BYTES = 1 << 16  # of a span; so much is read again for each record that differs
 
 XML, ARRAY, LINES = "xml", "array", "lines"
 
@@ -97,25 +98,18 @@ def text_of(piece: Piece, reading: Reading) -> Iterator[tuple[str, Iterator[tupl
 
 def _line_start(file: BinaryIO, offset: int) -> int:
     """The start of the first line that starts at or after `offset`."""
-    file.seek(0)
-    if offset == 0 or (offset == 3 and file.read(3) == b"\xef\xbb\xbf"):
+    if offset == 0 or (offset == 3 and not file.seek(0) and file.read(3) == b"\xef\xbb\xbf"):
         return offset
-    position = file.seek(offset - 1)
-    while chunk := file.read(1 << 14):
-        if (end := chunk.find(b"\n")) >= 0:
-            return position + end + 1
-        position += len(chunk)
-    return position
+    file.seek(offset - 1)
+    return offset - 1 + len(file.readline())
 
 
 def _lines(file: BinaryIO, start: int, end: int) -> Iterator[tuple[int, bytes]]:
+    file.seek(start)
     while start < end:
-        stop = min(_line_start(file, start + CHUNK), end) if start + CHUNK < end else end
-        file.seek(start)
-        chunk = file.read(stop - start)
-        while len(chunk) < stop - start:
-            if not (more := file.read(stop - start - len(chunk))):
-                raise Error("the file shrank while it was read")
-            chunk += more
+        if not (chunk := file.read(min(CHUNK_BYTES, end - start))):
+            raise Error("the file shrank while it was read")
+        if not chunk.endswith(b"\n"):
+            chunk += file.readline()
         yield start, chunk
-        start = stop
+        start += len(chunk)

@@ -42,7 +42,7 @@ def find_shards(dataset: Dataset) -> list[str]:
 
 def open_shard(shard: str) -> BinaryIO:
     if not _URL.match(shard):
-        return open(shard, "rb", buffering=0)
+        return open(shard, "rb")
     remote = _Remote(shard)
     file: BinaryIO = remote.system.open(remote.path, "rb")
     return file

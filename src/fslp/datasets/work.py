@@ -146,23 +146,26 @@ def slice_digests(runs: list[Run], idempotent: bool) -> list[tuple[int, bytes]]:
 
 def extract(piece: Piece, job: Job, numbers: list[int], landmarks: Sequence[int]) -> list[Extract]:
     """Read the records with these numbers again; of a span, only the chunks that hold them."""
+    plan = job.compiled(piece.layout)
     if not piece.span:
-        return [_extract(piece, job, numbers, 0)]
+        return [_extract(piece, job, plan, numbers, 0)]
     ends, counts = [*landmarks[3::3], piece.span[1]], landmarks[1::3]
     extracts = []
     for chunk, wanted in groupby(numbers, lambda number: bisect_right(counts, number) - 1):
         start, before, lines = landmarks[3 * chunk : 3 * chunk + 3]
         part = piece._replace(span=(start, ends[chunk]))
-        extracts.append(_extract(part, job, [number - before for number in wanted], lines))
+        extracts.append(_extract(part, job, plan, [number - before for number in wanted], lines))
     return extracts
 
 
-def _extract(piece: Piece, job: Job, numbers: list[int], lines_before: int) -> Extract:
+def _extract(
+    piece: Piece, job: Job, plan: native.Plan, numbers: list[int], lines_before: int
+) -> Extract:
     assert job.key
     tape = native.Tape(job.key)
     cutter = native.RecordCutter(tape, numbers)
     with text_of(piece, job.reading) as (format, chunks):
-        stream = native.Denotation(format, job.compiled(piece.layout), True, cutter)
+        stream = native.Denotation(format, plan, True, cutter)
         for _, chunk in _polled(chunks, job):
             stream.feed(chunk)
             if cutter.count > numbers[-1] + 1:  # the next one has begun

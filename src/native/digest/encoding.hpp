@@ -48,18 +48,31 @@ class Encoder {
 
  private:
   static char* copy(std::string_view bytes, char* to) {
-    if (!bytes.empty()) std::memcpy(to, bytes.data(), bytes.size());
-    return to + bytes.size();
+    const char* from = bytes.data();
+    size_t size = bytes.size();
+    // Most names and values are so short that a call of memcpy costs more than the copy.
+    if (size > 16) {
+      std::memcpy(to, from, size);
+    } else if (size >= 8) {
+      std::memcpy(to, from, 8), std::memcpy(to + size - 8, from + size - 8, 8);
+    } else if (size >= 4) {
+      std::memcpy(to, from, 4), std::memcpy(to + size - 4, from + size - 4, 4);
+    } else if (size) {
+      to[0] = from[0], to[size / 2] = from[size / 2], to[size - 1] = from[size - 1];
+    }
+    return to + size;
   }
 
   char* room(size_t more) {
-    if (size_ + more >= capacity_) {
-      capacity_ = std::max(2 * capacity_, size_ + more + 256);
-      std::unique_ptr<char[]> larger(new char[capacity_]);
-      copy(since(0), larger.get());
-      bytes_ = std::move(larger);
-    }
+    if (size_ + more >= capacity_) grow(more);
     return bytes_.get() + size_;
+  }
+
+  [[gnu::noinline]] void grow(size_t more) {
+    capacity_ = std::max(2 * capacity_, size_ + more + 256);
+    std::unique_ptr<char[]> larger(new char[capacity_]);
+    copy(since(0), larger.get());
+    bytes_ = std::move(larger);
   }
 
   std::unique_ptr<char[]> bytes_;

@@ -11,10 +11,7 @@ bool is_set(Marks marks) { return (marks & kSet) == kSet; }
 
 void KeyedFold::open(const Item& item) {
   Marks marks = item.spliced ? frames_.back().marks : item.marks;
-  Frame& frame = frames_.emplace_back();
-  frame.head = encoder_.size();
-  frame.marks = marks;
-  frame.spliced = item.spliced;
+  frames_.emplace_back(encoder_.size(), marks, item.spliced);
   if (!item.spliced) encoder_.add_head(item);
   if (is_set(marks)) sets_.open();
 }
@@ -58,15 +55,20 @@ Digest KeyedFold::of_leaf(const Item& item) {
   return digest;
 }
 
-Digest KeyedFold::hash_from(size_t start) {
+inline Digest KeyedFold::hash_from(size_t start) {
   Digest digest = reduced(siphash(key_, encoder_.since(start)));
   encoder_.truncate(start);
   return digest;
 }
 
-void KeyedFold::add_one(Digest digest, bool blank) {
+inline void KeyedFold::add_one(Digest digest, bool blank) {
   if (is_set(frames_.back().marks)) return sets_.add(digest, blank);
-  add({digest, digest, 1, false}, blank);
+  Frame& frame = frames_.back();
+  if (blank || frame.has_blanks || !(frame.marks & kUnordered)) {
+    return add({digest, digest, 1, false}, blank);
+  }
+  frame.without_blanks.value = plus(frame.without_blanks.value, digest);
+  frame.without_blanks.empty = false;
 }
 
 inline void KeyedFold::add(const Run& run, bool blank) {

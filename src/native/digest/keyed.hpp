@@ -52,6 +52,8 @@ class KeyedFold final : public Tree {
     bool empty = true;
   };
   struct Frame {
+    Frame(size_t start, Marks laws, bool is_spliced)
+        : head(start), marks(laws), spliced(is_spliced) {}
     Run with_blanks, without_blanks;
     Digest attributes = 0;
     size_t head;
