@@ -4,6 +4,7 @@ import random
 from contextlib import suppress
 from io import BytesIO
 from itertools import permutations
+from types import SimpleNamespace
 
 import pytest
 from support.archives import (
@@ -38,10 +39,14 @@ def flips(data):
         yield bytes(flipped)
 
 
+def piped(data):
+    return SimpleNamespace(read=BytesIO(data).read)
+
+
 def refusal(archive):
-    """The cause, which is the same whether the archive can be read twice or is in a pipe."""
+    """The causes for which it is refused as a file and in a pipe."""
     causes = set()
-    for origin in archive, BytesIO(archive):
+    for origin in archive, piped(archive):
         with pytest.raises(fslp.Error) as caught:
             unpacked(origin)
         causes.add(caught.value.cause)
@@ -58,7 +63,7 @@ def test_every_truncation_and_every_flipped_bit(name):
             with pytest.raises(fslp.Error):
                 read(damaged)
         with pytest.raises(fslp.Error):
-            fslp.decompress(BytesIO(damaged), written := BytesIO())
+            fslp.decompress(piped(damaged), written := BytesIO())
         assert original.startswith(written.getvalue())
 
 

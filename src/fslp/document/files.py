@@ -77,17 +77,6 @@ def verify(origin: object) -> None:
 
 
 def _archive(origin: object) -> Source:
-    """Open an archive. One that can be read twice has its checksums and sizes checked first."""
-    if isinstance(origin, bytes) or (
-        isinstance(origin, str | os.PathLike) and origin != "-" and os.path.isfile(origin)
-    ):
-        with _opened(origin) as source, blame(source.name):
-            for _ in source.archive.parts():
-                pass
-    return _opened(origin)
-
-
-def _opened(origin: object) -> Source:
     # Told a format, Source does not judge the content of a file that is no archive.
     source = Source(origin, format="jsonl", encoding="utf-8")
     if not source.is_archive:
