@@ -81,6 +81,8 @@ inline void check_consumers(Format format, std::string_view input, size_t choice
   (format == Format::Xml ? write_xml : write_json)(
       dag, fold.latest(), plan.whitespace != Whitespace::Exact,
       [&](std::string_view more) { canonical.append(more); });
+  // A lone record is spelled like the JSON value that it equals, over several lines.
+  if (format == Format::JsonLines && !canonical.empty()) format = Format::Json;
   denote(format, canonical, plan, again);
   require(again.latest() == keyed.latest(), "the canonical spelling equals the input");
 }

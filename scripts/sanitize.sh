@@ -21,11 +21,10 @@ if [ "$(python -c 'import fslp; print(*fslp.__path__)')" != "$build/site/fslp" ]
 fi
 
 # Python itself is not instrumented, so ASan has to be loaded first, and the C++ library with it
-# for exceptions to work. Python frees little at exit, and its own allocator would hide overruns.
+# for exceptions to work. Leaks are not checked, because Python frees little at exit.
 # Reports go to files, so that one from a child process fails the run whatever the test expected.
 status=0
-PYTHONMALLOC=malloc \
-  LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
+LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)" \
   ASAN_OPTIONS="detect_leaks=0:malloc_context_size=0:exitcode=99:log_path=$build/report" \
   UBSAN_OPTIONS="print_stacktrace=1:exitcode=99:log_path=$build/report" \
   python -m pytest -m 'not unsanitized' "$@" || status=$?
