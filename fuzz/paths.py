@@ -6,8 +6,6 @@ from contextlib import suppress
 
 import atheris
 
-# The finder of an editable install would load fslp before atheris sees it.
-sys.meta_path[:] = [it for it in sys.meta_path if "ScikitBuild" not in type(it).__name__]
 with atheris.instrument_imports(include=["fslp"]):
     import fslp
     import fslp.queries.grammars

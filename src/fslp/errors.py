@@ -44,10 +44,13 @@ def warn(message: str) -> None:
 
 
 class blame:
-    """A context that names `file` in each `Error` without one, and turns `OSError` into `Error`."""
+    """A context that names `file` in each `Error` without one, and turns `OSError` into `Error`.
 
-    def __init__(self, file: str) -> None:
-        self._file = file
+    No reader has checked the values in an archive's `columns`, so there a `ValueError` is damage.
+    """
+
+    def __init__(self, file: str, *, columns: bool = False) -> None:
+        self._file, self._columns = file, columns
 
     def __enter__(self) -> None:
         pass
@@ -57,3 +60,6 @@ class blame:
             error.file = error.file or self._file
         elif isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
             raise Error(error.strerror or str(error), file=self._file) from error
+        elif isinstance(error, ValueError) and self._columns:
+            cause = "the archive is damaged: a value is not UTF-8, or a number is not one"
+            raise Error(cause, file=self._file) from error

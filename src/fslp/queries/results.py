@@ -46,24 +46,24 @@ class Match:
 class InTable:
     """Nodes of a document."""
 
-    def __init__(self, table: Table, nodes: memoryview, *, name: str, is_json: bool) -> None:
-        self._table, self._name = table, name
+    def __init__(self, table: Table, nodes: memoryview, *, blamed: blame, is_json: bool) -> None:
+        self._table, self._blame = table, blamed
         self.nodes, self._is_json = nodes, is_json
 
     def text(self, node: int) -> str:
-        with blame(self._name):
+        with self._blame:
             line, _ = self._table.print(array("I", [node]), self._is_json, False)
-        return line[:-1].decode()
+            return line[:-1].decode()
 
     def value(self, node: int) -> Any:
-        with blame(self._name):
+        with self._blame:
             if not self._is_json:
                 from fslp.queries.xpath import string_values
 
                 return string_values(self._table, memoryview(array("I", [node])), str)[0]
-        from fslp.document.objects import parsed
+            from fslp.document.objects import parsed
 
-        return parsed(self.text(node))
+            return parsed(self.text(node))
 
     def lines(self, *, for_terminal: bool) -> Iterator[bytes]:
         """Yield all the matches as UTF-8, a few at a time.
@@ -71,7 +71,7 @@ class InTable:
         For a terminal, XML keeps its line ends, and no character is invisible.
         """
         nodes = self.nodes
-        with blame(self._name):
+        with self._blame:
             self._table.load_subtrees(Reach.together(nodes).nodes())
             while nodes:
                 lines, done = self._table.print(nodes, self._is_json, not for_terminal)

@@ -74,6 +74,8 @@ class Search:
         self._name, self._path = name_of(origin), path
         self._input = _opened(origin, format, encoding)
         self._format: str = getattr(self._input, "format", "slp")
+        is_archive = self._format != "slp" and not isinstance(self._input, Source)
+        self._blame = blame(self._name, columns=is_archive)
         try:
             self._parsed = _parse(path, namespaces or {}, self._format, self._name)
         except Error:
@@ -88,7 +90,7 @@ class Search:
             self._input.close()
 
     def count(self) -> int:
-        with blame(self._name):
+        with self._blame:
             if self._format == "slp":
                 from fslp.queries import grammars
 
@@ -111,7 +113,7 @@ class Search:
 
         if limit is not None and limit < 0:
             raise Error("the limit cannot be negative")
-        with blame(self._name):
+        with self._blame:
             if self._format == "slp":
                 from fslp.queries import grammars
 
@@ -119,7 +121,7 @@ class Search:
                 return InGrammar(subtrees, islice(places, limit and min(limit, maxsize)))
             table = self._table(with_values=True)
             nodes = self._select(table)[:limit]
-            return InTable(table, nodes, name=self._name, is_json=self._format != "xml")
+            return InTable(table, nodes, blamed=self._blame, is_json=self._format != "xml")
 
     def _table(self, *, with_values: bool) -> Table:
         from fslp.queries.tables import table_of_archive, table_of_text

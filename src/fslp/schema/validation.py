@@ -85,8 +85,9 @@ def validate(
         try:
             if isinstance(tree, Forest):
                 return _Check(file, tree, read_dtd(b"", file, schema)).verdict()
-            dtd = read_dtd(tree._prolog(), file, schema)
-            return _Check(file, respelled(tree, dtd), dtd).verdict()
+            with blame(file, columns=True):
+                dtd = read_dtd(tree._prolog(), file, schema)
+                return _Check(file, respelled(tree, dtd), dtd).verdict()
         except Invalid as fault:
             return Validation(file=fault.file or file, cause=fault.cause, line=fault.line)
         except TooLarge as error:
