@@ -46,6 +46,8 @@ void read_chunks(Reader& reader, nb::iterable chunks, Enough enough) {
 
 // Call first in each module: makes Error reach Python as fslp.Error.
 inline void translate_errors() {
+  // After an error or Ctrl-C, a thread that still waits for its input keeps its objects to the end.
+  nb::set_leak_warnings(false);
   nb::register_exception_translator([](const std::exception_ptr& thrown, void*) {
     try {
       std::rethrow_exception(thrown);
