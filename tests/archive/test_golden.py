@@ -6,7 +6,7 @@ import pytest
 from support.archives import DOCS, GOLDEN, Reader, unpacked
 
 import fslp
-from fslp.document import block, chunks, unpacking
+from fslp.document.archive import block, chunks, unpacking
 
 ARCHIVES = sorted(GOLDEN.glob("*.fslp"))
 

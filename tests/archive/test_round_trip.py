@@ -14,7 +14,8 @@ from support.archives import Reader, blocks_of, packed, unpacked
 from support.spellings import document, documents
 
 import fslp
-from fslp.document import packing, source
+from fslp.document import source
+from fslp.document.archive import packing
 from fslp.document.facts import facts
 from fslp.document.labels import Label
 from fslp.document.lookup import WITHOUT_TEXT

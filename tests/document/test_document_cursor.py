@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fslp.document import packing
-from fslp.document.block import Block
+from fslp.document.archive import packing
+from fslp.document.archive.block import Block
 from fslp.document.cursor import DocumentCursor
 from fslp.document.loading import load
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import Element, TreeBuilder
 
 from fslp import kinds
-from fslp.document.container import damaged
+from fslp.document.archive.container import damaged
 from fslp.document.labels import Label
 from fslp.document.lookup import WITHOUT_TEXT, Lookup
 from fslp.document.markup import UNRESOLVED

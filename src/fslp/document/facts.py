@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fslp.compressors.blocks import measure
-from fslp.document.block import MOST_EVENTS, Block
+from fslp.document.archive.block import MOST_EVENTS, Block
 from fslp.document.loading import grammar_of
 from fslp.document.source import Source
 from fslp.errors import blame
@@ -35,7 +35,7 @@ def _archive(source: Source) -> dict[str, int]:
 
 
 def _raw(source: Source) -> dict[str, int]:
-    from fslp.document.packing import shapes
+    from fslp.document.archive.packing import shapes
 
     size = len(source.bom)
 

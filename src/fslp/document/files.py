@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from fslp.document.crew import Crew
+from fslp.document.archive.crew import Crew
 from fslp.document.output import atomic_output
 from fslp.document.source import Source, Text, name_of
 from fslp.errors import Error, blame
@@ -35,8 +35,8 @@ def compress(
     path gets its file whole or not at all, and an existing one is replaced only with `force`.
     `best` is several times slower, also to read back, and a quarter to a third smaller.
     """
-    from fslp.document.packing import write_archive
-    from fslp.document.planning import Effort
+    from fslp.document.archive.packing import write_archive
+    from fslp.document.archive.planning import Effort
     from fslp.grammar.forest import Forest
 
     readable = origin

@@ -7,8 +7,8 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from fslp import kinds
-from fslp.document.block import MOST_EVENTS, Block, Values
-from fslp.document.container import damaged
+from fslp.document.archive.block import MOST_EVENTS, Block, Values
+from fslp.document.archive.container import damaged
 from fslp.document.labels import Label
 from fslp.errors import blame
 from fslp.native import shape

@@ -152,7 +152,7 @@ class Source:
         return Stream(read)
 
     def _start_archive(self, twin: Stream | None) -> None:
-        from fslp.document.unpacking import ArchiveReader
+        from fslp.document.archive.unpacking import ArchiveReader
 
         archive = self.archive = ArchiveReader(self.stream, twin)
         self.format, self.encoding, self.bom = archive.format, archive.encoding, archive.bom

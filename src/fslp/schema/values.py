@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Set
 from typing import NamedTuple
 
-from fslp.document.block import Block
+from fslp.document.archive.block import Block
 from fslp.document.document import Document
 from fslp.document.labels import TEXT
 from fslp.document.markup import UNRESOLVED

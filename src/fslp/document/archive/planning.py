@@ -7,8 +7,8 @@ from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple
 
-from fslp.document import chunks
-from fslp.document.block import DICTIONARY, PATTERN, PLAIN
+from fslp.document.archive import chunks
+from fslp.document.archive.block import DICTIONARY, PATTERN, PLAIN
 from fslp.native import drafts
 from fslp.native.drafts import Draft
 

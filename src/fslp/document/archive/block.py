@@ -7,8 +7,8 @@ from functools import cached_property, partial
 from itertools import chain, pairwise
 
 from fslp import kinds
-from fslp.document.chunks import MIXING, Check, Chunk, carry_on
-from fslp.document.container import LARGEST, Fields, damaged, too_new
+from fslp.document.archive.chunks import MIXING, Check, Chunk, carry_on
+from fslp.document.archive.container import LARGEST, Fields, damaged, too_new
 from fslp.document.labels import BLANK, Label
 from fslp.native import archive
 

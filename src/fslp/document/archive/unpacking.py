@@ -9,15 +9,16 @@ from io import BufferedIOBase
 from typing import TYPE_CHECKING
 from zlib import crc32
 
-from fslp.document import container, decoding
-from fslp.document.block import Block
-from fslp.document.chunks import Chunk
-from fslp.document.container import Fields, FrameReader, damaged, too_new
-from fslp.document.recoding import Recoding
+from fslp.document import decoding
+from fslp.document.archive import container
+from fslp.document.archive.block import Block
+from fslp.document.archive.chunks import Chunk
+from fslp.document.archive.container import Fields, FrameReader, damaged, too_new
+from fslp.document.archive.recoding import Recoding
 from fslp.errors import Error
 
 if TYPE_CHECKING:
-    from fslp.document.crew import Crew
+    from fslp.document.archive.crew import Crew
 
 FORMAT_CODES = ("xml", "json", "jsonl", "slp")
 _LONGEST_BOM = 4

@@ -5,14 +5,15 @@ from functools import partial
 from typing import TypeVar
 from zlib import crc32
 
-from fslp.document import chunks, container, decoding, planning
-from fslp.document.block import PLAIN, UNRESOLVED, Block, labels_of
-from fslp.document.container import Fields, FrameWriter, sized, varints
-from fslp.document.crew import Crew
-from fslp.document.planning import EVERYWHERE, Effort, Stream
-from fslp.document.recoding import Recorder
+from fslp.document import decoding
+from fslp.document.archive import chunks, container, planning
+from fslp.document.archive.block import PLAIN, UNRESOLVED, Block, labels_of
+from fslp.document.archive.container import Fields, FrameWriter, sized, varints
+from fslp.document.archive.crew import Crew
+from fslp.document.archive.planning import EVERYWHERE, Effort, Stream
+from fslp.document.archive.recoding import Recorder
+from fslp.document.archive.unpacking import FORMAT_CODES
 from fslp.document.source import Source
-from fslp.document.unpacking import FORMAT_CODES
 from fslp.errors import Error, blame
 from fslp.native import archive
 from fslp.native.drafts import Draft, Drafter

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from fslp.document.container import Fields, damaged, sized, too_new, varints
+from fslp.document.archive.container import Fields, damaged, sized, too_new, varints
 from fslp.document.zstd import zstd
 from fslp.native import archive
 

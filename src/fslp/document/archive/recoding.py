@@ -6,8 +6,8 @@ codes for one character or keeps a state, the frame for that piece holds the dif
 
 import codecs
 
-from fslp.document import chunks
-from fslp.document.container import Fields, damaged, varints
+from fslp.document.archive import chunks
+from fslp.document.archive.container import Fields, damaged, varints
 
 _LEVEL = 12
 

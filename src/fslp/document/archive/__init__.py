@@ -1,0 +1,1 @@
+"""The .fslp format, which docs/format.md specifies."""
