@@ -14,8 +14,7 @@ _EDITS = 1000
 
 
 def section(inputs: Inputs) -> Section:
-    rows: list[list[object]] = []
-    targets = []
+    rows = []
     folders = old, new = inputs.scratch / "monday", inputs.scratch / "tuesday"
     for size in inputs.huge // 5, 2 * inputs.huge:
         records = _export(old, new, size)
@@ -25,17 +24,15 @@ def section(inputs: Inputs) -> Section:
         assert [c["new"] for c in json.loads(report.read_bytes())["changes"]] == ["edited"] * _EDITS
         one = measure("taskset", "-c", "0", *command, status=[1])
         digest = measure(FSLP, "hash", "--records", old)
-        row = [f"{size / MB:,.0f}", f"{records:,}", both, one, digest, ""]
-        if not rows and shutil.which("jq"):
-            a, b = (f"<(jq -cS . {quote(str(side))}/* | LC_ALL=C sort)" for side in folders)
-            row[-1] = peer = measure("bash", "-c", f"diff {a} {b}", status=[1])
-            lead = peer.seconds / both.seconds
-            targets.append(Target("datasets: times as fast as jq, sort and diff", lead, 10))
-        rows.append(row)
+        a, b = (f"<(jq -cS . {quote(str(side))}/* | LC_ALL=C sort)" for side in folders)
+        peer = measure("bash", "-c", f"diff {a} {b}", status=[1])
+        lead = peer.seconds / both.seconds
+        rows.append([f"{size / MB:,.0f}", f"{records:,}", both, one, peer, f"{lead:.1f}", digest])
         for folder in folders:
             shutil.rmtree(folder)
     what = f"datasets of {size / MB:,.0f} MB"
-    targets += [
+    targets = [
+        Target(f"{what}: times as fast as jq, sort and diff", lead, 10),
         Target(f"{what}: two cores against one", one.seconds / both.seconds, 1.7),
         Target(f"{what}: MB", both.megabytes, at_most=500),
     ]
@@ -44,7 +41,8 @@ def section(inputs: Inputs) -> Section:
         f"and with {_EDITS:,} records edited. The peer runs `jq -cS . | sort` on both sides at "
         "once, then `diff`."
     )
-    headings = ["MB a side", "Records a side", "Two cores", "One core", "`hash` of a side", "Peer"]
+    headings = ["MB a side", "Records a side", "Two cores", "One core", "Peer", "Times as fast"]
+    headings.append("`hash` of a side")
     return Section(f"## Datasets\n\n{text}\n\n{table(headings, rows, left=0)}", targets)
 
 

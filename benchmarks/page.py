@@ -19,7 +19,7 @@ _METHOD = """\
 # Benchmarks
 
 `make benchmark FILES=folder` writes this page from the XML and JSON files in that folder. It
-installs fslp as a user would, and needs Linux, two cores, {commands}, and about 10 GB in `TMPDIR`.
+installs fslp as a user would, and needs Linux, two cores, {commands}, and about 15 GB in `TMPDIR`.
 
 Times are wall-clock times of whole processes, with the files in the page cache: the fastest of up
 to five runs, or the one run of a command that takes over two seconds. Memory is the peak resident
@@ -57,7 +57,12 @@ def page(inputs: Inputs, sections: Sequence[Section]) -> str:
 def _row(target: Target) -> list[str]:
     wanted = f"≤ {target.at_most:g}" if target.at_least is None else f"≥ {target.at_least:g}"
     value = f"{target.value:,.0f}" if target.value >= 100 else f"{target.value:.3g}"
-    return [target.what, wanted, value, "" if target.is_met else "**missed**"]
+    return [
+        target.what[0].upper() + target.what[1:],
+        wanted,
+        value,
+        "" if target.is_met else "**missed**",
+    ]
 
 
 def _version_of(command: str) -> str:

@@ -11,6 +11,7 @@ from fslp.kinds import ELEMENT
 from fslp.native.query import Table
 from fslp.queries import on_rules
 from fslp.queries.marks import Marks, NeedsNodes
+from fslp.queries.obstacles import obstacle
 from fslp.queries.subtrees import Place, Subtrees
 
 MOST_EXPANDED = 1_000_000
@@ -45,7 +46,7 @@ def _on_rules(forest: Forest, expression: object) -> Marks | None:
     """The forest with its matches marked, or None if it must and can be expanded."""
     marks = _unmarked(forest)
     try:
-        if cause := on_rules.obstacle(expression):
+        if cause := obstacle(expression):
             raise NeedsNodes(cause)
         on_rules.select(marks, expression)
     except NeedsNodes as reason:

@@ -20,31 +20,15 @@ from fslp.paths.steps import (
     Step,
 )
 from fslp.paths.syntax import Call, Path
-from fslp.paths.xpath import BOOLEAN, NODES, Filtered, is_positional, type_of
+from fslp.paths.xpath import BOOLEAN, Filtered, is_positional
 from fslp.queries.marks import Marks, NeedsNodes
+from fslp.queries.obstacles import as_equality, is_about_label
 from fslp.queries.scalars import CONVERT, NAMES, Label, signature, window_of
 
 _MOST_HOPS = 100
 
 # What positions count, other than an axis.
 _DOCUMENT = "document"
-
-
-def obstacle(expression: object) -> str | None:
-    """What keeps a path or predicate off the rules, as far as its form shows."""
-    parts: Sequence[object]
-    match expression:
-        case Path(_, steps):
-            parts = [predicate for step in steps for predicate in step.predicates]
-        case Filtered(nodes, predicates, steps):
-            parts = [nodes, *predicates, Path(False, steps)]
-        case Call("and" | "or" | "not" | "boolean" | "|", arguments):
-            parts = arguments
-        case _ if _is_about_label(expression) or window_of(_as_equality(expression)):
-            return None
-        case _:
-            return _describe(expression)
-    return next(filter(None, map(obstacle, parts)), None)
 
 
 def select(marks: Marks, expression: object) -> None:
@@ -196,7 +180,7 @@ def _filter(marks: Marks, predicates: Sequence[object], order: str) -> None:
 def _holds(marks: Marks, predicate: object, depth: int, order: str) -> None:
     """Push the set where a predicate holds. Positions count the set `depth` below the top."""
     match predicate:
-        case _ if _is_about_label(predicate):
+        case _ if is_about_label(predicate):
             marks.push(lambda label: _value(predicate, BOOLEAN, label))
         case Call("and" | "or" | "|" | "not" | "boolean" as name, [first, *others]):
             _holds(marks, first, depth, order)
@@ -221,7 +205,7 @@ def _holds(marks: Marks, predicate: object, depth: int, order: str) -> None:
 def _keep_places(marks: Marks, predicate: object, order: str) -> None:
     from fslp.queries.positions import keep_places
 
-    equality = _as_equality(predicate)
+    equality = as_equality(predicate)
     window = window_of(equality)
     assert window, "this was an obstacle"
     if order == SELF:
@@ -234,21 +218,6 @@ def _keep_places(marks: Marks, predicate: object, order: str) -> None:
         marks.complement()
 
 
-def _as_equality(predicate: object) -> object:
-    if isinstance(predicate, Call) and predicate.name == "!=":
-        return Call("=", predicate.arguments)
-    return predicate
-
-
-def _is_about_label(expression: object) -> bool:
-    match expression:
-        case Call(name, [Path(False, [])]) if name in NAMES:
-            return True
-        case Call(name, arguments):
-            return name not in ("position", "last") and all(map(_is_about_label, arguments))
-    return type_of(expression) != NODES
-
-
 def _value(expression: object, wanted: str, label: Label) -> Any:
     if isinstance(expression, Call) and expression.name in NAMES:
         expression = NAMES[expression.name](label)
@@ -256,15 +225,3 @@ def _value(expression: object, wanted: str, label: Label) -> Any:
         taken, function = signature(expression)
         expression = function(*(_value(part, taken, label) for part in expression.arguments))
     return CONVERT[wanted](expression)
-
-
-def _describe(expression: object) -> str:
-    """Name the innermost part of a comparison or call that is not about names."""
-    if not isinstance(expression, Call) or type_of(expression) == NODES:
-        return "a test on values"
-    if expression.name in ("count", *NAMES):
-        return f"{expression.name}() of a path"
-    for part in expression.arguments:
-        if not _is_about_label(part):
-            return _describe(part)
-    return "a position computed other than with +, - and *"

@@ -18,11 +18,13 @@ def count_on_shape(document: Document, parsed: object) -> int | None:
         parsed = _as_path(parsed)
     if parsed is None:
         return None
+    from fslp.queries.obstacles import obstacle
+
+    if obstacle(parsed):
+        return None
     from fslp.queries import on_rules
     from fslp.queries.marks import Marks, NeedsNodes
 
-    if on_rules.obstacle(parsed):
-        return None
     labels = list(map(Label.parse, document.shape._labels))
     if any(label.keyed for label in labels):
         return None

@@ -15,7 +15,7 @@ from fslp.document.markup import UNRESOLVED
 from fslp.native.query import NONE, Reach, Table
 from fslp.paths.steps import Step
 from fslp.paths.syntax import Call, Path
-from fslp.paths.xpath import BOOLEAN, NODES, Filtered, is_positional, type_of
+from fslp.paths.xpath import BOOLEAN, NODES, STRING, Filtered, is_positional, type_of
 from fslp.queries.scalars import (
     COMPARE,
     CONVERT,
@@ -203,6 +203,8 @@ class _Evaluator:
         test = against(name, others)
         if type_of(left) != NODES:
             return self._values(left, focus, taken, test)
+        if taken == STRING:
+            return self._any(left, focus.nodes, test)
         convert = CONVERT[taken]
         return self._any(left, focus.nodes, lambda text: test(convert(text)))
 
