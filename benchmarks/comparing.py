@@ -12,7 +12,7 @@ from benchmarks.shuffling import shuffled
 
 _DIFF = FSLP, "diff", "--ignore-order"
 _PEER = sys.executable, Path(__file__).with_name("peers.py")
-_PEER_SECONDS = 30
+_PEER_SECONDS = 20
 _EDITS = 25
 _RECORDS = 200_000
 
