@@ -7,7 +7,17 @@ from pathlib import Path
 from shlex import quote
 
 from benchmarks.inputs import Inputs
-from benchmarks.measuring import FSLP, MB, Run, Section, Target, measure, seconds, table
+from benchmarks.measuring import (
+    FSLP,
+    MB,
+    Run,
+    Section,
+    Target,
+    measure,
+    seconds,
+    side_by_side,
+    table,
+)
 from benchmarks.shuffling import shuffled
 
 _DIFF = FSLP, "diff", "--ignore-order"
@@ -27,9 +37,9 @@ def _verdicts(inputs: Inputs) -> Section:
     rows, targets = [], []
     for file in inputs.files:
         pair = file, shuffled(file, inputs.scratch)
-        ours, exact = measure(*_DIFF, "-q", *pair), measure(*_DIFF, "-q", "--exact", *pair)
+        exact = measure(*_DIFF, "-q", "--exact", *pair)
         name = "lxml" if file.suffix == ".xml" else "deepdiff-rs"
-        peer = measure(*_PEER, name, *pair)
+        ours, peer = side_by_side([*_DIFF, "-q", *pair], [*_PEER, name, *pair])
         lead = peer.seconds / ours.seconds
         rows.append([file.name, _size(file), ours, peer, f"{lead:.1f}", exact])
         if file in inputs.large:
@@ -39,7 +49,7 @@ def _verdicts(inputs: Inputs) -> Section:
     text = (
         "`fslp diff -q --ignore-order` on a file and a copy that is shuffled at every level. The "
         "peer for XML is a script that loads both files with lxml and hashes sorted children; for "
-        "JSON it is `diff_json` of deepdiff-rs with `ignore_order`."
+        "JSON it is `diff_json` of deepdiff-rs with `ignore_order`. The two take three turns."
     )
     headings = ["File", "MB", "fslp", "Peer", "Times as fast", "fslp `--exact`"]
     return Section(f"### The verdict\n\n{text}\n\n{table(headings, rows)}", targets)
@@ -134,13 +144,11 @@ def _scaling(inputs: Inputs) -> Section:
 
 
 def _start_up(inputs: Inputs) -> Section:
-    def fastest(*command: str | Path) -> float:
-        return min(measure(*command, status=[0, 1]).seconds for _ in range(6))
-
     old, new = inputs.scratch / "tiny-old.json", inputs.scratch / "tiny-new.json"
     old.write_text('{"a": [1, 2]}')
     new.write_text('{"a": [1, 3]}')
-    bare, ours = fastest(sys.executable, "-c", "pass"), fastest(FSLP, "diff", old, new)
+    runs = side_by_side([sys.executable, "-c", "pass"], [FSLP, "diff", old, new], status=[0, 1])
+    bare, ours = (run.seconds for run in runs)
     text = (
         f"The diff of two tiny files takes {seconds(ours)}, and `python -c pass` {seconds(bare)}."
     )

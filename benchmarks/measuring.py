@@ -13,6 +13,7 @@ MB = 10**6
 
 _LAUNCHER = Path(__file__).with_name("launcher.py")
 _MOST_RUNS = 5
+_TURNS = 3
 _ENOUGH_SECONDS = 2.0
 
 
@@ -49,6 +50,12 @@ def measure(
             raise RuntimeError(f"{' '.join(map(str, command))}: exit {code:.0f}\n{done.stderr}")
         runs.append(Run(elapsed, peak / MB))
     return min(runs, key=lambda run: run.seconds)
+
+
+def side_by_side(*commands: Sequence[str | Path], status: Sequence[int] = (0,)) -> list[Run]:
+    """Measure commands in turns, so that a busy moment of the machine hits none of them alone."""
+    turns = [[measure(*command, status=status) for command in commands] for _ in range(_TURNS)]
+    return [min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)]
 
 
 def seconds(value: float) -> str:

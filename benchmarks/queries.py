@@ -14,6 +14,7 @@ from benchmarks.inputs import Inputs
 from benchmarks.measuring import FSLP, Section, Target, measure, table
 
 _PEER_SECONDS = 90
+_XPATH_FAILED = 10  # xmllint holds at most ten million nodes in a set
 _OF_NAMES = {"kanjidic2.xml": "//character[misc/grade]//reading"}
 
 
@@ -30,21 +31,27 @@ def section(inputs: Inputs) -> Section:
     for file in inputs.large:
         jobs = list(_xml_jobs(file) if file.suffix == ".xml" else _json_jobs(file))
         leads: dict[str, float] = {}
+        times: dict[str, float] = {}
         for raw in file, inputs.enlarged(file, 10):
             archive = inputs.scratch / "queried.fslp"
             run([FSLP, "compress", "-f", raw, "-o", archive], check=True)
             for job in jobs:
                 answers = inputs.scratch / "ours.txt", inputs.scratch / "peer.txt"
                 ours = measure(FSLP, job.ours[0], archive, *job.ours[1:], output=answers[0])
-                peer = measure(*job.peer, raw, output=answers[1], limit=_PEER_SECONDS)
-                if peer.finished and job.ours[0] == "query":
+                allowed = [0] if raw == file else [0, _XPATH_FAILED]
+                peer = measure(
+                    *job.peer, raw, output=answers[1], status=allowed, limit=_PEER_SECONDS
+                )
+                gave_up = job.ours[0] == "query" and not answers[1].read_text()
+                if job.ours[0] == "query" and not gave_up:
                     counts = [float(answer.read_text()) for answer in answers]
                     # xmllint rounds to six digits.
                     assert abs(counts[0] - counts[1]) <= counts[0] // 10**5, job
-                lead = peer.seconds / ours.seconds
+                lead = (10 * times[job.what] if gave_up else peer.seconds) / ours.seconds
+                times[job.what] = peer.seconds
                 name = file.name if raw == file else f"{file.name}, tenfold"
                 shown = "validate" if job.ours[0] == "validate" else f"`{job.ours[1]}`"
-                rows.append([name, shown, ours, peer, f"{'over ' * (not peer.finished)}{lead:.1f}"])
+                rows.append([name, shown, ours, "gives up" if gave_up else peer, f"{lead:.1f}"])
                 what = f"{job.what} on {name}"
                 wanted = round(leads.get(job.what, job.lead), 1)
                 targets.append(Target(f"{what}: times as fast as {job.peer[0]}", lead, wanted))
@@ -55,7 +62,8 @@ def section(inputs: Inputs) -> Section:
     text = (
         "`fslp query --count` and `fslp validate` on the default archive. The peer reads the raw "
         "file: `xmllint --xpath`, `xmllint --valid` or jq. The query on values looks for the last "
-        "value of the commonest field. On the tenfold file, the target is the lead on the original."
+        "value of the commonest field. On the tenfold file the target is the lead on the original; "
+        "where the peer gives up there, it is charged ten times its time on the original."
     )
     headings = ["File", "Job", "fslp", "Peer", "Times as fast"]
     return Section(f"## Queries\n\n{text}\n\n{table(headings, rows, left=2)}", targets)

@@ -33,7 +33,7 @@ class Spool {
   }
 
  private:
-  static constexpr size_t kPage = 1 << 15, kTail = 1 << 18, kResidentTails = 32, kCachedPages = 64;
+  static constexpr size_t kPage = 1 << 13, kTail = 1 << 18, kResidentTails = 32, kCachedPages = 256;
 
   const char* page(uint64_t number) {
     if (number != latest_number_) latest_ = fetch(number), latest_number_ = number;
