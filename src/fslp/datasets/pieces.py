@@ -41,9 +41,11 @@ def cut(shard: str, address: str, reading: Reading) -> list[Piece]:
         if source.format == "slp":
             raise Error("this is not XML, JSON or JSON Lines, so it has no records")
         head = next(source.chunks(), b"").lstrip()
-        layout = XML if source.format == "xml" else _json_layout(source.format, head)
+        if source.format == "xml":
+            return [Piece(shard, address, XML, None)]
         several = source.format == "jsonl" or _holds_lines(head)
-        if not (layout == LINES and several and source.is_plain):
+        layout = ARRAY if head.startswith(b"[") and not several else LINES
+        if not (several and source.is_plain):
             return [Piece(shard, address, layout, None)]
         size = file.seek(0, os.SEEK_END)
         starts = range(len(source.bom), size, reading.piece_bytes)
@@ -51,10 +53,6 @@ def cut(shard: str, address: str, reading: Reading) -> list[Piece]:
             Piece(shard, address, layout, (start, min(start + reading.piece_bytes, size)))
             for start in starts
         ]
-
-
-def _json_layout(format: str, head: bytes) -> str:
-    return ARRAY if format == "json" and head.startswith(b"[") and not _holds_lines(head) else LINES
 
 
 def _holds_lines(head: bytes) -> bool:

@@ -15,7 +15,7 @@ from fslp.document.markup import UNRESOLVED
 from fslp.errors import blame
 from fslp.grammar.brackets import CLOSE, OPEN, bracket_string
 from fslp.grammar.cursor import Cursor
-from fslp.grammar.integers import from_digits
+from fslp.grammar.integers import from_signed
 from fslp.grammar.strings import StringProgram
 from fslp.grammar.writing import require_expandable
 
@@ -106,9 +106,7 @@ class DocumentCursor(Cursor):
 
 
 def _number(text: str) -> int | float:
-    if (digits := text.removeprefix("-")).isdecimal():
-        return from_digits(digits) if digits == text else -from_digits(digits)
-    return float(text)
+    return from_signed(text) if text.removeprefix("-").isdecimal() else float(text)
 
 
 def _json(events: _Events) -> Any:

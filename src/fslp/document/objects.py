@@ -10,7 +10,7 @@ from typing import Any
 from fslp import kinds
 from fslp.document.markup import UNRESOLVED, XML_NAMESPACE, escape_attribute, escape_text
 from fslp.errors import Error
-from fslp.grammar.integers import digits, from_digits
+from fslp.grammar.integers import digits, from_signed
 from fslp.native import stream
 
 _NAME = re.compile(r"[^\s<>/!?=]+")  # stays one name when written; the reader judges the rest
@@ -57,7 +57,7 @@ def parsed(text: str) -> Any:
 
 def _number(text: str) -> int | float | Decimal:
     if text.removeprefix("-").isdigit():
-        return from_digits(text.removeprefix("-")) * (-1 if text[0] == "-" else 1)
+        return from_signed(text)
     try:
         exact = Decimal(text)
     except InvalidOperation:  # an exponent of more than 18 digits

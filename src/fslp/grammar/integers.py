@@ -32,6 +32,12 @@ def from_digits(text: str) -> int:
     return from_digits(text[:-half]) * scale + from_digits(text[-half:])
 
 
+def from_signed(text: str) -> int:
+    """The same after a sign. No digits spell 0, as in an exponent that is left out."""
+    magnitude = from_digits(text.lstrip("+-") or "0")
+    return -magnitude if text.startswith("-") else magnitude
+
+
 def brief(number: int) -> str:
     """A count for a message: exact up to 40 digits, then like `about 1.07e301`."""
     text = digits(number)

@@ -7,7 +7,7 @@ from itertools import repeat
 from typing import Any
 
 from fslp import kinds
-from fslp.grammar.integers import from_digits
+from fslp.grammar.integers import from_signed
 from fslp.native.query import Table
 from fslp.queries.numbering import Numbering
 
@@ -102,11 +102,6 @@ def _children(table: Table, parent: int) -> Iterable[int]:
         child = table.end(child)
 
 
-def _integer(text: str) -> int:
-    magnitude = from_digits(text.lstrip("+-") or "0")
-    return -magnitude if text.startswith("-") else magnitude
-
-
 def _exact(number: str) -> tuple[int, tuple[float, str]]:
     """A number's sign, and a key that orders magnitudes."""
     sign = -1 if number.startswith("-") else 1
@@ -117,4 +112,4 @@ def _exact(number: str) -> tuple[int, tuple[float, str]]:
     digits = (whole + fraction).lstrip("0")
     if not digits:
         return 0, (0, "")
-    return sign, (_integer(exponent) + len(digits) - len(fraction), digits.rstrip("0"))
+    return sign, (from_signed(exponent) + len(digits) - len(fraction), digits.rstrip("0"))

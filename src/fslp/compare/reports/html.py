@@ -8,10 +8,9 @@ from html import escape
 from importlib.resources import files
 
 from fslp.compare.changes import Change, Diff
-from fslp.compare.reports.wording import ONLY_ORDER, excerpts, total, whereabouts
+from fslp.compare.reports.wording import ONLY_ORDER, OPS, excerpts, total, whereabouts
 from fslp.terminal import printable
 
-_OPS = ("changed", "added", "removed", "moved")
 _WIDTH = 2000
 _MOST_UNFOLDED = 200
 
@@ -39,7 +38,7 @@ def html_report(diff: Diff, limit: int | None) -> Iterator[str]:
     yield f" {ONLY_ORDER}</p>\n" if diff.only_order else "</p>\n"
     boxes = "".join(
         f'<label class="{op}"><input type="checkbox" value="{op}" checked> {op}</label>\n'
-        for op in _OPS
+        for op in OPS
     )
     yield (
         '<nav>\n<input id="filter" type="search" aria-label="Filter"'
@@ -51,7 +50,7 @@ def html_report(diff: Diff, limit: int | None) -> Iterator[str]:
     for path, changes in sorted(groups.items(), key=lambda group: -len(group[1])):
         counts = Counter(change.op for change in changes)
         badges = "".join(
-            f' <span class="{op}">{counts[op]} {op}</span>' for op in _OPS if counts[op]
+            f' <span class="{op}">{counts[op]} {op}</span>' for op in OPS if counts[op]
         )
         yield f"<details{unfolded}><summary><code>{_text(path)}</code>{badges}</summary>\n"
         yield from map(_row, changes)

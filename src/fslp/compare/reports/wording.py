@@ -6,6 +6,7 @@ from fslp.compare.changes import Change, Diff, Place, Value
 from fslp.kinds import ELEMENT
 from fslp.terminal import printable
 
+OPS = ("changed", "added", "removed", "moved")
 ONLY_ORDER = (
     "The inputs differ only in order. To ignore it, use --ignore-order or --unordered PATH."
 )
@@ -17,8 +18,7 @@ def total(diff: Diff) -> str:
     if diff._grammars:
         return "This is the first difference between the canonical forms."
     counts = Counter(change.op for change in diff.changes)
-    ops = ("changed", "added", "removed", "moved")
-    parts = ", ".join(f"{counts[op]} {op}" for op in ops if counts[op])
+    parts = ", ".join(f"{counts[op]} {op}" for op in OPS if counts[op])
     return f"{len(diff.changes)} change{'s' * (len(diff.changes) > 1)}: {parts}."
 
 
