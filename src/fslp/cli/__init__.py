@@ -49,6 +49,8 @@ def script() -> None:
     elif isinstance(sys.stdout.buffer, io.RawIOBase):
         # PYTHONUNBUFFERED is set, and a raw file may take only a part of what it is given.
         sys.stdout = open(sys.stdout.fileno(), "w", closefd=False)  # noqa: SIM115
+    # Our messages are English, and looking for translations of argparse's would slow every start.
+    vars(argparse)["_"] = lambda message: message
     os._exit(main())
 
 

@@ -81,7 +81,7 @@ Block::Block(std::string_view outline, std::string_view shape, uint32_t events, 
   texts_.resize(streams);
 }
 
-const std::vector<Event>& Block::events() {
+const Large<Event>& Block::events() {
   if (!events_) {
     auto events = shape::expand(shape::decode(shape_, uint32_t(labels_.size()), event_count_));
     if (events.size() != event_count_) damaged("a shape has the wrong size");
@@ -286,7 +286,7 @@ inline char* Writer::reserve(size_t used, uint64_t more) {
 }
 
 std::string_view Writer::next(size_t size) {
-  const std::vector<Event>& events = block_.events();
+  const Large<Event>& events = block_.events();
   size_t used = 0;
   for (; event_ < events.size() && used < size && !ended_; ++event_) {
     Event event = events[event_];

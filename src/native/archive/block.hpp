@@ -46,7 +46,7 @@ class Block {
   const std::vector<Traits>& traits() const { return traits_; }
   const Start& start() const { return start_; }
   uint64_t text_size() const { return text_size_; }
-  const std::vector<Event>& events();
+  const Large<Event>& events();
   const Routing& route();
 
   // The column of each value of a stream.
@@ -77,7 +77,7 @@ class Block {
   Start start_;
   std::vector<uint32_t> stream_of_;  // each column
 
-  std::optional<std::vector<Event>> events_;
+  std::optional<Large<Event>> events_;
   std::optional<Routing> routing_;
   std::optional<SpellingTable> table_;
   std::vector<uint32_t> counts_;    // of the values in each stream

@@ -21,7 +21,7 @@ class Draft {
   uint64_t text_size() const { return cut_->text_size; }
   size_t events() const { return cut_->events.size(); }
   bool unresolved() const { return cut_->unresolved; }
-  const std::vector<uint32_t>& order() const { return routing_.order; }
+  const Large<uint32_t>& order() const { return routing_.order; }
   const std::vector<ColumnSummary>& columns() const { return summaries_; }
 
   std::string shape(const Poll& poll) const;

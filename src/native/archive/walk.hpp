@@ -99,7 +99,7 @@ class Path {
 // Columns are numbered in order of first use.
 struct Routing {
   std::vector<Column> columns;
-  std::vector<uint32_t> order;  // the column of each value, in document order
+  Large<uint32_t> order;  // the column of each value, in document order
 };
 
 inline Routing route(std::span<const Event> events, std::span<const Traits> traits,

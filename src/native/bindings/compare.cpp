@@ -68,7 +68,7 @@ auto bind_record_digests(nb::module_& module, const char* name) {
         std::vector<uint64_t> offsets;
         std::string entries;
         {
-          nb::gil_scoped_release unlocked;
+          nb::gil_scoped_release release;
           entries = sliced(self.digests, sizeof self.fold.latest(), std::is_same_v<Fold, KeyedFold>,
                            offsets);
           self.digests.clear();
@@ -108,7 +108,7 @@ void bind_digests(nb::module_& module) {
       .def("feed",
            [](Denotation& self, const nb::bytes& chunk) {
              std::string_view bytes = view(chunk);
-             nb::gil_scoped_release unlocked;
+             nb::gil_scoped_release release;
              self.reader().feed(bytes);
            })
       .def(
@@ -132,7 +132,7 @@ void bind_digests(nb::module_& module) {
       .def(nb::init<bool>(), nb::arg("canonical"))
       .def("write", [](Dag& self, Dag::Value root, bool xml, bool indent, nb::callable output) {
         write(self, root, xml, indent, [&](std::string_view text) {
-          if (PyErr_CheckSignals()) throw nb::python_error();
+          check_signals();
           output(to_bytes(text));
         });
       });
@@ -169,9 +169,7 @@ void bind_diff(nb::module_& module) {
   nb::class_<Tape, Tree>(module, "Tape")
       .def("__init__",
            [](Tape* self, const nb::bytes& key) {
-             (new (self) Tape(key_of(key)))->poll = [] {
-               if (PyErr_CheckSignals()) throw nb::python_error();
-             };
+             (new (self) Tape(key_of(key)))->poll = check_signals;
            })
       .def_prop_ro("end", &Tape::end)
       .def("node", [](Tape& self, Ref ref) { return Child(self, self.load(ref)); })
@@ -235,7 +233,7 @@ void bind_records(nb::module_& module) {
              [](const std::vector<nb::bytes>& runs, size_t first_of_b, bool idempotent) {
                std::vector<std::string_view> views;
                for (const nb::bytes& run : runs) views.push_back(view(run));
-               nb::gil_scoped_release unlocked;
+               nb::gil_scoped_release release;
                return unmatched(views, first_of_b, idempotent);
              });
   module.def("sorted_digests", [](const nb::bytes& digests, bool idempotent) {

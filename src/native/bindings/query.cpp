@@ -73,10 +73,6 @@ Axis axis_named(std::string_view name) {
   throw nb::value_error("not an axis");
 }
 
-void check_signals() {
-  if (PyErr_CheckSignals()) throw nb::python_error();
-}
-
 nb::object run_product(nb::handle ops, nb::handle firsts, nb::handle seconds, bool backward,
                        nb::callable enter, nb::callable leave, size_t most_runs) {
   Rules rules{Items<uint8_t>(ops).copy(), Numbers(firsts).copy(), Numbers(seconds).copy()};
@@ -93,7 +89,7 @@ nb::object run_product(nb::handle ops, nb::handle firsts, nb::handle seconds, bo
                        }};
   std::optional<Rules> result;
   {
-    nb::gil_scoped_release unlocked;
+    nb::gil_scoped_release release;
     result = product(rules, automaton, most_runs);
   }
   if (!result) return nb::none();
@@ -183,7 +179,7 @@ void bind_filling(nb::class_<Table>& table) {
       .def("add_block",
            [](Table& self, nb::handle events, Nodes labels) {
              Numbers borrowed(events);
-             nb::gil_scoped_release unlocked;
+             nb::gil_scoped_release release;
              self.add_block(*borrowed, labels);
            })
       .def("finish", [](Table& self, nb::callable fetch, Nodes keyed) {
@@ -217,7 +213,7 @@ void bind_reading(nb::class_<Table>& table) {
              nb::handle name, nb::handle space) {
             Numbers nodes(contexts);
             auto wanted = from_name(name), within = from_name(space);
-            nb::gil_scoped_release unlocked;
+            nb::gil_scoped_release release;
             return self.reach(checked(self, *nodes), axis_named(axis), kinds, wanted, within);
           },
           "contexts"_a, "axis"_a, "kinds"_a, "name"_a = nb::none(), "space"_a = nb::none())

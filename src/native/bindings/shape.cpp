@@ -4,37 +4,12 @@
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
-#include <cstring>
-
 #include "bindings/support.hpp"
 #include "shape/items.hpp"
 #include "shape/stitcher.hpp"
 
 namespace fslp::shape {
 namespace {
-
-template <class T>
-std::vector<T> unpack(const nb::bytes& bytes) {
-  std::vector<T> values(bytes.size() / sizeof(T));
-  if (!values.empty()) std::memcpy(values.data(), bytes.data(), values.size() * sizeof(T));
-  return values;
-}
-
-template <class T>
-nb::bytes pack(const std::vector<T>& values) {
-  return nb::bytes(values.data(), values.size() * sizeof(T));
-}
-
-template <class Work>
-auto unlocked(Work&& work) {
-  nb::gil_scoped_release release;
-  return work();
-}
-
-void check_signals() {
-  nb::gil_scoped_acquire acquire;
-  if (PyErr_CheckSignals()) throw nb::python_error();
-}
 
 Grammar from_columns(const nb::bytes& ops, const nb::bytes& lefts, const nb::bytes& rights) {
   auto left = unpack<uint32_t>(lefts), right = unpack<uint32_t>(rights);
@@ -56,7 +31,7 @@ nb::tuple to_columns(const Grammar& grammar) {
   return nb::make_tuple(pack(ops), pack(lefts), pack(rights));
 }
 
-Builder read(const std::vector<Event>& events) {
+Builder read(std::span<const Event> events) {
   Builder builder;
   size_t done = 0;
   for (Event event : events) {
@@ -70,7 +45,7 @@ Builder read(const std::vector<Event>& events) {
 
 // In a Forest, a leaf is a node over nothing, however its rules arrive at that.
 Builder read_forest(const Grammar& forest) {
-  std::vector<Event> events = expand(forest);
+  Large<Event> events = expand(forest);
   size_t kept = 0;
   for (Event event : events) {
     if (event.step() == Step::Close && events[kept - 1].step() == Step::Open) {

@@ -3,7 +3,9 @@
 
 #include <nanobind/nanobind.h>
 
+#include <cstring>
 #include <string_view>
+#include <vector>
 
 #include "core/error.hpp"
 #include "core/events.hpp"
@@ -17,10 +19,34 @@ inline std::string_view view(const nb::bytes& bytes) { return {bytes.c_str(), by
 
 inline nb::bytes to_bytes(std::string_view text) { return nb::bytes(text.data(), text.size()); }
 
+template <class Items>
+nb::bytes pack(const Items& items) {
+  return nb::bytes(items.data(), items.size() * sizeof(items[0]));
+}
+
+template <class T>
+std::vector<T> unpack(const nb::bytes& bytes) {
+  std::vector<T> values(bytes.size() / sizeof(T));
+  if (!values.empty()) std::memcpy(values.data(), bytes.data(), values.size() * sizeof(T));
+  return values;
+}
+
 inline nb::str to_str(std::string_view text, const char* errors = "surrogatepass") {
   PyObject* result = PyUnicode_DecodeUTF8(text.data(), Py_ssize_t(text.size()), errors);
   if (!result) throw nb::python_error();
   return nb::steal<nb::str>(result);
+}
+
+template <class Work>
+auto unlocked(Work work) {
+  nb::gil_scoped_release release;
+  return work();
+}
+
+// Raises KeyboardInterrupt after Ctrl-C. May be called without the GIL.
+inline void check_signals() {
+  nb::gil_scoped_acquire locked;
+  if (PyErr_CheckSignals()) throw nb::python_error();
 }
 
 inline Format format_named(std::string_view name) {
@@ -35,12 +61,12 @@ template <class Enough>
 void read_chunks(Reader& reader, nb::iterable chunks, Enough enough) {
   for (nb::handle chunk : chunks) {
     std::string_view bytes = view(nb::cast<nb::bytes>(chunk));
-    if (PyErr_CheckSignals()) throw nb::python_error();
-    nb::gil_scoped_release unlocked;
+    check_signals();
+    nb::gil_scoped_release release;
     reader.feed(bytes);
     if (enough()) return;
   }
-  nb::gil_scoped_release unlocked;
+  nb::gil_scoped_release release;
   reader.finish();
 }
 

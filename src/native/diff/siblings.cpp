@@ -4,6 +4,7 @@
 #include <bit>
 #include <unordered_set>
 
+#include "core/large.hpp"
 #include "diff/alignment.hpp"
 
 namespace fslp {
@@ -140,24 +141,27 @@ std::pair<Leftovers, Leftovers> ordered_leftovers(Tape& a, Ref in_a, Tape& b, Re
 
 // Children are summed in buckets by digest, and only the buckets whose sums differ are looked into.
 std::pair<Leftovers, Leftovers> unordered_leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b) {
-  std::vector<Digest> sums(std::min(kMostBuckets, std::bit_ceil(4 * a.load(in_a).width + 1)));
-  auto sum_for = [&](Digest digest) -> Digest& { return sums[size_t(digest) & (sums.size() - 1)]; };
+  size_t buckets = std::min(kMostBuckets, std::bit_ceil(4 * a.load(in_a).width + 1));
+  auto bucket_of = [&](Digest digest) { return size_t(digest) & (buckets - 1); };
   auto for_digests = [&](auto visit) {
     for_content(a, in_a, [&](const Entry& child) { visit(a.digest_of(child), 1); });
     for_content(b, in_b, [&](const Entry& child) { visit(b.digest_of(child), -1); });
   };
+  Large<Digest> sums(buckets);
   for_digests([&](Digest digest, int sign) {
-    sum_for(digest) = (sign > 0 ? plus : minus)(sum_for(digest), digest);
+    Digest& sum = sums[bucket_of(digest)];
+    sum = (sign > 0 ? plus : minus)(sum, digest);
   });
+  std::vector<bool> differs(sums.begin(), sums.end());  // unlike the sums, this fits the cache
   auto low_bits = [](Digest digest) { return size_t(digest); };
   std::unordered_map<Digest, int64_t, decltype(low_bits)> excess;
   for_digests([&](Digest digest, int sign) {
-    if (sum_for(digest)) excess[digest] += sign;
+    if (differs[bucket_of(digest)]) excess[digest] += sign;
   });
   auto in_excess = [&](Tape& tape, int sign) {
     return [&, sign](const Entry& child, uint64_t) {
       Digest digest = tape.digest_of(child);
-      if (!sum_for(digest) || excess[digest] * sign <= 0) return false;
+      if (!differs[bucket_of(digest)] || excess[digest] * sign <= 0) return false;
       excess[digest] -= sign;
       return true;
     };

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/events.hpp"
+#include "core/large.hpp"
 #include "core/text.hpp"
 #include "query/reach.hpp"
 
@@ -90,7 +91,7 @@ class Table final : public Sink {
   template <class Take>
   void distribute(size_t block, Nodes labels, Nodes parents, bool keys, Take take);
 
-  std::vector<Row> rows_;
+  Large<Row> rows_;
   uint32_t open_ = 0;
   std::vector<Label> labels_;
   TripleMap<uint32_t> label_numbers_;
@@ -99,7 +100,7 @@ class Table final : public Sink {
 
   Nodes block_starts_;
   bool has_keyed_members_ = false;
-  std::vector<uint32_t> slots_;  // for each node an index into values_, or 0 if not loaded
+  Large<uint32_t> slots_;  // for each node an index into values_, or 0 if not loaded
   std::deque<std::string_view> values_{{}};
   std::deque<std::string> storage_;
 };

@@ -54,9 +54,9 @@ std::vector<Halves> measure(const Grammar& grammar) {
 
 uint32_t count_events(const Grammar& grammar) { return measure(grammar).back().half[0].length; }
 
-std::vector<Event> expand(const Grammar& grammar) {
+Large<Event> expand(const Grammar& grammar) {
   std::vector<Halves> all = measure(grammar);
-  std::vector<Event> events(all.back().half[0].length);
+  Large<Event> events(all.back().half[0].length);
   Event* out = events.data();
 
   // A task is a rule << 1 with the number of a half, or kNone for a close.

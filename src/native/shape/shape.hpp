@@ -11,6 +11,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/large.hpp"
 #include "shape/dag.hpp"
 
 namespace fslp::shape {
@@ -71,6 +72,6 @@ uint32_t count_events(const Grammar& grammar);
 
 // The events exactly as the builder was fed them, at about the speed of copying memory. Whether the
 // unmatched ones fit the neighbouring blocks is for the caller to check.
-std::vector<Event> expand(const Grammar& grammar);
+Large<Event> expand(const Grammar& grammar);
 
 }  // namespace fslp::shape

@@ -1,0 +1,46 @@
+// Arrays with an item for each node. Touching fresh memory a small page at a time costs more than
+// filling it, so the large ones ask for huge pages.
+#pragma once
+
+#include <sys/mman.h>
+
+#include <cstddef>
+#include <new>
+#include <vector>
+
+namespace fslp {
+
+template <class T>
+struct LargeAllocator {
+  using value_type = T;
+
+  LargeAllocator() = default;
+  template <class Other>
+  LargeAllocator(LargeAllocator<Other>) {}
+  bool operator==(const LargeAllocator&) const = default;
+
+  T* allocate(size_t count) {
+    if (!is_large(count)) return std::allocator<T>().allocate(count);
+    size_t size = (count * sizeof(T) + kHugePage - 1) / kHugePage * kHugePage;
+    void* memory = operator new(size, std::align_val_t(kHugePage));
+#ifdef MADV_HUGEPAGE
+    madvise(memory, size, MADV_HUGEPAGE);
+#endif
+    return static_cast<T*>(memory);
+  }
+
+  void deallocate(T* memory, size_t count) {
+    if (!is_large(count)) return std::allocator<T>().deallocate(memory, count);
+    operator delete(memory, std::align_val_t(kHugePage));
+  }
+
+ private:
+  static constexpr size_t kHugePage = 1 << 21;
+
+  static bool is_large(size_t count) { return count * sizeof(T) >= kHugePage / 2; }
+};
+
+template <class T>
+using Large = std::vector<T, LargeAllocator<T>>;
+
+}  // namespace fslp
