@@ -46,38 +46,43 @@ class Differ:
         self._key_fields = plan.key_fields()
         self._keys = list(plan.keys.items())
         self._warned: set[tuple[int, str]] = set()
-        self._edits: list[Edit] = []
         self._subtrees: dict[Change, bytes] = {}  # those removed or added, with their digests
 
     def run(self, *, known_to_differ: bool = False) -> Diff:
-        old, new = (side.tape.node(side.tape.end) for side in (self._old, self._new))
-        changes: list[Change] = []
-        if known_to_differ or not self._same(old, new):
-            pending = [self._differences(Visit(old, new, self._old.top, self._new.top))]
-            while pending:
-                found = next(pending[-1], None)
-                if isinstance(found, Change):
-                    changes.append(found)
-                elif found:
-                    pending.append(self._differences(found))
-                else:
-                    pending.pop()
+        changes = [found for found in self._walk(known_to_differ) if isinstance(found, Change)]
+
+        def patch() -> Iterator[str]:
+            # Keeping the edits would double what every other report holds, so this walks again.
+            from fslp.compare.reports.patch import patch_report
+
+            edits = [found for found in self._walk(known_to_differ) if isinstance(found, Edit)]
+            return patch_report(edits, self._new.tape)
+
         return Diff(
             self._with_distant_moves(changes),
             (self._old.name, self._new.name),
             only_order=bool(changes) and self._differ_only_in_order(),
-            patch=self._patch if self._old.patchable and self._new.patchable else None,
+            patch=patch if self._old.patchable and self._new.patchable else None,
         )
 
-    def _patch(self) -> Iterator[str]:
-        from fslp.compare.reports.patch import patch_report
-
-        return patch_report(self._edits, self._new.tape)
+    def _walk(self, known_to_differ: bool) -> Iterator[Change | Edit]:
+        old, new = (side.tape.node(side.tape.end) for side in (self._old, self._new))
+        if not known_to_differ and self._same(old, new):
+            return
+        pending = [self._differences(Visit(old, new, self._old.top, self._new.top))]
+        while pending:
+            found = next(pending[-1], None)
+            if isinstance(found, Visit):
+                pending.append(self._differences(found))
+            elif found:
+                yield found
+            else:
+                pending.pop()
 
     def _same(self, old: Node, new: Node) -> bool:
         return self._tolerance.close(old, new) if self._tolerance else old.digest == new.digest
 
-    def _differences(self, visit: Visit) -> Iterator[Change | Visit]:
+    def _differences(self, visit: Visit) -> Iterator[Change | Edit | Visit]:
         tapes = self._old.tape, self._new.tape
         found = leftovers(tapes[0], visit.old.ref, tapes[1], visit.new.ref, self._key_fields)
         old, new = Leftovers(*found[0]), Leftovers(*found[1])
@@ -92,7 +97,7 @@ class Differ:
                 self._warn_of_keys(side, left, place)
         matching = Matching(tapes, visit.old, old, new)
         if visit.old.kind >= OBJECT:
-            self._edits.append(Edit(visit, old, new, matching))
+            yield Edit(visit, old, new, matching)
 
         named = defaultdict[object, list[Node | None]](lambda: [None, None])
         for which, attributes in enumerate((old.attributes, new.attributes)):
