@@ -83,26 +83,36 @@ def _diffs(inputs: Inputs) -> Section:
 
 
 def _many_edits(inputs: Inputs) -> Section:
-    rows, times = [], []
-    for count in _RECORDS // 4, _RECORDS // 2, _RECORDS:
+    counts = _RECORDS // 4, _RECORDS // 2, _RECORDS
+    commands: list[list[str | Path]] = []
+    exact = []
+    for count in counts:
         chance = random.Random(count)
         records = [
             {"id": n, "name": f"user{chance.getrandbits(30)}", "age": chance.randrange(90)}
             | {"town": f"town{chance.randrange(50)}", "tags": chance.sample("abcdef", 2)}
             for n in range(count)
         ]
-        old, new = inputs.scratch / "people.json", inputs.scratch / "people-edited.json"
+        old, new = (inputs.scratch / f"people-{count}{end}.json" for end in ("", "-edited"))
         old.write_text(json.dumps(records))
         chance.shuffle(records)
         for number, record in enumerate(records[::20]):
             record[chance.choice(["name", "age", "town"])] = f"edited {number}"
         new.write_text(json.dumps(records))
-        run, found = _named(inputs, count // 20, *_DIFF, "--report", "json", old, new)
-        rows.append([f"{count:,}", f"{count // 20:,}", run, found])
-        times.append(run.seconds)
-    growth = Target("4 times the records and edits: times as long", times[2] / times[0], at_most=5)
+        commands.append([*_DIFF, "--report", "json", old, new])
+        exact.append(_named(inputs, count // 20, *commands[-1])[1])
+    runs = side_by_side(*commands, status=[1])
+    rows = [
+        [f"{count:,}", f"{count // 20:,}", run, found]
+        for count, run, found in zip(counts, runs, exact, strict=True)
+    ]
+    longer = runs[-1].seconds / runs[0].seconds
+    growth = Target("4 times the records and edits: times as long", longer, at_most=5)
     headings = ["Records", "Edited", "fslp", "Exactly the edits"]
-    text = "Generated records in a shuffled JSON array, with one field edited in every twentieth."
+    text = (
+        "Generated records in a shuffled JSON array, with one field edited in every twentieth. The "
+        "sizes take three turns."
+    )
     return Section(f"### Many edits\n\n{text}\n\n{table(headings, rows, left=0)}", [growth])
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from lxml import etree
 
 from benchmarks.inputs import Inputs
-from benchmarks.measuring import FSLP, Section, Target, measure, table
+from benchmarks.measuring import FSLP, Section, Target, measure, side_by_side, table
 
 _PEER_SECONDS = 90
 _XPATH_FAILED = 10  # xmllint holds at most ten million nodes in a set
@@ -37,7 +37,8 @@ def section(inputs: Inputs) -> Section:
             run([FSLP, "compress", "-f", raw, "-o", archive], check=True)
             for job in jobs:
                 answers = inputs.scratch / "ours.txt", inputs.scratch / "peer.txt"
-                ours = measure(FSLP, job.ours[0], archive, *job.ours[1:], output=answers[0])
+                command: list[str | Path] = [FSLP, job.ours[0], archive, *job.ours[1:]]
+                ours = measure(*command, output=answers[0])
                 allowed = [0] if raw == file else [0, _XPATH_FAILED]
                 peer = measure(
                     *job.peer, raw, output=answers[1], status=allowed, limit=_PEER_SECONDS
@@ -47,6 +48,8 @@ def section(inputs: Inputs) -> Section:
                     counts = [float(answer.read_text()) for answer in answers]
                     # xmllint rounds to six digits.
                     assert abs(counts[0] - counts[1]) <= counts[0] // 10**5, job
+                if raw == file:
+                    ours, peer = side_by_side(command, [*job.peer, raw])
                 lead = (10 * times[job.what] if gave_up else peer.seconds) / ours.seconds
                 times[job.what] = peer.seconds
                 name = file.name if raw == file else f"{file.name}, tenfold"
@@ -62,8 +65,9 @@ def section(inputs: Inputs) -> Section:
     text = (
         "`fslp query --count` and `fslp validate` on the default archive. The peer reads the raw "
         "file: `xmllint --xpath`, `xmllint --valid` or jq. The query on values looks for the last "
-        "value of the commonest field. On the tenfold file the target is the lead on the original; "
-        "where the peer gives up there, it is charged ten times its time on the original."
+        "value of the commonest field. On the original the two take three turns. On the tenfold "
+        "file the target is the lead on the original; where the peer gives up there, it is charged "
+        "ten times its time on the original."
     )
     headings = ["File", "Job", "fslp", "Peer", "Times as fast"]
     return Section(f"## Queries\n\n{text}\n\n{table(headings, rows, left=2)}", targets)
