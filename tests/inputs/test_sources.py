@@ -63,6 +63,8 @@ def any_chunk_size(request, monkeypatch):
         ("data.xml", "[1]", "json"),
         ("DATA.JSONL", "[1]", "jsonl"),
         ("data.ndjson", "", "jsonl"),
+        ("data.jsonl", "[\r\n  1\r\n]", "json"),
+        ("data.jsonl", "{}\n[\n", "jsonl"),
         ("data.csv", "{}", "json"),
         ("data", '"text"\n', "json"),
         ("data", "-1.5e3", "json"),
@@ -86,7 +88,7 @@ def test_the_format_is_found(name, content, format, write):
         ("table.csv", b"1,2\n3,4\n", "does not read .csv"),
         ("picture", b"\x89PNG\r\n\x1a\n\0\0\0\r", "not XML, JSON"),
         ("answer", b"```json\n{}\n```", "code fence"),
-        ("pretty.jsonl", b"[\n1]", "--format json"),
+        ("pretty.jsonl", b"[1,\n2]", "--format json"),
         ("old.json", b'"caf\xe9"', "--encoding"),
         ("odd.xml", b"<?xml version='1.0' encoding='klingon'?><a/>", "unknown encoding 'klingon'"),
         ("odd.xml", b"<?xml version='1.0' encoding='zlib'?><a/>", "unknown encoding"),
@@ -171,6 +173,34 @@ def test_a_byte_outside_the_encoding_has_its_place():
     assert (error.line, error.column) == (3, 2)
     assert "81" in error.cause
     assert "--encoding" in error.cause
+
+
+@pytest.mark.parametrize(
+    ("declared", "real", "text"),
+    [
+        ("Shift_JIS", "cp932", "①"),
+        ("EUC-KR", "cp949", "똠"),
+        ("Big5", "cp950", "碁"),
+        ("TIS-620", "cp874", "\xa0"),
+        ("GB2312", "gb18030", "語"),
+        ("GBK", "gb18030", "😀"),
+    ],
+)
+def test_a_file_in_an_extension_of_its_encoding_is_told_which(declared, real, text):
+    content = f"<?xml version='1.0' encoding='{declared}'?><a>{text}</a>".encode(real)
+    assert refusal(content).cause.endswith(f"--encoding {real}")
+    assert fslp.equal(content, Text(f"<a>{text}</a>"), encoding=real)
+
+
+@pytest.mark.parametrize("content", ["", "1\n", '{"a": [1]}\n', "[[]]\n", "[1]\n{}\n"])
+def test_the_canon_of_json_lines_reads_back_under_their_extension(content, write):
+    original = write("original.jsonl", content)
+    assert fslp.equal(original, write("canon.jsonl", fslp.canon(original)))
+
+
+def test_loading_what_is_loaded_gives_it_back():
+    for loaded in fslp.load(Text("a(b)")), fslp.load([1]):
+        assert fslp.load(loaded) is loaded
 
 
 @pytest.mark.parametrize("pack", PACKERS.values(), ids=PACKERS)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fslp.compare.plan import Plan
-from fslp.document.source import Source
+from fslp.document.source import Source, is_forest
 from fslp.errors import Error, blame
 from fslp.native import compare as native
 
@@ -32,7 +32,7 @@ class Reader:
         self._abandoned = False
 
     def read(self, origin: Any, trees: Sequence[native.Tree]) -> Read:
-        if hasattr(origin, "_ops"):  # a Forest, whose module only those who have one import
+        if is_forest(origin):
             return Read("<Forest>", "slp", origin)
         if isinstance(origin, str | os.PathLike) and origin != "-" and os.path.isdir(origin):
             raise Error("this is a folder; take it as a dataset with --records", file=str(origin))

@@ -19,6 +19,9 @@ _MARKS = {
 _DECLARED = r"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)["']"""
 _EBCDIC_DECLARATION = b"\x4c\x6f\xa7\x94"
 _ALIASES = {"windows-31j": "cp932", "x-sjis": "cp932", "windows-874": "cp874", "x-gbk": "gbk"}
+# Files that declare one of these are often written in the vendor's extension of it.
+_EXTENDED = {"shift_jis": "cp932", "euc_kr": "cp949", "big5": "cp950", "tis-620": "cp874"}
+_EXTENDED |= {"gb2312": "gb18030", "gbk": "gb18030"}
 _NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined"}
 
 
@@ -104,9 +107,10 @@ def transcoded(chunks: Iterable[bytes], encoding: str) -> Iterator[tuple[bytes, 
         line += text.count("\n")
         column = len(text) - text.rfind("\n") if "\n" in text else column + len(text)
         if fault is not None:
+            likely = f", such as --encoding {_EXTENDED[encoding]}" if encoding in _EXTENDED else ""
             raise Error(
                 f"the bytes {fault.hex(' ').upper()} are not {encoding};"
-                " name the file's encoding with --encoding",
+                f" name the file's encoding{likely or ' with --encoding'}",
                 line=line,
                 column=column,
             )

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from fslp.document.archive.crew import Crew
 from fslp.document.output import atomic_output
-from fslp.document.source import Source, Text, name_of
+from fslp.document.source import Source, Text, is_forest, name_of
 from fslp.errors import Error, blame
 
 Output = str | os.PathLike[str] | BinaryIO
@@ -37,10 +37,9 @@ def compress(
     """
     from fslp.document.archive.packing import write_archive
     from fslp.document.archive.planning import Effort
-    from fslp.grammar.forest import Forest
 
     readable = origin
-    if isinstance(origin, Forest):
+    if is_forest(origin):
         from fslp.grammar.writing import write_rules
 
         readable, format = Text("".join(write_rules(origin))), "slp"

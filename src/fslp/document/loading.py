@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fslp.document.source import Source
+from fslp.document.source import Source, is_forest
 from fslp.errors import blame
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ def load(
     """
     from fslp.document.document import Document
 
-    if isinstance(origin, Document):
+    if isinstance(origin, Document) or is_forest(origin):
         return origin
     with Source(origin, format=format, encoding=encoding) as source:
         return grammar_of(source) if source.format == "slp" else document_of(source)

@@ -6,12 +6,16 @@ import io
 import os
 import re
 import stat
+import sys
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeGuard
 
 from fslp.document import decoding
 from fslp.document.streams import Stream, read_some, unpacked
 from fslp.errors import Error, blame
+
+if TYPE_CHECKING:
+    from fslp.grammar.forest import Forest
 
 FORMATS = ("xml", "json", "jsonl", "slp")
 MAGIC = b"\x89FSLP"  # starts every archive
@@ -222,6 +226,12 @@ def name_of(origin: object) -> str:
     return given if isinstance(given, str) else f"<{type(origin).__name__}>"
 
 
+def is_forest(origin: object) -> TypeGuard[Forest]:
+    """Unlike `isinstance`, this spares work on documents the import of the grammars."""
+    module = sys.modules.get("fslp.grammar.forest")
+    return isinstance(origin, getattr(module, "Forest", ()))
+
+
 def _is_content(origin: str | os.PathLike[str]) -> bool:
     """Whether what was given as a path is far more likely a document."""
     path = os.fsdecode(origin)
@@ -250,7 +260,8 @@ def _format_of(start: bytes, name: str) -> str:
     if start.startswith(b"<"):
         return "xml"
     if start.startswith((b"{", b"[", b"//", b"/*")):
-        return "jsonl" if named == "jsonl" else "json"
+        # No line of JSON Lines is a lone bracket, but `canon` starts a single record with one.
+        return "jsonl" if named == "jsonl" and not re.match(rb".\r?\n", start) else "json"
     if named:
         return named
     if start.startswith(b"```"):

@@ -75,9 +75,7 @@ def validate(
     with blame(file):
         if source == schema == "-":
             raise Error("it cannot be both the document and the schema")
-        tree = (
-            source if isinstance(source, Forest) else load(source, format=format, encoding=encoding)
-        )
+        tree = load(source, format=format, encoding=encoding)
         if isinstance(tree, Forest) and schema is None:
             raise Error("a grammar has no DTD of its own; name one with --schema")
         if isinstance(tree, Document) and tree.format != "xml":
