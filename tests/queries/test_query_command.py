@@ -25,6 +25,14 @@ def test_options(run, write):
     assert (nothing.returncode, nothing.stdout, nothing.stderr) == (0, b"", b"")
 
 
+@pytest.mark.parametrize("options", [[], ["--count"], ["--limit", 0]])
+def test_a_path_in_the_style_of_jq_gets_a_warning(run, write, options):
+    write("in.json", '{"a": {"b": 1}, "c.d": 2}')
+    for path, warns in (".a", True), ("a.b", True), ("c.d", False), ("$.a.x", False), ("x", False):
+        done = run("query", "in.json", path, *options)
+        assert (done.returncode, b"starts with $" in done.stderr) == (0, warns)
+
+
 @pytest.mark.parametrize("encoding", ["UTF-16", "GB18030"])
 def test_any_input(run, write, encoding):
     data = (XML % encoding).encode(encoding)

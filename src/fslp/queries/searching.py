@@ -7,8 +7,8 @@ from itertools import islice
 from sys import maxsize
 from typing import TYPE_CHECKING, Any
 
-from fslp.document.source import Source, name_of
-from fslp.errors import Error, blame
+from fslp.document.source import Source, is_forest, name_of
+from fslp.errors import Error, blame, warn
 from fslp.paths.steps import bare_readings, is_bare, is_jsonpath
 from fslp.paths.syntax import Call, Path, describe
 
@@ -91,22 +91,28 @@ class Search:
 
     def count(self) -> int:
         with self._blame:
-            if self._format == "slp":
-                from fslp.queries import grammars
+            number = self._count()
+        if not number:
+            self._warn_of_dots()
+        return number
 
-                return grammars.count(self._input, self._parsed)
-            if not isinstance(self._input, Source):
-                from fslp.queries.shapes import count_on_shape
+    def _count(self) -> int:
+        if self._format == "slp":
+            from fslp.queries import grammars
 
-                if (number := count_on_shape(self._input, self._parsed)) is not None:
-                    return number
-            # Only a predicate or a filter reads values.
-            table = self._table(with_values=("?" if is_jsonpath(self._path) else "[") in self._path)
-            if not is_jsonpath(self._path):
-                return len(self._select(table))
-            from fslp.queries import jsonpath
+            return grammars.count(self._input, self._parsed)
+        if not isinstance(self._input, Source):
+            from fslp.queries.shapes import count_on_shape
 
-            return jsonpath.count(table, self._parsed)
+            if (number := count_on_shape(self._input, self._parsed)) is not None:
+                return number
+        # Only a predicate or a filter reads values.
+        table = self._table(with_values=("?" if is_jsonpath(self._path) else "[") in self._path)
+        if not is_jsonpath(self._path):
+            return len(self._select(table))
+        from fslp.queries import jsonpath
+
+        return jsonpath.count(table, self._parsed)
 
     def find(self, limit: int | None) -> InGrammar | InTable:
         from fslp.queries.results import InGrammar, InTable
@@ -120,8 +126,15 @@ class Search:
                 subtrees, places = grammars.find(self._input, self._parsed)
                 return InGrammar(subtrees, islice(places, limit and min(limit, maxsize)))
             table = self._table(with_values=True)
-            nodes = self._select(table)[:limit]
-            return InTable(table, nodes, blamed=self._blame, is_json=self._format != "xml")
+            nodes = self._select(table)
+        if not nodes:
+            self._warn_of_dots()
+        return InTable(table, nodes[:limit], blamed=self._blame, is_json=self._format != "xml")
+
+    def _warn_of_dots(self) -> None:
+        """A path in the style of jq is a possible name, so finding nothing must not pass unsaid."""
+        if self._format.startswith("json") and is_bare(self._path) and "." in self._path:
+            warn(f"no member is named '{self._path}'; a path starts with $, as in $.a.b")
 
     def _table(self, *, with_values: bool) -> Table:
         from fslp.queries.tables import table_of_archive, table_of_text
@@ -142,7 +155,7 @@ class Search:
 
 def _opened(origin: object, format: str | None, encoding: str | None) -> Any:
     """A `Forest`, a `Document`, or for a raw document an open `Source`."""
-    if hasattr(origin, "_to_arrays") or hasattr(origin, "_archive_file"):
+    if is_forest(origin) or hasattr(origin, "_archive_file"):
         return origin
     source = Source(origin, format=format, encoding=encoding)
     if source.format != "slp" and not source.is_archive:
