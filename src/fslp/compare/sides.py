@@ -75,7 +75,7 @@ def steps(node: Node, attributes: Sequence[Node] = ()) -> tuple[str, str]:
     """The last step of a node's path, and that step without its position."""
     kind, name = node.kind, node.name
     if kind >= OBJECT:
-        return (f"[{node.ordinal - 1}]", "[*]") if name is None else (_member_step(name),) * 2
+        return (f"[{node.ordinal - 1}]", "[*]") if name is None else (member_step(name),) * 2
     if kind == ATTRIBUTE:
         step = f"/@xml:{name}" if node.space == XML_NAMESPACE else f"/@{name}"
         if node.space != XML_NAMESPACE and sum(other.name == name for other in attributes) > 1:
@@ -86,7 +86,8 @@ def steps(node: Node, attributes: Sequence[Node] = ()) -> tuple[str, str]:
     return step if node.alone else f"{step}[{node.ordinal}]", step
 
 
-def _member_step(name: str) -> str:
+def member_step(name: str) -> str:
+    """The JSONPath segment that selects this member."""
     if name.isascii() and name.isidentifier():
         return f".{name}"
     escaped = name.replace("\\", "\\\\").replace("'", "\\'")

@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from fslp.compare.plan import RECORD, Plan
+from fslp.compare.sides import member_step
 from fslp.datasets.pieces import ARRAY, LINES, XML, Piece, Reading, text_of
 from fslp.errors import Error
 from fslp.native import compare as native
@@ -29,7 +30,7 @@ class Job(NamedTuple):
         path = self.record_path or _DEFAULT_RECORDS[layout]
         if layout == XML or path[0] in "$/":
             return path
-        return "$..['" + path.replace("\\", "\\\\").replace("'", "\\'") + "']"
+        return "$.." + member_step(path).removeprefix(".")
 
     def compiled(self, layout: str) -> native.Plan:
         """In a JSONPath `$` is the record, and so is a start that spells the records' path."""

@@ -97,11 +97,8 @@ class DocumentCursor(Cursor):
             return kind == kinds.TRUE if kind in (kinds.TRUE, kinds.FALSE) else None
         text = self._lookup.text(preorder, label)
         if kind == kinds.NUMBER:
-            try:
+            with blame(self._lookup.name, columns=True):
                 return _number(text)
-            except ValueError:
-                with blame(self._lookup.name):
-                    raise damaged("a number is not one") from None
         return text if kind == kinds.STRING else text.replace(UNRESOLVED, "&")
 
 

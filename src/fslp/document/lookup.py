@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from fslp import kinds
 from fslp.document.archive.block import MOST_EVENTS, Block, Values
-from fslp.document.archive.container import damaged
 from fslp.document.labels import Label
 from fslp.errors import blame
 from fslp.native import shape
@@ -34,7 +33,7 @@ class Lookup:
 
     def text(self, preorder: int, label: str, *, key: bool = False) -> str:
         """The value of a node that has one, or the key of a `keyed` member."""
-        with blame(self.name):
+        with blame(self.name, columns=True):
             while self._starts[-1] <= preorder:
                 nodes = shape.count_nodes(next(self._uncounted).shape, MOST_EVENTS)
                 self._starts.append(self._starts[-1] + nodes)
@@ -46,10 +45,7 @@ class Lookup:
                 columns = _Columns(next(islice(self._document._blocks(), index, None)))
             self._kept[index] = columns
             found = columns.find(preorder - self._starts[index], label, key)
-            try:
-                return found.decode("utf-8", "surrogatepass")
-            except UnicodeDecodeError:
-                raise damaged("a value is not UTF-8") from None
+            return found.decode("utf-8", "surrogatepass")
 
 
 class _Columns:
