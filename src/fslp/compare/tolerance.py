@@ -19,7 +19,7 @@ from fslp.equality.laws import UNORDERED
 from fslp.errors import Error
 from fslp.grammar.recursion import evaluate
 from fslp.kinds import ARRAY, ATTRIBUTE, ELEMENT, NULL, NUMBER, OBJECT, TEXT
-from fslp.native.compare import Node, Tape, leftovers
+from fslp.native.compare import Node, Tape, leftovers, surely_close
 
 T = TypeVar("T")
 Sides = tuple[Leftovers, Leftovers]
@@ -38,7 +38,7 @@ class Tolerance:
         found = _number(str(amount))
         if found is None or found < 0:
             raise Error(f"the tolerance is a number of 0 or more, not '{amount}'")
-        self._amount = found
+        self._amount, self._rounded = found, float(found)
         # A distance rounded up to as many digits as the tolerance has compares with it exactly.
         self._arithmetic = decimal.Context(
             prec=len(found.as_tuple().digits),
@@ -77,7 +77,11 @@ class Tolerance:
             if a is None or b is None:
                 return False
             return self._arithmetic.subtract(a, b).copy_abs() <= self._amount
-        return (kind in (ELEMENT, OBJECT, ARRAY) or kind > NULL) and (yield old.ref, new.ref)
+        if kind not in (ELEMENT, OBJECT, ARRAY) and kind <= NULL:
+            return False
+        if surely_close(self._tapes[0], old.ref, self._tapes[1], new.ref, self._rounded):
+            return True
+        return (yield old.ref, new.ref)
 
     def _inner_close(self, refs: tuple[int, int]) -> Asking[bool]:
         found = leftovers(self._tapes[0], refs[0], self._tapes[1], refs[1], [])
@@ -145,7 +149,7 @@ class Tolerance:
         more_possible = False
         for old, new in self._alike(a, b):
             found = yield from largest_matching(
-                old, new, seed, float(self._amount), lambda i, j: self._ask(a[i], b[j])
+                old, new, seed, self._rounded, lambda i, j: self._ask(a[i], b[j])
             )
             pairs |= found
             more_possible |= len(found) < min(len(old), len(new))

@@ -20,22 +20,32 @@ inline uint64_t hash_of_value(const Item& item) {
   return uint64_t(siphash(Wide(item.kind), value));
 }
 
+// However deep a tree is, a diff that looks no further down than this from the nodes that it visits
+// looks at each node a bounded number of times.
+inline constexpr size_t kDeepestLook = 32;
+
+// Whether a tolerance applies to it.
+inline bool is_measurement(const Item& leaf) {
+  return (leaf.kind == Kind::Number || leaf.kind == Kind::Text || leaf.kind == Kind::Attribute) &&
+         is_numeric(leaf.value);
+}
+
 // Visits the leaves of a record, with a hash of the names on the way to each, and of the positions
-// under ordered nodes if `positions`. A node without children is a leaf, and so is one 32 levels
-// down: however deep a tree is, a diff then looks at each node a bounded number of times.
+// under ordered nodes if `positions`. A node without children is a leaf, and so is one
+// kDeepestLook levels down.
 template <class Visit>
 void for_leaves(Tape& tape, Ref record, bool positions, Visit visit) {
   struct Inner {
     Ref ref;
     uint64_t path;
-    int depth;
+    size_t depth;
   };
   for (std::vector<Inner> stack{{record, 0, 0}}; !stack.empty();) {
     Inner inner = stack.back();
     stack.pop_back();
     bool ordered = positions && !(tape.load(inner.ref).marks & kUnordered);
     uint64_t count = 0;
-    if (inner.depth < 32) {
+    if (inner.depth < kDeepestLook) {
       tape.for_children(inner.ref, [&](const Entry& child) {
         bool attribute = child.kind == Kind::Attribute;
         uint64_t step =
@@ -70,9 +80,7 @@ struct Profile {
 inline Profile profile_of(Tape& tape, Ref record) {
   Profile profile;
   for_leaves(tape, record, true, [&](const Entry& leaf, uint64_t path) {
-    bool measurable =
-        leaf.kind == Kind::Number || leaf.kind == Kind::Text || leaf.kind == Kind::Attribute;
-    bool numeric = measurable && is_numeric(leaf.value);
+    bool numeric = is_measurement(leaf);
     profile.skeleton += mixed(path, numeric ? 0 : hash_of_value(leaf));
     if (numeric) profile.numbers.emplace_back(path, leaf.value);
   });
