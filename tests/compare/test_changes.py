@@ -53,6 +53,31 @@ def test_records_with_several_edits_are_paired_by_what_they_share():
     assert all(int(c.path[2:-3]) + int(c.new_path[2:-3]) == 1999 for c in changes)
 
 
+@MANY
+@given(st.randoms(use_true_random=True), st.integers(-1, 1))
+def test_neighbours_that_are_edited_in_place_have_not_moved(chance, growth):
+    names = iter(chance.sample(range(1000), 20))
+
+    def record():
+        return {"group": chance.choice("ggh"), "name": next(names), "version": chance.choice("112")}
+
+    old = [record() for _ in range(chance.randrange(2, 8))]
+    new = [each | {chance.choice(list(each)): next(names)} for each in old]
+    edits = len(old)
+    if growth:
+        (new if growth > 0 else old).insert(chance.randrange(edits + 1), record())
+    changes = fslp.diff(old, new).changes
+    assert len(changes) == edits + abs(growth)
+    assert all(change.op != "moved" for change in changes)
+    assert growth or all(change.path == change.new_path for change in changes)
+
+
+def test_edited_neighbours_that_swapped_have_moved():
+    old = [{"id": 1, "a": "x", "b": "y", "n": 0}, {"id": 2, "a": "u", "b": "v", "n": 0}]
+    new = [record | {"n": 1} for record in reversed(old)]
+    assert sorted(fact[0] for fact in facts(old, new)) == ["changed", "changed", "moved"]
+
+
 def test_unrelated_records_are_removed_and_added():
     old, new = people(50), people(50)
     stranger = new[7] = {"id": 99, "town": "Z", "age": 100, "tags": ["x", "y"]}

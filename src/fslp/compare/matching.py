@@ -5,13 +5,16 @@ from __future__ import annotations
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import accumulate, starmap
 from typing import NamedTuple
 
 from fslp.equality.laws import UNORDERED
 from fslp.kinds import OBJECT, STRING
-from fslp.native.compare import Node, Tape, longest_increasing, pair_by_content
+from fslp.native.compare import Node, Tape, distance, longest_increasing, pair_by_content
 
 Pair = tuple[Node, Node]
+
+_MOST_TRIALS = 10_000  # in one gap, of pairs that are not at the same position
 
 
 class Leftovers(NamedTuple):
@@ -118,7 +121,7 @@ class Matching:
     def _pair_by_key(self) -> None:
         self._pair(lambda node: (label(node), node.key) if node.key else None, _in_turn)
 
-    def _by_content(self, old: list[Node], new: list[Node]) -> Iterable[Pair]:
+    def _by_content(self, old: list[Node], new: list[Node]) -> list[Pair]:
         """Two records with different keys are different records, however alike."""
         pairs = self._alike([node for node in old if not node.key], new)
         taken = {node for _, node in pairs}
@@ -150,7 +153,25 @@ class Matching:
                 yield from _unless_keyed([node], [found.pop()])
 
     def _in_gap(self, old: list[Node], new: list[Node]) -> Iterable[Pair]:
-        return _unless_keyed(old, new) if len(old) == len(new) == 1 else self._by_content(old, new)
+        """Content knows no order, so it yields to a pairing in order that changes no more."""
+        if len(old) == len(new) == 1:
+            return _unless_keyed(old, new)
+        alike = self._by_content(old, new)
+        most = min(len(old), len(new))
+        if not alike or most * abs(len(old) - len(new)) > _MOST_TRIALS:
+            return alike
+        partners = [b.index for _, b in sorted(alike, key=lambda pair: pair[0].index)]
+        if len(alike) == most and partners == sorted(partners):
+            return alike
+        cost, straight = _cheapest_in_order(old, new, self._distance)
+        if set(alike) <= set(straight) or any(a.key and b.key for a, b in straight):
+            return alike
+        taken = {node for pair in alike for node in pair}
+        rest = _in_turn(*([node for node in side if node not in taken] for side in (old, new)))
+        return straight if cost <= sum(starmap(self._distance, (*alike, *rest))) else alike
+
+    def _distance(self, old: Node, new: Node) -> int:
+        return distance(self._tapes[0], old.ref, self._tapes[1], new.ref)
 
     def _find_moves(self) -> dict[Node, int]:
         """Keep as many pairs in place as possible. Return the finer gaps that those leave."""
@@ -163,6 +184,25 @@ class Matching:
             cuts = [pair[side].index for pair in staying]
             finer |= {node: self._gap[node] + bisect(cuts, node.index) for node in nodes}
         return finer
+
+
+def _cheapest_in_order(
+    old: list[Node], new: list[Node], cost: Callable[[Node, Node], int]
+) -> tuple[int, list[Pair]]:
+    """Pair all of the shorter side, in order and at the least cost. Return that cost too."""
+    if len(old) > len(new):
+        total, pairs = _cheapest_in_order(new, old, lambda b, a: cost(a, b))
+        return total, [(a, b) for b, a in pairs]
+    # rows[i][s] is the least cost of the first i pairs that skip at most s nodes of the other side.
+    rows = [[0] * (len(new) - len(old) + 1)]
+    for i, node in enumerate(old):
+        costs = (before + cost(node, new[i + s]) for s, before in enumerate(rows[-1]))
+        rows.append(list(accumulate(costs, min)))
+    pairs, skipped = [], len(new) - len(old)
+    for i in reversed(range(len(old))):
+        skipped = rows[i + 1].index(rows[i + 1][skipped])
+        pairs.append((old[i], new[i + skipped]))
+    return rows[-1][-1], pairs
 
 
 def _plain_values(nodes: list[Node]) -> list[bytes]:

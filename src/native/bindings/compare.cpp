@@ -207,6 +207,7 @@ void bind_diff(nb::module_& module) {
     return nb::make_tuple(as_tuple(std::move(old)), as_tuple(std::move(fresh)));
   });
   module.def("pair_by_content", &pair_by_content);
+  module.def("distance", &fslp::distance);
   module.def("surely_close", &surely_close);
   module.def("longest_increasing", &longest_increasing);
 }

@@ -45,6 +45,16 @@ Record record_at(Tape& tape, Ref ref) {
   return record;
 }
 
+// Visits the places in `x` of the features that `y` has too.
+template <class Visit>
+void for_shared(const std::vector<Feature>& x, const std::vector<Feature>& y, Visit visit) {
+  for (size_t p = 0, q = 0; p < x.size() && q < y.size();) {
+    uint64_t left = x[p].hash, right = y[q].hash;
+    if (left == right) visit(p);
+    p += left <= right, q += right <= left;
+  }
+}
+
 class Pairing {
  public:
   Pairing(Tape& a, const std::vector<Ref>& in_a, Tape& b, const std::vector<Ref>& in_b)
@@ -213,11 +223,7 @@ class Pairing {
     const auto &x = records_[i].features, &y = records_[j].features;
     int64_t shared = 0, total_i = 0, total_j = 0;
     size_t count = 0;
-    for (size_t p = 0, q = 0; p < x.size() && q < y.size();) {
-      uint64_t left = x[p].hash, right = y[q].hash;
-      if (left == right) shared += weights_i[p], ++count;
-      p += left <= right, q += right <= left;
-    }
+    for_shared(x, y, [&](size_t p) { shared += weights_i[p], ++count; });
     for (uint32_t weight : weights_i) total_i += weight;
     for (uint32_t weight : weights_j) total_j += weight;
     bool close =
@@ -238,6 +244,13 @@ std::vector<std::pair<uint32_t, uint32_t>> pair_by_content(Tape& a, const std::v
                                                            Tape& b, const std::vector<Ref>& in_b,
                                                            const std::vector<Ref>& sample) {
   return Pairing(a, in_a, b, in_b).run(sample);
+}
+
+size_t distance(Tape& a, Ref in_a, Tape& b, Ref in_b) {
+  auto x = record_at(a, in_a).features, y = record_at(b, in_b).features;
+  size_t shared = 0;
+  for_shared(x, y, [&](size_t) { ++shared; });
+  return std::max(x.size(), y.size()) - shared;
 }
 
 }  // namespace fslp

@@ -13,4 +13,7 @@ std::vector<std::pair<uint32_t, uint32_t>> pair_by_content(Tape& a, const std::v
                                                            Tape& b, const std::vector<Ref>& in_b,
                                                            const std::vector<Ref>& sample);
 
+// How many leaves must change to make one record the other; of a large record, in a sample of them.
+size_t distance(Tape& a, Ref in_a, Tape& b, Ref in_b);
+
 }  // namespace fslp
