@@ -188,6 +188,31 @@ def test_query_finds_the_path_of_each_change(case):
             assert value in found or not is_leaf or change.op == "moved"
 
 
+@pytest.mark.parametrize("ignore_order", [False, True])
+@pytest.mark.parametrize(
+    ("content", "laws", "path"),
+    [
+        ("{}<!---->b", {}, "/r/text()[1]"),
+        ("{}<!---->b<i/>c", {}, "/r/text()[1]"),
+        ("{}<i/>b", {"ignore": "i"}, "/r/text()[1]"),
+        ("{}<i/> ", {"whitespace": "collapse"}, "/r/text()[1]"),
+        ("<a>{}</a><a xmlns='u'/>", {"ignore": "p:a", "namespaces": {"p": "u"}}, "/r/a[1]/text()"),
+        (
+            "<a xmlns:q='u' k='{}' q:k=''/>",
+            {"ignore": "@p:k", "namespaces": {"p": "u"}},
+            "/r/a/@*[local-name()='k' and namespace-uri()='']",
+        ),
+        ("<a k='{}' i=''/>", {"ignore": "@i"}, "/r/a/@k"),
+        ("<a>{}</a><i/><i/><!----><!---->", {"ignore": "i"}, "/r/a/text()"),
+    ],
+)
+def test_a_path_counts_the_siblings_that_the_laws_leave_out(content, laws, path, ignore_order):
+    old, new = (Text(f"<r>{content.format(value)}</r>") for value in "xy")
+    [change] = fslp.diff(old, new, laws=Laws(ignore_order=ignore_order, **laws)).changes
+    assert (change.op, change.path, change.new_path) == ("changed", path, path)
+    assert [match.value for match in fslp.query(old, path)] == ["x"]
+
+
 def test_query_finds_members_with_any_name():
     names = ["", "a.b", "'", "\\", '"', "\n\x7f", "é", "😀", "1", "*", "\u202e", "\U000e0001"]
     old, new = dict.fromkeys(names, 0), {name: number for number, name in enumerate(names, 1)}

@@ -78,12 +78,13 @@ def steps(node: Node, attributes: Sequence[Node] = ()) -> tuple[str, str]:
         return (f"[{node.ordinal - 1}]", "[*]") if name is None else (member_step(name),) * 2
     if kind == ATTRIBUTE:
         step = f"/@xml:{name}" if node.space == XML_NAMESPACE else f"/@{name}"
-        if node.space != XML_NAMESPACE and sum(other.name == name for other in attributes) > 1:
+        shares_name = node.ambiguous or sum(other.name == name for other in attributes) > 1
+        if node.space != XML_NAMESPACE and shares_name:
             step = f"/@*[local-name()='{name}' and namespace-uri()={_xpath_literal(node.space)}]"
         return step, step
     tests = {TEXT: "text()", COMMENT: "comment()", INSTRUCTION: f"processing-instruction('{name}')"}
     step = f"/{tests.get(kind, name)}"
-    return step if node.alone else f"{step}[{node.ordinal}]", step
+    return f"{step}[{node.ordinal}]" if node.ambiguous else step, step
 
 
 def member_step(name: str) -> str:

@@ -61,6 +61,7 @@ class Node:
     leaves: int
     index: int
     alone: bool
+    ambiguous: bool
     keying: int
     key: int
 

@@ -159,6 +159,7 @@ void bind_diff(nb::module_& module) {
       .def_ro("leaves", &Child::leaves)
       .def_ro("index", &Child::index)
       .def_ro("alone", &Child::alone)
+      .def_ro("ambiguous", &Child::ambiguous)
       .def_ro("keying", &Child::keying)
       .def_ro("key", &Child::key);
   auto as_tuple = [](Leftovers side) {

@@ -39,6 +39,10 @@ class RecordCutter final : public Tree {
     if (!depth_) completed_();
   }
 
+  void omit(const Item& item) override {
+    if (depth_ && passing_) tree_.omit(item);
+  }
+
   uint64_t count = 0, roots = 0;
   bool idempotent = false;  // a law says that repeated records count once
 

@@ -91,9 +91,13 @@ void find_lone_members(Tape& tape, Ref object, std::vector<Child>& members) {
 template <class IsLeft>
 Leftovers collect(Tape& tape, Ref parent, IsLeft is_left) {
   Leftovers side;
-  std::unordered_set<size_t> crowded;
+  std::unordered_set<size_t> crowded, omitted;  // the steps that have a second node
   auto step_of = [](Kind kind, std::string_view name) { return TextHash{}(name) + size_t(kind); };
   auto notice = [&](const Entry& entry) {
+    if (entry.spliced && entry.start == entry.body_end) {
+      if (entry.ordinal != 1) omitted.insert(step_of(entry.kind, entry.name));
+      return;
+    }
     if (entry.ordinal == 2) crowded.insert(step_of(entry.kind, entry.name));
     if (entry.spliced) side.spliced.emplace_back(tape, entry);
   };
@@ -112,11 +116,14 @@ Leftovers collect(Tape& tape, Ref parent, IsLeft is_left) {
   tape.for_children(parent, visit, notice);
   std::ranges::reverse(side.attributes);
   std::ranges::reverse(side.children);
+  for (Child& attribute : side.attributes)
+    attribute.ambiguous = omitted.contains(step_of(attribute.kind, attribute.name));
   bool gathered = above.kind == kTop && above.marks & kRecord;  // from many shards
   for (Child& child : side.children) {
     child.index = side.count - 1 - child.index;
-    child.alone =
-        !gathered && child.ordinal == 1 && !crowded.contains(step_of(child.kind, child.name));
+    size_t step = step_of(child.kind, child.name);
+    child.alone = !gathered && child.ordinal == 1 && !crowded.contains(step);
+    child.ambiguous = !child.alone || omitted.contains(step);
   }
   if (!side.children.empty() && above.kind == Kind::Object)
     find_lone_members(tape, parent, side.children);

@@ -19,10 +19,11 @@ struct Child {
   std::string name, space, value;
   uint64_t line, ordinal, leaves;
   Digest digest;
-  uint64_t index = 0;   // among the children that count
-  bool alone = false;   // no sibling has its name, or for one with no name, there is no sibling
-  uint32_t keying = 0;  // 1 + the number of its --key, or 0
-  uint64_t key = 0;     // a hash of its key; 0 if that is missing or repeated
+  uint64_t index = 0;     // among the children that count
+  bool alone = false;     // no sibling has its name, or for one with no name, there is no sibling
+  bool ambiguous = true;  // its name is not enough for a path, if only for an omitted sibling
+  uint32_t keying = 0;    // 1 + the number of its --key, or 0
+  uint64_t key = 0;       // a hash of its key; 0 if that is missing or repeated
 };
 
 // For each --key, the fields that it is made of: whether each is an attribute, and its name.

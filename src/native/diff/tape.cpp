@@ -61,6 +61,13 @@ void Tape::close(bool drop_blanks) {
   frames_.pop_back();
 }
 
+void Tape::omit(const Item& item) {
+  Entry entry{item};
+  entry.spliced = true;
+  entry.start = spool_.size();
+  write(entry, 0);
+}
+
 // The number comes from the URI and the key, so that tapes with one key agree on it.
 uint64_t Tape::number_of(std::string_view space) {
   if (space.empty()) return 0;

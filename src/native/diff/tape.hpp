@@ -37,6 +37,7 @@ class Tape final : public Tree {
   void open(const Item& item) override;
   void leaf(const Item& item) override;
   void close(bool drop_blanks) override;
+  void omit(const Item& item) override;  // stands as a spliced node with nothing in it
 
   Ref end() const { return spool_.size(); }
   Entry load(Ref ref);

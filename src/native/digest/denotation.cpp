@@ -52,7 +52,10 @@ void Denotation::open(const Node& node) {
   Frame& parent = frames_.back();
   parent.has_element = true;
   State* state = paths_.step(parent.state, item);
-  if (state->marks & kIgnored) return void(skipped_ = 1);
+  if (state->marks & kIgnored) {
+    skipped_ = 1;
+    return omit(item);
+  }
   flush_text();
   if (item.kind == Kind::Element && (parent.associative || state->marks & kAssociative)) {
     tag_.emplace_back(item);
@@ -75,7 +78,7 @@ void Denotation::leaf(const Node& node) {
   item.marks = paths_.step(frames_.back().state, item)->marks;
   if (item.marks & kIgnored || (node.kind == Kind::Comment && !comments_)) return;
   if (node.kind == Kind::Text) {
-    if (text_.empty()) text_item_ = item;
+    text_.empty() ? void(text_item_ = item) : omit(item);
     text_.append(item.value);
     return;
   }
@@ -140,12 +143,16 @@ void Denotation::begin(Item& item, State* state) {
 
 void Denotation::add_attribute(Item& item) {
   item.marks = paths_.step(frames_.back().state, item)->marks;
-  if (item.marks & kIgnored) return;
+  if (item.marks & kIgnored) return tree_.omit(item);
   if (item.name == "space" && item.space == kXmlNamespace) {
     if (item.value == "preserve") frames_.back().preserve = true;
     if (item.value == "default") frames_.back().preserve = false;
   }
   tree_.leaf(item);
+}
+
+inline void Denotation::omit(const Item& item) {
+  if (item.ordinal == 2 && item.kind < Kind::Object) tree_.omit(item);
 }
 
 inline void Denotation::flush_text() {
@@ -160,7 +167,7 @@ inline void Denotation::flush_text() {
     text_item_.blank = is_blank(text_);
     frame.has_text = !text_item_.blank;
   }
-  if (!text_item_.value.empty()) tree_.leaf(text_item_);
+  text_item_.value.empty() ? omit(text_item_) : tree_.leaf(text_item_);
   text_.clear();
 }
 

@@ -75,6 +75,7 @@ class Denotation final : private Sink {
   Item item_of(const Node& node);
   void begin(Item& item, State* state);
   void add_attribute(Item& item);
+  void omit(const Item& item);
   void flush_text();
   void settle_tag();
   Label label_of_tag(State* state);

@@ -47,6 +47,9 @@ class Tree {
   virtual void open(const Item& item) = 0;
   virtual void leaf(const Item& item) = 0;  // an element's attributes come first
   virtual void close(bool drop_blanks) = 0;
+  // An attribute, or an XML node with the ordinal 2, that is in the input but not in the forest.
+  // A path to another of its name must tell the two apart all the same.
+  virtual void omit(const Item&) {}
 };
 
 inline char* put_varint(uint64_t number, char* p) {
