@@ -1,6 +1,7 @@
 """The XML reader cuts its own events, so they are held to those of two parsers."""
 
 from xml.parsers import expat
+from xml.sax.saxutils import quoteattr
 
 import pytest
 from hypothesis import given, settings
@@ -68,18 +69,52 @@ def test_every_token_split_at_every_byte():
         assert fslp.native.stream.events("xml", [data[:at], b"", data[at:]]) == whole
 
 
-@MANY
-@given(damaged(xml_documents))
-def test_damage_is_judged_as_expat_judges_it(data):
+def tags_of(data):
+    """The tags alone, read without namespaces."""
+    tags = []
+    parser = expat.ParserCreate("UTF-8")
+    parser.StartElementHandler = lambda tag, attributes: tags.append(
+        f"<{tag}{''.join(f' {key}={quoteattr(value)}' for key, value in attributes.items())}>"
+    )
+    parser.EndElementHandler = lambda tag: tags.append(f"</{tag}>")
+    parser.Parse(data, True)
+    return "".join(tags).encode()
+
+
+def assert_judged_as_by_expat(data):
+    stripped = data.lstrip(b" \t\r\n")
     try:
-        expected = by_expat(data.lstrip(b" \t\r\n"))
+        expected = by_expat(stripped)
+    except expat.ExpatError:
+        pass
+    else:
+        assert outline(data) == expected
+        return
+    try:
+        by_expat(tags_of(stripped))
     except expat.ExpatError:
         for step in None, 1, 5:
             with pytest.raises(fslp.Error) as caught:
                 events("xml", data, step)
             assert caught.value.line and caught.value.column
-    else:
-        assert outline(data) == expected
+    else:  # the only fault is a colon outside the tags
+        assert spelling(events("xml", data)) == data
+
+
+@MANY
+@given(damaged(xml_documents))
+def test_damage_is_judged_as_expat_judges_it(data):
+    assert_judged_as_by_expat(data)
+
+
+@pytest.mark.parametrize("put", [b":", b".", b"1"])
+def test_a_name_may_be_damaged_at_any_byte(put):
+    data = (
+        b"<!DOCTYPE rr [<!ENTITY ee 't'><!ELEMENT rr (aa)><!ATTLIST rr dd CDATA 'v'>]><?pi x?>"
+        b"<rr xmlns:pp='u' xmlns:qq='v' pp:aa='1' bb='2'><pp:cc/>&ee;</rr>"
+    )
+    for at in range(len(data)):
+        assert_judged_as_by_expat(data[:at] + put + data[at:])
 
 
 def test_lines_end_in_three_ways():

@@ -23,6 +23,7 @@ class Namespaces {
         uri == "http://www.w3.org/2000/xmlns/") {
       throw Error("the prefixes 'xml' and 'xmlns' and their namespaces are reserved");
     }
+    if (!prefix.empty() && !is_part(prefix)) throw misplaced_colon("xmlns:" + std::string(prefix));
     if (uri.empty() && !prefix.empty()) {
       throw Error("the prefix '" + std::string(prefix) + "' is bound to an empty namespace");
     }
@@ -63,9 +64,7 @@ class Namespaces {
     }
     node.prefix = written.substr(0, colon);
     node.name = written.substr(colon + 1);
-    if (!colon || !starts_well(node.name) || node.name.find(':') != node.name.npos) {
-      throw Error("the name '" + std::string(written) + "' has a misplaced colon");
-    }
+    if (!colon || !is_part(node.name)) throw misplaced_colon(written);
     const std::string* uri = lookup(node.prefix);
     if (!uri) {
       std::string prefix(node.prefix);
@@ -77,9 +76,15 @@ class Namespaces {
  private:
   static constexpr size_t kLongestUri = 8192;  // every name in the namespace costs its length
 
-  // Expat knows no namespaces here, so to it the start of a local name is the middle of a name.
-  bool starts_well(std::string_view name) const {
+  static Error misplaced_colon(std::string_view name) {
+    return Error("the name '" + std::string(name) + "' has a misplaced colon");
+  }
+
+  // Whether `name` may follow the colon of a name. Expat knows no namespaces here, so to it the
+  // start of that part is the middle of a name.
+  bool is_part(std::string_view name) const {
     if (name.empty() || is_digit(name[0]) || name[0] == '-' || name[0] == '.') return false;
+    if (name.find(':') != name.npos) return false;
     std::string_view first = name.substr(0, utf8_length(name.data()));
     if (first.size() < 2 || good_starts_.contains(first)) return true;
     try {
