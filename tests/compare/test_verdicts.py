@@ -54,6 +54,18 @@ def test_canon_is_equal_to_its_input_and_is_its_own_canon(case):
     assert fslp.canon(Text(canon), laws=laws) == canon
 
 
+@pytest.mark.parametrize("path", ["/a/a", "//a/a", "//*/a", "/a/b/a"])
+def test_canon_keeps_white_space_where_the_children_to_splice_are_ignored(path):
+    laws = Laws(associative="a", ignore=path, whitespace="exact")
+    document = Text("<a><b><a> <c/> </a></b> <a>t</a></a>")
+    assert fslp.equal(Text(fslp.canon(document, laws=laws)), document, laws=laws)
+
+
+def test_an_associative_node_makes_no_path_match():
+    with pytest.warns(fslp.UsageWarning, match="--ignore /a/a matches nothing"):
+        fslp.digest(Text("<a/>"), laws=Laws(associative="a", ignore="/a/a"))
+
+
 @given(cases(["xml"]))
 def test_documents_agree_with_the_grammar_of_their_forest(case):
     def elements(node):

@@ -136,6 +136,10 @@ void Denotation::begin(Item& item, State* state) {
         "free band and not supported; use --set, or drop one of the two laws",
         reader_->line());
   }
+  // The law is void where the children that it would splice are ignored, and canon must know that.
+  if (item.marks & kAssociative && item.kind == Kind::Element && paths_.would_ignore(state, item)) {
+    item.marks &= ~kAssociative;
+  }
   bool preserve = !frames_.empty() && frames_.back().preserve;
   frames_.push_back({state, preserve, bool(item.marks & kAssociative)});
   tree_.open(item);

@@ -29,7 +29,17 @@ PathMatcher::State* PathMatcher::move(State* from, const Item& node) {
   uint64_t symbol = (node.named ? number_of(names_, node.name) : 0) << 32 |
                     number_of(spaces_, node.space) << 4 | uint64_t(node.kind);
   State*& to = from->next[symbol];
-  if (to) return to;
+  return to ? to : to = state_of(targets_of(from, node));
+}
+
+bool PathMatcher::would_ignore(const State* from, const Item& node) const {
+  return std::ranges::any_of(automaton_.accepting, [&](auto accepting) {
+    return automaton_.marks[accepting.second] & kIgnored &&
+           std::ranges::binary_search(targets_of(from, node), accepting.first);
+  });
+}
+
+std::vector<uint32_t> PathMatcher::targets_of(const State* from, const Item& node) const {
   std::vector<uint32_t> targets;
   for (const auto& [source, kinds, name, space, target] : automaton_.moves) {
     if (kinds >> int(node.kind) & 1 && (!name || (node.named && *name == node.name)) &&
@@ -39,7 +49,7 @@ PathMatcher::State* PathMatcher::move(State* from, const Item& node) {
   }
   std::ranges::sort(targets);
   targets.erase(std::unique(targets.begin(), targets.end()), targets.end());
-  return to = state_of(std::move(targets));
+  return targets;
 }
 
 // A state is made when a node first reaches it, so that is when its paths have matched.

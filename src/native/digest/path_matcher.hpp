@@ -33,10 +33,13 @@ class PathMatcher {
 
   State* start() { return state_of({0}); }
   State* step(State* from, const Item& node) { return from->stuck ? nowhere_ : move(from, node); }
+  // Whether a child like `node` would be ignored. Asking does not make a path match.
+  bool would_ignore(const State* from, const Item& node) const;
   const std::vector<bool>& matched() const { return matched_; }
 
  private:
   State* move(State* from, const Item& node);
+  std::vector<uint32_t> targets_of(const State* from, const Item& node) const;
   State* state_of(std::vector<uint32_t> members);
 
   PathAutomaton automaton_;
