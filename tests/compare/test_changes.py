@@ -174,6 +174,10 @@ def test_output_is_deterministic_and_knows_when_only_order_differs(case):
         assert first.only_order == (reordered and not first.equal)
 
 
+def test_white_space_that_moves_past_a_text_is_only_order():
+    assert fslp.diff(Text("<a> <b/>t<c/></a>"), Text("<a>t<c/><b/> </a>")).only_order
+
+
 @MANY
 @given(cases())
 def test_query_finds_the_path_of_each_change(case):

@@ -33,9 +33,11 @@ void Tape::open(const Item& item) {
 
 void Tape::leaf(const Item& item) {
   fold_.leaf(item);
-  if (!item.blank) sum_of_leaves_ += fold_.latest();
+  // White space after other text is not flagged as blank, and these sums must not depend on order.
+  bool blank = item.blank || (item.kind == Kind::Text && is_blank(item.value));
+  if (!blank) sum_of_leaves_ += fold_.latest();
   if (!frames_.empty()) {
-    frames_.back().entry.leaves += !item.blank;
+    frames_.back().entry.leaves += !blank;
     ++frames_.back().entry.width;
   }
   Entry entry{item};
