@@ -19,7 +19,7 @@ from fslp.native import archive
 from fslp.native.drafts import Draft, Drafter
 
 CAPACITY = 12 << 20  # reading a block takes two to three times this much memory
-_LEVEL, _BEST_LEVEL = 11, 19  # of Zstandard
+_LEVEL, _BEST_LEVEL = 9, 19  # of Zstandard
 _SMALL = 1 << 18  # up to this size, the best level takes no time to speak of
 _THOROUGH = 1 << 20  # about the most of a block that it is used on
 
