@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.inputs import Inputs
-from benchmarks.measuring import MB
+from benchmarks.measuring import MB, core_ticks
 from benchmarks.page import page
 
 SECTIONS = ("archives", "comparing", "queries", "datasets", "shapes", "grammars")
@@ -28,12 +28,14 @@ def main() -> None:
         peers = options.folder / "peers.tsv"
         inputs = Inputs(files, Path(scratch), peers if peers.exists() else None, options.huge * MB)
         sections = []
+        before = core_ticks()
         for name in options.only or SECTIONS:
             print(f"measuring {name}", file=sys.stderr)
             section = importlib.import_module(f"benchmarks.{name}").section
             chart = [options.output.with_suffix(".svg")] if options.output else []
             sections.append(section(inputs, *chart if name == "archives" else ()))
-        text = page(inputs, sections)
+        worked, stolen = (now - then for now, then in zip(core_ticks(), before, strict=True))
+        text = page(inputs, sections, stolen / max(worked + stolen, 1))
     if options.output:
         options.output.write_text(text, "utf-8")
     print(text, end="")

@@ -7,7 +7,7 @@ from pathlib import Path
 from shlex import quote
 
 from benchmarks.inputs import Inputs
-from benchmarks.measuring import FSLP, MB, Section, Target, measure, table
+from benchmarks.measuring import FSLP, MB, Section, Target, measure, side_by_side, table
 
 _BLOCK = 10_000  # records that are generated at once
 _EDITS = 1000
@@ -20,9 +20,10 @@ def section(inputs: Inputs) -> Section:
         records = _export(old, new, size)
         command = FSLP, "diff", "--records", "--key", "$=id", "--report", "json", old, new
         report = inputs.scratch / "report.json"
-        both = measure("taskset", "-c", "0,1", *command, output=report, status=[1])
+        measure(*command, output=report, status=[1])
         assert [c["new"] for c in json.loads(report.read_bytes())["changes"]] == ["edited"] * _EDITS
-        one = measure("taskset", "-c", "0", *command, status=[1])
+        pinned = (("taskset", "-c", cores, *command) for cores in ("0,1", "0"))
+        both, one = side_by_side(*pinned, status=[1])
         digest = measure(FSLP, "hash", "--records", old)
         a, b = (f"<(jq -cS . {quote(str(side))}/* | LC_ALL=C sort)" for side in folders)
         peer = measure("bash", "-c", f"diff {a} {b}", status=[1])
@@ -39,7 +40,7 @@ def section(inputs: Inputs) -> Section:
     text = (
         f"`fslp diff --records` on generated JSON Lines, in 3 and in 8 shards, in another order "
         f"and with {_EDITS:,} records edited. The peer runs `jq -cS . | sort` on both sides at "
-        "once, then `diff`."
+        "once, then `diff`. Two cores and one core take three turns."
     )
     headings = ["MB a side", "Records a side", "Two cores", "One core", "Peer", "Times as fast"]
     headings.append("`hash` of a side")

@@ -58,6 +58,13 @@ def side_by_side(*commands: Sequence[str | Path], status: Sequence[int] = (0,)) 
     return [min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)]
 
 
+def core_ticks() -> tuple[int, int]:
+    """The ticks that the cores have worked, and those for which the host has kept them waiting."""
+    fields = Path("/proc/stat").read_text().split()[1:9]
+    user, nice, system, _, _, hard, soft, stolen = map(int, fields)
+    return user + nice + system + hard + soft, stolen
+
+
 def seconds(value: float) -> str:
     return f"{value * 1000:.0f} ms" if value < 0.9995 else f"{value:.{int(value < 100)}f} s"
 

@@ -29,13 +29,14 @@ letters of their values permuted, so that no compressor gains from the repetitio
 
 These figures are from {files} files of {size:,.0f} MB in all, on {cores} cores of {processor}, with
 Python {python}, {peers}.
+The cores waited for their host ("steal") for {stolen:.0%} of the time in which they had work.
 
 ## Targets
 
 {summary}"""
 
 
-def page(inputs: Inputs, sections: Sequence[Section]) -> str:
+def page(inputs: Inputs, sections: Sequence[Section], stolen: float) -> str:
     targets = [target for section in sections for target in section.targets]
     missed = sum(not target.is_met for target in targets)
     peers = [f"{name} {version(name)}" for name in _PACKAGES]
@@ -46,6 +47,7 @@ def page(inputs: Inputs, sections: Sequence[Section]) -> str:
         size=sum(file.stat().st_size for file in inputs.files) / MB,
         cores=os.cpu_count(),
         processor=_processor(),
+        stolen=stolen,
         python=platform.python_version(),
         peers=", ".join(peers),
         summary=f"{len(targets) - missed} of {len(targets)} are met.",
