@@ -25,18 +25,27 @@ PathMatcher::PathMatcher(PathAutomaton automaton)
   nowhere_ = state_of({});
 }
 
-PathMatcher::State* PathMatcher::move(State* from, const Item& node) {
-  uint64_t symbol = (node.named ? number_of(names_, node.name) : 0) << 32 |
-                    number_of(spaces_, node.space) << 4 | uint64_t(node.kind);
-  State*& to = from->next[symbol];
-  return to ? to : to = state_of(targets_of(from, node));
+inline uint64_t PathMatcher::symbol_of(const Item& node) const {
+  return (node.named ? number_of(names_, node.name) : 0) << 32 |
+         number_of(spaces_, node.space) << 4 | uint64_t(node.kind);
 }
 
-bool PathMatcher::would_ignore(const State* from, const Item& node) const {
-  return std::ranges::any_of(automaton_.accepting, [&](auto accepting) {
-    return automaton_.marks[accepting.second] & kIgnored &&
-           std::ranges::binary_search(targets_of(from, node), accepting.first);
-  });
+PathMatcher::State* PathMatcher::move(State* from, const Item& node) {
+  State*& to = from->next[symbol_of(node)];
+  if (!to) to = state_of(targets_of(from, node));
+  return to;
+}
+
+bool PathMatcher::would_ignore(State* from, const Item& node) {
+  auto [known, is_new] = from->ignores.try_emplace(symbol_of(node));
+  if (is_new) {
+    std::vector<uint32_t> targets = targets_of(from, node);
+    known->second = std::ranges::any_of(automaton_.accepting, [&](auto accepting) {
+      auto [member, path] = accepting;
+      return automaton_.marks[path] & kIgnored && std::ranges::binary_search(targets, member);
+    });
+  }
+  return known->second;
 }
 
 std::vector<uint32_t> PathMatcher::targets_of(const State* from, const Item& node) const {

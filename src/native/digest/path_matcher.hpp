@@ -27,6 +27,7 @@ class PathMatcher {
     Marks marks = 0;
     bool stuck = true;  // no move leaves it
     std::unordered_map<uint64_t, State*> next;
+    std::unordered_map<uint64_t, bool> ignores;
   };
 
   explicit PathMatcher(PathAutomaton automaton);
@@ -34,11 +35,12 @@ class PathMatcher {
   State* start() { return state_of({0}); }
   State* step(State* from, const Item& node) { return from->stuck ? nowhere_ : move(from, node); }
   // Whether a child like `node` would be ignored. Asking does not make a path match.
-  bool would_ignore(const State* from, const Item& node) const;
+  bool would_ignore(State* from, const Item& node);
   const std::vector<bool>& matched() const { return matched_; }
 
  private:
   State* move(State* from, const Item& node);
+  uint64_t symbol_of(const Item& node) const;
   std::vector<uint32_t> targets_of(const State* from, const Item& node) const;
   State* state_of(std::vector<uint32_t> members);
 
