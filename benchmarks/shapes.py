@@ -12,8 +12,8 @@ from fslp.compressors.columns import MAX_NODES
 from fslp.compressors.dag import Dag
 from fslp.compressors.optimal import optimal
 from fslp.compressors.repair import repair
+from fslp.document.compression import compress, decompress
 from fslp.document.document import Document
-from fslp.document.files import compress, decompress
 from fslp.document.loading import load
 from fslp.errors import Error
 from fslp.grammar.forest import Forest

@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <string>
 
+#include "canon/writer.hpp"
+#include "compare/tape.hpp"
 #include "core/error.hpp"
 #include "core/events.hpp"
-#include "core/unescape.hpp"
-#include "diff/tape.hpp"
-#include "digest/denotation.hpp"
-#include "digest/writer.hpp"
+#include "equality/normalizer.hpp"
+#include "formats/unescape.hpp"
 #include "support.hpp"
 
 namespace fslp {
@@ -53,7 +53,7 @@ class Transcript final : public Sink {
 };
 
 inline void denote(Format format, std::string_view input, const Plan& plan, Tree& tree) {
-  Denotation denotation(format, plan, true, tree);
+  Normalizer denotation(format, plan, true, tree);
   denotation.reader().feed(input);
   denotation.reader().finish();
 }

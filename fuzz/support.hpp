@@ -7,7 +7,7 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "core/expat.hpp"
+#include "formats/expat.hpp"
 
 namespace fslp {
 

@@ -9,12 +9,12 @@ PACKAGE = Path(__file__).parent.parent / "src" / "fslp"
 
 # Lowest first. Parts on one line may not import each other.
 LAYERS = [
-    "errors kinds terminal",
+    "errors kinds terminal threads",
     "native",
     "grammar",
     "compressors paths",
     "equality",
-    "document",
+    "io formats archive document",
     "compare queries schema",
     "datasets",
     "__init__",

@@ -70,7 +70,7 @@ def test_the_public_surface_is_the_pinned_one():
 
 
 def test_the_library_page_names_all_of_the_package():
-    page = (Path(__file__).parent.parent / "docs/library.md").read_text("utf-8")
+    page = (Path(__file__).parent.parent / "docs/manual/library.md").read_text("utf-8")
     assert [name for name in fslp.__all__ if f"`{name}" not in page] == []
 
 

@@ -4,24 +4,24 @@
 >>> fslp.equal({"tags": ["a", "b"]}, {"tags": ["b", "a"]}, laws=fslp.Laws(unordered="tags"))
 True
 
-What is named here, and the modules that docs/library.md lists, keep working in every release.
+What is named here, and the modules that docs/manual/library.md lists, keep working in every release.
 """
 
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fslp.compare.api import diff as diff
+    from fslp.compare.api import equal as equal
     from fslp.compare.canonical import canon as canon
     from fslp.compare.canonical import digest as digest
     from fslp.compare.changes import Change as Change
     from fslp.compare.changes import Diff as Diff
-    from fslp.compare.verdict import diff as diff
-    from fslp.compare.verdict import equal as equal
     from fslp.datasets.comparing import diff_records as diff_records
     from fslp.datasets.comparing import equal_records as equal_records
     from fslp.datasets.hashing import digest_records as digest_records
+    from fslp.document.compression import compress as compress
+    from fslp.document.compression import decompress as decompress
     from fslp.document.document import Document as Document
-    from fslp.document.files import compress as compress
-    from fslp.document.files import decompress as decompress
     from fslp.document.loading import load as load
     from fslp.document.source import Text as Text
     from fslp.equality.laws import Laws as Laws
@@ -41,11 +41,11 @@ else:
         for module, names in {
             "compare.canonical": "canon digest",
             "compare.changes": "Change Diff",
-            "compare.verdict": "diff equal",
+            "compare.api": "diff equal",
             "datasets.comparing": "diff_records equal_records",
             "datasets.hashing": "digest_records",
             "document.document": "Document",
-            "document.files": "compress decompress",
+            "document.compression": "compress decompress",
             "document.loading": "load",
             "document.source": "Text",
             "equality.laws": "Laws",

@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
+from fslp.compare.api import diff
 from fslp.compare.plan import Keys
-from fslp.compare.verdict import diff
 from fslp.equality.laws import Laws
 
 __all__ = ["assert_equal"]

@@ -8,8 +8,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support.archives import Bytes, Chunk, Reader, specified
 
-from fslp.document.archive import chunks
-from fslp.document.archive.container import Fields, varints
+from fslp.archive import chunks
+from fslp.archive.container import Fields, varints
 from fslp.errors import Error
 from fslp.native import archive, drafts
 

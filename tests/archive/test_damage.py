@@ -21,7 +21,7 @@ from support.archives import (
 from support.shapes import CLOSE, leaf, opening, pack
 
 import fslp
-from fslp.document.facts import facts
+from fslp.document.info import facts
 from fslp.native import shape
 
 SMALL = ["catalogue.xml.best", "ledger.json", "signs.xml", "tower.slp"]

@@ -6,7 +6,7 @@ import pytest
 from support.archives import DOCS, GOLDEN, Reader, unpacked
 
 import fslp
-from fslp.document.archive import block, chunks, unpacking
+from fslp.archive import block, chunks
 
 ARCHIVES = sorted(GOLDEN.glob("*.fslp"))
 
@@ -38,7 +38,7 @@ def test_between_them_they_use_all_of_the_format():
     assert reader.used >= {
         *(f"{role} in codec {n}" for role in ("stream", "outline", "spelling") for n in codecs),
         *(f"layout {layout}" for layout in range(block.PATTERN + 1)),
-        *(f"format {code}" for code in range(len(unpacking.FORMAT_CODES))),
+        *(f"format {code}" for code in range(len(reader.FORMAT_CODES))),
         *(f"kind {kind}" for kind in range(13)),
         *(f"trait {trait}" for trait in (0x10, 0x20, 0x40, 0x80)),
         *(f"pattern byte {byte}" for byte in (1, 2, 3, 4)),

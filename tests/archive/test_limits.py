@@ -10,8 +10,8 @@ from zlib import crc32
 import pytest
 from support.archives import Block, Chunk, Stream, archive_of, frames_of, numbers, packed, sized
 
-from fslp.document.archive import chunks
-from fslp.document.archive.container import Fields
+from fslp.archive import chunks
+from fslp.archive.container import Fields
 from fslp.native import drafts
 
 pytestmark = pytest.mark.unsanitized

@@ -14,19 +14,19 @@ from support.archives import Reader, blocks_of, packed, unpacked
 from support.spellings import document, documents
 
 import fslp
+from fslp.archive import writer
 from fslp.document import source
-from fslp.document.archive import packing
-from fslp.document.facts import facts
-from fslp.document.labels import Label
+from fslp.document.info import facts
 from fslp.document.lookup import WITHOUT_TEXT
+from fslp.formats.labels import Label
 from fslp.native import stream
 
-capacities = st.sampled_from([1, 300, 700, 2000, packing.CAPACITY])
+capacities = st.sampled_from([1, 300, 700, 2000, writer.CAPACITY])
 
 
 def in_blocks(data, capacity, **options):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(packing, "CAPACITY", capacity)
+        patch.setattr(writer, "CAPACITY", capacity)
         return packed(data, **options)
 
 
@@ -168,7 +168,7 @@ def records(seed, count):
 @pytest.mark.parametrize("seed", range(3))
 def test_records_with_every_kind_of_stream(seed, best):
     data = json.dumps(list(records(seed, 9000 if best else 2000)), indent=seed or None).encode()
-    archive = in_blocks(data, [packing.CAPACITY, 400_000][seed == 1], best=best)
+    archive = in_blocks(data, [writer.CAPACITY, 400_000][seed == 1], best=best)
     check("json", data, archive)
     assert len(archive) < 0.9 * len(lzma.compress(data, preset=1))
     streams = [stream for block in blocks_of(archive) for stream in block.streams]
@@ -234,7 +234,7 @@ def test_conformance_files(test_data):
                     packed(file, format=format)
                 continue
             accepted += 1
-            for capacity in 1, packing.CAPACITY:
+            for capacity in 1, writer.CAPACITY:
                 assert unpacked(in_blocks(file, capacity, format=format)) == file.read_bytes(), file
     assert accepted > 150
 

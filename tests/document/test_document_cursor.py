@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fslp.document.archive import packing
-from fslp.document.archive.block import Block
+from fslp.archive import writer
+from fslp.archive.block import Block
 from fslp.document.cursor import DocumentCursor
 from fslp.document.loading import load
 
@@ -38,13 +38,13 @@ def check_json(cursor, value):
 @given(json_values, st.sampled_from([200, 1 << 20]))
 def test_json_reads_as_json_loads_does(value, capacity):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(packing, "CAPACITY", capacity)
+        patch.setattr(writer, "CAPACITY", capacity)
         check_json(cursor_on(json.dumps(value, indent=1), format="json"), value)
 
 
 @pytest.mark.parametrize("capacity", [20_000, 1 << 24])
 def test_maps_and_many_columns_in_any_order(monkeypatch, capacity):
-    monkeypatch.setattr(packing, "CAPACITY", capacity)
+    monkeypatch.setattr(writer, "CAPACITY", capacity)
     value = {f"key {i}": {f"field {i % 90}": i, "text": f"é{i}"} for i in range(2000)}
     document = load(json.dumps(value).encode())
     assert (len(list(document._blocks())) > 2) == (capacity == 20_000)
@@ -75,7 +75,7 @@ XML = """<?xml version="1.0"?>
 
 @pytest.mark.parametrize("capacity", [100, 1 << 20])
 def test_xml_reads_as_element_tree_does(monkeypatch, capacity):
-    monkeypatch.setattr(packing, "CAPACITY", capacity)
+    monkeypatch.setattr(writer, "CAPACITY", capacity)
     builder = ElementTree.TreeBuilder(insert_comments=True, insert_pis=True)
     expected = ElementTree.fromstring(XML, ElementTree.XMLParser(target=builder))
     root = cursor_on(XML)

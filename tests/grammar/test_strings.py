@@ -81,7 +81,7 @@ def test_comparisons_agree_with_the_text(example, random):
 
 
 def specified_digest(letters):
-    """The rounds as docs/grammar-digest.md gives them, on the expanded string."""
+    """The rounds as docs/specifications/grammar-digest.md gives them, on the expanded string."""
 
     def digest(*parts):
         return sha256(b"".join(parts)).digest()

@@ -10,7 +10,7 @@ from support.reading import damaged, events, json_documents, spelling
 
 import fslp
 from fslp import kinds
-from fslp.document.objects import parsed
+from fslp.formats.objects import parsed
 from fslp.native import stream
 
 MANY = settings(max_examples=max(300, settings().max_examples))

@@ -9,7 +9,7 @@ import threading
 import pytest
 
 import fslp
-from fslp.document.output import atomic_output
+from fslp.io.output import atomic_output
 
 
 @pytest.fixture(params=["hard links", "no hard links"])

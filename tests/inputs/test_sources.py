@@ -15,7 +15,7 @@ import fslp
 from fslp import Text
 from fslp.document import source as source_module
 from fslp.document.source import Source
-from fslp.document.zstd import zstd
+from fslp.io.zstd import zstd
 
 PACKERS = {"gz": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress, "zst": zstd.compress}
 SAMPLES = {

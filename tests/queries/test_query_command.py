@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from fslp.document.archive import block
+from fslp.archive import block
 from fslp.document.loading import load
 from fslp.queries.searching import count, query
 

@@ -1,4 +1,4 @@
-"""A slow reader of archives that follows docs/format.md, and shares no code with the real one.
+"""A slow reader of archives that follows docs/specifications/format.md, and shares no code with the real one.
 
 It also writes an archive's parts back with right checksums, whatever was done to them.
 """
@@ -14,7 +14,7 @@ from zlib import crc32
 from support.shapes import CLOSE, read_by_the_specification
 
 import fslp
-from fslp.document.zstd import zstd
+from fslp.io.zstd import zstd
 
 MAGIC = b"\x89FSLP\x01"
 DOCS = Path(__file__).parents[2] / "docs"

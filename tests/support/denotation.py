@@ -1,4 +1,4 @@
-"""Small documents, and what they denote under laws, by the words of docs/equality.md."""
+"""Small documents, and what they denote under laws, by the words of docs/manual/equality.md."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""docs/hash.md, as a program."""
+"""docs/manual/hash.md, as a program."""
 
 import json
 from decimal import Decimal

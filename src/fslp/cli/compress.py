@@ -14,7 +14,7 @@ from argparse import ArgumentParser, Namespace
 
 from fslp.cli.batch import add_files, for_each_file
 from fslp.cli.options import add_input, reading
-from fslp.document.files import compress
+from fslp.document.compression import compress
 from fslp.errors import Error
 
 

@@ -19,9 +19,9 @@ from argparse import ArgumentParser, Namespace
 from fslp.cli.options import add_input, reading
 from fslp.compressors.conversion import METHODS, TARGETS, convert
 from fslp.document.loading import document_of, grammar_of
-from fslp.document.output import atomic_output
 from fslp.document.source import Source
 from fslp.errors import blame
+from fslp.io.output import atomic_output
 
 
 def configure(parser: ArgumentParser) -> None:

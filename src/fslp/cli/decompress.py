@@ -9,7 +9,7 @@ examples:
 from argparse import ArgumentParser, Namespace
 
 from fslp.cli.batch import add_files, for_each_file
-from fslp.document.files import decompress, verify
+from fslp.document.compression import decompress, verify
 from fslp.errors import Error
 
 

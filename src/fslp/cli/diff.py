@@ -17,7 +17,7 @@ from collections.abc import Callable
 from typing import Any
 
 from fslp.cli import options as shared
-from fslp.compare import verdict
+from fslp.compare import api
 from fslp.compare.changes import REPORTS, Diff
 from fslp.errors import Error
 
@@ -60,7 +60,7 @@ def run(options: Namespace) -> int:
     equal: Callable[..., bool]
     diff: Callable[..., Diff]
     if not options.records:
-        equal, diff = verdict.equal, verdict.diff
+        equal, diff = api.equal, api.diff
         arguments["exact"] = options.exact
     elif options.exact:
         raise Error(

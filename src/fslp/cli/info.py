@@ -11,7 +11,7 @@ examples:
 from argparse import ArgumentParser, Namespace
 
 from fslp.cli.options import add_input, reading
-from fslp.document.facts import facts
+from fslp.document.info import facts
 from fslp.grammar.integers import digits
 
 

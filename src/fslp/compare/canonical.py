@@ -62,7 +62,7 @@ def digest(
 ) -> str:
     """Return 64 hexadecimal digits that are the same exactly for inputs equal under `laws`.
 
-    They are the same on every machine and in every release; docs/hash.md specifies them.
+    They are the same on every machine and in every release; docs/manual/hash.md specifies them.
     """
     plan = Plan(laws)
     result = digest_under(source, plan, format=format, encoding=encoding)

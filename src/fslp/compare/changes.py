@@ -24,7 +24,7 @@ class Value(NamedTuple):
     def plain(self) -> Any:
         if not self.is_json:
             return self.text
-        from fslp.document.objects import parsed
+        from fslp.formats.objects import parsed
 
         return parsed(self.text)
 

@@ -18,7 +18,7 @@ _MOST_TRIALS = 10_000  # in one gap, of pairs that are not at the same position
 
 
 class Leftovers(NamedTuple):
-    """One node's children that did not cancel. See src/native/diff/siblings.hpp."""
+    """One node's children that did not cancel. See src/native/compare/siblings.hpp."""
 
     attributes: list[Node]
     children: list[Node]

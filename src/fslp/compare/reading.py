@@ -42,7 +42,7 @@ class Reader:
 
                 return Read(source.name, source.format, grammar_of(source))
             streams = [
-                native.Denotation(
+                native.Normalizer(
                     source.format, self._compiled, isinstance(tree, native.Tape), tree
                 )
                 for tree in trees

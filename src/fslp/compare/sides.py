@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from fslp.compare.changes import Key, Place, Value
 from fslp.compare.matching import Leftovers
-from fslp.document.markup import UNRESOLVED, XML_NAMESPACE
+from fslp.formats.markup import UNRESOLVED, XML_NAMESPACE
 from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NUMBER, OBJECT, TEXT
 from fslp.native.compare import Node, Tape
 

@@ -26,7 +26,7 @@ def digest_records(
     """Return 64 hexadecimal digits that are the same exactly for equal datasets.
 
     A sum of digests would be cheaper, but without a secret key collisions of sums can be found.
-    So the digests are sorted, in slices; docs/hash.md specifies how.
+    So the digests are sorted, in slices; docs/manual/hash.md specifies how.
     """
     plan = Plan(laws)
     result = digest_records_under(

@@ -97,7 +97,7 @@ def summarise(piece: Piece, job: Job, keep: Callable[[Batch], None] | None = Non
         first = cutter.count
 
     with text_of(piece, job.reading) as (format, chunks):
-        stream = native.Denotation(format, job.compiled(piece.layout), False, cutter)
+        stream = native.Normalizer(format, job.compiled(piece.layout), False, cutter)
         lines = 0
         for offset, chunk in _polled(chunks, job):
             if piece.span:
@@ -166,7 +166,7 @@ def _extract(
     tape = native.Tape(job.key)
     cutter = native.RecordCutter(tape, numbers)
     with text_of(piece, job.reading) as (format, chunks):
-        stream = native.Denotation(format, plan, True, cutter)
+        stream = native.Normalizer(format, plan, True, cutter)
         for _, chunk in _polled(chunks, job):
             stream.feed(chunk)
             if cutter.count > numbers[-1] + 1:  # the next one has begun

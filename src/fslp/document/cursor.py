@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 from xml.etree.ElementTree import Element, TreeBuilder
 
 from fslp import kinds
-from fslp.document.archive.container import damaged
-from fslp.document.labels import Label
+from fslp.archive.container import damaged
 from fslp.document.lookup import WITHOUT_TEXT, Lookup
-from fslp.document.markup import UNRESOLVED
 from fslp.errors import blame
+from fslp.formats.labels import Label
+from fslp.formats.markup import UNRESOLVED
 from fslp.grammar.brackets import CLOSE, OPEN, bracket_string
 from fslp.grammar.cursor import Cursor
 from fslp.grammar.integers import from_signed

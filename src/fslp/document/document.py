@@ -7,8 +7,8 @@ from functools import cached_property
 from io import BytesIO
 from typing import TYPE_CHECKING
 
-from fslp.document.archive.block import MOST_EVENTS, Block, Values
-from fslp.document.archive.unpacking import ArchiveReader
+from fslp.archive.block import MOST_EVENTS, Block, Values
+from fslp.archive.reader import ArchiveReader
 from fslp.errors import blame
 
 if TYPE_CHECKING:

@@ -42,8 +42,8 @@ def document_of(source: Source) -> Document:
     if source.is_archive:
         with blame(source.name):
             return Document._from_archive(source.archive.whole(), source.name)
-    from fslp.document.archive.packing import write_archive
-    from fslp.document.archive.planning import Effort
+    from fslp.archive.planning import Effort
+    from fslp.archive.writer import write_archive
 
     frames: list[bytes] = []
     write_archive(source, frames.append, Effort.NONE)

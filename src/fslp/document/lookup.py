@@ -7,9 +7,9 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from fslp import kinds
-from fslp.document.archive.block import MOST_EVENTS, Block, Values
-from fslp.document.labels import Label
+from fslp.archive.block import MOST_EVENTS, Block, Values
 from fslp.errors import blame
+from fslp.formats.labels import Label
 from fslp.native import shape
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeGuard
 
-from fslp.document import decoding
-from fslp.document.streams import Stream, read_some, unpacked
 from fslp.errors import Error, blame
+from fslp.io import decoding
+from fslp.io.streams import Stream, read_some, unpacked
 
 if TYPE_CHECKING:
     from fslp.grammar.forest import Forest
@@ -123,7 +123,7 @@ class Source:
         elif hasattr(origin, "_archive_file"):
             file = origin._archive_file()
         else:
-            from fslp.document.objects import spelled
+            from fslp.formats.objects import spelled
 
             format, text = spelled(origin)
             file, encoding = io.BytesIO(text), decoding.UTF8
@@ -156,7 +156,7 @@ class Source:
         return Stream(read)
 
     def _start_archive(self, twin: Stream | None) -> None:
-        from fslp.document.archive.unpacking import ArchiveReader
+        from fslp.archive.reader import ArchiveReader
 
         archive = self.archive = ArchiveReader(self.stream, twin)
         self.format, self.encoding, self.bom = archive.format, archive.encoding, archive.bom

@@ -21,7 +21,7 @@ _SHORT = 16  # spines and rows up to this length are written out, which is easie
 
 
 def forest_digest(forest: Forest) -> bytes:
-    """The 32 bytes that docs/grammar-digest.md specifies."""
+    """The 32 bytes that docs/specifications/grammar-digest.md specifies."""
     program: StringProgram[str] = StringProgram()
     string = bracket_string(program, forest)
     parser = Parser(program, spell_text)

@@ -10,7 +10,7 @@ from fslp.errors import Error, blame
 
 WHITESPACE = ("exact", "indent", "collapse")
 
-# What the paths say of a node. Keep in step with `Marks` in src/native/digest/tree.hpp.
+# What the paths say of a node. Keep in step with `Marks` in src/native/equality/tree.hpp.
 UNORDERED: Final = 1
 IDEMPOTENT: Final = 2
 ASSOCIATIVE: Final = 4

@@ -4,7 +4,7 @@ SLICES: int
 
 _Move = tuple[int, int, bytes | None, bytes | None, int]
 _KeyFields = Sequence[Sequence[tuple[bool, str]]]
-# attributes, children, spliced, count, sample, missing, repeated: see diff/siblings.hpp
+# attributes, children, spliced, count, sample, missing, repeated: see compare/siblings.hpp
 _Leftovers = tuple[list[Node], list[Node], list[Node], int, list[int], list[Node], list[Node]]
 
 class Plan:
@@ -21,7 +21,7 @@ class Plan:
 
 class Tree: ...
 
-class Denotation:
+class Normalizer:
     line: int
     matched: list[int]
     def __init__(self, format: str, plan: Plan, placed: bool, tree: Tree, /) -> None: ...

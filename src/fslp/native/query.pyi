@@ -19,10 +19,10 @@ def product(
     most_runs: int,
     /,
 ) -> tuple[bytes, memoryview, memoryview] | None:
-    """Relabel a grammar by an automaton. See query/product.hpp."""
+    """Relabel a grammar by an automaton. See queries/product.hpp."""
 
 class Reach:
-    """A list of nodes for each of some contexts. See query/reach.hpp."""
+    """A list of nodes for each of some contexts. See queries/reach.hpp."""
 
     @staticmethod
     def one_each(nodes: _Numbers, /) -> Reach: ...
@@ -45,7 +45,7 @@ class Reach:
     def least(self, weights: _Numbers, /) -> memoryview: ...
 
 class Table:
-    """A document's nodes, numbered in preorder. See query/table.hpp."""
+    """A document's nodes, numbered in preorder. See queries/table.hpp."""
 
     def read(self, format: str, chunks: Iterable[bytes], with_values: bool, /) -> None: ...
     def add_label(self, kind: int, name: str | None, prefix: str, space: str) -> int: ...

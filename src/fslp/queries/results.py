@@ -61,7 +61,7 @@ class InTable:
                 from fslp.queries.xpath import string_values
 
                 return string_values(self._table, memoryview(array("I", [node])), str)[0]
-            from fslp.document.objects import parsed
+            from fslp.formats.objects import parsed
 
             return parsed(self.text(node))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fslp.document.labels import Label
+from fslp.formats.labels import Label
 from fslp.paths.steps import CHILD, DESCENDANT, JSON_VALUES, Step
 from fslp.paths.syntax import Call, Path
 

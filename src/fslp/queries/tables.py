@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fslp.document.labels import Label
+from fslp.formats.labels import Label
 from fslp.native.query import Table
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from functools import reduce
 from itertools import islice
 from typing import Any
 
-from fslp.document.markup import UNRESOLVED
+from fslp.formats.markup import UNRESOLVED
 from fslp.native.query import NONE, Reach, Table
 from fslp.paths.steps import Step
 from fslp.paths.syntax import Call, Path

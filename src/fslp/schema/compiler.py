@@ -7,7 +7,7 @@ that the states that were expected at a fault can be put into words.
 
 from collections.abc import Iterator, Set
 
-from fslp.document.labels import BLANK, COMMENT, TEXT
+from fslp.formats.labels import BLANK, COMMENT, TEXT
 from fslp.grammar import regular
 from fslp.grammar.regular import SEQUENCE, STAR
 from fslp.grammar.transitions import Row, Table, TooLarge

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cache
 
 from fslp import kinds
-from fslp.document.labels import BLANK, COMMENT, TEXT, Label
+from fslp.formats.labels import BLANK, COMMENT, TEXT, Label
 from fslp.grammar.forest import Forest
 from fslp.grammar.stops import Stop
 from fslp.schema import places

@@ -8,10 +8,10 @@ import re
 from collections.abc import Collection, Iterator
 
 from fslp.document.document import Document
-from fslp.document.labels import BLANK
 from fslp.document.loading import document_of
 from fslp.document.source import Source
-from fslp.document.streams import Stream
+from fslp.formats.labels import BLANK
+from fslp.io.streams import Stream
 from fslp.schema.dtd import Dtd
 
 _CDATA = b"<![CDATA["

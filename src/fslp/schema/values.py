@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Set
 from typing import NamedTuple
 
-from fslp.document.archive.block import Block
+from fslp.archive.block import Block
 from fslp.document.document import Document
-from fslp.document.labels import TEXT
-from fslp.document.markup import UNRESOLVED
+from fslp.formats.labels import TEXT
+from fslp.formats.markup import UNRESOLVED
 from fslp.schema.dtd import FIXED, Attribute, Dtd, quoted
 
 

@@ -1,6 +1,6 @@
 #include "archive/block.hpp"
 
-#include "core/unescape.hpp"
+#include "formats/unescape.hpp"
 
 namespace fslp::archive {
 namespace {

@@ -3,7 +3,7 @@
 // predictions are added up as logits, with weights that are learned on the way.
 //
 // All arithmetic is on integers, so every machine gives the same bytes. Every constant here is part
-// of the format: docs/format-mixing.md.
+// of the format: docs/specifications/format-mixing.md.
 #include "archive/mixing.hpp"
 
 #include <sys/mman.h>

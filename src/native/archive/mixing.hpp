@@ -1,4 +1,4 @@
-// The context-mixing codec: slow, and small. docs/format-mixing.md defines it.
+// The context-mixing codec: slow, and small. docs/specifications/format-mixing.md defines it.
 #pragma once
 
 #include <span>

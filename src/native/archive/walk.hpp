@@ -1,5 +1,6 @@
 // What the writer and the reader of a block work out alike from its events: each node's parent, the
-// column of each value, and a guess at each event's spelling. docs/format.md has the definitions.
+// column of each value, and a guess at each event's spelling. docs/specifications/format.md has the
+// definitions.
 #pragma once
 
 #include <algorithm>

@@ -5,7 +5,7 @@
 #include "archive/block.hpp"
 #include "archive/mixing.hpp"
 #include "bindings/archive.hpp"
-#include "core/unescape.hpp"
+#include "formats/unescape.hpp"
 
 namespace fslp::archive {
 namespace {

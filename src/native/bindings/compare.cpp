@@ -8,16 +8,16 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings/support.hpp"
-#include "diff/alignment.hpp"
-#include "diff/closeness.hpp"
-#include "diff/features.hpp"
-#include "diff/pairing.hpp"
-#include "diff/records.hpp"
-#include "diff/siblings.hpp"
+#include "canon/writer.hpp"
+#include "compare/alignment.hpp"
+#include "compare/closeness.hpp"
+#include "compare/features.hpp"
+#include "compare/pairing.hpp"
+#include "compare/siblings.hpp"
+#include "datasets/records.hpp"
 #include "digest/dag.hpp"
-#include "digest/denotation.hpp"
-#include "digest/stable.hpp"
-#include "digest/writer.hpp"
+#include "digest/sha256.hpp"
+#include "equality/normalizer.hpp"
 
 namespace fslp {
 namespace {
@@ -99,23 +99,23 @@ void bind_digests(nb::module_& module) {
       });
 
   nb::class_<Tree>(module, "Tree");
-  nb::class_<Denotation>(module, "Denotation")
+  nb::class_<Normalizer>(module, "Normalizer")
       .def(
           "__init__",
-          [](Denotation* self, std::string_view format, const Plan& plan, bool placed, Tree& tree) {
-            new (self) Denotation(format_named(format), plan, placed, tree);
+          [](Normalizer* self, std::string_view format, const Plan& plan, bool placed, Tree& tree) {
+            new (self) Normalizer(format_named(format), plan, placed, tree);
           },
           nb::keep_alive<1, 5>())
       .def("feed",
-           [](Denotation& self, const nb::bytes& chunk) {
+           [](Normalizer& self, const nb::bytes& chunk) {
              std::string_view bytes = view(chunk);
              nb::gil_scoped_release release;
              self.reader().feed(bytes);
            })
       .def(
-          "finish", [](Denotation& self) { self.reader().finish(); }, Unlocked())
-      .def_prop_ro("line", [](Denotation& self) { return self.reader().line(); })
-      .def_prop_ro("matched", [](Denotation& self) {
+          "finish", [](Normalizer& self) { self.reader().finish(); }, Unlocked())
+      .def_prop_ro("line", [](Normalizer& self) { return self.reader().line(); })
+      .def_prop_ro("matched", [](Normalizer& self) {
         return std::vector<int>(self.matched().begin(), self.matched().end());
       });
 

@@ -4,10 +4,10 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings/support.hpp"
-#include "query/printing.hpp"
-#include "query/product.hpp"
-#include "query/table.hpp"
-#include "query/values.hpp"
+#include "queries/printing.hpp"
+#include "queries/product.hpp"
+#include "queries/table.hpp"
+#include "queries/values.hpp"
 
 namespace fslp::query {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "core/error.hpp"
 #include "core/events.hpp"
-#include "core/expat.hpp"
+#include "formats/expat.hpp"
 
 namespace fslp {
 

@@ -44,7 +44,7 @@ inline constexpr std::string_view kUnresolved = "\xEF\xBF\xBF";
 struct Node {
   Kind kind = Kind::Null;
   bool named = false;       // has a name, perhaps an empty one
-  bool needs_dtd = false;   // `value` does not follow from `raw` by core/unescape.hpp
+  bool needs_dtd = false;   // `value` does not follow from `raw` by formats/unescape.hpp
   std::string_view name;    // local name, target or key, unescaped
   std::string_view prefix;  // XML only
   std::string_view space;   // XML only: the namespace URI

@@ -1,4 +1,4 @@
-// The bytes that stand for one node in every digest. docs/hash.md makes them permanent.
+// The bytes that stand for one node in every digest. docs/manual/hash.md makes them permanent.
 #pragma once
 
 #include <algorithm>
@@ -7,7 +7,7 @@
 #include <string>
 
 #include "digest/number.hpp"
-#include "digest/tree.hpp"
+#include "equality/tree.hpp"
 
 namespace fslp {
 

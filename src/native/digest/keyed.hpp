@@ -1,5 +1,5 @@
 // Merkle digests under a random key, in memory that does not grow with the number of children.
-// docs/equality.md gives the chance of a collision.
+// docs/manual/equality.md gives the chance of a collision.
 #pragma once
 
 #include <array>

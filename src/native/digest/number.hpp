@@ -6,7 +6,8 @@
 
 namespace fslp {
 
-// The one spelling of a JSON number's value (see docs/hash.md): `number` itself, or in `scratch`.
+// The one spelling of a JSON number's value (see docs/manual/hash.md): `number` itself, or in
+// `scratch`.
 std::string_view canonical_number(std::string_view number, std::string& scratch);
 
 // A total order on spellings that is by value for canonical ones with no exponent.

@@ -2,7 +2,7 @@
 // its own, and is a single token wherever it occurs.
 #include <utility>
 
-#include "shape/pairing.hpp"
+#include "shape/repair.hpp"
 
 namespace fslp::shape {
 namespace {

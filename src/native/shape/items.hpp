@@ -1,5 +1,6 @@
-// A grammar as one list of items in document order, as docs/format-shape.md describes it. A rule
-// that is used several times is defined where it is first used. The others are written in place.
+// A grammar as one list of items in document order, as docs/specifications/format-shape.md
+// describes it. A rule that is used several times is defined where it is first used. The others are
+// written in place.
 #pragma once
 
 #include "shape/rules.hpp"

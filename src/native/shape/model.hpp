@@ -1,6 +1,7 @@
 // Predicts each item of a shape from its place: first its head, from the parent and the two
 // siblings to the left, then which of the definitions with that head it is, if any.
-// docs/format-shape.md specifies every decision. Changing one changes the archive format.
+// docs/specifications/format-shape.md specifies every decision. Changing one changes the archive
+// format.
 #pragma once
 
 #include <algorithm>

@@ -60,8 +60,8 @@ class Builder : public Dag {
   Grammar finish(const std::function<void()>& poll = {});
 };
 
-// A Builder's grammar as the bytes of docs/format-shape.md. They begin with their codec's id and
-// the number of events.
+// A Builder's grammar as the bytes of docs/specifications/format-shape.md. They begin with their
+// codec's id and the number of events.
 std::string encode(const Grammar& grammar);
 
 // Safe on any bytes: throws Error unless they are a grammar of at most `max_events` events, with

@@ -1,0 +1,1 @@
+"""The .fslp format, which docs/specifications/format.md specifies."""

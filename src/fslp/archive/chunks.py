@@ -1,0 +1,96 @@
+"""Chunks: the byte strings of an archive, each packed by the codec that it names."""
+
+from collections.abc import Callable, Sequence
+
+from fslp.archive.container import Fields, damaged, sized, too_new, varints
+from fslp.io.zstd import zstd
+from fslp.native import archive
+
+STORED, ZSTD, MIXING = range(3)
+
+Check = Callable[[], None]  # called now and then; raises to stop the work
+
+_ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"  # the same in every frame, and so left out
+_WINDOW_BITS = 24
+_SLICE = 1 << 19  # the most that is packed between two checks
+_OWN_TABLES = 256  # a part of this size is worth entropy tables of its own
+
+
+def carry_on() -> None:
+    """The check of work that only a signal can stop."""
+
+
+class Chunk:
+    """A chunk as it stands in an archive."""
+
+    def __init__(self, fields: Fields) -> None:
+        self.codec = fields.number()
+        if self.codec > MIXING:
+            raise too_new(f"codec {self.codec}")
+        self._data = fields.sized()
+        self.size = len(self._data) if self.codec == STORED else fields.number()
+
+    def unpack(self, check: Check = carry_on, *, columns: bytes = b"", base: bytes = b"") -> bytes:
+        """Return the content. `columns` and `base` are what `mixed` and `squeezed` were given."""
+        if self.codec == STORED:
+            return self._data
+        if self.codec == MIXING:
+            return archive.mix_decode(self._data, self.size, columns, check)
+        options: dict[int, int] = {zstd.DecompressionParameter.window_log_max: _WINDOW_BITS}
+        try:
+            decompressor = zstd.ZstdDecompressor(_prefix(base), options)
+            content = decompressor.decompress(_ZSTD_MAGIC + self._data, self.size + 1)
+        except zstd.ZstdError:
+            raise damaged("a chunk cannot be unpacked") from None
+        if len(content) > self.size:
+            raise damaged("a chunk unfolds beyond its size")
+        if len(content) < self.size or not decompressor.eof or decompressor.unused_data:
+            raise damaged("a chunk does not have its size")
+        return content
+
+
+def stored(content: bytes) -> bytes:
+    return varints(STORED) + sized(content)
+
+
+def squeezed(
+    parts: Sequence[bytes], level: int, check: Check = carry_on, *, base: bytes = b""
+) -> bytes:
+    """Return a chunk of the joined parts, packed by Zstandard. It may copy from `base`."""
+    size = sum(map(len, parts))
+    option = zstd.CompressionParameter
+    options: dict[int, int] = {
+        option.compression_level: level,
+        option.window_log: _WINDOW_BITS,
+        option.content_size_flag: False,
+    }
+    compressor = zstd.ZstdCompressor(options=options, zstd_dict=_prefix(base))
+    compressor.set_pledged_input_size(size)
+    packed = []
+    for index, part in enumerate(parts):
+        if index and len(part) >= _OWN_TABLES:
+            packed.append(compressor.flush(compressor.FLUSH_BLOCK))
+        for start in range(0, len(part), _SLICE):
+            check()
+            packed.append(compressor.compress(memoryview(part)[start : start + _SLICE]))
+    packed.append(compressor.flush())
+    return _chunk(ZSTD, b"".join(packed).removeprefix(_ZSTD_MAGIC), parts)
+
+
+def mixed(content: bytes, check: Check, *, columns: bytes = b"") -> bytes:
+    """Return a chunk packed by context mixing. `columns` has a uint32 for each value."""
+    from fslp.native import drafts
+
+    return _chunk(MIXING, drafts.mix_encode(content, columns, check), [content])
+
+
+def _chunk(codec: int, packed: bytes, parts: Sequence[bytes]) -> bytes:
+    size = sum(map(len, parts))
+    if len(packed) + 1 >= size:
+        return stored(b"".join(parts))
+    return varints(codec) + sized(packed) + varints(size)
+
+
+def _prefix(base: bytes) -> tuple[zstd.ZstdDict, int] | None:
+    # Zstandard takes no dictionary of under 8 bytes.
+    return zstd.ZstdDict(base, is_raw=True).as_prefix if len(base) >= 8 else None

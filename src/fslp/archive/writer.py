@@ -1,0 +1,203 @@
+"""Writing an archive."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import TypeVar
+from zlib import crc32
+
+from fslp.archive import chunks, container, planning
+from fslp.archive.block import PLAIN, UNRESOLVED, Block, labels_of
+from fslp.archive.container import Fields, FrameWriter, sized, varints
+from fslp.archive.planning import EVERYWHERE, Effort, Stream
+from fslp.archive.reader import FORMAT_CODES
+from fslp.archive.recoding import Recorder
+from fslp.document.source import Source
+from fslp.errors import Error, blame
+from fslp.io import decoding
+from fslp.native import archive
+from fslp.native.drafts import Draft, Drafter
+from fslp.threads import ThreadPool
+
+CAPACITY = 12 << 20  # reading a block takes two to three times this much memory
+_LEVEL, _BEST_LEVEL = 9, 19  # of Zstandard
+_SMALL = 1 << 18  # up to this size, the best level takes no time to speak of
+_THOROUGH = 1 << 20  # about the most of a block that it is used on
+
+T = TypeVar("T")
+_Job = Callable[[], T]
+_Frame = tuple[int, bytes]
+
+
+def write_archive(
+    source: Source, write: Callable[[bytes], object], effort: Effort, *, allow_hole: bool = False
+) -> None:
+    """Pass the archive of `source` to `write`. Unless this returns, it lacks its last frame."""
+    frames = FrameWriter(write)
+    name = b"" if source.encoding == decoding.UTF8 else source.encoding.encode()
+    format = varints(FORMAT_CODES.index(source.format))
+    original = _Original(source)
+    header = [format + sized(source.bom) + sized(name)]
+    with ThreadPool() as pool:
+        if source.format == "slp":
+            jobs = _grammar_jobs(original.texts(), effort, pool, allow_hole)
+        else:
+            work = partial(_block, effort=effort, pool=pool)
+            jobs = _document_jobs(source.format, original.texts(), work)
+        for frame in pool.in_order(_blamed(source.name, jobs)):
+            # Nothing is written before there is a block, so a small bad input leaves no output.
+            while header:
+                frames.add(container.HEADER, header.pop())
+            while original.recodings:
+                frames.add(container.RECODING, original.recodings.pop(0))
+            frames.add(*frame)
+    frames.add(container.END, varints(original.size) + original.checksum.to_bytes(4, "little"))
+
+
+def shapes(format: str, texts: Iterable[bytes]) -> Iterator[tuple[bytes, list[str]]]:
+    """Yield the coded shape and the labels of each block that a document's archive would have."""
+
+    def work(draft: Draft) -> tuple[bytes, list[str]]:
+        draft.prepare()
+        outlined = archive.Block(draft.outline([]), b"", draft.events, 0, 0)
+        return draft.shape(pool.check), labels_of(outlined)
+
+    with ThreadPool() as pool:
+        yield from pool.in_order(_document_jobs(format, texts, work))
+
+
+class _Original:
+    """Notes what it takes to restore a source's own bytes and to check them."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.size, self.checksum = len(source.bom), crc32(source.bom)
+        self.recodings: list[bytes] = []
+
+    def texts(self) -> Iterator[bytes]:
+        encoding = self._source.encoding
+        recorder = None if encoding == decoding.UTF8 else Recorder(encoding)
+        for original, text in self._source.pieces():
+            self.size += len(original)
+            self.checksum = crc32(original, self.checksum)
+            if recorder:
+                self.recodings.append(recorder.record(original, text))
+            yield text
+        if recorder:
+            self.recodings.append(recorder.finish())
+
+
+def _blamed(name: str, jobs: Iterable[T]) -> Iterator[T]:
+    with blame(name):
+        yield from jobs
+
+
+def _grammar_jobs(
+    texts: Iterable[bytes], effort: Effort, pool: ThreadPool, allow_hole: bool
+) -> Iterator[_Job[_Frame]]:
+    from fslp.grammar.syntax import parse
+
+    def frame(start: int) -> _Frame:
+        return container.TEXT, _packed(text[start : start + CAPACITY], effort, pool)
+
+    text = b"".join(texts)
+    parse(text, allow_hole=allow_hole)
+    for start in range(0, len(text), CAPACITY):
+        yield partial(frame, start)
+
+
+def _document_jobs(
+    format: str, texts: Iterable[bytes], work: Callable[[Draft], T]
+) -> Iterator[_Job[T]]:
+    drafter = Drafter(format, CAPACITY)
+    missing = 0
+
+    def drafts() -> Iterator[Draft]:
+        nonlocal missing
+        for text in texts:
+            missing += len(text)
+            yield from drafter.feed(text)
+        yield from drafter.finish()
+
+    def job(draft: Draft) -> _Job[T]:
+        nonlocal missing
+        missing -= draft.text_size
+        return partial(work, draft)
+
+    yield from map(job, drafts())
+    if missing:
+        raise Error("the archive would not hold every byte; this is a bug in fslp")
+
+
+def _block(draft: Draft, effort: Effort, pool: ThreadPool) -> _Frame:
+    # The model needs some text to learn from, and on so little a second try costs no time.
+    tries = (
+        [effort, Effort.DEFAULT] if effort == Effort.BEST and draft.text_size < _SMALL else [effort]
+    )
+    draft.prepare()
+    parts: list[Callable[[], list[bytes]]] = [
+        lambda: min((_values(draft, each, pool) for each in tries), key=_size),
+        lambda: [sized(draft.shape(pool.check)), _packed(draft.spelling(), effort, pool)],
+    ]
+    (outline, *packed), (shape, spelling) = pool.together(parts)
+    counts = varints(UNRESOLVED * draft.unresolved, draft.text_size, draft.events)
+    content = b"".join([counts, shape, outline, spelling, *packed])
+    del packed
+    try:
+        Block(Fields(content))
+    except Error:
+        raise Error("a part of the input is too large for a block of an archive") from None
+    return container.BLOCK, content
+
+
+def _values(draft: Draft, effort: Effort, pool: ThreadPool) -> list[bytes]:
+    """Return the outline, and then each stream."""
+    streams = planning.plan(draft, effort, pool.check)
+    small = _SMALL if effort == Effort.BEST else _small_among(streams)
+    jobs = (partial(_stream, draft, streams, each, effort, small, pool) for each in streams)
+    outline = draft.outline(planning.stream_numbers(streams))
+    return [_packed(outline, effort, pool), *pool.together(jobs)]
+
+
+def _size(parts: list[bytes]) -> int:
+    return sum(map(len, parts))
+
+
+def _small_among(streams: list[Stream]) -> int:
+    """The size below which a stream gets the best level, given that many may be that small."""
+    spent = 0
+    for stream in reversed(streams):
+        spent += stream.size
+        if spent > _THOROUGH or stream.size >= _SMALL:
+            return min(stream.size, _SMALL)
+    return _SMALL
+
+
+def _stream(
+    draft: Draft,
+    streams: list[Stream],
+    stream: Stream,
+    effort: Effort,
+    small: int,
+    pool: ThreadPool,
+) -> bytes:
+    guide = stream.guide
+    text = draft.text(stream.columns, EVERYWHERE, guide.columns if guide else [])
+    if effort == Effort.NONE:
+        chunk = chunks.stored(text)
+    elif stream.modelled:
+        chunk = chunks.mixed(text, pool.check, columns=draft.columns_in(stream.columns))
+    else:
+        parts = stream.layout.write(text)
+        chunk = chunks.squeezed(parts, _BEST_LEVEL if _size(parts) < small else _LEVEL, pool.check)
+    code = stream.layout.code
+    head = varints(code, streams.index(guide) + 1 if guide else 0)
+    return head + chunk + (b"" if code == PLAIN else varints(len(text)))
+
+
+def _packed(content: bytes, effort: Effort, pool: ThreadPool) -> bytes:
+    if effort == Effort.NONE:
+        return chunks.stored(content)
+    quick = chunks.squeezed([content], _BEST_LEVEL if len(content) < _SMALL else _LEVEL, pool.check)
+    if effort == Effort.DEFAULT:
+        return quick
+    return min(quick, chunks.mixed(content, pool.check), key=len)

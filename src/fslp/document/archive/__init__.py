@@ -1,1 +1,0 @@
-"""The .fslp format, which docs/format.md specifies."""

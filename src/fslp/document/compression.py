@@ -1,0 +1,136 @@
+"""Compressing and decompressing whole files."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
+
+from fslp.document.source import Source, Text, is_forest, name_of
+from fslp.errors import Error, blame
+from fslp.io.output import atomic_output
+from fslp.threads import ThreadPool
+
+Output = str | os.PathLike[str] | BinaryIO
+
+_SUFFIX = ".fslp"
+_PACKED = (".gz", ".bz2", ".xz", ".zst")
+
+
+def compress(
+    origin: object,
+    output: Output | None = None,
+    /,
+    *,
+    best: bool = False,
+    force: bool = False,
+    format: str | None = None,
+    encoding: str | None = None,
+) -> None:
+    """Write the archive of a document, a grammar or a `Forest`.
+
+    `output` is a path, "-" or a binary file; it defaults to the input's path with ".fslp" added. A
+    path gets its file whole or not at all, and an existing one is replaced only with `force`.
+    `best` is several times slower, also to read back, and a quarter to a third smaller.
+    """
+    from fslp.archive.planning import Effort
+    from fslp.archive.writer import write_archive
+
+    readable = origin
+    if is_forest(origin):
+        from fslp.grammar.writing import write_rules
+
+        readable, format = Text("".join(write_rules(origin))), "slp"
+    with Source(readable, format=format, encoding=encoding) as source:
+        if output is None:
+            path = _path_of(origin)
+            if source.is_archive and path != "-":
+                raise Error(
+                    "this is an archive; to pack it anew, name the output with -o", file=path
+                )
+            output = path if path == "-" else path + _SUFFIX
+        with _writing(output, origin, force) as write:
+            effort = Effort.BEST if best else Effort.DEFAULT
+            write_archive(
+                source, write, effort, allow_hole=source.is_archive or readable is not origin
+            )
+
+
+def decompress(origin: object, output: Output | None = None, /, *, force: bool = False) -> None:
+    """Write the very bytes that an archive was made from.
+
+    `output` is as for `compress`; it defaults to the archive's path without ".fslp".
+    """
+    with _archive(origin) as source:
+        target = _unpacked_name(_path_of(origin)) if output is None else output
+        with _writing(target, origin, force) as write:
+            _restore(source, write)
+
+
+def verify(origin: object) -> None:
+    """Decode all of an archive, and raise `Error` if it is damaged."""
+    with _archive(origin) as source:
+        _restore(source, len)
+
+
+def _archive(origin: object) -> Source:
+    # Told a format, Source does not judge the content of a file that is no archive.
+    source = Source(origin, format="jsonl", encoding="utf-8")
+    if not source.is_archive:
+        source.close()
+        raise Error("this is not an fslp archive", file=source.name)
+    return source
+
+
+def _restore(source: Source, write: Callable[[bytes], object]) -> None:
+    def originals(pool: ThreadPool) -> Iterator[bytes]:
+        with blame(source.name):
+            yield source.bom
+            for original, _ in source.archive.pieces(pool):
+                yield original
+
+    with ThreadPool() as pool:
+        for original in originals(pool):
+            write(original)
+
+
+def _path_of(origin: object) -> str:
+    if not isinstance(origin, str | os.PathLike):
+        raise Error("the input has no path, so the output must be named", file=name_of(origin))
+    return os.fsdecode(origin)
+
+
+def _unpacked_name(path: str) -> str:
+    if path == "-":
+        return path
+    stem, suffix = os.path.splitext(path)
+    if suffix.lower() != _SUFFIX:
+        raise Error(f"the name does not end in {_SUFFIX}; name the output with -o", file=path)
+    # The archive of a .gz file holds the unpacked bytes, which must not take that file's name.
+    inner, suffix = os.path.splitext(stem)
+    return inner if suffix.lower() in _PACKED else stem
+
+
+@contextmanager
+def _writing(output: Output, origin: object, force: bool) -> Iterator[Callable[[bytes], object]]:
+    if not isinstance(output, str | os.PathLike):
+        yield lambda data: _write_all(output, data)
+        return
+    # A private file's archive is private too, and the other way round.
+    mode = 0o666
+    if isinstance(origin, str | os.PathLike) and origin != "-":
+        with suppress(OSError):
+            status = os.stat(origin)
+            mode = status.st_mode & 0o666 | 0o600 if stat.S_ISREG(status.st_mode) else mode
+            if output != "-" and os.path.samestat(status, os.stat(output)):
+                raise Error("the output would replace the input", file=os.fsdecode(output))
+    with atomic_output(output, force=force, mode=mode) as file:
+        yield lambda data: _write_all(file, data)
+
+
+def _write_all(file: BinaryIO, data: bytes) -> None:
+    """An unbuffered file may take only a part at a time."""
+    while data and (written := file.write(data)) is not None:
+        data = data[written:]

@@ -1,0 +1,48 @@
+"""What `fslp info` tells of an input."""
+
+from collections.abc import Iterator
+
+from fslp.archive.block import MOST_EVENTS, Block
+from fslp.compressors.blocks import measure
+from fslp.document.loading import grammar_of
+from fslp.document.source import Source
+from fslp.errors import blame
+
+
+def facts(
+    origin: object, *, format: str | None = None, encoding: str | None = None
+) -> dict[str, str | int]:
+    """Return the format, and the sizes of the tree and its grammar. Only the grammar is held."""
+    with Source(origin, format=format, encoding=encoding) as source, blame(source.name):
+        count = _grammar if source.format == "slp" else _archive if source.is_archive else _raw
+        return {"format": source.format, "encoding": source.encoding, **count(source)}
+
+
+def _grammar(source: Source) -> dict[str, int]:
+    forest = grammar_of(source)
+    labels = len(set(forest._labels))
+    return {"nodes": forest.nodes, "height": forest.height, "rules": forest.rules, "labels": labels}
+
+
+def _archive(source: Source) -> dict[str, int]:
+    archive = source.archive
+    shapes = ((part.shape, part.labels) for part in archive.parts() if isinstance(part, Block))
+    return measure(shapes, max_events=MOST_EVENTS) | {
+        "bytes": archive.size,
+        "archive_bytes": archive.bytes_read,
+        "blocks": archive.part_count,
+    }
+
+
+def _raw(source: Source) -> dict[str, int]:
+    from fslp.archive.writer import shapes
+
+    size = len(source.bom)
+
+    def texts() -> Iterator[bytes]:
+        nonlocal size
+        for original, text in source.pieces():
+            size += len(original)
+            yield text
+
+    return measure(shapes(source.format, texts()), max_events=MOST_EVENTS) | {"bytes": size}

@@ -1,0 +1,1 @@
+"""Bytes in and out: opening inputs, gzip and the like, encodings, and atomic output."""

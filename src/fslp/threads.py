@@ -1,0 +1,101 @@
+"""Threads for work that releases the GIL, which stop promptly when their caller does."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Generic, Self, TypeVar
+
+T = TypeVar("T")
+
+# Each thread may hold a block, so their number is bounded to bound memory.
+THREADS = min(os.cpu_count() or 1, 2)
+
+
+class _Dismissed(BaseException):
+    """Ends a thread whose result nobody waits for."""
+
+
+class _Task(threading.Thread, Generic[T]):
+    def __init__(self, work: Callable[[], T]) -> None:
+        super().__init__()
+        self._work = [work]
+        self._results: list[T] = []
+        self._failure: BaseException | None = None
+
+    def run(self) -> None:
+        try:
+            self._results.append(self._work.pop()())
+        except BaseException as failure:
+            self._failure = failure
+
+    def result(self) -> T:
+        self.join()
+        if self._failure:
+            raise self._failure
+        return self._results.pop()
+
+
+class ThreadPool:
+    """A context whose end stops all its work at the next `check`, and waits for that."""
+
+    def __init__(self) -> None:
+        self._dismissed = False
+        self._tasks: list[threading.Thread] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._dismissed = True
+        for task in self._tasks:
+            if task.is_alive():
+                task.join()
+
+    def check(self) -> None:
+        if self._dismissed:
+            raise _Dismissed
+
+    def in_order(self, jobs: Iterable[Callable[[], T]]) -> Iterator[T]:
+        """Yield the results, while the next few jobs are taken and run."""
+        running: deque[_Task[T]] = deque()
+        for job in jobs:
+            done = [running.popleft().result()] if len(running) == THREADS else []
+            self._tasks = [*running, task := _Task(job)]
+            running.append(task)
+            task.start()
+            del job
+            while done:
+                yield done.pop()
+        while running:
+            yield running.popleft().result()
+
+    def together(self, jobs: Iterable[Callable[[], T]]) -> list[T]:
+        """Return the results of a job's own jobs. Its thread takes part."""
+        waiting = deque(enumerate(jobs))
+        results: dict[int, T] = {}
+
+        def work() -> None:
+            try:
+                while taken := _take(waiting):
+                    self.check()
+                    results[taken[0]] = taken[1]()
+            finally:
+                waiting.clear()
+
+        helpers = [_Task(work) for _ in range(min(THREADS, len(waiting)) - 1)]
+        for helper in helpers:
+            helper.start()
+        try:
+            work()
+        finally:
+            for helper in helpers:
+                helper.result()
+        return [results[index] for index in range(len(results))]
+
+
+def _take(waiting: deque[T]) -> T | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None

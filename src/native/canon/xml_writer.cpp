@@ -1,0 +1,220 @@
+#include <map>
+#include <set>
+
+#include "canon/writer.hpp"
+#include "formats/namespaces.hpp"
+
+namespace fslp {
+namespace {
+
+// The namespace URI and the rest of an attribute's value, if it is a resolved xsi:type.
+std::pair<std::string_view, std::string_view> split_qualified(std::string_view value) {
+  if (!value.starts_with(kQualified)) return {{}, value};
+  size_t mark = kQualified.size(), end = value.find(kQualified, mark);
+  return {value.substr(mark, end - mark), value.substr(end + mark)};
+}
+
+class XmlWriter {
+ public:
+  XmlWriter(const Dag& dag, bool indent, const Output& output)
+      : dag_(dag), indent_(indent), page_(output) {}
+
+  void write(Dag::Value root) {
+    survey(root);
+    Dag::View top = dag_.view(root);
+    if (top.kind != kTop) write_tree(root);
+    if (top.kind == kTop && unresolved_) {
+      // An external subset, which is never loaded, makes references to undeclared entities legal.
+      page_ << "<!DOCTYPE canonical SYSTEM \"canonical.dtd\">\n";
+    }
+    for (size_t i = 0; top.kind == kTop && i < top.children.size(); ++i) {
+      write_tree(top.children[i]);
+      page_ << "\n";
+    }
+    page_.flush();
+  }
+
+ private:
+  struct Frame {
+    Dag::View element;
+    std::vector<Dag::Value> children;
+    size_t next = 0;
+    bool preserve, indented;
+    bool after_text = false;
+  };
+
+  // Chooses the prefixes, all of which the root declares.
+  void survey(Dag::Value root) {
+    std::set<std::string_view> spaces, prefixed, unbound;
+    std::string_view outermost;
+    bool bare = false;  // something is in no namespace, so there can be no default one
+    std::vector<bool> seen(dag_.size());
+    for (std::vector<Dag::Value> stack{root}; !stack.empty();) {
+      Dag::View node = dag_.view(stack.back());
+      stack.pop_back();
+      for (Dag::List list : {node.attributes, node.children}) {
+        for (size_t i = 0; i < list.size(); ++i) {
+          if (!seen[list[i]]) stack.push_back(list[i]);
+          seen[list[i]] = true;
+        }
+      }
+      for (auto text : {node.value, node.space}) unresolved_ |= text.find(kUnresolved) != text.npos;
+      if (node.kind == Kind::Element) {
+        if (spaces.empty()) outermost = node.space;
+        spaces.insert(node.space);
+      } else if (node.kind == Kind::Attribute) {
+        auto [type_space, type] = split_qualified(node.value);
+        prefixed.insert({node.space, type_space});
+        if (node.name != "type" || node.space != kSchemaInstance || !type_space.empty()) continue;
+        bare = true;
+        unbound.insert(type.substr(0, type.find(':')));
+      }
+    }
+    if (!bare && !spaces.contains("") && outermost != kXmlNamespace) default_ = outermost;
+    spaces.erase(default_);
+    spaces.merge(prefixed);
+    size_t number = 0;
+    for (std::string_view space : spaces) {
+      if (space.empty() || space == kXmlNamespace) continue;
+      std::string prefix = space == kSchemaInstance ? "xsi" : "ns" + std::to_string(++number);
+      while (unbound.contains(prefix)) prefix += "_";
+      prefixes_[space] = prefix;
+    }
+  }
+
+  void write_tree(Dag::Value root) {
+    write_node(dag_.view(root));
+    while (!frames_.empty()) {
+      Frame& frame = frames_.back();
+      if (frame.next == frame.children.size()) {
+        if (frame.indented) page_.new_line(frames_.size() - 1);
+        write_end_tag(frame.element);
+        frames_.pop_back();
+        continue;
+      }
+      if (frame.indented) page_.new_line(frames_.size());
+      Dag::View child = dag_.view(frame.children[frame.next++]);
+      bool text = child.kind == Kind::Text;
+      // Splicing brings together texts that would be read as one, or as indentation. Each of them
+      // gets an element again, which is spliced away on reading.
+      bool wrapped = text && frame.element.marks & kAssociative && frame.children.size() > 1 &&
+                     (frame.after_text || is_blank(child.value));
+      frame.after_text = text && !wrapped;
+      if (wrapped) write_start_tag(frame.element), page_ << ">";
+      write_node(child);
+      if (wrapped) write_end_tag(frame.element);
+    }
+  }
+
+  void write_node(const Dag::View& node) {
+    if (node.kind == Kind::Text) return write_escaped(node.value, false);
+    if (node.kind == Kind::Comment) return void(page_ << "<!--" << node.value << "-->");
+    if (node.kind == Kind::Instruction) {
+      return void(page_ << "<?" << node.name << (node.value.empty() ? "" : " ") << node.value
+                        << "?>");
+    }
+    write_start_tag(node);
+    page_ << (node.children.size() ? ">" : "/>");
+    if (!node.children.size()) return;
+
+    Frame frame{node, {}, 0, !frames_.empty() && frames_.back().preserve, false};
+    for (size_t i = 0; i < node.attributes.size(); ++i) {
+      Dag::View attribute = dag_.view(node.attributes[i]);
+      if (attribute.name != "space" || attribute.space != kXmlNamespace) continue;
+      frame.preserve =
+          attribute.value == "preserve" || (frame.preserve && attribute.value != "default");
+    }
+    std::vector<Dag::Value> texts, others;
+    for (size_t i = 0; i < node.children.size(); ++i) {
+      Kind kind = dag_.view(node.children[i]).kind;
+      (kind == Kind::Text ? texts : others).push_back(node.children[i]);
+      if (!(node.marks & kUnordered)) frame.children.push_back(node.children[i]);
+      frame.indented |= kind == Kind::Element;
+    }
+    frame.indented &= indent_ && !frame.preserve && texts.empty();
+    if (node.marks & kUnordered) {
+      // Sorting would join the texts, so they alternate with the rest. Only a set can run out of
+      // the rest, and there a repeat does not count.
+      if (node.marks & kIdempotent && !others.empty() && others.size() + 1 < texts.size()) {
+        others.resize(texts.size() - 1, Dag::Value(others.back()));
+      }
+      for (size_t i = 0; i < std::max(texts.size(), others.size()); ++i) {
+        if (i < texts.size()) frame.children.push_back(texts[i]);
+        if (i < others.size()) frame.children.push_back(others[i]);
+      }
+    }
+    frames_.push_back(std::move(frame));
+  }
+
+  void write_start_tag(const Dag::View& element) {
+    page_ << "<";
+    write_name(element.space == default_ ? "" : element.space, element.name);
+    if (frames_.empty()) {
+      if (!default_.empty()) page_ << " xmlns", write_value({}, default_);
+      for (auto& [space, prefix] : prefixes_) page_ << " xmlns:" << prefix, write_value({}, space);
+    }
+    for (size_t i = 0; i < element.attributes.size(); ++i) {
+      Dag::View attribute = dag_.view(element.attributes[i]);
+      page_ << " ";
+      write_name(attribute.space, attribute.name);
+      auto [type_space, value] = split_qualified(attribute.value);
+      write_value(type_space, value);
+    }
+  }
+
+  void write_end_tag(const Dag::View& element) {
+    page_ << "</";
+    write_name(element.space == default_ ? "" : element.space, element.name);
+    page_ << ">";
+  }
+
+  void write_name(std::string_view space, std::string_view name) {
+    if (!space.empty()) page_ << (space == kXmlNamespace ? "xml" : prefixes_.at(space)) << ":";
+    page_ << name;
+  }
+
+  void write_value(std::string_view type_space, std::string_view value) {
+    page_ << "=\"";
+    write_name(type_space, {});
+    write_escaped(value, true);
+    page_ << "\"";
+  }
+
+  void write_escaped(std::string_view text, bool quoted) {
+    size_t done = 0;
+    for (size_t i = 0; i < text.size(); ++i) {
+      size_t start = i;
+      char c = text[i];
+      std::string escape;
+      if (c == '&' || c == '<' || c == '>' || (c == '"' && quoted)) {
+        escape = c == '&' ? "&amp;" : c == '<' ? "&lt;" : c == '>' ? "&gt;" : "&quot;";
+      } else if (c == kUnresolved[0] && text.substr(i).starts_with(kUnresolved)) {
+        escape = "&";
+        i += kUnresolved.size() - 1;
+      } else if (int code = take_control(text, i);
+                 code >= 0 && (quoted || (c != '\n' && c != '\t'))) {
+        escape = "&#" + std::to_string(code) + ";";
+      } else {
+        continue;
+      }
+      page_ << text.substr(done, start - done) << escape;
+      done = i + 1;
+    }
+    page_ << text.substr(done);
+  }
+
+  const Dag& dag_;
+  bool indent_, unresolved_ = false;
+  Page page_;
+  std::string_view default_;
+  std::map<std::string_view, std::string> prefixes_;
+  std::vector<Frame> frames_;
+};
+
+}  // namespace
+
+void write_xml(const Dag& dag, Dag::Value root, bool indent, const Output& output) {
+  XmlWriter(dag, indent, output).write(root);
+}
+
+}  // namespace fslp

@@ -1,0 +1,90 @@
+// What a record holds, as hashes that do not depend on the key, so that pairing is deterministic.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "compare/tape.hpp"
+
+namespace fslp {
+
+inline uint64_t mixed(uint64_t a, uint64_t b) {
+  Wide product = Wide(a ^ 0x9E3779B97F4A7C15) * (b ^ 0xD1B54A32D192ED03);
+  return uint64_t(product >> 64) ^ uint64_t(product);
+}
+
+inline uint64_t hash_of_value(const Item& item) {
+  std::string scratch;
+  std::string_view value =
+      item.kind == Kind::Number ? canonical_number(item.value, scratch) : item.value;
+  return uint64_t(siphash(Wide(item.kind), value));
+}
+
+// However deep a tree is, a diff that looks no further down than this from the nodes that it visits
+// looks at each node a bounded number of times.
+inline constexpr size_t kDeepestLook = 32;
+
+// Whether a tolerance applies to it.
+inline bool is_measurement(const Item& leaf) {
+  return (leaf.kind == Kind::Number || leaf.kind == Kind::Text || leaf.kind == Kind::Attribute) &&
+         is_numeric(leaf.value);
+}
+
+// Visits the leaves of a record, with a hash of the names on the way to each, and of the positions
+// under ordered nodes if `positions`. A node without children is a leaf, and so is one
+// kDeepestLook levels down.
+template <class Visit>
+void for_leaves(Tape& tape, Ref record, bool positions, Visit visit) {
+  struct Inner {
+    Ref ref;
+    uint64_t path;
+    size_t depth;
+  };
+  for (std::vector<Inner> stack{{record, 0, 0}}; !stack.empty();) {
+    Inner inner = stack.back();
+    stack.pop_back();
+    bool ordered = positions && !(tape.load(inner.ref).marks & kUnordered);
+    uint64_t count = 0;
+    if (inner.depth < kDeepestLook) {
+      tape.for_children(inner.ref, [&](const Entry& child) {
+        bool attribute = child.kind == Kind::Attribute;
+        uint64_t step =
+            uint64_t(siphash(attribute, child.name)) + (ordered && !attribute ? count : 0);
+        ++count;
+        if (has_children(child.kind)) {
+          stack.push_back({child.ref, mixed(inner.path, step), inner.depth + 1});
+        } else {
+          visit(child, mixed(inner.path, step));
+        }
+      });
+    }
+    if (!count) visit(tape.load(inner.ref), inner.path);
+  }
+}
+
+// The same for records that differ only in order, and seldom for others.
+inline uint64_t sum_of_features(Tape& tape, Ref record) {
+  uint64_t sum = 0;
+  for_leaves(tape, record, false,
+             [&](const Entry& leaf, uint64_t path) { sum += mixed(path, hash_of_value(leaf)); });
+  return sum;
+}
+
+// Two trees can be equal within a tolerance only if their skeletons are equal, and their numbers,
+// sorted by path and value, are within it one by one.
+struct Profile {
+  uint64_t skeleton = 0;
+  std::vector<std::pair<uint64_t, std::string>> numbers;  // path, spelling
+};
+
+inline Profile profile_of(Tape& tape, Ref record) {
+  Profile profile;
+  for_leaves(tape, record, true, [&](const Entry& leaf, uint64_t path) {
+    bool numeric = is_measurement(leaf);
+    profile.skeleton += mixed(path, numeric ? 0 : hash_of_value(leaf));
+    if (numeric) profile.numbers.emplace_back(path, leaf.value);
+  });
+  return profile;
+}
+
+}  // namespace fslp

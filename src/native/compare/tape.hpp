@@ -1,0 +1,128 @@
+// A denoted forest, written down in one pass with the digest of every inner node, so that a diff
+// can visit just the parts that differ, also of an input that cannot be read twice.
+//
+// Nodes stand in postorder, each as body, name, fields and the length of the fields. The body is a
+// leaf's value or an inner node's children. A node is known by the offset of its end, and is read
+// from there backwards. All lengths are relative, so a subtree's bytes can move to another tape.
+#pragma once
+
+#include <functional>
+#include <set>
+#include <unordered_map>
+#include <vector>
+
+#include "compare/spool.hpp"
+#include "core/text.hpp"
+#include "digest/keyed.hpp"
+
+namespace fslp {
+
+using Ref = uint64_t;
+
+// Its views last until the next call on its tape.
+struct Entry : Item {
+  Ref ref = 0;
+  uint64_t start = 0, body_end = 0;
+  uint64_t leaves = 1;  // below it, without blanks, and at least 1
+  uint64_t width = 0;   // at least the number of its children
+  bool drops_blanks = false;
+  Digest digest = 0;  // of an inner node
+  Ref holder = 0;     // the spliced node that it stands in, if any
+};
+
+class Tape final : public Tree {
+ public:
+  explicit Tape(Wide key) : key_(key), fold_(key) {}
+
+  void open(const Item& item) override;
+  void leaf(const Item& item) override;
+  void close(bool drop_blanks) override;
+  void omit(const Item& item) override;  // stands as a spliced node with nothing in it
+
+  Ref end() const { return spool_.size(); }
+  Entry load(Ref ref);
+  Digest digest_of(const Entry& entry) {
+    return has_children(entry.kind) ? entry.digest : fold_.of_leaf(entry);
+  }
+
+  // Visits, last first, the children that count under a node's laws, and then its attributes.
+  // `passed` is shown the dropped blanks, repeats and spliced nodes.
+  template <class Visit, class Pass>
+  void for_children(Ref parent, Visit visit, Pass passed);
+  template <class Visit>
+  void for_children(Ref parent, Visit visit) {
+    for_children(parent, visit, [](const Entry&) {});
+  }
+
+  // Gives `tree` the subtree at `root`, with only the marks in `kept`, and those in `added`.
+  void replay(Ref root, Marks kept, Marks added, Tree& tree);
+  Digest digest_ignoring_order();
+  // Equal on two tapes whose forests differ only in order, unless repeats were dropped.
+  Digest sum_of_leaves() const { return sum_of_leaves_; }
+
+  // Subtrees travel as their bytes, with the namespaces that those name by number.
+  using Spaces = std::unordered_map<uint64_t, std::string>;
+  std::string_view bytes(uint64_t from, uint64_t to) { return spool_.read(from, to - from); }
+  const Spaces& spaces() const { return spaces_; }
+  void paste(std::string_view subtrees, const Spaces& spaces);
+  void put_top_over_all(Marks marks);
+
+  std::function<void()> poll = [] {};  // called now and then during long work; may throw
+
+ private:
+  struct Frame {
+    Entry entry;
+    size_t name;
+    uint64_t space;
+  };
+
+  uint64_t number_of(std::string_view space);
+  void write(const Entry& entry, uint64_t space);
+
+  Wide key_;
+  KeyedFold fold_;
+  Spool spool_;
+  std::vector<Frame> frames_;
+  std::string names_;  // of the open nodes
+  Spaces spaces_;
+  const Spaces::value_type* latest_space_ = nullptr;
+  Digest sum_of_leaves_ = 0;
+  uint32_t loads_ = 0;
+};
+
+template <class Visit, class Pass>
+void Tape::for_children(Ref parent, Visit visit, Pass passed) {
+  struct Level {
+    uint64_t start;
+    bool drops_blanks;
+    Ref holder;
+  };
+  Entry entry = load(parent);
+  if (!has_children(entry.kind)) return;
+  Marks marks = entry.marks;
+  Level level{entry.start, entry.drops_blanks, 0};
+  std::vector<Level> outer;
+  std::set<Digest> seen;
+  for (Ref next = entry.body_end;;) {
+    for (; next == level.start; outer.pop_back()) {
+      if (outer.empty()) return;
+      level = outer.back();
+    }
+    entry = load(next);
+    entry.holder = level.holder;
+    next = entry.spliced ? entry.body_end : entry.start;
+    bool counts = !entry.spliced && !(entry.blank && level.drops_blanks);
+    if (counts && marks & kIdempotent && entry.kind != Kind::Attribute) {
+      Digest digest = digest_of(entry);
+      if (!(marks & kUnordered) && !seen.contains(digest)) seen.clear();
+      counts = seen.insert(digest).second;
+    }
+    if (entry.spliced) {
+      outer.push_back(level);
+      level = {entry.start, entry.drops_blanks, entry.ref};
+    }
+    counts ? visit(entry) : passed(entry);
+  }
+}
+
+}  // namespace fslp

@@ -1,0 +1,222 @@
+// JSON and JSON Lines, with Python's NaN, Infinity and -Infinity.
+#include <vector>
+
+#include "formats/buffered_reader.hpp"
+#include "formats/unescape.hpp"
+
+namespace fslp {
+namespace {
+
+class JsonReader final : public BufferedReader {
+ public:
+  JsonReader(Sink& sink, bool lines) : BufferedReader(sink), lines_(lines) {}
+
+ private:
+  void scan() override {
+    for (;;) {
+      const char* p = skip_space(next_);
+      if (!closers_.empty()) {
+        scan_item(p);
+      } else if (p == end_ && last_ && (lines_ || last_line_)) {
+        return;
+      } else {
+        scan_root(p);
+      }
+      if (closers_.empty()) end_root();
+    }
+  }
+
+  void scan_root(const char* p) {
+    if (p == end_) expected(p, "a value");
+    if (last_line_) {
+      if (line_at(p) == last_line_ || first_line_ != last_line_) {
+        fail(p, "more follows the value; a file may hold several only with one on each line");
+      }
+      lines_ = true;
+    }
+    node_.named = false;
+    node_.name = node_.raw_name = {};
+    node_start_ = p;
+    uint64_t line = line_at(p);
+    scan_value(p, nullptr);
+    first_line_ = line;
+  }
+
+  void end_root() {
+    last_line_ = line_at(next_);
+    if (lines_ && last_line_ != first_line_) {
+      throw Error(
+          "this value spans several lines; JSON Lines has one on each line, and a single value is "
+          "read with --format json",
+          first_line_, 1);
+    }
+  }
+
+  // The next element or member of the innermost container, or its end.
+  void scan_item(const char* p) {
+    char closer = closers_.back();
+    if (*p == closer) {
+      closers_.pop_back();
+      first_ = false;
+      next_ = p + 1;
+      return sink_.close(take_lead(next_, next_));
+    }
+    if (!first_) {
+      if (*p != ',') expected(p, closer == ']' ? "',' or ']'" : "',' or '}'");
+      const char* comma = p;
+      p = skip_space(p + 1);
+      if (*p == closer) fail(comma, "JSON allows no trailing comma; remove it");
+    }
+    node_start_ = p;
+    node_.named = closer == '}';
+    if (!node_.named) {
+      node_.name = node_.raw_name = {};
+      return scan_value(p, nullptr);
+    }
+    if (*p != '"') expected(p, "a key in double quotes");
+    const char* key = p + 1;
+    const char* key_end = scan_string(key, node_.name, key_scratch_);
+    node_.raw_name = between(key, key_end);
+    p = skip_space(key_end + 1);
+    if (*p != ':') expected(p, "':'");
+    scan_value(skip_space(p + 1), key);
+  }
+
+  void scan_value(const char* p, const char* key) {
+    const char* raw_end = nullptr;
+    node_.value = {};
+    switch (*p) {
+      case '"':
+        node_.kind = Kind::String;
+        raw_end = scan_string(++p, node_.value, value_scratch_);
+        break;
+      case '{':
+      case '[':
+        node_.kind = *p == '{' ? Kind::Object : Kind::Array;
+        closers_.push_back(*p == '{' ? '}' : ']');
+        raw_end = ++p;
+        break;
+      case 't':
+        node_.kind = Kind::True;
+        raw_end = p = scan_word(p, "true");
+        break;
+      case 'f':
+        node_.kind = Kind::False;
+        raw_end = p = scan_word(p, "false");
+        break;
+      case 'n':
+        node_.kind = Kind::Null;
+        raw_end = p = scan_word(p, "null");
+        break;
+      default:
+        node_.kind = Kind::Number;
+        raw_end = scan_number(p);
+        node_.value = between(p, raw_end);
+    }
+    node_.lead = take_lead(key ? key : p, raw_end);
+    node_.gap = between(key ? key + node_.raw_name.size() : p, p);
+    node_.raw = between(p, raw_end);
+    next_ = raw_end + (node_.kind == Kind::String);
+    first_ = node_.kind == Kind::Object || node_.kind == Kind::Array;
+    first_ ? sink_.open(node_) : sink_.leaf(node_);
+  }
+
+  // From after the opening quote to the closing one.
+  const char* scan_string(const char* start, std::string_view& value, std::string& scratch) {
+    bool escaped = false;
+    for (const char* p = start;;) {
+      p = find_stop<Also::ControlOrNonAscii, '"', '\\'>(p);
+      if (*p == '"') {
+        value = escaped ? unescape(Kind::String, between(start, p), scratch) : between(start, p);
+        return p;
+      }
+      if (*p == '\\') {
+        escaped = true;
+        p = scan_escape(p + 1);
+      } else if (*p & 0x80) {
+        do {
+          int length = utf8_length(p);
+          if (!length) fail(p, "");
+          p += length;
+        } while (*p & 0x80);
+      } else if (p == end_ || *p == '\n' || *p == '\r') {
+        fail(p, "the string is not closed on its line");
+      } else {
+        fail(p, "a control character in a string must be escaped");
+      }
+    }
+  }
+
+  const char* scan_escape(const char* p) {
+    if (*p != 'u') {
+      if (std::string_view("\"\\/bfnrt").find(*p) == std::string_view::npos) {
+        fail(p, "unknown escape; a backslash itself is written \\\\");
+      }
+      return p + 1;
+    }
+    for (int i = 1; i <= 4; ++i) {
+      if (hex_digit(p[i]) < 0) fail(p + i, "\\u needs four hexadecimal digits");
+    }
+    return p + 5;
+  }
+
+  const char* scan_word(const char* p, std::string_view word) {
+    for (size_t i = 0; i < word.size(); ++i) {
+      if (p[i] != word[i]) expected(p + i == end_ ? end_ : p, "a value");
+    }
+    return p + word.size();
+  }
+
+  const char* scan_number(const char* p) {
+    if (*p == 'N') return scan_word(p, "NaN");
+    bool negative = *p == '-';
+    p += negative;
+    if (*p == 'I') return scan_word(p, "Infinity");
+    if (!is_digit(*p)) expected(p, negative ? "a digit" : "a value");
+    if (*p == '0' && is_digit(p[1])) fail(p, "a number may not have a leading zero");
+    p = scan_digits(p);
+    if (*p == '.') p = scan_digits(p + 1);
+    if (*p == 'e' || *p == 'E') p = scan_digits(p + 1 + (p[1] == '+' || p[1] == '-'));
+    if (p == end_ && !last_) throw Starved{};
+    return p;
+  }
+
+  const char* scan_digits(const char* p) {
+    if (!is_digit(*p)) expected(p, "a digit");
+    while (is_digit(*p)) ++p;
+    return p;
+  }
+
+  [[noreturn]] void expected(const char* p, const std::string& what) {
+    if (p == end_) fail(p, "the input ends where " + what + " is expected");
+    if (*p == '\'') fail(p, "expected " + what + "; JSON has only double quotes");
+    if (between(p, end_).starts_with("\xEF\xBB\xBF")) {
+      fail(p, "a byte-order mark stands inside the input, as when files are joined; remove it");
+    }
+    if (*p == '`') fail(p, "this looks like a Markdown code fence; remove it");
+    bool visible = *p > ' ' && *p < 0x7F;
+    fail(p, "expected " + what + (visible ? std::string(", found '") + *p + "'" : ""));
+  }
+
+  [[noreturn]] void fail(const char* p, const std::string& cause) {
+    if (end_ - p < 4 && !last_) throw Starved{};  // perhaps only part of a character is here
+    if (!utf8_length(p)) throw encoding_error_at(p);
+    bool comment = *p == '/' && (p[1] == '/' || p[1] == '*');
+    throw error_at(p, comment ? "JSON allows no comments; remove them" : cause);
+  }
+
+  bool lines_;
+  bool first_ = false;  // the innermost container is still empty
+  std::vector<char> closers_;
+  uint64_t first_line_ = 0, last_line_ = 0;  // of the latest top-level value
+  Node node_;
+  std::string key_scratch_, value_scratch_;
+};
+
+}  // namespace
+
+std::unique_ptr<Reader> make_json_reader(Sink& sink, bool lines) {
+  return std::make_unique<JsonReader>(sink, lines);
+}
+
+}  // namespace fslp

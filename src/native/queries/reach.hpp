@@ -1,0 +1,70 @@
+// What a step reaches from each of many context nodes at once.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "queries/triple_map.hpp"
+
+namespace fslp::query {
+
+using Nodes = std::vector<uint32_t>;  // preorder numbers
+using NodeSpan = std::span<const uint32_t>;
+using Flags = std::span<const uint8_t>;
+
+// A list of nodes for each context. The lists are ranges of one array, and may overlap: the
+// descendants, or the following siblings, of all nodes together take linear space.
+class Reach {
+ public:
+  struct Range {
+    uint32_t start, end;
+    uint32_t size() const { return end - start; }
+  };
+  struct Slice {
+    int64_t first, count, stride;
+  };
+
+  Reach(Nodes entries, std::vector<Range> ranges);
+  // Each context reaches the given node, or nothing for kNone.
+  static Reach one_each(NodeSpan nodes);
+
+  // All that is reached, once each and in document order. Flags and weights are aligned with this.
+  const Nodes& nodes() const { return nodes_; }
+  const std::vector<Range>& ranges() const { return ranges_; }
+  // The place of an entry in nodes().
+  uint32_t place(uint32_t entry) const { return places_[entry]; }
+
+  // The lists, one after another. This and the three below throw Error if that is far too long.
+  Nodes flat() const;
+  // Keeps the entries of flat() that are flagged.
+  Reach keep_flat(Flags flags) const;
+  // Goes on from each node with `next`, whose contexts are nodes().
+  Reach then(const Reach& next) const;
+  // Joins each context's lists, in order.
+  static Reach beside(std::span<const Reach* const> parts);
+
+  // Sorts each list, and drops repetitions.
+  Reach distinct() const;
+  Reach keep(Flags flags) const;
+  // `slice_of` is asked once for each length of list.
+  Reach slice(const std::function<Slice(uint32_t)>& slice_of) const;
+
+  // For each context, over its list:
+  std::vector<uint8_t> any(Flags flags) const;
+  std::vector<uint64_t> sum(std::span<const uint64_t> weights) const;
+  Nodes least(NodeSpan weights) const;  // kNone for an empty list
+
+ private:
+  uint32_t node(uint32_t entry) const { return nodes_[places_[entry]]; }
+  uint64_t flat_size() const;
+  void append(Range range, Nodes& out) const;
+  void check_aligned(size_t size) const;
+
+  Nodes nodes_;
+  std::vector<uint32_t> places_;
+  std::vector<Range> ranges_;
+};
+
+}  // namespace fslp::query
