@@ -53,9 +53,10 @@ class Transcript final : public Sink {
 };
 
 inline void denote(Format format, std::string_view input, const Plan& plan, Tree& tree) {
-  Normalizer denotation(format, plan, true, tree);
-  denotation.reader().feed(input);
-  denotation.reader().finish();
+  Normalizer normalizer(plan, true, tree);
+  auto reader = make_reader(format, normalizer);
+  reader->feed(input);
+  reader->finish();
 }
 
 // The digest, the tape and the canonical spelling agree, under laws that `choice` picks.

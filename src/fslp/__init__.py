@@ -4,7 +4,7 @@
 >>> fslp.equal({"tags": ["a", "b"]}, {"tags": ["b", "a"]}, laws=fslp.Laws(unordered="tags"))
 True
 
-What is named here, and the modules that docs/manual/library.md lists, keep working in every release.
+The names here, and the modules that docs/manual/library.md lists, keep working in every release.
 """
 
 from typing import TYPE_CHECKING
@@ -23,12 +23,12 @@ if TYPE_CHECKING:
     from fslp.document.compression import decompress as decompress
     from fslp.document.document import Document as Document
     from fslp.document.loading import load as load
-    from fslp.document.source import Text as Text
     from fslp.equality.laws import Laws as Laws
     from fslp.errors import Error as Error
     from fslp.errors import UsageWarning as UsageWarning
     from fslp.grammar.automata import ForestAutomaton as ForestAutomaton
     from fslp.grammar.forest import Forest as Forest
+    from fslp.io.origins import Text as Text
     from fslp.queries.results import Match as Match
     from fslp.queries.searching import count as count
     from fslp.queries.searching import query as query
@@ -47,7 +47,7 @@ else:
             "document.document": "Document",
             "document.compression": "compress decompress",
             "document.loading": "load",
-            "document.source": "Text",
+            "io.origins": "Text",
             "equality.laws": "Laws",
             "errors": "Error UsageWarning",
             "grammar.automata": "ForestAutomaton",

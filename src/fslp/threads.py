@@ -8,8 +8,20 @@ from typing import Generic, Self, TypeVar
 
 T = TypeVar("T")
 
-# Each thread may hold a block, so their number is bounded to bound memory.
-THREADS = min(os.cpu_count() or 1, 2)
+_thread_limit = 0
+
+
+def limit_threads(count: int) -> None:
+    """Set how many threads a job may use, as -T does. Zero means one for each usable core."""
+    global _thread_limit
+    _thread_limit = count
+
+
+def thread_count() -> int:
+    """Return how many threads a job may use."""
+    if _thread_limit:
+        return _thread_limit
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Dismissed(BaseException):
@@ -37,9 +49,13 @@ class _Task(threading.Thread, Generic[T]):
 
 
 class ThreadPool:
-    """A context whose end stops all its work at the next `check`, and waits for that."""
+    """A context whose end stops all its work at the next `check`, and waits for that.
 
-    def __init__(self) -> None:
+    `most` bounds the threads of a job in which each one holds much memory, such as a block.
+    """
+
+    def __init__(self, most: int | None = None) -> None:
+        self.size = min(thread_count(), most or thread_count())
         self._dismissed = False
         self._tasks: list[threading.Thread] = []
 
@@ -60,7 +76,7 @@ class ThreadPool:
         """Yield the results, while the next few jobs are taken and run."""
         running: deque[_Task[T]] = deque()
         for job in jobs:
-            done = [running.popleft().result()] if len(running) == THREADS else []
+            done = [running.popleft().result()] if len(running) == self.size else []
             self._tasks = [*running, task := _Task(job)]
             running.append(task)
             task.start()
@@ -83,7 +99,7 @@ class ThreadPool:
             finally:
                 waiting.clear()
 
-        helpers = [_Task(work) for _ in range(min(THREADS, len(waiting)) - 1)]
+        helpers = [_Task(work) for _ in range(min(self.size, len(waiting)) - 1)]
         for helper in helpers:
             helper.start()
         try:

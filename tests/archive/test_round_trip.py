@@ -15,10 +15,10 @@ from support.spellings import document, documents
 
 import fslp
 from fslp.archive import writer
-from fslp.document import source
 from fslp.document.info import facts
 from fslp.document.lookup import WITHOUT_TEXT
 from fslp.formats.labels import Label
+from fslp.io import opening
 from fslp.native import stream
 
 capacities = st.sampled_from([1, 300, 700, 2000, writer.CAPACITY])
@@ -82,7 +82,7 @@ def test_a_reader_of_the_docs_gets_the_same_bytes(case, capacity):
 def test_a_block_may_end_after_any_event_and_a_read_after_any_byte(format, monkeypatch):
     data = max((document(format, seed) for seed in range(12)), key=len).encode()
     whole = packed(data, format=format)
-    monkeypatch.setattr(source, "CHUNK", 1)
+    monkeypatch.setattr(opening, "CHUNK", 1)
     assert packed(data, format=format) == whole
     archive = in_blocks(data, 1, format=format)
     assert {block.events for block in blocks_of(archive)} == {1}
@@ -109,21 +109,21 @@ def test_info_tells_the_sizes_of_the_shape(case, capacity):
 @given(
     documents(),
     st.sampled_from(["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", "gb18030"]),
-    st.sampled_from([3, 50, source.CHUNK]),
+    st.sampled_from([3, 50, opening.CHUNK]),
     capacities,
 )
 def test_encodings(case, encoding, chunk, capacity):
     format, text = case
     data = ("\ufeff" * encoding.startswith("utf") + text).encode(encoding)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(source, "CHUNK", chunk)
+        patch.setattr(opening, "CHUNK", chunk)
         archive = in_blocks(data, capacity, format=format, encoding=encoding)
     assert unpacked(archive) == Reader().original(archive) == data
     assert read_from_columns(archive) == read_from_text(format, text.encode())
     assert unpacked(packed(archive)) == data
 
 
-@pytest.mark.parametrize("chunk", [1, 2, 7, source.CHUNK])
+@pytest.mark.parametrize("chunk", [1, 2, 7, opening.CHUNK])
 @pytest.mark.parametrize(
     ("encoding", "content"),
     [
@@ -136,7 +136,7 @@ def test_encodings(case, encoding, chunk, capacity):
     ],
 )
 def test_code_pages_that_encoding_anew_would_change(monkeypatch, chunk, encoding, content):
-    monkeypatch.setattr(source, "CHUNK", chunk)
+    monkeypatch.setattr(opening, "CHUNK", chunk)
     data = b'<?xml version="1.0" encoding="%s"?><a>%s</a>' % (encoding.encode(), content * 5)
     archive = packed(data)
     assert unpacked(archive) == Reader().original(archive) == data

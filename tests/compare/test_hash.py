@@ -11,7 +11,7 @@ from support.digests import canonical_number, document_digest
 
 import fslp
 from fslp import Text
-from fslp.native.compare import siphash
+from fslp.native.digest import siphash
 
 pytestmark = pytest.mark.filterwarnings("ignore::fslp.UsageWarning")
 

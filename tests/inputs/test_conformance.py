@@ -4,7 +4,7 @@ import pytest
 from support.reading import events, spelling
 
 import fslp
-from fslp.document.source import Source
+from fslp.document.inputs import open_input
 
 READ_ON_PURPOSE = {
     "n_number_NaN.json",
@@ -23,9 +23,9 @@ def files(test_data, *patterns):
 
 def check_read(file):
     assert fslp.equal(file, fslp.Text(fslp.canon(file)), exact=True), file.name
-    with Source(file) as source:
+    with open_input(file) as source:
         text = b"".join(source.chunks())
-    assert spelling(events(source.format, text, 1)) == text, file.name
+    assert spelling(events(source.format.dialect, text, 1)) == text, file.name
 
 
 def check_refusal(file, error):

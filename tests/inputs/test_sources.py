@@ -13,8 +13,8 @@ import pytest
 
 import fslp
 from fslp import Text
-from fslp.document import source as source_module
-from fslp.document.source import Source
+from fslp.document.inputs import open_input
+from fslp.io import opening
 from fslp.io.zstd import zstd
 
 PACKERS = {"gz": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress, "zst": zstd.compress}
@@ -50,9 +50,9 @@ def refusal(origin, **options):
     return caught.value
 
 
-@pytest.fixture(params=[3, source_module.CHUNK])
+@pytest.fixture(params=[3, opening.CHUNK])
 def any_chunk_size(request, monkeypatch):
-    monkeypatch.setattr(source_module, "CHUNK", request.param)
+    monkeypatch.setattr(opening, "CHUNK", request.param)
 
 
 @pytest.mark.parametrize(
@@ -76,8 +76,8 @@ def any_chunk_size(request, monkeypatch):
 )
 def test_the_format_is_found(name, content, format, write):
     for file in write(name, content), write(f"{name}.GZ", gzip.compress(content.encode())):
-        with Source(file) as source:
-            assert source.format == format
+        with open_input(file) as source:
+            assert source.format.name == format
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_what_is_not_the_format_is_refused_with_the_cause(name, content, cause, 
 def test_paths_that_cannot_be_read(tmp_path):
     assert "No such file" in refusal(tmp_path / "absent").cause
     with pytest.raises(fslp.Error, match="directory"):
-        Source(tmp_path)
+        open_input(tmp_path)
 
 
 @pytest.mark.parametrize("content", ["<a/>", '{"a": "%s"}' % ("x" * 5000), "a\0"], ids=len)

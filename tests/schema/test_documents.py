@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from lxml import etree
 from support.dtds import libxml2_errors, mutated, random_case
 
-from fslp.document.source import Text
 from fslp.errors import Error
+from fslp.io.origins import Text
 from fslp.schema.validation import validate
 
 ANY = "<!ELEMENT a ANY>"

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.forests import expand, forests
 
-from fslp.document.source import Text
 from fslp.grammar.forest import Forest
+from fslp.io.origins import Text
 from fslp.schema.validation import validate
 
 models = st.recursive(

@@ -1,6 +1,7 @@
-"""A slow reader of archives that follows docs/specifications/format.md, and shares no code with the real one.
+"""A slow reader of archives that follows docs/specifications/format.md.
 
-It also writes an archive's parts back with right checksums, whatever was done to them.
+It shares no code with the real one. It also writes an archive's parts back with right checksums,
+whatever was done to them.
 """
 
 import re

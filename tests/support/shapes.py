@@ -1,4 +1,4 @@
-"""Events of a block's shape, and a reader written from docs/specifications/format-shape.md alone."""
+"""Events of a block's shape, and a reader written from docs/specifications/format-shape.md."""
 
 from array import array
 from collections import defaultdict

@@ -6,7 +6,7 @@ docs/specifications/format.md specifies every byte.
 from collections.abc import Callable
 from zlib import crc32
 
-from fslp.document.source import MAGIC
+from fslp.archive import MAGIC
 from fslp.errors import Error
 
 VERSION = 1

@@ -15,12 +15,15 @@ from fslp.archive.chunks import Chunk
 from fslp.archive.container import Fields, FrameReader, damaged, too_new
 from fslp.archive.recoding import Recoding
 from fslp.errors import Error
+from fslp.formats.json import JSON, JSON_LINES
+from fslp.formats.slp import SLP
+from fslp.formats.xml import XML
 from fslp.io import decoding
 
 if TYPE_CHECKING:
     from fslp.threads import ThreadPool
 
-FORMAT_CODES = ("xml", "json", "jsonl", "slp")
+FORMAT_CODES = (XML, JSON, JSON_LINES, SLP)
 _LONGEST_BOM = 4
 
 
@@ -84,7 +87,7 @@ class ArchiveReader:
         if kind == container.END:
             self._end(fields)
             return None
-        if kind != (container.TEXT if self.format == "slp" else container.BLOCK):
+        if kind != (container.TEXT if self.format.is_grammar else container.BLOCK):
             raise damaged("a frame is out of place")
         part = Block(fields) if kind == container.BLOCK else Chunk(fields)
         fields.expect_end()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import TypeVar
+from typing import Protocol, TypeVar
 from zlib import crc32
 
 from fslp.archive import chunks, container, planning
@@ -11,8 +11,8 @@ from fslp.archive.container import Fields, FrameWriter, sized, varints
 from fslp.archive.planning import EVERYWHERE, Effort, Stream
 from fslp.archive.reader import FORMAT_CODES
 from fslp.archive.recoding import Recorder
-from fslp.document.source import Source
 from fslp.errors import Error, blame
+from fslp.formats.format import Format
 from fslp.io import decoding
 from fslp.native import archive
 from fslp.native.drafts import Draft, Drafter
@@ -28,8 +28,23 @@ _Job = Callable[[], T]
 _Frame = tuple[int, bytes]
 
 
+class Archivable(Protocol):
+    """What the writer needs of an open input."""
+
+    name: str
+    format: Format
+    encoding: str
+    bom: bytes
+
+    def pieces(self) -> Iterator[tuple[bytes, bytes]]: ...
+
+
 def write_archive(
-    source: Source, write: Callable[[bytes], object], effort: Effort, *, allow_hole: bool = False
+    source: Archivable,
+    write: Callable[[bytes], object],
+    effort: Effort,
+    *,
+    allow_hole: bool = False,
 ) -> None:
     """Pass the archive of `source` to `write`. Unless this returns, it lacks its last frame."""
     frames = FrameWriter(write)
@@ -38,7 +53,7 @@ def write_archive(
     original = _Original(source)
     header = [format + sized(source.bom) + sized(name)]
     with ThreadPool() as pool:
-        if source.format == "slp":
+        if source.format.is_grammar:
             jobs = _grammar_jobs(original.texts(), effort, pool, allow_hole)
         else:
             work = partial(_block, effort=effort, pool=pool)
@@ -53,7 +68,7 @@ def write_archive(
     frames.add(container.END, varints(original.size) + original.checksum.to_bytes(4, "little"))
 
 
-def shapes(format: str, texts: Iterable[bytes]) -> Iterator[tuple[bytes, list[str]]]:
+def shapes(format: Format, texts: Iterable[bytes]) -> Iterator[tuple[bytes, list[str]]]:
     """Yield the coded shape and the labels of each block that a document's archive would have."""
 
     def work(draft: Draft) -> tuple[bytes, list[str]]:
@@ -68,7 +83,7 @@ def shapes(format: str, texts: Iterable[bytes]) -> Iterator[tuple[bytes, list[st
 class _Original:
     """Notes what it takes to restore a source's own bytes and to check them."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Archivable) -> None:
         self._source = source
         self.size, self.checksum = len(source.bom), crc32(source.bom)
         self.recodings: list[bytes] = []
@@ -106,9 +121,9 @@ def _grammar_jobs(
 
 
 def _document_jobs(
-    format: str, texts: Iterable[bytes], work: Callable[[Draft], T]
+    format: Format, texts: Iterable[bytes], work: Callable[[Draft], T]
 ) -> Iterator[_Job[T]]:
-    drafter = Drafter(format, CAPACITY)
+    drafter = Drafter(format.dialect, CAPACITY)
     missing = 0
 
     def drafts() -> Iterator[Draft]:

@@ -12,8 +12,8 @@ import sys
 import warnings
 from contextlib import suppress
 
-from fslp.document.source import Source
 from fslp.errors import Error, UsageWarning
+from fslp.io.opening import ByteInput
 from fslp.terminal import printable
 
 COMMANDS = {
@@ -64,7 +64,7 @@ def main(arguments: list[str] | None = None) -> int:
     if os.isatty(2):
         from fslp.cli.progress import Meter
 
-        Source.observer = Meter()
+        ByteInput.observer = Meter()
     try:
         status = _dispatch(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()
@@ -94,7 +94,7 @@ def main(arguments: list[str] | None = None) -> int:
 
 def complain(message: str) -> None:
     """Write one line to standard error, over any progress that is shown there."""
-    wipe = "\r\x1b[K" if Source.observer else ""
+    wipe = "\r\x1b[K" if ByteInput.observer else ""
     with suppress(OSError):  # the exit status still tells
         print(f"{wipe}fslp: {printable(message)}", file=sys.stderr, flush=True)
 

@@ -18,8 +18,8 @@ from argparse import ArgumentParser, Namespace
 
 from fslp.cli.options import add_input, reading
 from fslp.compressors.conversion import METHODS, TARGETS, convert
+from fslp.document.inputs import open_input
 from fslp.document.loading import document_of, grammar_of
-from fslp.document.source import Source
 from fslp.errors import blame
 from fslp.io.output import atomic_output
 
@@ -42,11 +42,11 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     with (
-        Source(options.file, **reading(options)) as source,
+        open_input(options.file, **reading(options)) as source,
         atomic_output(options.output, force=options.force) as output,
     ):
         with blame(source.name):
-            forest = grammar_of(source) if source.format == "slp" else document_of(source).shape
+            forest = grammar_of(source) if source.format.is_grammar else document_of(source).shape
             pieces = convert(forest, options.to, options.method)
         output.writelines(piece.encode() for piece in pieces)
     return 0

@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
-from fslp.document.source import FORMATS
 from fslp.equality.laws import PATH_LAWS, WHITESPACE, Laws, binding
 from fslp.errors import Error
+from fslp.formats.table import FORMATS
 
 _PATH_LAW_HELP = {
     "unordered": "the children of these nodes may come in any order",

@@ -11,7 +11,7 @@ _REFRESH_SECONDS = 0.1
 
 
 class Meter:
-    """An observer for `Source`. It wipes its line as soon as all inputs are read or closed."""
+    """An observer for `ByteInput`. It wipes its line as soon as all inputs are read or closed."""
 
     def __init__(self) -> None:
         self._reading: dict[str, str] = {}

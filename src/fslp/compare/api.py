@@ -9,12 +9,14 @@ from fslp.compare.plan import Keys, Plan
 from fslp.compare.reading import Reader
 from fslp.equality.laws import Laws
 from fslp.errors import Error
-from fslp.native import compare as native
+from fslp.formats.format import VALUES
+from fslp.native import digest as native
 
 if TYPE_CHECKING:
     from decimal import Decimal
 
     from fslp.compare.changes import Diff
+    from fslp.native.compare import Tape
 
 
 def equal(
@@ -34,8 +36,8 @@ def equal(
     element, a `Document` or a `Forest`. A string is always a path.
 
     Documents are read once, side by side, in constant memory. "Equal" is wrong only by a chance
-    that docs/manual/equality.md bounds; with `exact` it is certain, and both inputs are held in memory.
-    With `tolerance`, numbers that are no further apart count as equal.
+    that docs/manual/equality.md bounds; with `exact` it is certain, and both inputs are held in
+    memory. With `tolerance`, numbers that are no further apart count as equal.
 
     >>> equal({"tags": [1, 2]}, {"tags": [2, 1.0]}, laws=Laws(unordered="tags"))
     True
@@ -50,8 +52,8 @@ def equal(
     exactly = native.DagFold(dag), native.DagFold(dag)
     keyed = native.KeyedFold(key), native.KeyedFold(key)
     trees = tapes if tolerance is not None else exactly if exact else keyed
-    reader = Reader(plan, format, encoding)
-    a, b = reader.read_both((old, new), [[tree] for tree in trees], at_once=not exact)
+    reader = Reader(plan, format, encoding, placed=tolerance is not None)
+    a, b = reader.read_both((old, new), trees, at_once=not exact)
     if a.grammar is not None and b.grammar is not None:
         from fslp.compare.grammars import equal_grammars
 
@@ -100,8 +102,12 @@ def diff(
         near = Tolerance(tolerance, *tapes, exact=exact)
     dag = native.Dag(canonical=False)
     exactly = native.DagFold(dag), native.DagFold(dag)
-    trees = [[tape, fold] if exact else [tape] for tape, fold in zip(tapes, exactly, strict=True)]
-    a, b = Reader(plan, format, encoding).read_both((old, new), trees, at_once=not exact)
+    trees = [
+        native.Tee(tape, fold) if exact else tape for tape, fold in zip(tapes, exactly, strict=True)
+    ]
+    a, b = Reader(plan, format, encoding, placed=True).read_both(
+        (old, new), trees, at_once=not exact
+    )
     if a.grammar is not None and b.grammar is not None:
         from fslp.compare.grammars import diff_grammars
 
@@ -109,7 +115,7 @@ def diff(
         result = diff_grammars(a.grammar, b.grammar, plan, (a.name, b.name), exact=exact)
     else:
         before, after = (
-            Side(tape, read.name, patchable=read.format != "xml")
+            Side(tape, read.name, patchable=read.format.model is VALUES)
             for tape, read in zip(tapes, (a, b), strict=True)
         )
         differ = Differ(before, after, plan, near)
@@ -118,9 +124,11 @@ def diff(
     return result
 
 
-def _tapes() -> tuple[native.Tape, native.Tape]:
+def _tapes() -> tuple[Tape, Tape]:
+    from fslp.native.compare import Tape
+
     key = os.urandom(16)
-    return native.Tape(key), native.Tape(key)
+    return Tape(key), Tape(key)
 
 
 def _refuse_for_grammars(**options: object) -> None:

@@ -6,7 +6,8 @@ from fslp.compare.plan import Plan
 from fslp.compare.reading import Reader
 from fslp.equality.laws import Laws
 from fslp.errors import blame
-from fslp.native import compare as native
+from fslp.formats.format import ELEMENTS
+from fslp.native import digest as native
 
 
 def canon(
@@ -37,9 +38,9 @@ def write_canon(
 ) -> None:
     dag = native.Dag(canonical=True)
     fold = native.DagFold(dag)
-    read = Reader(plan, format, encoding).read(source, [fold])
+    read = Reader(plan, format, encoding).read(source, fold)
     if read.grammar is None:
-        xml = read.format == "xml"
+        xml = read.format.model is ELEMENTS
         dag.write(fold.root, xml, not xml or plan.laws.whitespace != "exact", write)
     else:
         from fslp.compare.grammars import canonical_grammar
@@ -72,7 +73,7 @@ def digest(
 
 def digest_under(source: object, plan: Plan, *, format: str | None, encoding: str | None) -> str:
     fold = native.StableFold()
-    read = Reader(plan, format, encoding).read(source, [fold])
+    read = Reader(plan, format, encoding).read(source, fold)
     if read.grammar is None:
         return fold.digest.hex()
     from fslp.compare.grammars import canonical_grammar

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from fslp.equality.laws import PATH_LAWS, WHITESPACE, Laws
 from fslp.errors import Error, warn
-from fslp.native import compare as native
+from fslp.native import laws as native
 
 RECORD = 16
 _KEY_SHIFT = 5

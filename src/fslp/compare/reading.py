@@ -8,57 +8,53 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fslp.compare.plan import Plan
-from fslp.document.source import Source, is_forest
+from fslp.document.inputs import is_forest, open_input
 from fslp.errors import Error, blame
-from fslp.native import compare as native
+from fslp.formats.format import Format
+from fslp.formats.slp import SLP
+from fslp.native import digest as native
 
 if TYPE_CHECKING:
     from fslp.grammar.forest import Forest
 
 
 class Read(NamedTuple):
-    """An input after reading. A document has gone into the trees, and a grammar is here."""
+    """An input after reading. A document has gone into its tree, and a grammar is here."""
 
     name: str
-    format: str
+    format: Format
     grammar: Forest | None
 
 
 class Reader:
-    def __init__(self, plan: Plan, format: str | None, encoding: str | None) -> None:
+    def __init__(
+        self, plan: Plan, format: str | None, encoding: str | None, *, placed: bool = False
+    ) -> None:
+        """Nodes get their lines and positions only if `placed`."""
+        self._placed = placed
         self._plan = plan
         self._compiled = plan.compiled()
         self._options = {"format": format, "encoding": encoding}
         self._abandoned = False
 
-    def read(self, origin: Any, trees: Sequence[native.Tree]) -> Read:
+    def read(self, origin: Any, tree: native.Tree) -> Read:
         if is_forest(origin):
-            return Read("<Forest>", "slp", origin)
+            return Read("<Forest>", SLP, origin)
         if isinstance(origin, str | os.PathLike) and origin != "-" and os.path.isdir(origin):
             raise Error("this is a folder; take it as a dataset with --records", file=str(origin))
-        with Source(origin, **self._options) as source, blame(source.name):
-            if source.format == "slp":
+        with open_input(origin, **self._options) as source, blame(source.name):
+            if source.format.is_grammar:
                 from fslp.document.loading import grammar_of
 
                 return Read(source.name, source.format, grammar_of(source))
-            streams = [
-                native.Normalizer(
-                    source.format, self._compiled, isinstance(tree, native.Tape), tree
-                )
-                for tree in trees
-            ]
-            for chunk in source.chunks():
-                if self._abandoned:
-                    raise Error("the other input failed")
-                for stream in streams:
-                    stream.feed(chunk)
-            for stream in streams:
-                stream.finish()
-                self._plan.note(stream.matched)
+            normalizer = native.Normalizer(self._compiled, self._placed, tree)
+            if not source.read_into(normalizer, lambda: self._abandoned):
+                raise Error("the other input failed")
+            self._plan.note(normalizer.matched)
             return Read(source.name, source.format, None)
 
     def read_both(
-        self, origins: tuple[Any, Any], trees: Sequence[Sequence[native.Tree]], *, at_once: bool
+        self, origins: tuple[Any, Any], trees: Sequence[native.Tree], *, at_once: bool
     ) -> tuple[Read, Read]:
         if (origins[0] is origins[1] and hasattr(origins[0], "read")) or _both_piped(*origins):
             raise Error("a stream can be only one of the two inputs")

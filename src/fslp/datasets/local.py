@@ -11,9 +11,9 @@ from typing import Any, BinaryIO, TypeVar
 
 from fslp.datasets.pieces import Piece
 from fslp.datasets.work import Batch, Job, Run, Summary, slice_range, summarise
-from fslp.document.source import Source
 from fslp.errors import Error, blame
-from fslp.native.compare import SLICES
+from fslp.io.opening import ByteInput
+from fslp.native.records import SLICES
 
 T = TypeVar("T")
 
@@ -45,13 +45,13 @@ class Local:
 
     def summarise(self, pieces: Sequence[Piece], job: Job, *, to_shuffle: bool) -> list[Summary]:
         def summary(number: int, piece: Piece) -> Summary:
-            if piece.span and Source.observer:  # a whole shard reports its own progress
-                Source.observer(piece.shard, piece.span[0], None)
+            if piece.span and ByteInput.observer:  # a whole shard reports its own progress
+                ByteInput.observer(piece.shard, piece.span[0], None)
             try:
                 return summarise(piece, job, partial(self._keep, number) if to_shuffle else None)
             finally:
-                if Source.observer:
-                    Source.observer(piece.shard, None, None)
+                if ByteInput.observer:
+                    ByteInput.observer(piece.shard, None, None)
 
         return self.map(summary, enumerate(pieces))
 

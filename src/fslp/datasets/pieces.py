@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import BinaryIO, NamedTuple
 
 from fslp.datasets.shards import is_local, open_shard
-from fslp.document.source import Source
+from fslp.document.inputs import Input, open_input
 from fslp.errors import Error, blame
 from fslp.native import stream
 
@@ -38,12 +38,12 @@ def address_of(shard: str) -> str:
 
 def cut(shard: str, address: str, reading: Reading) -> list[Piece]:
     with _opened(shard, address, reading) as (file, source):
-        if source.format == "slp":
+        if source.format.is_grammar:
             raise Error("this is not XML, JSON or JSON Lines, so it has no records")
         head = next(source.chunks(), b"").lstrip()
-        if source.format == "xml":
+        if source.format.name == "xml":
             return [Piece(shard, address, XML, None)]
-        several = source.format == "jsonl" or _holds_lines(head)
+        several = source.format.name == "jsonl" or _holds_lines(head)
         layout = ARRAY if head.startswith(b"[") and not several else LINES
         if not (several and source.is_plain):
             return [Piece(shard, address, layout, None)]
@@ -68,9 +68,13 @@ def _holds_lines(head: bytes) -> bool:
 
 
 @contextmanager
-def _opened(shard: str, address: str, reading: Reading) -> Iterator[tuple[BinaryIO, Source]]:
+def _opened(shard: str, address: str, reading: Reading) -> Iterator[tuple[BinaryIO, Input]]:
     options = {"format": reading.format, "encoding": reading.encoding}
-    with blame(shard), open_shard(address) as file, Source(file, name=shard, **options) as source:
+    with (
+        blame(shard),
+        open_shard(address) as file,
+        open_input(file, name=shard, **options) as source,
+    ):
         yield file, source
 
 
@@ -82,7 +86,7 @@ def text_of(piece: Piece, reading: Reading) -> Iterator[tuple[str, Iterator[tupl
     """
     if piece.span is None:
         with _opened(piece.shard, piece.address, reading) as (_, source):
-            yield source.format, ((0, chunk) for chunk in source.chunks())
+            yield source.format.dialect, ((0, chunk) for chunk in source.chunks())
         return
     with blame(piece.shard), open_shard(piece.address) as file:
         start = _line_start(file, piece.span[0])

@@ -9,7 +9,7 @@ from fslp.datasets.pieces import ARRAY, XML, Piece, address_of, cut
 from fslp.datasets.shards import Dataset, find_shards
 from fslp.datasets.work import Job, Run
 from fslp.errors import Error, warn
-from fslp.native.compare import SLICES
+from fslp.native.records import SLICES
 
 if TYPE_CHECKING:
     from fslp.datasets.cluster import Cluster

@@ -11,7 +11,11 @@ from fslp.compare.plan import RECORD, Plan
 from fslp.compare.sides import member_step
 from fslp.datasets.pieces import ARRAY, LINES, XML, Piece, Reading, text_of
 from fslp.errors import Error
-from fslp.native import compare as native
+from fslp.native import laws
+from fslp.native import records as native
+from fslp.native.compare import Tape
+from fslp.native.digest import Normalizer
+from fslp.native.stream import Reader
 
 PRIME = 2**127 - 1
 _BATCH_BYTES = 1 << 23
@@ -32,7 +36,7 @@ class Job(NamedTuple):
             return path
         return "$.." + member_step(path).removeprefix(".")
 
-    def compiled(self, layout: str) -> native.Plan:
+    def compiled(self, layout: str) -> laws.Plan:
         """In a JSONPath `$` is the record, and so is a start that spells the records' path."""
         records = self.records(layout)
         spelled = self.record_path or _DEFAULT_RECORDS[ARRAY]
@@ -97,7 +101,8 @@ def summarise(piece: Piece, job: Job, keep: Callable[[Batch], None] | None = Non
         first = cutter.count
 
     with text_of(piece, job.reading) as (format, chunks):
-        stream = native.Normalizer(format, job.compiled(piece.layout), False, cutter)
+        normalizer = Normalizer(job.compiled(piece.layout), False, cutter)
+        stream = Reader(format, normalizer)
         lines = 0
         for offset, chunk in _polled(chunks, job):
             if piece.span:
@@ -112,7 +117,7 @@ def summarise(piece: Piece, job: Job, keep: Callable[[Batch], None] | None = Non
     hand_over()
     high, low = digests.sum
     return Summary(
-        cutter.count, high << 64 | low, cutter.idempotent, stream.matched, lines, landmarks
+        cutter.count, high << 64 | low, cutter.idempotent, normalizer.matched, lines, landmarks
     )
 
 
@@ -160,13 +165,13 @@ def extract(piece: Piece, job: Job, numbers: list[int], landmarks: Sequence[int]
 
 
 def _extract(
-    piece: Piece, job: Job, plan: native.Plan, numbers: list[int], lines_before: int
+    piece: Piece, job: Job, plan: laws.Plan, numbers: list[int], lines_before: int
 ) -> Extract:
     assert job.key
-    tape = native.Tape(job.key)
+    tape = Tape(job.key)
     cutter = native.RecordCutter(tape, numbers)
     with text_of(piece, job.reading) as (format, chunks):
-        stream = native.Normalizer(format, plan, True, cutter)
+        stream = Reader(format, Normalizer(plan, True, cutter))
         for _, chunk in _polled(chunks, job):
             stream.feed(chunk)
             if cutter.count > numbers[-1] + 1:  # the next one has begun

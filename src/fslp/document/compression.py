@@ -8,15 +8,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from fslp.document.source import Source, Text, is_forest, name_of
+from fslp.document.inputs import ArchiveInput, is_archive, is_forest, open_input
 from fslp.errors import Error, blame
+from fslp.io.opening import PACKED_EXTENSIONS, ByteInput, holds_bytes
+from fslp.io.origins import Text, name_of
 from fslp.io.output import atomic_output
 from fslp.threads import ThreadPool
 
 Output = str | os.PathLike[str] | BinaryIO
 
 _SUFFIX = ".fslp"
-_PACKED = (".gz", ".bz2", ".xz", ".zst")
 
 
 def compress(
@@ -43,10 +44,10 @@ def compress(
         from fslp.grammar.writing import write_rules
 
         readable, format = Text("".join(write_rules(origin))), "slp"
-    with Source(readable, format=format, encoding=encoding) as source:
+    with open_input(readable, format=format, encoding=encoding) as source:
         if output is None:
             path = _path_of(origin)
-            if source.is_archive and path != "-":
+            if isinstance(source, ArchiveInput) and path != "-":
                 raise Error(
                     "this is an archive; to pack it anew, name the output with -o", file=path
                 )
@@ -54,7 +55,10 @@ def compress(
         with _writing(output, origin, force) as write:
             effort = Effort.BEST if best else Effort.DEFAULT
             write_archive(
-                source, write, effort, allow_hole=source.is_archive or readable is not origin
+                source,
+                write,
+                effort,
+                allow_hole=isinstance(source, ArchiveInput) or readable is not origin,
             )
 
 
@@ -75,16 +79,21 @@ def verify(origin: object) -> None:
         _restore(source, len)
 
 
-def _archive(origin: object) -> Source:
-    # Told a format, Source does not judge the content of a file that is no archive.
-    source = Source(origin, format="jsonl", encoding="utf-8")
-    if not source.is_archive:
-        source.close()
-        raise Error("this is not an fslp archive", file=source.name)
-    return source
+@contextmanager
+def _archive(origin: object) -> Iterator[ArchiveInput]:
+    name = name_of(origin)
+    readable = origin._archive_file() if hasattr(origin, "_archive_file") else origin
+    if not holds_bytes(readable):
+        raise Error("this is not an fslp archive", file=name)
+    with ByteInput(readable, name) as data:
+        with blame(name):
+            if not is_archive(data):
+                raise Error("this is not an fslp archive")
+            source = ArchiveInput(data)
+        yield source
 
 
-def _restore(source: Source, write: Callable[[bytes], object]) -> None:
+def _restore(source: ArchiveInput, write: Callable[[bytes], object]) -> None:
     def originals(pool: ThreadPool) -> Iterator[bytes]:
         with blame(source.name):
             yield source.bom
@@ -110,7 +119,7 @@ def _unpacked_name(path: str) -> str:
         raise Error(f"the name does not end in {_SUFFIX}; name the output with -o", file=path)
     # The archive of a .gz file holds the unpacked bytes, which must not take that file's name.
     inner, suffix = os.path.splitext(stem)
-    return inner if suffix.lower() in _PACKED else stem
+    return inner if suffix.lower() in PACKED_EXTENSIONS else stem
 
 
 @contextmanager

@@ -40,7 +40,7 @@ class Document:
             # Every checksum is verified now, also for those who will stop reading early.
             for index, part in enumerate(reader.parts()):
                 document._only_block = part if not index and isinstance(part, Block) else None
-        document._format, document._size = reader.format, reader.size
+        document._format, document._size = reader.format.name, reader.size
         return document
 
     def __repr__(self) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from fslp.archive.block import MOST_EVENTS, Block
 from fslp.compressors.blocks import measure
+from fslp.document.inputs import ArchiveInput, Input, open_input
 from fslp.document.loading import grammar_of
-from fslp.document.source import Source
 from fslp.errors import blame
 
 
@@ -13,18 +13,21 @@ def facts(
     origin: object, *, format: str | None = None, encoding: str | None = None
 ) -> dict[str, str | int]:
     """Return the format, and the sizes of the tree and its grammar. Only the grammar is held."""
-    with Source(origin, format=format, encoding=encoding) as source, blame(source.name):
-        count = _grammar if source.format == "slp" else _archive if source.is_archive else _raw
-        return {"format": source.format, "encoding": source.encoding, **count(source)}
+    with open_input(origin, format=format, encoding=encoding) as source, blame(source.name):
+        if source.format.is_grammar:
+            sizes = _grammar(source)
+        else:
+            sizes = _archive(source) if isinstance(source, ArchiveInput) else _raw(source)
+        return {"format": source.format.name, "encoding": source.encoding, **sizes}
 
 
-def _grammar(source: Source) -> dict[str, int]:
+def _grammar(source: Input) -> dict[str, int]:
     forest = grammar_of(source)
     labels = len(set(forest._labels))
     return {"nodes": forest.nodes, "height": forest.height, "rules": forest.rules, "labels": labels}
 
 
-def _archive(source: Source) -> dict[str, int]:
+def _archive(source: ArchiveInput) -> dict[str, int]:
     archive = source.archive
     shapes = ((part.shape, part.labels) for part in archive.parts() if isinstance(part, Block))
     return measure(shapes, max_events=MOST_EVENTS) | {
@@ -34,7 +37,7 @@ def _archive(source: Source) -> dict[str, int]:
     }
 
 
-def _raw(source: Source) -> dict[str, int]:
+def _raw(source: Input) -> dict[str, int]:
     from fslp.archive.writer import shapes
 
     size = len(source.bom)

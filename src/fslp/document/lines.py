@@ -1,6 +1,6 @@
 """Finding a node in the text of its document."""
 
-from fslp.document.source import Source
+from fslp.document.inputs import open_input
 from fslp.errors import blame
 from fslp.native import stream
 
@@ -10,5 +10,5 @@ def line_of(origin: object, preorder: int, *, encoding: str | None = None) -> in
 
     Nodes count from 0, with attributes, namespace declarations and white space.
     """
-    with Source(origin, encoding=encoding) as source, blame(source.name):
-        return stream.line_of(source.format, source.chunks(), preorder)
+    with open_input(origin, encoding=encoding) as source, blame(source.name):
+        return stream.line_of(source.format.dialect, source.chunks(), preorder)

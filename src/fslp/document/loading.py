@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fslp.document.source import Source, is_forest
+from fslp.document.inputs import ArchiveInput, Input, is_forest, open_input
 from fslp.errors import blame
 
 if TYPE_CHECKING:
@@ -23,23 +23,23 @@ def load(
 
     if isinstance(origin, Document) or is_forest(origin):
         return origin
-    with Source(origin, format=format, encoding=encoding) as source:
-        return grammar_of(source) if source.format == "slp" else document_of(source)
+    with open_input(origin, format=format, encoding=encoding) as source:
+        return grammar_of(source) if source.format.is_grammar else document_of(source)
 
 
-def grammar_of(source: Source) -> Forest:
+def grammar_of(source: Input) -> Forest:
     """Read an open source whose format is "slp". Only an archive may hold a context."""
     from fslp.grammar.syntax import parse
 
     with blame(source.name):
-        return parse(b"".join(source.chunks()), allow_hole=source.is_archive)
+        return parse(b"".join(source.chunks()), allow_hole=isinstance(source, ArchiveInput))
 
 
-def document_of(source: Source) -> Document:
+def document_of(source: Input) -> Document:
     """Read an open source of any other format."""
     from fslp.document.document import Document
 
-    if source.is_archive:
+    if isinstance(source, ArchiveInput):
         with blame(source.name):
             return Document._from_archive(source.archive.whole(), source.name)
     from fslp.archive.planning import Effort

@@ -7,7 +7,8 @@ they end as the same symbol.
 
 A symbol's side is a bit of its SHA-256 digest. So the split is the same for all strings, and about
 a quarter of all neighbours are paired in a round. The digests steer only the speed: symbols are
-told apart by their parts. docs/specifications/grammar-digest.md promises these rounds and digests for good.
+told apart by their parts. docs/specifications/grammar-digest.md promises these rounds and digests
+for good.
 
 Whether two neighbours are joined depends on those two alone. So a string's parse survives inside a
 longer string, but for one block at each end in each round, and only those are redone.

@@ -1,51 +1,10 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-SLICES: int
+from fslp.native.digest import Tree
 
-_Move = tuple[int, int, bytes | None, bytes | None, int]
 _KeyFields = Sequence[Sequence[tuple[bool, str]]]
 # attributes, children, spliced, count, sample, missing, repeated: see compare/siblings.hpp
 _Leftovers = tuple[list[Node], list[Node], list[Node], int, list[int], list[Node], list[Node]]
-
-class Plan:
-    def __init__(
-        self,
-        moves: Sequence[_Move],
-        accepting: Sequence[tuple[int, int]],
-        marks: Sequence[int],
-        ignore_order: bool,
-        whitespace: int,
-        comments: bool,
-        /,
-    ) -> None: ...
-
-class Tree: ...
-
-class Normalizer:
-    line: int
-    matched: list[int]
-    def __init__(self, format: str, plan: Plan, placed: bool, tree: Tree, /) -> None: ...
-    def feed(self, chunk: bytes, /) -> None: ...
-    def finish(self) -> None: ...
-
-class KeyedFold(Tree):
-    digest: bytes
-    def __init__(self, key: bytes, /) -> None: ...
-
-class StableFold(Tree):
-    digest: bytes
-
-class Dag:
-    def __init__(self, *, canonical: bool) -> None: ...
-    def write(
-        self, root: int, xml: bool, indent: bool, output: Callable[[bytes], object], /
-    ) -> None: ...
-
-class DagFold(Tree):
-    root: int
-    def __init__(self, dag: Dag, /) -> None: ...
-
-def siphash(key: bytes, message: bytes, /) -> bytes: ...
 
 class Node:
     ref: int
@@ -88,29 +47,3 @@ def pair_by_content(
 def distance(a: Tape, in_a: int, b: Tape, in_b: int, /) -> int: ...
 def surely_close(a: Tape, in_a: int, b: Tape, in_b: int, distance: float, /) -> bool: ...
 def longest_increasing(values: Sequence[int], /) -> list[int]: ...
-
-class RecordCutter(Tree):
-    count: int
-    roots: int
-    idempotent: bool
-    def __init__(self, tree: Tree, numbers: Sequence[int], /) -> None: ...
-
-class StableRecords:
-    cutter: RecordCutter
-    pending: int
-    sum: tuple[int, int]
-    def discard(self) -> None: ...
-    def take(self) -> tuple[bytes, list[int]]: ...
-
-class KeyedRecords:
-    cutter: RecordCutter
-    pending: int
-    sum: tuple[int, int]
-    def __init__(self, key: bytes, /) -> None: ...
-    def discard(self) -> None: ...
-    def take(self) -> tuple[bytes, list[int]]: ...
-
-def unmatched(
-    runs: Sequence[bytes], first_of_b: int, idempotent: bool, /
-) -> list[tuple[int, int]]: ...
-def sorted_digests(digests: bytes, idempotent: bool, /) -> bytes: ...

@@ -7,8 +7,9 @@ from itertools import islice
 from sys import maxsize
 from typing import TYPE_CHECKING, Any
 
-from fslp.document.source import Source, is_forest, name_of
+from fslp.document.inputs import ArchiveInput, Input, is_forest, open_input
 from fslp.errors import Error, blame, warn
+from fslp.io.origins import name_of
 from fslp.paths.steps import bare_readings, is_bare, is_jsonpath
 from fslp.paths.syntax import Call, Path, describe
 
@@ -73,8 +74,9 @@ class Search:
     ) -> None:
         self._name, self._path = name_of(origin), path
         self._input = _opened(origin, format, encoding)
-        self._format: str = getattr(self._input, "format", "slp")
-        is_archive = self._format != "slp" and not isinstance(self._input, Source)
+        found: Any = getattr(self._input, "format", "slp")
+        self._format: str = getattr(found, "name", found)
+        is_archive = self._format != "slp" and not isinstance(self._input, Input)
         self._blame = blame(self._name, columns=is_archive)
         try:
             self._parsed = _parse(path, namespaces or {}, self._format, self._name)
@@ -86,7 +88,7 @@ class Search:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if isinstance(self._input, Source):
+        if isinstance(self._input, Input):
             self._input.close()
 
     def count(self) -> int:
@@ -101,7 +103,7 @@ class Search:
             from fslp.queries import grammars
 
             return grammars.count(self._input, self._parsed)
-        if not isinstance(self._input, Source):
+        if not isinstance(self._input, Input):
             from fslp.queries.shapes import count_on_shape
 
             if (number := count_on_shape(self._input, self._parsed)) is not None:
@@ -139,7 +141,7 @@ class Search:
     def _table(self, *, with_values: bool) -> Table:
         from fslp.queries.tables import table_of_archive, table_of_text
 
-        if isinstance(self._input, Source):
+        if isinstance(self._input, Input):
             return table_of_text(self._input, with_values=with_values)
         return table_of_archive(self._input)
 
@@ -154,16 +156,16 @@ class Search:
 
 
 def _opened(origin: object, format: str | None, encoding: str | None) -> Any:
-    """A `Forest`, a `Document`, or for a raw document an open `Source`."""
+    """A `Forest`, a `Document`, or for a raw document an open `Input`."""
     if is_forest(origin) or hasattr(origin, "_archive_file"):
         return origin
-    source = Source(origin, format=format, encoding=encoding)
-    if source.format != "slp" and not source.is_archive:
+    source = open_input(origin, format=format, encoding=encoding)
+    if not source.format.is_grammar and not isinstance(source, ArchiveInput):
         return source
     from fslp.document.loading import document_of, grammar_of
 
     with source:
-        return grammar_of(source) if source.format == "slp" else document_of(source)
+        return grammar_of(source) if source.format.is_grammar else document_of(source)
 
 
 def _parse(path: str, namespaces: Mapping[str, str], format: str, name: str) -> Any:

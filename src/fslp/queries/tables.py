@@ -9,12 +9,12 @@ from fslp.native.query import Table
 
 if TYPE_CHECKING:
     from fslp.document.document import Document
-    from fslp.document.source import Source
+    from fslp.document.inputs import Input
 
 
-def table_of_text(source: Source, *, with_values: bool) -> Table:
+def table_of_text(source: Input, *, with_values: bool) -> Table:
     table = Table()
-    table.read(source.format, source.chunks(), with_values)
+    table.read(source.format.dialect, source.chunks(), with_values)
     return table
 
 

@@ -7,8 +7,10 @@ on the depth of a model and drop undeclared entities from a default.
 import pyexpat
 import re
 
-from fslp.document.source import Source, name_of
-from fslp.errors import Error
+from fslp.errors import Error, blame
+from fslp.io.opening import ByteInput, holds_bytes
+from fslp.io.origins import Text, name_of
+from fslp.io.text import DecodedText
 from fslp.schema.dtd import ENUMERATION, FIXED, Attribute, Dtd, Element, Invalid, Place, repeated
 
 DEEPEST_ENTITY = 100  # expat recurses on entities
@@ -235,9 +237,13 @@ class _Reader:
 
 
 def _text_of(schema: object) -> bytes:
-    # No format fits a DTD, and this is the one that may be empty.
-    with Source(schema, format="jsonl") as source:
-        text = b"".join(source.chunks())
+    if not holds_bytes(schema):
+        raise Error(
+            "this is not a DTD, the one kind of schema that fslp reads", file=name_of(schema)
+        )
+    with ByteInput(schema) as source, blame(source.name):
+        decoded = DecodedText(source, "utf-8" if isinstance(schema, Text) else None)
+        text = b"".join(text for _, text in decoded.pieces())
     if re.match(rb"(?:\s|<\?.*?\?>|<!--.*?-->)*+(?:<!DOCTYPE|<\w|\{)", text, re.DOTALL):
         raise Error("this is not a DTD, the one kind of schema that fslp reads", file=source.name)
     return text

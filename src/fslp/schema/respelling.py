@@ -8,8 +8,8 @@ import re
 from collections.abc import Collection, Iterator
 
 from fslp.document.document import Document
+from fslp.document.inputs import open_input
 from fslp.document.loading import document_of
-from fslp.document.source import Source
 from fslp.formats.labels import BLANK
 from fslp.io.streams import Stream
 from fslp.schema.dtd import Dtd
@@ -25,8 +25,7 @@ def respelled(document: Document, dtd: Dtd) -> Document:
         return document
     chunks = filter(None, _made_visible(_with_entities(document, dtd, texts)))
     stream = Stream(lambda _: next(chunks, b""))
-    with Source(stream, format="xml", encoding="utf-8") as source:
-        source.name = document.name
+    with open_input(stream, format="xml", encoding="utf-8", name=document.name) as source:
         return document_of(source)
 
 

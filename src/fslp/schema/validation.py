@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from fslp import kinds
 from fslp.document.document import Document
 from fslp.document.loading import load
-from fslp.document.source import name_of
 from fslp.errors import Error, blame
 from fslp.formats.labels import COMMENT, TEXT, Label
 from fslp.grammar.automata import Run
 from fslp.grammar.forest import Forest
 from fslp.grammar.transitions import TooLarge
+from fslp.io.origins import name_of
 from fslp.schema.compiler import compile_dtd
 from fslp.schema.dtd import Dtd, Invalid
 from fslp.schema.dtd_reader import read_dtd

@@ -1,4 +1,4 @@
-// fslp.native.compare: digests, canonical spelling, and the loops of diff.
+// fslp.native.compare: the tape, and the loops of diff.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
@@ -7,6 +7,7 @@
 #include <nanobind/stl/unordered_map.h>
 #include <nanobind/stl/vector.h>
 
+#include "bindings/keys.hpp"
 #include "bindings/support.hpp"
 #include "canon/writer.hpp"
 #include "compare/alignment.hpp"
@@ -14,133 +15,10 @@
 #include "compare/features.hpp"
 #include "compare/pairing.hpp"
 #include "compare/siblings.hpp"
-#include "datasets/records.hpp"
 #include "digest/dag.hpp"
-#include "digest/sha256.hpp"
-#include "equality/normalizer.hpp"
 
 namespace fslp {
 namespace {
-
-using Unlocked = nb::call_guard<nb::gil_scoped_release>;
-
-template <class Value>
-std::string_view raw(const Value& value) {
-  return {reinterpret_cast<const char*>(&value), sizeof value};
-}
-
-Wide key_of(const nb::bytes& bytes) {
-  Wide key = 0;
-  view(bytes).copy(reinterpret_cast<char*>(&key), sizeof key);
-  return key;
-}
-
-struct StableFold : ListingFold<Stable> {
-  StableFold() : ListingFold(algebra) {}
-  static inline Stable algebra;  // it has no state
-};
-
-// Gathers the digests of a document's records.
-template <class Fold>
-struct RecordDigests {
-  template <class... Key>
-  explicit RecordDigests(Key... key) : fold(key...) {}
-  Fold fold;
-  std::string digests;
-  Digest sum = 0;
-  RecordCutter cutter{fold, [](uint64_t) { return true; },
-                      [this] {
-                        auto digest = fold.latest();
-                        digests.append(raw(digest));
-                        if constexpr (std::is_same_v<Fold, KeyedFold>) sum = plus(sum, digest);
-                      }};
-};
-
-template <class Fold>
-auto bind_record_digests(nb::module_& module, const char* name) {
-  using Self = RecordDigests<Fold>;
-  return nb::class_<Self>(module, name)
-      .def_ro("cutter", &Self::cutter)
-      .def_prop_ro("pending", [](Self& self) { return self.digests.size(); })
-      .def_prop_ro(
-          "sum", [](Self& self) { return std::pair(uint64_t(self.sum >> 64), uint64_t(self.sum)); })
-      .def("discard", [](Self& self) { self.digests.clear(); })
-      .def("take", [](Self& self) {
-        std::vector<uint64_t> offsets;
-        std::string entries;
-        {
-          nb::gil_scoped_release release;
-          entries = sliced(self.digests, sizeof self.fold.latest(), std::is_same_v<Fold, KeyedFold>,
-                           offsets);
-          self.digests.clear();
-        }
-        return std::pair(to_bytes(entries), offsets);
-      });
-}
-
-void write(const Dag& dag, Dag::Value root, bool xml, bool indent, const Output& output) {
-  (xml ? write_xml : write_json)(dag, root, indent, output);
-}
-
-void bind_digests(nb::module_& module) {
-  using Name = std::optional<nb::bytes>;
-  using Move = std::tuple<uint32_t, uint32_t, Name, Name, uint32_t>;
-  nb::class_<Plan>(module, "Plan")
-      .def("__init__", [](Plan* self, const std::vector<Move>& moves,
-                          decltype(PathAutomaton::accepting) accepting, std::vector<Marks> marks,
-                          bool ignore_order, int whitespace, bool comments) {
-        new (self) Plan{{{}, accepting, marks}, ignore_order, Whitespace(whitespace), comments};
-        auto text = [](const Name& name) {
-          return name ? PathAutomaton::Name(view(*name)) : std::nullopt;
-        };
-        for (auto& [source, kinds, name, space, target] : moves) {
-          self->paths.moves.emplace_back(source, kinds, text(name), text(space), target);
-        }
-      });
-
-  nb::class_<Tree>(module, "Tree");
-  nb::class_<Normalizer>(module, "Normalizer")
-      .def(
-          "__init__",
-          [](Normalizer* self, std::string_view format, const Plan& plan, bool placed, Tree& tree) {
-            new (self) Normalizer(format_named(format), plan, placed, tree);
-          },
-          nb::keep_alive<1, 5>())
-      .def("feed",
-           [](Normalizer& self, const nb::bytes& chunk) {
-             std::string_view bytes = view(chunk);
-             nb::gil_scoped_release release;
-             self.reader().feed(bytes);
-           })
-      .def(
-          "finish", [](Normalizer& self) { self.reader().finish(); }, Unlocked())
-      .def_prop_ro("line", [](Normalizer& self) { return self.reader().line(); })
-      .def_prop_ro("matched", [](Normalizer& self) {
-        return std::vector<int>(self.matched().begin(), self.matched().end());
-      });
-
-  nb::class_<KeyedFold, Tree>(module, "KeyedFold")
-      .def("__init__",
-           [](KeyedFold* self, const nb::bytes& key) { new (self) KeyedFold(key_of(key)); })
-      .def_prop_ro("digest", [](KeyedFold& self) { return to_bytes(raw(self.latest())); });
-  nb::class_<StableFold, Tree>(module, "StableFold")
-      .def(nb::init<>())
-      .def_prop_ro("digest", [](StableFold& self) { return to_bytes(raw(self.latest())); });
-  nb::class_<ListingFold<Dag>, Tree>(module, "DagFold")
-      .def(nb::init<Dag&>(), nb::keep_alive<1, 2>())
-      .def_prop_ro("root", &ListingFold<Dag>::latest);
-  nb::class_<Dag>(module, "Dag")
-      .def(nb::init<bool>(), nb::arg("canonical"))
-      .def("write", [](Dag& self, Dag::Value root, bool xml, bool indent, nb::callable output) {
-        write(self, root, xml, indent, [&](std::string_view text) {
-          check_signals();
-          output(to_bytes(text));
-        });
-      });
-  module.def("siphash", [](const nb::bytes& key, const nb::bytes& message) {
-    return to_bytes(raw(siphash(key_of(key), view(message))));
-  });
-}
 
 void bind_diff(nb::module_& module) {
   nb::class_<Child>(module, "Node")
@@ -213,46 +91,12 @@ void bind_diff(nb::module_& module) {
   module.def("longest_increasing", &longest_increasing);
 }
 
-void bind_records(nb::module_& module) {
-  module.attr("SLICES") = kSlices;
-  nb::class_<RecordCutter, Tree>(module, "RecordCutter")
-      .def(
-          "__init__",
-          [](RecordCutter* self, Tree& tree, std::vector<uint64_t> numbers) {
-            auto wanted = [numbers, next = size_t(0)](uint64_t number) mutable {
-              return next < numbers.size() && numbers[next] == number && ++next;
-            };
-            new (self) RecordCutter(tree, wanted, [] {});
-          },
-          nb::keep_alive<1, 2>())
-      .def_ro("count", &RecordCutter::count)
-      .def_ro("roots", &RecordCutter::roots)
-      .def_ro("idempotent", &RecordCutter::idempotent);
-  bind_record_digests<StableFold>(module, "StableRecords").def(nb::init<>());
-  bind_record_digests<KeyedFold>(module, "KeyedRecords")
-      .def("__init__", [](RecordDigests<KeyedFold>* self, const nb::bytes& key) {
-        new (self) RecordDigests<KeyedFold>(key_of(key));
-      });
-  module.def("unmatched",
-             [](const std::vector<nb::bytes>& runs, size_t first_of_b, bool idempotent) {
-               std::vector<std::string_view> views;
-               for (const nb::bytes& run : runs) views.push_back(view(run));
-               nb::gil_scoped_release release;
-               return unmatched(views, first_of_b, idempotent);
-             });
-  module.def("sorted_digests", [](const nb::bytes& digests, bool idempotent) {
-    return to_bytes(sorted_digests(view(digests), idempotent));
-  });
-}
-
 }  // namespace
 
 NB_MODULE(compare, module) {
   translate_errors();
-  import_expat();
-  bind_digests(module);
+  import_module("fslp.native.digest");
   bind_diff(module);
-  bind_records(module);
 }
 
 }  // namespace fslp

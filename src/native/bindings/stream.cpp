@@ -58,6 +58,19 @@ NB_MODULE(stream, module) {
   translate_errors();
   import_expat();
 
+  nb::class_<Sink>(module, "Sink");
+  nb::class_<Reader>(module, "Reader")
+      .def(nb::new_([](std::string_view dialect, Sink& sink) {
+             return make_reader(format_named(dialect), sink).release();
+           }),
+           nb::keep_alive<0, 3>())
+      .def("feed",
+           [](Reader& self, const nb::bytes& chunk) {
+             unlocked([&, bytes = view(chunk)] { self.feed(bytes); });
+           })
+      .def("finish", &Reader::finish, Unlocked())
+      .def_prop_ro("line", [](Reader& self) { return self.line(); });
+
   module.def("events", [](std::string_view format, nb::iterable chunks) {
     EventList events;
     events.reader = make_reader(format_named(format), events);

@@ -43,6 +43,13 @@ auto unlocked(Work work) {
   return work();
 }
 
+using Unlocked = nb::call_guard<nb::gil_scoped_release>;
+
+template <class Value>
+std::string_view raw(const Value& value) {
+  return {reinterpret_cast<const char*>(&value), sizeof value};
+}
+
 // Raises KeyboardInterrupt after Ctrl-C. May be called without the GIL.
 inline void check_signals() {
   nb::gil_scoped_acquire locked;
@@ -86,6 +93,9 @@ inline void translate_errors() {
     }
   });
 }
+
+// Makes the classes of another extension module known, to derive from them or take them.
+inline void import_module(const char* name) { nb::module_::import_(name); }
 
 // Call once in each module that reads XML: lends it the interpreter's copy of expat.
 inline void import_expat() {

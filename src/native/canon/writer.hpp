@@ -47,4 +47,8 @@ inline int take_control(std::string_view text, size_t& i) {
   return byte == 0xC2 && uint8_t(text[i + 1]) < 0xA0 ? uint8_t(text[++i]) : -1;
 }
 
+inline void write(const Dag& dag, Dag::Value root, bool xml, bool indent, const Output& output) {
+  (xml ? write_xml : write_json)(dag, root, indent, output);
+}
+
 }  // namespace fslp

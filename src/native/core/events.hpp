@@ -56,6 +56,16 @@ struct Node {
   std::string_view raw;       // the value as written, without quotes; empty for true, false, null
 };
 
+// What a source of events can tell of the event that it is sending.
+class Locator {
+ public:
+  virtual ~Locator() = default;
+  // During open or leaf: the line on which that node starts. Amortised constant time.
+  virtual uint64_t line() = 0;
+  // The namespace URI that is bound to `prefix`, or null.
+  virtual const std::string* lookup(std::string_view /*prefix*/) const { return nullptr; }
+};
+
 class Sink {
  public:
   virtual ~Sink() = default;
@@ -63,6 +73,8 @@ class Sink {
   virtual void leaf(const Node& node) = 0;
   virtual void close(std::string_view lead) = 0;
   virtual void finish(std::string_view lead) = 0;
+
+  Locator* locator = nullptr;  // set by the source before its first event
 };
 
 enum class Format : uint8_t {
@@ -73,17 +85,11 @@ enum class Format : uint8_t {
 
 // Takes UTF-8 without a byte-order mark, cut anywhere, and throws Error where it is malformed.
 // Events may run ahead of that check: only a finish() that returns vouches for the input.
-class Reader {
+// After feed(), line() is the line at the end of what was fed.
+class Reader : public Locator {
  public:
-  virtual ~Reader() = default;
   virtual void feed(std::string_view bytes) = 0;
   virtual void finish() = 0;
-
-  // During open or leaf: the line on which that node starts. After feed: the line at its end.
-  // Amortised constant time.
-  virtual uint64_t line() = 0;
-  // During an event: the namespace URI bound to `prefix`, or null.
-  virtual const std::string* lookup(std::string_view /*prefix*/) const { return nullptr; }
 };
 
 std::unique_ptr<Reader> make_reader(Format format, Sink& sink);

@@ -4,6 +4,7 @@
 #include <array>
 #include <string_view>
 
+#include "digest/listing.hpp"
 #include "equality/tree.hpp"
 
 namespace fslp {
@@ -18,6 +19,11 @@ struct Stable {
   using Value = Sha256;
   Value make(std::string_view encoding, Marks) { return sha256(encoding); }
   bool less(const Value& a, const Value& b) { return a < b; }
+};
+
+struct StableFold : ListingFold<Stable> {
+  StableFold() : ListingFold(algebra) {}
+  static inline Stable algebra;  // it has no state
 };
 
 }  // namespace fslp

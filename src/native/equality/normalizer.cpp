@@ -33,14 +33,13 @@ Item Normalizer::Held::item() const {
   return whole;
 }
 
-Normalizer::Normalizer(Format format, const Plan& plan, bool placed, Tree& tree)
+Normalizer::Normalizer(const Plan& plan, bool placed, Tree& tree)
     : paths_(plan.paths),
       everywhere_(plan.ignore_order ? kUnordered : 0),
       whitespace_(plan.whitespace),
       comments_(plan.comments),
       placed_(placed),
-      tree_(tree),
-      reader_(make_reader(format, *this)) {
+      tree_(tree) {
   Item top;
   begin(top, paths_.start());
 }
@@ -108,7 +107,7 @@ inline Item Normalizer::item_of(const Node& node) {
   item.space = node.space;
   item.value = node.value;
   if (!placed_) return item;
-  item.line = reader_->line();
+  item.line = locator->line();
   Frame& parent = frames_.back();
   switch (node.kind) {
     case Kind::Element:
@@ -134,7 +133,7 @@ void Normalizer::begin(Item& item, State* state) {
     throw Error(
         "a node is associative and idempotent but not unordered, which is the word problem of the "
         "free band and not supported; use --set, or drop one of the two laws",
-        reader_->line());
+        locator ? locator->line() : 0);
   }
   // The law is void where the children that it would splice are ignored, and canon must know that.
   if (item.marks & kAssociative && item.kind == Kind::Element && paths_.would_ignore(state, item)) {
@@ -204,7 +203,7 @@ std::string_view Normalizer::qualified(std::string_view value) {
   std::string name;
   append_collapsed(value, is_space, name);
   size_t colon = name.find(':'), local = colon == name.npos ? 0 : colon + 1;
-  const std::string* uri = reader_->lookup(std::string_view(name).substr(0, local ? colon : 0));
+  const std::string* uri = locator->lookup(std::string_view(name).substr(0, local ? colon : 0));
   if (!colon || !uri || uri->empty()) return scratch_ = name;
   return scratch_.assign(kQualified).append(*uri).append(kQualified).append(name, local);
 }

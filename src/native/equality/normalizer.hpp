@@ -35,12 +35,11 @@ class Ordinals {
   std::vector<std::pair<Count*, Count>> outer_;
 };
 
-class Normalizer final : private Sink {
+class Normalizer final : public Sink {
  public:
   // Items have a line and an ordinal only if `placed`.
-  Normalizer(Format format, const Plan& plan, bool placed, Tree& tree);
+  Normalizer(const Plan& plan, bool placed, Tree& tree);
 
-  Reader& reader() { return *reader_; }
   const std::vector<bool>& matched() const { return paths_.matched(); }
 
  private:
@@ -86,7 +85,6 @@ class Normalizer final : private Sink {
   Whitespace whitespace_;
   bool comments_, placed_;
   Tree& tree_;
-  std::unique_ptr<Reader> reader_;
 
   std::vector<Frame> frames_;
   size_t skipped_ = 0;  // the depth within an ignored node

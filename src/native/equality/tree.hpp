@@ -52,6 +52,19 @@ class Tree {
   virtual void omit(const Item&) {}
 };
 
+// Sends one forest to two trees.
+class Tee final : public Tree {
+ public:
+  Tee(Tree& first, Tree& second) : first_(first), second_(second) {}
+  void open(const Item& item) override { first_.open(item), second_.open(item); }
+  void leaf(const Item& item) override { first_.leaf(item), second_.leaf(item); }
+  void close(bool drop_blanks) override { first_.close(drop_blanks), second_.close(drop_blanks); }
+  void omit(const Item& item) override { first_.omit(item), second_.omit(item); }
+
+ private:
+  Tree &first_, &second_;
+};
+
 inline char* put_varint(uint64_t number, char* p) {
   for (; number >= 0x80; number >>= 7) *p++ = char(number | 0x80);
   *p++ = char(number);

@@ -15,7 +15,10 @@ struct Starved {};
 
 class BufferedReader : public Reader {
  public:
-  explicit BufferedReader(Sink& sink) : sink_(sink) { append({}); }
+  explicit BufferedReader(Sink& sink) : sink_(sink) {
+    sink.locator = this;
+    append({});
+  }
   void feed(std::string_view bytes) final;
   void finish() final;
   uint64_t line() final { return line_at(node_start_); }

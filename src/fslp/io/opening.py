@@ -1,0 +1,125 @@
+"""Opening a path, a file or bytes, and unpacking what gzip and the like have packed."""
+
+import io
+import os
+import stat
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar, Self
+
+from fslp.errors import Error, blame
+from fslp.io.origins import Text, is_content, name_of
+from fslp.io.streams import Stream, read_some, unpacked
+
+CHUNK = 1 << 18  # stays in the processor's cache between reading and scanning
+PACKED_EXTENSIONS = (".gz", ".bz2", ".xz", ".zst")
+
+_MOST_WRAPPINGS = 4
+
+
+def holds_bytes(origin: object) -> bool:
+    """Tell whether `ByteInput` can open `origin`."""
+    is_path = isinstance(origin, str | os.PathLike)
+    return (
+        is_path
+        or isinstance(origin, bytes | bytearray | memoryview | Text)
+        or hasattr(origin, "read")
+    )
+
+
+class ByteInput:
+    """The unpacked bytes of an input, to be read once from `stream`.
+
+    `origin` is a path, "-" for standard input, a `Text`, bytes or a binary file.
+    """
+
+    # The observer is told each input's name, the bytes read so far and their total. It is told
+    # None for both numbers when the input closes.
+    observer: ClassVar[Callable[[str, int | None, int | None], None] | None] = None
+
+    def __init__(self, origin: object, name: str | None = None) -> None:
+        self.name = name or name_of(origin)
+        self.is_packed = False
+        self._owned: io.FileIO | None = None
+        self._size: int | None = None
+        self._bytes_read = 0
+        try:
+            with blame(self.name):
+                self._file = self._open(origin)
+                self._start = self._file.tell() if _is_seekable(self._file) else None
+                self.stream = self._unpacked(self._read)
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._owned:
+            self._owned.close()
+        if ByteInput.observer:
+            ByteInput.observer(self.name, None, None)
+
+    @property
+    def is_local(self) -> bool:
+        """Whether the bytes are in a regular file or in memory, where reading twice is cheap."""
+        return self._size is not None or isinstance(self._file, io.BytesIO)
+
+    def second_stream(self) -> Stream | None:
+        """Return the same bytes from their start, or None for an input that cannot seek."""
+        if self._start is None:
+            return None
+        file, offset = self._file, self._start
+
+        def read(size: int) -> bytes:
+            nonlocal offset
+            resume = file.tell()
+            file.seek(offset)
+            data = read_some(file, size)
+            offset += len(data)
+            file.seek(resume)
+            return data
+
+        return self._unpacked(read)
+
+    def _open(self, origin: Any) -> Any:
+        if isinstance(origin, Text):
+            return io.BytesIO(origin._text.removeprefix("\ufeff").encode("utf-8", "surrogatepass"))
+        if isinstance(origin, bytes | bytearray | memoryview):
+            return io.BytesIO(origin)
+        if not isinstance(origin, str | os.PathLike):
+            return origin
+        if is_content(origin):
+            raise Error("there is no such file; to pass content, wrap it in fslp.Text")
+        is_standard = origin == "-"
+        self._owned = io.FileIO(0 if is_standard else origin, closefd=not is_standard)
+        status = os.fstat(self._owned.fileno())
+        self._size = status.st_size if stat.S_ISREG(status.st_mode) else None
+        return self._owned
+
+    def _read(self, size: int) -> bytes:
+        data = read_some(self._file, size)
+        self._bytes_read += len(data)
+        if ByteInput.observer:
+            ByteInput.observer(self.name, self._bytes_read, self._size)
+        return data
+
+    def _unpacked(self, read: Callable[[int], bytes]) -> Stream:
+        stream = Stream(read)
+        for _ in range(_MOST_WRAPPINGS + 1):
+            if not (inner := unpacked(stream)):
+                return stream
+            stream, self.is_packed = inner, True
+        raise Error(f"the input is packed more than {_MOST_WRAPPINGS} times over")
+
+
+def chunks_of(stream: Stream) -> Iterator[bytes]:
+    while chunk := stream.read(CHUNK):
+        yield chunk
+
+
+def _is_seekable(file: Any) -> bool:
+    return not isinstance(file, io.TextIOBase) and hasattr(file, "seekable") and file.seekable()
