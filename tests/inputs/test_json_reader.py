@@ -1,6 +1,7 @@
 """The JSON reader is held to the standard library's."""
 
 import json
+import re
 from decimal import Decimal
 
 import pytest
@@ -120,3 +121,57 @@ def test_parsed_values_lose_no_digit():
     value = parsed('{"a": [0.1, 1e400, 0.10000000000000000001, -12345678901234567890123, null]}')
     exact = [Decimal("1e400"), Decimal("0.10000000000000000001")]
     assert value == {"a": [0.1, *exact, -12345678901234567890123, None]}
+
+
+_COMMENTS = st.sampled_from(
+    [b"/**/", b'/* "\xc3\xa9,] * / // */', b"/*\r\n***/", b"//\n", b'// /* "}\r']
+)
+
+
+@st.composite
+def commented(draw, documents):
+    """A document, and the same with comments between its tokens and with trailing commas."""
+    data = draw(documents)
+    spelled, previous = [], b"["
+    for token in re.findall(rb'"(?:[^"\\]|\\.)*"|[\w.+-]+|\S', data):
+        if token in b"]}" and previous not in b"[{" and draw(st.booleans()):
+            spelled.append(b",")
+        spelled += [*draw(st.lists(_COMMENTS, max_size=2)), token]
+        previous = token
+    return data, b"".join(spelled) + draw(st.sampled_from([b"", b"// the end", b"/**/\n"]))
+
+
+@given(commented(json_documents))
+def test_comments_and_trailing_commas_are_only_spelling(pair):
+    plain, data = pair
+    assert values("jsonc", data) == [by_json(plain)]
+    assert spelling(events("jsonc", data)) == data
+    assert events("jsonc", data, 1) == events("jsonc", data)
+    assert events("jsonc", plain) == events("json", plain)
+
+
+@given(st.lists(json_documents, min_size=1, max_size=4), st.sampled_from([b"\n", b" ", b"/**/"]))
+def test_a_stream_of_values_may_have_any_layout(documents, gap):
+    assert values("jsonc", gap.join(documents)) == list(map(by_json, documents))
+
+
+@pytest.mark.parametrize("step", [None, 1])
+@pytest.mark.parametrize(
+    ("data", "line", "column", "cause"),
+    [
+        (b"[,]", 1, 2, "expected a value"),
+        (b"[1,,]", 1, 4, "expected a value"),
+        (b'{"a": 1},', 1, 9, "expected a value"),
+        (b"[1]\n /* open *", 2, 2, "not closed"),
+        (b"[1 / 2]", 1, 4, "found '/'"),
+        (b"// only this", 1, 13, "the input ends"),
+        (b"[1] // \0", 1, 8, "control character"),
+        (b"[1] // caf\xe9\n", 1, 11, "--encoding"),
+        (b"2024-10", 1, 5, "white space after the value"),
+        (b"truefalse", 1, 5, "white space after the value"),
+    ],
+)
+def test_what_the_lenient_dialect_still_refuses(data, line, column, cause, step):
+    with pytest.raises(fslp.Error, match=re.escape(cause)) as caught:
+        events("jsonc", data, step)
+    assert (caught.value.line, caught.value.column) == (line, column)

@@ -36,7 +36,7 @@ class EventList final : public Sink {
 
 class LineFinder final : public Sink {
  public:
-  LineFinder(Format format, uint64_t preorder)
+  LineFinder(std::string_view format, uint64_t preorder)
       : reader(make_reader(format, *this)), remaining_(preorder) {}
   void open(const Node& node) override { leaf(node); }
   void leaf(const Node&) override {
@@ -61,7 +61,7 @@ NB_MODULE(stream, module) {
   nb::class_<Sink>(module, "Sink");
   nb::class_<Reader>(module, "Reader")
       .def(nb::new_([](std::string_view dialect, Sink& sink) {
-             return make_reader(format_named(dialect), sink).release();
+             return make_reader(dialect, sink).release();
            }),
            nb::keep_alive<0, 3>())
       .def("feed",
@@ -73,14 +73,14 @@ NB_MODULE(stream, module) {
 
   module.def("events", [](std::string_view format, nb::iterable chunks) {
     EventList events;
-    events.reader = make_reader(format_named(format), events);
+    events.reader = make_reader(format, events);
     for (nb::handle chunk : chunks) events.reader->feed(view(nb::cast<nb::bytes>(chunk)));
     events.reader->finish();
     return events.list;
   });
 
   module.def("line_of", [](std::string_view format, nb::iterable chunks, uint64_t preorder) {
-    LineFinder finder(format_named(format), preorder);
+    LineFinder finder(format, preorder);
     read_chunks(*finder.reader, chunks, [&] { return finder.line.has_value(); });
     return finder.line;
   });

@@ -39,6 +39,14 @@ enum class Kind : uint8_t {
 // is U+FFFF, which no XML document can contain.
 inline constexpr std::string_view kUnresolved = "\xEF\xBF\xBF";
 
+// Where a consumer may keep the hash of a long text that the source sends many times. The source
+// owns it, and must not move or change the text while it lives. It serves one thread at a time.
+struct TextMemo {
+  std::string_view text;
+  uint64_t owner = 0;
+  uint64_t hash[2] = {};
+};
+
 // All views last until the callback returns. Text is UTF-8, with JSON's lone surrogates as they
 // would be in "surrogatepass".
 struct Node {
@@ -54,6 +62,10 @@ struct Node {
   std::string_view raw_name;  // JSON only: the key as written, without its quotes
   std::string_view gap;       // JSON only: from the key's closing quote to `raw`: `": "`, `":{`
   std::string_view raw;       // the value as written, without quotes; empty for true, false, null
+
+  // A memo counts only for the very bytes that filled it, so a copy with other views may keep
+  // these.
+  TextMemo *name_memo = nullptr, *space_memo = nullptr, *value_memo = nullptr;
 };
 
 // What a source of events can tell of the event that it is sending.
@@ -74,12 +86,29 @@ class Sink {
   virtual void close(std::string_view lead) = 0;
   virtual void finish(std::string_view lead) = 0;
 
+  // A run is one or more complete sibling subtrees, none of which is an attribute or a namespace
+  // declaration. A source that knows of repeated runs gives each an id, and a sink that can reuse
+  // its work on one need not be sent it again:
+  //     if (!sink.replay(id)) {
+  //       bool recording = sink.begin_run(id);
+  //       ... the events, which may hold other runs ...
+  //       if (recording) sink.end_run();
+  //     }
+  // A replay that returns true has applied the run `times` times. Either call may decline.
+  virtual bool replay(uint64_t /*id*/, uint64_t /*times*/ = 1) { return false; }
+  virtual bool begin_run(uint64_t /*id*/) { return false; }
+  virtual void end_run() {}
+  // Outside all runs: frees what was recorded, so that the ids can be used anew.
+  virtual void forget_runs() {}
+
   Locator* locator = nullptr;  // set by the source before its first event
 };
 
 enum class Format : uint8_t {
-  Xml,
+  Xml,  // also what common tools accept: HTML's entities, XML 1.1's controls, a DTD's prefixes
+  StrictXml,  // well-formed XML 1.0 only
   Json,       // one value, or several with one on each line
+  Jsonc,      // one or more values in any layout, with comments and trailing commas
   JsonLines,  // any number of values, one on each line
 };
 
@@ -93,5 +122,7 @@ class Reader : public Locator {
 };
 
 std::unique_ptr<Reader> make_reader(Format format, Sink& sink);
+// The dialects are "xml", "xml-strict", "json", "jsonc" and "jsonl".
+std::unique_ptr<Reader> make_reader(std::string_view dialect, Sink& sink);
 
 }  // namespace fslp

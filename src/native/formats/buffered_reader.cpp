@@ -28,8 +28,17 @@ uint64_t count_line_ends(const char* from, const char* to) {
 }  // namespace
 
 std::unique_ptr<Reader> make_reader(Format format, Sink& sink) {
-  if (format == Format::Xml) return make_xml_reader(sink);
-  return make_json_reader(sink, format == Format::JsonLines);
+  if (format == Format::Xml || format == Format::StrictXml) return make_xml_reader(sink);
+  return make_json_reader(sink, format);
+}
+
+std::unique_ptr<Reader> make_reader(std::string_view dialect, Sink& sink) {
+  if (dialect == "xml") return make_reader(Format::Xml, sink);
+  if (dialect == "xml-strict") return make_reader(Format::StrictXml, sink);
+  if (dialect == "json") return make_reader(Format::Json, sink);
+  if (dialect == "jsonc") return make_reader(Format::Jsonc, sink);
+  if (dialect == "jsonl") return make_reader(Format::JsonLines, sink);
+  throw std::invalid_argument("no native reader has this dialect");
 }
 
 void BufferedReader::feed(std::string_view bytes) {

@@ -62,6 +62,6 @@ class BufferedReader : public Reader {
 };
 
 std::unique_ptr<Reader> make_xml_reader(Sink& sink);
-std::unique_ptr<Reader> make_json_reader(Sink& sink, bool lines);
+std::unique_ptr<Reader> make_json_reader(Sink& sink, Format format);
 
 }  // namespace fslp

@@ -9,12 +9,15 @@ namespace {
 
 class JsonReader final : public BufferedReader {
  public:
-  JsonReader(Sink& sink, bool lines) : BufferedReader(sink), lines_(lines) {}
+  JsonReader(Sink& sink, Format format)
+      : BufferedReader(sink),
+        lenient_(format == Format::Jsonc),
+        lines_(format == Format::JsonLines) {}
 
  private:
   void scan() override {
     for (;;) {
-      const char* p = skip_space(next_);
+      const char* p = skip_gap(next_);
       if (!closers_.empty()) {
         scan_item(p);
       } else if (p == end_ && last_ && (lines_ || last_line_)) {
@@ -28,7 +31,9 @@ class JsonReader final : public BufferedReader {
 
   void scan_root(const char* p) {
     if (p == end_) expected(p, "a value");
-    if (last_line_) {
+    if (lenient_) {
+      if (p == next_ && root_was_scalar_) expected(p, "white space after the value");
+    } else if (last_line_) {
       if (line_at(p) == last_line_ || first_line_ != last_line_) {
         fail(p, "more follows the value; a file may hold several only with one on each line");
       }
@@ -40,6 +45,7 @@ class JsonReader final : public BufferedReader {
     uint64_t line = line_at(p);
     scan_value(p, nullptr);
     first_line_ = line;
+    root_was_scalar_ = closers_.empty();
   }
 
   void end_root() {
@@ -55,16 +61,12 @@ class JsonReader final : public BufferedReader {
   // The next element or member of the innermost container, or its end.
   void scan_item(const char* p) {
     char closer = closers_.back();
-    if (*p == closer) {
-      closers_.pop_back();
-      first_ = false;
-      next_ = p + 1;
-      return sink_.close(take_lead(next_, next_));
-    }
+    if (*p == closer) return close_at(p);
     if (!first_) {
       if (*p != ',') expected(p, closer == ']' ? "',' or ']'" : "',' or '}'");
       const char* comma = p;
-      p = skip_space(p + 1);
+      p = skip_gap(p + 1);
+      if (*p == closer && lenient_) return close_at(p);
       if (*p == closer) fail(comma, "JSON allows no trailing comma; remove it");
     }
     node_start_ = p;
@@ -77,9 +79,37 @@ class JsonReader final : public BufferedReader {
     const char* key = p + 1;
     const char* key_end = scan_string(key, node_.name, key_scratch_);
     node_.raw_name = between(key, key_end);
-    p = skip_space(key_end + 1);
+    p = skip_gap(key_end + 1);
     if (*p != ':') expected(p, "':'");
-    scan_value(skip_space(p + 1), key);
+    scan_value(skip_gap(p + 1), key);
+  }
+
+  void close_at(const char* closer) {
+    closers_.pop_back();
+    first_ = false;
+    next_ = closer + 1;
+    sink_.close(take_lead(next_, next_));
+  }
+
+  // Steps over white space, and over comments where the dialect has them.
+  const char* skip_gap(const char* p) {
+    while (*(p = skip_space(p)) == '/' && lenient_ && (p[1] == '/' || p[1] == '*'))
+      p = skip_comment(p);
+    return p;
+  }
+
+  const char* skip_comment(const char* start) {
+    bool block = start[1] == '*';
+    for (const char* p = start + 2;; p += utf8_length(p)) {
+      if (block ? *p == '*' && p[1] == '/' : *p == '\n' || *p == '\r') return p + 2 * block;
+      if (p == end_) {
+        if (!last_) throw Starved{};
+        if (block) throw error_at(start, "this comment is not closed");
+        return p;
+      }
+      if ((uint8_t(*p) < ' ' && !is_space(*p)) || !utf8_length(p))
+        fail(p, "a comment may not hold a control character");
+    }
   }
 
   void scan_value(const char* p, const char* key) {
@@ -201,11 +231,12 @@ class JsonReader final : public BufferedReader {
   [[noreturn]] void fail(const char* p, const std::string& cause) {
     if (end_ - p < 4 && !last_) throw Starved{};  // perhaps only part of a character is here
     if (!utf8_length(p)) throw encoding_error_at(p);
-    bool comment = *p == '/' && (p[1] == '/' || p[1] == '*');
+    bool comment = !lenient_ && *p == '/' && (p[1] == '/' || p[1] == '*');
     throw error_at(p, comment ? "JSON allows no comments; remove them" : cause);
   }
 
-  bool lines_;
+  bool lenient_, lines_;
+  bool root_was_scalar_ = false;
   bool first_ = false;  // the innermost container is still empty
   std::vector<char> closers_;
   uint64_t first_line_ = 0, last_line_ = 0;  // of the latest top-level value
@@ -215,8 +246,8 @@ class JsonReader final : public BufferedReader {
 
 }  // namespace
 
-std::unique_ptr<Reader> make_json_reader(Sink& sink, bool lines) {
-  return std::make_unique<JsonReader>(sink, lines);
+std::unique_ptr<Reader> make_json_reader(Sink& sink, Format format) {
+  return std::make_unique<JsonReader>(sink, format);
 }
 
 }  // namespace fslp
