@@ -1,0 +1,5 @@
+"""The result of a comparison."""
+
+from fslp.compare.changes import Diff
+
+__all__ = ["Diff"]
