@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from fslp.compare.changes import Change, Diff, Place
 from fslp.compare.matching import Leftovers, Matching
@@ -12,10 +12,7 @@ from fslp.compare.plan import RECORD, Plan
 from fslp.compare.sides import Side
 from fslp.errors import warn
 from fslp.kinds import ARRAY, ELEMENT, OBJECT
-from fslp.native.compare import Node, leftovers
-
-if TYPE_CHECKING:
-    from fslp.compare.tolerance import Tolerance
+from fslp.native.compare import Node, Relation, leftovers
 
 _INNER = (ELEMENT, OBJECT, ARRAY)
 
@@ -39,10 +36,11 @@ class Edit(NamedTuple):
 
 
 class Differ:
-    def __init__(self, old: Side, new: Side, plan: Plan, tolerance: Tolerance | None) -> None:
+    def __init__(self, old: Side, new: Side, plan: Plan, tolerance: Any) -> None:
         self._old, self._new = old, new
         self._plan = plan
-        self._tolerance = tolerance
+        self._relation = tolerance if isinstance(tolerance, Relation) else None
+        self._tolerance = None if self._relation else tolerance
         self._key_fields = plan.key_fields()
         self._keys = list(plan.keys.items())
         self._warned: set[tuple[int, str]] = set()
@@ -80,11 +78,17 @@ class Differ:
                 pending.pop()
 
     def _same(self, old: Node, new: Node) -> bool:
-        return self._tolerance.close(old, new) if self._tolerance else old.digest == new.digest
+        if self._relation:
+            return self._relation.holds(old.ref, new.ref)
+        return (
+            bool(self._tolerance.close(old, new)) if self._tolerance else old.digest == new.digest
+        )
 
     def _differences(self, visit: Visit) -> Iterator[Change | Edit | Visit]:
         tapes = self._old.tape, self._new.tape
-        found = leftovers(tapes[0], visit.old.ref, tapes[1], visit.new.ref, self._key_fields)
+        found = leftovers(
+            tapes[0], visit.old.ref, tapes[1], visit.new.ref, self._key_fields, self._relation
+        )
         old, new = Leftovers(*found[0]), Leftovers(*found[1])
         if self._tolerance:
             old, new = self._tolerance.leftovers(visit.old, visit.new, (old, new), self._key_fields)

@@ -81,10 +81,14 @@ void bind_diff(nb::module_& module) {
       .def("paste", [](Tape& self, const nb::bytes& subtrees,
                        const Tape::Spaces& spaces) { self.paste(view(subtrees), spaces); })
       .def("put_top_over_all", &Tape::put_top_over_all);
-  module.def("leftovers", [as_tuple](Tape& a, Ref in_a, Tape& b, Ref in_b, const KeyFields& keys) {
-    auto [old, fresh] = leftovers(a, in_a, b, in_b, keys);
-    return nb::make_tuple(as_tuple(std::move(old)), as_tuple(std::move(fresh)));
-  });
+  nb::class_<Relation>(module, "Relation").def("holds", &Relation::holds);
+  module.def(
+      "leftovers",
+      [as_tuple](Tape& a, Ref in_a, Tape& b, Ref in_b, const KeyFields& keys, Relation* relation) {
+        auto [old, fresh] = leftovers(a, in_a, b, in_b, keys, relation);
+        return nb::make_tuple(as_tuple(std::move(old)), as_tuple(std::move(fresh)));
+      },
+      nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none() = nb::none());
   module.def("pair_by_content", &pair_by_content);
   module.def("distance", &fslp::distance);
   module.def("surely_close", &surely_close);

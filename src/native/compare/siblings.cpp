@@ -130,7 +130,7 @@ Leftovers collect(Tape& tape, Ref parent, IsLeft is_left) {
   return side;
 }
 
-std::pair<Leftovers, Leftovers> ordered_leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b) {
+Alignment align_children(Tape& a, Ref in_a, Tape& b, Ref in_b) {
   auto digests = [](Tape& tape, Ref parent) {
     std::vector<uint64_t> all;
     all.reserve(tape.load(parent).width);
@@ -139,7 +139,11 @@ std::pair<Leftovers, Leftovers> ordered_leftovers(Tape& a, Ref in_a, Tape& b, Re
     std::ranges::reverse(all);
     return all;
   };
-  Alignment kept = align(digests(a, in_a), digests(b, in_b));
+  return align(digests(a, in_a), digests(b, in_b));
+}
+
+std::pair<Leftovers, Leftovers> unaligned(Tape& a, Ref in_a, Tape& b, Ref in_b,
+                                          const Alignment& kept) {
   auto unless = [](const std::vector<bool>& stays) {
     return [&stays](const Entry&, uint64_t after) { return !stays[stays.size() - 1 - after]; };
   };
@@ -199,9 +203,11 @@ Leftovers all_children(Tape& tape, Ref parent, const KeyFields& keys) {
 }
 
 std::pair<Leftovers, Leftovers> leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b,
-                                          const KeyFields& keys) {
+                                          const KeyFields& keys, Relation* relation) {
   bool unordered = a.load(in_a).marks & kUnordered;
-  auto sides = (unordered ? unordered_leftovers : ordered_leftovers)(a, in_a, b, in_b);
+  auto sides = relation    ? unaligned(a, in_a, b, in_b, relation->align(in_a, in_b))
+               : unordered ? unordered_leftovers(a, in_a, b, in_b)
+                           : unaligned(a, in_a, b, in_b, align_children(a, in_a, b, in_b));
   if (!keys.empty()) {
     check_keys(a, in_a, keys, sides.first);
     check_keys(b, in_b, keys, sides.second);

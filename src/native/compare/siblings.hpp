@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "compare/alignment.hpp"
 #include "compare/tape.hpp"
 
 namespace fslp {
@@ -39,11 +40,19 @@ struct Leftovers {
   std::vector<Child> missing, repeated;
 };
 
+// What stands in for equality between two tapes where digests cannot, as under a tolerance.
+struct Relation {
+  virtual ~Relation() = default;
+  virtual bool holds(Ref old, Ref fresh) = 0;
+  // Which children of the two nodes cancel, in document order and without the attributes.
+  virtual Alignment align(Ref old, Ref fresh) = 0;
+};
+
 // With nothing cancelled.
 Leftovers all_children(Tape& tape, Ref parent, const KeyFields& keys);
 
 // Takes 8 bytes for each child of an ordered node, and next to none for those of an unordered one.
 std::pair<Leftovers, Leftovers> leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b,
-                                          const KeyFields& keys);
+                                          const KeyFields& keys, Relation* relation = nullptr);
 
 }  // namespace fslp
