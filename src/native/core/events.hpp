@@ -86,6 +86,10 @@ class Sink {
   virtual void close(std::string_view lead) = 0;
   virtual void finish(std::string_view lead) = 0;
 
+  // Asked before leaf(), with no value in `node`. False if the sink drops this leaf whatever its
+  // value is, so that a source may send it with an empty one. Asking changes nothing.
+  virtual bool needs_value(const Node& /*node*/) { return true; }
+
   // A run is one or more complete sibling subtrees, none of which is an attribute or a namespace
   // declaration. A source that knows of repeated runs gives each an id, and a sink that can reuse
   // its work on one need not be sent it again:
