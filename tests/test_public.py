@@ -16,7 +16,7 @@ MODULES = """fslp fslp.testing fslp.compressors.optimal fslp.compressors.repair
 fslp.equality.canonical fslp.grammar.comparison fslp.grammar.fcns fslp.grammar.normal
 fslp.grammar.strings fslp.grammar.topdag"""
 RESULTS = fslp.Change, fslp.Diff, fslp.Document, fslp.Match, fslp.Validation  # users make none
-OPERATORS = "add bool eq hash iter len matmul mul pow str"
+OPERATORS = "add bool eq hash iter le len lt matmul mul pow str"
 
 
 def signature(function):
@@ -53,7 +53,7 @@ def names():
 def flags():
     for command in COMMANDS:
         parser = argparse.ArgumentParser(add_help=False)
-        importlib.import_module(f"fslp.cli.{command}").configure(parser)
+        importlib.import_module(f"fslp.cli.{command.replace('-', '_')}").configure(parser)
         for action in parser._actions:
             values = action.choices or [action.metavar or ""]
             for flag in action.option_strings or [""]:

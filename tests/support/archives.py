@@ -18,7 +18,7 @@ import fslp
 from fslp.io.zstd import zstd
 
 MAGIC = b"\x89FSLP\x01"
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "specifications"
 GOLDEN = Path(__file__).parents[1] / "golden"
 
 

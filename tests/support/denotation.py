@@ -182,7 +182,7 @@ def denoted(node, laws, format, above="", preserve=False):
             elif child.kind != "comment" or laws.comments:
                 row.append(child)
         texts = [child.value for child in row if child.kind == "text"]
-        has_element = any(child.kind == "element" for child in parent.children)
+        has_element = any(child.kind in ("element", "comment") for child in parent.children)
         indented = has_element and not "".join(texts).strip() and not preserve
         for child in row:
             if child.kind == "text" and laws.whitespace == "collapse":

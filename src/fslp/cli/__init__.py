@@ -113,7 +113,7 @@ def _dispatch(arguments: list[str]) -> int:
     if not arguments or arguments[0] not in COMMANDS:
         arguments = _choose_command(arguments)
     name, *rest = arguments
-    command = __import__(f"fslp.cli.{name}", fromlist=["run"])
+    command = __import__(f"fslp.cli.{name.replace('-', '_')}", fromlist=["run"])
     description, mark, examples = (command.__doc__ or "").partition("examples:")
     parser = argparse.ArgumentParser(
         prog=f"fslp {name}",

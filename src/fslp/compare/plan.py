@@ -7,7 +7,7 @@ from fslp.errors import Error, warn
 from fslp.native import laws as native
 
 RECORD = 16
-_KEY_SHIFT = 5
+_KEY_SHIFT = 18
 
 Keys = Mapping[str, str | Sequence[str]]
 

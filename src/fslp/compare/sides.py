@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from fslp.compare.changes import Key, Place, Value
@@ -10,7 +11,8 @@ from fslp.formats.markup import UNRESOLVED, XML_NAMESPACE
 from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NUMBER, OBJECT, TEXT
 from fslp.native.compare import Node, Tape
 
-_QUALIFIED = "\ufffe"  # around the namespace URI in the value of an xsi:type
+_QUALIFIED = re.compile("\ufffe(.*?)\ufffe", re.S)  # a namespace URI in a qualified name
+_PLIST_KEY_SPACE = "\ufffe"  # see src/native/equality/plist.hpp
 
 
 class Side:
@@ -52,7 +54,7 @@ class Side:
         if node.kind == ELEMENT or node.kind >= OBJECT:
             return Value(node.kind, self.tape.spelling(node.ref))
         text = node.value.replace(UNRESOLVED, "&")
-        return Value(node.kind, text.replace(_QUALIFIED, "{", 1).replace(_QUALIFIED, "}"))
+        return Value(node.kind, _QUALIFIED.sub(r"{\1}", text))
 
     def key(self, record: Node, fields: Sequence[str]) -> Key | None:
         attributes, children = self.tape.children(record.ref, [])[:2]
@@ -76,6 +78,8 @@ def steps(node: Node, attributes: Sequence[Node] = ()) -> tuple[str, str]:
     kind, name = node.kind, node.name
     if kind >= OBJECT:
         return (f"[{node.ordinal - 1}]", "[*]") if name is None else (member_step(name),) * 2
+    if node.space == _PLIST_KEY_SPACE:
+        return ("/preceding-sibling::key[1]",) * 2
     if kind == ATTRIBUTE:
         step = f"/@xml:{name}" if node.space == XML_NAMESPACE else f"/@{name}"
         shares_name = node.ambiguous or sum(other.name == name for other in attributes) > 1

@@ -1,17 +1,51 @@
 #include <map>
+#include <optional>
 #include <set>
+#include <utility>
 
 #include "canon/writer.hpp"
+#include "equality/plist.hpp"
+#include "equality/qnames.hpp"
 #include "formats/namespaces.hpp"
 
 namespace fslp {
 namespace {
 
-// The namespace URI and the rest of an attribute's value, if it is a resolved xsi:type.
-std::pair<std::string_view, std::string_view> split_qualified(std::string_view value) {
-  if (!value.starts_with(kQualified)) return {{}, value};
-  size_t mark = kQualified.size(), end = value.find(kQualified, mark);
-  return {value.substr(mark, end - mark), value.substr(end + mark)};
+// The text of a plist's key element, or the key that a plist's value is tied to.
+std::optional<std::string_view> plist_key(const Dag& dag, const Dag::View& node) {
+  for (size_t i = 0; i < node.attributes.size(); ++i) {
+    Dag::View attribute = dag.view(node.attributes[i]);
+    if (is_plist_key_attribute(attribute)) return attribute.value;
+  }
+  if (!is_plain_element(node, "key") || node.children.size() > 1) return {};
+  if (!node.children.size()) return "";
+  Dag::View text = dag.view(node.children[0]);
+  return text.kind == Kind::Text ? std::optional(text.value) : std::nullopt;
+}
+
+// Puts each value of an unordered dict after its key. What belongs to no entry comes first, so that
+// no key captures it.
+void arrange_plist_entries(const Dag& dag, std::vector<Dag::Value>& children) {
+  struct Entries {
+    std::vector<Dag::Value> keys, values;
+  };
+  std::map<std::string_view, Entries> by_key;
+  std::erase_if(children, [&](Dag::Value child) {
+    Dag::View node = dag.view(child);
+    auto key = plist_key(dag, node);
+    if (key) (node.name == "key" ? by_key[*key].keys : by_key[*key].values).push_back(child);
+    return bool(key);
+  });
+  for (auto& [key, entries] : by_key) {
+    auto& [keys, values] = entries;
+    // Only a set has fewer keys than values, and there a repeated key does not count.
+    if (!keys.empty() && keys.size() < values.size())
+      keys.resize(values.size(), Dag::Value(keys[0]));
+    for (size_t i = 0; i < keys.size(); ++i) {
+      children.push_back(keys[i]);
+      if (i < values.size()) children.push_back(values[i]);
+    }
+  }
 }
 
 class XmlWriter {
@@ -62,12 +96,17 @@ class XmlWriter {
       if (node.kind == Kind::Element) {
         if (spaces.empty()) outermost = node.space;
         spaces.insert(node.space);
-      } else if (node.kind == Kind::Attribute) {
-        auto [type_space, type] = split_qualified(node.value);
-        prefixed.insert({node.space, type_space});
-        if (node.name != "type" || node.space != kSchemaInstance || !type_space.empty()) continue;
-        bare = true;
-        unbound.insert(type.substr(0, type.find(':')));
+        for (size_t i = 0; i < node.attributes.size(); ++i) {
+          Dag::View attribute = dag_.view(node.attributes[i]);
+          if (!is_plist_key_attribute(attribute)) prefixed.insert(attribute.space);
+          if (!QNameAttributes(node.space).has(attribute.space, attribute.name)) continue;
+          for_qnames(attribute.value, [&](std::string_view space, std::string_view name) {
+            prefixed.insert(space);
+            if (!space.empty()) return;
+            bare = true;
+            unbound.insert(name.substr(0, name.find(':')));
+          });
+        }
       }
     }
     if (!bare && !spaces.contains("") && outermost != kXmlNamespace) default_ = outermost;
@@ -133,10 +172,14 @@ class XmlWriter {
     }
     frame.indented &= indent_ && !frame.preserve && texts.empty();
     if (node.marks & kUnordered) {
+      if (is_plain_element(node, "dict")) arrange_plist_entries(dag_, others);
       // Sorting would join the texts, so they alternate with the rest. Only a set can run out of
       // the rest, and there a repeat does not count.
       if (node.marks & kIdempotent && !others.empty() && others.size() + 1 < texts.size()) {
-        others.resize(texts.size() - 1, Dag::Value(others.back()));
+        // A repeat of a plist's value would lose its key, but a repeat of the first child is safe.
+        size_t missing = texts.size() - 1 - others.size();
+        auto at = is_plain_element(node, "dict") ? others.begin() : others.end() - 1;
+        others.insert(at, missing, Dag::Value(*at));
       }
       for (size_t i = 0; i < std::max(texts.size(), others.size()); ++i) {
         if (i < texts.size()) frame.children.push_back(texts[i]);
@@ -150,15 +193,15 @@ class XmlWriter {
     page_ << "<";
     write_name(element.space == default_ ? "" : element.space, element.name);
     if (frames_.empty()) {
-      if (!default_.empty()) page_ << " xmlns", write_value({}, default_);
-      for (auto& [space, prefix] : prefixes_) page_ << " xmlns:" << prefix, write_value({}, space);
+      if (!default_.empty()) page_ << " xmlns", write_value(default_);
+      for (auto& [space, prefix] : prefixes_) page_ << " xmlns:" << prefix, write_value(space);
     }
     for (size_t i = 0; i < element.attributes.size(); ++i) {
       Dag::View attribute = dag_.view(element.attributes[i]);
+      if (is_plist_key_attribute(attribute)) continue;
       page_ << " ";
       write_name(attribute.space, attribute.name);
-      auto [type_space, value] = split_qualified(attribute.value);
-      write_value(type_space, value);
+      write_value(attribute.value);
     }
   }
 
@@ -173,10 +216,18 @@ class XmlWriter {
     page_ << name;
   }
 
-  void write_value(std::string_view type_space, std::string_view value) {
+  void write_value(std::string_view value) {
     page_ << "=\"";
-    write_name(type_space, {});
-    write_escaped(value, true);
+    if (value.find(kQualified) == value.npos) {
+      write_escaped(value, true);
+    } else {
+      const char* separator = "";
+      for_qnames(value, [&](std::string_view space, std::string_view name) {
+        page_ << std::exchange(separator, " ");
+        write_name(space, {});
+        write_escaped(name, true);
+      });
+    }
     page_ << "\"";
   }
 

@@ -1,5 +1,6 @@
 #include "compare/tape.hpp"
 
+#include "equality/plist.hpp"
 namespace fslp {
 namespace {
 
@@ -129,21 +130,26 @@ Entry Tape::load(Ref ref) {
 }
 
 void Tape::replay(Ref root, Marks kept, Marks added, Tree& tree) {
+  PlistKeys plist_keys;  // which values have a key attribute depends on the new marks
   for (std::vector<Ref> stack{root}; !stack.empty();) {
     Ref ref = stack.back();
     stack.pop_back();
     if (!ref) {
       tree.close(false);
+      plist_keys.closed(false);
       continue;
     }
     Entry entry = load(ref);
+    if (is_plist_key_attribute(entry)) continue;
     entry.blank = false;
     entry.marks = (entry.marks & kept) | added;
     if (!has_children(entry.kind)) {
+      plist_keys.leaf(entry);
       tree.leaf(entry);
       continue;
     }
     tree.open(entry);
+    plist_keys.opened(entry, tree);
     stack.push_back(0);
     for_children(ref, [&](const Entry& child) { stack.push_back(child.ref); });
   }

@@ -16,6 +16,8 @@
 #include <string>
 #include <string_view>
 
+#include "core/error.hpp"
+
 namespace fslp {
 
 // Keep in step with src/fslp/kinds.py.
@@ -104,6 +106,10 @@ class Sink {
   virtual void end_run() {}
   // Outside all runs: frees what was recorded, so that the ids can be used anew.
   virtual void forget_runs() {}
+  // After open(): true if the sink drops all of this node, so that a source may close it unread.
+  virtual bool skipping() const { return false; }
+  // In place of leaf(): a value that the source cannot read. Its `value` says where and why.
+  virtual void unreadable(const Node& node) { throw Error(std::string(node.value)); }
 
   Locator* locator = nullptr;  // set by the source before its first event
 };

@@ -5,6 +5,7 @@
 
 #include "core/error.hpp"
 #include "formats/namespaces.hpp"
+#include "formats/tags.hpp"
 
 namespace fslp {
 
@@ -48,8 +49,9 @@ void Normalizer::open(const Node& node) {
   if (skipped_) return void(++skipped_);
   if (!tag_.empty()) settle_tag();
   Item item = item_of(node);
+  qnames_ = QNameAttributes(node.space);
   Frame& parent = frames_.back();
-  parent.has_element = true;
+  parent.has_markup = true;
   State* state = paths_.step(parent.state, item);
   if (state->marks & kIgnored) {
     skipped_ = 1;
@@ -61,7 +63,7 @@ void Normalizer::open(const Node& node) {
     tag_state_ = state;
     return;
   }
-  item.spliced = parent.associative && item.kind == Kind::Array;
+  item.spliced = parent.associative && item.kind == Kind::Array && item.space.empty();
   begin(item, item.spliced ? parent.state : state);
 }
 
@@ -69,12 +71,16 @@ void Normalizer::leaf(const Node& node) {
   if (skipped_ || node.kind == Kind::Namespace) return;
   if (node.kind == Kind::Attribute) {
     Item item = item_of(node);
-    if (node.name == "type" && node.space == kSchemaInstance) item.value = qualified(node.value);
+    if (qnames_.has(node.space, node.name)) {
+      resolve_qnames(node, *locator, scratch_);
+      item.value = scratch_;
+    }
     return tag_.empty() ? add_attribute(item) : void(tag_.emplace_back(item));
   }
   if (!tag_.empty()) settle_tag();
   Item item = item_of(node);
   item.marks = paths_.step(frames_.back().state, item)->marks;
+  frames_.back().has_markup |= node.kind == Kind::Comment;
   if (item.marks & kIgnored || (node.kind == Kind::Comment && !comments_)) return;
   if (node.kind == Kind::Text) {
     text_.empty() ? void(text_item_ = item) : omit(item);
@@ -82,7 +88,12 @@ void Normalizer::leaf(const Node& node) {
     return;
   }
   flush_text();
-  tree_.leaf(item);
+  send_leaf(item);
+}
+
+void Normalizer::unreadable(const Node& node) {
+  if (skipped_ || paths_.step(frames_.back().state, item_of(node))->marks & kIgnored) return;
+  Sink::unreadable(node);
 }
 
 void Normalizer::close(std::string_view) {
@@ -90,7 +101,9 @@ void Normalizer::close(std::string_view) {
   if (!tag_.empty()) settle_tag();
   flush_text();
   const Frame& frame = frames_.back();
-  tree_.close(frame.has_element && !frame.has_text);
+  bool drop_blanks = frame.has_markup && !frame.has_text;
+  tree_.close(drop_blanks);
+  plist_keys_.closed(drop_blanks);
   if (frame.has_label) labels_.pop_back();
   elements_.leave(frames_.size());
   instructions_.leave(frames_.size());
@@ -127,7 +140,9 @@ inline Item Normalizer::item_of(const Node& node) {
 
 // A spliced node is given its parent's state, so paths address the tree as it is after splicing.
 void Normalizer::begin(Item& item, State* state) {
-  item.marks = state->marks | everywhere_ | (item.kind == Kind::Object ? kUnordered : 0);
+  bool has_no_order =
+      item.kind == Kind::Object || (item.kind == Kind::Array && is_set_tag(item.space));
+  item.marks = state->marks | everywhere_ | (has_no_order ? kUnordered : 0);
   if (item.kind != Kind::Element && item.kind != Kind::Array) item.marks &= ~kAssociative;
   if ((item.marks & (kAssociative | kSet)) == (kAssociative | kIdempotent)) {
     throw Error(
@@ -142,6 +157,7 @@ void Normalizer::begin(Item& item, State* state) {
   bool preserve = !frames_.empty() && frames_.back().preserve;
   frames_.push_back({state, preserve, bool(item.marks & kAssociative)});
   tree_.open(item);
+  plist_keys_.opened(item, tree_);
 }
 
 void Normalizer::add_attribute(Item& item) {
@@ -170,7 +186,7 @@ inline void Normalizer::flush_text() {
     text_item_.blank = is_blank(text_);
     frame.has_text = !text_item_.blank;
   }
-  text_item_.value.empty() ? omit(text_item_) : tree_.leaf(text_item_);
+  text_item_.value.empty() ? omit(text_item_) : send_leaf(text_item_);
   text_.clear();
 }
 
@@ -196,16 +212,6 @@ Normalizer::Label Normalizer::label_of_tag(State* state) {
   }
   std::ranges::sort(label.attributes);
   return label;
-}
-
-// The value of an xsi:type with its prefix resolved. One whose prefix is unbound stays as it is.
-std::string_view Normalizer::qualified(std::string_view value) {
-  std::string name;
-  append_collapsed(value, is_space, name);
-  size_t colon = name.find(':'), local = colon == name.npos ? 0 : colon + 1;
-  const std::string* uri = locator->lookup(std::string_view(name).substr(0, local ? colon : 0));
-  if (!colon || !uri || uri->empty()) return scratch_ = name;
-  return scratch_.assign(kQualified).append(*uri).append(kQualified).append(name, local);
 }
 
 }  // namespace fslp

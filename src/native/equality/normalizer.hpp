@@ -7,6 +7,8 @@
 
 #include "core/events.hpp"
 #include "equality/path_matcher.hpp"
+#include "equality/plist.hpp"
+#include "equality/qnames.hpp"
 #include "equality/tree.hpp"
 
 namespace fslp {
@@ -48,8 +50,9 @@ class Normalizer final : public Sink {
     State* state;
     bool preserve;  // xml:space
     bool associative;
-    bool has_label = false;  // on `labels_`
-    bool has_element = false, has_text = false;
+    bool has_label = false;   // on `labels_`
+    bool has_markup = false;  // an element or a comment, around which white space is indentation
+    bool has_text = false;
     uint64_t values = 0, comments = 0;  // texts are XML's values
   };
   // An item kept beyond its event.
@@ -70,6 +73,8 @@ class Normalizer final : public Sink {
   void leaf(const Node& node) override;
   void close(std::string_view) override;
   void finish(std::string_view) override;
+  bool skipping() const override { return skipped_; }
+  void unreadable(const Node& node) override;
 
   Item item_of(const Node& node);
   void begin(Item& item, State* state);
@@ -78,7 +83,7 @@ class Normalizer final : public Sink {
   void flush_text();
   void settle_tag();
   Label label_of_tag(State* state);
-  std::string_view qualified(std::string_view value);
+  void send_leaf(const Item& item) { plist_keys_.leaf(item), tree_.leaf(item); }
 
   PathMatcher paths_;
   Marks everywhere_;
@@ -91,6 +96,8 @@ class Normalizer final : public Sink {
   Ordinals elements_, instructions_;
   std::string text_, scratch_;  // text is held back, because more may follow a dropped node
   Item text_item_;
+  QNameAttributes qnames_;  // of the element that was opened last
+  PlistKeys plist_keys_;
 
   // An element that is associative, or the child of one, is held until its attributes are known.
   std::vector<Held> tag_;

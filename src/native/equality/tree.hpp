@@ -16,15 +16,12 @@ using Marks = uint32_t;
 inline constexpr Marks kUnordered = 1, kIdempotent = 2, kAssociative = 4, kIgnored = 8,
                        kRecord = 16;
 inline constexpr Marks kSet = kUnordered | kIdempotent;
-inline constexpr int kKeyShift = 5;  // the rest is 1 + the number of the node's --key, or 0
+inline constexpr Marks kScaffold = 128;    // kept only because --only selects a node inside it
+inline constexpr int kToleranceShift = 8;  // ten bits: 1 + the number of a path's tolerance, or 0
+inline constexpr int kKeyShift = 18;       // the rest is 1 + the number of the node's --key, or 0
 
 // The kind of the one node above a document's roots.
 inline constexpr Kind kTop = Kind(13);
-
-// In the value of an xsi:type, this stands before and after the namespace URI. It is U+FFFE, which
-// no XML document can contain.
-inline constexpr std::string_view kQualified = "\xEF\xBF\xBE";
-inline constexpr std::string_view kSchemaInstance = "http://www.w3.org/2001/XMLSchema-instance";
 
 inline bool has_children(Kind kind) {
   return kind == Kind::Element || kind == Kind::Object || kind == Kind::Array || kind == kTop;
