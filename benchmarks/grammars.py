@@ -10,20 +10,22 @@ from benchmarks.measuring import FSLP, Section, Target, measure, seconds, table
 from fslp.compressors.optimal import optimal
 from fslp.compressors.repair import repair
 from fslp.equality.canonical import canonical_form, equal_marked
+from fslp.equality.digest import forest_digest
 from fslp.equality.divergence import first_divergence
-from fslp.equality.identity import forest_digest, standard_rules
 from fslp.equality.laws import Laws
 from fslp.equality.marking import apply_laws
+from fslp.equality.standard_rules import standard_rules
 from fslp.errors import Error
 from fslp.grammar.automata import ForestAutomaton
 from fslp.grammar.balance import balance
+from fslp.grammar.brackets import MOST_NODES
 from fslp.grammar.fcns import Tslp
-from fslp.grammar.forest import Builder, Forest
+from fslp.grammar.forest import Forest, forest_of, rules_of
 from fslp.grammar.integers import brief
 from fslp.grammar.normal import is_normal_form, normal_form, strong_normal_form
-from fslp.grammar.syntax import parse
+from fslp.grammar.rules import Builder
 from fslp.grammar.topdag import TopDag
-from fslp.grammar.writing import MOST_NODES, write_term
+from fslp.grammar.writing import write_term
 
 LAWS = Laws(associative="e", unordered="d")
 _CHAIN_RULES = 1_000_000
@@ -79,7 +81,7 @@ def _running_example(folder: Path) -> Section:
     rows, times = [], {}
     laws = "--associative=e", "--unordered=d"
     for n in 10, 30, 100, 300, 1000:
-        forest = parse(nested(n))
+        forest = Forest.parse(nested(n))
         times[n] = [
             _time_diff(folder, nested(n), twin, *laws, *route, status=status)
             for route in ([], ["--exact"])
@@ -106,8 +108,8 @@ def _aperiodic(folder: Path) -> str:
     for n in 30, 100, 300, 1000:
         old, new = _fibonacci(n, mirrored=False), _fibonacci(n, mirrored=True)
         times = [_time_diff(folder, old, new, *route, status=0) for route in ([], ["--exact"])]
-        digest = _seconds(partial(forest_digest, parse(old)))
-        rows.append([n, brief(parse(old).nodes), *map(seconds, times), digest])
+        digest = _seconds(partial(forest_digest, Forest.parse(old)))
+        rows.append([n, brief(Forest.parse(old).nodes), *map(seconds, times), digest])
     return (
         "That example is periodic, which recompression finds easy. A hard case for it is a row of "
         "leaves that spells a Fibonacci word, cut into rules in two ways:\n\n"
@@ -117,14 +119,14 @@ def _aperiodic(folder: Path) -> str:
 
 def _expansion() -> str:
     def expand(forest: Forest) -> None:
-        for _ in write_term(forest):
+        for _ in write_term(rules_of(forest)):
             pass
 
     rows = []
     for n in range(4, 100):
-        forest = parse(nested(n))
+        forest = Forest.parse(nested(n))
         try:
-            write_term(forest)
+            write_term(rules_of(forest))
         except Error:
             break
         if n in (4, 6, 8, 9):
@@ -145,7 +147,7 @@ def _deep_tree(rules: int, leaf: str) -> Forest:
         context = builder.fill(
             step, builder.node("de"[level % 2], builder.concat(context, sibling))
         )
-    return builder.finish(builder.fill(context, builder.node(leaf)))
+    return forest_of(builder.finish(builder.fill(context, builder.node(leaf))))
 
 
 def _chain(rules: int) -> str:
@@ -154,13 +156,13 @@ def _chain(rules: int) -> str:
     automaton = ForestAutomaton([("any", None, "any*")], accept="any")
 
     def decide(*, exact: bool) -> None:
-        marked = (apply_laws(forest, LAWS, set()) for forest in (tree, twin))
-        assert not equal_marked(*marked, exact=exact)
+        marked = apply_laws([tree, twin], LAWS, set())
+        assert not equal_marked(marked, exact=exact)
 
     work: dict[str, Callable[[], object]] = {
         "size and height": lambda: (tree.nodes, tree.height),
         "write `.slp`": tree.to_slp,
-        "read `.slp`": lambda: parse(text),
+        "read `.slp`": lambda: Forest.parse(text),
         "expand to a term": tree.to_term,
         "normal form, and its check": lambda: is_normal_form(normal_form(tree)),
         "strong normal form": lambda: strong_normal_form(tree),
@@ -173,7 +175,7 @@ def _chain(rules: int) -> str:
         "digest": lambda: forest_digest(tree),
         "rules for `canon`": lambda: standard_rules(tree),
         "forest automaton": lambda: automaton.accepts(tree),
-        "balancing": lambda: balance(tree),
+        "balancing": lambda: balance(rules_of(tree)),
         "RePair": lambda: repair(tree),
         "optimal construction": lambda: optimal(tree),
     }

@@ -6,17 +6,17 @@ import atheris
 
 with atheris.instrument_imports(include=["fslp"]):
     from fslp.errors import Error
+    from fslp.grammar.forest import Forest, forest_of
     from fslp.grammar.syntax import parse
-    from fslp.grammar.writing import write_rules
 
 
 def check(data: bytes) -> None:
     try:
-        forest = parse(data)
+        forest = forest_of(parse(data))
     except Error as error:
         assert error.line or error.cause.startswith("there is no rule"), "an error has a place"
         return
-    again = parse("".join(write_rules(forest)))
+    again = Forest.parse(forest.to_slp())
     assert (again.nodes, again.height) == (forest.nodes, forest.height)
     assert again == forest
 

@@ -18,6 +18,7 @@ from fslp.archive import writer
 from fslp.document.info import facts
 from fslp.document.lookup import WITHOUT_TEXT
 from fslp.formats.labels import Label
+from fslp.grammar.forest import rules_of
 from fslp.io import opening
 from fslp.native import stream
 
@@ -192,7 +193,7 @@ def test_the_keys_of_a_map_are_values():
     archive = packed(data)
     check("json", data, archive)
     labels = {"#object", ".users#object", "*#object", ".age#number"}
-    assert set(fslp.load(archive).shape._labels) == labels
+    assert set(rules_of(fslp.load(archive).shape).labels) == labels
 
 
 def test_a_selection_decodes_only_its_own_streams():

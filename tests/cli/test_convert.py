@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from fslp.grammar.syntax import parse
+from fslp.grammar.forest import Forest
 
 TREE = b'S = C^3<B>\nC = d(_ B)\nB = (a "B c")^2'
 
@@ -11,7 +11,7 @@ TREE = b'S = C^3<B>\nC = d(_ B)\nB = (a "B c")^2'
 def test_each_target_is_read_back_as_the_same_forest(run, target):
     written = run("convert", "-", "--to", target, stdin=TREE).stdout
     back = run("convert", "-", "--to", "term", stdin=written).stdout
-    assert back.decode() == parse(TREE).to_term() + "\n"
+    assert back.decode() == Forest.parse(TREE).to_term() + "\n"
 
 
 @pytest.mark.parametrize("method", ["repair", "optimal"])
@@ -19,7 +19,7 @@ def test_a_term_is_compressed(run, write, method):
     term = "f(" + "a(b c) " * 4096 + ")"
     write("term.slp.gz", gzip.compress(term.encode()))
     written = run("convert", "term.slp.gz", "--to", "fslp", "--method", method).stdout
-    assert parse(written) == parse(term)
+    assert Forest.parse(written.decode()) == Forest.parse(term)
     assert written.count(b"\n") < 60
 
 
@@ -32,7 +32,7 @@ def test_a_document_gives_its_shape(run, write):
 def test_an_archived_grammar(run, write):
     write("tree.slp", TREE)
     run("compress", "tree.slp")
-    assert parse(run("convert", "tree.slp.fslp").stdout) == parse(TREE)
+    assert Forest.parse(run("convert", "tree.slp.fslp").stdout.decode()) == Forest.parse(TREE)
 
 
 def test_a_drawing(run):

@@ -10,7 +10,8 @@ from fslp.compressors.optimal import optimal
 from fslp.compressors.repair import repair
 from fslp.errors import Error
 from fslp.grammar.balance import depth
-from fslp.grammar.forest import Builder, Forest, Op
+from fslp.grammar.forest import Forest, forest_of, rules_of
+from fslp.grammar.rules import Builder, Op
 
 every_method = pytest.mark.parametrize("compress", [repair, optimal, minimal_dag])
 
@@ -47,7 +48,7 @@ def test_the_dag_has_each_distinct_subtree_once(forest):
         distinct.add(tree := waiting.pop())
         waiting += tree[1]
     assert Dag(forest).edges == sum(len(tree[1]) for tree in distinct) + max(len(roots) - 1, 0)
-    assert minimal_dag(forest)._ops.count(Op.NODE) == len(distinct)
+    assert rules_of(minimal_dag(forest)).ops.count(Op.NODE) == len(distinct)
 
 
 @pytest.mark.parametrize("compress", [repair, optimal])
@@ -81,7 +82,7 @@ def random_tree(nodes, labels, descend):
         rows.append([])
     while len(rows) > 1:
         close()
-    return builder.finish(builder.row(rows[0]))
+    return forest_of(builder.finish(builder.row(rows[0])))
 
 
 @pytest.mark.parametrize("nodes", [2**8, 2**12, 2**16])
@@ -90,7 +91,7 @@ def random_tree(nodes, labels, descend):
 def test_optimal_on_random_trees_has_n_over_log_n_rules(nodes, labels, descend):
     compressed = optimal(random_tree(nodes, labels, descend))
     assert compressed.rules <= 6 * nodes / log(nodes, labels)
-    assert depth(compressed) <= 4 * log2(nodes)
+    assert depth(rules_of(compressed)) <= 4 * log2(nodes)
 
 
 def fibonacci_tree(order):
@@ -117,4 +118,4 @@ def test_optimal_on_small_dags_has_d_log_n_rules(family, size):
     forest = family(size)
     compressed = optimal(forest)
     assert compressed.rules <= 0.5 * Dag(forest).edges * log2(forest.nodes)
-    assert depth(compressed) <= 4 * log2(forest.nodes)
+    assert depth(rules_of(compressed)) <= 4 * log2(forest.nodes)

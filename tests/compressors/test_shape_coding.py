@@ -10,6 +10,7 @@ from support.shapes import CLOSE, leaf, opening, pack, read_by_the_specification
 
 from fslp.compressors.blocks import stitch
 from fslp.errors import Error
+from fslp.grammar.forest import rules_of
 from fslp.native import shape
 
 LABELS = "abc"
@@ -66,7 +67,7 @@ def test_each_block_has_its_own_labels_and_equal_rules_are_shared():
     coded = shape.compress(pack([opening(0), leaf(1), leaf(2), CLOSE]))
     whole = stitch([(coded, "abb"), (coded, "bac"), (coded, "abb")], max_events=4)
     assert whole.to_term() == "a(b b) b(a c) a(b b)"
-    assert len(set(whole._rules())) == whole.rules
+    assert len(set(rules_of(whole))) == whole.rules
 
 
 def test_no_blocks_are_the_empty_forest():
@@ -133,7 +134,7 @@ def test_any_bytes_are_refused_or_a_valid_forest():
         with suppress(Error):
             forest = stitch([(coded, LABELS)], max_events=12)
             accepted += 1
-            assert forest._ranks()[-1] == 0
+            assert not forest.is_context
     assert accepted > 10
     assert causes >= {
         "has a hole outside a definition",

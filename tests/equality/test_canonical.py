@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from support.forests import chain, expand, forests, from_plain
 from support.laws import FreeBand, canonical, laws
 
-from fslp.equality import arranging
 from fslp.equality.canonical import (
     associative_normal_form,
     canonical_form,
@@ -16,9 +15,9 @@ from fslp.equality.canonical import (
 from fslp.equality.laws import Laws
 from fslp.equality.marking import apply_laws
 from fslp.errors import Error, UsageWarning
+from fslp.grammar import order
 from fslp.grammar.comparison import Recompression
 from fslp.grammar.forest import Forest
-from fslp.grammar.syntax import parse
 
 pytestmark = pytest.mark.filterwarnings("ignore::fslp.errors.UsageWarning")
 
@@ -27,8 +26,8 @@ small = forests("ab") | forests("abc")
 
 def equal(one, other, laws):
     """The verdict, on which both routes must agree."""
-    marked = [apply_laws(forest, laws, set()) for forest in (one, other)]
-    (verdict,) = {equal_marked(*marked, exact=exact) for exact in (False, True)}
+    marked = apply_laws([one, other], laws, set())
+    (verdict,) = {equal_marked(marked, exact=exact) for exact in (False, True)}
     return verdict
 
 
@@ -39,7 +38,7 @@ def shortcuts(request):
         yield
         return
     with (
-        patch.object(arranging, "_SMALL", 0),
+        patch.object(order, "_SMALL", 0),
         patch.multiple(Recompression, _STEPS_PER_RULE=0, _STEPS_PER_TEST=0),
     ):
         yield
@@ -114,35 +113,35 @@ def test_both_routes_give_the_verdict_of_the_expansion(forest, laws, random):
     ],
 )
 def test_verdicts(one, other, laws, verdict):
-    assert equal(parse(one), parse(other), laws) == verdict
+    assert equal(Forest.parse(one), Forest.parse(other), laws) == verdict
 
 
 def test_huge_trees_of_one_size_are_sorted():
     count = 10**40
     trees = [f"g((a b)^{count} a)", f"g(a, (b a)^{count})", f"g((a b)^{count} b)"]
-    forest = parse(f"f({trees[2]} {trees[0]} {trees[1]})")
-    assert canonical_form(forest, laws=Laws(unordered="f")) == parse(f"f({' '.join(trees)})")
-    assert equal(forest, parse(f"f({trees[1]} {trees[2]})"), Laws(set="f"))
-    assert not equal(forest, parse(f"f({trees[1]} {trees[2]}^2)"), Laws(unordered="f"))
+    forest = Forest.parse(f"f({trees[2]} {trees[0]} {trees[1]})")
+    assert canonical_form(forest, laws=Laws(unordered="f")) == Forest.parse(f"f({' '.join(trees)})")
+    assert equal(forest, Forest.parse(f"f({trees[1]} {trees[2]})"), Laws(set="f"))
+    assert not equal(forest, Forest.parse(f"f({trees[1]} {trees[2]}^2)"), Laws(unordered="f"))
 
 
 def test_callers_learn_which_paths_matched():
     matched = set()
     laws = Laws(unordered=["/", "/a/b", "/a/a", "c"], associative="a", ignore=["x", "$.y"])
-    apply_laws(parse("a(a(b) x(c))"), laws, matched)
+    apply_laws([Forest.parse("a(a(b) x(c))")], laws, matched)
     assert matched == {"/", "/a/b", "a", "x"}
     with pytest.warns(UsageWarning, match="--set z matches nothing"):
-        canonical_form(parse("a"), laws=Laws(set="z"))
+        canonical_form(Forest.parse("a"), laws=Laws(set="z"))
 
 
 def test_what_cannot_be_compared_is_refused():
     with pytest.raises(Error, match="nothing to compare"):
-        canonical_form(parse("a"), laws=Laws(ignore="/"))
+        canonical_form(Forest.parse("a"), laws=Laws(ignore="/"))
     with pytest.raises(Error, match="not a context"):
         canonical_form(Forest(...), laws=Laws())
 
 
 def test_deep_grammars():
-    assert equal(chain(3000), parse("a"), Laws(associative="a", set="a"))
-    assert equal(chain(3000), parse("a(_)^3000<>"), Laws(ignore_order=True))
-    assert not equal(chain(3000), parse("a(_)^2999<b>"), Laws(idempotent="//a/a"))
+    assert equal(chain(3000), Forest.parse("a"), Laws(associative="a", set="a"))
+    assert equal(chain(3000), Forest.parse("a(_)^3000<>"), Laws(ignore_order=True))
+    assert not equal(chain(3000), Forest.parse("a(_)^2999<b>"), Laws(idempotent="//a/a"))

@@ -9,7 +9,8 @@ from support.forests import chain, expand, forests, plain_size
 from fslp.errors import Error
 from fslp.grammar import regular
 from fslp.grammar.automata import ForestAutomaton, Run
-from fslp.grammar.forest import Builder
+from fslp.grammar.forest import forest_of, rules_of
+from fslp.grammar.rules import Builder
 from fslp.grammar.stops import first_stop
 
 STATES = "pqr"
@@ -98,7 +99,7 @@ def test_runs_agree_with_the_expanded_forest(definition, samples):
     for forest in samples:
         expected = naive_stop(rules, top, expand(forest))
         assert automaton.accepts(forest) == (expected is None)
-        stop = first_stop(Run(automaton._table, forest))
+        stop = first_stop(Run(automaton._table, rules_of(forest)))
         assert (stop and stop[:3]) == expected
 
 
@@ -117,14 +118,16 @@ def test_automata_whose_deterministic_forms_are_exponential(distance):
     a, b = builder.node("a"), builder.node("b")
     row = builder.row([builder.power(a, 2**99), b, builder.power(a, distance)])
     sideways = ForestAutomaton([("b", "b", ""), ("any", None, "")], accept=".* b" + " ." * 60)
-    assert sideways.accepts(builder.finish(row)) == (distance == 60)
+    assert sideways.accepts(forest_of(builder.finish(row))) == (distance == 60)
 
     over = builder.node("a", builder.HOLE)
     top = builder.fill(builder.power(over, distance), builder.node("b", builder.HOLE))
     path = builder.fill(top, builder.fill(builder.power(over, 2**99), b))
     rules = [("any", None, ".*"), ("0", "b", ".*")]
     rules += [(str(height + 1), None, str(height)) for height in range(60)]
-    assert ForestAutomaton(rules, accept="60").accepts(builder.finish(path)) == (distance == 60)
+    assert ForestAutomaton(rules, accept="60").accepts(forest_of(builder.finish(path))) == (
+        distance == 60
+    )
 
 
 def test_a_stop_far_down_is_found_without_expansion():
@@ -132,15 +135,15 @@ def test_a_stop_far_down_is_found_without_expansion():
     level = builder.node("a", builder.concat(builder.HOLE, builder.node("b")))
     broken = builder.node("a", builder.concat(builder.HOLE, builder.node("c")))
     spine = builder.fill(builder.power(level, 2**80), broken)
-    forest = builder.finish(builder.fill(builder.fill(spine, spine), builder.EMPTY))
+    forest = forest_of(builder.finish(builder.fill(builder.fill(spine, spine), builder.EMPTY)))
     automaton = ForestAutomaton([("a", "a", "a? b"), ("b", "b", "")], accept="a")
-    stop = first_stop(Run(automaton._table, forest))
+    stop = first_stop(Run(automaton._table, rules_of(forest)))
     assert (stop.node, stop.at_end, stop.expected) == (2**81 + 2, False, ["a", "b"])
 
 
 def test_nothing_recurses():
     automaton = ForestAutomaton([("a", "a", "(" * 5000 + "a" + ")" * 5000)], accept="a")
-    assert first_stop(Run(automaton._table, chain(100_000)))[:2] == (99_999, True)
+    assert first_stop(Run(automaton._table, rules_of(chain(100_000))))[:2] == (99_999, True)
 
 
 @pytest.mark.parametrize(
@@ -154,4 +157,4 @@ def test_bad_definitions(children, cause):
 
 def test_a_context_is_refused():
     with pytest.raises(Error, match="hole"):
-        ForestAutomaton([], accept="").accepts(Builder().finish(Builder.HOLE))
+        ForestAutomaton([], accept="").accepts(forest_of(Builder().finish(Builder.HOLE)))

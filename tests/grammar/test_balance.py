@@ -7,12 +7,13 @@ from hypothesis import strategies as st
 from support.forests import chain, expand, forests
 
 from fslp.grammar.balance import balance, depth
-from fslp.grammar.forest import Builder
+from fslp.grammar.forest import forest_of, rules_of
+from fslp.grammar.rules import Builder
 
 
 @given(forests(max_steps=80, max_nodes=400) | forests(max_steps=80, max_nodes=400, context=True))
 def test_the_forest_stays_the_same(forest):
-    assert expand(balance(forest)) == expand(forest)
+    assert expand(forest_of(balance(rules_of(forest)))) == expand(forest)
 
 
 def random_chain(choose, length):
@@ -29,13 +30,13 @@ def random_chain(choose, length):
             ways = [(builder.concat, top, small), (builder.concat, small, top)]
         join, first, second = choose([*ways, (builder.fill, step, top)])
         top = join(first, second)
-    return builder.finish(top)
+    return forest_of(builder.finish(top))
 
 
 @given(st.randoms(use_true_random=True), st.integers(0, 150))
 def test_every_kind_of_step_composes_with_every_other(generator, length):
     forest = random_chain(generator.choice, length)
-    assert expand(balance(forest)) == expand(forest)
+    assert expand(forest_of(balance(rules_of(forest)))) == expand(forest)
 
 
 def all_prefixes(length):
@@ -45,7 +46,7 @@ def all_prefixes(length):
     for index in range(length):
         row = builder.concat(row, builder.node(str(index)))
         whole = builder.concat(builder.node("p", row), whole)
-    return builder.finish(whole)
+    return forest_of(builder.finish(whole))
 
 
 def doubled_chains(levels, length):
@@ -56,7 +57,7 @@ def doubled_chains(levels, length):
         top = builder.concat(top, top)
         for _ in range(length):
             top = builder.node("b", top)
-    return builder.finish(top)
+    return forest_of(builder.finish(top))
 
 
 @pytest.mark.parametrize(
@@ -70,8 +71,8 @@ def doubled_chains(levels, length):
 )
 def test_depth_is_logarithmic_and_size_linear(make):
     forest = make()
-    balanced = balance(forest)
-    assert depth(forest) > 3000
-    assert depth(balanced) <= 6 * log2(forest.nodes)
+    balanced = forest_of(balance(rules_of(forest)))
+    assert depth(rules_of(forest)) > 3000
+    assert depth(rules_of(balanced)) <= 6 * log2(forest.nodes)
     assert balanced.rules <= 4 * forest.rules
     assert (balanced.nodes, balanced.height) == (forest.nodes, forest.height)

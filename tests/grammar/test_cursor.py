@@ -3,7 +3,7 @@ from hypothesis import given
 from support.forests import chain, expand, forests, plain_size
 
 from fslp.errors import Error
-from fslp.grammar.cursor import Cursor
+from fslp.grammar.balance import depth
 from fslp.grammar.forest import Forest
 
 
@@ -29,7 +29,7 @@ def check_row(cursors, trees, parent, preorder):
 
 @given(forests(max_nodes=60).filter(lambda forest: forest.nodes))
 def test_every_move_agrees_with_the_expanded_forest(forest):
-    roots = [Cursor(forest)]
+    roots = [forest.cursor()]
     while following := roots[-1].next_sibling():
         roots.append(following)
     check_row(roots, expand(forest), None, 0)
@@ -37,7 +37,7 @@ def test_every_move_agrees_with_the_expanded_forest(forest):
 
 def test_positions_are_exact_in_a_huge_forest():
     n = 2**300
-    root = Cursor(Forest.parse(f"S = C^{n}<end>\nC = f(a^{n} _ b)"))
+    root = Forest.parse(f"S = C^{n}<end>\nC = f(a^{n} _ b)").cursor()
     end = root.seek(n * (n + 1))
     assert (end.label, end.position, end.size) == ("end", n, 1)
     assert end.parent().size == n + 3
@@ -49,26 +49,24 @@ def test_positions_are_exact_in_a_huge_forest():
         root.to_python()
 
 
-def test_a_deep_grammar_is_walked_in_few_steps(monkeypatch):
-    root = Cursor(chain(30_000))
-    steps, rule = [], Forest._rule
-    monkeypatch.setattr(Forest, "_rule", lambda self, i: steps.append(i) or rule(self, i))
-    assert root.seek(29_998).child(0).parent().size == 2
-    assert 0 < len(steps) < 300
+def test_a_deep_grammar_is_balanced_first():
+    root = chain(3000).cursor()
+    assert root.seek(2998).child(0).parent().size == 2
+    assert depth(root._navigator.rules) < 100
 
 
 def test_a_subtree_as_tuples():
-    assert Cursor(Forest.parse("r(a b(c d))")).child(1).to_python() == ("b", "c", "d")
+    assert Forest.parse("r(a b(c d))").cursor().child(1).to_python() == ("b", "c", "d")
 
 
 def test_nodes_that_do_not_exist():
-    root = Cursor(Forest.parse("a(b c)"))
+    root = Forest.parse("a(b c)").cursor()
     for move, argument in [(root.child, 2), (root.child, -3), (root.seek, 3), (root.seek, -1)]:
         with pytest.raises(IndexError, match="no such"):
             move(argument)
     with pytest.raises(TypeError):
         root.seek(0.5)
     with pytest.raises(IndexError, match="the forest has 0"):
-        Cursor(Forest())
+        Forest().cursor()
     with pytest.raises(Error, match="context"):
-        Cursor(Forest.parse("a(_)"))
+        Forest.parse("a(_)").cursor()

@@ -4,8 +4,9 @@ from hypothesis import strategies as st
 from support.forests import chain, expand, forests, plain_height, plain_size
 
 from fslp.errors import Error
-from fslp.grammar.forest import Builder, Forest, Op
+from fslp.grammar.forest import forest_of, rules_of
 from fslp.grammar.integers import brief, digits, from_digits
+from fslp.grammar.rules import Builder, Op, Rules
 
 
 @given(forests() | forests(context=True))
@@ -17,16 +18,17 @@ def test_size_and_height_match_the_expansion(forest):
 @given(forests() | forests(context=True))
 def test_copies_denote_the_same_forest(forest):
     builder = Builder()
-    start = builder.add(forest)
-    assert builder.add(forest) == start
-    assert expand(builder.finish(start)) == expand(forest)
-    assert expand(Forest._from_arrays(*forest._to_arrays())) == expand(forest)
+    start = builder.add(rules_of(forest))
+    assert builder.add(rules_of(forest)) == start
+    assert expand(forest_of(builder.finish(start))) == expand(forest)
+    rules = rules_of(forest)
+    assert expand(forest_of(rules.extract(rules.start).checked())) == expand(forest)
 
 
 def test_huge_and_deep_forests_are_measured():
     builder = Builder()
     spine = builder.power(builder.node("f", builder.concat(builder.node("a"), builder.HOLE)), 3**99)
-    forest = builder.finish(builder.fill(spine, builder.EMPTY))
+    forest = forest_of(builder.finish(builder.fill(spine, builder.EMPTY)))
     assert (forest.nodes, forest.height) == (2 * 3**99, 3**99 + 1)
     assert chain(5000).height == 5000
 
@@ -54,7 +56,7 @@ def test_builder_refuses_invalid_rules():
 )
 def test_malformed_arrays_are_refused(rule):
     with pytest.raises(Error, match="rule 2 is malformed"):
-        Forest._from_arrays(bytes([0, 1, rule[0]]), [0, 0, rule[1]], [0, 0, rule[2]], ["a"])
+        Rules([0, 1, rule[0]], [0, 0, rule[1]], [0, 0, rule[2]], ["a"]).checked()
 
 
 @given(st.integers(0, 10**4000))

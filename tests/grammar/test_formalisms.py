@@ -8,16 +8,15 @@ from support.forests import chain, expand, forests
 
 from fslp.errors import Error
 from fslp.grammar.fcns import Tslp
-from fslp.grammar.forest import Forest
+from fslp.grammar.forest import Forest, rules_of
 from fslp.grammar.normal import (
     is_normal_form,
     is_strong_normal_form,
     normal_form,
     strong_normal_form,
+    write_normal,
 )
-from fslp.grammar.syntax import parse
 from fslp.grammar.topdag import TopDag
-from fslp.grammar.writing import write_normal
 
 trees = forests().map(lambda forest: Forest(("a", forest))).filter(lambda tree: tree.nodes > 1)
 
@@ -36,7 +35,7 @@ def test_normal_form(forest):
     assert normal.rules <= 7 * forest.rules
     text = "".join(write_normal(forest))
     assert bodies(text) <= {"()", "V V", "V<V>", "a(V)", "a(V _ V)"}
-    assert is_normal_form(parse(text))
+    assert is_normal_form(Forest.parse(text))
 
 
 @given(forests())
@@ -68,21 +67,21 @@ def test_checkers(text, normal, strong):
 @given(trees)
 def test_top_dags(tree):
     dag = TopDag.from_forest(tree)
-    assert expand(dag.to_forest()) == expand(parse(str(dag))) == expand(tree)
+    assert expand(dag.to_forest()) == expand(Forest.parse(str(dag))) == expand(tree)
     assert bodies(str(dag)) <= {"a(a)", "a(a*)", "V | V", "V / V"}
-    assert len(dag.rules) <= 6 * len(tree._labels) * normal_form(tree).rules
+    assert len(dag.rules) <= 6 * len(rules_of(tree).labels) * normal_form(tree).rules
     assert dag.to_forest().rules <= len(dag.rules) + 3
 
 
 def test_two_spines_that_end_in_leaves_can_stand_side_by_side():
-    tree = parse("S = r(C<a> C<b>)\nC = f(_ c)^3")
+    tree = Forest.parse("S = r(C<a> C<b>)\nC = f(_ c)^3")
     assert TopDag.from_forest(tree).to_forest() == tree
 
 
 @pytest.mark.parametrize("text", ["()", "a", "a(b) c"])
 def test_what_is_no_cluster_has_no_top_dag(text):
     with pytest.raises(Error, match="exactly one tree"):
-        TopDag.from_forest(parse(text))
+        TopDag.from_forest(Forest.parse(text))
 
 
 def encode(trees):
@@ -107,7 +106,7 @@ def evaluate(rules, index, argument=None):
 def test_tslps(forest):
     tslp = Tslp.from_forest(forest)
     assert evaluate(tslp.rules, -1) == encode(expand(forest))
-    assert expand(tslp.to_forest()) == expand(parse(str(tslp))) == expand(forest)
+    assert expand(tslp.to_forest()) == expand(Forest.parse(str(tslp))) == expand(forest)
     assert bodies(str(tslp)) <= {".", "a(V V)", "a(_ V)", "a(V _)", "V<V>"}
     assert len(tslp.rules) <= 10 * forest.rules
     assert tslp.to_forest().rules <= 2 * len(tslp.rules)

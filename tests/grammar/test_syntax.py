@@ -4,11 +4,16 @@ from hypothesis import strategies as st
 from support.forests import chain, expand, forests
 
 from fslp.errors import Error
-from fslp.grammar.forest import Forest
-from fslp.grammar.syntax import parse
-from fslp.grammar.writing import write_dot, write_normal
+from fslp.grammar import syntax
+from fslp.grammar.forest import Forest, forest_of, rules_of
+from fslp.grammar.normal import write_normal
+from fslp.grammar.writing import write_dot
 
 ODD_LABELS = ["", "A", "_", "a b", '"\\', "#", "é", "\x1b[2J", "\ud800", "\u2028", "(", "0"]
+
+
+def parse(text):
+    return forest_of(syntax.parse(text))
 
 
 @pytest.mark.parametrize(
@@ -124,6 +129,6 @@ def test_oversize_expansion_is_refused_with_its_size():
 
 
 def test_labels_stay_text_in_a_drawing():
-    drawing = "".join(write_dot(Forest(('"]; &lt;', "b"))))
+    drawing = "".join(write_dot(rules_of(Forest(('"]; &lt;', "b")))))
     assert r'S [label="S = \"\\\"]; &amp;lt;\"(A1)"];' in drawing
     assert "S -> A1;" in drawing

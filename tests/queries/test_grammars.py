@@ -6,7 +6,8 @@ from support.forests import chain, expand, forests
 from support.xpaths import Queries
 
 from fslp.errors import Error
-from fslp.grammar.forest import Builder, Forest
+from fslp.grammar.forest import Forest, forest_of, rules_of
+from fslp.grammar.rules import Builder
 from fslp.queries import grammars
 from fslp.queries.searching import count, query
 
@@ -32,7 +33,7 @@ def as_plain(element):
 
 def rooted(forest):
     builder = Builder()
-    return builder.finish(builder.node("a", builder.add(forest)))
+    return forest_of(builder.finish(builder.node("a", builder.add(rules_of(forest)))))
 
 
 @pytest.mark.parametrize("with_values", [False, True])

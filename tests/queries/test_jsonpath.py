@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from fslp.document.loading import load
 from fslp.errors import Error, UsageWarning
+from fslp.grammar.forest import rules_of
 from fslp.queries.iregexp import Patterns
 from fslp.queries.searching import count, query
 
@@ -151,7 +152,7 @@ def test_a_repeated_key_matches_each_time():
 def test_keys_that_are_kept_with_the_values():
     document = {"map": {f"key{n}": {"id": n, "key7": "x"} for n in range(3000)}}
     archive = load(document)
-    assert any(label.startswith("*") for label in archive.shape._labels)
+    assert any(label.startswith("*") for label in rules_of(archive.shape).labels)
     assert values(archive, "$") == [document]
     assert values(archive, "$.map.key2999.id") == [2999]
     assert count(archive, "$..key7") == count(archive, "key7") == 3001

@@ -5,7 +5,8 @@ A plain forest is a tuple of trees, and a tree is `(label, plain forest)`. A hol
 
 from hypothesis import strategies as st
 
-from fslp.grammar.forest import Builder, Forest, Op
+from fslp.grammar.forest import forest_of
+from fslp.grammar.rules import Builder, Op, Rules
 
 HOLE = ("_", None)
 
@@ -45,7 +46,7 @@ def from_plain(trees):
             builder.HOLE if tree == HOLE else builder.node(tree[0], row(tree[1])) for tree in trees
         )
 
-    return builder.finish(row(trees))
+    return forest_of(builder.finish(row(trees)))
 
 
 def plain_forests(labels="abc", max_leaves=20):
@@ -88,7 +89,7 @@ def random_forest(random, labels="abc", steps=20, max_nodes=120, context=False):
 
     rules.append((Op.FILL, largest(1), pick(1) if context else largest(0)))
     ops, firsts, seconds = zip(*rules, strict=True)
-    return Forest._from_arrays(bytes(ops), firsts, seconds, labels)
+    return forest_of(Rules(ops, firsts, seconds, labels).checked())
 
 
 def forests(labels="abc", max_steps=40, max_nodes=120, context=False):
@@ -106,4 +107,4 @@ def chain(length, label="a"):
     top = builder.EMPTY
     for _ in range(length):
         top = builder.node(label, top)
-    return builder.finish(top)
+    return forest_of(builder.finish(top))

@@ -44,7 +44,7 @@ def write_canon(
         dag.write(fold.root, xml, not xml or plan.laws.whitespace != "exact", write)
     else:
         from fslp.compare.grammars import canonical_grammar
-        from fslp.equality.identity import standard_text
+        from fslp.equality.standard_rules import standard_text
 
         with blame(read.name):
             canonical = canonical_grammar(read.grammar, plan)
@@ -77,7 +77,7 @@ def digest_under(source: object, plan: Plan, *, format: str | None, encoding: st
     if read.grammar is None:
         return fold.digest.hex()
     from fslp.compare.grammars import canonical_grammar
-    from fslp.equality.identity import forest_digest
+    from fslp.equality.digest import forest_digest
 
     with blame(read.name):
         return forest_digest(canonical_grammar(read.grammar, plan)).hex()

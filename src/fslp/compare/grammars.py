@@ -1,8 +1,9 @@
 """The same questions, asked of grammars."""
 
-from fslp.compare.changes import Change, Diff, Place, Value
+from fslp.compare.changes import Change, Place, Value
 from fslp.compare.plan import Plan
-from fslp.equality.canonical import canonical_of, equal_marked
+from fslp.compare.result import Diff
+from fslp.equality.canonical import canonical_forms, equal_marked
 from fslp.equality.divergence import first_divergence
 from fslp.equality.marking import apply_laws
 from fslp.grammar.forest import Forest
@@ -11,21 +12,21 @@ from fslp.kinds import ELEMENT
 
 
 def canonical_grammar(forest: Forest, plan: Plan) -> Forest:
-    return canonical_of(apply_laws(forest, plan.laws, plan.matched))
+    return canonical_forms(apply_laws([forest], plan.laws, plan.matched))[0]
 
 
 def equal_grammars(old: Forest, new: Forest, plan: Plan, *, exact: bool) -> bool:
-    marked = (apply_laws(forest, plan.laws, plan.matched) for forest in (old, new))
-    return equal_marked(*marked, exact=exact)
+    return equal_marked(apply_laws([old, new], plan.laws, plan.matched), exact=exact)
 
 
 def diff_grammars(
     old: Forest, new: Forest, plan: Plan, names: tuple[str, str], *, exact: bool
 ) -> Diff:
     """Report the first place where the canonical forms differ."""
-    if equal_grammars(old, new, plan, exact=exact):
+    marked = apply_laws([old, new], plan.laws, plan.matched)
+    if equal_marked(marked, exact=exact):
         return Diff([], names, grammars=True)
-    first = first_divergence(canonical_grammar(old, plan), canonical_grammar(new, plan))
+    first = first_divergence(*canonical_forms(marked))
     assert first, "fingerprints never tell equal forests apart"
     path = first.path or f"/descendant::*[{digits(first.preorder)}]"
     place = Place(None, path, path)

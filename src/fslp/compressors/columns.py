@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 
 from fslp.errors import Error
-from fslp.grammar.forest import Builder, Forest
+from fslp.grammar.forest import Forest, forest_of, rules_of
 from fslp.grammar.integers import brief
+from fslp.grammar.rules import Rules, tidy
 
 MAX_NODES = 2**25
 
@@ -18,15 +19,15 @@ def to_expand(forest: Forest) -> tuple[tuple[bytes, bytes, bytes, int], tuple[st
             f"too big to compress anew: the forest has {brief(nodes)} nodes, "
             f"and at most {MAX_NODES} are expanded"
         )
-    # The builder gives equal labels one number, and drops what the start does not reach.
-    builder = Builder()
-    ops, firsts, seconds, labels = builder.finish(builder.add(forest))._to_arrays()
+    # The native code needs equal labels to have one number.
+    rules = tidy(rules_of(forest))
+    (ops, firsts, seconds), labels = rules.columns(), tuple(rules.labels)
     return (ops, firsts.tobytes(), seconds.tobytes(), len(labels)), labels
 
 
 def from_columns(columns: tuple[bytes, bytes, bytes], labels: Iterable[str]) -> Forest:
     """The forest whose rules a native function has returned."""
     ops, firsts, seconds = columns
-    return Forest._from_arrays(
-        ops, memoryview(firsts).cast("I"), memoryview(seconds).cast("I"), labels, trusted=True
+    return forest_of(
+        Rules(ops, memoryview(firsts).cast("I"), memoryview(seconds).cast("I"), tuple(labels))
     )

@@ -6,19 +6,20 @@ from itertools import chain
 from fslp.compressors.optimal import optimal
 from fslp.compressors.repair import repair
 from fslp.grammar.fcns import Tslp
-from fslp.grammar.forest import Forest
+from fslp.grammar.forest import Forest, rules_of
+from fslp.grammar.normal import write_normal
 from fslp.grammar.topdag import TopDag
-from fslp.grammar.writing import write_dot, write_normal, write_rules, write_term
+from fslp.grammar.writing import write_dot, write_rules, write_term
 
 METHODS = {"repair": repair, "optimal": optimal}
 
 TARGETS: dict[str, Callable[[Forest], Iterable[str]]] = {
-    "fslp": write_rules,
+    "fslp": lambda forest: write_rules(rules_of(forest)),
     "topdag": lambda forest: [str(TopDag.from_forest(forest))],
     "fcns": lambda forest: [str(Tslp.from_forest(forest))],
     "normal": write_normal,
-    "term": lambda forest: chain(write_term(forest), "\n"),
-    "dot": write_dot,
+    "term": lambda forest: chain(write_term(rules_of(forest)), "\n"),
+    "dot": lambda forest: write_dot(rules_of(forest)),
 }
 
 

@@ -1,7 +1,8 @@
 """The minimal dag, which holds each distinct subtree once."""
 
 from fslp.compressors.columns import to_expand
-from fslp.grammar.forest import Builder, Forest
+from fslp.grammar.forest import Forest, forest_of
+from fslp.grammar.rules import Builder
 from fslp.native import shape
 
 
@@ -30,4 +31,4 @@ def minimal_dag(forest: Forest) -> Forest:
     trees: list[int] = []
     for label, children in dag.nodes:
         trees.append(builder.node(label, builder.row(trees[child] for child in children)))
-    return builder.finish(builder.row(trees[root] for root in dag.roots))
+    return forest_of(builder.finish(builder.row(trees[root] for root in dag.roots)))

@@ -9,7 +9,8 @@ Merging two edges makes one rule, and the last edge that is left carries the who
 from math import log
 
 from fslp.compressors.dag import Dag
-from fslp.grammar.forest import Builder, Forest
+from fslp.grammar.forest import Forest, forest_of
+from fslp.grammar.rules import Builder
 
 __all__ = ["optimal"]
 
@@ -28,17 +29,17 @@ def optimal(forest: Forest) -> Forest:
     """
     dag = Dag(forest)
     if not dag.roots:
-        return Builder().finish(Builder.EMPTY)
+        return Forest()
     builder = Builder()
     nodes = _edges_of(dag, builder)
     size = forest.nodes
     # A rule of k nodes has fewer than (16σ)^k derivations.
-    light = int(0.75 * log(size, 16 * len(builder.labels)))
+    light = int(0.75 * log(size, 16 * len(builder.rules.labels)))
     for limit in (light, size):
         while (merged := _merge(nodes, limit, builder)) != nodes:
             nodes = merged
     [(start, _, _)] = nodes[-1]
-    return builder.finish(start)
+    return forest_of(builder.finish(start))
 
 
 def _edges_of(dag: Dag, builder: Builder) -> list[list[_Edge]]:

@@ -41,9 +41,7 @@ def compress(
 
     readable = origin
     if is_forest(origin):
-        from fslp.grammar.writing import write_rules
-
-        readable, format = Text("".join(write_rules(origin))), "slp"
+        readable, format = Text(origin.to_slp()), "slp"
     with open_input(readable, format=format, encoding=encoding) as source:
         if output is None:
             path = _path_of(origin)

@@ -13,11 +13,10 @@ from fslp.document.lookup import WITHOUT_TEXT, Lookup
 from fslp.errors import blame
 from fslp.formats.labels import Label
 from fslp.formats.markup import UNRESOLVED
-from fslp.grammar.brackets import CLOSE, OPEN, bracket_string
+from fslp.grammar.brackets import CLOSE, OPEN, expand
 from fslp.grammar.cursor import Cursor
+from fslp.grammar.forest import Forest, forest_of, rules_of
 from fslp.grammar.integers import from_signed
-from fslp.grammar.strings import StringProgram
-from fslp.grammar.writing import require_expandable
 
 if TYPE_CHECKING:
     from fslp.document.document import Document
@@ -29,17 +28,17 @@ _Events = Iterator[tuple[Label, str | None, _Value] | None]
 _CONTAINERS: dict[int, type[object]] = {kinds.OBJECT: dict, kinds.ARRAY: list}
 
 
-class DocumentCursor(Cursor):
+class DocumentCursor(Cursor[Forest]):
     """One node of a document's shape. Moves read only the shape, and `value` only one column."""
 
     __slots__ = ("_lookup",)
 
     def __init__(self, document: Document) -> None:
         """The root element of XML, or the first value of JSON."""
-        super().__init__(document.shape)
+        super().__init__(rules_of(document.shape), forest_of)
         self._lookup = Lookup(document)
         while Label.parse(super().label).kind in (kinds.COMMENT, kinds.INSTRUCTION, kinds.TEXT):
-            self._spot = self._find(self.preorder + 1)
+            self._node = self._find(self.preorder + 1)
 
     @property
     def label(self) -> str:
@@ -72,11 +71,8 @@ class DocumentCursor(Cursor):
             return _json(self._events()) if kind in _CONTAINERS else self.value
 
     def _events(self) -> _Events:
-        subtree = self.subtree()
-        require_expandable(subtree)
-        program: StringProgram[str] = StringProgram()
         parse, preorder = cache(Label.parse), self.preorder
-        for letter in program.letters(bracket_string(program, subtree)):
+        for letter in expand(rules_of(self.subtree())):
             if letter == CLOSE:
                 yield None
                 continue

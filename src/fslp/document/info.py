@@ -7,6 +7,7 @@ from fslp.compressors.blocks import measure
 from fslp.document.inputs import ArchiveInput, Input, open_input
 from fslp.document.loading import grammar_of
 from fslp.errors import blame
+from fslp.grammar.forest import rules_of
 
 
 def facts(
@@ -23,7 +24,7 @@ def facts(
 
 def _grammar(source: Input) -> dict[str, int]:
     forest = grammar_of(source)
-    labels = len(set(forest._labels))
+    labels = len(set(rules_of(forest).labels))
     return {"nodes": forest.nodes, "height": forest.height, "rules": forest.rules, "labels": labels}
 
 

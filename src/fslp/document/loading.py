@@ -29,10 +29,12 @@ def load(
 
 def grammar_of(source: Input) -> Forest:
     """Read an open source whose format is "slp". Only an archive may hold a context."""
+    from fslp.grammar.forest import forest_of
     from fslp.grammar.syntax import parse
 
     with blame(source.name):
-        return parse(b"".join(source.chunks()), allow_hole=isinstance(source, ArchiveInput))
+        text = b"".join(source.chunks())
+        return forest_of(parse(text, allow_hole=isinstance(source, ArchiveInput)))
 
 
 def document_of(source: Input) -> Document:

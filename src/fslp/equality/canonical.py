@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from fslp.equality.arranging import Arranger
+from fslp.equality.canonicalizer import Canonicalizer
 from fslp.equality.laws import ASSOCIATIVE, UNORDERED, Laws
-from fslp.equality.marking import Marked, Rewriter, apply_laws, mark_labels, unmark
+from fslp.equality.marking import apply_laws
+from fslp.equality.rewriting import Marked, Rewriter, mark_labels, unmark
 from fslp.errors import warn
-from fslp.grammar.forest import Forest
+from fslp.grammar.forest import Forest, forest_of
+from fslp.grammar.order import FirstSeen, LengthLexicographic, Order, without_common_parts
+from fslp.grammar.rules import Builder
 
 __all__ = ["associative_normal_form", "canonical_form", "commutative_normal_form"]
 
@@ -21,11 +24,14 @@ def associative_normal_form(forest: Forest, labels: Collection[str]) -> Forest:
     >>> associative_normal_form(Forest.parse("a(a(c d) b(c d) a(e) a)"), {"a"}).to_term()
     'a(c d b(c d) e)'
     """
+    # The state of a node is just whether it is associative.
     rewriter = Rewriter(
-        lambda _, label: frozenset([1] if label in labels else []),
-        lambda states, wanted: ASSOCIATIVE & wanted if states else 0,
+        False,
+        lambda _, label: label in labels,
+        lambda is_associative, wanted: ASSOCIATIVE & wanted if is_associative else 0,
     )
-    return rewriter.rewrite(forest)._relabel(lambda marked: unmark(marked)[0])
+    rules, (start,), _ = rewriter.rewrite([forest])
+    return forest_of(rules.extract(start).relabel(lambda marked: unmark(marked)[0]))
 
 
 def commutative_normal_form(forest: Forest, labels: Collection[str]) -> Forest:
@@ -37,7 +43,8 @@ def commutative_normal_form(forest: Forest, labels: Collection[str]) -> Forest:
     >>> commutative_normal_form(Forest.parse("c(b(y x) d a(y x))"), {"c"}).to_term()
     'c(d a(y x) b(y x))'
     """
-    return canonical_of(mark_labels(forest, lambda label: UNORDERED if label in labels else 0))
+    marked = mark_labels([forest], lambda label: UNORDERED if label in labels else 0)
+    return canonical_forms(marked)[0]
 
 
 def canonical_form(forest: Forest, *, laws: Laws) -> Forest:
@@ -50,21 +57,30 @@ def canonical_form(forest: Forest, *, laws: Laws) -> Forest:
     Forest.parse('u(a b)')
     """
     matched: set[str] = set()
-    canonical = canonical_of(apply_laws(forest, laws, matched))
+    (canonical,) = canonical_forms(apply_laws([forest], laws, matched))
     for law, path in laws._by_path():
         if path not in matched:
             warn(f"--{law} {path} matches nothing")
     return canonical
 
 
-def canonical_of(marked: Marked) -> Forest:
-    """The canonical form, with the marks taken off."""
-    arranger = Arranger()
-    return arranger.builder.finish(arranger.arrange(marked))
+def canonical_forms(marked: Marked) -> list[Forest]:
+    """Return the canonical form of each forest, with the marks taken off."""
+    builder = Builder()
+    starts = Canonicalizer(builder, LengthLexicographic(builder.rules)).canonicalize(marked)
+    return [forest_of(builder.finish(start)) for start in starts]
 
 
-def equal_marked(first: Marked, second: Marked, *, exact: bool) -> bool:
-    """Whether the canonical forms are equal (cor:main), by recompression or by fingerprint."""
-    most_nodes = None if exact else max(*first.forest._sizes(), *second.forest._sizes())
-    arranger = Arranger(most_nodes=most_nodes)
-    return arranger.same(arranger.arrange(first), arranger.arrange(second))
+def equal_marked(marked: Marked, *, exact: bool) -> bool:
+    """Whether two forests have one canonical form (cor:main), by recompression or fingerprint."""
+    first, second = marked.starts
+    if first == second:
+        return True
+    builder = Builder()
+    is_canonical = not marked.top and not any(unmark(label)[1] for label in marked.rules.labels)
+    rules = marked.rules if is_canonical else builder.rules
+    order: Order
+    order = LengthLexicographic(rules) if exact else FirstSeen(rules, max(marked.rules.sizes()))
+    if not is_canonical:
+        first, second = Canonicalizer(builder, order).canonicalize(marked)
+    return order.same(*without_common_parts(rules, first, second))

@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 from fslp.errors import Error
 from fslp.grammar import regular
-from fslp.grammar.forest import Forest
+from fslp.grammar.forest import Forest, rules_of
+from fslp.grammar.rules import Rules
 from fslp.grammar.transitions import LabelTest, Row, Rule, Table, TooLarge
 
 _COST_OF_A_ROW = 10  # to keep it, counted in pairs handled
@@ -47,7 +48,7 @@ class ForestAutomaton:
 
     def accepts(self, forest: Forest) -> bool:
         """Whether `forest` is in the set, in time linear in its rules and polynomial in ours."""
-        return Run(self._table, forest).accepted
+        return Run(self._table, rules_of(forest)).accepted
 
 
 class Relation:
@@ -94,7 +95,7 @@ class Run:
     def __init__(
         self,
         table: Table,
-        forest: Forest,
+        forest: Rules,
         *,
         rename: Callable[[str], str] = str,
         limit: float = float("inf"),
@@ -106,7 +107,7 @@ class Run:
         self.product = cache(self._new_product)
         self.reading = cache(self._new_reading)
         self.fill = cache(self._new_fill)
-        self.values: list[_Value] = forest._fold_all(
+        self.values: list[_Value] = forest.evaluate(
             empty=self.identity,
             hole=_Context(self.identity, None, self.identity),
             node=cache(self._new_node),

@@ -12,29 +12,34 @@ O(log n) and not to its square.
 """
 
 from bisect import bisect_left
-from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from fslp.grammar.forest import Builder, Forest, Op, Rule
+from fslp.grammar.rules import Builder, Op, Rules
 
 _EMPTY, _HOLE = Builder.EMPTY, Builder.HOLE
 
 
-def depth(forest: Forest) -> int:
+def shallow(rules: Rules) -> Rules:
+    """Return `rules`, or balance them first if they are much deeper than log n."""
+    return balance(rules) if depth(rules) > 16 + 4 * rules.sizes()[-1].bit_length() else rules
+
+
+def depth(rules: Rules) -> int:
     """The number of rules on a longest chain in which each uses the next."""
 
     def above(first: int, second: int) -> int:
         return 1 + (first if first > second else second)
 
-    return forest.fold(empty=1, hole=1, node=lambda _, below: 1 + below, concat=above, fill=above)
+    depths = rules.evaluate(empty=1, hole=1, node=lambda _, n: 1 + n, concat=above, fill=above)
+    return depths[-1]
 
 
-def balance(forest: Forest) -> Forest:
+def balance(rules: Rules) -> Rules:
     """The same forest or context with O(g) rules and depth O(log n), in O(g log g) steps."""
-    old = Builder()
-    start = old.add(forest)
-    weights, frequencies = _weigh(old.rules, start)
+    builder = Builder()
+    start, old = builder.add(rules), builder.rules
+    weights, frequencies = _weigh(old, start)
 
     def is_heavy(upper: int, lower: int) -> bool:
         return (
@@ -46,9 +51,9 @@ def balance(forest: Forest) -> Forest:
     # users of one rule and its frequency.
     heavy = {
         upper: lower
-        for upper, rule in enumerate(old.rules)
+        for upper in range(start + 1)
         if frequencies[upper]
-        for lower in operands(rule)
+        for lower in old.operands(upper)
         if is_heavy(upper, lower)
     }
     inside = set(heavy.values())
@@ -65,33 +70,14 @@ def balance(forest: Forest) -> Forest:
     return rebuilder.new.finish(rebuilder.values[start])
 
 
-def operands(rule: Rule) -> tuple[int, ...]:
-    """The rules that `rule` uses."""
-    op, first, second = rule
-    return () if op <= Op.HOLE else (second,) if op == Op.NODE else (first, second)
-
-
-def copy_rule(builder: Builder, rule: Rule, labels: Sequence[str], copies: dict[int, int]) -> int:
-    """Add a rule of another grammar, given the `copies` of its operands."""
-    op, first, second = rule
-    match op:
-        case Op.NODE:
-            return builder.node(labels[first], copies[second])
-        case Op.CONCAT:
-            return builder.concat(copies[first], copies[second])
-        case Op.FILL:
-            return builder.fill(copies[first], copies[second])
-    return _HOLE if op == Op.HOLE else _EMPTY
-
-
-def _weigh(rules: list[Rule], start: int) -> tuple[list[int], list[int]]:
+def _weigh(rules: Rules, start: int) -> tuple[list[int], list[int]]:
     weights: list[int] = []
-    for rule in rules:
-        weights.append(1 + sum(weights[operand] for operand in operands(rule)))
+    for rule in range(len(rules)):
+        weights.append(1 + sum(weights[operand] for operand in rules.operands(rule)))
     frequencies = [0] * len(rules)
     frequencies[start] = 1
     for index in range(start, -1, -1):
-        for operand in operands(rules[index]):
+        for operand in rules.operands(index):
             frequencies[operand] += frequencies[index]
     return weights, frequencies
 
@@ -127,15 +113,14 @@ class _Function(NamedTuple):
 
 
 class _Rebuilder:
-    def __init__(self, old: Builder) -> None:
+    def __init__(self, old: Rules) -> None:
         self._old = old
         self.new = Builder()
         self.values: dict[int, int] = {}  # the new rule for each old one
 
     def add_path(self, path: list[int], biases: list[int]) -> None:
         """Give each rule of a heavy path its value. All that the path uses must have theirs."""
-        lowest = self._old.rules[path[-1]]
-        self.values[path[-1]] = copy_rule(self.new, lowest, self._old.labels, self.values)
+        self.new.copy(self._old, path[-1], self.values)
         sums = [0, *accumulate(biases)]
         products: list[tuple[int, int, _Function]] = []
 
@@ -158,7 +143,7 @@ class _Rebuilder:
 
     def _step(self, upper: int, lower: int) -> _Function:
         """The rule `upper` as a function of its operand `lower`."""
-        op, first, second = self._old.rules[upper]
+        op, first, second = self._old[upper]
         if op == Op.NODE:
             return _Function(outer=self.new.node(self._old.labels[first], _HOLE))
         on_left = lower == second

@@ -1,69 +1,110 @@
-"""Forests as strings: each node is an opening letter, its children and a closing letter.
+"""The bracket string of a forest: each node is an opening letter, its children and a closing one.
 
 The letters are `OPEN + label`, `CLOSE` and `HOLE`. Their order as text is the one that canonical
 forms are sorted by: a closing letter comes first, then labels by their code points.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from typing import Generic, Protocol, TypeVar
 
-from fslp.grammar.comparison import Recompression
-from fslp.grammar.forest import Forest, Op, Rule
+from fslp.errors import Error
+from fslp.grammar.integers import brief
+from fslp.grammar.rules import Op, Rules
 from fslp.grammar.spelling import quote
 from fslp.grammar.strings import StringProgram
 
+T = TypeVar("T")
+
 OPEN, CLOSE, HOLE = "(", "", "_"
+MOST_NODES = 100_000_000
 
 
-class Brackets:
-    """The strings of one list of rules (corollary:fslp_equal), at two string rules for each."""
+class Monoid(Protocol[T]):
+    """What strings are turned into: the rules of a `StringProgram`, or fingerprints."""
 
-    def __init__(self, program: StringProgram[str]) -> None:
-        self._program = program
-        # A context is the strings before and after its hole. A forest is all before.
-        self.before: list[int] = []
-        self.after: list[int] = []
+    @property
+    def EMPTY(self) -> T: ...
 
-    def extend(self, rules: Iterable[Rule], ranks: Sequence[int], labels: Sequence[str]) -> None:
-        """Translate the next rules."""
-        before, after, program = self.before, self.after, self._program
-        concat, close = program.concat, program.letter(CLOSE)
-        for op, first, second in rules:
-            match op:
-                case Op.NODE:
-                    left = concat(program.letter(OPEN + labels[first]), before[second])
-                    right = concat(after[second], close)
+    def letter(self, letter: str, /) -> T: ...
+
+    def concat(self, left: T, right: T, /) -> T: ...
+
+
+class Brackets(Generic[T]):
+    """The bracket strings of the rules of one program (corollary:fslp_equal), made on demand.
+
+    A context has two strings, before and after its hole. All of a forest counts as before. Each
+    rule that is reached costs at most two concatenations. The program may grow between calls.
+    """
+
+    def __init__(self, rules: Rules, strings: Monoid[T]) -> None:
+        self._rules, self._strings = rules, strings
+        self._before: dict[int, T] = {}
+        self._after: dict[int, T] = {}
+
+    def string(self, rule: int) -> T:
+        """The string of a rule. That of a context holds the letter `HOLE`."""
+        before, after = self.halves(rule)
+        if not self._rules.ranks[rule]:
+            return before
+        concat = self._strings.concat
+        return concat(concat(before, self._strings.letter(HOLE)), after)
+
+    def halves(self, rule: int) -> tuple[T, T]:
+        """The strings before and after the hole."""
+        if rule not in self._before:
+            self._translate(self._rules.reachable([rule], self._before))
+        return self._before[rule], self._after.get(rule, self._strings.EMPTY)
+
+    def _translate(self, new_rules: Iterable[int]) -> None:
+        # `before` tells that a rule is done, so it is set last, in case another thread is looking.
+        rules, before, after = self._rules, self._before, self._after
+        ops, firsts, seconds, ranks = rules.ops, rules.firsts, rules.seconds, rules.ranks
+        empty, letter, concat = self._strings.EMPTY, self._strings.letter, self._strings.concat
+        close = letter(CLOSE)
+        for rule in new_rules:
+            first, second = firsts[rule], seconds[rule]
+            # Every operation puts its second operand between two strings, or beside a context.
+            match ops[rule]:
                 case Op.CONCAT if ranks[first]:
-                    left, right = before[first], concat(after[first], before[second])
+                    after[rule], before[rule] = concat(after[first], before[second]), before[first]
+                    continue
                 case Op.CONCAT:
-                    left, right = concat(before[first], before[second]), after[second]
+                    left, right = before[first], empty
+                case Op.NODE:
+                    left, right = letter(OPEN + rules.labels[first]), close
                 case Op.FILL:
-                    left = concat(before[first], before[second])
-                    right = concat(after[second], after[first])
+                    left, right = before[first], after[first]
                 case _:
-                    left = right = program.EMPTY
-            if not ranks[len(before)]:
-                left, right = concat(left, right), program.EMPTY
-            before.append(left)
-            after.append(right)
+                    after[rule] = before[rule] = empty
+                    continue
+            left = concat(left, before[second])
+            if ranks[second]:
+                after[rule], before[rule] = concat(after[second], right), left
+            else:
+                before[rule] = concat(left, right)
 
 
-def bracket_string(program: StringProgram[str], forest: Forest) -> int:
-    """Add the string of `forest` to `program`."""
-    brackets = Brackets(program)
-    brackets.extend(forest._rules(), forest._ranks(), forest._labels)
-    hole = program.letter(HOLE) if forest.is_context else program.EMPTY
-    return program.join([brackets.before[-1], hole, brackets.after[-1]])
+def bracket_string(strings: StringProgram[str], rules: Rules) -> int:
+    """Add the string of the start of `rules` to `strings`."""
+    return Brackets(rules, strings).string(rules.start)
 
 
-def same_forest(first: Forest, second: Forest) -> bool:
-    """Whether two programs denote the same ordered forest or context, with certainty."""
-    program: StringProgram[str] = StringProgram()
-    strings = bracket_string(program, first), bracket_string(program, second)
-    return Recompression(program).equal(*strings)
+def require_expandable(rules: Rules) -> None:
+    """Refuse a forest that is too large to be spelled out node by node."""
+    if (nodes := rules.sizes()[-1]) > MOST_NODES:
+        raise Error(f"too large to expand: {brief(nodes)} nodes, and the limit is {MOST_NODES}")
+
+
+def expand(rules: Rules) -> Iterator[str]:
+    """Return the letters of the whole forest, or raise `Error` at once if they are too many."""
+    require_expandable(rules)
+    strings: StringProgram[str] = StringProgram()
+    return strings.letters(bracket_string(strings, rules))
 
 
 def term_pieces(letters: Iterable[str]) -> Iterator[str]:
-    """The text of a bracket string in `.slp` syntax, one piece for each letter."""
+    """Yield the text of a bracket string in `.slp` syntax, one piece for each letter."""
     spelled = {HOLE: "_"}
     gap = ""
     for letter in letters:

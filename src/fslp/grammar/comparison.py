@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-import os
 from abc import ABC, abstractmethod
+from functools import reduce
 
 from fslp.errors import Error
+from fslp.grammar.fingerprints import Fingerprint, PolynomialHash
 from fslp.grammar.recompression import Mismatch, Parser, spell_text
-from fslp.grammar.strings import StringProgram
+from fslp.grammar.strings import StringProgram, fold_string
 
 __all__ = ["Fingerprints", "Recompression"]
-
-# 2**k - 1 is prime for these k. A remainder by such a prime takes only shifts and additions.
-_MERSENNE_EXPONENTS = (
-    *(521, 607, 1279, 2203, 2281, 3217, 4253, 4423, 9689, 9941, 11213, 19937, 21701, 23209),
-    *(44497, 86243, 110503, 132049, 216091, 756839, 859433, 1257787, 1398269, 2976221),
-)
-_MARGIN_BITS = 256
 
 
 class _Comparison(ABC):
@@ -53,14 +47,8 @@ class Fingerprints(_Comparison):
 
     def __init__(self, program: StringProgram[str], *, longest: int) -> None:
         super().__init__(program)
-        needed = longest.bit_length() + _MARGIN_BITS
-        self._bits = next((bits for bits in _MERSENNE_EXPONENTS if bits > needed), 0)
-        if not self._bits:
-            raise Error("too long for a fingerprint; compare exactly instead")
-        self._longest = longest
-        self._prime = (1 << self._bits) - 1
-        self._point = int.from_bytes(os.urandom(self._bits // 8 + 1)) & self._prime
-        self._known = {program.EMPTY: (0, 1)}  # the value, and the point to the power of the length
+        self._hash, self._longest = PolynomialHash(longest=longest), longest
+        self._known: dict[int, Fingerprint] = {program.EMPTY: self._hash.EMPTY}
 
     def equal(self, first: int, second: int) -> bool:
         """Whether the strings are the same."""
@@ -83,28 +71,14 @@ class Fingerprints(_Comparison):
         (one,), (other,) = (program._pieces(string, same, same + 1) for string in (first, second))
         return same, (program._letters[one], program._letters[other])
 
-    def _of(self, string: int) -> tuple[int, int]:
+    def _of(self, string: int) -> Fingerprint:
         if self._program.length(string) > self._longest:
             raise Error("this string is longer than the fingerprints were made for")
-        return self._program._fold(string, self._letter, self._concat, self._known)
+        # Threads that race to fill `_known` store equal values, so no lock is needed.
+        return fold_string(self._program, string, self._hash.letter, self._hash.concat, self._known)
 
-    def _of_part(self, string: int, start: int, stop: int) -> int:
-        value = 0
-        for piece in self._program._pieces(string, start, stop):
-            own, shift = self._of(piece)
-            value = self._reduce(value * shift + own)
-        return value
-
-    def _letter(self, letter: str) -> tuple[int, int]:
-        return self._program.letter(letter), self._point
-
-    def _concat(self, left: tuple[int, int], right: tuple[int, int]) -> tuple[int, int]:
-        return self._reduce(left[0] * right[1] + right[0]), self._reduce(left[1] * right[1])
-
-    def _reduce(self, number: int) -> int:
-        while number > self._prime:
-            number = (number & self._prime) + (number >> self._bits)
-        return 0 if number == self._prime else number
+    def _of_part(self, string: int, start: int, stop: int) -> Fingerprint:
+        return reduce(self._hash.concat, map(self._of, self._program._pieces(string, start, stop)))
 
 
 class Recompression(_Comparison):

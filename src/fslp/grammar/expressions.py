@@ -10,109 +10,91 @@ from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from fslp.errors import Error
-from fslp.grammar.brackets import CLOSE, HOLE, OPEN, bracket_string
-from fslp.grammar.forest import NO_HOLE, TWO_HOLES, Builder, Forest
+from fslp.grammar.brackets import CLOSE, HOLE, OPEN, expand
 from fslp.grammar.recursion import evaluate
-from fslp.grammar.strings import StringProgram
-from fslp.grammar.writing import require_expandable
-
-_Make = Callable[[Builder, list[int]], int]
+from fslp.grammar.rules import NEGATIVE_COUNT, NO_HOLE, TWO_HOLES, Builder, Rules
 
 
-class _Deferred(Forest):
-    __slots__ = ("_has_hole", "_recipe")
+class Expression:
+    """An operation whose rules are not yet written.
 
-    _has_hole: bool
-    _recipe: tuple[_Make, Sequence[Forest]] | None
+    `make` writes them, given a builder and the rule for each operand.
+    """
 
-    @property
-    def is_context(self) -> bool:
-        return self._has_hole
+    __slots__ = ("_make", "_operands", "is_context")
 
-    def __getattr__(self, name: str) -> Any:
-        if name in Forest.__slots__ and self._recipe:
-            written = _write(self)
-            for slot in Forest.__slots__:
-                setattr(self, slot, getattr(written, slot))
-            self._recipe = None
-        return object.__getattribute__(self, name)
+    def __init__(
+        self, make: Callable[[Builder, list[int]], int], operands: Sequence[Source], holes: int
+    ) -> None:
+        if holes > 1:
+            raise Error(TWO_HOLES)
+        self._make, self._operands, self.is_context = make, operands, bool(holes)
 
+    def write(self) -> Rules:
+        builder = Builder()
 
-def _defer(make: _Make, operands: Sequence[Forest], holes: int) -> Forest:
-    if holes > 1:
-        raise Error(TWO_HOLES)
-    forest = object.__new__(_Deferred)
-    forest._recipe, forest._has_hole = (make, operands), bool(holes)
-    return forest
+        def rule(source: Source) -> Generator[Source, int, int]:
+            if isinstance(source, Rules):
+                return builder.add(source)
+            operands = []
+            for operand in source._operands:
+                operands.append((yield operand))
+            return source._make(builder, operands)
 
-
-def _write(forest: Forest) -> Forest:
-    builder = Builder()
-    forests = {id(forest): forest}  # by identity, since equality is what the rules are needed for
-
-    def rule(key: int) -> Generator[int, int, int]:
-        part = forests[key]
-        if not (isinstance(part, _Deferred) and (recipe := part._recipe)):
-            return builder.add(part)
-        rules = []
-        for operand in recipe[1]:
-            forests[id(operand)] = operand
-            rules.append((yield id(operand)))
-        return recipe[0](builder, rules)
-
-    return builder.finish(evaluate(rule, id(forest), {}))
+        written: dict[Source, int] = {}
+        return builder.finish(evaluate(rule, self, written))
 
 
-def row(items: Sequence[Forest]) -> Forest:
-    return _defer(Builder.row, items, sum(item.is_context for item in items))
+Source = Rules | Expression
 
 
-def fill(context: Forest, argument: Forest) -> Forest:
+def fill(context: Source, argument: Source) -> Expression:
     if not context.is_context:
         raise Error(NO_HOLE)
-    return _defer(lambda to, rules: to.fill(*rules), (context, argument), argument.is_context)
+    return Expression(lambda to, rules: to.fill(*rules), (context, argument), argument.is_context)
 
 
-def power(item: Forest, count: int) -> Forest:
+def power(item: Source, count: int) -> Expression:
     if count < 0:
-        raise Error("the number of copies cannot be negative")
-    return _defer(lambda to, rules: to.power(rules[0], count), (item,), item.is_context)
+        raise Error(NEGATIVE_COUNT)
+    return Expression(lambda to, rules: to.power(rules[0], count), (item,), item.is_context)
 
 
-def from_tuples(trees: Sequence[object]) -> Forest:
-    """See `Forest`. A tuple that occurs many times is read once."""
+def from_tuples(
+    trees: Sequence[object], source_of: Callable[[object], Source | None]
+) -> Expression:
+    """Read the arguments of `Forest`. `source_of` unwraps those that are forests themselves."""
+    # Items are known by their identity, because to hash a shared tuple is to expand it.
     items = {id(tree): tree for tree in trees}
 
-    def read(key: int) -> Generator[int, Forest, Forest]:
+    def read(key: int) -> Generator[int, Source, Source]:
         match items[key]:
-            case Forest() as forest:
-                return forest
             case str(label):
-                return _defer(lambda to, _: to.node(label), (), 0)
+                return Expression(lambda to, _: to.node(label), (), 0)
             case tuple((str(label), *children)):
                 below = []
                 for child in children:
                     items[id(child)] = child
                     below.append((yield id(child)))
                 holes = sum(child.is_context for child in below)
-                return _defer(lambda to, rules: to.node(label, to.row(rules)), below, holes)
+                return Expression(lambda to, rules: to.node(label, to.row(rules)), below, holes)
             case item if item is ...:
-                return _defer(lambda to, _: to.HOLE, (), 1)
-            case item:
-                raise TypeError(
-                    "a tree is a label, a tuple (label, *children), a Forest or ... for the hole, "
-                    f"not this {type(item).__name__}"
-                )
+                return Expression(lambda to, _: to.HOLE, (), 1)
+            case item if source := source_of(item):
+                return source
+        raise TypeError(
+            "a tree is a label, a tuple (label, *children), a Forest or ... for the hole, "
+            f"not this {type(items[key]).__name__}"
+        )
 
-    known: dict[int, Forest] = {}
-    return row([evaluate(read, id(tree), known) for tree in trees])
+    known: dict[int, Source] = {}
+    roots = [evaluate(read, id(tree), known) for tree in trees]
+    return Expression(Builder.row, roots, sum(root.is_context for root in roots))
 
 
-def to_tuples(forest: Forest) -> tuple[Any, ...]:
-    require_expandable(forest)
-    program: StringProgram[str] = StringProgram()
+def to_tuples(rules: Rules) -> tuple[Any, ...]:
     open_nodes: list[list[object]] = [[]]
-    for letter in program.letters(bracket_string(program, forest)):
+    for letter in expand(rules):
         if letter == CLOSE:
             tree = open_nodes.pop()
             open_nodes[-1].append(tuple(tree) if len(tree) > 1 else tree[0])

@@ -9,8 +9,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from fslp.errors import Error
-from fslp.grammar.forest import Builder, Forest
+from fslp.grammar.forest import Forest, forest_of, rules_without_hole
 from fslp.grammar.normal import fold_normal
+from fslp.grammar.rules import Builder
 from fslp.grammar.spelling import quote, variable
 
 __all__ = ["Tslp"]
@@ -46,13 +47,13 @@ class Tslp:
         start = decoded.get(len(self._rules) - 1, builder.HOLE)
         if builder.ranks[start]:
             raise Error("invalid TSLP: the last rule must be a tree with no hole")
-        self._forest = builder.finish(start)
+        self._forest = forest_of(builder.finish(start))
 
     @classmethod
     def from_forest(cls, forest: Forest) -> Tslp:
         """A TSLP for the encoding of `forest` (lemma:fcns-transform-rev), in linear time."""
         encoder = _Encoder()
-        start = encoder.close(fold_normal(forest, encoder).before)
+        start = encoder.close(fold_normal(rules_without_hole(forest), encoder)[-1].before)
         return cls(_needed(list(encoder.rules), start))
 
     def to_forest(self) -> Forest:

@@ -1,59 +1,48 @@
-"""Forest straight-line programs.
-
-A forest is a row of ordered, labelled trees. A context is a forest in which one leaf is a hole.
-Five operations build them all, and a program is a list of rules that each apply one operation to
-earlier rules:
-
-    0  EMPTY          the empty forest
-    1  NODE "a" 0     a
-    2  HOLE           _
-    3  CONCAT 1 2     a _
-    4  NODE "f" 3     f(a _)
-    5  FILL 4 4       f(a f(a _))
-    6  FILL 5 1       f(a f(a a))
-
-The last rule is the start. Each rule can double the forest, so nothing here expands it.
-"""
+"""`Forest`, the value that users see. rules.py explains the program inside it."""
 
 from __future__ import annotations
 
-from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Final, TypeVar
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from fslp.errors import Error
+from fslp.grammar.rules import Rules
 
 if TYPE_CHECKING:
     from fslp.grammar.cursor import Cursor
+    from fslp.grammar.expressions import Expression
 
 T = TypeVar("T")
-Rule = tuple[int, int, int]
-
-
-class Op:
-    """The first field of a rule `(op, first, second)`. Unused fields are 0.
-
-    These are plain integers because an enumeration would slow every loop over the rules.
-    """
-
-    EMPTY: Final = 0
-    HOLE: Final = 1
-    NODE: Final = 2  # first: an index into the labels; second: the rule for the children
-    CONCAT: Final = 3  # first, then second, side by side
-    FILL: Final = 4  # second, put into the hole of first
-
-
-TWO_HOLES = "two holes side by side: a context has exactly one"
-NO_HOLE = "only a context can be filled, and this forest has no hole"
 
 
 class Forest:
     """An immutable forest or context, held as a straight-line program.
 
-    `Forest(*trees)` takes labels, tuples `(label, *children)`, other forests, and `...` for the
-    hole. `f + g` puts forests side by side and `f * n` does so n times. `c @ f` puts `f` into the
-    hole of `c`, and `c ** n` nests n copies. `==` is exact, and ignores how the rules are cut.
+    A forest is a row of ordered, labelled trees. A context is a forest in which one leaf is a
+    hole. A program of g rules can denote 2^g nodes, and only `to_term` and `to_tuples` expand it.
+    A `Forest` can be hashed, pickled and shared between threads.
 
+    Parameters
+    ----------
+    *trees : str, tuple, Forest or Ellipsis
+        The items to put side by side: a label for a leaf, a tuple `(label, *children)`, another
+        forest, or `...` for the hole.
+
+    Raises
+    ------
+    Error
+        If there is more than one hole.
+    TypeError
+        If an item is none of these.
+
+    Notes
+    -----
+    The time is linear in the number of distinct objects, so a tuple that occurs many times is read
+    once. The operators `+`, `*`, `@` and `**` take constant time. The rules of their result are
+    written when they are first needed, in time linear in the rules of the operands.
+
+    Examples
+    --------
     >>> step = Forest(("f", "a", ...))
     >>> (step**2 @ (Forest("b") * 3)).to_term()
     'f(a f(a b b b))'
@@ -63,159 +52,139 @@ class Forest:
 
     # The methods import what they need, since most commands only load a forest and read its rules.
 
-    __slots__ = ("_firsts", "_known_ranks", "_labels", "_ops", "_seconds")
+    __slots__ = ("_source",)
 
-    _ops: bytes
-    _firsts: Sequence[int]
-    _seconds: Sequence[int]
-    _labels: tuple[str, ...]
-    _known_ranks: bytes
+    _source: Rules | Expression
 
     def __new__(cls, *trees: object) -> Forest:
         from fslp.grammar.expressions import from_tuples
 
-        return from_tuples(trees)
+        def source_of(item: object) -> Rules | Expression | None:
+            return item._source if isinstance(item, Forest) else None
+
+        return forest_of(from_tuples(trees, source_of))
 
     @staticmethod
     def parse(text: str) -> Forest:
-        """The forest or context that `.slp` text denotes, in any of its three syntaxes."""
+        """Read `.slp` text: a term, an FSLP, a top dag or a first-child/next-sibling program.
+
+        Parameters
+        ----------
+        text : str
+            The text, as docs/manual/slp-syntax.md describes it. It may denote a context.
+
+        Returns
+        -------
+        Forest
+
+        Raises
+        ------
+        Error
+            If the text is malformed. The error has the line and the column.
+
+        Notes
+        -----
+        The time is linear in the text.
+
+        Examples
+        --------
+        >>> Forest.parse("S = f(A A)\\nA = a^3").to_term()
+        'f(a a a a a a)'
+        """
         from fslp.grammar.syntax import parse
 
-        return parse(text, allow_hole=True)
+        return forest_of(parse(text, allow_hole=True))
 
     def to_slp(self) -> str:
-        """The rules as `.slp` text, one operation a line."""
+        """Write the rules as `.slp` text, one operation on each line.
+
+        Returns
+        -------
+        str
+            Text that `Forest.parse` reads back. Its length is linear in the rules.
+
+        Examples
+        --------
+        >>> print((Forest("a") * 4).to_slp(), end="")
+        S = A1 A1
+        A1 = A2 A2
+        A2 = a
+        """
         from fslp.grammar.writing import write_rules
 
-        return "".join(write_rules(self))
+        return "".join(write_rules(rules_of(self)))
 
     def to_term(self) -> str:
-        """The expanded forest as text, such as `a(b c) d`. Refused beyond 100 million nodes."""
+        """Write the expanded forest as a term.
+
+        Returns
+        -------
+        str
+            One line that `Forest.parse` reads back. Its length is linear in the nodes.
+
+        Raises
+        ------
+        Error
+            If there are more than 100 million nodes.
+
+        Examples
+        --------
+        >>> Forest(("a", "b", "two words"), "d").to_term()
+        'a(b "two words") d'
+        """
         from fslp.grammar.writing import write_term
 
-        return "".join(write_term(self))
+        return "".join(write_term(rules_of(self)))
 
     def to_tuples(self) -> tuple[Any, ...]:
-        """The expanded trees, as `Forest` takes them. Refused beyond 100 million nodes."""
+        """Expand the forest to the nested tuples that `Forest` takes, in time linear in the nodes.
+
+        Returns
+        -------
+        tuple
+            One item for each root: a label for a leaf, `(label, *children)`, or `...`.
+
+        Raises
+        ------
+        Error
+            If there are more than 100 million nodes.
+
+        Examples
+        --------
+        >>> Forest.parse("a(b^2) c").to_tuples()
+        (('a', 'b', 'b'), 'c')
+        """
         from fslp.grammar.expressions import to_tuples
 
-        return to_tuples(self)
+        return to_tuples(rules_of(self))
 
-    def cursor(self) -> Cursor:
-        """The first root, from which to walk the forest. Raises `IndexError` if it is empty."""
+    def cursor(self) -> Cursor[Forest]:
+        """Return a cursor on the first root, from which to walk the forest without expanding it.
+
+        Returns
+        -------
+        Cursor
+
+        Raises
+        ------
+        Error
+            If this is a context.
+        IndexError
+            If the forest is empty.
+
+        Notes
+        -----
+        For g rules this takes O(g) steps, or O(g log g) if a deep grammar must be balanced first.
+        Each move then takes O(log n) steps for n nodes, so keep the cursor and reuse it.
+
+        Examples
+        --------
+        >>> Forest.parse("a(b^1000000000000 c)").cursor().child(-1).position
+        1000000000000
+        """
         from fslp.grammar.cursor import Cursor
 
-        return Cursor(self)
-
-    def __add__(self, other: Forest) -> Forest:
-        return Forest(self, other) if isinstance(other, Forest) else NotImplemented
-
-    def __matmul__(self, argument: Forest) -> Forest:
-        from fslp.grammar.expressions import fill
-
-        return fill(self, argument) if isinstance(argument, Forest) else NotImplemented
-
-    def __mul__(self, count: int) -> Forest:
-        from fslp.grammar.expressions import power
-
-        if self.is_context:
-            raise Error("a context cannot stand beside itself; ** nests it")
-        return power(self, count) if isinstance(count, int) else NotImplemented
-
-    __rmul__ = __mul__
-
-    def __pow__(self, count: int) -> Forest:
-        from fslp.grammar.expressions import power
-
-        if not self.is_context:
-            raise Error("only a context can be nested; * repeats a forest")
-        return power(self, count) if isinstance(count, int) else NotImplemented
-
-    def __eq__(self, other: object) -> bool:
-        from fslp.grammar.brackets import same_forest
-
-        return same_forest(self, other) if isinstance(other, Forest) else NotImplemented
-
-    def __hash__(self) -> int:
-        return hash((self.nodes, self.height))
-
-    def __repr__(self) -> str:
-        from fslp.grammar.integers import brief
-
-        if (nodes := self.nodes) <= 30:
-            return f"Forest.parse({self.to_term()!r})"
-        return f"<Forest of {brief(nodes)} nodes in {self.rules} rules>"
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return Forest._from_arrays, self._to_arrays()
-
-    @classmethod
-    def _from_arrays(
-        cls,
-        ops: bytes,
-        firsts: Sequence[int],
-        seconds: Sequence[int],
-        labels: Iterable[str],
-        *,
-        trusted: bool = False,
-    ) -> Forest:
-        """Adopt rules given column by column, which the caller must not change afterwards.
-
-        Unless they are `trusted`, raises `Error` if they are not a program. They may be unreachable
-        or repeated, and so may the labels.
-        """
-        forest = object.__new__(Forest)
-        forest._ops, forest._firsts, forest._seconds = bytes(ops), firsts, seconds
-        forest._labels = tuple(labels)
-        forest._known_ranks = b""
-        if not trusted:
-            forest._ranks()
-        return forest
-
-    def _ranks(self) -> bytes:
-        """The number of holes of every rule."""
-        if not self._known_ranks:
-            labels = len(self._labels)
-            self._known_ranks = _checked_ranks(self._ops, self._firsts, self._seconds, labels)
-        return self._known_ranks
-
-    def _to_arrays(self) -> tuple[bytes, array[int], array[int], tuple[str, ...]]:
-        """The arguments of `_from_arrays`, with unsigned 32-bit operands."""
-        return self._ops, array("I", self._firsts), array("I", self._seconds), self._labels
-
-    def _relabel(self, rename: Callable[[str], str]) -> Forest:
-        labels = map(rename, self._labels)
-        return Forest._from_arrays(self._ops, self._firsts, self._seconds, labels, trusted=True)
-
-    def _rules(self) -> Iterator[Rule]:
-        return zip(self._ops, self._firsts, self._seconds, strict=True)
-
-    def _rule(self, index: int) -> Rule:
-        return self._ops[index], self._firsts[index], self._seconds[index]
-
-    def _fold_all(
-        self,
-        *,
-        empty: T,
-        hole: T,
-        node: Callable[[str, T], T],
-        concat: Callable[[T, T], T],
-        fill: Callable[[T, T], T],
-    ) -> list[T]:
-        """Like `fold`, but give the value of every rule."""
-        labels = self._labels
-        values: list[T] = []
-        for op, first, second in self._rules():
-            match op:
-                case Op.CONCAT:
-                    values.append(concat(values[first], values[second]))
-                case Op.NODE:
-                    values.append(node(labels[first], values[second]))
-                case Op.FILL:
-                    values.append(fill(values[first], values[second]))
-                case _:
-                    values.append(hole if op == Op.HOLE else empty)
-        return values
+        return Cursor(rules_of(self), forest_of)
 
     def fold(
         self,
@@ -228,24 +197,56 @@ class Forest:
     ) -> T:
         """Evaluate the rules in another forest algebra, with one call for each rule.
 
-        `node(label, children)` puts a root on top, `concat(left, right)` puts two values side by
-        side, and `fill(context, argument)` puts the second into the hole of the first.
-        """
-        return self._fold_all(empty=empty, hole=hole, node=node, concat=concat, fill=fill)[-1]
+        Parameters
+        ----------
+        empty : object
+            The value of the empty forest.
+        hole : object
+            The value of the context that is only a hole.
+        node : callable
+            `node(label, children)` is the value of a root above `children`.
+        concat : callable
+            `concat(left, right)` is the value of the two side by side.
+        fill : callable
+            `fill(context, argument)` is the value of `context` with `argument` in its hole.
 
-    def _sizes(self) -> list[int]:
-        """The number of nodes of every rule."""
-        add = int.__add__
-        return self._fold_all(empty=0, hole=0, node=lambda _, n: n + 1, concat=add, fill=add)
+        Returns
+        -------
+        object
+            The value of the start rule.
+
+        Examples
+        --------
+        Count the nodes that have the label `a`:
+
+        >>> from operator import add
+        >>> forest = Forest.parse("f(a _)^1000<a>")
+        >>> forest.fold(empty=0, hole=0, node=lambda x, n: n + (x == "a"), concat=add, fill=add)
+        1001
+        """
+        rules = rules_of(self)
+        return rules.evaluate(empty=empty, hole=hole, node=node, concat=concat, fill=fill)[-1]
 
     @property
     def nodes(self) -> int:
-        """The number of nodes. The hole is not one."""
-        return self._sizes()[-1]
+        """The number of nodes, counted in one pass over the rules. The hole is not a node.
+
+        Examples
+        --------
+        >>> Forest.parse("f(a^1000 _)").nodes
+        1001
+        """
+        return rules_of(self).sizes()[-1]
 
     @property
     def height(self) -> int:
-        """The number of nodes on a longest path down from a root: 1 for a leaf."""
+        """The number of nodes on a longest path down from a root, found in one pass over the rules.
+
+        Examples
+        --------
+        >>> Forest("a").height, Forest.parse("f(_)^1000<a>").height
+        (1, 1001)
+        """
         # A value is the height, and the number of nodes above the hole or -1.
         return self.fold(
             empty=(0, -1),
@@ -260,151 +261,167 @@ class Forest:
 
     @property
     def rules(self) -> int:
-        """The number of rules, each of which is one operation."""
-        return len(self._ops)
+        """The number of rules, each of which is one operation.
+
+        Examples
+        --------
+        >>> (Forest("a") * 2**100).rules
+        102
+        """
+        return len(rules_of(self))
 
     @property
     def is_context(self) -> bool:
-        """Whether there is a hole."""
-        return bool(self._ranks()[-1])
+        """Whether there is a hole.
+
+        Examples
+        --------
+        >>> Forest(("f", ...)).is_context, Forest("a").is_context
+        (True, False)
+        """
+        return self._source.is_context
+
+    def __add__(self, other: Forest) -> Forest:
+        """Put two forests side by side. Raises `Error` if both have a hole.
+
+        Examples
+        --------
+        >>> Forest("a") + Forest("b")
+        Forest.parse('a b')
+        """
+        return Forest(self, other) if isinstance(other, Forest) else NotImplemented
+
+    def __matmul__(self, argument: Forest) -> Forest:
+        """Put `argument` into the hole of this context. Raises `Error` if there is no hole.
+
+        Examples
+        --------
+        >>> Forest(("f", ...)) @ Forest("a", "b")
+        Forest.parse('f(a b)')
+        """
+        from fslp.grammar.expressions import fill
+
+        if not isinstance(argument, Forest):
+            return NotImplemented
+        return forest_of(fill(self._source, argument._source))
+
+    def __mul__(self, count: int) -> Forest:
+        """Put `count` copies side by side, in O(log count) more rules.
+
+        Raises `Error` if this is a context, or if `count` is negative.
+
+        Examples
+        --------
+        >>> Forest("a", "b") * 2
+        Forest.parse('a b a b')
+        """
+        from fslp.grammar.expressions import power
+
+        if self.is_context:
+            raise Error("a context cannot stand beside itself; ** nests it")
+        return forest_of(power(self._source, count)) if isinstance(count, int) else NotImplemented
+
+    __rmul__ = __mul__
+
+    def __pow__(self, count: int) -> Forest:
+        """Nest `count` copies of this context, in O(log count) more rules.
+
+        Raises `Error` if there is no hole, or if `count` is negative.
+
+        Examples
+        --------
+        >>> Forest(("f", ...)) ** 3
+        Forest.parse('f(f(f(_)))')
+        """
+        from fslp.grammar.expressions import power
+
+        if not self.is_context:
+            raise Error("only a context can be nested; * repeats a forest")
+        return forest_of(power(self._source, count)) if isinstance(count, int) else NotImplemented
+
+    def __eq__(self, other: object) -> bool:
+        """Whether both denote the same ordered forest, however their rules are cut.
+
+        The answer is certain. For g rules and n nodes, it takes O(g log n) expected steps.
+
+        Examples
+        --------
+        >>> Forest.parse("(a b)^1000000000000 a") == Forest.parse("a, (b a)^1000000000000")
+        True
+        """
+        return _compare(self, other) == 0 if isinstance(other, Forest) else NotImplemented
+
+    def __lt__(self, other: Forest) -> bool:
+        """Compare in the length-lexicographic order (corollary:fslp_equal), at the cost of `==`.
+
+        The forest with fewer nodes comes first. If both have as many, the first difference in
+        document order decides. There, the end of a node comes before any label, and labels are
+        ordered by their code points. `<=`, `>` and `>=` use the same order. It is the order in
+        which canonical forms list unordered children.
+
+        Examples
+        --------
+        >>> [forest.to_term() for forest in sorted(map(Forest.parse, ["a(b)", "z", "a b"]))]
+        ['z', 'a b', 'a(b)']
+        """
+        return _compare(self, other) < 0 if isinstance(other, Forest) else NotImplemented
+
+    def __le__(self, other: Forest) -> bool:
+        return _compare(self, other) <= 0 if isinstance(other, Forest) else NotImplemented
+
+    def __hash__(self) -> int:
+        """Hash the size and the height, on which equal forests agree.
+
+        Examples
+        --------
+        >>> len({Forest.parse("a^4"), Forest("a", "a") * 2})
+        1
+        """
+        return hash((self.nodes, self.height))
+
+    def __repr__(self) -> str:
+        from fslp.grammar.integers import brief
+
+        if (nodes := self.nodes) <= 30:
+            return f"Forest.parse({self.to_term()!r})"
+        return f"<Forest of {brief(nodes)} nodes in {self.rules} rules>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        rules = rules_of(self)
+        return Forest._from_arrays, (*rules.columns(), tuple(rules.labels))
+
+    @classmethod
+    def _from_arrays(
+        cls, ops: bytes, firsts: Sequence[int], seconds: Sequence[int], labels: Sequence[str]
+    ) -> Forest:
+        """Stored pickles call this method by its name, so it must stay."""
+        return forest_of(Rules(ops, firsts, seconds, labels).checked())
 
 
-def _checked_ranks(ops: bytes, firsts: Sequence[int], seconds: Sequence[int], labels: int) -> bytes:
-    """The number of holes of each rule. Raises `Error` unless the rules are a program."""
-    if not 0 < len(ops) == len(firsts) == len(seconds):
-        raise Error("invalid grammar: it has no rules, or incomplete ones")
-    ranks: list[int] = []
-    try:
-        # An operand that is not an earlier rule is not yet an index of `ranks`.
-        for op, first, second in zip(ops, firsts, seconds, strict=True):
-            if first < 0 or second < 0:
-                break
-            if op == Op.CONCAT:
-                if (rank := ranks[first] + ranks[second]) > 1:
-                    break
-                ranks.append(rank)
-            elif (op == Op.NODE and first < labels) or (op == Op.FILL and ranks[first]):
-                ranks.append(ranks[second])
-            elif op <= Op.HOLE and first == second == 0:
-                ranks.append(op)
-            else:
-                break
-        else:
-            return bytes(ranks)
-    except IndexError:
-        pass
-    raise Error(f"invalid grammar: rule {len(ranks)} is malformed")
+def rules_of(forest: Forest) -> Rules:
+    """Return the rules of `forest`. The other packages read a forest only through this."""
+    source = forest._source
+    if not isinstance(source, Rules):
+        # Threads that race here write equal programs, and each goes on with a whole one.
+        source = forest._source = source.write()
+    return source
 
 
-class Builder:
-    """Makes a `Forest` rule by rule. Rules are named by integers, and equal rules are shared.
-
-    Operations with no effect, such as appending the empty forest, make no rule.
-    """
-
-    EMPTY: Final = 0
-    HOLE: Final = 1
-
-    def __init__(self) -> None:
-        self.rules: list[Rule] = [(Op.EMPTY, 0, 0), (Op.HOLE, 0, 0)]
-        self.ranks = [0, 1]
-        self.labels: list[str] = []
-        self._label_numbers: dict[str, int] = {}
-        self._rule_numbers: dict[Rule, int] = {}
-
-    def node(self, label: str, children: int = EMPTY) -> int:
-        """A tree with this root."""
-        number = self._label_numbers.setdefault(label, len(self.labels))
-        if number == len(self.labels):
-            self.labels.append(label)
-        return self._share((Op.NODE, number, children), self.ranks[children])
-
-    def concat(self, left: int, right: int) -> int:
-        """Horizontal concatenation."""
-        if not (left and right):
-            return left or right
-        rank = self.ranks[left] + self.ranks[right]
-        if rank > 1:
-            raise Error(TWO_HOLES)
-        return self._share((Op.CONCAT, left, right), rank)
-
-    def fill(self, context: int, argument: int) -> int:
-        """Vertical concatenation."""
-        if not self.ranks[context]:
-            raise Error(NO_HOLE)
-        if context == self.HOLE:
-            return argument
-        if argument == self.HOLE:
-            return context
-        return self._share((Op.FILL, context, argument), self.ranks[argument])
-
-    def row(self, items: Iterable[int]) -> int:
-        """All `items` side by side, as a balanced tree of rules."""
-        return join_balanced(self.concat, items, self.EMPTY)
-
-    def power(self, item: int, count: int) -> int:
-        """`count` copies, side by side for a forest and nested for a context."""
-        if self.ranks[item]:
-            return repeat(self.fill, item, count, self.HOLE)
-        return repeat(self.concat, item, count, self.EMPTY)
-
-    def add(self, forest: Forest) -> int:
-        """Copy the rules of `forest`, and give its start."""
-        return forest.fold(
-            empty=self.EMPTY, hole=self.HOLE, node=self.node, concat=self.concat, fill=self.fill
-        )
-
-    def finish(self, start: int) -> Forest:
-        """The program made of `start` and the rules it needs. The builder stays usable."""
-        rules = self.rules
-        needed = bytearray(start + 1)
-        needed[start] = True
-        for index in range(start, self.HOLE, -1):
-            if needed[index]:
-                op, first, second = rules[index]
-                needed[second] = True
-                if op != Op.NODE:
-                    needed[first] = True
-        ops, firsts, seconds = bytearray(), array("I"), array("I")
-        labels: dict[str, int] = {}
-        renamed = [0] * (start + 1)
-        for index in range(start + 1):
-            if needed[index]:
-                op, first, second = rules[index]
-                if op == Op.NODE:
-                    firsts.append(labels.setdefault(self.labels[first], len(labels)))
-                else:
-                    firsts.append(renamed[first])
-                seconds.append(renamed[second])
-                renamed[index] = len(ops)
-                ops.append(op)
-        return Forest._from_arrays(bytes(ops), firsts, seconds, labels, trusted=True)
-
-    def _share(self, rule: Rule, rank: int) -> int:
-        number = self._rule_numbers.setdefault(rule, len(self.rules))
-        if number == len(self.rules):
-            self.rules.append(rule)
-            self.ranks.append(rank)
-        return number
+def rules_without_hole(forest: Forest) -> Rules:
+    """Like `rules_of`, but refuse a context."""
+    if forest.is_context:
+        raise Error("this needs a forest, not a context: fill the hole first")
+    return rules_of(forest)
 
 
-def join_balanced(join: Callable[[T, T], T], items: Iterable[T], unit: T) -> T:
-    """Combine `items` with an associative operation, neighbours first."""
-    level = list(items)
-    while len(level) > 1:
-        odd = level[-1:] if len(level) % 2 else []
-        level = [*map(join, level[::2], level[1::2]), *odd]
-    return level[0] if level else unit
+def forest_of(source: Rules | Expression) -> Forest:
+    """Wrap rules for users, in constant time."""
+    forest = object.__new__(Forest)
+    forest._source = source
+    return forest
 
 
-def repeat(join: Callable[[T, T], T], item: T, count: int, unit: T) -> T:
-    """Combine `count` copies of `item` with an associative operation, by doubling."""
-    if count < 0:
-        raise Error("the number of copies cannot be negative")
-    result = unit
-    for position, bit in enumerate(reversed(f"{count:b}")):
-        if position:
-            item = join(item, item)
-        if bit == "1":
-            result = join(item, result)
-    return result
+def _compare(first: Forest, second: Forest) -> int:
+    from fslp.grammar.order import compare
+
+    return compare(rules_of(first), rules_of(second))

@@ -7,12 +7,14 @@ of trees side by side and strings of steps, and string algorithms apply to both.
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
-from fslp.errors import Error
-from fslp.grammar.forest import Builder, Forest, Op
+from fslp.grammar.forest import Forest, forest_of, rules_of, rules_without_hole
 from fslp.grammar.recursion import evaluate
+from fslp.grammar.rules import Builder, Op, Rules
+from fslp.grammar.spelling import quote, variable
+from fslp.grammar.writing import rule_text
 
 __all__ = ["is_normal_form", "is_strong_normal_form", "normal_form", "strong_normal_form"]
 
@@ -30,8 +32,10 @@ def normal_form(forest: Forest) -> Forest:
     >>> is_normal_form(forest), is_normal_form(normal_form(forest))
     (False, True)
     """
-    rules = _Rules()
-    return rules.builder.finish(fold_normal(forest, rules)[0])
+    algebra = _Writer()
+    return forest_of(
+        algebra.builder.finish(fold_normal(rules_without_hole(forest), algebra)[-1][0])
+    )
 
 
 def strong_normal_form(forest: Forest) -> Forest:
@@ -40,15 +44,17 @@ def strong_normal_form(forest: Forest) -> Forest:
     This is the normal form in which a tree that is put into a spine of several steps has at least
     as many nodes as each of these steps.
     """
-    rules = _Rules()
-    return rules.builder.finish(fold_strong(forest, rules)[0])
+    algebra = _Writer()
+    return forest_of(
+        algebra.builder.finish(fold_strong(rules_without_hole(forest), algebra)[-1][0])
+    )
 
 
 def is_normal_form(forest: Forest) -> bool:
     """Whether the rules are those of `normal_form`. Empty `B` or `C` in a step may be left out."""
     shapes: list[str] = []
     shape: str | None
-    for op, first, second in forest._rules():
+    for op, first, second in rules_of(forest):
         match op:
             case Op.EMPTY | Op.HOLE:
                 shape = "hole" if op == Op.HOLE else "row"
@@ -80,14 +86,15 @@ def is_strong_normal_form(forest: Forest) -> bool:
     """Whether the rules are those of `strong_normal_form`."""
     if not is_normal_form(forest):
         return False
-    sizes, ranks = forest._sizes(), forest._ranks()
+    rules = rules_of(forest)
+    sizes, ranks = rules.sizes(), rules.ranks
     largest_step = list(sizes)
-    for index, (op, first, second) in enumerate(forest._rules()):
+    for index, (op, first, second) in enumerate(rules):
         if op != Op.FILL:
             continue
         if ranks[second]:
             largest_step[index] = max(largest_step[first], largest_step[second])
-        elif forest._ops[first] == Op.FILL and sizes[second] < largest_step[first]:
+        elif rules.ops[first] == Op.FILL and sizes[second] < largest_step[first]:
             return False
     return True
 
@@ -132,9 +139,8 @@ class _Context(NamedTuple):
     inner_right: Any = None
 
 
-def fold_normal(forest: Forest, algebra: NormalAlgebra[R, S]) -> R:
+def fold_normal(rules: Rules, algebra: NormalAlgebra[R, S]) -> list[R]:
     """Evaluate the normal form of `forest` in `algebra`, without building it."""
-    require_no_hole(forest)
     # Rows and contexts share one list of values, so the types inside are left open.
     into: NormalAlgebra[Any, Any] = algebra
     empty, join = into.empty, into.concat
@@ -168,18 +174,12 @@ def fold_normal(forest: Forest, algebra: NormalAlgebra[R, S]) -> R:
         return join(join(outer.left, tree), outer.right)
 
     hole = _Context(empty, empty)
-    row: R = forest.fold(empty=empty, hole=hole, node=node, concat=concat, fill=fill)
-    return row
+    return rules.evaluate(empty=empty, hole=hole, node=node, concat=concat, fill=fill)
 
 
-def fold_strong(forest: Forest, algebra: StrongAlgebra[R, S]) -> R:
+def fold_strong(rules: Rules, algebra: StrongAlgebra[R, S]) -> list[R]:
     """Like `fold_normal`, but a spine is applied only to trees that reach all its thresholds."""
-    return fold_normal(forest, _Strengthened(algebra))
-
-
-def require_no_hole(forest: Forest) -> None:
-    if forest.is_context:
-        raise Error("this needs a forest, not a context: fill the hole first")
+    return fold_normal(rules, _Strengthened(algebra))
 
 
 class _Spine(Generic[R, S]):
@@ -232,7 +232,7 @@ class _Strengthened(Generic[R, S]):
 _Sized = tuple[int, int]  # a rule and its number of nodes
 
 
-class _Rules:
+class _Writer:
     """The algebra that writes the operations down."""
 
     def __init__(self) -> None:
@@ -260,13 +260,36 @@ class _Rules:
         return left[1] + 1 + right[1]
 
 
-def step_sides(forest: Forest, children: int) -> tuple[int | None, int | None]:
+def step_sides(rules: Rules, children: int) -> tuple[int | None, int | None]:
     """The rules `B` and `C` of a step `a(B _ C)` in normal form, given the rule below its root."""
     left = right = None
-    while forest._ops[children] == Op.CONCAT:
-        _, first, second = forest._rule(children)
-        if forest._ranks()[first]:
+    while rules.ops[children] == Op.CONCAT:
+        _, first, second = rules[children]
+        if rules.ranks[first]:
             children, right = first, second
         else:
             left, children = first, second
     return left, right
+
+
+def write_normal(forest: Forest) -> Iterator[str]:
+    """The normal form, in exactly the five kinds of rule that the paper allows."""
+    normal = rules_of(normal_form(forest))
+    ranks, start = normal.ranks, normal.start
+
+    def name(rule: int | None) -> str:
+        # Every forest has a leaf, so the empty forest is there, as the first rule.
+        return variable(rule or 0, start)
+
+    for index in range(start, -1, -1):
+        op, first, second = normal[index]
+        if op == Op.NODE and ranks[index]:
+            left, right = step_sides(normal, second)
+            body = f"{quote(normal.labels[first])}({name(left)} _ {name(right)})"
+        elif op == Op.NODE:
+            body = f"{quote(normal.labels[first])}({name(second)})"
+        elif op == Op.FILL or not ranks[index]:
+            body = rule_text(normal, index, name)
+        else:
+            continue
+        yield f"{name(index)} = {body}\n"

@@ -5,7 +5,7 @@ from functools import cache, partial
 from typing import NamedTuple, cast
 
 from fslp.grammar.automata import Relation, Run
-from fslp.grammar.forest import Op
+from fslp.grammar.rules import Op
 from fslp.grammar.transitions import Rule, Table
 
 
@@ -24,13 +24,13 @@ def first_stop(run: Run) -> Stop | None:
     if run.accepted:
         return None
     forest, table = run.forest, run.table
-    sizes, ranks = forest._sizes(), forest._ranks()
+    sizes, ranks = forest.sizes(), forest.ranks
     if run.reached:
         return _stop(table, None, True, sizes[-1], run.reached)
     entries = _entries(run, sizes)
 
     # No run from `places` gets through `rule`, and `argument`, in its hole, is not to blame.
-    rule, places, read = forest.rules - 1, frozenset({table.start}), 0
+    rule, places, read = forest.start, frozenset({table.start}), 0
     argument, argument_size = run.identity, 0
 
     def filled(part: int) -> tuple[Relation, int]:
@@ -38,7 +38,7 @@ def first_stop(run: Run) -> Stop | None:
         return cast(Relation, value), sizes[part] + ranks[part] * argument_size
 
     while True:
-        op, first, second = forest._rule(rule)
+        op, first, second = forest[rule]
         value, size = filled(first if op == Op.CONCAT else second)
         match op:
             case Op.CONCAT:
@@ -54,7 +54,7 @@ def first_stop(run: Run) -> Stop | None:
                 else:
                     rule, argument, argument_size = first, value, size
             case _:
-                inside = run.image(_descent(run, run.rules(forest._labels[first])), places)
+                inside = run.image(_descent(run, run.rules(forest.labels[first])), places)
                 if not inside:
                     return _stop(table, read, False, read, places)
                 if after := run.image(value, inside):
@@ -78,17 +78,17 @@ def _descent(run: Run, rules: tuple[Rule, ...]) -> Relation:
 
 def _entries(run: Run, sizes: list[int]) -> dict[int, tuple[Relation, int]]:
     """For each context: how places change on the way to its hole, and the nodes on that way."""
-    forest, ranks = run.forest, run.forest._ranks()
+    forest, ranks = run.forest, run.forest.ranks
     descent = cache(partial(_descent, run))
     entries: dict[int, tuple[Relation, int]] = {}
-    for rule, (op, first, second) in enumerate(forest._rules()):
+    for rule, (op, first, second) in enumerate(forest):
         if op == Op.HOLE:
             entries[rule] = run.identity, 0
         elif op == Op.CONCAT and ranks[first]:
             entries[rule] = entries[first]
         elif ranks[rule]:
             if op == Op.NODE:
-                way, nodes = descent(run.rules(forest._labels[first])), 1
+                way, nodes = descent(run.rules(forest.labels[first])), 1
             elif op == Op.FILL:
                 way, nodes = entries[first]
             else:

@@ -7,8 +7,8 @@ from heapq import heappop, heappush
 from typing import TYPE_CHECKING, Final, Generic, NamedTuple, TypeVar
 
 from fslp.errors import Error
-from fslp.grammar.forest import join_balanced, repeat
 from fslp.grammar.recursion import evaluate
+from fslp.grammar.rules import join_balanced, repeat
 
 if TYPE_CHECKING:
     from _typeshed import SupportsRichComparison
@@ -159,29 +159,7 @@ class StringProgram(Generic[L]):
             middle = self.join([left.middle, self.concat(left.last, between), right.middle])
             return right._replace(head=left.head, middle=middle)
 
-        return self._fold(string, letter, concat, {self.EMPTY: plain(self.EMPTY)})
-
-    def _fold(
-        self,
-        string: int,
-        letter: Callable[[L], T],
-        concat: Callable[[T, T], T],
-        known: dict[int, T],
-    ) -> T:
-        """Evaluate `string` in a monoid. `known` holds the unit at `EMPTY`, and gains the rest."""
-        waiting = [string]
-        while waiting:
-            top = waiting[-1]
-            left, right = self._halves[top]
-            if top in known:
-                waiting.pop()
-            elif not left:
-                known[waiting.pop()] = letter(self._letters[top])
-            elif left in known and right in known:
-                known[waiting.pop()] = concat(known[left], known[right])
-            else:
-                waiting += right, left
-        return known[string]
+        return fold_string(self, string, letter, concat, {self.EMPTY: plain(self.EMPTY)})
 
     def _pieces(self, string: int, start: int, stop: int) -> Iterator[int]:
         """The largest rules that make up a substring, in turn."""
@@ -216,3 +194,26 @@ class StringProgram(Generic[L]):
             for letter, count in few.items():
                 counts[letter] = counts.get(letter, 0) + count
         return counts if len(counts) <= _FEW else None
+
+
+def fold_string(
+    program: StringProgram[L],
+    string: int,
+    letter: Callable[[L], T],
+    concat: Callable[[T, T], T],
+    known: dict[int, T],
+) -> T:
+    """Evaluate `string` in a monoid. `known` holds the unit at `EMPTY`, and gains the rest."""
+    waiting = [string]
+    while waiting:
+        top = waiting[-1]
+        left, right = program._halves[top]
+        if top in known:
+            waiting.pop()
+        elif not left:
+            known[waiting.pop()] = letter(program._letters[top])
+        elif left in known and right in known:
+            known[waiting.pop()] = concat(known[left], known[right])
+        else:
+            waiting += right, left
+    return known[string]

@@ -9,10 +9,10 @@ from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from fslp.errors import Error
-from fslp.grammar.forest import Builder, Forest
+from fslp.grammar.clusters import Cluster, ClusterAlgebra
 from fslp.grammar.integers import from_digits
 from fslp.grammar.recursion import evaluate
-from fslp.grammar.topdag import Cluster, ClusterAlgebra
+from fslp.grammar.rules import Builder, Rules
 
 V = TypeVar("V")
 
@@ -20,7 +20,7 @@ V = TypeVar("V")
 _TOKEN = re.compile(r'#.*|(\w++(?:[-.:]\w++)*+|"(?:[^"\\\n]++|\\.)*+"|\s\(|\S)')
 
 
-def parse(text: str | bytes, *, allow_hole: bool = False) -> Forest:
+def parse(text: str | bytes, *, allow_hole: bool = False) -> Rules:
     """The forest that `.slp` text denotes. Raises `Error` with the line and column of a fault."""
     if not isinstance(text, str):
         text = _decode(text)

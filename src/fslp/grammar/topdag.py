@@ -6,12 +6,13 @@ A cluster is a tree of at least two nodes, of which one leaf may be marked as it
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable
-from typing import NamedTuple
 
 from fslp.errors import Error
-from fslp.grammar.forest import Builder, Forest, Op
+from fslp.grammar.clusters import Cluster, ClusterAlgebra
+from fslp.grammar.forest import Forest, forest_of, rules_of
 from fslp.grammar.normal import normal_form, step_sides
 from fslp.grammar.recursion import evaluate
+from fslp.grammar.rules import Op, Rules
 from fslp.grammar.spelling import quote, variable
 
 __all__ = ["TopDag"]
@@ -45,7 +46,7 @@ class TopDag:
                     raise Error(f"invalid top dag: rule {index} is malformed")
         if not clusters:
             raise Error("invalid top dag: it has no rules")
-        self._forest = algebra.finish(clusters[len(clusters) - 1])
+        self._forest = forest_of(algebra.finish(clusters[len(clusters) - 1]))
 
     @classmethod
     def from_forest(cls, forest: Forest) -> TopDag:
@@ -53,7 +54,7 @@ class TopDag:
 
         Time and size are O(σ g) for σ labels and g rules, which example-sigma shows to be needed.
         """
-        return cls(_Translation(normal_form(forest)).rules)
+        return cls(_Translation(rules_of(normal_form(forest))).rules)
 
     def to_forest(self) -> Forest:
         """The tree as an FSLP (lemma-top-dag-transform), with at most three rules more."""
@@ -78,48 +79,6 @@ class TopDag:
         return "%topdag\n" + "".join(reversed(lines))
 
 
-class Cluster(NamedTuple):
-    top: str
-    bottom: str | None
-    below: int  # the rule for all that is below the root, with a hole under the bottom boundary
-
-
-class ClusterAlgebra:
-    """Checks merges, and carries them out in the forest algebra."""
-
-    def __init__(self) -> None:
-        self._builder = Builder()
-
-    def atom(self, top: str, bottom: str, *, boundary: bool) -> Cluster:
-        if boundary:
-            return Cluster(top, bottom, self._builder.node(bottom, Builder.HOLE))
-        return Cluster(top, None, self._builder.node(bottom))
-
-    def merge(self, operator: str, first: Cluster, second: Cluster) -> Cluster:
-        if operator == "|":
-            _require_same("the roots", first.top, second.top)
-            if first.bottom is not None and second.bottom is not None:
-                raise Error("cannot merge side by side: both clusters have a bottom boundary")
-            bottom = second.bottom if first.bottom is None else first.bottom
-            return Cluster(first.top, bottom, self._builder.concat(first.below, second.below))
-        if first.bottom is None:
-            raise Error("cannot merge vertically: the upper cluster has no bottom boundary")
-        _require_same("the bottom boundary and the root", first.bottom, second.top)
-        return Cluster(first.top, second.bottom, self._builder.fill(first.below, second.below))
-
-    def finish(self, start: Cluster) -> Forest:
-        if start.bottom is not None:
-            raise Error("the start must be a tree, but this cluster has a bottom boundary")
-        return self._builder.finish(self._builder.node(start.top, start.below))
-
-
-def _require_same(what: str, first: str, second: str) -> None:
-    if first != second:
-        raise Error(
-            f"cannot merge: the labels of {what} differ, {quote(first)} and {quote(second)}"
-        )
-
-
 # A rule of the normal form, a label, and the cluster that is wanted of the two:
 #   "tree"   the tree itself, which is not a leaf; the label is unused
 #   "under"  the row, under a root with the label
@@ -131,9 +90,9 @@ _Wanted = tuple[str, int, str]
 class _Translation:
     """Builds the clusters that the start of a normal form needs."""
 
-    def __init__(self, normal: Forest) -> None:
+    def __init__(self, normal: Rules) -> None:
         self._normal = normal
-        self._roots = normal._fold_all(
+        self._roots = normal.evaluate(
             empty="",
             hole="",
             node=lambda label, _: label,
@@ -141,21 +100,21 @@ class _Translation:
             fill=lambda outer, _: outer,
         )
         self.rules: dict[_Rule, int] = {}
-        start = normal.rules - 1
-        if normal._ops[start] not in (Op.NODE, Op.FILL) or self._is_leaf(start):
+        start = normal.start
+        if normal.ops[start] not in (Op.NODE, Op.FILL) or self._is_leaf(start):
             raise Error("a top dag holds exactly one tree, of at least two nodes")
         evaluate(self._cluster, ("tree", start, ""), {})
 
     def _is_leaf(self, tree: int) -> bool:
-        op, _, children = self._normal._rule(tree)
-        return op == Op.NODE and self._normal._ops[children] == Op.EMPTY
+        op, _, children = self._normal[tree]
+        return op == Op.NODE and self._normal.ops[children] == Op.EMPTY
 
     def _add(self, rule: _Rule) -> int:
         return self.rules.setdefault(rule, len(self.rules))
 
     def _cluster(self, wanted: _Wanted) -> Generator[_Wanted, int, int]:
         kind, rule, label = wanted
-        op, first, second = self._normal._rule(rule)
+        op, first, second = self._normal[rule]
         root, add = self._roots[rule], self._add
         match kind, op:
             case "under", Op.CONCAT:

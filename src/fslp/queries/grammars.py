@@ -5,14 +5,15 @@ from collections.abc import Iterator
 
 from fslp.errors import Error
 from fslp.grammar.brackets import CLOSE, OPEN
-from fslp.grammar.forest import Forest
+from fslp.grammar.forest import Forest, rules_of
 from fslp.grammar.integers import brief
+from fslp.grammar.navigation import Node
 from fslp.kinds import ELEMENT
 from fslp.native.query import Table
 from fslp.queries import on_rules
 from fslp.queries.marks import Marks, NeedsNodes
 from fslp.queries.obstacles import obstacle
-from fslp.queries.subtrees import Place, Subtrees
+from fslp.queries.subtrees import Subtrees
 
 MOST_EXPANDED = 1_000_000
 
@@ -25,21 +26,20 @@ def count(forest: Forest, expression: object) -> int:
     return len(_on_tree(Subtrees(_unmarked(forest)), expression))
 
 
-def find(forest: Forest, expression: object) -> tuple[Subtrees, Iterator[Place]]:
+def find(forest: Forest, expression: object) -> tuple[Subtrees, Iterator[Node]]:
     """The matches in document order."""
     if marks := _on_rules(forest, expression):
         subtrees = Subtrees(marks)
-        return subtrees, subtrees.walk(subtrees.top, marked_only=True)
+        return subtrees, subtrees.marked()
     subtrees = Subtrees(_unmarked(forest))
     wanted = set(_on_tree(subtrees, expression))
-    everything = enumerate(subtrees.walk(subtrees.top, marked_only=False))
-    return subtrees, (place for number, place in everything if number in wanted)
+    return subtrees, (node for node in subtrees.all() if node.preorder in wanted)
 
 
 def _unmarked(forest: Forest) -> Marks:
     if forest.is_context:
         raise Error("this is a context, with a hole; only a forest can be queried")
-    return Marks(forest, ((ELEMENT, label, "", "") for label in forest._labels))
+    return Marks(forest, ((ELEMENT, label, "", "") for label in rules_of(forest).labels))
 
 
 def _on_rules(forest: Forest, expression: object) -> Marks | None:

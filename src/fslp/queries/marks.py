@@ -10,7 +10,8 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 from fslp.errors import Error
-from fslp.grammar.forest import Forest, Op
+from fslp.grammar.forest import Forest, forest_of, rules_of
+from fslp.grammar.rules import Op, Rules
 from fslp.native.query import product
 from fslp.paths.steps import TOP
 from fslp.queries.numbering import Numbering
@@ -33,7 +34,7 @@ class Marks:
     """
 
     def __init__(self, forest: Forest, labels: Iterable[Label]) -> None:
-        ops, firsts, seconds, _ = forest._to_arrays()
+        ops, firsts, seconds = rules_of(forest).columns()
         self.symbols: list[Symbol] = [(label, 0) for label in (*labels, _TOP_LABEL)]
         firsts.append(len(self.symbols) - 1)
         seconds.append(len(ops) - 1)
@@ -120,5 +121,5 @@ class Marks:
 
     def forest(self) -> Forest:
         """The rules as they are now, with each symbol's name as its label."""
-        names = (label[1] or "" for label, _ in self.symbols)
-        return Forest._from_arrays(self.ops, self.firsts, self.seconds, names, trusted=True)
+        names = [label[1] or "" for label, _ in self.symbols]
+        return forest_of(Rules(self.ops, self.firsts, self.seconds, names))

@@ -11,7 +11,7 @@ Places in both are counted as if the hole were empty, so that they do not depend
 from array import array
 from typing import NamedTuple
 
-from fslp.grammar.forest import Op
+from fslp.grammar.rules import Op
 from fslp.queries.marks import Marks, NeedsNodes
 from fslp.queries.scalars import Window
 

@@ -10,7 +10,8 @@ from fslp.errors import blame
 from fslp.native.query import Reach, Table
 
 if TYPE_CHECKING:
-    from fslp.queries.subtrees import Place, Subtrees
+    from fslp.grammar.navigation import Node
+    from fslp.queries.subtrees import Subtrees
 
 
 class Match:
@@ -82,10 +83,10 @@ class InTable:
 class InGrammar:
     """Nodes of a grammar, found as they are asked for."""
 
-    def __init__(self, subtrees: Subtrees, nodes: Iterator[Place]) -> None:
+    def __init__(self, subtrees: Subtrees, nodes: Iterator[Node]) -> None:
         self.nodes = nodes
-        self.text: Callable[[Place], str] = subtrees.term
-        self.value: Callable[[Place], Any] = subtrees.forest
+        self.text: Callable[[Node], str] = subtrees.term
+        self.value: Callable[[Node], Any] = subtrees.forest
 
     def lines(self, *, for_terminal: bool) -> Iterator[bytes]:
         return (f"{self.text(node)}\n".encode() for node in self.nodes)

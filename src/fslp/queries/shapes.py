@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from fslp.formats.labels import Label
+from fslp.grammar.forest import rules_of
 from fslp.paths.steps import CHILD, DESCENDANT, JSON_VALUES, Step
 from fslp.paths.syntax import Call, Path
 
@@ -25,7 +26,7 @@ def count_on_shape(document: Document, parsed: object) -> int | None:
     from fslp.queries import on_rules
     from fslp.queries.marks import Marks, NeedsNodes
 
-    labels = list(map(Label.parse, document.shape._labels))
+    labels = list(map(Label.parse, rules_of(document.shape).labels))
     if any(label.keyed for label in labels):
         return None
     marks = Marks(document.shape, ((it.kind, it.name, it.prefix, it.space) for it in labels))

@@ -5,9 +5,10 @@ from functools import cache
 
 from fslp import kinds
 from fslp.formats.labels import BLANK, COMMENT, TEXT, Label
-from fslp.grammar.forest import Forest
+from fslp.grammar.navigation import Navigator
+from fslp.grammar.node_paths import NodePaths
+from fslp.grammar.rules import Rules
 from fslp.grammar.stops import Stop
-from fslp.schema import places
 from fslp.schema.compiler import ANY_ELEMENT, REQUIRED_ATTRIBUTE, required_attributes
 from fslp.schema.dtd import Dtd, either, is_name, quoted
 
@@ -30,10 +31,10 @@ class Reporter:
     `names` gives the automaton's label for each of the forest's.
     """
 
-    def __init__(self, forest: Forest, names: Mapping[str, str], *, is_document: bool) -> None:
-        self._forest, self._names, self._is_document = forest, names, is_document
-        self._label_at = places.labels_by_number(forest)
-        self._steps_to = cache(lambda node: places.steps_to(forest, node, self._tests))
+    def __init__(self, rules: Rules, names: Mapping[str, str], *, is_document: bool) -> None:
+        self._names, self._is_document = names, is_document
+        self._navigator = Navigator(rules)
+        self._steps_to = cache(NodePaths(self._navigator, self._tests).steps)
 
     def name_at(self, node: int) -> str:
         return self._names[self._label_at(node)]
@@ -99,9 +100,11 @@ class Reporter:
         return node, f"expected the attribute '{name}' of <{element}>, {reason}"
 
     def _owner(self, node: int) -> int:
-        """The element that was opened last, up to this node."""
-        elements = {label for label, name in self._names.items() if name[0] not in "@#"}
-        return places.last_node(self._forest, elements, node)
+        """The node itself if it is an element, and else its parent."""
+        return self._navigator.find(node).parent if self.name_at(node)[0] in "@#" else node
+
+    def _label_at(self, node: int) -> str:
+        return self._navigator.label(self._navigator.find(node))
 
     def _tests(self, label: str) -> tuple[str, ...]:
         name = label

@@ -11,7 +11,7 @@ from fslp.document.loading import load
 from fslp.errors import Error, blame
 from fslp.formats.labels import COMMENT, TEXT, Label
 from fslp.grammar.automata import Run
-from fslp.grammar.forest import Forest
+from fslp.grammar.forest import Forest, rules_of
 from fslp.grammar.transitions import TooLarge
 from fslp.io.origins import name_of
 from fslp.schema.compiler import compile_dtd
@@ -96,8 +96,8 @@ class _Check:
     def __init__(self, file: str, tree: Forest | Document, dtd: Dtd) -> None:
         self._file, self._dtd = file, dtd
         self._document = tree if isinstance(tree, Document) else None
-        self._forest = tree.shape if isinstance(tree, Document) else tree
-        self._names = {label: _name_for(label) for label in self._forest._labels}
+        self._rules = rules_of(tree.shape if isinstance(tree, Document) else tree)
+        self._names = {label: _name_for(label) for label in self._rules.labels}
 
     def verdict(self) -> Validation:
         values = self._document and Values(self._document, self._dtd, self._names)
@@ -120,8 +120,8 @@ class _Check:
         table = compile_dtd(
             self._dtd, {*names.values()}, is_document=is_document, allow_text=allow_text
         )
-        limit = _STEPS + _STEPS_PER_RULE * self._forest.rules
-        run = Run(table, self._forest, rename=names.__getitem__, limit=limit)
+        limit = _STEPS + _STEPS_PER_RULE * len(self._rules)
+        run = Run(table, self._rules, rename=names.__getitem__, limit=limit)
         if run.accepted:
             return None
         from fslp.grammar.stops import first_stop
@@ -132,12 +132,12 @@ class _Check:
     def _reporter(self) -> Reporter:
         from fslp.schema.faults import Reporter
 
-        return Reporter(self._forest, self._names, is_document=self._document is not None)
+        return Reporter(self._rules, self._names, is_document=self._document is not None)
 
     def _node_of(self, fault: ValueFault) -> int:
-        from fslp.schema.places import nth_node
+        from fslp.schema.locating import nth_node
 
-        return nth_node(self._forest, *fault.column, fault.number)
+        return nth_node(self._rules, *fault.column, fault.number)
 
     def _invalid_value(self, fault: ValueFault) -> Validation:
         verdict = self._invalid(self._node_of(fault), fault.cause)

@@ -1,32 +1,22 @@
-"""A digest and a grammar that depend on a forest alone, however its rules are cut.
+"""A grammar that depends on a forest alone, however its rules are cut. `fslp canon` prints it.
 
-Both come from the parse of fslp.grammar.recompression, which depends on a string alone.
+It comes from the parse in fslp.grammar.recompression, which depends on a string alone.
 """
 
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
-from hashlib import sha256
 from typing import NamedTuple
 
-from fslp.grammar.brackets import bracket_string
-from fslp.grammar.forest import Builder, Forest
+from fslp.grammar.forest import Forest, rules_without_hole
 from fslp.grammar.normal import fold_strong
 from fslp.grammar.recompression import Parser, spell_text
 from fslp.grammar.recursion import evaluate
+from fslp.grammar.rules import Builder, Rules
 from fslp.grammar.strings import StringProgram
 from fslp.grammar.writing import write_rules
 
 _SHORT = 16  # spines and rows up to this length are written out, which is easier to read
-
-
-def forest_digest(forest: Forest) -> bytes:
-    """The 32 bytes that docs/specifications/grammar-digest.md specifies."""
-    program: StringProgram[str] = StringProgram()
-    string = bracket_string(program, forest)
-    parser = Parser(program, spell_text)
-    symbol = parser.parse(string)
-    return sha256(b"fslp forest 1\0" + parser.digests[symbol]).digest()
 
 
 def standard_text(forest: Forest) -> Iterator[str]:
@@ -34,7 +24,7 @@ def standard_text(forest: Forest) -> Iterator[str]:
     return write_rules(standard_rules(forest), by_content=True)
 
 
-def standard_rules(forest: Forest) -> Forest:
+def standard_rules(forest: Forest) -> Rules:
     """The same forest, in rules that are identical for all programs that denote it.
 
     The parse of the bracket string would not do: it cuts the two sides of a context at unrelated
@@ -42,7 +32,7 @@ def standard_rules(forest: Forest) -> Forest:
     of the largest children each time, and a row as the string of its trees.
     """
     paths = _HeavyPaths()
-    return paths.write(fold_strong(forest, paths).trees)
+    return paths.write(fold_strong(rules_without_hole(forest), paths)[-1].trees)
 
 
 class _Row(NamedTuple):
@@ -115,7 +105,7 @@ class _HeavyPaths:
         sides = b"".join(self._row_parser.digests[side] for side in step.sides or ())
         return bytes([len(sides)]) + sides + spell_text(step.label)
 
-    def write(self, row: int) -> Forest:
+    def write(self, row: int) -> Rules:
         """Turn the symbols into rules, in an order that only the symbols decide."""
         start = evaluate(self._rule, (True, self._row_parser.parse(row)), {})
         return self._builder.finish(start)

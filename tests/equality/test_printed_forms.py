@@ -7,20 +7,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.forests import chain, expand, forests, from_plain
 
-from fslp.equality import identity
+from fslp.equality.digest import forest_digest
 from fslp.equality.divergence import Divergence, first_divergence
-from fslp.equality.identity import forest_digest, standard_rules, standard_text
+from fslp.equality.standard_rules import standard_rules, standard_text
 from fslp.grammar.fcns import Tslp
-from fslp.grammar.syntax import parse
+from fslp.grammar.forest import Forest, forest_of
 
 
 @given(forests("ab", 60, 200), st.sampled_from([1, 16]))
 def test_the_cut_of_the_rules_does_not_show(forest, short):
     cuts = forest, from_plain(expand(forest)), Tslp.from_forest(forest).to_forest()
     assert len({forest_digest(cut) for cut in cuts}) == 1
-    with patch.object(identity, "_SHORT", short):
+    with patch("fslp.equality.standard_rules._SHORT", short):
         (text,) = {"".join(standard_text(cut)) for cut in cuts}
-    assert expand(parse(text)) == expand(forest)
+    assert expand(Forest.parse(text)) == expand(forest)
 
 
 @given(forests("ab", 8), forests("ab", 8))
@@ -30,22 +30,22 @@ def test_different_forests_have_different_digests(one, other):
 
 def test_huge_forests_cut_in_two_ways():
     count = 3**100
-    one = parse(f"f(a g(_ b))^{count}<f(a, (x y)^{count} x)>")
-    other = parse(f"f(a _)<g(f(a _) b)^{count}<x, (y x)^{count}>>")
+    one = Forest.parse(f"f(a g(_ b))^{count}<f(a, (x y)^{count} x)>")
+    other = Forest.parse(f"f(a _)<g(f(a _) b)^{count}<x, (y x)^{count}>>")
     assert forest_digest(one) == forest_digest(other)
-    assert standard_rules(one).to_slp() == standard_rules(other).to_slp()
-    assert standard_rules(one) == one
-    assert standard_rules(one).rules <= 2 * one.rules
+    assert [*standard_text(one)] == [*standard_text(other)]
+    assert forest_of(standard_rules(one)) == one
+    assert len(standard_rules(one)) <= 2 * one.rules
 
 
 def test_a_small_change_alters_few_lines():
     records = [f"r(id{number} x)" for number in range(2000)]
-    old, new = (parse(" ".join(row)) for row in (records, records[:700] + records[701:]))
+    old, new = (Forest.parse(" ".join(row)) for row in (records, records[:700] + records[701:]))
     assert len(set(standard_text(old)) ^ set(standard_text(new))) < 150
 
 
 def test_the_digest_is_the_same_in_every_release():
-    forest = parse('f(a b(c) "é")^1000000000000000000000000000000')
+    forest = Forest.parse('f(a b(c) "é")^1000000000000000000000000000000')
     assert forest_digest(forest).hex() == (
         "cd80e509750efff56372e98a155ba2264fbcd2b042c48d99bb3b2570a25a41d5"
     )
@@ -89,11 +89,11 @@ def test_first_divergence_is_that_of_the_expansion(context, old, new):
     ],
 )
 def test_descriptions(old, new, expected):
-    assert first_divergence(parse(old), parse(new)) == expected
+    assert first_divergence(Forest.parse(old), Forest.parse(new)) == expected
 
 
 def test_deep_grammars():
-    deep, short = chain(3000), parse("a(_)^3000<>")
+    deep, short = chain(3000), Forest.parse("a(_)^3000<>")
     assert forest_digest(deep) == forest_digest(short)
-    assert standard_rules(deep).to_slp() == standard_rules(short).to_slp()
+    assert [*standard_text(deep)] == [*standard_text(short)]
     assert first_divergence(deep, chain(3001)).depth == 3001

@@ -3,8 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.forests import chain, expand, forests
 
-from fslp.grammar.forest import Forest
-from fslp.schema import places
+from fslp.grammar.forest import Forest, rules_of
+from fslp.grammar.navigation import Navigator, Sums
+from fslp.grammar.node_paths import NodePaths
+from fslp.schema.locating import nth_node
 
 
 def node_tests(label):
@@ -21,19 +23,28 @@ def walk(trees, parent=None, above=()):
         yield from walk(children, label, steps)
 
 
+def paths_of(forest):
+    return NodePaths(Navigator(rules_of(forest)), node_tests)
+
+
 @given(forests(max_nodes=50), st.sampled_from([1, 2, 3, 64]))
-def test_labels_and_paths(forest, most_steps):
-    label_at = places.labels_by_number(forest)
+def test_paths(forest, most_steps):
+    paths = paths_of(forest)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(places, "MOST_STEPS", most_steps)
-        last = -1
+        patch.setattr("fslp.grammar.node_paths.MOST_STEPS", most_steps)
         for number, (label, _, steps) in enumerate(walk(expand(forest))):
             if len(steps) > most_steps:
                 steps = [(label, f"/descendant::*[{number + 1}]")]
-            last = number if label == "a" else last
-            assert label_at(number) == label
-            assert places.steps_to(forest, number, node_tests) == steps
-            assert places.last_node(forest, {"a"}, number) == last
+            assert paths.steps(number) == steps
+
+
+@given(forests(), st.sets(st.sampled_from("abc")), st.integers(0, 5))
+def test_selecting_and_ranking_by_label(forest, wanted, skip):
+    rules = rules_of(forest)
+    navigator, weights = Navigator(rules), Sums(rules, [x in wanted for x in rules.labels])
+    numbers = [i for i, (label, _, _) in enumerate(walk(expand(forest))) if label in wanted]
+    assert [node.preorder for node in navigator.select(weights, skip)] == numbers[skip:]
+    assert [navigator.rank(number, weights)[0] for number in numbers] == [*range(len(numbers))]
 
 
 @given(forests(), st.sets(st.sampled_from("abc")), st.sets(st.sampled_from("abc")))
@@ -42,15 +53,15 @@ def test_nth_node(forest, labels, parents):
     wanted = [
         number for number, (label, parent, _) in nodes if label in labels and parent in parents
     ]
-    assert [places.nth_node(forest, labels, parents, k) for k in range(len(wanted))] == wanted
+    assert [nth_node(rules_of(forest), labels, parents, k) for k in range(len(wanted))] == wanted
 
 
 def test_nothing_is_expanded():
     forest = Forest.parse(f"r((a b)^{2**80} a(c))")
-    steps = places.steps_to(forest, 2**81 + 2, node_tests)
+    steps = paths_of(forest).steps(2**81 + 2)
     assert "".join(step for _, step in steps) == f"/r[1]/a[{2**80 + 1}]/*[1]"
-    assert places.nth_node(forest, {"b"}, {"r"}, 2**79) == 2**80 + 2
+    assert nth_node(rules_of(forest), {"b"}, {"r"}, 2**79) == 2**80 + 2
 
 
 def test_nothing_recurses():
-    assert places.steps_to(chain(30_000), 29_999, node_tests) == [("a", "/descendant::*[30000]")]
+    assert paths_of(chain(3000)).steps(2999) == [("a", "/descendant::*[3000]")]

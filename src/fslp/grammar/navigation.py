@@ -1,0 +1,200 @@
+"""Finding the nodes of a forest by walking down its rules.
+
+Give each label a weight. One pass then sums the weights for each rule, and those sums steer a
+descent from the start to the i-th unit of weight. With the weight 1 for all labels, that finds a
+node by its preorder number. With the weights 0 and 1, it lists the nodes that a query has marked.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from fslp.grammar.rules import Builder, Op, Rules
+
+NONE = -1
+
+# What a hole is filled with: a rule, what fills the hole of that in turn, and three sums over both.
+# They are the weight that steers the descent, the nodes, and the roots.
+_Filler = tuple[int, "_Filler | None", int, int, int]
+
+
+class Node(NamedTuple):
+    """A node of the forest, with the rules that make its subtree."""
+
+    preorder: int
+    parent: int  # a preorder number, or NONE for a root
+    left_siblings: int
+    size: int
+    rule: int
+    filler: _Filler | None
+
+    def nested_rules(self) -> list[int]:
+        """The rules of the subtree. Each but the first fills the hole of the one before it."""
+        nested, filler = [self.rule], self.filler
+        while filler:
+            nested.append(filler[0])
+            filler = filler[1]
+        return nested
+
+
+class Sums:
+    """For each rule, the weight of its nodes, and where its hole is in terms of that weight.
+
+    `weights` has one entry for each label. A row of `table` holds the weight of all nodes, of the
+    roots, of the nodes before the hole (NONE if there is no hole), of the nodes before the hole's
+    parent (NONE if there is no such parent), and of the siblings to the left of the hole.
+    """
+
+    def __init__(self, rules: Rules, weights: Sequence[int]) -> None:
+        self.weights = weights
+        self.table: list[tuple[int, int, int, int, int]] = []
+        table = self.table
+        for op, first, second in rules:
+            if op <= Op.HOLE:
+                table.append((0, 0, 0 if op == Op.HOLE else NONE, NONE, 0))
+                continue
+            nodes, roots, before, parent, left = table[second]
+            # Each operation puts its second operand somewhere. These tell where, as for a hole.
+            if op == Op.NODE:
+                outer_nodes = outer_roots = outer_before = weights[first]
+                outer_parent = outer_left = 0
+            else:
+                outer_nodes, outer_roots, outer_before, outer_parent, outer_left = table[first]
+            if op == Op.CONCAT:
+                if before == NONE:
+                    nodes, roots = outer_nodes + nodes, outer_roots + roots
+                    table.append((nodes, roots, outer_before, outer_parent, outer_left))
+                    continue
+                outer_before, outer_parent, outer_left = outer_nodes, NONE, outer_roots
+            nodes += outer_nodes
+            roots = outer_roots + roots if outer_parent == NONE else outer_roots
+            if before == NONE:
+                table.append((nodes, roots, NONE, NONE, 0))
+            elif parent == NONE:
+                table.append((nodes, roots, outer_before + before, outer_parent, outer_left + left))
+            else:
+                table.append((nodes, roots, outer_before + before, outer_before + parent, left))
+
+
+class Navigator:
+    """Finds the nodes of a forest. It is built in linear time, and never changes afterwards.
+
+    A search takes a number of steps that is linear in the depth of the grammar. `balance.shallow`
+    makes that O(log n) for n nodes.
+    """
+
+    def __init__(self, rules: Rules) -> None:
+        self.rules = rules
+        self._unit = Sums(rules, [1] * len(rules.labels))
+        self.nodes = self._unit.table[-1][0]
+
+    def find(self, preorder: int) -> Node:
+        """Return the node with this number, which must exist."""
+        return next(self.select(skip=preorder))
+
+    def select(self, weighted: Sums | None = None, skip: int = 0) -> Iterator[Node]:
+        """Yield all nodes, or those of weight 1, in document order but for the first `skip`."""
+        return self._descend(None, weighted or self._unit, skip, self._unit)
+
+    def children(self, parent: Node | None, skip: int = 0) -> Iterator[Node]:
+        """Yield the children, without the first `skip` of them. Those of None are the roots."""
+        return self._descend(parent, self._unit, skip, self._unit, only_roots=True)
+
+    def rank(self, preorder: int, weighted: Sums) -> tuple[int, int]:
+        """Return the weight of all nodes before this one, and that of its left siblings."""
+        node = next(self._descend(None, self._unit, preorder, weighted))
+        return node.preorder, node.left_siblings
+
+    def label(self, node: Node) -> str:
+        return self.rules.labels[self.rules.firsts[node.rule]]
+
+    def degree(self, node: Node) -> int:
+        _, roots, before, hole_parent, _ = self._unit.table[self.rules.seconds[node.rule]]
+        if node.filler and before != NONE and hole_parent == NONE:
+            roots += node.filler[4]
+        return roots
+
+    def subtree(self, node: Node) -> Rules:
+        """Return the node and all below it, in time that depends only on the rules it needs."""
+        nested, builder = node.nested_rules(), Builder()
+        copies: dict[int, int] = {}
+        for rule in self.rules.reachable(nested):
+            builder.copy(self.rules, rule, copies)
+        tree: int = builder.HOLE
+        for rule in nested:
+            tree = builder.fill(tree, copies[rule])
+        return builder.finish(tree)
+
+    def _descend(
+        self,
+        below: Node | None,
+        steering: Sums,
+        index: int,
+        measuring: Sums,
+        *,
+        only_roots: bool = False,
+    ) -> Iterator[Node]:
+        """Yield the nodes below a node from the `index`-th on, counted by their `steering` weight.
+
+        With `only_roots`, just its children count. The numbers in a result are sums of the
+        `measuring` weights.
+        """
+        ops, firsts, seconds = self.rules.ops, self.rules.firsts, self.rules.seconds
+
+        def steer(rule: int, filler: _Filler | None) -> tuple[int, int]:
+            """The weight of a filled rule, and the weight before its filler if that counts."""
+            nodes, roots, before, hole_parent, left = steering.table[rule]
+            if not filler or before == NONE or (only_roots and hole_parent != NONE):
+                return roots if only_roots else nodes, NONE
+            return (roots + filler[2], left) if only_roots else (nodes + filler[2], before)
+
+        def filled(rule: int, filler: _Filler | None) -> _Filler:
+            nodes, roots, before, hole_parent, _ = measuring.table[rule]
+            weight, _ = steer(rule, filler)
+            if not filler or before == NONE:
+                return rule, None, weight, nodes, roots
+            roots += filler[4] if hole_parent == NONE else 0
+            return rule, filler, weight, nodes + filler[3], roots
+
+        # An entry is one occurrence of a rule: the rule, its filler, the steering weight before
+        # it, and the preorder number, parent and left siblings of its first node.
+        filler: _Filler | None = None
+        if below is None:
+            pending = [(self.rules.start, filler, 0, 0, NONE, 0)]
+        else:
+            for rule in reversed(below.nested_rules()[1:]):
+                filler = filled(rule, filler)
+            pending = [(seconds[below.rule], filler, 0, below.preorder + 1, below.preorder, 0)]
+        while pending:
+            occurrence = rule, filler, skipped, start, parent, left = pending.pop()
+            weight, before_filler = steer(rule, filler)
+            if index >= skipped + weight:
+                continue
+            if filler and 0 <= before_filler <= index - skipped < before_filler + filler[2]:
+                # Jump straight into the hole, since the way there can be exponentially long.
+                _, _, before, hole_parent, hole_left = measuring.table[rule]
+                if hole_parent != NONE:
+                    parent, left = start + hole_parent, 0
+                inside = skipped + before_filler, start + before, parent, left + hole_left
+                pending += occurrence, (filler[0], filler[1], *inside)
+                continue
+            op, first, second = ops[rule], firsts[rule], seconds[rule]
+            if op == Op.FILL:
+                pending.append((first, filled(second, filler), skipped, start, parent, left))
+            elif op == Op.CONCAT:
+                _, _, weight, nodes, roots = filled(first, filler)
+                pending.append(
+                    (second, filler, skipped + weight, start + nodes, parent, left + roots)
+                )
+                if index < skipped + weight:
+                    pending.append((first, filler, skipped, start, parent, left))
+            else:
+                own = steering.weights[first]
+                if own and index == skipped:
+                    _, filler, _, size, _ = filled(rule, filler)
+                    yield Node(start, parent, left, size, rule, filler)
+                    index += 1
+                if not only_roots:
+                    next_start = start + measuring.weights[first]
+                    pending.append((second, filler, skipped + own, next_start, start, 0))
