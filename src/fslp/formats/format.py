@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from fslp.native.stream import Sink
+    from fslp.io.text import DecodedText
+    from fslp.native.stream import Reader, Sink
 
 # Asked from time to time while an input is read. The reading ends when it returns true.
 Stop = Callable[[], object]
@@ -29,31 +30,69 @@ GRAMMAR = DataModel("a grammar")
 
 
 class Format:
-    """One format: how it is recognised, and how its text becomes events."""
+    """One format: how it is recognised, and how its text becomes events.
+
+    docs/internals/adding-a-format.md shows how to add one.
+    """
 
     name: str  # as --format takes it
     model: DataModel
     extensions: tuple[str, ...] = ()
     may_be_empty = False
-    dialect = ""  # the native reader that reads it, if one does
+    may_have_several_roots = False
+    dialect = ""  # the native reader that reads it and keeps its spelling, if there is one
+    records: str | None = None  # the path of a dataset's records, unless the user gives one
+    line_format: Format | None = None  # reads any run of lines, if each line holds one value
+    block_style = False  # reports lay out a subtree as block YAML
+
+    def __eq__(self, other: object) -> bool:
+        """The strict and the lenient reading of a format have one name, and count as one."""
+        return isinstance(other, Format) and other.name == self.name
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
     @property
     def is_grammar(self) -> bool:
         """Whether the text is a grammar, which is parsed into a `Forest` and gives no events."""
         return self.model is GRAMMAR
 
-    def claims(self, start: bytes, extension: str) -> bool:
-        """Tell whether a text that starts like this is of this format, whatever its name says."""
+    @property
+    def archivable(self) -> bool:
+        """Whether an archive can give back every byte of such a text."""
+        return bool(self.dialect) or self.is_grammar
+
+    def claims(self, text: DecodedText, named: Format | None) -> bool:
+        """Tell whether the text is of this format, although its extension is that of `named`."""
         return False
+
+    def resembles(self, text: DecodedText) -> bool:
+        """Tell whether a text whose name says nothing is most likely of this format."""
+        return False
+
+    def reader(self, sink: Sink) -> Reader:
+        """Return a reader that is fed UTF-8 text, and sends its events to `sink`."""
+        from fslp.native.stream import Reader
+
+        return Reader(self.dialect, sink)
+
+    def feed(self, chunks: Iterable[bytes], sink: Sink) -> Iterator[None]:
+        """Send the events of a UTF-8 text to `sink`, and yield after each part of them."""
+        reader = self.reader(sink)
+        for chunk in chunks:
+            reader.feed(chunk)
+            yield
+        reader.finish()
 
     def read(self, chunks: Iterable[bytes], sink: Sink, stop: Stop | None = None) -> bool:
         """Send the events of a UTF-8 text to `sink`. Return False if `stop` ended that early."""
-        from fslp.native.stream import Reader
+        return run_until(stop, self.feed(chunks, sink))
 
-        reader = Reader(self.dialect, sink)
-        for chunk in chunks:
-            reader.feed(chunk)
-            if stop and stop():
-                return False
-        reader.finish()
-        return True
+    def display(self, value: str) -> str:
+        """Return a value, given as tagged JSON, the way that this format's users write it."""
+        return value
+
+
+def run_until(stop: Stop | None, steps: Iterable[None]) -> bool:
+    """Take all steps, and return True, unless `stop` returns true after one of them."""
+    return not any(stop and stop() for _ in steps)

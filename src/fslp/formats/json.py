@@ -1,41 +1,76 @@
-"""JSON and JSON Lines."""
+"""JSON, JSON with comments, and JSON Lines."""
 
 import re
 
+from fslp.errors import Error
 from fslp.formats.format import VALUES, Format
+from fslp.io.text import DecodedText
 
-_OPENERS = (b"{", b"[", b"//", b"/*")
-_SCALAR = (
+_OPENERS = (b"{", b"[", b"/")
+_SCALAR_LINE = (
     rb'(?:"(?:[^"\\\n]|\\.)*(?:"|\\?\Z)|true|false|null|NaN|-?Infinity|-?\d[\d.eE+-]*)'
     rb"[ \t]*(?:[\r\n]|\Z)"
 )
-
-
-class Json(Format):
-    name = dialect = "json"
-    model = VALUES
-    extensions = (".json",)
-
-    def claims(self, start: bytes, extension: str) -> bool:
-        return start.startswith(_OPENERS)
 
 
 class JsonLines(Format):
     name = dialect = "jsonl"
     model = VALUES
     extensions = (".jsonl", ".ndjson", ".jsonlines")
-    may_be_empty = True
+    may_be_empty = may_have_several_roots = True
+    records = "$"
 
-    def claims(self, start: bytes, extension: str) -> bool:
-        # No line of JSON Lines is a lone bracket, but `canon` starts a single record with one.
-        is_named = extension in self.extensions
-        return is_named and start.startswith(_OPENERS) and not re.match(rb".\r?\n", start)
+    def __init__(self) -> None:
+        self.line_format = self
 
 
-JSON = Json()
 JSON_LINES = JsonLines()
 
 
-def starts_with_scalar(start: bytes) -> bool:
-    """Tell whether the first line is one JSON string, number or literal."""
-    return bool(re.match(_SCALAR, start[:4096]))
+class Json(Format):
+    """JSON as people write it: with comments, trailing commas, and values in any layout."""
+
+    name = "json"
+    dialect = "json"
+    model = VALUES
+    extensions = (".json", ".jsonc")
+    may_have_several_roots = True
+    records = "$[*]"
+    line_format = JSON_LINES
+
+    def claims(self, text: DecodedText, named: Format | None) -> bool:
+        if named is None or not _starts_like_json(text):
+            return False
+        if named is JSON_LINES:
+            # No line of JSON Lines is a lone bracket, but `canon` starts a single record with one.
+            return bool(re.match(rb".\r?\n", text.start(3)))
+        # The other formats of JSON's model start with brackets too, so all of the text must tell.
+        return named is self or named.model is not VALUES or _is_strict_json(text)
+
+    def resembles(self, text: DecodedText) -> bool:
+        return _starts_like_json(text) or bool(re.match(_SCALAR_LINE, text.start(4096)))
+
+
+class StrictJson(Json):
+    """What `--format json` reads."""
+
+    dialect = "json"
+
+
+JSON = Json()
+STRICT_JSON = StrictJson()
+
+
+def _starts_like_json(text: DecodedText) -> bool:
+    first = text.start(1)
+    return first in _OPENERS and (first != b"/" or text.start(2) in (b"//", b"/*"))
+
+
+def _is_strict_json(text: DecodedText) -> bool:
+    from fslp.native.stream import line_of
+
+    try:
+        line_of(STRICT_JSON.dialect, text.look_ahead(), 1 << 63)  # no text has such a node
+    except Error:
+        return False
+    return True

@@ -4,14 +4,13 @@ import json
 import re
 import sys
 from collections.abc import Iterator, Mapping
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from typing import Any
 
-from fslp import kinds
 from fslp.errors import Error
 from fslp.formats.markup import UNRESOLVED, XML_NAMESPACE, escape_attribute, escape_text
-from fslp.grammar.integers import digits, from_signed
-from fslp.native import stream
+from fslp.formats.tags import to_python
+from fslp.grammar.integers import digits
 
 _NAME = re.compile(r"[^\s<>/!?=]+")  # stays one name when written; the reader judges the rest
 
@@ -30,39 +29,7 @@ def spelled(origin: Any) -> tuple[str, bytes]:
     return "json", "".join(_json(origin)).encode()
 
 
-def parsed(text: str) -> Any:
-    """Return the value of a JSON text of any depth. A number that no float holds is a Decimal."""
-    stack: list[Any] = [[]]
-    for event in stream.events("json", [text.encode()]):
-        if len(event) == 2:
-            if event[0] == "close":
-                stack.pop()
-            continue
-        kind, name, raw = event[2], event[3], event[5]
-        value: Any = raw.decode("utf-8", "surrogatepass")
-        if kind == kinds.NUMBER:
-            value = _number(value)
-        elif kind != kinds.STRING:
-            value = {kinds.OBJECT: {}, kinds.ARRAY: [], kinds.TRUE: True, kinds.FALSE: False}.get(
-                kind
-            )
-        if name is None:
-            stack[-1].append(value)
-        else:
-            stack[-1][name.decode("utf-8", "surrogatepass")] = value
-        if event[0] == "open":
-            stack.append(value)
-    return stack[0][0]
-
-
-def _number(text: str) -> int | float | Decimal:
-    if text.removeprefix("-").isdigit():
-        return from_signed(text)
-    try:
-        exact = Decimal(text)
-    except InvalidOperation:  # an exponent of more than 18 digits
-        return float(text)
-    return float(text) if exact.is_nan() or Decimal(repr(float(text))) == exact else exact
+parsed = to_python
 
 
 def _json(root: object) -> Iterator[str]:

@@ -4,41 +4,86 @@ import os
 
 from fslp.errors import Error
 from fslp.formats.format import Format
-from fslp.formats.json import JSON, JSON_LINES, starts_with_scalar
+from fslp.formats.json import JSON, JSON_LINES, STRICT_JSON
 from fslp.formats.slp import SLP
 from fslp.formats.xml import XML
 from fslp.io.opening import PACKED_EXTENSIONS
+from fslp.io.text import DecodedText
 
-# Where several formats claim a text, the first one has it.
-FORMATS = {format.name: format for format in (XML, JSON_LINES, JSON, SLP)}
+# The formats by the names that --format takes. Where several fit a text, the first one has it.
+FORMATS: dict[str, Format] = {
+    "xml": XML,
+    "jsonc": JSON,
+    "json": STRICT_JSON,
+    "jsonl": JSON_LINES,
+    "slp": SLP,
+}
 
-# Nearly any text reads as a term, in which commas, line ends and what follows "#" do not count.
-_FOREIGN = (".csv", ".tsv", ".yaml", ".yml", ".toml", ".ini", ".md")
+# Files of these kinds often look like a term, YAML or TOML, and would lose content if read as one.
+_FOREIGN = (".csv", ".tsv", ".ini", ".md", ".log", ".env", ".properties")
+
+
+class EmptyInput(Error):
+    """The input holds nothing but white space, which its format does not allow."""
+
+
+class UnknownFormat(Error):
+    """Neither the name nor the content of the input shows its format."""
 
 
 def format_named(name: str) -> Format:
     if name not in FORMATS:
-        raise Error(f"unknown format '{name}'; the formats are {', '.join(FORMATS)}")
+        raise Error(f"unknown format '{name}'; the formats are {', '.join(sorted(FORMATS))}")
     return FORMATS[name]
 
 
-def detect(start: bytes, name: str) -> Format:
-    """The content decides. The extension only settles what the first character leaves open."""
+def format_of_name(name: str) -> Format | None:
+    """Return the format that a file's extension stands for, also before `.gz` and the like."""
+    extension = _extension(name)
+    return next((format for format in FORMATS.values() if extension in format.extensions), None)
+
+
+def choose_format(
+    text: DecodedText, name: str, given: Format | None = None, *, guess: bool = True
+) -> Format:
+    """Return the format of an input. docs/manual/inputs.md states the rules.
+
+    Without `guess`, only an extension or a first bracket counts.
+    """
+    named = given or format_of_name(name)
+    if not text.start(1) and not (named and named.may_be_empty):
+        cause = "the input is empty; if no records is the right answer, use --format jsonl"
+        raise EmptyInput(cause, line=1, column=1)
+    if given:
+        return given
+    claimant = next((format for format in FORMATS.values() if format.claims(text, named)), None)
+    if found := claimant or named:
+        return found
+    if guess and _extension(name) not in _FOREIGN:
+        for format in FORMATS.values():
+            if format.resembles(text):
+                return format
+    elif text.start(1) in b"{[":
+        return JSON
+    raise _unknown(text, _extension(name))
+
+
+def _extension(name: str) -> str:
     stem, extension = os.path.splitext(name.lower())
-    extension = os.path.splitext(stem)[1] if extension in PACKED_EXTENSIONS else extension
-    for format in FORMATS.values():
-        if format.claims(start, extension):
-            return format
-    for format in FORMATS.values():
-        if extension in format.extensions:
-            return format
-    if start.startswith(b"```"):
-        raise Error("this looks like a Markdown code fence; remove it", line=1, column=1)
-    if b"\0" in start[:4096]:
-        raise Error("this is not XML, JSON, a grammar or an archive")
+    return os.path.splitext(stem)[1] if extension in PACKED_EXTENSIONS else extension
+
+
+def _unknown(text: DecodedText, extension: str) -> UnknownFormat:
+    if text.start(3) == b"```":
+        return UnknownFormat("this looks like a Markdown code fence; remove it", line=1, column=1)
+    if b"\0" in text.start(4096):
+        return UnknownFormat("this is not XML, JSON or any other text, and not an archive")
     if extension in _FOREIGN:
-        raise Error(
+        return UnknownFormat(
             f"fslp does not read {extension} files; convert this one to JSON or XML,"
             " or name its real format with --format"
         )
-    return JSON if starts_with_scalar(start) else SLP
+    return UnknownFormat(
+        "this looks like plain text, which fslp does not compare; if it has a format, name that"
+        f" with --format ({', '.join(sorted(FORMATS))})"
+    )

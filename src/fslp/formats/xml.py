@@ -1,15 +1,17 @@
 """XML 1.0 with namespaces."""
 
 from fslp.formats.format import ELEMENTS, Format
+from fslp.io.text import DecodedText
 
 
 class Xml(Format):
     name = dialect = "xml"
     model = ELEMENTS
     extensions = (".xml",)
+    records = "/*/node()"
 
-    def claims(self, start: bytes, extension: str) -> bool:
-        return start.startswith(b"<")
+    def claims(self, text: DecodedText, named: Format | None) -> bool:
+        return text.start(1) == b"<"
 
 
 XML = Xml()

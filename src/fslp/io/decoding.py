@@ -43,6 +43,13 @@ def wide_or_marked(head: bytes) -> tuple[str, bytes] | None:
     return None
 
 
+def declaration_may_go_on(head: bytes) -> bool:
+    """Tell whether `declared` needs more of the text than `head`."""
+    start = head.lstrip()
+    is_open = b"<?xml".startswith(start[:5]) and b">" not in start
+    return (is_open or head.startswith(_EBCDIC_DECLARATION)) and len(start) < 4096
+
+
 def declared(head: bytes) -> str:
     """Return the encoding that the XML declaration of a text with narrow characters names."""
     if head.startswith(_EBCDIC_DECLARATION):

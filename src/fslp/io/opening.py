@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, ClassVar, Self
 
 from fslp.errors import Error, blame
-from fslp.io.origins import Text, is_content, name_of
+from fslp.io.origins import Text, is_content, is_file, name_of
 from fslp.io.streams import Stream, read_some, unpacked
 
 CHUNK = 1 << 18  # stays in the processor's cache between reading and scanning
@@ -18,11 +18,8 @@ _MOST_WRAPPINGS = 4
 
 def holds_bytes(origin: object) -> bool:
     """Tell whether `ByteInput` can open `origin`."""
-    is_path = isinstance(origin, str | os.PathLike)
-    return (
-        is_path
-        or isinstance(origin, bytes | bytearray | memoryview | Text)
-        or hasattr(origin, "read")
+    return is_file(origin) or isinstance(
+        origin, str | os.PathLike | bytes | bytearray | memoryview | Text
     )
 
 
@@ -116,8 +113,9 @@ class ByteInput:
         raise Error(f"the input is packed more than {_MOST_WRAPPINGS} times over")
 
 
-def chunks_of(stream: Stream) -> Iterator[bytes]:
-    while chunk := stream.read(CHUNK):
+def chunks_of(stream: Stream, *, wait: bool = True) -> Iterator[bytes]:
+    """Yield the rest of a stream. Without `wait`, a chunk from a pipe is whatever has arrived."""
+    while chunk := stream.read(CHUNK) if wait else stream.read1(CHUNK):
         yield chunk
 
 

@@ -4,10 +4,32 @@ import os
 
 
 class Text:
-    """The text of a document or grammar, where a plain string would be taken for a path."""
+    """The text of a document or grammar, where a plain string would be taken for a path.
+
+    Parameters
+    ----------
+    text : str
+        The content. Its format is found as for a pipe, unless `format` is given with it.
+
+    Examples
+    --------
+    >>> import fslp
+    >>> fslp.equal(fslp.Text('{"a": [1.0]}'), {"a": [1]})
+    True
+    """
 
     def __init__(self, text: str, /) -> None:
         self._text = text
+
+
+def is_file(origin: object) -> bool:
+    """Tell an open file from a value that merely has a field named `read`."""
+    return callable(getattr(origin, "read", None))
+
+
+def is_document(origin: object) -> bool:
+    """Tell whether `origin` is a `Document`, without importing that class."""
+    return hasattr(type(origin), "_archive_file")
 
 
 def name_of(origin: object) -> str:
@@ -15,7 +37,7 @@ def name_of(origin: object) -> str:
     if isinstance(origin, str | os.PathLike):
         name = "standard input" if origin == "-" else os.fsdecode(origin)
         return f"{name[:40]}..." if len(name) > 40 and is_content(origin) else name
-    given = getattr(origin, "name", None)
+    given = getattr(origin, "name", None) if is_file(origin) or is_document(origin) else None
     return given if isinstance(given, str) else f"<{type(origin).__name__}>"
 
 

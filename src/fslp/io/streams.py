@@ -8,10 +8,11 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from fslp.errors import Error
+from fslp.io.modules import require
 
 
 class Stream(io.BufferedIOBase):
-    """A binary file that can be looked into without moving on, and whose reads are never short."""
+    """A binary file that can be looked into without moving on, and whose `read` is never short."""
 
     def __init__(self, read: Callable[[int], bytes]) -> None:
         self._read = read
@@ -39,6 +40,13 @@ class Stream(io.BufferedIOBase):
         self._ahead = self._ahead[len(data) :]
         return data
 
+    def read1(self, size: int = -1, /) -> bytes:
+        """Return what has arrived, up to `size` bytes. Wait only if that is nothing."""
+        if not (self._ahead or self._ended):
+            self._ahead = self._read(size)
+            self._ended = not self._ahead
+        return self.read(min(size, len(self._ahead)))
+
 
 def read_some(file: Any, size: int) -> bytes:
     """Return up to `size` bytes of a binary file, and none only at its end."""
@@ -56,16 +64,13 @@ def unpacked(stream: Stream) -> Stream | None:
     """Return the content of a gzip, bzip2, xz or zstd stream, or None for any other."""
     head = stream.peek(10)
     if head.startswith(b"\x1f\x8b"):
-        import zlib
-
+        zlib = require("zlib", "gzip data")
         return _Unpacker("gzip", stream, lambda: zlib.decompressobj(31), zlib.error).content
     if head.startswith(b"BZh") and head[4:] in (b"1AY&SY", b"\x17rE8P\x90"):
-        import bz2
-
+        bz2 = require("bz2", "bzip2 data")
         return _Unpacker("bzip2", stream, bz2.BZ2Decompressor, OSError).content
     if head.startswith(b"\xfd7zXZ\0"):
-        import lzma
-
+        lzma = require("lzma", "xz data")
         return _Unpacker("xz", stream, lzma.LZMADecompressor, lzma.LZMAError).content
     if head.startswith(b"\x28\xb5\x2f\xfd") or head[1:4] == b"\x2a\x4d\x18":
         from fslp.io.zstd import zstd
