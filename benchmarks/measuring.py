@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean, geometric_mean
 
 FSLP = str(Path(sys.executable).with_name("fslp"))
 MB = 10**6
@@ -14,14 +15,18 @@ MB = 10**6
 _LAUNCHER = Path(__file__).with_name("launcher.py")
 _MOST_RUNS = 5
 _TURNS = 3
-_ENOUGH_SECONDS = 2.0
+_ENOUGH_SECONDS = 1.0
+_LONG_SECONDS = 5.0  # a command that takes this long gets only one turn
 
 
 @dataclass(frozen=True)
 class Run:
-    seconds: float
+    """The measurements of one command."""
+
+    seconds: float  # the mean
     megabytes: float  # the peak of the largest process
     finished: bool = True  # False if it was stopped at the time limit
+    times: tuple[float, ...] = ()  # of each run
 
     def __str__(self) -> str:
         if not self.finished:
@@ -35,7 +40,7 @@ def measure(
     status: Sequence[int] = (0,),
     limit: int = 3600,
 ) -> Run:
-    """Return the fastest of up to five runs, stopping once they have taken two seconds.
+    """Return the mean of up to five runs, stopping once they have taken a second.
 
     An exit status that is not in `status` is an error: a wrong answer has no speed.
     """
@@ -48,14 +53,31 @@ def measure(
             return Run(limit, peak / MB, finished=False)
         if code not in status:
             raise RuntimeError(f"{' '.join(map(str, command))}: exit {code:.0f}\n{done.stderr}")
-        runs.append(Run(elapsed, peak / MB))
-    return min(runs, key=lambda run: run.seconds)
+        runs.append(Run(elapsed, peak / MB, times=(elapsed,)))
+    return _combined(runs)
+
+
+def _combined(runs: Sequence[Run]) -> Run:
+    if unfinished := [run for run in runs if not run.finished]:
+        return unfinished[0]
+    times = tuple(time for run in runs for time in run.times)
+    return Run(fmean(times), max(run.megabytes for run in runs), times=times)
 
 
 def side_by_side(*commands: Sequence[str | Path], status: Sequence[int] = (0,)) -> list[Run]:
     """Measure commands in turns, so that a busy moment of the machine hits none of them alone."""
-    turns = [[measure(*command, status=status) for command in commands] for _ in range(_TURNS)]
-    return [min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)]
+    runs = [[measure(*command, status=status)] for command in commands]
+    for _ in range(_TURNS - 1):
+        for command, earlier in zip(commands, runs, strict=True):
+            if earlier[0].seconds < _LONG_SECONDS:
+                earlier.append(measure(*command, status=status))
+    return [_combined(each) for each in runs]
+
+
+def mean_and_range(ratios: Iterable[float]) -> str:
+    """Return the geometric mean of ratios, followed by the least and the greatest."""
+    values = list(ratios)
+    return f"{geometric_mean(values):.3g} ({min(values):.3g} to {max(values):.3g})"
 
 
 def core_ticks() -> tuple[int, int]:

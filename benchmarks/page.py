@@ -21,8 +21,9 @@ _METHOD = """\
 `make benchmark FILES=folder` writes this page from the XML and JSON files in that folder. It
 installs fslp as a user would, and needs Linux, two cores, {commands}, and about 15 GB in `TMPDIR`.
 
-Times are wall-clock times of whole processes, with the files in the page cache: the fastest of up
-to five runs, or the one run of a command that takes over two seconds. Memory is the peak resident
+Times are wall-clock times of whole processes, with the files in the page cache: the mean of up to
+fifteen runs that alternate with the peer's, or the one run of a command that takes over five
+seconds. Memory is the peak resident
 size, and a MB is a million bytes. fslp uses both cores. Each peer runs in the same run on the same
 machine, and every answer is checked. An *enlarged* file repeats its records with the digits and
 letters of their values permuted, so that no compressor gains from the repetition.
