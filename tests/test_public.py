@@ -3,14 +3,13 @@
 Run this file to print the present list.
 """
 
-import argparse
 import importlib
 import inspect
 from functools import cached_property
 from pathlib import Path
 
 import fslp
-from fslp.cli import COMMANDS
+from fslp.cli.parsers import COMMANDS, command_parser
 
 MODULES = """fslp fslp.testing fslp.compressors.optimal fslp.compressors.repair
 fslp.equality.canonical fslp.grammar.comparison fslp.grammar.fcns fslp.grammar.normal
@@ -52,8 +51,7 @@ def names():
 
 def flags():
     for command in COMMANDS:
-        parser = argparse.ArgumentParser(add_help=False)
-        importlib.import_module(f"fslp.cli.{command.replace('-', '_')}").configure(parser)
+        parser = command_parser(command)
         for action in parser._actions:
             values = action.choices or [action.metavar or ""]
             for flag in action.option_strings or [""]:

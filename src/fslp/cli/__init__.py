@@ -12,29 +12,12 @@ import sys
 import warnings
 from contextlib import suppress
 
+from fslp.cli.parsers import COMMANDS as COMMANDS
+from fslp.cli.parsers import command_module, command_parser, completion_script, main_parser
 from fslp.errors import Error, UsageWarning
 from fslp.io.opening import ByteInput
 from fslp.terminal import printable
-
-COMMANDS = {
-    "compress": "pack files into .fslp archives",
-    "decompress": "get the same bytes back from archives",
-    "info": "show the format and size of a tree and of its grammar",
-    "diff": "compare two trees or datasets, and name what changed",
-    "canon": "write the one spelling that all equal inputs share",
-    "hash": "print a stable digest that all equal inputs share",
-    "query": "search with XPath or JSONPath",
-    "validate": "check against a DTD",
-    "convert": "rewrite a grammar, or a document's shape, in another formalism",
-}
-
-EXAMPLES = """\
-examples:
-  fslp diff old.xml new.xml --ignore-order
-  fslp compress export.json
-  fslp query export.json.fslp '$.rows[?@.price > 100].id'
-
-'fslp COMMAND --help' describes each command."""
+from fslp.threads import limit_threads
 
 TROUBLE = 2
 BROKEN_PIPE = 141  # what a shell reports for SIGPIPE
@@ -104,44 +87,16 @@ def _drop_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def _formatter(prog: str) -> argparse.HelpFormatter:
-    # A fixed width spares every start the import of shutil.
-    return argparse.RawDescriptionHelpFormatter(prog, max_help_position=28, width=88)
-
-
 def _dispatch(arguments: list[str]) -> int:
-    if not arguments or arguments[0] not in COMMANDS:
-        arguments = _choose_command(arguments)
-    name, *rest = arguments
-    command = __import__(f"fslp.cli.{name.replace('-', '_')}", fromlist=["run"])
-    description, mark, examples = (command.__doc__ or "").partition("examples:")
-    parser = argparse.ArgumentParser(
-        prog=f"fslp {name}",
-        description=description,
-        epilog=mark + examples,
-        formatter_class=_formatter,
-        allow_abbrev=False,
-    )
-    command.configure(parser)
-    status: int = command.run(parser.parse_intermixed_args(rest))
-    return status
-
-
-def _choose_command(arguments: list[str]) -> list[str]:
-    """Handle what comes before a command: help, the version and mistakes."""
-    from importlib.metadata import version
-
-    listing = "".join(f"  {name:12}{summary}\n" for name, summary in COMMANDS.items())
-    parser = argparse.ArgumentParser(
-        prog="fslp",
-        usage="fslp COMMAND [options]",
-        description=f"Compare, shrink and search huge XML, JSON and term trees.\n\n{listing}",
-        epilog=EXAMPLES,
-        formatter_class=_formatter,
-    )
-    parser.add_argument("--version", action="version", version=f"fslp {version('fslp')}")
-    parser.add_argument("command", choices=COMMANDS, metavar="COMMAND", help=argparse.SUPPRESS)
-    if not arguments:
-        parser.exit(TROUBLE, parser.format_help())
-    options, rest = parser.parse_known_args(arguments)
-    return [options.command, *rest]
+    if arguments and not arguments[0].startswith("-"):
+        name, *rest = arguments
+        options = command_parser(name).parse(rest)
+        limit_threads(options.threads)
+        status: int = command_module(name).run(options)
+        return status
+    parser = main_parser()
+    if shell := parser.parse(arguments).completion:
+        print(completion_script(shell))
+        return 0
+    parser.print_help(sys.stderr)
+    return TROUBLE
