@@ -1,10 +1,11 @@
 """Threads for work that releases the GIL, which stop promptly when their caller does."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Generic, Self, TypeVar
+
+from fslp.platform import usable_cores
 
 T = TypeVar("T")
 
@@ -19,9 +20,7 @@ def limit_threads(count: int) -> None:
 
 def thread_count() -> int:
     """Return how many threads a job may use."""
-    if _thread_limit:
-        return _thread_limit
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return _thread_limit or usable_cores()
 
 
 class _Dismissed(BaseException):

@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from typing import BinaryIO
 
 from fslp.errors import Error, blame
+from fslp.platform import create_new
 
 
 @contextmanager
@@ -37,7 +38,7 @@ def atomic_output(
         target = os.path.realpath(name)
         draft = os.path.join(os.path.dirname(target), f".fslp-{os.urandom(6).hex()}.tmp")
         try:
-            with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
+            with open(create_new(draft, mode), "wb") as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 
 from fslp.errors import Error
 from fslp.io.modules import require
+from fslp.platform import wait_for_input
 
 
 class Stream(io.BufferedIOBase):
@@ -53,9 +54,7 @@ def read_some(file: Any, size: int) -> bytes:
     if isinstance(file, io.TextIOBase) or isinstance(data := file.read(size), str):
         raise Error("the file is open in text mode; open it with 'rb', or pass its path")
     while data is None:  # a pipe that another program has left in non-blocking mode
-        import select
-
-        select.select([file], [], [])
+        wait_for_input(file)
         data = file.read(size)
     return bytes(data)
 

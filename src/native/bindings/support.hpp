@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "bindings/gil.hpp"
 #include "core/error.hpp"
 #include "core/events.hpp"
 #include "formats/expat.hpp"
@@ -39,11 +40,11 @@ inline nb::str to_str(std::string_view text, const char* errors = "surrogatepass
 
 template <class Work>
 auto unlocked(Work work) {
-  nb::gil_scoped_release release;
+  GilRelease release;
   return work();
 }
 
-using Unlocked = nb::call_guard<nb::gil_scoped_release>;
+using Unlocked = nb::call_guard<GilRelease>;
 
 template <class Value>
 std::string_view raw(const Value& value) {
@@ -52,7 +53,7 @@ std::string_view raw(const Value& value) {
 
 // Raises KeyboardInterrupt after Ctrl-C. May be called without the GIL.
 inline void check_signals() {
-  nb::gil_scoped_acquire locked;
+  GilAcquire locked;
   if (PyErr_CheckSignals()) throw nb::python_error();
 }
 
@@ -69,11 +70,11 @@ void read_chunks(Reader& reader, nb::iterable chunks, Enough enough) {
   for (nb::handle chunk : chunks) {
     std::string_view bytes = view(nb::cast<nb::bytes>(chunk));
     check_signals();
-    nb::gil_scoped_release release;
+    GilRelease release;
     reader.feed(bytes);
     if (enough()) return;
   }
-  nb::gil_scoped_release release;
+  GilRelease release;
   reader.finish();
 }
 

@@ -1,43 +1,8 @@
 #include "compare/spool.hpp"
 
-#include <fcntl.h>
-#include <unistd.h>
-
-#include <cerrno>
-#include <cstdlib>
 #include <utility>
 
-#include "core/error.hpp"
-
 namespace fslp {
-namespace {
-
-std::string temporary_folder() {
-  const char* folder = std::getenv("TMPDIR");
-  return folder && *folder ? folder : "/tmp";
-}
-
-[[noreturn]] void fail() {
-  std::string reason = std::strerror(errno);
-  throw Error("cannot keep a temporary file in " + temporary_folder() + " (" + reason +
-              "); set TMPDIR to a folder with room");
-}
-
-// Calls pread or pwrite until all is transferred.
-template <class Call>
-void transfer(Call call, int file, char* bytes, size_t size, uint64_t offset) {
-  for (size_t done = 0; done < size;) {
-    ssize_t more = call(file, bytes + done, size - done, off_t(offset + done));
-    if (more > 0) done += size_t(more);
-    if (more == 0 || (more < 0 && errno != EINTR)) fail();
-  }
-}
-
-}  // namespace
-
-Spool::~Spool() {
-  if (file_ >= 0) close(file_);
-}
 
 void Spool::append_across(std::string_view bytes) {
   while (!bytes.empty()) {
@@ -52,14 +17,12 @@ void Spool::write_tail() {
   if (resident_.size() < kResidentTails) {
     resident_.push_back(std::exchange(tail_, std::unique_ptr<char[]>(new char[kTail])));
   } else {
-    if (file_ < 0) {
-      std::string name = temporary_folder() + "/fslp-XXXXXX";
-      if ((file_ = mkostemp(name.data(), O_CLOEXEC)) < 0) fail();
-      unlink(name.c_str());
+    if (!file_) {
+      file_.emplace();
       cache_.reset(new char[kCachedPages * kPage]);
       cached_.assign(kCachedPages, UINT64_MAX);
     }
-    transfer(pwrite, file_, tail_.get(), kTail, flushed_ - kResidentTails * kTail);
+    file_->write_at(flushed_ - kResidentTails * kTail, tail_.get(), kTail);
   }
   flushed_ += kTail;
   used_ = 0;
@@ -72,7 +35,7 @@ const char* Spool::fetch(uint64_t number) {
   if (offset / kTail < resident_.size()) return resident_[offset / kTail].get() + offset % kTail;
   char* slot = cache_.get() + number % kCachedPages * kPage;
   if (cached_[number % kCachedPages] != number) {
-    transfer(pread, file_, slot, kPage, offset - kResidentTails * kTail);
+    file_->read_at(offset - kResidentTails * kTail, slot, kPage);
     cached_[number % kCachedPages] = number;
   }
   return slot;

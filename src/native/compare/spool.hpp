@@ -5,19 +5,17 @@
 #include <cstdint>
 #include <cstring>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "core/platform.hpp"
 
 namespace fslp {
 
 class Spool {
  public:
-  Spool() = default;
-  Spool(const Spool&) = delete;
-  Spool& operator=(const Spool&) = delete;
-  ~Spool();
-
   uint64_t size() const { return flushed_ + used_; }
 
   void append(std::string_view bytes) {
@@ -48,7 +46,7 @@ class Spool {
   std::unique_ptr<char[]> tail_{new char[kTail]};
   size_t used_ = 0;
   uint64_t flushed_ = 0;
-  int file_ = -1;
+  std::optional<TemporaryFile> file_;
 
   std::unique_ptr<char[]> cache_;
   std::vector<uint64_t> cached_;

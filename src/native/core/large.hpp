@@ -2,11 +2,11 @@
 // filling it, so the large ones ask for huge pages.
 #pragma once
 
-#include <sys/mman.h>
-
 #include <cstddef>
 #include <new>
 #include <vector>
+
+#include "core/platform.hpp"
 
 namespace fslp {
 
@@ -23,9 +23,7 @@ struct LargeAllocator {
     if (!is_large(count)) return std::allocator<T>().allocate(count);
     size_t size = (count * sizeof(T) + kHugePage - 1) / kHugePage * kHugePage;
     void* memory = operator new(size, std::align_val_t(kHugePage));
-#ifdef MADV_HUGEPAGE
-    madvise(memory, size, MADV_HUGEPAGE);
-#endif
+    advise_huge_pages(memory, size);
     return static_cast<T*>(memory);
   }
 
@@ -35,8 +33,6 @@ struct LargeAllocator {
   }
 
  private:
-  static constexpr size_t kHugePage = 1 << 21;
-
   static bool is_large(size_t count) { return count * sizeof(T) >= kHugePage / 2; }
 };
 
