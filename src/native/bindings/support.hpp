@@ -61,6 +61,8 @@ inline Format format_named(std::string_view name) {
   if (name == "xml") return Format::Xml;
   if (name == "json") return Format::Json;
   if (name == "jsonl") return Format::JsonLines;
+  if (name == "jsonc") return Format::Jsonc;
+  if (name == "xml-strict") return Format::StrictXml;
   throw nb::value_error("not a document format");
 }
 

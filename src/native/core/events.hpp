@@ -65,6 +65,10 @@ struct Node {
   std::string_view gap;       // JSON only: from the key's closing quote to `raw`: `": "`, `":{`
   std::string_view raw;       // the value as written, without quotes; empty for true, false, null
 
+  // Set only by a stage that applies rules (see Item in equality/tree.hpp).
+  uint32_t marks = 0;
+  std::string_view original;
+
   // A memo counts only for the very bytes that filled it, so a copy with other views may keep
   // these.
   TextMemo *name_memo = nullptr, *space_memo = nullptr, *value_memo = nullptr;

@@ -26,11 +26,17 @@ void Ordinals::leave(size_t depth) {
 }
 
 Normalizer::Held::Held(const Item& item)
-    : name(item.name), space(item.space), value(item.value), rest(item) {}
+    : name(item.name),
+      space(item.space),
+      value(item.value),
+      prefix(item.prefix),
+      original(item.original),
+      rest(item) {}
 
 Item Normalizer::Held::item() const {
   Item whole = rest;
   whole.name = name, whole.space = space, whole.value = value;
+  whole.prefix = prefix, whole.original = original;
   return whole;
 }
 
@@ -53,12 +59,13 @@ void Normalizer::open(const Node& node) {
   Frame& parent = frames_.back();
   parent.has_markup = true;
   State* state = paths_.step(parent.state, item);
-  if (state->marks & kIgnored) {
+  Marks marks = state->marks | item.marks;
+  if (marks & kIgnored) {
     skipped_ = 1;
     return omit(item);
   }
   flush_text();
-  if (item.kind == Kind::Element && (parent.associative || state->marks & kAssociative)) {
+  if (item.kind == Kind::Element && (parent.associative || marks & kAssociative)) {
     tag_.emplace_back(item);
     tag_state_ = state;
     return;
@@ -74,16 +81,25 @@ void Normalizer::leaf(const Node& node) {
     if (qnames_.has(node.space, node.name)) {
       resolve_qnames(node, *locator, scratch_);
       item.value = scratch_;
+      if (placed_ && item.original.empty()) {
+        item.original = qname_original_.assign(1, char(Kind::Attribute)).append(node.value);
+      }
     }
     return tag_.empty() ? add_attribute(item) : void(tag_.emplace_back(item));
   }
   if (!tag_.empty()) settle_tag();
   Item item = item_of(node);
-  item.marks = paths_.step(frames_.back().state, item)->marks;
+  item.marks |= paths_.step(frames_.back().state, item)->marks;
   frames_.back().has_markup |= node.kind == Kind::Comment;
   if (item.marks & kIgnored || (node.kind == Kind::Comment && !comments_)) return;
   if (node.kind == Kind::Text) {
-    text_.empty() ? void(text_item_ = item) : omit(item);
+    if (text_.empty()) {
+      text_item_ = item;
+      if (placed_) text_item_.original = text_original_ = item.original;
+    } else {
+      text_item_.original = {};
+      omit(item);
+    }
     text_.append(item.value);
     return;
   }
@@ -92,7 +108,8 @@ void Normalizer::leaf(const Node& node) {
 }
 
 void Normalizer::unreadable(const Node& node) {
-  if (skipped_ || paths_.step(frames_.back().state, item_of(node))->marks & kIgnored) return;
+  if (skipped_) return;
+  if ((node.marks | paths_.step(frames_.back().state, item_of(node))->marks) & kIgnored) return;
   Sink::unreadable(node);
 }
 
@@ -119,7 +136,10 @@ inline Item Normalizer::item_of(const Node& node) {
   item.name = node.name;
   item.space = node.space;
   item.value = node.value;
+  item.marks = node.marks;
   if (!placed_) return item;
+  item.prefix = node.prefix;
+  item.original = node.original;
   item.line = locator->line();
   Frame& parent = frames_.back();
   switch (node.kind) {
@@ -138,11 +158,14 @@ inline Item Normalizer::item_of(const Node& node) {
   return item;
 }
 
-// A spliced node is given its parent's state, so paths address the tree as it is after splicing.
+// A spliced node is given its parent's state and marks, so paths address the tree as it is after
+// splicing.
 void Normalizer::begin(Item& item, State* state) {
   bool has_no_order =
       item.kind == Kind::Object || (item.kind == Kind::Array && is_set_tag(item.space));
-  item.marks = state->marks | everywhere_ | (has_no_order ? kUnordered : 0);
+  if (item.spliced) item.marks = frames_.back().given;
+  Marks given = item.marks;
+  item.marks |= state->marks | everywhere_ | (has_no_order ? kUnordered : 0);
   if (item.kind != Kind::Element && item.kind != Kind::Array) item.marks &= ~kAssociative;
   if ((item.marks & (kAssociative | kSet)) == (kAssociative | kIdempotent)) {
     throw Error(
@@ -155,13 +178,13 @@ void Normalizer::begin(Item& item, State* state) {
     item.marks &= ~kAssociative;
   }
   bool preserve = !frames_.empty() && frames_.back().preserve;
-  frames_.push_back({state, preserve, bool(item.marks & kAssociative)});
+  frames_.push_back({state, given, preserve, bool(item.marks & kAssociative)});
   tree_.open(item);
   plist_keys_.opened(item, tree_);
 }
 
 void Normalizer::add_attribute(Item& item) {
-  item.marks = paths_.step(frames_.back().state, item)->marks;
+  item.marks |= paths_.step(frames_.back().state, item)->marks;
   if (item.marks & kIgnored) return tree_.omit(item);
   if (item.name == "space" && item.space == kXmlNamespace) {
     if (item.value == "preserve") frames_.back().preserve = true;
@@ -207,7 +230,7 @@ void Normalizer::settle_tag() {
 Normalizer::Label Normalizer::label_of_tag(State* state) {
   Label label{tag_.front().name, tag_.front().space, {}};
   for (const Held& held : std::span(tag_).subspan(1)) {
-    if (paths_.step(state, held.item())->marks & kIgnored) continue;
+    if ((held.rest.marks | paths_.step(state, held.item())->marks) & kIgnored) continue;
     label.attributes.emplace_back(held.name, held.space, held.value);
   }
   std::ranges::sort(label.attributes);

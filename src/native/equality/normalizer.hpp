@@ -48,6 +48,7 @@ class Normalizer final : public Sink {
   using State = PathMatcher::State;
   struct Frame {
     State* state;
+    Marks given;    // by a stage before this one
     bool preserve;  // xml:space
     bool associative;
     bool has_label = false;   // on `labels_`
@@ -59,7 +60,7 @@ class Normalizer final : public Sink {
   struct Held {
     explicit Held(const Item& item);
     Item item() const;
-    std::string name, space, value;
+    std::string name, space, value, prefix, original;
     Item rest;
   };
   // What a child must have to be spliced into an associative element.
@@ -96,6 +97,7 @@ class Normalizer final : public Sink {
   Ordinals elements_, instructions_;
   std::string text_, scratch_;  // text is held back, because more may follow a dropped node
   Item text_item_;
+  std::string text_original_, qname_original_;
   QNameAttributes qnames_;  // of the element that was opened last
   PlistKeys plist_keys_;
 

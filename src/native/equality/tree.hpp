@@ -34,6 +34,10 @@ struct Item {
   bool blank = false;    // white space that counts unless its parent closes with `drop_blanks`
   Marks marks = 0;
   std::string_view name, space, value;
+
+  // The rest is for reports. It is no part of any digest, and is set only where places are wanted.
+  std::string_view prefix;    // XML only: as the input spells it
+  std::string_view original;  // of a value that was rewritten: its Kind as one byte, then the value
   uint64_t line = 0;
   uint64_t ordinal = 0;  // from 1, among the siblings that the last step of its path selects
 };
