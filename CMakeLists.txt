@@ -3,8 +3,9 @@ project(fslp LANGUAGES CXX)
 
 option(FSLP_WERROR "Treat compiler warnings as errors" OFF)
 option(FSLP_IN_PLACE "Write the extension modules into src/fslp/native" OFF)
-option(FSLP_SANITIZE "Build with ASan and UBSan" OFF)
 option(FSLP_FUZZ "Build the targets in fuzz/, and no extension modules; needs clang" OFF)
+option(FSLP_CORE_CHECKS "Build the programs in tests/native, and no extension modules" OFF)
+set(FSLP_SANITIZE "" CACHE STRING "Build with these sanitizers, as -fsanitize takes them")
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -13,10 +14,13 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 find_package(Threads REQUIRED)
 
-if(FSLP_SANITIZE OR FSLP_FUZZ)
+if(FSLP_FUZZ)
+  set(FSLP_SANITIZE address,undefined)
+endif()
+if(FSLP_SANITIZE)
   add_compile_options(-O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS
-                      -fsanitize=address,undefined -fno-sanitize-recover=all)
-  add_link_options(-fsanitize=address,undefined)
+                      -fsanitize=${FSLP_SANITIZE} -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=${FSLP_SANITIZE})
 endif()
 
 # The kernels know no Python. Each file in bindings/ becomes one module of fslp.native, so that a
@@ -30,18 +34,28 @@ target_compile_options(kernels PUBLIC -Wall -Wextra -Wshadow $<$<BOOL:${FSLP_WER
 # GCC 12 sees overlapping copies in std::string that are not there (its bug 105329).
 target_compile_options(kernels PUBLIC $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 
-if(FSLP_FUZZ)
-  target_compile_options(kernels PUBLIC -fsanitize=fuzzer-no-link)
+if(FSLP_FUZZ OR FSLP_CORE_CHECKS)
+  target_compile_options(kernels PUBLIC $<$<BOOL:${FSLP_FUZZ}>:-fsanitize=fuzzer-no-link>)
   file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.cpp)
   foreach(source ${fuzz_sources})
     get_filename_component(name ${source} NAME_WE)
-    add_executable(fuzz-${name} ${source})
-    target_link_libraries(fuzz-${name} PRIVATE kernels ${CMAKE_DL_LIBS} -fsanitize=fuzzer)
+    if(FSLP_FUZZ)
+      add_executable(fuzz-${name} ${source})
+      target_link_libraries(fuzz-${name} PRIVATE kernels ${CMAKE_DL_LIBS} -fsanitize=fuzzer)
+    else()
+      add_executable(replay-${name} ${source} tests/native/replay.cpp)
+      target_link_libraries(replay-${name} PRIVATE kernels ${CMAKE_DL_LIBS})
+    endif()
   endforeach()
+  if(FSLP_CORE_CHECKS)
+    add_executable(digests tests/native/digests.cpp)
+    target_link_libraries(digests PRIVATE kernels)
+  endif()
   return()
 endif()
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module
+             ${SKBUILD_SABI_COMPONENT})
 execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
@@ -49,7 +63,9 @@ find_package(nanobind CONFIG REQUIRED)
 file(GLOB binding_sources CONFIGURE_DEPENDS src/native/bindings/*.cpp)
 foreach(source ${binding_sources})
   get_filename_component(module ${source} NAME_WE)
-  nanobind_add_module(${module} NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE NB_DOMAIN fslp ${source})
+  # nanobind uses the stable ABI only for wheels of Python 3.12 and later.
+  nanobind_add_module(${module} STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE NB_DOMAIN fslp
+                      ${source})
   target_link_libraries(${module} PRIVATE kernels)
   if(FSLP_IN_PLACE)
     set_target_properties(${module} PROPERTIES

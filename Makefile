@@ -2,14 +2,21 @@ PYTHON ?= python3
 VENV := .venv
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 BIN := $(VENV)/bin
-CXX_FILES = $(shell find src fuzz -name '*.[ch]pp')
+CXX_FILES = $(shell find src fuzz tests benchmarks -name '*.[ch]pp')
 
 FUZZ_SECONDS ?= 600
 
-.PHONY: demo build lint format check test sanitize fuzz benchmark clean
+# The compiler's log is shown only if it fails.
+QUIETLY = >build/log 2>&1 || { cat build/log; exit 1; }
 
-demo: build
-	sh examples/demo.sh
+.PHONY: demo build lint format test test-slow sanitize sanitize-threads fuzz portability wheel \
+        benchmark clean
+
+demo:
+	@mkdir -p build
+	@echo 'Setting up .venv and building fslp; the first time takes a few minutes.'
+	@$(MAKE) build $(QUIETLY)
+	@sh examples/demo.sh
 
 build: $(VENV)/.path build/dev/build.ninja
 	$(BIN)/cmake --build build/dev
@@ -27,15 +34,23 @@ format: $(VENV)/.test
 	$(BIN)/ruff format -q .
 	$(BIN)/clang-format -i $(CXX_FILES)
 
-check: build lint
-	$(BIN)/pytest -n auto -m 'not slow'
-
 test: build lint
-	$(BIN)/pytest -n auto
-	$(MAKE) sanitize
+	$(BIN)/pytest -n auto --dist worksteal -m 'not slow'
+
+test-slow: build $(VENV)/.test
+	$(BIN)/pytest -n auto --dist worksteal -m slow
 
 sanitize: $(VENV)/.path $(VENV)/.test
-	scripts/sanitize.sh -n auto
+	scripts/sanitize.sh address -n auto --dist worksteal
+
+sanitize-threads: $(VENV)/.path $(VENV)/.test
+	scripts/sanitize.sh thread -k thread
+
+portability: build $(VENV)/.test
+	scripts/portability.sh
+
+wheel:
+	scripts/build_wheel.sh $(PYTHON) dist
 
 fuzz: build $(VENV)/.fuzz
 	fuzz/run.sh $(FUZZ_SECONDS) $(TARGETS)
@@ -47,7 +62,7 @@ benchmark:
 	PATH=$(CURDIR)/build/benchmark/bin:$$PATH python -m benchmarks $(FILES) --output docs/benchmarks.md
 
 clean:
-	rm -rf $(VENV) build src/fslp/native/*.so
+	rm -rf $(VENV) build dist src/fslp/native/*.so
 
 $(VENV)/.build: requirements-build.txt pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -22,7 +22,7 @@ providers._get_local_constants = lambda: providers._local_constants
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "unsanitized: cannot run under ASan, as with a memory cap")
-    config.addinivalue_line("markers", "slow: left out by 'make check'")
+    config.addinivalue_line("markers", "slow: run by 'make test-slow', and not by 'make test'")
 
 
 @pytest.fixture(scope="session")
