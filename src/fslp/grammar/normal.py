@@ -8,7 +8,8 @@ of trees side by side and strings of steps, and string algorithms apply to both.
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
-from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+from functools import cache
+from typing import Any, Generic, Protocol, TypeVar
 
 from fslp.grammar.forest import Forest, forest_of, rules_of, rules_without_hole
 from fslp.grammar.recursion import evaluate
@@ -124,57 +125,74 @@ class StrongAlgebra(NormalAlgebra[R, S], Protocol[R, S]):
         """The least size of a tree for this step. No tree that the step makes may be smaller."""
 
 
-class _Context(NamedTuple):
-    """`left spine<label(inner_left _ inner_right)> right`, or `left _ right` if there is no label.
-
-    This is the factorization of lemma:slp_split, taken at the nodes above the hole. The lowest
-    step stays open because whatever fills the hole may add siblings to it.
-    """
-
-    left: Any
-    right: Any
-    spine: Any = None
-    label: str | None = None
-    inner_left: Any = None
-    inner_right: Any = None
+# A context in normal form is `left spine<label(inner_left _ inner_right)> right`, or `left _ right`
+# if the label is None. This is the factorization of lemma:slp_split, taken at the nodes above the
+# hole. The lowest step stays open, because whatever fills the hole may add siblings to it. There is
+# one of these for each rule, so it is a plain tuple: `(left, right, spine, label, inner_left,
+# inner_right)`.
+_Context = tuple[Any, Any, Any, str | None, Any, Any]
 
 
 def fold_normal(rules: Rules, algebra: NormalAlgebra[R, S]) -> list[R]:
-    """Evaluate the normal form of `forest` in `algebra`, without building it."""
-    # Rows and contexts share one list of values, so the types inside are left open.
-    into: NormalAlgebra[Any, Any] = algebra
-    empty, join = into.empty, into.concat
+    """Evaluate the normal form in `algebra`, without building it.
 
-    def compose(outer: S | None, inner: S | None) -> S | None:
-        return inner if outer is None else outer if inner is None else algebra.compose(outer, inner)
+    The result holds the value of each rule that is a forest. Its other items are of no use.
+    """
+    empty, join, tree = algebra.empty, algebra.concat, algebra.tree
+    step, compose = cache(algebra.step), algebra.compose
 
-    def concat(left: Any, right: Any) -> Any:
-        if type(left) is _Context:
-            return _Context(left.left, join(left.right, right), *left[2:])
-        if type(right) is _Context:
-            return _Context(join(left, right.left), *right[1:])
-        return join(left, right)
+    def context_beside(left: R, context: _Context, right: R) -> _Context:
+        old_left, old_right, spine, label, inner_left, inner_right = context
+        left = old_left if left is empty else join(left, old_left)
+        right = old_right if right is empty else join(old_right, right)
+        return left, right, spine, label, inner_left, inner_right
 
-    def node(label: str, below: Any) -> Any:
-        if type(below) is not _Context:
-            return into.tree(label, below)
-        if below.label is None:
-            return _Context(empty, empty, None, label, below.left, below.right)
-        spine = compose(into.step(label, below.left, below.right), below.spine)
-        return _Context(empty, empty, spine, *below[3:])
+    def context_below(outer: _Context, inner: _Context) -> _Context:
+        left, right, spine, label, inner_left, inner_right = outer
+        if label is None:
+            return context_beside(left, inner, right)
+        if inner_left is not empty or inner_right is not empty:
+            inner = context_beside(inner_left, inner, inner_right)
+        before, after, lower, lowest, inner_left, inner_right = inner
+        if lowest is None:  # The hole has only gained siblings.
+            return left, right, spine, label, before, after
+        middle = step(label, before, after)
+        lower = middle if lower is None else compose(middle, lower)
+        spine = lower if spine is None else compose(spine, lower)
+        return left, right, spine, lowest, inner_left, inner_right
 
-    def fill(outer: _Context, inner: Any) -> Any:
-        if outer.label is None:
-            return concat(concat(outer.left, inner), outer.right)
-        lowest = node(outer.label, concat(concat(outer.inner_left, inner), outer.inner_right))
-        if type(lowest) is _Context:
-            spine = compose(outer.spine, lowest.spine)
-            return _Context(outer.left, outer.right, spine, *lowest[3:])
-        tree = lowest if outer.spine is None else into.apply(outer.spine, lowest)
-        return join(join(outer.left, tree), outer.right)
+    def forest_below(outer: _Context, row: R) -> R:
+        left, right, spine, label, inner_left, inner_right = outer
+        if label is not None:
+            row = tree(label, join(join(inner_left, row), inner_right))
+        if spine is not None:
+            row = algebra.apply(spine, row)
+        return join(join(left, row), right)
 
-    hole = _Context(empty, empty)
-    return rules.evaluate(empty=empty, hole=hole, node=node, concat=concat, fill=fill)
+    ranks, labels = rules.ranks, rules.labels
+    values: list[Any] = []
+    value: object
+    for op, first, second in rules:
+        match op:
+            case Op.CONCAT if ranks[first]:
+                value = context_beside(empty, values[first], values[second])
+            case Op.CONCAT if ranks[second]:
+                value = context_beside(values[first], values[second], empty)
+            case Op.CONCAT:
+                value = join(values[first], values[second])
+            case Op.NODE if ranks[second]:
+                root = empty, empty, None, labels[first], empty, empty
+                value = context_below(root, values[second])
+            case Op.NODE:
+                value = tree(labels[first], values[second])
+            case Op.FILL if ranks[second]:
+                value = context_below(values[first], values[second])
+            case Op.FILL:
+                value = forest_below(values[first], values[second])
+            case _:
+                value = (empty, empty, None, None, empty, empty) if op == Op.HOLE else empty
+        values.append(value)
+    return values
 
 
 def fold_strong(rules: Rules, algebra: StrongAlgebra[R, S]) -> list[R]:
@@ -182,50 +200,51 @@ def fold_strong(rules: Rules, algebra: StrongAlgebra[R, S]) -> list[R]:
     return fold_normal(rules, _Strengthened(algebra))
 
 
-class _Spine(Generic[R, S]):
-    __slots__ = ("parts", "threshold", "value")
-
-    def __init__(
-        self, value: S, threshold: int, parts: tuple[str, R, R] | tuple[_Spine[R, S], _Spine[R, S]]
-    ) -> None:
-        self.value = value
-        self.threshold = threshold
-        self.parts = parts
-
-
 class _Strengthened(Generic[R, S]):
     """Takes a spine apart from below while its argument is too small.
 
     The argument only grows on its way up, and once it has passed a spine it is large enough for
-    that spine. So one application opens each rule at most once.
+    that spine. So one application opens each rule at most once. A spine is an index into
+    `_spines`, which holds its value, its largest threshold, and its two halves or its one step.
     """
 
     def __init__(self, algebra: StrongAlgebra[R, S]) -> None:
         self._algebra = algebra
-        self._applied: dict[tuple[_Spine[R, S], R], R] = {}
+        self._spines: list[tuple[S, int, int, int]] = []
+        self._steps: dict[int, tuple[str, R, R]] = {}
+        self._applied: dict[tuple[int, R], R] = {}
         self.empty = algebra.empty
         self.concat = algebra.concat
         self.tree = algebra.tree
 
-    def step(self, label: str, left: R, right: R) -> _Spine[R, S]:
-        parts = label, left, right
-        return _Spine(self._algebra.step(*parts), self._algebra.threshold(*parts), parts)
+    def step(self, label: str, left: R, right: R) -> int:
+        spine = len(self._spines)
+        parts = self._steps[spine] = label, left, right
+        self._spines.append((self._algebra.step(*parts), self._algebra.threshold(*parts), 0, 0))
+        return spine
 
-    def compose(self, outer: _Spine[R, S], inner: _Spine[R, S]) -> _Spine[R, S]:
-        value = self._algebra.compose(outer.value, inner.value)
-        return _Spine(value, max(outer.threshold, inner.threshold), (outer, inner))
+    def compose(self, outer: int, inner: int) -> int:
+        spines = self._spines
+        outer_value, outer_threshold, _, _ = spines[outer]
+        inner_value, inner_threshold, _, _ = spines[inner]
+        threshold = outer_threshold if outer_threshold > inner_threshold else inner_threshold
+        spines.append((self._algebra.compose(outer_value, inner_value), threshold, outer, inner))
+        return len(spines) - 1
 
-    def apply(self, spine: _Spine[R, S], tree: R) -> R:
+    def apply(self, spine: int, tree: R) -> R:
+        value, threshold, _, _ = self._spines[spine]
+        if self._algebra.size(tree) >= threshold:
+            return self._algebra.apply(value, tree)
         return evaluate(self._apply, (spine, tree), self._applied)
 
-    def _apply(self, key: tuple[_Spine[R, S], R]) -> Generator[tuple[_Spine[R, S], R], R, R]:
+    def _apply(self, key: tuple[int, R]) -> Generator[tuple[int, R], R, R]:
         spine, tree = key
-        if self._algebra.size(tree) >= spine.threshold:
-            return self._algebra.apply(spine.value, tree)
-        if len(spine.parts) == 2:
-            outer, inner = spine.parts
+        value, threshold, outer, inner = self._spines[spine]
+        if self._algebra.size(tree) >= threshold:
+            return self._algebra.apply(value, tree)
+        if spine not in self._steps:
             return (yield outer, (yield inner, tree))
-        label, left, right = spine.parts
+        label, left, right = self._steps[spine]
         return self.tree(label, self.concat(self.concat(left, tree), right))
 
 

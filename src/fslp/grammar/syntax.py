@@ -1,45 +1,47 @@
-"""Reading `.slp` text: FSLPs, top dags and TSLPs of the fcns encoding."""
+"""Reading `.slp` text: FSLPs, top dags and TSLPs of the fcns encoding.
+
+A large grammar has few kinds of line. So one regular expression takes the variables out of the
+whole text, and leaves a *template* of each line, such as `V = f(V V)`. Each distinct template is
+parsed only once or twice, and after that a line costs little more than the rule that it makes.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Generator
-from functools import partial
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import accumulate, count, islice
+from typing import Any
 
 from fslp.errors import Error
-from fslp.grammar.clusters import Cluster, ClusterAlgebra
-from fslp.grammar.integers import from_digits
-from fslp.grammar.recursion import evaluate
-from fslp.grammar.rules import Builder, Rules
+from fslp.grammar.bodies import VARIABLE, Algebra, BinaryTerms, Clusters, Terms, TokenError
+from fslp.grammar.rules import Rules
 
-V = TypeVar("V")
+_REST_OF_WORD = r"\w*+(?:[-.:]\w++)*+"
+_STRING = r'"(?:[^"\\\n]++|\\.)*+"'
+# A comment matches with an empty group. A bracket keeps the space before it, see `Terms._close`.
+_TOKEN = re.compile(rf"#.*|(\w{_REST_OF_WORD}|{_STRING}|\s\(|\S)")
+_HEADER = re.compile(r"(?:\s++|#.*+)*+(%[^#\n]*)")
+_SYNTAXES: dict[str, Callable[[], Algebra[Any]]] = {"%topdag": Clusters, "%fcns": BinaryTerms}
 
-# A comment matches with an empty group. A bracket keeps the space before it, see `_Terms._close`.
-_TOKEN = re.compile(r'#.*|(\w++(?:[-.:]\w++)*+|"(?:[^"\\\n]++|\\.)*+"|\s\(|\S)')
+_CHUNK = 1 << 16  # characters whose variables are held as strings at one time
 
 
 def parse(text: str | bytes, *, allow_hole: bool = False) -> Rules:
-    """The forest that `.slp` text denotes. Raises `Error` with the line and column of a fault."""
+    """Return the rules of `.slp` text. Raises `Error` with the line and column of a fault."""
     if not isinstance(text, str):
         text = _decode(text)
-    lines = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    syntax = _take_header(lines)
-    definitions = _definitions(lines)
-    start = next(iter(definitions.values()))
-    if syntax == "%topdag":
-        clusters = ClusterAlgebra()
-        cluster = _resolve(definitions, partial(_cluster, clusters))
-        try:
-            return clusters.finish(cluster)
-        except Error as error:
-            raise start.fault(error.cause, 0) from None
-    terms = _BinaryTerms() if syntax == "%fcns" else _Terms()
-    forest = _resolve(definitions, terms.read)
-    if terms.builder.ranks[forest] and not allow_hole:
-        raise start.fault("the start must be a forest, but it has a hole", 0)
-    return terms.builder.finish(forest)
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    algebra: Algebra[Any] = Terms()
+    if header := _HEADER.match(text):
+        if header[1].strip() not in _SYNTAXES:
+            line = text.count("\n", 0, header.end()) + 1
+            raise Error("unknown syntax: expected %topdag or %fcns", line=line, column=1)
+        algebra = _SYNTAXES[header[1].strip()]()
+        text = text[: header.start(1)] + text[header.end() :]
+    return _Reader(text, algebra).read(allow_hole)
 
 
 def _decode(data: bytes) -> str:
@@ -56,227 +58,153 @@ def _tokens(text: str) -> tuple[str, ...]:
     return tuple(filter(None, _TOKEN.findall(text)))
 
 
-def _is_variable(token: str) -> bool:
-    return token[0].isupper()
+def _split_at_variables(text: str) -> Iterator[tuple[list[str], list[str]]]:
+    """Yield the templates of some lines at a time, and the variables that were taken from them."""
+    capitals = "A-Z" if text.isascii() else "A-Z" + "".join(sorted(filter(str.isupper, set(text))))
+    no_variable = rf'(?:[^\w"#]++|[^\W{capitals}]{_REST_OF_WORD}|{_STRING}|#.*+|")*+'
+    split = re.compile(rf"({no_variable})(\w{_REST_OF_WORD})").split
+    start = 0
+    while start <= len(text):
+        end = text.find("\n", start + _CHUNK)
+        end = len(text) if end < 0 else end
+        # A last variable is added so that the expression matches to the end, and never fails.
+        parts = split(f"{text[start:end]}\n{VARIABLE}")
+        yield VARIABLE.join(parts[1::3]).split("\n")[:-1], parts[2:-2:3]
+        start = end + 1
 
 
-def _label(token: str) -> str:
-    if token[0].isalnum() and not _is_variable(token):
-        return token
-    if token == '"':
-        raise Error("this string is not closed")
-    if token[0] != '"':
-        raise Error(f"unexpected {token.strip()!r}")
-    import json
+class _Template:
+    """The tokens of a line, with `VARIABLE` for each variable."""
 
-    try:
-        label: str = json.loads(token)
-    except ValueError:
-        raise Error("a quoted label must be a JSON string") from None
-    return label
+    __slots__ = ("evaluate", "is_rule", "tokens", "variables", "was_read")
+
+    def __init__(self, text: str) -> None:
+        tokens = self.tokens = _tokens(text)
+        self.variables = tokens.count(VARIABLE)
+        self.is_rule = tokens[:2] == (VARIABLE, "=") and len(tokens) > 2
+        self.was_read = False
+        self.evaluate: Callable[..., Any] | None = None  # takes the values of the operands
 
 
-class _Definition(NamedTuple):
-    line: int
-    text: str
-    body: int  # the number of tokens before the right-hand side
-    tokens: tuple[str, ...] = ()  # those of the right-hand side
+class _Reader:
+    """Reads the rules, each after those that it names. Lines and variables are numbered from 0."""
 
-    def fault(self, cause: str, token: int) -> Error:
-        """An error at this token of the right-hand side, or else at the last one."""
-        matches = (match for match in _TOKEN.finditer(self.text) if match[1])
-        *_, match = islice(matches, self.body + token + 1)
-        offset = match.end() - len(match[1].lstrip())
-        line = self.line + self.text.count("\n", 0, offset)
-        return Error(cause, line=line, column=offset - self.text.rfind("\n", 0, offset))
+    def __init__(self, text: str, algebra: Algebra[Any]) -> None:
+        self._text, self._algebra = text, algebra
+        self._numbers: dict[str, int] = defaultdict(count().__next__)
+        self._templates: list[_Template] = []  # of each line
+        self._mentions = array("I")  # the variables of all lines, in the order written
+        template_of = cache(_Template)
+        for templates, variables in _split_at_variables(text):
+            self._templates += map(template_of, templates)
+            self._mentions.extend(map(self._numbers.__getitem__, variables))
+        # The variables of a line are the mentions from its offset up to that of the next line.
+        self._offsets = array("I", accumulate([it.variables for it in self._templates], initial=0))
+        self._lines: dict[int, int] = {}  # where each variable is defined, the start first
 
-
-def _take_header(lines: list[str]) -> str:
-    """The name of the syntax. Its line is blanked, so that the others keep their numbers."""
-    for index, line in enumerate(lines):
-        if header := line.partition("#")[0].strip():
-            if not header.startswith("%"):
-                break
-            if header not in ("%topdag", "%fcns"):
-                raise Error("unknown syntax: expected %topdag or %fcns", line=index + 1, column=1)
-            lines[index] = ""
-            return header
-    return ""
-
-
-def _definitions(lines: list[str]) -> dict[str, _Definition]:
-    """The rules by variable, the start first. A lone term is the rule of no variable."""
-    definitions: dict[str, _Definition] = {}
-    stray = None
-    for number, line in enumerate(lines, 1):
-        if not (tokens := _tokens(line)):
-            continue
-        name = tokens[0]
-        if tokens[1:2] != ("=",):
-            stray = stray or _Definition(number, line, 0)
-        elif _is_variable(name) and name not in definitions and len(tokens) > 2:
-            definitions[name] = _Definition(number, line, 2, tokens[2:])
+    def read(self, allow_hole: bool) -> Rules:
+        self._find_definitions()
+        if self._lines:
+            start, line = next(iter(self._lines.items()))
+            value, position = self._evaluate_rules()[start], 2
         else:
-            whole = _Definition(number, line, 0)
-            if name in definitions:
-                raise whole.fault(f"{name} is already defined on line {definitions[name].line}", 0)
-            if not _is_variable(name):
-                raise whole.fault("a variable starts with a capital letter", 0)
-            raise whole.fault("nothing follows '='; the empty forest is ()", 1)
-    if definitions and stray:
-        raise stray.fault("expected a rule such as A = a(B C), all on one line", 0)
-    if definitions:
-        return definitions
-    if not stray:
-        raise Error("there is no rule and no term; the empty forest is ()")
-    term = "\n".join(lines)
-    return {"": _Definition(1, term, 0, _tokens(term))}
-
-
-def _resolve(
-    definitions: dict[str, _Definition], read: Callable[[_Definition, dict[str, V]], V]
-) -> V:
-    """Read every rule after those that it names, and give the value of the start."""
-    values: dict[str, V] = {}
-    begun: set[str] = set()
-
-    def value(name: str) -> Generator[str, V, V]:
-        begun.add(name)
-        rule = definitions[name]
-        for position, token in enumerate(rule.tokens):
-            if token not in values and _is_variable(token):
-                if token not in definitions:
-                    raise rule.fault(f"undefined variable {token}", position)
-                if token in begun:
-                    raise rule.fault(f"cycle: {token} is defined in terms of itself", position)
-                yield token
-        return read(rule, values)
-
-    # Parents usually come first, so going backwards keeps the stack of open rules short.
-    for name in reversed(definitions):
-        evaluate(value, name, values)
-    return values[next(iter(definitions))]
-
-
-class _Bracket(NamedTuple):
-    position: int
-    closer: str
-    label: str | None
-    outside: list[int]
-
-
-class _Terms:
-    """Reads right-hand sides over the forest algebra."""
-
-    def __init__(self) -> None:
-        self.builder = Builder()
-
-    def _node(self, label: str, children: list[int]) -> int:
-        return self.builder.node(label, self._row(children))
-
-    def _row(self, items: list[int]) -> int:
-        return items[0] if len(items) == 1 else self.builder.row(items)
-
-    def _power(self, item: int, count: int) -> int:
-        return self.builder.power(item, count)
-
-    def _atom(self, token: str) -> int:
-        return self.builder.HOLE if token == "_" else self._node(_label(token), [])
-
-    def read(self, rule: _Definition, values: dict[str, int]) -> int:
-        tokens = [*rule.tokens, "", ""]
-        items: list[int] = []
-        brackets: list[_Bracket] = []
-        position = 0
+            value, line, position = self._evaluate_term(), 0, 0
         try:
-            while token := tokens[position]:
-                following = tokens[position + 1]
-                if token in values:
-                    if following == "(":
-                        raise Error(f"a variable has no children; fill it with {token}<...>")
-                    items.append(values[token])
-                elif token in ("^", "<") and not (items and tokens[position - 1] != ","):
-                    raise Error(f"{token!r} must follow an item")
-                elif token == "^":
-                    if not (following.isascii() and following.isdigit()):
-                        raise Error("'^' must be followed by a number")
-                    items[-1] = self._power(items[-1], from_digits(following))
-                    position += 1
-                elif token == "<" or token[-1] == "(":
-                    brackets.append(_Bracket(position, ">" if token == "<" else ")", None, items))
-                    items = []
-                elif brackets and token == brackets[-1].closer:
-                    bracket = brackets.pop()
-                    self._close(bracket, items, tokens[bracket.position], following)
-                    items = bracket.outside
-                elif following.endswith("(") and (token[0].isalnum() or token[0] == '"'):
-                    brackets.append(_Bracket(position + 1, ")", _label(token), items))
-                    items = []
-                    position += 1
-                elif token != ",":
-                    items.append(self._atom(token))
-                position += 1
-            if brackets:
-                position = brackets[-1].position
-                raise Error(f"this bracket has no {brackets[-1].closer!r}")
-            return self._row(items)
+            return self._algebra.finish(value, allow_hole)
         except Error as error:
-            raise rule.fault(error.cause, position) from None
+            raise self._fault(error.cause, line, position) from None
 
-    def _close(self, bracket: _Bracket, inside: list[int], opener: str, after: str) -> None:
-        items = bracket.outside
-        if bracket.closer == ">":
-            items[-1] = self.builder.fill(items[-1], self._row(inside))
-        elif bracket.label is None:
-            items.append(self._row(inside))
-        elif opener != "(" and after in ("^", "<"):
-            raise Error("ambiguous: write a(b) for a node with children, or a, (b) for a group")
-        else:
-            items.append(self._node(bracket.label, inside))
+    def _find_definitions(self) -> None:
+        lines, stray = self._lines, None
+        for line, template in enumerate(self._templates):
+            if template.is_rule:
+                variable = self._mentions[self._offsets[line]]
+                if (earlier := lines.setdefault(variable, line)) != line:
+                    cause = f"{self._name(variable)} is already defined on line {earlier + 1}"
+                    raise self._fault(cause, line, 0)
+            elif template.tokens == (VARIABLE, "="):
+                raise self._fault("nothing follows '='; the empty forest is ()", line, 1)
+            elif template.tokens[1:2] == ("=",):
+                raise self._fault("a variable starts with a capital letter", line, 0)
+            elif template.tokens and stray is None:
+                stray = line
+        if lines and stray is not None:
+            raise self._fault("expected a rule such as A = a(B C), all on one line", stray, 0)
+        if not lines and stray is None:
+            raise Error("there is no rule and no term; the empty forest is ()")
 
+    def _evaluate_term(self) -> object:
+        """A text with no rule is one term, which may span lines."""
+        if self._mentions:
+            line = next(line for line, it in enumerate(self._templates) if it.variables)
+            raise self._fault_of_variable("undefined variable {}", line, self._mentions[0])
+        try:
+            return self._algebra.read(_tokens(self._text), [])
+        except TokenError as error:
+            raise self._fault(error.cause, 0, error.position) from None
 
-class _BinaryTerms(_Terms):
-    """Reads right-hand sides of a TSLP, and decodes them (lemma-fcns-transform)."""
+    def _evaluate_rules(self) -> list[Any]:
+        """Return the value of each variable. One stays on the stack until its operands have one."""
+        lines, templates, offsets = self._lines, self._templates, self._offsets
+        values: list[Any] = [None] * len(self._numbers)
+        value_of, mentions = values.__getitem__, self._mentions
+        begun: set[int] = set()
+        # Parents usually come first, so most operands are done by the time that they are needed.
+        waiting = list(lines)
+        while waiting:
+            if values[variable := waiting.pop()] is not None:
+                continue
+            line = lines[variable]
+            operands = mentions[offsets[line] + 1 : offsets[line + 1]]
+            if None in (arguments := [*map(value_of, operands)]):
+                begun.add(variable)
+                missing = [operand for operand in operands if values[operand] is None]
+                for operand in missing:
+                    if operand not in lines:
+                        raise self._fault_of_variable("undefined variable {}", line, operand)
+                    if operand in begun:
+                        cause = "cycle: {} is defined in terms of itself"
+                        raise self._fault_of_variable(cause, line, operand)
+                waiting += variable, *reversed(missing)
+                continue
+            try:
+                evaluate = templates[line].evaluate
+                values[variable] = (
+                    evaluate(*arguments) if evaluate else self._parse(line, arguments)
+                )
+            except Error:
+                if evaluate:
+                    self._parse(line, arguments)  # raises it again, with its position
+                raise
+        return values
 
-    def _node(self, label: str, children: list[int]) -> int:
-        if len(children) != 2:
-            raise Error("under %fcns a node has two operands: first child and next sibling")
-        return self.builder.concat(self.builder.node(label, children[0]), children[1])
+    def _parse(self, line: int, arguments: list[Any]) -> object:
+        """Read a line token by token. If its template comes again, compile it for next time."""
+        template = self._templates[line]
+        body = template.tokens[2:]
+        try:
+            value = self._algebra.read(body, arguments)
+        except TokenError as error:
+            raise self._fault(error.cause, line, error.position + 2) from None
+        if template.was_read:
+            template.evaluate = self._algebra.compile(body, len(arguments))
+        template.was_read = True
+        return value
 
-    def _row(self, items: list[int]) -> int:
-        if len(items) != 1:
-            raise Error("under %fcns a rule is one of ., a(B C), a(_ B), a(B _) and B<C>")
-        return items[0]
+    def _name(self, variable: int) -> str:
+        return next(islice(self._numbers, variable, None))
 
-    def _power(self, item: int, count: int) -> int:
-        if not self.builder.ranks[item]:
-            raise Error("under %fcns only a context can be repeated")
-        return super()._power(item, count)
+    def _fault_of_variable(self, cause: str, line: int, variable: int) -> Error:
+        name, first = self._name(variable), 2 if self._lines else 0
+        position = _tokens(self._text.split("\n")[line]).index(name, first)
+        return self._fault(cause.format(name), line, position)
 
-    def _atom(self, token: str) -> int:
-        return self.builder.EMPTY if token == "." else super()._atom(token)
-
-
-def _cluster(algebra: ClusterAlgebra, rule: _Definition, values: dict[str, Cluster]) -> Cluster:
-    """Read a right-hand side over the cluster algebra."""
-    tokens = [token.lstrip() for token in rule.tokens]
-
-    def operand(part: list[str]) -> Cluster:
-        match part:
-            case [name] if name in values:
-                return values[name]
-            case [top, "(", bottom, ")"] | [top, "(", bottom, "*", ")"]:
-                return algebra.atom(_label(top), _label(bottom), boundary=len(part) == 5)
-        raise Error("under %topdag a rule is one of a(b), a(b*), B | C and B / C")
-
-    operators = [position for position, token in enumerate(tokens) if token in ("|", "/")]
-    position = operators[-1] if operators else 0
-    try:
-        if len(operators) > 1:
-            raise Error("under %topdag a rule has one operator")
-        if not operators:
-            return operand(tokens)
-        first, second = operand(tokens[:position]), operand(tokens[position + 1 :])
-        return algebra.merge(tokens[position], first, second)
-    except Error as error:
-        raise rule.fault(error.cause, position) from None
+    def _fault(self, cause: str, line: int, position: int) -> Error:
+        """An error at a token, counted from the start of a line, or else at the last token."""
+        text = self._text.split("\n", line)[-1]
+        if self._lines:
+            text = text.partition("\n")[0]
+        *_, match = islice((match for match in _TOKEN.finditer(text) if match[1]), position + 1)
+        offset = match.end() - len(match[1].lstrip())
+        line += text.count("\n", 0, offset) + 1
+        return Error(cause, line=line, column=offset - text.rfind("\n", 0, offset))
