@@ -20,12 +20,37 @@ _LEAF = -1
 
 
 def optimal(forest: Forest) -> Forest:
-    """Expand `forest` and compress it again, to a grammar of depth O(log n).
+    """Expand a forest and compress it again, to a size that is optimal in the worst case.
 
-    With n nodes, σ labels and a minimal dag of size d, it has O(n / log_σ n) rules, and also
-    O(d log n). First, edges merge only up to a weight k = Θ(log_σ n). That leaves O(n / k) edges in
-    the unfolded tree, and there are only n^(3/4) different rules so light. Then they merge freely,
-    which takes O(log n) rounds. No round adds an edge to the dag or more than two rules for one.
+    Parameters
+    ----------
+    forest : Forest
+        A forest of at most 2^25 nodes.
+
+    Returns
+    -------
+    Forest
+        An equal forest with new rules.
+
+    Raises
+    ------
+    Error
+        If `forest` is a context, or has more nodes than that.
+
+    Notes
+    -----
+    This is corollary:optimal. With n nodes, σ labels and a minimal dag of size d, the result has
+    depth O(log n), and both O(n / log_σ n) and O(d log n) rules. The time is O(n + d log n).
+
+    First, edges merge only up to a weight k = Θ(log_σ n). That leaves O(n / k) edges in the
+    unfolded tree, and there are only n^(3/4) different rules that light. Then edges merge freely,
+    which takes O(log n) rounds. No round adds an edge to the dag, or more than two rules for one.
+
+    Examples
+    --------
+    >>> deep = Forest.parse("f(a " * 1000 + ")" * 1000)
+    >>> deep.rules > 2000, optimal(deep).rules < 50, optimal(deep) == deep
+    (True, True, True)
     """
     dag = Dag(forest)
     if not dag.roots:

@@ -17,10 +17,32 @@ __all__ = ["associative_normal_form", "canonical_form", "commutative_normal_form
 
 
 def associative_normal_form(forest: Forest, labels: Collection[str]) -> Forest:
-    """Under each node with one of `labels`, replace children with its label by their children.
+    """Flatten the associative labels (lemma:assoc).
 
-    This is lemma:assoc. It makes at most one copy of each rule for each of `labels`, and one more.
+    Under a node with one of `labels`, each child with the same label is replaced by its children.
 
+    Parameters
+    ----------
+    forest : Forest
+        Any forest.
+    labels : collection of str
+        The labels that are associative.
+
+    Returns
+    -------
+    Forest
+
+    Raises
+    ------
+    Error
+        If `forest` is a context.
+
+    Notes
+    -----
+    Each rule is copied at most once for each of `labels`, and once more.
+
+    Examples
+    --------
     >>> associative_normal_form(Forest.parse("a(a(c d) b(c d) a(e) a)"), {"a"}).to_term()
     'a(c d b(c d) e)'
     """
@@ -35,11 +57,33 @@ def associative_normal_form(forest: Forest, labels: Collection[str]) -> Forest:
 
 
 def commutative_normal_form(forest: Forest, labels: Collection[str]) -> Forest:
-    """Sort the children of each node with one of `labels` (theorem:canonize), in polynomial time.
+    """Sort the children of the commutative labels (theorem:canonize).
 
-    Smaller trees come first. Trees of one size are ordered by their first difference in preorder,
-    where the end of a node comes before any label and labels are ordered by their code points.
+    The order is that of `<` on forests: trees with fewer nodes come first, and among trees of one
+    size the first difference decides.
 
+    Parameters
+    ----------
+    forest : Forest
+        Any forest.
+    labels : collection of str
+        The labels whose children are sorted.
+
+    Returns
+    -------
+    Forest
+
+    Raises
+    ------
+    Error
+        If `forest` is a context.
+
+    Notes
+    -----
+    The time and the size of the result are polynomial in the rules.
+
+    Examples
+    --------
     >>> commutative_normal_form(Forest.parse("c(b(y x) d a(y x))"), {"c"}).to_term()
     'c(d a(y x) b(y x))'
     """
@@ -48,11 +92,40 @@ def commutative_normal_form(forest: Forest, labels: Collection[str]) -> Forest:
 
 
 def canonical_form(forest: Forest, *, laws: Laws) -> Forest:
-    """The one forest that stands for all that equal `forest` under `laws` (lemma-assoc-comm).
+    """Return the one forest that stands for all that equal `forest` (lemma-assoc-comm).
 
-    Ignored nodes are left out, associative ones are flattened, and children are sorted and rid of
-    repeats. No chance is involved.
+    Ignored nodes are left out, associative ones are flattened, unordered children are sorted, and
+    idempotent ones lose their repeats. Two forests are equal under `laws` exactly if their
+    canonical forms are `==`.
 
+    Parameters
+    ----------
+    forest : Forest
+        Any forest.
+    laws : Laws
+        Which differences do not count.
+
+    Returns
+    -------
+    Forest
+
+    Raises
+    ------
+    Error
+        If `forest` is a context, or a node is associative and idempotent but ordered.
+
+    Warns
+    -----
+    UsageWarning
+        For each path in `laws` that matches nothing.
+
+    Notes
+    -----
+    The result is certain: no fingerprint is used. For fixed laws, the time and the size of the
+    result are polynomial in the rules.
+
+    Examples
+    --------
     >>> canonical_form(Forest.parse("u(b u(a b)^1000)"), laws=Laws(associative="u", set="u"))
     Forest.parse('u(a b)')
     """

@@ -24,12 +24,32 @@ _NOTHING: frozenset[int] = frozenset()
 
 
 class ForestAutomaton:
-    """A regular set of forests.
+    """A regular set of forests, given by a nondeterministic forest automaton.
 
-    Each rule is `(state, label, children)`. `label` is a string, a function that tests one, or
-    `None` for any. `children` and `accept`, which is for the top level, are regular expressions
-    over states, with `|`, `?`, `*`, `+`, brackets, and `.` for any state.
+    A node can have a state if a rule for that state matches its label, and the states of its
+    children can spell a word of that rule's expression. An automaton never changes, and threads may
+    share it.
 
+    Parameters
+    ----------
+    rules : iterable of tuple
+        Each is `(state, label, children)`. `label` is a string, a function that tests one, or
+        `None` for any. `children` is a regular expression over states, with `|`, `?`, `*`, `+`,
+        brackets, and `.` for any state.
+    accept : str
+        The regular expression that the states of the roots must spell.
+
+    Raises
+    ------
+    Error
+        If an expression is malformed, or names a state that no rule gives.
+
+    Notes
+    -----
+    Nothing is determinised. An expression of k states has at most k² transitions.
+
+    Examples
+    --------
     >>> rules = [("any", None, "any*"), ("found", "b", "any*"), ("found", None, ".* found .*")]
     >>> has_b = ForestAutomaton(rules, accept=".* found .*")
     >>> has_b.accepts(Forest.parse("a(c^1000000000000 d(b))"))
@@ -47,7 +67,32 @@ class ForestAutomaton:
         self._table = Table(parsed, top)
 
     def accepts(self, forest: Forest) -> bool:
-        """Whether `forest` is in the set, in time linear in its rules and polynomial in ours."""
+        """Tell whether a forest is in the set, without expanding it (corollary:forest_automaton).
+
+        Parameters
+        ----------
+        forest : Forest
+            Any forest.
+
+        Returns
+        -------
+        bool
+
+        Raises
+        ------
+        Error
+            If `forest` is a context.
+
+        Notes
+        -----
+        The time is linear in the rules of `forest`, and polynomial in the automaton.
+
+        Examples
+        --------
+        >>> even = ForestAutomaton([("leaf", None, "")], accept="(leaf leaf)*")
+        >>> even.accepts(Forest("a") * 10**30), even.accepts(Forest("a") * 3**30)
+        (True, False)
+        """
         return Run(self._table, rules_of(forest)).accepted
 
 

@@ -5,6 +5,7 @@ forms are sorted by: a closing letter comes first, then labels by their code poi
 """
 
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Generic, Protocol, TypeVar
 
 from fslp.errors import Error
@@ -39,6 +40,8 @@ class Brackets(Generic[T]):
 
     def __init__(self, rules: Rules, strings: Monoid[T]) -> None:
         self._rules, self._strings = rules, strings
+        self._opening = cache(lambda label: strings.letter(OPEN + rules.labels[label]))
+        self._closing = strings.letter(CLOSE)
         self._before: dict[int, T] = {}
         self._after: dict[int, T] = {}
 
@@ -53,41 +56,40 @@ class Brackets(Generic[T]):
     def halves(self, rule: int) -> tuple[T, T]:
         """The strings before and after the hole."""
         if rule not in self._before:
-            self._translate(self._rules.reachable([rule], self._before))
-        return self._before[rule], self._after.get(rule, self._strings.EMPTY)
+            self.translate(self._rules.reachable([rule], self._before))
+        return self._before[rule], self._after[rule]
 
-    def _translate(self, new_rules: Iterable[int]) -> None:
+    def translate(self, new_rules: Iterable[int]) -> None:
+        """Make the strings of these rules, each of which must come after its operands."""
         # `before` tells that a rule is done, so it is set last, in case another thread is looking.
         rules, before, after = self._rules, self._before, self._after
         ops, firsts, seconds, ranks = rules.ops, rules.firsts, rules.seconds, rules.ranks
-        empty, letter, concat = self._strings.EMPTY, self._strings.letter, self._strings.concat
-        close = letter(CLOSE)
+        empty, concat = self._strings.EMPTY, self._strings.concat
         for rule in new_rules:
             first, second = firsts[rule], seconds[rule]
-            # Every operation puts its second operand between two strings, or beside a context.
             match ops[rule]:
                 case Op.CONCAT if ranks[first]:
-                    after[rule], before[rule] = concat(after[first], before[second]), before[first]
-                    continue
+                    left, right = before[first], concat(after[first], before[second])
                 case Op.CONCAT:
-                    left, right = before[first], empty
+                    left, right = concat(before[first], before[second]), after[second]
                 case Op.NODE:
-                    left, right = letter(OPEN + rules.labels[first]), close
+                    left = concat(self._opening(first), before[second])
+                    right = concat(after[second], self._closing)
                 case Op.FILL:
-                    left, right = before[first], after[first]
+                    left = concat(before[first], before[second])
+                    right = concat(after[second], after[first])
                 case _:
-                    after[rule] = before[rule] = empty
-                    continue
-            left = concat(left, before[second])
-            if ranks[second]:
-                after[rule], before[rule] = concat(after[second], right), left
-            else:
-                before[rule] = concat(left, right)
+                    left = right = empty
+            if right is not empty and not ranks[rule]:
+                left, right = concat(left, right), empty
+            after[rule], before[rule] = right, left
 
 
 def bracket_string(strings: StringProgram[str], rules: Rules) -> int:
     """Add the string of the start of `rules` to `strings`."""
-    return Brackets(rules, strings).string(rules.start)
+    brackets = Brackets(rules, strings)
+    brackets.translate(range(len(rules)))
+    return brackets.string(rules.start)
 
 
 def require_expandable(rules: Rules) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from functools import reduce
+from threading import Lock
 
 from fslp.errors import Error
 from fslp.grammar.fingerprints import Fingerprint, PolynomialHash
@@ -21,15 +22,72 @@ class _Comparison(ABC):
     def _mismatch(self, first: int, second: int) -> Mismatch[str]: ...
 
     def common_prefix(self, first: int, second: int) -> int:
-        """The number of letters before the first difference."""
+        """Count the letters before the first difference.
+
+        Parameters
+        ----------
+        first, second : int
+            Strings of the program.
+
+        Returns
+        -------
+        int
+            The length of the longest common prefix.
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> Recompression(program).common_prefix(program.literal("band"), program.literal("bank"))
+        3
+        """
         return self._mismatch(first, second)[0]
 
     def equal(self, first: int, second: int) -> bool:
-        """Whether the strings are the same."""
-        return self.compare(first, second) == 0
+        """Tell whether two strings are the same, however their rules are cut.
+
+        Parameters
+        ----------
+        first, second : int
+            Strings of the program.
+
+        Returns
+        -------
+        bool
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> pairs = program.power(program.literal("aa"), 3 * 10**20)
+        >>> triples = program.power(program.literal("aaa"), 2 * 10**20)
+        >>> Recompression(program).equal(pairs, triples)
+        True
+        """
+        if self._program.length(first) != self._program.length(second):
+            return False
+        return first == second or self._same_letters(first, second)
+
+    def _same_letters(self, first: int, second: int) -> bool:
+        return self._mismatch(first, second)[1] is None
 
     def compare(self, first: int, second: int) -> int:
-        """-1, 0 or 1 in the length-lexicographic order: shorter strings come first."""
+        """Compare in the length-lexicographic order: by length, then by the first difference.
+
+        Parameters
+        ----------
+        first, second : int
+            Strings of the program.
+
+        Returns
+        -------
+        int
+            -1, 0 or 1, as `first` comes before `second`, equals it or comes after it.
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> Recompression(program).compare(program.literal("z"), program.literal("ab"))
+        -1
+        """
         if longer := self._program.length(first) - self._program.length(second):
             return -1 if longer < 0 else 1
         _, letters = self._mismatch(first, second)
@@ -37,12 +95,34 @@ class _Comparison(ABC):
 
 
 class Fingerprints(_Comparison):
-    """Compares strings of at most `longest` letters as polynomials at a random point.
+    """Compares strings by their Karp-Rabin fingerprints. Threads may share it.
 
-    The prime field is 2^256 times larger than `longest`. Two different polynomials of that degree
-    agree at fewer than `longest` points, so each test errs with a probability below 2^-255, and
-    only by calling different strings equal. Equality takes one multiplication or two for each rule.
-    The order takes O(height · log length) more.
+    Parameters
+    ----------
+    program : StringProgram
+        The strings, whose letters are `str`. It may grow afterwards.
+    longest : int
+        A bound on their length. To compare longer strings raises `Error`.
+
+    Raises
+    ------
+    Error
+        If `longest` has about three million bits or more.
+
+    Notes
+    -----
+    A string is a polynomial, evaluated at a random point of a prime field that is 2^256 times
+    larger than `longest`. A test errs with a probability below 2^-255, and only by calling
+    different strings equal. Equality takes two multiplications for each rule that has not been
+    seen before. The order and the common prefix take O(height · log length) more.
+
+    Examples
+    --------
+    >>> program = StringProgram()
+    >>> pairs = program.power(program.literal("aa"), 3 * 10**20)
+    >>> triples = program.power(program.literal("aaa"), 2 * 10**20)
+    >>> Fingerprints(program, longest=10**21).equal(pairs, triples)
+    True
     """
 
     def __init__(self, program: StringProgram[str], *, longest: int) -> None:
@@ -50,11 +130,8 @@ class Fingerprints(_Comparison):
         self._hash, self._longest = PolynomialHash(longest=longest), longest
         self._known: dict[int, Fingerprint] = {program.EMPTY: self._hash.EMPTY}
 
-    def equal(self, first: int, second: int) -> bool:
-        """Whether the strings are the same."""
-        if self._program.length(first) != self._program.length(second):
-            return False
-        return first == second or self._of(first) == self._of(second)
+    def _same_letters(self, first: int, second: int) -> bool:
+        return self._of(first) == self._of(second)
 
     def _mismatch(self, first: int, second: int) -> Mismatch[str]:
         program = self._program
@@ -82,10 +159,26 @@ class Fingerprints(_Comparison):
 
 
 class Recompression(_Comparison):
-    """Compares strings with certainty, in O(log length) expected steps for each rule and test.
+    """Compares strings with certainty. Threads may share it.
 
-    Strings whose rules line up are compared by walking down both, skipping shared rules. That
-    alone can take exponential time, so the steps are rationed, and the rest is recompressed.
+    Parameters
+    ----------
+    program : StringProgram
+        The strings, whose letters are `str`. It may grow afterwards.
+
+    Notes
+    -----
+    Strings whose rules line up are compared by walking down both and skipping the rules that they
+    share. That alone can take exponential time, so the steps are limited, and what is left is done
+    by Jeż's recompression. Each rule and each test cost O(log length) expected steps.
+
+    Examples
+    --------
+    >>> program = StringProgram()
+    >>> start = program.power(program.literal("ab"), 10**20)
+    >>> one, other = (program.concat(start, program.letter(last)) for last in "xy")
+    >>> Recompression(program).common_prefix(one, other)
+    200000000000000000000
     """
 
     _STEPS_PER_RULE = 8
@@ -94,7 +187,8 @@ class Recompression(_Comparison):
     def __init__(self, program: StringProgram[str]) -> None:
         super().__init__(program)
         self._parser = Parser(program, spell_text)
-        self._shared_steps_taken = 0
+        self._parsing = Lock()  # The parser extends its tables as it goes.
+        self._shared_steps_taken = 0  # It only steers the speed, so a lost update does no harm.
 
     def _mismatch(self, first: int, second: int) -> Mismatch[str]:
         if not (first and second):
@@ -106,7 +200,8 @@ class Recompression(_Comparison):
         letters = None
         while ones and others:
             if steps <= 0:
-                same, letters = self._parser.mismatch(first, second)
+                with self._parsing:
+                    same, letters = self._parser.mismatch(first, second)
                 break
             steps -= 1
             one, other = ones[-1], others[-1]

@@ -20,11 +20,26 @@ _Rule = tuple[()] | tuple[str, int | None, int | None] | tuple[int, int]
 
 
 class Tslp:
-    """A checked list of rules, each over earlier ones; the last is the start.
+    """An immutable tree straight-line program for a first-child/next-sibling encoding.
 
-    `()` is ⊥. `(a, i, j)` is a node `a` over the rules with these indexes, of which one may be
-    `None` for the hole. `(i, j)` puts rule `j` into the hole of rule `i`.
+    Parameters
+    ----------
+    rules : iterable of tuple
+        Each rule names earlier ones by their indexes, and the last is the start. `()` is the leaf
+        ⊥. `(a, i, j)` is a node `a` with the children `i` and the later siblings `j`, of which one
+        may be `None` for the hole. `(i, j)` puts rule `j` into the hole of rule `i`.
 
+    Raises
+    ------
+    Error
+        If a rule is malformed, or the start has a hole.
+
+    Notes
+    -----
+    The rules are checked and decoded at once, in linear time.
+
+    Examples
+    --------
     >>> Tslp([(), ("a", 0, None), (1, 1), (2, 0), ("f", 3, 0)]).to_forest().to_term()
     'f(a a)'
     """
@@ -51,22 +66,68 @@ class Tslp:
 
     @classmethod
     def from_forest(cls, forest: Forest) -> Tslp:
-        """A TSLP for the encoding of `forest` (lemma:fcns-transform-rev), in linear time."""
+        """Encode a forest (lemma:fcns-transform-rev), in linear time and size.
+
+        Parameters
+        ----------
+        forest : Forest
+            Any forest.
+
+        Returns
+        -------
+        Tslp
+
+        Raises
+        ------
+        Error
+            If `forest` is a context.
+
+        Examples
+        --------
+        >>> forest = Forest.parse("f(a^1000000000000) b")
+        >>> Tslp.from_forest(forest).to_forest() == forest
+        True
+        """
         encoder = _Encoder()
         start = encoder.close(fold_normal(rules_without_hole(forest), encoder)[-1].before)
         return cls(_needed(list(encoder.rules), start))
 
     def to_forest(self) -> Forest:
-        """The forest that is encoded (lemma-fcns-transform), in at most twice as many rules."""
+        """Return the forest that is encoded (lemma-fcns-transform), in constant time.
+
+        Returns
+        -------
+        Forest
+            It has at most twice as many rules.
+
+        Examples
+        --------
+        >>> Tslp([(), ("b", 0, 0), ("a", 0, 1)]).to_forest()
+        Forest.parse('a b')
+        """
         return self._forest
 
     @property
     def rules(self) -> tuple[_Rule, ...]:
-        """The rules, as the constructor takes them."""
+        """The rules, as the constructor takes them.
+
+        Examples
+        --------
+        >>> Tslp.from_forest(Forest("a")).rules
+        ((), ('a', 0, None), (1, 0))
+        """
         return self._rules
 
     def __str__(self) -> str:
-        """The rules in `.slp` syntax."""
+        """Write the rules in the `.slp` syntax, which `Forest.parse` reads.
+
+        Examples
+        --------
+        >>> print(Tslp([(), ("a", 0, 0)]), end="")
+        %fcns
+        S = a(A1 A1)
+        A1 = .
+        """
 
         def name(index: int | None) -> str:
             return "_" if index is None else variable(index, len(self._rules) - 1)

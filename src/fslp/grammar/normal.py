@@ -24,11 +24,32 @@ S = TypeVar("S")
 
 
 def normal_form(forest: Forest) -> Forest:
-    """An equal program in normal form (lemma:fslp_normal_form), in linear time.
+    """Rewrite the rules into the normal form (lemma:fslp_normal_form).
 
     Its rules are `()`, `B C` for forests, `a(B)`, the step `a(B _ C)`, and `B<C>` where `B` is a
-    spine and `C` a spine or a tree. Each rule of `forest` gives at most seven operations.
+    spine and `C` is a spine or a tree. A spine is a vertical string of steps.
 
+    Parameters
+    ----------
+    forest : Forest
+        Any forest.
+
+    Returns
+    -------
+    Forest
+        An equal forest whose rules are in normal form.
+
+    Raises
+    ------
+    Error
+        If `forest` is a context.
+
+    Notes
+    -----
+    The time is linear. Each rule of `forest` gives at most seven operations.
+
+    Examples
+    --------
     >>> forest = Forest.parse("(a _)^2<f(_)<b>>")
     >>> is_normal_form(forest), is_normal_form(normal_form(forest))
     (False, True)
@@ -40,10 +61,36 @@ def normal_form(forest: Forest) -> Forest:
 
 
 def strong_normal_form(forest: Forest) -> Forest:
-    """An equal program in strong normal form (lemma:simple_nf), in at most quadratic time.
+    """Rewrite the rules into the strong normal form (lemma:simple_nf).
 
     This is the normal form in which a tree that is put into a spine of several steps has at least
     as many nodes as each of these steps.
+
+    Parameters
+    ----------
+    forest : Forest
+        Any forest.
+
+    Returns
+    -------
+    Forest
+        An equal forest whose rules are in strong normal form.
+
+    Raises
+    ------
+    Error
+        If `forest` is a context.
+
+    Notes
+    -----
+    The time and the size of the result are at most quadratic in the rules.
+
+    Examples
+    --------
+    >>> forest = Forest.parse("f(a^9 _)^8<b>")
+    >>> strong = strong_normal_form(forest)
+    >>> strong == forest, is_strong_normal_form(strong)
+    (True, True)
     """
     algebra = _Writer()
     return forest_of(
@@ -52,7 +99,24 @@ def strong_normal_form(forest: Forest) -> Forest:
 
 
 def is_normal_form(forest: Forest) -> bool:
-    """Whether the rules are those of `normal_form`. Empty `B` or `C` in a step may be left out."""
+    """Tell whether the rules are in normal form, in linear time.
+
+    Parameters
+    ----------
+    forest : Forest
+        Any forest or context. A context is never in normal form.
+
+    Returns
+    -------
+    bool
+        Whether each rule is of a kind that `normal_form` lists. A step `a(B _ C)` may leave out an
+        empty `B` or `C`.
+
+    Examples
+    --------
+    >>> is_normal_form(Forest.parse("f(a _)^8<b>")), is_normal_form(Forest.parse("f(_)<a b>"))
+    (True, False)
+    """
     shapes: list[str] = []
     shape: str | None
     for op, first, second in rules_of(forest):
@@ -84,7 +148,25 @@ for _row in ("row", "tree"):
 
 
 def is_strong_normal_form(forest: Forest) -> bool:
-    """Whether the rules are those of `strong_normal_form`."""
+    """Tell whether the rules are in strong normal form, in linear time.
+
+    Parameters
+    ----------
+    forest : Forest
+        Any forest or context. A context is never in normal form.
+
+    Returns
+    -------
+    bool
+        Whether the rules are in normal form, and meet the condition of `strong_normal_form`.
+
+    Examples
+    --------
+    >>> is_strong_normal_form(Forest.parse("f(a _)^8<b>"))
+    False
+    >>> is_strong_normal_form(Forest.parse("f(a _)^8<g(b)>"))
+    True
+    """
     if not is_normal_form(forest):
         return False
     rules = rules_of(forest)

@@ -76,12 +76,13 @@ class FirstSeen:
     def __init__(self, rules: Rules, most_nodes: int) -> None:
         self._fingerprint = Brackets(rules, PolynomialHash(longest=2 * most_nodes)).string
         self._numbers: dict[object, int] = {}
+        self._key = cache(self._number)
 
     def same(self, first: int, second: int) -> bool:
         return first == second or self._fingerprint(first) == self._fingerprint(second)
 
     def key_for_size(self, size: int) -> Callable[[int], Any]:
-        return self._number
+        return self._key
 
     def _number(self, rule: int) -> int:
         # Sorting by the fingerprint itself would make the strings depend on the random point, and

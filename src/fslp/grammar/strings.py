@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Hashable, Iterable, Iterator
 from heapq import heappop, heappush
+from threading import Lock
 from typing import TYPE_CHECKING, Final, Generic, NamedTuple, TypeVar
 
 from fslp.errors import Error
@@ -18,14 +19,30 @@ __all__ = ["Factorization", "StringProgram"]
 L = TypeVar("L", bound=Hashable)
 T = TypeVar("T")
 
-_FEW = 16  # a string of at most this many letters is cheaper to spell out than to keep facts on
+_FEW = 16  # A string of at most this many letters is cheaper to spell out than to keep facts on.
+_ADDING = Lock()  # All programs share it, so that they can be copied and pickled.
 
 
 class Factorization(NamedTuple):
-    """A string `head middle last tail`, cut at the letters of a set of separators.
+    """A string `head middle last tail`, cut at its separators by `StringProgram.factorize`.
 
-    `head` and `tail` hold no separator, `last` is the last separator, and `middle` is empty or
-    starts with the first. With no separator, all but `head` are empty.
+    Attributes
+    ----------
+    head : int
+        The letters before the first separator, or the whole string if it has none.
+    middle : int
+        The letters from the first separator up to the last, without that last one.
+    last : int
+        The last separator.
+    tail : int
+        The letters after it.
+
+    Examples
+    --------
+    >>> program = StringProgram()
+    >>> parts = program.factorize(program.literal("a,b,c"), lambda letter: letter == ",")
+    >>> "".join(program.letters(parts.middle))
+    ',b'
     """
 
     head: int
@@ -35,14 +52,23 @@ class Factorization(NamedTuple):
 
 
 class StringProgram(Generic[L]):
-    """A growing set of rules over letters `L`. A string is named by the number of its rule.
+    """A growing set of rules, each of which is one letter or two earlier rules side by side.
 
+    A letter is any hashable value. A string is named by the number of its rule. Equal rules are
+    shared, but one string can have several rules, and `fslp.grammar.comparison` tells whether two
+    are equal. Threads may share a program.
+
+    Attributes
+    ----------
+    EMPTY : int
+        The empty string.
+
+    Examples
+    --------
     >>> program = StringProgram()
     >>> string = program.power(program.literal("ban"), 10**30)
     >>> "".join(program.letters(program.substring(string, 10**29, 10**29 + 5)))
     'anban'
-    >>> program.counts(string)["a"] == 10**30
-    True
     """
 
     EMPTY: Final = 0
@@ -56,48 +82,186 @@ class StringProgram(Generic[L]):
         self._few_counts: dict[int, dict[L, int] | None] = {}
 
     def __len__(self) -> int:
-        """The number of rules."""
+        """Return the number of rules, that of the empty string included.
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> _ = program.power(program.letter("a"), 2**10)
+        >>> len(program)
+        12
+        """
         return len(self._lengths)
 
     def letter(self, letter: L) -> int:
-        """The string of one letter."""
-        number = self._letter_numbers.setdefault(letter, len(self._lengths))
-        if number == len(self._lengths):
+        """Make the string of one letter, in constant time.
+
+        Parameters
+        ----------
+        letter : hashable
+            Any value that can be the key of a dict.
+
+        Returns
+        -------
+        int
+            The string.
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> list(program.letters(program.letter("one word")))
+        ['one word']
+        """
+        if number := self._letter_numbers.get(letter):
+            return number
+        with _ADDING:
+            number = len(self._lengths)
             self._halves.append((0, 0))
             self._lengths.append(1)
             self._letters[number] = letter
-        return number
+        # If two threads race, both rules are right, and both threads go on with the first.
+        return self._letter_numbers.setdefault(letter, number)
 
     def concat(self, left: int, right: int) -> int:
-        """One string after the other."""
+        """Put one string after another, in at most one new rule.
+
+        Parameters
+        ----------
+        left, right : int
+            Strings of this program.
+
+        Returns
+        -------
+        int
+            The string.
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> "".join(program.letters(program.concat(program.literal("ab"), program.letter("c"))))
+        'abc'
+        """
         if not (left and right):
             return left or right
         pair, lengths = (left, right), self._lengths
+        if number := self._pair_numbers.get(pair):
+            return number
         length = lengths[left] + lengths[right]
-        number = self._pair_numbers.setdefault(pair, len(lengths))
-        if number == len(lengths):
+        with _ADDING:
+            number = len(lengths)
             self._halves.append(pair)
             lengths.append(length)
-        return number
+        return self._pair_numbers.setdefault(pair, number)
 
     def join(self, strings: Iterable[int]) -> int:
-        """All `strings` in turn."""
+        """Put k strings one after another, as a balanced tree of at most k - 1 new rules.
+
+        Parameters
+        ----------
+        strings : iterable of int
+            Strings of this program.
+
+        Returns
+        -------
+        int
+            The string.
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> "".join(program.letters(program.join(map(program.literal, ["ab", "", "cd"]))))
+        'abcd'
+        """
         return join_balanced(self.concat, strings, self.EMPTY)
 
     def literal(self, letters: Iterable[L]) -> int:
-        """The string of these letters."""
+        """Make the string of these letters, in time linear in their number.
+
+        Parameters
+        ----------
+        letters : iterable of hashable
+            The letters in turn.
+
+        Returns
+        -------
+        int
+            The string.
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> list(program.letters(program.literal([3, 1, 4])))
+        [3, 1, 4]
+        """
         return self.join(map(self.letter, letters))
 
     def power(self, string: int, count: int) -> int:
-        """`count` copies, in O(log count) rules."""
+        """Repeat a string, in O(log count) new rules.
+
+        Parameters
+        ----------
+        string : int
+            A string of this program.
+        count : int
+            The number of copies.
+
+        Returns
+        -------
+        int
+            The string.
+
+        Raises
+        ------
+        Error
+            If `count` is negative.
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> "".join(program.letters(program.power(program.literal("ab"), 3)))
+        'ababab'
+        """
         return repeat(self.concat, string, count, self.EMPTY)
 
     def length(self, string: int) -> int:
-        """The number of letters."""
+        """Return the number of letters, in constant time.
+
+        Parameters
+        ----------
+        string : int
+            A string of this program.
+
+        Returns
+        -------
+        int
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> program.length(program.power(program.literal("ab"), 10**20))
+        200000000000000000000
+        """
         return self._lengths[string]
 
     def letters(self, string: int) -> Iterator[L]:
-        """The letters in turn, for as long as the caller asks."""
+        """Spell a string out, only as far as the caller reads.
+
+        Parameters
+        ----------
+        string : int
+            A string of this program.
+
+        Yields
+        ------
+        hashable
+            Each letter in turn. The first k take O(k + height of the rules) steps.
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> next(program.letters(program.power(program.literal("ab"), 10**20)))
+        'a'
+        """
         halves, letters = self._halves, self._letters
         ahead = [string] if string else []
         while ahead:
@@ -108,13 +272,56 @@ class StringProgram(Generic[L]):
             yield letters[string]
 
     def substring(self, string: int, start: int, stop: int) -> int:
-        """The letters from `start` up to `stop`, in O(height) new rules."""
+        """Cut a part out of a string, in O(height of the rules) new rules.
+
+        Parameters
+        ----------
+        string : int
+            A string of this program.
+        start, stop : int
+            The positions of the first letter to keep and of the first after it, counted from 0.
+
+        Returns
+        -------
+        int
+            The string.
+
+        Raises
+        ------
+        Error
+            Unless `0 <= start <= stop <= length`.
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> "".join(program.letters(program.substring(program.literal("banana"), 1, 4)))
+        'ana'
+        """
         if not 0 <= start <= stop <= self._lengths[string]:
             raise Error("the substring is out of range")
         return self.join(self._pieces(string, start, stop))
 
     def counts(self, string: int) -> dict[L, int]:
-        """How often each letter occurs, in time O(r log r) for the r rules that `string` uses."""
+        """Count each letter, in O(r log r) steps for the r rules that `string` uses.
+
+        Parameters
+        ----------
+        string : int
+            A string of this program.
+
+        Returns
+        -------
+        dict
+            How often each letter occurs.
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> program.counts(program.power(program.literal("banana"), 10**20))["a"]
+        300000000000000000000
+        """
+        if self._lengths[string] <= _FEW:
+            return self._counts_by_spelling(string)
         counts: dict[L, int] = {}
         uses, waiting = {string: 1}, [-string]
         while waiting:
@@ -131,16 +338,52 @@ class StringProgram(Generic[L]):
         return counts
 
     def sort(self, string: int, *, key: Callable[[L], SupportsRichComparison] | None = None) -> int:
-        """The same letters in order (lemma:slp_sort), in O(log count) new rules for each."""
+        """Put the letters of a string in order (lemma:slp_sort).
+
+        Parameters
+        ----------
+        string : int
+            A string of this program.
+        key : callable, optional
+            Gives the value to sort a letter by, as in `sorted`.
+
+        Returns
+        -------
+        int
+            The string. A letter that occurs k times takes O(log k) new rules.
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> "".join(program.letters(program.sort(program.literal("banana"))))
+        'aaabnn'
+        """
         counts = self.counts(string)
         ordered = sorted(counts, key=key)  # type: ignore[type-var, arg-type]
         return self.join(self.power(self.letter(letter), counts[letter]) for letter in ordered)
 
     def factorize(self, string: int, is_separator: Callable[[L], bool]) -> Factorization:
-        """Cut at the separators (lemma:slp_split), in at most four new rules for each rule.
+        """Cut a string at its separators (lemma:slp_split), in at most four new rules for each.
 
-        The rules of `middle` are cut there too: each joins two such middles, or a separator and
-        the letters up to the next.
+        Parameters
+        ----------
+        string : int
+            A string of this program.
+        is_separator : callable
+            Tells whether a letter is a separator.
+
+        Returns
+        -------
+        Factorization
+            The rules of its `middle` are cut at the separators too. Each of them joins two such
+            middles, or a separator and the letters up to the next one.
+
+        Examples
+        --------
+        >>> program = StringProgram()
+        >>> parts = program.factorize(program.literal("ab-cd-ef"), lambda letter: letter == "-")
+        >>> ["".join(program.letters(part)) for part in parts]
+        ['ab', '-cd', '-', 'ef']
         """
 
         def letter(letter: L) -> Factorization:
@@ -180,6 +423,9 @@ class StringProgram(Generic[L]):
         """
         if self._lengths[string] > _FEW:
             return evaluate(self._merge_few, string, self._few_counts)
+        return self._counts_by_spelling(string)
+
+    def _counts_by_spelling(self, string: int) -> dict[L, int]:
         counts: dict[L, int] = {}
         for letter in self.letters(string):
             counts[letter] = counts.get(letter, 0) + 1

@@ -21,12 +21,27 @@ _Rule = tuple[str, str, str] | tuple[str, int, int]
 
 
 class TopDag:
-    """A checked list of rules, each over earlier ones; the last is the start.
+    """A top dag: an immutable straight-line program over the cluster algebra.
 
-    `("atom", a, b)` is the cluster `a(b)`, and `("atom*", a, b)` is `a(b*)` with `b` as its bottom
-    boundary. `("|", i, j)` merges the roots of the clusters with these indexes, and `("/", i, j)`
-    merges the bottom boundary of the first with the root of the second.
+    Parameters
+    ----------
+    rules : iterable of tuple
+        Each rule names earlier ones by their indexes, and the last is the start. `("atom", a, b)`
+        is the cluster `a(b)`, and `("atom*", a, b)` is the same with `b` as its bottom boundary.
+        `("|", i, j)` merges the roots of two clusters. `("/", i, j)` merges the bottom boundary of
+        the first with the root of the second.
 
+    Raises
+    ------
+    Error
+        If a rule is malformed, a merge does not fit, or the start has a bottom boundary.
+
+    Notes
+    -----
+    The rules are checked and translated at once, in linear time.
+
+    Examples
+    --------
     >>> dag = TopDag([("atom*", "a", "b"), ("atom", "b", "c"), ("|", 1, 1), ("/", 0, 2)])
     >>> dag.to_forest().to_term()
     'a(b(c c))'
@@ -50,23 +65,70 @@ class TopDag:
 
     @classmethod
     def from_forest(cls, forest: Forest) -> TopDag:
-        """A top dag for one tree of at least two nodes (lemma:top-dag-transform-rev).
+        """Translate a forest into a top dag (lemma:top-dag-transform-rev).
 
-        Time and size are O(σ g) for σ labels and g rules, which example-sigma shows to be needed.
+        Parameters
+        ----------
+        forest : Forest
+            One tree of at least two nodes.
+
+        Returns
+        -------
+        TopDag
+
+        Raises
+        ------
+        Error
+            If `forest` is anything else.
+
+        Notes
+        -----
+        Time and size are O(σ g) for σ labels and g rules. The paper's example-sigma shows that the
+        factor σ is needed.
+
+        Examples
+        --------
+        >>> len(TopDag.from_forest(Forest.parse("f(a^1024)")).rules)
+        11
         """
         return cls(_Translation(rules_of(normal_form(forest))).rules)
 
     def to_forest(self) -> Forest:
-        """The tree as an FSLP (lemma-top-dag-transform), with at most three rules more."""
+        """Return the tree as an FSLP (lemma-top-dag-transform), in constant time.
+
+        Returns
+        -------
+        Forest
+            It has at most three rules more than the top dag.
+
+        Examples
+        --------
+        >>> TopDag([("atom", "a", "b"), ("|", 0, 0)]).to_forest()
+        Forest.parse('a(b b)')
+        """
         return self._forest
 
     @property
     def rules(self) -> tuple[_Rule, ...]:
-        """The rules, as the constructor takes them."""
+        """The rules, as the constructor takes them.
+
+        Examples
+        --------
+        >>> TopDag.from_forest(Forest.parse("a(b b)")).rules
+        (('atom', 'a', 'b'), ('|', 0, 0))
+        """
         return self._rules
 
     def __str__(self) -> str:
-        """The rules in `.slp` syntax."""
+        """Write the rules in the `.slp` syntax, which `Forest.parse` reads.
+
+        Examples
+        --------
+        >>> print(TopDag([("atom", "a", "b"), ("|", 0, 0)]), end="")
+        %topdag
+        S = A1 | A1
+        A1 = a(b)
+        """
         start = len(self._rules) - 1
         lines = []
         for index, rule in enumerate(self._rules):

@@ -29,10 +29,27 @@ _STEPS, _STEPS_PER_RULE = 10_000_000, 200
 
 
 class Validation:
-    """The verdict of `validate`: true if the input is valid, and else one fault.
+    """The result of `validate`. It is true if the input is valid, and else describes one fault.
 
-    `cause` says what was found and expected. `path` is an XPath of the node, or `None` for a fault
-    in the DTD, whose `file` may be the schema. A grammar has no `line`.
+    Attributes
+    ----------
+    cause : str or None
+        What was found and what was expected. None if the input is valid.
+    path : str or None
+        An XPath of the node at fault. None for a fault in the DTD itself.
+    line : int or None
+        The line of the fault. None for a grammar.
+    file : str
+        The name of the input, or of the schema if the fault is there.
+
+    Examples
+    --------
+    >>> import fslp
+    >>> result = fslp.validate(fslp.Text("<a><b/></a>"), schema=fslp.Text("<!ELEMENT a EMPTY>"))
+    >>> bool(result), result.path, result.line
+    (False, '/a/b[1]', 1)
+    >>> result.cause
+    'found <b>, which is not declared; expected the end of <a>'
     """
 
     __slots__ = ("cause", "file", "line", "path")
@@ -48,9 +65,25 @@ class Validation:
         self.file, self.cause, self.path, self.line = file, cause, path, line
 
     def __bool__(self) -> bool:
+        """Tell whether the input is valid.
+
+        Examples
+        --------
+        >>> import fslp
+        >>> bool(fslp.validate(fslp.Text("<!DOCTYPE a [<!ELEMENT a EMPTY>]><a/>")))
+        True
+        """
         return self.cause is None
 
     def __str__(self) -> str:
+        """Return the line that `fslp validate` prints.
+
+        Examples
+        --------
+        >>> import fslp
+        >>> print(fslp.validate("recipes.xml", schema="recipes.dtd"))
+        recipes.xml: valid
+        """
         parts = self.file, self.line and f"line {self.line}", self.path, self.cause or "valid"
         return ": ".join(part for part in parts if part)
 
@@ -66,10 +99,44 @@ def validate(
     format: str | None = None,
     encoding: str | None = None,
 ) -> Validation:
-    """Check an XML document against its DTD, or the labels of a grammar against `schema`.
+    """Check an XML document against its DTD, or the labels of a grammar against a DTD.
 
-    `schema` is a DTD, given like any other input. No other file is opened. Raises `Error` if there
-    is no verdict: the input is malformed, or a part of it or of its DTD is not at hand.
+    Parameters
+    ----------
+    source : path, Text, bytes, binary file, Document or Forest
+        The XML document or the grammar, raw or archived.
+    schema : path, Text, bytes or binary file, optional
+        A DTD. It is the external subset if the DOCTYPE names one. Otherwise it replaces the element
+        and attribute declarations of the document. No other file is ever opened.
+    format : str, optional
+        The format of `source`, if it is not to be detected.
+    encoding : str, optional
+        The encoding of `source`, if it is not to be detected.
+
+    Returns
+    -------
+    Validation
+        True if the input is valid, and else its first fault.
+
+    Raises
+    ------
+    Error
+        If there is no verdict: the input is malformed or not XML, a part of it or of its DTD is in
+        another file, or the DTD is too complex.
+
+    Notes
+    -----
+    The structure is checked on the grammar, in time linear in its rules. Of an archive's values,
+    only those that the DTD constrains are decoded.
+
+    Examples
+    --------
+    >>> import fslp
+    >>> dtd = fslp.Text("<!ELEMENT list (item+)> <!ELEMENT item (#PCDATA)>")
+    >>> bool(fslp.validate(fslp.Text("<list><item>tea</item></list>"), schema=dtd))
+    True
+    >>> fslp.validate(fslp.Text("<list/>"), schema=dtd).cause
+    'found the end of <list>; expected <item>'
     """
     file = name_of(source)
     with blame(file):
