@@ -10,8 +10,8 @@ from benchmarks.measuring import FSLP, Section, Target, measure, seconds, table
 from fslp.compressors.optimal import optimal
 from fslp.compressors.repair import repair
 from fslp.equality.canonical import canonical_form, equal_marked
+from fslp.equality.difference import first_difference
 from fslp.equality.digest import forest_digest
-from fslp.equality.divergence import first_divergence
 from fslp.equality.laws import Laws
 from fslp.equality.marking import apply_laws
 from fslp.equality.standard_rules import standard_rules
@@ -171,7 +171,7 @@ def _chain(rules: int) -> str:
         "canonical form with `--set`": lambda: canonical_form(tree, laws=Laws(set="d")),
         "equality by fingerprint": partial(decide, exact=False),
         "equality by recompression": partial(decide, exact=True),
-        "first difference": lambda: first_divergence(tree, twin),
+        "first difference": lambda: first_difference(tree, twin),
         "digest": lambda: forest_digest(tree),
         "rules for `canon`": lambda: standard_rules(tree),
         "forest automaton": lambda: automaton.accepts(tree),

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.forests import chain, expand, forests, from_plain
 
+from fslp.equality.difference import Difference, first_difference
 from fslp.equality.digest import forest_digest
-from fslp.equality.divergence import Divergence, first_divergence
 from fslp.equality.standard_rules import standard_rules, standard_text
 from fslp.grammar.fcns import Tslp
 from fslp.grammar.forest import Forest, forest_of
@@ -62,9 +62,9 @@ def places(trees, path="", depth=1):
 
 
 @given(forests("ab1", context=True), forests("ab1", 6), forests("ab1", 6))
-def test_first_divergence_is_that_of_the_expansion(context, old, new):
+def test_first_difference_is_that_of_the_expansion(context, old, new):
     old, new = context @ old, context @ new
-    found = first_divergence(old, new)
+    found = first_difference(old, new)
     sides = [[*places(expand(forest)), (0, "", "")] for forest in (old, new)]
     if sides[0] == sides[1]:
         assert found is None
@@ -79,21 +79,21 @@ def test_first_divergence_is_that_of_the_expansion(context, old, new):
 @pytest.mark.parametrize(
     ("old", "new", "expected"),
     [
-        ("a", "a b(c) d", Divergence(2, 1, "/b[1]", None, "b(c)")),
+        ("a", "a b(c) d", Difference(2, 1, "/b[1]", None, "b(c)")),
         (
             f"f(a^{2**70} a)",
             f"f(a^{2**70} b(c^99))",
-            Divergence(2**70 + 2, 2, f"/f[1]/a[{2**70 + 1}]", "a", f"b({'c ' * 30}..."),
+            Difference(2**70 + 2, 2, f"/f[1]/a[{2**70 + 1}]", "a", f"b({'c ' * 30}..."),
         ),
-        (f"f(_)^{2**70}<a>", f"f(_)^{2**70}<>", Divergence(2**70 + 1, 2**70 + 1, None, "a", None)),
+        (f"f(_)^{2**70}<a>", f"f(_)^{2**70}<>", Difference(2**70 + 1, 2**70 + 1, None, "a", None)),
     ],
 )
 def test_descriptions(old, new, expected):
-    assert first_divergence(Forest.parse(old), Forest.parse(new)) == expected
+    assert first_difference(Forest.parse(old), Forest.parse(new)) == expected
 
 
 def test_deep_grammars():
     deep, short = chain(3000), Forest.parse("a(_)^3000<>")
     assert forest_digest(deep) == forest_digest(short)
     assert [*standard_text(deep)] == [*standard_text(short)]
-    assert first_divergence(deep, chain(3001)).depth == 3001
+    assert first_difference(deep, chain(3001)).depth == 3001

@@ -10,8 +10,8 @@ from fslp.errors import Error
 from fslp.grammar import regular
 from fslp.grammar.automata import ForestAutomaton, Run
 from fslp.grammar.forest import forest_of, rules_of
+from fslp.grammar.rejection import first_rejection
 from fslp.grammar.rules import Builder
-from fslp.grammar.stops import first_stop
 
 STATES = "pqr"
 
@@ -99,8 +99,8 @@ def test_runs_agree_with_the_expanded_forest(definition, samples):
     for forest in samples:
         expected = naive_stop(rules, top, expand(forest))
         assert automaton.accepts(forest) == (expected is None)
-        stop = first_stop(Run(automaton._table, rules_of(forest)))
-        assert (stop and stop[:3]) == expected
+        rejection = first_rejection(Run(automaton._table, rules_of(forest)))
+        assert (rejection and rejection[:3]) == expected
 
 
 @given(forests())
@@ -137,13 +137,13 @@ def test_a_stop_far_down_is_found_without_expansion():
     spine = builder.fill(builder.power(level, 2**80), broken)
     forest = forest_of(builder.finish(builder.fill(builder.fill(spine, spine), builder.EMPTY)))
     automaton = ForestAutomaton([("a", "a", "a? b"), ("b", "b", "")], accept="a")
-    stop = first_stop(Run(automaton._table, rules_of(forest)))
-    assert (stop.node, stop.at_end, stop.expected) == (2**81 + 2, False, ["a", "b"])
+    rejection = first_rejection(Run(automaton._table, rules_of(forest)))
+    assert (rejection.node, rejection.at_end, rejection.expected) == (2**81 + 2, False, ["a", "b"])
 
 
 def test_nothing_recurses():
     automaton = ForestAutomaton([("a", "a", "(" * 5000 + "a" + ")" * 5000)], accept="a")
-    assert first_stop(Run(automaton._table, rules_of(chain(100_000))))[:2] == (99_999, True)
+    assert first_rejection(Run(automaton._table, rules_of(chain(100_000))))[:2] == (99_999, True)
 
 
 @pytest.mark.parametrize(

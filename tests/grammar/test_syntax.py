@@ -1,3 +1,6 @@
+import re
+from unittest.mock import patch
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -53,6 +56,8 @@ def test_meaning(text, term):
         ("S = A<a>\nA = f(_ _)", "line 2, column 10: two holes"),
         ("S = A<a>\nA = f", "line 1, column 8: only a context can be filled"),
         ("S = a(_)", "line 1, column 5: the start must be a forest"),
+        ("S = A A\nA = B B\nB = C C\nC = D D\nD = a\nE = a\nE = a", "line 7, column 1: E is"),
+        ("S = H H\nA = B B\nB = C C\nC = D D\nD = a\nH = _", "line 1, column 7: two holes"),
         ("S = a\nS = b", "line 2, column 1: S is already defined on line 1"),
         ("S = a\nb c", "line 2, column 1: expected a rule"),
         ("s = a", "line 1, column 1: a variable starts with a capital"),
@@ -112,6 +117,28 @@ def test_what_is_written_is_read_back(forest):
 def test_contexts_are_read_back(context):
     assert expand(Forest.parse(context.to_slp())) == expand(context)
     assert expand(Forest.parse(context.to_term())) == expand(context)
+
+
+BODIES = ["X X", "X, X", "f(X)", '"F #"(X) # X', "X", "g(X a^2 h(X))", "C<X>", "(X _)^2<b X>", "()"]
+
+
+@given(st.lists(st.sampled_from(BODIES), min_size=1, max_size=3), st.randoms(use_true_random=True))
+def test_lines_with_one_template_mean_what_each_means_alone(bodies, random):
+    terms = {"C": "(c(_ d))", "A0": "a"}
+    lines = [f"{name} = {term}" for name, term in terms.items()]
+    for number in range(1, 12):
+        first, *rest = random.choice(bodies).split("X")
+        operands = [random.choice([*terms][1:6]) for _ in rest]
+        body = first + "".join(map(str.__add__, operands, rest))
+        term = re.sub(r"\b(?:C|[AÉ]\d+)", lambda name: f", ({terms[name[0]]})", body)
+        name = f"{random.choice('AÉ')}{number}"
+        terms[name] = parse(term).to_term()
+        lines.append(f"{name} = {body}")
+    random.shuffle(lines)
+    names = [*terms][1:]
+    text = "\n".join([f"S = {' '.join(names)}", *lines])
+    with patch.object(syntax, "_CHUNK", random.choice([0, 30, 1000])):
+        assert expand(parse(text)) == sum((expand(parse(terms[name])) for name in names), ())
 
 
 def test_deep_text():

@@ -4,7 +4,7 @@ from fslp.compare.changes import Change, Place, Value
 from fslp.compare.plan import Plan
 from fslp.compare.result import Diff
 from fslp.equality.canonical import canonical_forms, equal_marked
-from fslp.equality.divergence import first_divergence
+from fslp.equality.difference import first_difference
 from fslp.equality.marking import apply_laws
 from fslp.grammar.forest import Forest
 from fslp.grammar.integers import digits
@@ -26,7 +26,7 @@ def diff_grammars(
     marked = apply_laws([old, new], plan.laws, plan.matched)
     if equal_marked(marked, exact=exact):
         return Diff([], names, grammars=True)
-    first = first_divergence(*canonical_forms(marked))
+    first = first_difference(*canonical_forms(marked))
     assert first, "fingerprints never tell equal forests apart"
     path = first.path or f"/descendant::*[{digits(first.preorder)}]"
     place = Place(None, path, path)

@@ -1,10 +1,10 @@
 """Nondeterministic forest automata, run on the rules of a grammar (corollary:forest_automaton).
 
-A run is a fold. The value of a forest is the relation "reading me can lead from this place to that
-one" (see transitions.py). A context has exactly one hole, so it maps unions to unions, and five
-relations describe it. Nothing is determinised: a rule costs a few products of relations.
-Equal relations are one object and products are remembered, so on a real document, where few
-distinct ones arise, a rule costs one look-up.
+A run is a fold. The value of a forest is the relation that holds between two horizontal states
+(see transitions.py) if reading the forest can lead from the first to the second. A context has
+exactly one hole, so it maps unions to unions, and five relations describe it. Nothing is
+determinised: a rule costs a few products of relations. Equal relations are one object and products
+are remembered. So on a real document, where few distinct ones arise, a rule costs one look-up.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from fslp.errors import Error
 from fslp.grammar import regular
 from fslp.grammar.forest import Forest, rules_of
 from fslp.grammar.rules import Rules
-from fslp.grammar.transitions import LabelTest, Row, Rule, Table, TooLarge
+from fslp.grammar.transitions import LabelRule, LabelTest, Row, TooLarge, Transitions
 
 _COST_OF_A_ROW = 10  # to keep it, counted in pairs handled
 _NOTHING: frozenset[int] = frozenset()
@@ -64,7 +64,7 @@ class ForestAutomaton:
             for item in row.expression:
                 if isinstance(item, str) and item not in states:
                     raise Error(f"no rule gives the state '{item}'")
-        self._table = Table(parsed, top)
+        self._table = Transitions(parsed, top)
 
     def accepts(self, forest: Forest) -> bool:
         """Tell whether a forest is in the set, without expanding it (corollary:forest_automaton).
@@ -97,7 +97,7 @@ class ForestAutomaton:
 
 
 class Relation:
-    """A relation on places or on states. A run has one object for equal ones."""
+    """A relation on horizontal states or on states. A run has one object for equal ones."""
 
     __slots__ = ("function", "is_diagonal", "rows")
 
@@ -114,7 +114,7 @@ class _Spine(NamedTuple):
     """The part of a context from the root above its hole down to the hole."""
 
     lift: Relation  # from states of the hole's parent to the states that they allow the root
-    rules: tuple[Rule, ...]  # for the label of the hole's parent
+    rules: tuple[LabelRule, ...]  # for the label of the hole's parent
     left: Relation  # the hole's siblings
     right: Relation
 
@@ -134,12 +134,12 @@ class Run:
     """A table evaluated on the rules of a forest.
 
     `rename` gives the label that the table is to see for each of the forest's. Handling more than
-    `limit` pairs of places raises `TooLarge`.
+    `limit` pairs of horizontal states raises `TooLarge`.
     """
 
     def __init__(
         self,
-        table: Table,
+        table: Transitions,
         forest: Rules,
         *,
         rename: Callable[[str], str] = str,
@@ -207,19 +207,19 @@ class Run:
         """The value of one tree that can have these states."""
         rows: dict[int, frozenset[int]] = {}
         for state in (*states, regular.ANY) if states else ():
-            for place, targets in self.table.reads.get(state, {}).items():
-                rows[place] = rows.get(place, _NOTHING).union(targets)
-                self._spend(len(rows[place]))
+            for source, targets in self.table.reads.get(state, {}).items():
+                rows[source] = rows.get(source, _NOTHING).union(targets)
+                self._spend(len(rows[source]))
         return self.relation(rows)
 
-    def _states(self, rules: tuple[Rule, ...], *children: Relation) -> frozenset[int]:
+    def _states(self, rules: tuple[LabelRule, ...], *children: Relation) -> frozenset[int]:
         """The states that `rules` allow a node, given the values of its children in pieces."""
         states = []
         for state, start in rules:
-            places: Set[int] = {start}
+            reached: Set[int] = {start}
             for piece in children:
-                places = self.image(piece, places)
-            if not self.table.finals.isdisjoint(places):
+                reached = self.image(piece, reached)
+            if not self.table.finals.isdisjoint(reached):
                 states.append(state)
         return frozenset(states)
 

@@ -130,7 +130,7 @@ class Cursor(Generic[F]):
         >>> Forest.parse("a(b c)").cursor().first_child().label
         'b'
         """
-        return self.child(0) if self.size > 1 else None
+        return self.seek(self.preorder + 1) if self.size > 1 else None
 
     def next_sibling(self) -> Self | None:
         """Move to the node on the right.

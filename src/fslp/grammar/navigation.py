@@ -14,9 +14,9 @@ from fslp.grammar.rules import Builder, Op, Rules
 
 NONE = -1
 
-# What a hole is filled with: a rule, what fills the hole of that in turn, and three sums over both.
-# They are the weight that steers the descent, the nodes, and the roots.
-_Filler = tuple[int, "_Filler | None", int, int, int]
+# A rule, what fills its hole if it has one, and three sums over both: the weight that steers the
+# descent, the nodes, and the roots.
+_Filled = tuple[int, "_Filled | None", int, int, int]
 
 
 class Node(NamedTuple):
@@ -27,7 +27,7 @@ class Node(NamedTuple):
     left_siblings: int
     size: int
     rule: int
-    filler: _Filler | None
+    filler: _Filled | None
 
     def nested_rules(self) -> list[int]:
         """The rules of the subtree. Each but the first fills the hole of the one before it."""
@@ -41,9 +41,13 @@ class Node(NamedTuple):
 class Sums:
     """For each rule, the weight of its nodes, and where its hole is in terms of that weight.
 
-    `weights` has one entry for each label. A row of `table` holds the weight of all nodes, of the
-    roots, of the nodes before the hole (NONE if there is no hole), of the nodes before the hole's
-    parent (NONE if there is no such parent), and of the siblings to the left of the hole.
+    `weights` has one entry for each label. A row of `table` holds five weights:
+
+        nodes    all nodes
+        roots    the roots
+        before   the nodes before the hole, or NONE if there is no hole
+        parent   the nodes before the hole's parent, or NONE if it has no parent
+        left     the siblings to the left of the hole
     """
 
     def __init__(self, rules: Rules, weights: Sequence[int]) -> None:
@@ -55,14 +59,14 @@ class Sums:
                 table.append((0, 0, 0 if op == Op.HOLE else NONE, NONE, 0))
                 continue
             nodes, roots, before, parent, left = table[second]
-            # Each operation puts its second operand somewhere. These tell where, as for a hole.
+            # Each operation puts its second operand into some context. These describe that one.
             if op == Op.NODE:
                 outer_nodes = outer_roots = outer_before = weights[first]
                 outer_parent = outer_left = 0
             else:
                 outer_nodes, outer_roots, outer_before, outer_parent, outer_left = table[first]
             if op == Op.CONCAT:
-                if before == NONE:
+                if before == NONE:  # Any hole is in the first operand, and stays where it is.
                     nodes, roots = outer_nodes + nodes, outer_roots + roots
                     table.append((nodes, roots, outer_before, outer_parent, outer_left))
                     continue
@@ -141,60 +145,64 @@ class Navigator:
         `measuring` weights.
         """
         ops, firsts, seconds = self.rules.ops, self.rules.firsts, self.rules.seconds
+        steering_table, measuring_table = steering.table, measuring.table
 
-        def steer(rule: int, filler: _Filler | None) -> tuple[int, int]:
-            """The weight of a filled rule, and the weight before its filler if that counts."""
-            nodes, roots, before, hole_parent, left = steering.table[rule]
-            if not filler or before == NONE or (only_roots and hole_parent != NONE):
-                return roots if only_roots else nodes, NONE
-            return (roots + filler[2], left) if only_roots else (nodes + filler[2], before)
-
-        def filled(rule: int, filler: _Filler | None) -> _Filler:
-            nodes, roots, before, hole_parent, _ = measuring.table[rule]
-            weight, _ = steer(rule, filler)
+        def filled(rule: int, filler: _Filled | None) -> _Filled:
+            """The sums over a rule together with what fills its hole."""
+            weight = steering_table[rule][1 if only_roots else 0]
+            nodes, roots, before, hole_parent, _ = measuring_table[rule]
             if not filler or before == NONE:
                 return rule, None, weight, nodes, roots
-            roots += filler[4] if hole_parent == NONE else 0
-            return rule, filler, weight, nodes + filler[3], roots
+            _, _, inner_weight, inner_nodes, inner_roots = filler
+            if hole_parent != NONE:
+                inner_roots, inner_weight = 0, 0 if only_roots else inner_weight
+            return rule, filler, weight + inner_weight, nodes + inner_nodes, roots + inner_roots
 
-        # An entry is one occurrence of a rule: the rule, its filler, the steering weight before
-        # it, and the preorder number, parent and left siblings of its first node.
-        filler: _Filler | None = None
+        # An occurrence of a rule is the rule, its filler, the steering weight before it, and the
+        # preorder number, the parent and the left siblings of its first node. The loop goes down
+        # into the part that holds `index`, and leaves the occurrences after that one in `later`.
+        filler: _Filled | None = None
         if below is None:
-            pending = [(self.rules.start, filler, 0, 0, NONE, 0)]
+            later = [(self.rules.start, filler, 0, 0, NONE, 0)]
         else:
             for rule in reversed(below.nested_rules()[1:]):
                 filler = filled(rule, filler)
-            pending = [(seconds[below.rule], filler, 0, below.preorder + 1, below.preorder, 0)]
-        while pending:
-            occurrence = rule, filler, skipped, start, parent, left = pending.pop()
-            weight, before_filler = steer(rule, filler)
-            if index >= skipped + weight:
-                continue
-            if filler and 0 <= before_filler <= index - skipped < before_filler + filler[2]:
-                # Jump straight into the hole, since the way there can be exponentially long.
-                _, _, before, hole_parent, hole_left = measuring.table[rule]
-                if hole_parent != NONE:
-                    parent, left = start + hole_parent, 0
-                inside = skipped + before_filler, start + before, parent, left + hole_left
-                pending += occurrence, (filler[0], filler[1], *inside)
-                continue
-            op, first, second = ops[rule], firsts[rule], seconds[rule]
-            if op == Op.FILL:
-                pending.append((first, filled(second, filler), skipped, start, parent, left))
-            elif op == Op.CONCAT:
-                _, _, weight, nodes, roots = filled(first, filler)
-                pending.append(
-                    (second, filler, skipped + weight, start + nodes, parent, left + roots)
-                )
-                if index < skipped + weight:
-                    pending.append((first, filler, skipped, start, parent, left))
-            else:
-                own = steering.weights[first]
-                if own and index == skipped:
-                    _, filler, _, size, _ = filled(rule, filler)
-                    yield Node(start, parent, left, size, rule, filler)
-                    index += 1
-                if not only_roots:
-                    next_start = start + measuring.weights[first]
-                    pending.append((second, filler, skipped + own, next_start, start, 0))
+            later = [(seconds[below.rule], filler, 0, below.preorder + 1, below.preorder, 0)]
+        while later:
+            rule, filler, skipped, start, parent, left = later.pop()
+            part = filled(rule, filler)
+            while index < skipped + part[2]:
+                rule, filler, _, size, _ = part
+                if filler:
+                    # Jump straight into the hole, since the way there can be exponentially long.
+                    offset = steering_table[rule][4 if only_roots else 2]
+                    _, _, before, hole_parent, hole_left = measuring_table[rule]
+                    is_counted = not only_roots or hole_parent == NONE
+                    if is_counted and 0 <= index - skipped - offset < filler[2]:
+                        later.append((rule, filler, skipped, start, parent, left))
+                        if hole_parent != NONE:
+                            parent, left = start + hole_parent, 0
+                        part, skipped = filler, skipped + offset
+                        start, left = start + before, left + hole_left
+                        continue
+                op, first, second = ops[rule], firsts[rule], seconds[rule]
+                if op == Op.CONCAT:
+                    part = _, _, weight, nodes, roots = filled(first, filler)
+                    if index < skipped + weight:
+                        later.append(
+                            (second, filler, skipped + weight, start + nodes, parent, left + roots)
+                        )
+                    else:
+                        part, skipped = filled(second, filler), skipped + weight
+                        start, left = start + nodes, left + roots
+                elif op == Op.FILL:
+                    part = filled(first, filled(second, filler))
+                else:
+                    own = steering.weights[first]
+                    if own and index == skipped:
+                        yield Node(start, parent, left, size, rule, filler)
+                        index += 1
+                    if only_roots:
+                        break
+                    part, skipped = filled(second, filler), skipped + own
+                    start, parent, left = start + measuring.weights[first], start, 0

@@ -147,10 +147,13 @@ class StringProgram(Generic[L]):
         if number := self._pair_numbers.get(pair):
             return number
         length = lengths[left] + lengths[right]
-        with _ADDING:
+        _ADDING.acquire()  # A `with` statement would take twice as long, and this is hot.
+        try:
             number = len(lengths)
             self._halves.append(pair)
             lengths.append(length)
+        finally:
+            _ADDING.release()
         return self._pair_numbers.setdefault(pair, number)
 
     def join(self, strings: Iterable[int]) -> int:

@@ -138,8 +138,9 @@ class _Reader:
         if self._mentions:
             line = next(line for line, it in enumerate(self._templates) if it.variables)
             raise self._fault_of_variable("undefined variable {}", line, self._mentions[0])
+        lines = [template.tokens for template in self._templates if template.tokens]
         try:
-            return self._algebra.read(_tokens(self._text), [])
+            return self._algebra.read(lines[0] if len(lines) == 1 else _tokens(self._text), [])
         except TokenError as error:
             raise self._fault(error.cause, 0, error.position) from None
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Set
 from fslp.formats.labels import BLANK, COMMENT, TEXT
 from fslp.grammar import regular
 from fslp.grammar.regular import SEQUENCE, STAR
-from fslp.grammar.transitions import Row, Table, TooLarge
+from fslp.grammar.transitions import Row, TooLarge, Transitions
 from fslp.schema.dtd import ANY, EMPTY, PCDATA, REQUIRED, Dtd, Element
 
 ANY_ELEMENT = "#element"
@@ -25,7 +25,7 @@ _LEAF = Row(((SEQUENCE, 0),))
 
 def compile_dtd(
     dtd: Dtd, labels: Set[str], *, is_document: bool, allow_text: bool = False
-) -> Table:
+) -> Transitions:
     """The automaton for forests that have only these `labels`.
 
     A document has one root and the attributes that are declared. Another forest may have any. With
@@ -64,12 +64,12 @@ def compile_dtd(
             rules.append((ANY_ELEMENT, name, row))
 
     top = (ANY_ELEMENT, STAR) if any_root else (dtd.root,)
-    return Table(rules, Row(top, (COMMENT,)), limit=MOST_TRANSITIONS)
+    return Transitions(rules, Row(top, (COMMENT,)), limit=MOST_TRANSITIONS)
 
 
 def required_attributes(dtd: Dtd, element: str) -> Iterator[str]:
     for name, attribute in dtd.attributes.get(element, {}).items():
-        out_of_reach = dtd.standalone and attribute.place.external
+        out_of_reach = dtd.standalone and attribute.location.external
         if attribute.mode == REQUIRED or (out_of_reach and attribute.default is not None):
             yield name
 
@@ -83,6 +83,6 @@ def _content(dtd: Dtd, element: Element, allow_text: bool) -> Row:
         names = element.model.strip("()*").replace(PCDATA, TEXT)
         return Row(regular.parse(f"({names})*"), (BLANK, COMMENT))
     spaces: tuple[str, ...] = (BLANK, TEXT) if allow_text else (BLANK,)
-    if dtd.standalone and element.place.external:
+    if dtd.standalone and element.location.external:
         spaces = ()
     return Row(regular.parse(element.model), (*spaces, COMMENT))

@@ -19,7 +19,7 @@ _NAME = f"[{_NAME_START}][-.0-9\xb7\u0300-\u036f\u203f\u2040{_NAME_START}]*"
 _ascii_name = re.compile(r"[:A-Z_a-z][-.:\w]*").fullmatch
 
 
-class Place:
+class Location:
     """Where a declaration stands."""
 
     def __init__(self, file: str, line: int, *, external: bool) -> None:
@@ -29,14 +29,14 @@ class Place:
 class Invalid(Error):
     """A DTD that is well-formed but breaks a validity constraint."""
 
-    def __init__(self, cause: str, place: Place) -> None:
-        super().__init__(cause, file=place.file, line=place.line)
+    def __init__(self, cause: str, location: Location) -> None:
+        super().__init__(cause, file=location.file, line=location.line)
 
 
 class Element:
-    def __init__(self, model: str, place: Place) -> None:
+    def __init__(self, model: str, location: Location) -> None:
         self.model = model  # as written, without white space
-        self.place = place
+        self.location = location
 
     @property
     def is_mixed(self) -> bool:
@@ -49,13 +49,13 @@ class Element:
 
 class Attribute:
     def __init__(
-        self, type: str, choices: list[str], mode: str, default: str | None, place: Place
+        self, type: str, choices: list[str], mode: str, default: str | None, location: Location
     ) -> None:
         self.type = type  # a keyword such as CDATA or IDREFS, or ENUMERATION
         self.choices = dict.fromkeys(choices)
         self.mode = mode  # REQUIRED, IMPLIED, FIXED, or "" before a plain default
         self.default = default and self.normal(default)
-        self.place = place
+        self.location = location
 
     def normal(self, value: str) -> str:
         """`value` without the spaces that do not count in this type."""
@@ -77,7 +77,7 @@ class Dtd:
         self.elements: dict[str, Element] = {}
         self.attributes: dict[str, dict[str, Attribute]] = {}  # by element, then by name
         self.entities: dict[str, str | None] = {}  # general ones, with their text unless external
-        self.unparsed: dict[str, tuple[str, Place]] = {}  # entities, with their notation
+        self.unparsed: dict[str, tuple[str, Location]] = {}  # entities, with their notation
         self.notations: set[str] = set()
 
     def expectation(self, attribute: Attribute, value: str) -> str | None:
@@ -101,9 +101,9 @@ class Dtd:
 
     def faults(self) -> Iterator[Invalid]:
         """Yield the faults that show only once every declaration is known."""
-        for entity, (notation, place) in self.unparsed.items():
+        for entity, (notation, location) in self.unparsed.items():
             if notation not in self.notations:
-                yield Invalid(f"the notation '{notation}' of '{entity}' is not declared", place)
+                yield Invalid(f"the notation '{notation}' of '{entity}' is not declared", location)
         for element, attributes in self.attributes.items():
             ids = [name for name, attribute in attributes.items() if attribute.type == "ID"]
             for name, attribute in attributes.items():
@@ -112,7 +112,9 @@ class Dtd:
                 else:
                     cause = self._fault_of(attribute, self.elements.get(element))
                 if cause:
-                    yield Invalid(f"the attribute '{name}' of <{element}> {cause}", attribute.place)
+                    yield Invalid(
+                        f"the attribute '{name}' of <{element}> {cause}", attribute.location
+                    )
 
     def _fault_of(self, attribute: Attribute, element: Element | None) -> str:
         if attribute.type == "NOTATION":

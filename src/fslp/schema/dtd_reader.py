@@ -11,7 +11,7 @@ from fslp.errors import Error, blame
 from fslp.io.opening import ByteInput, holds_bytes
 from fslp.io.origins import Text, name_of
 from fslp.io.text import DecodedText
-from fslp.schema.dtd import ENUMERATION, FIXED, Attribute, Dtd, Element, Invalid, Place, repeated
+from fslp.schema.dtd import ENUMERATION, FIXED, Attribute, Dtd, Element, Invalid, Location, repeated
 
 DEEPEST_ENTITY = 100  # expat recurses on entities
 MOST_TOKENS = 1_000_000  # from parameter entities
@@ -45,7 +45,7 @@ class _Reader:
         self._file, self._text, self._external = file, b"", False
         self._tokens: list[str] = []  # of the element or attribute declaration being read
         self._origins: list[int] = []  # of the brackets that are open in it
-        self._start = Place(file, 1, external=False)
+        self._start = Location(file, 1, external=False)
         self._allowance = MOST_TOKENS
         self._heights: dict[str, int] = {}  # of "&name;" and "%name;": how deep entities nest there
         self._users: dict[str, list[str]] = {}
@@ -79,14 +79,14 @@ class _Reader:
                 cause, file=self._file, line=error.lineno, column=error.offset + 1
             ) from None
 
-    def _place(self) -> Place:
-        return Place(self._file, self._parser.CurrentLineNumber, external=self._external)
+    def _location(self) -> Location:
+        return Location(self._file, self._parser.CurrentLineNumber, external=self._external)
 
     def _error(self, cause: str) -> Error:
         return Error(cause, file=self._file, line=self._parser.CurrentLineNumber)
 
-    def _report(self, cause: str, place: Place | None = None) -> None:
-        self.fault = self.fault or Invalid(cause, place or self._place())
+    def _report(self, cause: str, location: Location | None = None) -> None:
+        self.fault = self.fault or Invalid(cause, location or self._location())
 
     # Expat's handlers
 
@@ -139,7 +139,7 @@ class _Reader:
                     self._report(f"the entity {reference} is not declared")
         self._measure(f"{'%' if is_parameter else '&'}{name};", text or "")
         if notation:
-            self.dtd.unparsed[name] = notation, self._place()
+            self.dtd.unparsed[name] = notation, self._location()
         if not is_parameter:
             self.dtd.entities[name] = text
 
@@ -171,9 +171,9 @@ class _Reader:
             raise self._error(f"the entities of the DTD expand to over {MOST_TOKENS:,} tokens")
         if token[0] == "%" and token[-1] == ";":
             # Expat ignores all declarations after this one, so there is no going on.
-            raise self.fault or Invalid(f"the entity {token} is not declared", self._place())
+            raise self.fault or Invalid(f"the entity {token} is not declared", self._location())
         if token in ("<!ELEMENT", "<!ATTLIST"):
-            self._start = self._place()
+            self._start = self._location()
         elif not self._tokens or token.isspace():
             return
         self._tokens.append(token)

@@ -21,10 +21,10 @@ from fslp.schema.respelling import respelled
 from fslp.schema.values import ValueFault, Values
 
 if TYPE_CHECKING:  # a valid input does not wait for these
-    from fslp.grammar.stops import Stop
-    from fslp.schema.faults import Reporter
+    from fslp.grammar.rejection import Rejection
+    from fslp.schema.messages import Reporter
 
-# The pairs of places that a run may handle.
+# The pairs of horizontal states that a run may handle.
 _STEPS, _STEPS_PER_RULE = 10_000_000, 200
 
 
@@ -170,19 +170,19 @@ class _Check:
         values = self._document and Values(self._document, self._dtd, self._names)
         if values and (fault := next(values.unresolved(), None)):
             return self._invalid_value(fault)
-        stop, stray = self._stop(allow_text=False), None
-        if values and stop and self._reporter.name_at(stop.node or 0) == TEXT:
+        rejection, stray = self._rejection(allow_text=False), None
+        if values and rejection and self._reporter.name_at(rejection.node or 0) == TEXT:
             # The shape does not tell white space that comes from a reference from other text.
             stray = next(values.stray_text(), None)
-            if not stray or self._node_of(stray) != stop.node:
-                stop = self._stop(allow_text=True)
-        if stop:
-            return self._invalid(*self._reporter.explain(stop, self._dtd))
+            if not stray or self._node_of(stray) != rejection.node:
+                rejection = self._rejection(allow_text=True)
+        if rejection:
+            return self._invalid(*self._reporter.explain(rejection, self._dtd))
         if values and (fault := stray or next(values.attributes(), None)):
             return self._invalid_value(fault)
         return Validation(file=self._file)
 
-    def _stop(self, *, allow_text: bool) -> Stop | None:
+    def _rejection(self, *, allow_text: bool) -> Rejection | None:
         names, is_document = self._names, self._document is not None
         table = compile_dtd(
             self._dtd, {*names.values()}, is_document=is_document, allow_text=allow_text
@@ -191,13 +191,13 @@ class _Check:
         run = Run(table, self._rules, rename=names.__getitem__, limit=limit)
         if run.accepted:
             return None
-        from fslp.grammar.stops import first_stop
+        from fslp.grammar.rejection import first_rejection
 
-        return first_stop(run)
+        return first_rejection(run)
 
     @cached_property
     def _reporter(self) -> Reporter:
-        from fslp.schema.faults import Reporter
+        from fslp.schema.messages import Reporter
 
         return Reporter(self._rules, self._names, is_document=self._document is not None)
 

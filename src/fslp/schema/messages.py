@@ -7,8 +7,8 @@ from fslp import kinds
 from fslp.formats.labels import BLANK, COMMENT, TEXT, Label
 from fslp.grammar.navigation import Navigator
 from fslp.grammar.node_paths import NodePaths
+from fslp.grammar.rejection import Rejection
 from fslp.grammar.rules import Rules
-from fslp.grammar.stops import Stop
 from fslp.schema.compiler import ANY_ELEMENT, REQUIRED_ATTRIBUTE, required_attributes
 from fslp.schema.dtd import Dtd, either, is_name, quoted
 
@@ -50,33 +50,36 @@ class Reporter:
                 steps.pop()
         return "".join(steps)
 
-    def explain(self, stop: Stop, dtd: Dtd) -> tuple[int, str]:
-        """The node to blame for `stop`, and the cause."""
-        assert stop.node is not None  # the top level cannot end too soon: a document has its root
-        name = self.name_at(stop.node)
+    def explain(self, rejection: Rejection, dtd: Dtd) -> tuple[int, str]:
+        """The node to blame for `rejection`, and the cause."""
+        # The top level cannot end too soon, since every document has a root.
+        assert rejection.node is not None
+        name = self.name_at(rejection.node)
         if self._is_document and name.startswith("@"):
-            return stop.node, self._undeclared_attribute(stop.node, dtd)
-        if any(state and state.startswith(REQUIRED_ATTRIBUTE) for state in stop.expected):
-            return self._missing_attribute(self._owner(stop.read - 1), stop.read, dtd)
+            return rejection.node, self._undeclared_attribute(rejection.node, dtd)
+        if any(state and state.startswith(REQUIRED_ATTRIBUTE) for state in rejection.expected):
+            return self._missing_attribute(self._owner(rejection.read - 1), rejection.read, dtd)
 
-        expected = [_words(state) for state in stop.expected if state]
-        if stop.at_end:
-            return stop.node, f"found the end of {_words(name)}; expected {either(expected)}"
+        expected = [_words(state) for state in rejection.expected if state]
+        if rejection.at_end:
+            return rejection.node, f"found the end of {_words(name)}; expected {either(expected)}"
         found = _words(name)
         if name not in _WORDS and name not in dtd.elements:
             found += ", which is not declared"
-        *above, (_, step) = self._steps_to(stop.node)
-        if stop.may_end and above:
+        *above, (_, step) = self._steps_to(rejection.node)
+        if rejection.may_end and above:
             expected.append(f"the end of {_words(self._names[above[-1][0]])}")
-        elif stop.may_end and step.startswith("/descendant::"):
+        elif rejection.may_end and step.startswith("/descendant::"):
             expected.append("the end of its parent")
-        elif not above and self._is_document and name != dtd.root and dtd.root in stop.expected:
+        elif (
+            not above and self._is_document and name != dtd.root and dtd.root in rejection.expected
+        ):
             expected[0] += ", as the DOCTYPE says"
-        if name in stop.expected:
-            return stop.node, f"found {found}; expected a declaration <!ELEMENT {name} ...>"
-        if name == BLANK and dtd.standalone and any(stop.expected):
+        if name in rejection.expected:
+            return rejection.node, f"found {found}; expected a declaration <!ELEMENT {name} ...>"
+        if name == BLANK and dtd.standalone and any(rejection.expected):
             found += " in a standalone document"
-        return stop.node, f"found {found}; expected {either(expected)}"
+        return rejection.node, f"found {found}; expected {either(expected)}"
 
     def _undeclared_attribute(self, node: int, dtd: Dtd) -> str:
         element = self.name_at(self._owner(node))

@@ -1,4 +1,8 @@
-"""Where a forest automaton gives up, found by one descent through the rules."""
+"""Where a forest automaton rejects a forest.
+
+This walks down the rules as navigation.py does, but cannot use it: the walk is steered by the
+automaton's relations, which do not add up as weights do.
+"""
 
 from collections.abc import Set
 from functools import cache, partial
@@ -6,10 +10,10 @@ from typing import NamedTuple, cast
 
 from fslp.grammar.automata import Relation, Run
 from fslp.grammar.rules import Op
-from fslp.grammar.transitions import Rule, Table
+from fslp.grammar.transitions import LabelRule, Transitions
 
 
-class Stop(NamedTuple):
+class Rejection(NamedTuple):
     """The first point in document order that no run gets past."""
 
     node: int | None  # a preorder number; None for the top level
@@ -19,18 +23,19 @@ class Stop(NamedTuple):
     may_end: bool
 
 
-def first_stop(run: Run) -> Stop | None:
+def first_rejection(run: Run) -> Rejection | None:
     """Why `run` does not accept, or `None` if it does. Costs about as much as the run."""
     if run.accepted:
         return None
     forest, table = run.forest, run.table
     sizes, ranks = forest.sizes(), forest.ranks
     if run.reached:
-        return _stop(table, None, True, sizes[-1], run.reached)
+        return _rejection(table, None, True, sizes[-1], run.reached)
     entries = _entries(run, sizes)
 
-    # No run from `places` gets through `rule`, and `argument`, in its hole, is not to blame.
-    rule, places, read = forest.start, frozenset({table.start}), 0
+    # No run from the horizontal states `reached` gets through `rule`, and the fault does not lie in
+    # `argument`, which fills its hole.
+    rule, reached, read = forest.start, frozenset({table.start}), 0
     argument, argument_size = run.identity, 0
 
     def filled(part: int) -> tuple[Relation, int]:
@@ -42,42 +47,44 @@ def first_stop(run: Run) -> Stop | None:
         value, size = filled(first if op == Op.CONCAT else second)
         match op:
             case Op.CONCAT:
-                if after := run.image(value, places):
-                    rule, places, read = second, after, read + size
+                if after := run.image(value, reached):
+                    rule, reached, read = second, after, read + size
                 else:
                     rule = first
             case Op.FILL:
                 entry, before = entries[first]
-                inside = run.image(entry, places)
+                inside = run.image(entry, reached)
                 if inside and not run.image(value, inside):
-                    rule, places, read = second, inside, read + before
+                    rule, reached, read = second, inside, read + before
                 else:
                     rule, argument, argument_size = first, value, size
             case _:
-                inside = run.image(_descent(run, run.rules(forest.labels[first])), places)
+                inside = run.image(_descent(run, run.rules(forest.labels[first])), reached)
                 if not inside:
-                    return _stop(table, read, False, read, places)
+                    return _rejection(table, read, False, read, reached)
                 if after := run.image(value, inside):
-                    return _stop(table, read, True, read + 1 + size, after)
-                rule, places, read = second, inside, read + 1
+                    return _rejection(table, read, True, read + 1 + size, after)
+                rule, reached, read = second, inside, read + 1
 
 
-def _stop(table: Table, node: int | None, at_end: bool, read: int, places: Set[int]) -> Stop:
-    expected = list(dict.fromkeys(table.expected(places)))
-    return Stop(node, at_end, read, expected, not table.finals.isdisjoint(places))
+def _rejection(
+    table: Transitions, node: int | None, at_end: bool, read: int, reached: Set[int]
+) -> Rejection:
+    expected = list(dict.fromkeys(table.expected(reached)))
+    return Rejection(node, at_end, read, expected, not table.finals.isdisjoint(reached))
 
 
-def _descent(run: Run, rules: tuple[Rule, ...]) -> Relation:
-    """From the place before a node with these rules to the places before its children."""
+def _descent(run: Run, rules: tuple[LabelRule, ...]) -> Relation:
+    """From the horizontal states before a node with these rules to those before its children."""
     rows: dict[int, frozenset[int]] = {}
     for state, start in rules:
-        for place in run.reading(frozenset({state})).rows:
-            rows[place] = rows.get(place, frozenset()) | {start}
+        for source in run.reading(frozenset({state})).rows:
+            rows[source] = rows.get(source, frozenset()) | {start}
     return run.relation(rows)
 
 
 def _entries(run: Run, sizes: list[int]) -> dict[int, tuple[Relation, int]]:
-    """For each context: how places change on the way to its hole, and the nodes on that way."""
+    """For each context: the relation from its start to its hole, and the nodes before the hole."""
     forest, ranks = run.forest, run.forest.ranks
     descent = cache(partial(_descent, run))
     entries: dict[int, tuple[Relation, int]] = {}

@@ -16,7 +16,7 @@ _LONGEST_PATH = 1000
 _LONGEST_TERM = 60
 
 
-class Divergence(NamedTuple):
+class Difference(NamedTuple):
     """The first node in preorder that has another label in the other forest, or is not there."""
 
     preorder: int  # from 1, so `/descendant::*[preorder]` selects it
@@ -26,7 +26,7 @@ class Divergence(NamedTuple):
     new: str | None
 
 
-def first_divergence(old: Forest, new: Forest) -> Divergence | None:
+def first_difference(old: Forest, new: Forest) -> Difference | None:
     """None if the forests are the same. No law applies: give canonical forms for that."""
     program: StringProgram[str] = StringProgram()
     strings = bracket_string(program, rules_of(old)), bracket_string(program, rules_of(new))
@@ -40,7 +40,7 @@ def first_divergence(old: Forest, new: Forest) -> Divergence | None:
     old_term, new_term = (_excerpt(program.letters(rest)) for rest in rests)
     depth = opened - closed + 1
     path = _path(old if old_term else new, opened) if depth <= MOST_STEPS else None
-    return Divergence(opened + 1, depth, path, old_term, new_term)
+    return Difference(opened + 1, depth, path, old_term, new_term)
 
 
 def _excerpt(letters: Iterator[str]) -> str | None:
