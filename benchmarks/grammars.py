@@ -4,38 +4,40 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from random import Random
 
 from benchmarks.inputs import Inputs
 from benchmarks.measuring import FSLP, Section, Target, measure, seconds, table
+from fslp import equal
 from fslp.compressors.optimal import optimal
 from fslp.compressors.repair import repair
-from fslp.equality.canonical import canonical_form, equal_marked
+from fslp.equality.canonical import canonical_form
 from fslp.equality.difference import first_difference
 from fslp.equality.digest import forest_digest
 from fslp.equality.laws import Laws
-from fslp.equality.marking import apply_laws
 from fslp.equality.standard_rules import standard_rules
-from fslp.errors import Error
 from fslp.grammar.automata import ForestAutomaton
 from fslp.grammar.balance import balance
-from fslp.grammar.brackets import MOST_NODES
 from fslp.grammar.fcns import Tslp
 from fslp.grammar.forest import Forest, forest_of, rules_of
 from fslp.grammar.integers import brief
 from fslp.grammar.normal import is_normal_form, normal_form, strong_normal_form
 from fslp.grammar.rules import Builder
 from fslp.grammar.topdag import TopDag
-from fslp.grammar.writing import write_term
 
 LAWS = Laws(associative="e", unordered="d")
-_CHAIN_RULES = 1_000_000
+_MANY_RULES, _SOME_RULES = 1_000_000, 50_000
 _FEW_SECONDS = 3
+# The most time for a million rules, as a multiple of `_split_into_rules` on the same text. Each is
+# a third of what version 1.0 needed.
+_READING, _EQUALITY = 2.0, 4.4
 
 
 def section(inputs: Inputs) -> Section:
     example = _running_example(inputs.scratch)
-    parts = [example.markdown, _aperiodic(inputs.scratch), _expansion(), _chain(_CHAIN_RULES)]
-    return Section("\n\n".join(["## Grammars", *parts]), example.targets)
+    many = _many_rules(_MANY_RULES)
+    parts = [example.markdown, _aperiodic(inputs.scratch), many.markdown, _others(_SOME_RULES)]
+    return Section("\n\n".join(["## Grammars", *parts]), [*example.targets, *many.targets])
 
 
 def nested(n: int) -> str:
@@ -64,10 +66,10 @@ def _fibonacci(n: int, *, mirrored: bool) -> str:
     return "\n".join(rules)
 
 
-def _seconds(work: Callable[[], object]) -> str:
+def _time(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
-    return seconds(time.perf_counter() - start)
+    return time.perf_counter() - start
 
 
 def _time_diff(folder: Path, old: str, new: str, *options: str, status: int) -> float:
@@ -80,7 +82,7 @@ def _time_diff(folder: Path, old: str, new: str, *options: str, status: int) -> 
 def _running_example(folder: Path) -> Section:
     rows, times = [], {}
     laws = "--associative=e", "--unordered=d"
-    for n in 10, 30, 100, 300, 1000:
+    for n in 10, 100, 1000:
         forest = Forest.parse(nested(n))
         times[n] = [
             _time_diff(folder, nested(n), twin, *laws, *route, status=status)
@@ -105,36 +107,15 @@ def _running_example(folder: Path) -> Section:
 
 def _aperiodic(folder: Path) -> str:
     rows = []
-    for n in 30, 100, 300, 1000:
+    for n in 30, 100, 300:
         old, new = _fibonacci(n, mirrored=False), _fibonacci(n, mirrored=True)
         times = [_time_diff(folder, old, new, *route, status=0) for route in ([], ["--exact"])]
-        digest = _seconds(partial(forest_digest, Forest.parse(old)))
+        digest = seconds(_time(partial(forest_digest, Forest.parse(old))))
         rows.append([n, brief(Forest.parse(old).nodes), *map(seconds, times), digest])
     return (
         "That example is periodic, which recompression finds easy. A hard case for it is a row of "
         "leaves that spells a Fibonacci word, cut into rules in two ways:\n\n"
         + table(["n", "Nodes", "`diff -q`", "`diff -q --exact`", "Digest"], rows, left=0)
-    )
-
-
-def _expansion() -> str:
-    def expand(forest: Forest) -> None:
-        for _ in write_term(rules_of(forest)):
-            pass
-
-    rows = []
-    for n in range(4, 100):
-        forest = Forest.parse(nested(n))
-        try:
-            write_term(rules_of(forest))
-        except Error:
-            break
-        if n in (4, 6, 8, 9):
-            rows.append([n, forest.nodes, _seconds(partial(expand, forest))])
-    return (
-        "Expanding the running example to a term takes four times as long with each step of n. "
-        f"From n = {n} on it has more than {MOST_NODES:,} nodes, and is refused.\n\n"
-        + table(["n", "Nodes", "Time"], [*rows, [n, forest.nodes, "refused"]], left=0)
     )
 
 
@@ -150,27 +131,68 @@ def _deep_tree(rules: int, leaf: str) -> Forest:
     return forest_of(builder.finish(builder.fill(context, builder.node(leaf))))
 
 
-def _chain(rules: int) -> str:
+def _split_into_rules(text: str) -> dict[str, list[str]]:
+    """The yardstick: about the least that Python can do to read a grammar."""
+    rules = {}
+    for line in text.splitlines():
+        name, _, body = line.partition(" = ")
+        rules[name] = body.split()
+    return rules
+
+
+def _records(rules: int, order: Random) -> Forest:
+    """A wide tree of small records. `order` shuffles the records and the fields of each."""
+    values, records = Random(0), []
+    for _ in range(rules // 7):
+        fields = [(f"k{key}", f"v{values.randrange(300)}") for key in range(5)]
+        records.append(("d", *order.sample(fields, len(fields))))
+    return Forest.parse(Forest(("d", *order.sample(records, len(records)))).to_slp())
+
+
+def _many_rules(rules: int) -> Section:
     tree, twin = _deep_tree(rules, "b"), _deep_tree(rules, "c")
     text = tree.to_slp()
-    automaton = ForestAutomaton([("any", None, "any*")], accept="any")
 
-    def decide(*, exact: bool) -> None:
-        marked = apply_laws([tree, twin], LAWS, set())
-        assert not equal_marked(marked, exact=exact)
+    def changed(*, exact: bool) -> None:
+        assert not equal(tree, twin, laws=LAWS, exact=exact)
+
+    work: dict[str, tuple[Callable[[], object], float]] = {
+        "read `.slp`": (partial(Forest.parse, text), _READING),
+        "equality by fingerprint": (partial(changed, exact=False), _EQUALITY),
+        "equality by recompression": (partial(changed, exact=True), _EQUALITY),
+    }
+    rows, targets = [], []
+    for name, (task, most) in work.items():
+        yardstick, taken = _time(partial(_split_into_rules, text)), _time(task)
+        rows.append([name, seconds(taken), seconds(yardstick), f"{taken / yardstick:.1f}"])
+        what = f"a million rules, {name}: time / yardstick"
+        targets.append(Target(what, taken / yardstick, at_most=most))
+    introduction = (
+        f"A chain of {tree.rules:,} rules, each using the one before. It is compared under "
+        "`--associative e --unordered d` with a copy whose lowest leaf differs. The yardstick is a "
+        "Python loop that only splits each line of the same text into a dict.\n\n"
+    )
+    return Section(introduction + table(["", "Time", "Yardstick", "Ratio"], rows), targets)
+
+
+def _others(rules: int) -> str:
+    tree, twin = _deep_tree(rules, "b"), _deep_tree(rules, "c")
+    recut = normal_form(tree)
+    records = _records(rules, Random(1)), _records(rules, Random(2))
+    unordered = Laws(unordered="d")
+    automaton = ForestAutomaton([("any", None, "any*")], accept="any")
 
     work: dict[str, Callable[[], object]] = {
         "size and height": lambda: (tree.nodes, tree.height),
         "write `.slp`": tree.to_slp,
-        "read `.slp`": lambda: Forest.parse(text),
         "expand to a term": tree.to_term,
         "normal form, and its check": lambda: is_normal_form(normal_form(tree)),
         "strong normal form": lambda: strong_normal_form(tree),
         "to a top dag and back": lambda: TopDag.from_forest(tree).to_forest(),
         "to a TSLP and back": lambda: Tslp.from_forest(tree).to_forest(),
         "canonical form with `--set`": lambda: canonical_form(tree, laws=Laws(set="d")),
-        "equality by fingerprint": partial(decide, exact=False),
-        "equality by recompression": partial(decide, exact=True),
+        "equality with the same tree in other rules": lambda: equal(tree, recut, laws=LAWS),
+        "equality of shuffled records, with as many rules": lambda: equal(*records, laws=unordered),
         "first difference": lambda: first_difference(tree, twin),
         "digest": lambda: forest_digest(tree),
         "rules for `canon`": lambda: standard_rules(tree),
@@ -179,7 +201,7 @@ def _chain(rules: int) -> str:
         "RePair": lambda: repair(tree),
         "optimal construction": lambda: optimal(tree),
     }
-    rows = [[name, _seconds(task)] for name, task in work.items()]
-    return f"A chain of {tree.rules:,} rules, each using the one before:\n\n" + table(
+    rows = [[name, seconds(_time(task))] for name, task in work.items()]
+    return f"The other algorithms, on such a chain of {tree.rules:,} rules:\n\n" + table(
         ["Algorithm", "Time"], rows
     )

@@ -9,8 +9,7 @@ from __future__ import annotations
 
 import re
 from array import array
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import accumulate, count, islice
 from typing import Any
@@ -19,10 +18,10 @@ from fslp.errors import Error
 from fslp.grammar.bodies import VARIABLE, Algebra, BinaryTerms, Clusters, Terms, TokenError
 from fslp.grammar.rules import Rules
 
-_REST_OF_WORD = r"\w*+(?:[-.:]\w++)*+"
+_WORD = r"\w++(?:[-.:]\w++)*+"
 _STRING = r'"(?:[^"\\\n]++|\\.)*+"'
 # A comment matches with an empty group. A bracket keeps the space before it, see `Terms._close`.
-_TOKEN = re.compile(rf"#.*|(\w{_REST_OF_WORD}|{_STRING}|\s\(|\S)")
+_TOKEN = re.compile(rf"#.*|({_WORD}|{_STRING}|\s\(|\S)")
 _HEADER = re.compile(r"(?:\s++|#.*+)*+(%[^#\n]*)")
 _SYNTAXES: dict[str, Callable[[], Algebra[Any]]] = {"%topdag": Clusters, "%fcns": BinaryTerms}
 
@@ -60,9 +59,14 @@ def _tokens(text: str) -> tuple[str, ...]:
 
 def _split_at_variables(text: str) -> Iterator[tuple[list[str], list[str]]]:
     """Yield the templates of some lines at a time, and the variables that were taken from them."""
-    capitals = "A-Z" if text.isascii() else "A-Z" + "".join(sorted(filter(str.isupper, set(text))))
-    no_variable = rf'(?:[^\w"#]++|[^\W{capitals}]{_REST_OF_WORD}|{_STRING}|#.*+|")*+'
-    split = re.compile(rf"({no_variable})(\w{_REST_OF_WORD})").split
+    # Plain ranges are matched much faster than the classes of Unicode.
+    letter, capital = "A-Za-z0-9_", "A-Z"
+    if not text.isascii():
+        letter, capital = r"\w", capital + "".join(sorted(filter(str.isupper, set(text))))
+    word = _WORD.replace(r"\w", f"[{letter}]")
+    signs = f'[^{letter}"#]*+'
+    no_variable = f'{signs}(?:(?:(?![{capital}]){word}|{_STRING}|#.*+|"){signs})*+'
+    split = re.compile(f"({no_variable})({word})").split
     start = 0
     while start <= len(text):
         end = text.find("\n", start + _CHUNK)
@@ -87,17 +91,17 @@ class _Template:
 
 
 class _Reader:
-    """Reads the rules, each after those that it names. Lines and variables are numbered from 0."""
+    """Reads the rules, each after those that it names. Lines are numbered from 0."""
 
     def __init__(self, text: str, algebra: Algebra[Any]) -> None:
         self._text, self._algebra = text, algebra
-        self._numbers: dict[str, int] = defaultdict(count().__next__)
+        self._numbers: dict[str, int] = {}  # A variable is numbered by its first mention.
         self._templates: list[_Template] = []  # of each line
-        self._mentions = array("I")  # the variables of all lines, in the order written
-        template_of = cache(_Template)
+        self._mentions: list[int] = []  # the variables of all lines, in the order written
+        template_of, mention_numbers = cache(_Template), count()
         for templates, variables in _split_at_variables(text):
             self._templates += map(template_of, templates)
-            self._mentions.extend(map(self._numbers.__getitem__, variables))
+            self._mentions += map(self._numbers.setdefault, variables, mention_numbers)
         # The variables of a line are the mentions from its offset up to that of the next line.
         self._offsets = array("I", accumulate([it.variables for it in self._templates], initial=0))
         self._lines: dict[int, int] = {}  # where each variable is defined, the start first
@@ -145,41 +149,42 @@ class _Reader:
             raise self._fault(error.cause, 0, error.position) from None
 
     def _evaluate_rules(self) -> list[Any]:
-        """Return the value of each variable. One stays on the stack until its operands have one."""
-        lines, templates, offsets = self._lines, self._templates, self._offsets
-        values: list[Any] = [None] * len(self._numbers)
-        value_of, mentions = values.__getitem__, self._mentions
+        """Return the value of each variable. A rule is put back if an operand has none yet."""
+        templates, offsets, mentions = self._templates, self._offsets, self._mentions
+        values: list[Any] = [None] * len(mentions)
+        value_of = values.__getitem__
         begun: set[int] = set()
         # Parents usually come first, so most operands are done by the time that they are needed.
-        waiting = list(lines)
+        waiting = list(self._lines.values())
         while waiting:
-            if values[variable := waiting.pop()] is not None:
+            line = waiting.pop()
+            start = offsets[line]
+            if values[variable := mentions[start]] is not None:
                 continue
-            line = lines[variable]
-            operands = mentions[offsets[line] + 1 : offsets[line + 1]]
+            operands = mentions[start + 1 : offsets[line + 1]]
             if None in (arguments := [*map(value_of, operands)]):
                 begun.add(variable)
                 missing = [operand for operand in operands if values[operand] is None]
-                for operand in missing:
-                    if operand not in lines:
-                        raise self._fault_of_variable("undefined variable {}", line, operand)
-                    if operand in begun:
-                        cause = "cycle: {} is defined in terms of itself"
-                        raise self._fault_of_variable(cause, line, operand)
-                waiting += variable, *reversed(missing)
-                continue
-            try:
-                evaluate = templates[line].evaluate
-                values[variable] = (
-                    evaluate(*arguments) if evaluate else self._parse(line, arguments)
-                )
-            except Error:
-                if evaluate:
+                waiting += line, *reversed([self._line_of(it, line, begun) for it in missing])
+            elif evaluate := templates[line].evaluate:
+                try:
+                    values[variable] = evaluate(*arguments)
+                except Error:
                     self._parse(line, arguments)  # raises it again, with its position
-                raise
+                    raise
+            else:
+                values[variable] = self._parse(line, arguments)
         return values
 
-    def _parse(self, line: int, arguments: list[Any]) -> object:
+    def _line_of(self, operand: int, user: int, begun: set[int]) -> int:
+        """The line that defines an operand, for which the line `user` has to wait."""
+        if operand not in self._lines:
+            raise self._fault_of_variable("undefined variable {}", user, operand)
+        if operand in begun:
+            raise self._fault_of_variable("cycle: {} is defined in terms of itself", user, operand)
+        return self._lines[operand]
+
+    def _parse(self, line: int, arguments: Sequence[Any]) -> object:
         """Read a line token by token. If its template comes again, compile it for next time."""
         template = self._templates[line]
         body = template.tokens[2:]
@@ -193,7 +198,7 @@ class _Reader:
         return value
 
     def _name(self, variable: int) -> str:
-        return next(islice(self._numbers, variable, None))
+        return next(name for name, number in self._numbers.items() if number == variable)
 
     def _fault_of_variable(self, cause: str, line: int, variable: int) -> Error:
         name, first = self._name(variable), 2 if self._lines else 0
