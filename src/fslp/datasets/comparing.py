@@ -1,24 +1,31 @@
 """Comparing two datasets as multisets of records."""
 
-import os
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 
-from fslp.compare.changes import Diff, Place
+from fslp.compare.changes import Place
 from fslp.compare.differ import Differ
 from fslp.compare.plan import RECORD, Keys, Plan
+from fslp.compare.result import Diff
 from fslp.compare.sides import Side, steps
 from fslp.compare.tolerance import Tolerance
-from fslp.datasets import pieces
-from fslp.datasets.shards import Dataset, dataset_name
-from fslp.datasets.survey import Survey, surveyed
-from fslp.datasets.work import PRIME, Extract, Job, extract, unmatched
+from fslp.datasets.job import Job, new_job
+from fslp.datasets.partitions import first_partition
+from fslp.datasets.pieces import Piece
+from fslp.datasets.scan import Scan, scanned
+from fslp.datasets.shards import Dataset
+from fslp.datasets.tasks import Extract, Summary, extract
 from fslp.equality.laws import IDEMPOTENT, UNORDERED, Laws
+from fslp.errors import Error, warn
 from fslp.native.compare import Node, Tape
+from fslp.native.records import unmatched
 
+Wanted = Mapping[int, Sequence[int]]  # for some pieces, the numbers of some of their records
+
+_PRIME = 2**127 - 1  # keyed digests are residues modulo this
 # Under a tolerance, records with an exact twin may have to give it up. That is tried up to here.
 _MOST_RECORDS_REMATCHED = 200_000
 
@@ -31,22 +38,60 @@ def equal_records(
     laws: Laws | None = None,
     tolerance: float | Decimal | str | None = None,
     record_path: str | None = None,
+    partitions: bool = False,
     scheduler: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
 ) -> bool:
     """Tell whether two datasets hold the same records, however those are spread over files.
 
-    A dataset is a folder, a glob, a file or a list of these. A record is a line of JSON Lines, an
-    element of a top-level JSON array or a child of an XML root, unless `record_path` names another.
-    `scheduler` is the address of a Dask scheduler to run on.
+    Parameters
+    ----------
+    old, new : path, URL or iterable of these
+        Each is a folder, a glob or a file, or several of them. A URL is opened by fsspec.
+    laws : Laws, optional
+        What does not count within each record. In a JSONPath, `$` is the record. The fields of
+        `Laws` are also taken as keywords.
+    tolerance : number, str or mapping, optional
+        How far apart two numbers may be, as for `equal`.
+    record_path : str, optional
+        The path of the records in each shard. By default a record is a line of JSON Lines, an
+        element of a top-level array, a YAML document or a child of an XML root.
+    partitions : bool
+        Whether folders named `name=value` are fields of each record below them.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on. By default this machine's cores do the work.
+    format, encoding : str, optional
+        Those of every shard. By default they are found for each one.
+
+    Returns
+    -------
+    bool
+        Whether each record occurs equally often on both sides.
+
+    Raises
+    ------
+    Error
+        If a shard cannot be listed or read, a pattern matches nothing, or the cluster fails.
+
+    Notes
+    -----
+    The datasets are read once, in memory that does not grow with them. Each record gets a digest
+    under a random key, and the sums of the digests are compared.
+
+    Examples
+    --------
+    >>> equal_records("monday", "tuesday/*.jsonl")
+    False
+    >>> equal_records("monday", "tuesday/*.jsonl", laws=Laws(ignore="state"))
+    True
     """
-    job = _job(Plan(laws), record_path, format, encoding)
+    job = new_job(Plan(laws), record_path, partitions, format, encoding, keyed=True)
     if tolerance is not None:
         return _diff(old, new, job, tolerance, scheduler).equal
-    with surveyed([old, new], job, scheduler, to_shuffle=False) as survey:
-        verdict = _sums_agree(survey) or (survey.idempotent and not _unmatched(survey))
-    job.plan.warn_of_unmatched()
+    with scanned([old, new], job, scheduler, to_shuffle=False) as scan:
+        verdict = _sums_agree(scan) or (scan.is_set and not _unmatched(scan))
+    _warn_of_what_was_not_compared(scan)
     return verdict
 
 
@@ -59,19 +104,46 @@ def diff_records(
     keys: Keys | None = None,
     tolerance: float | Decimal | str | None = None,
     record_path: str | None = None,
+    partitions: bool = False,
     scheduler: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
 ) -> Diff:
-    """Return the changes between datasets, each with its shard and line. See `equal_records`."""
-    job = _job(Plan(laws, keys), record_path, format, encoding)
+    """Return the changes between the records of two datasets, each with its shard and line.
+
+    Parameters
+    ----------
+    old, new : path, URL or iterable of these
+        Each is a folder, a glob or a file, or several of them.
+    keys : mapping, optional
+        The field, or fields, by which the records at a path are paired. `{"$": "id"}` pairs the
+        dataset's own records. Without a key, records are paired by their content.
+    laws, tolerance, record_path, partitions, scheduler, format, encoding
+        As for `equal_records`.
+
+    Returns
+    -------
+    Diff
+        It has no changes exactly when `equal_records` is true, and gives every report but a patch.
+
+    Raises
+    ------
+    Error
+        If a shard cannot be listed or read, a pattern matches nothing, or the cluster fails.
+
+    Notes
+    -----
+    Equal records cancel by their digests, which take 24 bytes each in a temporary file. Only the
+    others are read again, and memory grows with those.
+
+    Examples
+    --------
+    >>> [change] = diff_records("monday", "tuesday", keys={"$": "id"}).changes
+    >>> change.key, change.path, change.old, change.new, change.new_file, change.new_line
+    (2, '$.state', 'open', 'paid', 'tuesday/part-0.jsonl', 2)
+    """
+    job = new_job(Plan(laws, keys), record_path, partitions, format, encoding, keyed=True)
     return _diff(old, new, job, tolerance, scheduler)
-
-
-def _job(plan: Plan, record_path: str | None, format: str | None, encoding: str | None) -> Job:
-    return Job(
-        plan, record_path, pieces.Reading(format, encoding, pieces.PIECE_BYTES), os.urandom(16)
-    )
 
 
 def _diff(
@@ -81,8 +153,9 @@ def _diff(
     tolerance: float | Decimal | str | None,
     scheduler: str | None,
 ) -> Diff:
-    def compared(wanted: Mapping[int, list[int]]) -> Diff:
-        before, after = (_Gathered(survey, side, name, wanted) for side, name in enumerate(names))
+    def compared(wanted: Wanted) -> Diff:
+        extracts = _extracts(scan, wanted)
+        before, after = (_GatheredRecords(scan, side, extracts) for side in (0, 1))
         near = (
             None
             if tolerance is None
@@ -90,69 +163,101 @@ def _diff(
         )
         return Differ(before, after, job.plan, near).run(known_to_differ=bool(wanted) and not near)
 
-    names = dataset_name(old), dataset_name(new)
-    with surveyed([old, new], job, scheduler, to_shuffle=True) as survey:
-        result = compared({} if _sums_agree(survey) else _unmatched(survey))
-        if result and tolerance is not None and survey.records <= _MOST_RECORDS_REMATCHED:
-            counts = enumerate(summary.records for summary in survey.summaries)
-            result = compared({piece: list(range(count)) for piece, count in counts if count})
-    job.plan.warn_of_unmatched()
+    with scanned([old, new], job, scheduler, to_shuffle=True) as scan:
+        result = compared({} if _sums_agree(scan) else _unmatched(scan))
+        if result and tolerance is not None and scan.records <= _MOST_RECORDS_REMATCHED:
+            counts = enumerate(summary.records for summary in scan.summaries)
+            result = compared({piece: range(count) for piece, count in counts if count})
+    _warn_of_what_was_not_compared(scan)
     return result
 
 
-def _sums_agree(survey: Survey) -> bool:
-    old, new = (sum(survey.summaries[i].sum for i in numbers) for numbers in survey.numbers)
-    return (old - new) % PRIME == 0
+def _sums_agree(scan: Scan) -> bool:
+    old, new = (sum(scan.summaries[i].sum for i in numbers) for numbers in scan.numbers)
+    return (old - new) % _PRIME == 0
 
 
-def _unmatched(survey: Survey) -> dict[int, list[int]]:
-    """The numbers of the records that the other side lacks, by piece."""
-    reduce = partial(unmatched, first_new=survey.numbers[1].start, idempotent=survey.idempotent)
+def _unmatched(scan: Scan) -> Wanted:
+    """Return the records that the other side lacks, given that the sums differ."""
+    reduce = partial(_unmatched_in_bucket, first_new=scan.numbers[1].start, is_set=scan.is_set)
     wanted = defaultdict(list)
-    for piece, number in sorted(survey.shuffle(reduce)):
+    for piece, number in sorted(scan.shuffle(reduce)):
         wanted[piece].append(number)
+    if not (wanted or scan.is_set):
+        raise Error("a shard changed while the datasets were read")
     return wanted
 
 
-class _Gathered(Side):
+def _unmatched_in_bucket(
+    entries: list[bytes], first_new: int, is_set: bool
+) -> list[tuple[int, int]]:
+    """Unlike the native function, this one can be pickled."""
+    return unmatched(entries, first_new, is_set)
+
+
+def _extracts(scan: Scan, wanted: Wanted) -> dict[int, list[Extract]]:
+    requests = [(scan.pieces[i], scan.summaries[i], numbers) for i, numbers in wanted.items()]
+    sizes = [piece.size for piece, _, _ in requests]
+    found = scan.runner.map(partial(_extract_request, job=scan.job), requests, sizes)
+    return dict(zip(wanted, found, strict=True))
+
+
+def _extract_request(request: tuple[Piece, Summary, Sequence[int]], job: Job) -> list[Extract]:
+    return extract(*request, job)
+
+
+def _warn_of_what_was_not_compared(scan: Scan) -> None:
+    scan.job.plan.warn_of_unmatched()
+    if scan.job.partitions and not first_partition(piece.shard for piece in scan.pieces):
+        warn("--partitions finds no name=value folder within either dataset")
+    if scan.job.record_path:
+        return
+    # Files that hold one record each, as their root, would otherwise lose its attributes unseen.
+    old, new = (
+        {text: i for i in reversed(numbers) for text in scan.summaries[i].root_attributes}
+        for numbers in scan.numbers
+    )
+    if one_sided := old.keys() ^ new.keys():
+        text = min(one_sided)
+        warn(
+            f"{scan.pieces[(old | new)[text]].shard.name}: the root's attribute"
+            f" {text.partition('=')[0]} differs, but is in no record; if each root is a record, use"
+            " --record-path '/*'"
+        )
+
+
+class _GatheredRecords(Side):
     """Records from many shards on one tape, each of which still knows where it came from."""
 
-    def __init__(
-        self, survey: Survey, side: int, name: str, wanted: Mapping[int, list[int]]
-    ) -> None:
-        assert survey.job.key
-        super().__init__(Tape(survey.job.key), name, patchable=False)
-        self._job = survey.job
+    def __init__(self, scan: Scan, side: int, extracts: dict[int, list[Extract]]) -> None:
+        """This takes its own pieces out of `extracts`, so that no record is held twice."""
+        assert scan.job.key
+        super().__init__(Tape(scan.job.key), scan.names[side], patchable=False)
+        self._has_record_path = bool(scan.job.record_path)
+        # For each extract: its end on the tape, and its shard, records' path and preceding lines.
         self._ends: list[int] = []
-        self._origins: list[tuple[pieces.Piece, int]] = []  # with the lines before the extract
-        numbers = survey.numbers[side]
-        jobs = {
-            i: (survey.pieces[i], survey.job, wanted[i], survey.summaries[i].landmarks)
-            for i in numbers
-            if i in wanted
-        }
-        extracts: dict[int, list[Extract]] = dict(
-            zip(jobs, survey.runner.map(extract, jobs.values()), strict=True)
-        )
-        lines = defaultdict[str, int](int)
-        for i in numbers:
-            piece = survey.pieces[i]
-            for found in extracts.pop(i, ()):
+        self._origins: list[tuple[str, str, int]] = []
+        lines = Counter[str]()
+        for number in scan.numbers[side]:
+            shard, summary = scan.pieces[number].shard.name, scan.summaries[number]
+            for found in extracts.pop(number, ()):
                 self.tape.paste(found.subtrees, found.spaces)
                 self._ends.append(self.tape.end)
-                self._origins.append((piece, lines[piece.shard] + found.lines_before))
-            lines[piece.shard] += survey.summaries[i].lines
-        self.tape.put_top_over_all(RECORD | UNORDERED | IDEMPOTENT * survey.idempotent)
+                lines_before = lines[shard] + found.lines_before
+                self._origins.append((shard, summary.records_path, lines_before))
+            lines[shard] += summary.lines
+        self.tape.put_top_over_all(RECORD | UNORDERED | IDEMPOTENT * scan.is_set)
 
     def root_place(self, node: Node) -> Place:
-        piece, lines_before = self._origins[bisect_left(self._ends, node.ref)]
+        shard, records_path, lines_before = self._origins[bisect_left(self._ends, node.ref)]
         step, general = steps(node)
-        if piece.layout == pieces.XML:
-            above = "/" if self._job.record_path else "/*"
+        if not records_path.startswith("$"):
+            above = "/" if self._has_record_path else "/*"
             step, general = above + step, above + general
+        elif records_path.endswith("[*]"):
+            step, general = records_path.removesuffix("[*]") + step, records_path
         else:
-            general = self._job.records(piece.layout)
-            step = general.removesuffix("[*]") + step if general.endswith("[*]") else general
+            step = general = records_path
         place = Place(self.top, step, general, node.line + lines_before)
-        place.file, place.line_offset = piece.shard, lines_before
+        place.file, place.line_offset = shard, lines_before
         return place

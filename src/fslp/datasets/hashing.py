@@ -1,14 +1,15 @@
 """One stable digest for a whole dataset."""
 
 import hashlib
+from bisect import bisect_right
 from functools import partial
 
 from fslp.compare.plan import Plan
-from fslp.datasets import pieces
+from fslp.datasets.job import new_job
+from fslp.datasets.scan import scanned
 from fslp.datasets.shards import Dataset
-from fslp.datasets.survey import surveyed
-from fslp.datasets.work import Job, slice_digests
 from fslp.equality.laws import Laws
+from fslp.native.records import STABLE_WIDTH, sorted_digests
 
 _PREFIX = b"fslp records 1\n"
 
@@ -19,38 +20,82 @@ def digest_records(
     *,
     laws: Laws | None = None,
     record_path: str | None = None,
+    partitions: bool = False,
     scheduler: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
 ) -> str:
-    """Return 64 hexadecimal digits that are the same exactly for equal datasets.
+    """Return a digest that is the same exactly for datasets that hold the same records.
 
-    A sum of digests would be cheaper, but without a secret key collisions of sums can be found.
-    So the digests are sorted, in slices; docs/manual/hash.md specifies how.
+    Parameters
+    ----------
+    dataset : path, URL or iterable of these
+        A folder, a glob or a file, or several.
+    laws : Laws, optional
+        What does not count within each record. The fields of `Laws` are also taken as keywords.
+    record_path, partitions, scheduler, format, encoding
+        As for `equal_records`.
+
+    Returns
+    -------
+    str
+        64 hexadecimal digits, the same on every machine and in every release.
+
+    Raises
+    ------
+    Error
+        If a shard cannot be listed or read, or the laws have a tolerance or ask for a subset.
+
+    Notes
+    -----
+    The records' digests are sorted, through a temporary file of 32 bytes for each record. A sum of
+    them would be cheaper, but without a secret key collisions of sums can be found.
+    docs/manual/hash.md specifies the result.
+
+    Examples
+    --------
+    >>> laws = Laws(ignore="state")
+    >>> digest_records("monday", laws=laws) == digest_records("tuesday", laws=laws)
+    True
     """
     plan = Plan(laws)
-    result = digest_records_under(
-        dataset,
-        plan,
-        record_path=record_path,
-        scheduler=scheduler,
-        format=format,
-        encoding=encoding,
+    digest = digest_records_under(
+        dataset, plan, record_path, partitions, scheduler, format, encoding
     )
     plan.warn_of_unmatched()
-    return result
+    return digest
 
 
 def digest_records_under(
     dataset: Dataset,
     plan: Plan,
-    *,
-    record_path: str | None,
-    scheduler: str | None,
-    format: str | None,
-    encoding: str | None,
+    record_path: str | None = None,
+    partitions: bool = False,
+    scheduler: str | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
 ) -> str:
-    job = Job(plan, record_path, pieces.Reading(format, encoding, pieces.PIECE_BYTES), None)
-    with surveyed([dataset], job, scheduler, to_shuffle=True) as survey:
-        slices = survey.shuffle(partial(slice_digests, idempotent=survey.idempotent))
+    """Like `digest_records`, for a caller that uses one plan for several datasets."""
+    job = new_job(plan, record_path, partitions, format, encoding, keyed=False)
+    with scanned([dataset], job, scheduler, to_shuffle=True) as scan:
+        slices = scan.shuffle(partial(_digest_slices, is_set=scan.is_set))
     return hashlib.sha256(_PREFIX + b"".join(digest for _, digest in sorted(slices))).hexdigest()
+
+
+def _digest_slices(entries: list[bytes], is_set: bool) -> list[tuple[int, bytes]]:
+    """Return the number and the digest of each slice of a bucket that has records."""
+    digests = memoryview(sorted_digests(entries, is_set))
+
+    def slice_at(offset: int) -> int:
+        return int.from_bytes(digests[offset : offset + 2]) >> 4
+
+    found = []
+    offsets = range(0, len(digests), STABLE_WIDTH)
+    while offsets:
+        start, number = offsets[0], slice_at(offsets[0])
+        count = bisect_right(offsets, number, key=slice_at)
+        found.append(
+            (number, hashlib.sha256(digests[start : start + STABLE_WIDTH * count]).digest())
+        )
+        offsets = offsets[count:]
+    return found

@@ -4,93 +4,127 @@ import os
 import tempfile
 import threading
 from array import array
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-from typing import Any, BinaryIO, TypeVar
+from typing import IO, TypeVar
 
+from fslp.datasets import tasks
+from fslp.datasets.job import Job
 from fslp.datasets.pieces import Piece
-from fslp.datasets.work import Batch, Job, Run, Summary, slice_range, summarise
+from fslp.datasets.shuffle import Batch, Reduce, split_evenly
 from fslp.errors import Error, blame
 from fslp.io.opening import ByteInput
 from fslp.native.records import SLICES
+from fslp.threads import thread_count
 
+Item = TypeVar("Item")
 T = TypeVar("T")
 
+_RECORDS_PER_BUCKET = 1 << 20
 _OFFSET_BYTES = 8
 
 
-class Local:
-    def __init__(self) -> None:
-        affinity = getattr(os, "sched_getaffinity", None)
-        self.workers = len(affinity(0)) if affinity else os.cpu_count() or 1
-        self._pool = ThreadPoolExecutor(self.workers)
-        self._closing = False
-        self._lock = threading.Lock()
-        self._spill: BinaryIO | None = None
-        self._spilled: list[tuple[int, int, int]] = []  # piece, first record, place in the spill
-        self._spill_name = f"the temporary file in {tempfile.gettempdir()} (see TMPDIR)"
+class LocalRunner:
+    def __init__(self, job: Job) -> None:
+        self.job = job._replace(poll=self._poll)
+        self._threads = thread_count()
+        self._pool = ThreadPoolExecutor(self._threads)
+        self._is_closing = False
+        self._spill: _Spill | None = None
 
     def close(self) -> None:
-        self._closing = True
+        self._is_closing = True
         self._pool.shutdown(cancel_futures=True)
         if self._spill:
             self._spill.close()
 
-    def adapt(self, job: Job) -> Job:
-        return job._replace(poll=self._poll)
-
-    def map(self, function: Callable[..., T], arguments: Iterable[tuple[Any, ...]]) -> list[T]:
-        return list(self._pool.map(lambda given: function(*given), arguments))
-
-    def summarise(self, pieces: Sequence[Piece], job: Job, *, to_shuffle: bool) -> list[Summary]:
-        def summary(number: int, piece: Piece) -> Summary:
-            if piece.span and ByteInput.observer:  # a whole shard reports its own progress
-                ByteInput.observer(piece.shard, piece.span[0], None)
-            try:
-                return summarise(piece, job, partial(self._keep, number) if to_shuffle else None)
-            finally:
-                if ByteInput.observer:
-                    ByteInput.observer(piece.shard, None, None)
-
-        return self.map(summary, enumerate(pieces))
-
-    def shuffle(
-        self,
-        pieces: Sequence[Piece],
-        job: Job,
-        partitions: int,
-        reduce: Callable[[list[Run]], list[T]],
+    def map(
+        self, function: Callable[[Item], T], items: Sequence[Item], sizes: Sequence[int] = ()
     ) -> list[T]:
+        return list(self._pool.map(function, items))
+
+    def summarise(self, pieces: Sequence[Piece], *, to_shuffle: bool) -> list[tasks.Summary]:
+        spill = self._spill = _Spill(self.job.entry_width) if to_shuffle else None
+
+        def summary(piece: Piece) -> tasks.Summary:
+            observer = ByteInput.observer
+            if piece.span and observer:  # a whole shard reports its own progress
+                observer(piece.shard.name, piece.span.start, piece.shard.size)
+            try:
+                return tasks.summarise(piece, self.job, spill.add if spill else None)
+            finally:
+                if observer:
+                    observer(piece.shard.name, None, None)
+
+        return self.map(summary, pieces)
+
+    def shuffle(self, pieces: Sequence[Piece], records: int, reduce: Reduce[T]) -> list[T]:
         if not self._spill:
-            self.summarise(pieces, job, to_shuffle=True)
-        ranges = (slice_range(partition, partitions) for partition in range(partitions))
-        results = self.map(lambda start, end: reduce(self._runs(start, end)), ranges)
+            self.summarise(pieces, to_shuffle=True)
+        spill = self._spill
+        assert spill
+        spill.finish()
+        count = min(SLICES, max(self._threads, records // _RECORDS_PER_BUCKET))
+        buckets = split_evenly(range(SLICES), count)
+        results = self.map(lambda slices: reduce(spill.select(slices)), buckets)
         return [item for result in results for item in result]
 
     def _poll(self) -> None:
-        if self._closing:
+        if self._is_closing:
             raise Error("abandoned")
 
-    def _keep(self, piece: int, batch: Batch) -> None:
-        with self._lock, blame(self._spill_name):
-            self._spill = self._spill or tempfile.TemporaryFile()  # noqa: SIM115 (see close)
-            self._spilled.append((piece, batch.first, self._spill.tell()))
-            self._spill.write(array("Q", batch.offsets))
-            self._spill.write(batch.entries)
-            self._spill.flush()
 
-    def _runs(self, first_slice: int, end_slice: int) -> list[Run]:
-        def read(size: int, place: int) -> bytes:
-            assert self._spill
-            return os.pread(self._spill.fileno(), size, place)
+class _Spill:
+    """Entries from many threads. All but the last batch of them go to a temporary file."""
 
-        runs = []
-        for piece, first, place in self._spilled:
+    def __init__(self, width: int) -> None:
+        self._width = width
+        self._lock = threading.Lock()
+        self._pending: list[bytes] = []
+        self._pending_bytes = 0
+        self._file: IO[bytes] | None = None
+        self._last = Batch.of([], width)
+        self._starts: list[int] = []  # of the batches in the file: offsets first, then entries
+
+    def add(self, entries: bytes) -> None:
+        with self._lock:
+            self._pending.append(entries)
+            self._pending_bytes += len(entries)
+            if self._pending_bytes < tasks.BATCH_BYTES:
+                return
+            parts, self._pending, self._pending_bytes = self._pending, [], 0
+        batch = Batch.of(parts, self._width)
+        with self._lock, _blame_temporary_file():
+            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
+            self._starts.append(self._file.seek(0, os.SEEK_END))
+            self._file.write(array("Q", batch.offsets))
+            self._file.write(batch.entries)
+            self._file.flush()
+
+    def finish(self) -> None:
+        self._last = Batch.of(self._pending, self._width)
+
+    def select(self, slices: range) -> list[bytes]:
+        parts = [self._last.select(slices)]
+        for batch in self._starts:
             start, end = (
-                array("Q", read(_OFFSET_BYTES, place + _OFFSET_BYTES * number))[0]
-                for number in (first_slice, end_slice)
+                array("Q", self._read(batch + _OFFSET_BYTES * number, _OFFSET_BYTES))[0]
+                for number in (slices.start, slices.stop)
             )
-            entries = read(end - start, place + _OFFSET_BYTES * (SLICES + 1) + start)
-            runs.append(Run(piece, first, entries))
-        return runs
+            parts.append(self._read(batch + _OFFSET_BYTES * (SLICES + 1) + start, end - start))
+        return parts
+
+    def close(self) -> None:
+        if self._file:
+            with _blame_temporary_file():
+                self._file.close()
+
+    def _read(self, offset: int, size: int) -> bytes:
+        assert self._file
+        with self._lock, _blame_temporary_file():
+            self._file.seek(offset)
+            return self._file.read(size)
+
+
+def _blame_temporary_file() -> blame:
+    return blame(f"the temporary file in {tempfile.gettempdir()} (see TMPDIR)")

@@ -1,152 +1,168 @@
-"""Finding a dataset's files. Whatever cannot be listed is an error, never a smaller dataset."""
+"""Finding the files of a dataset. A file that might hold records is never left out in silence."""
 
 import os
 import re
-import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
-from typing import Any, BinaryIO
+from typing import NamedTuple
 
-from fslp.errors import Error, blame, warn
+from fslp.datasets.storage import CHANGED, Entry, LocalStorage, Storage
+from fslp.errors import Error, warn
+from fslp.io.opening import PACKED_EXTENSIONS
 
 Location = str | os.PathLike[str]
 Dataset = Location | Iterable[Location]
 
 _WILDCARD = re.compile(r"[*?[]")
-_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*(://|::)")
-_DATA = re.compile(r"\.(xml|json|jsonl|ndjson|fslp)(\.|$)", re.IGNORECASE)
-_COPY = re.compile(r"\.(fslp|gz|bz2|xz|zst)$")
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+._-]*(://|::)")
+# What Hadoop, Spark, git and macOS keep beside the data. Other hidden names get a warning.
+_BOOKKEEPING = re.compile(
+    r"_SUCCESS|_(common_|spark_)?metadata|_temporary|_logs|_(started|committed)_\w+|\..*\.crc"
+    r"|\.(spark|hive)-staging.*|\.git(keep|ignore|attributes)?|\.DS_Store|\._.*|__MACOSX"
+)
+_FOLDER_MARKER = "_$folder$"  # ends the name of the object by which Hadoop marks a folder in S3
 
 
-def dataset_name(dataset: Dataset) -> str:
-    return ", ".join(_locations(dataset))
+class Shard(NamedTuple):
+    """One file of a dataset."""
+
+    name: str  # as messages call it
+    storage: Storage
+    path: str
+    size: int | None
+    folders: tuple[str, ...]  # those on its path that may name partitions
 
 
-def find_shards(dataset: Dataset) -> list[str]:
-    """Return the files that folders, globs and plain paths stand for, each once."""
-    shards: dict[str, None] = {}
-    for location in _locations(dataset):
-        tree = _Remote(location) if _URL.match(location) else _Local(location)
-        found = [tree.address(path) for start in _matches(tree) for path in _files(tree, start)]
-        if not found:
+class Listing(NamedTuple):
+    """A dataset, once its files are found."""
+
+    name: str
+    shards: list[Shard]
+
+
+def list_datasets(datasets: Sequence[Dataset]) -> list[Listing]:
+    """Find the files that each dataset's folders, globs and plain paths stand for."""
+    connections = None
+
+    def storage_of(location: str) -> Storage:
+        nonlocal connections
+        if not location:
+            raise Error("the path of a dataset is empty")
+        if not _URL.match(location) or os.path.lexists(location):
+            return LocalStorage(location)
+        from fslp.datasets import remote
+
+        connections = connections or remote.Connections()
+        return remote.storage_at(location, connections)
+
+    listings = []
+    for dataset in datasets:
+        given = [dataset] if isinstance(dataset, str | bytes | os.PathLike) else dataset
+        locations = [os.fsdecode(location) for location in given]
+        if not locations:
+            raise Error("a dataset needs at least one path")
+        finder = _Finder(is_list=given is dataset)
+        for location in locations:
+            finder.add(location, storage_of(location))
+        finder.warn()
+        listings.append(Listing(", ".join(locations), list(finder.shards.values())))
+    return listings
+
+
+class _Finder:
+    """Gathers the shards of one dataset, each once."""
+
+    def __init__(self, *, is_list: bool) -> None:
+        self.shards: dict[str, Shard] = {}
+        self._is_list = is_list
+        self._skipped: dict[str, None] = {}
+        self._names_by_identity: dict[object, str] = {}
+        self._twins: list[tuple[str, str]] = []
+
+    def add(self, location: str, storage: Storage) -> None:
+        base, matches = self._expand_glob(storage)
+        files = [file for top in matches for file in self._walk(storage, top) if not file.is_folder]
+        if not files:
+            self.warn()
             raise Error("no data file matches", file=location)
-        shards |= dict.fromkeys(found)
-    if not shards:
-        raise Error("a dataset needs at least one path")
-    for shard in shards:
-        if (original := _COPY.sub("", shard)) != shard and original in shards:
-            warn(f"{shard} and {original} both count, though one looks like a copy of the other")
-            break
-    return list(shards)
+        for file in files:
+            # A list often comes from a glob of the caller's, whose fixed start we do not know.
+            below = file.path if self._is_list else file.path[len(base) :]
+            folders = tuple(below.replace(os.sep, "/").split("/")[:-1])
+            name = storage.name_of(file.path)
+            self.shards[name] = Shard(name, storage, file.path, file.size, folders)
+            if file.identity and file.size:
+                first = self._names_by_identity.setdefault(file.identity, name)
+                if first != name:
+                    self._twins.append((name, first))
 
+    def warn(self) -> None:
+        if self._skipped:
+            first, *others = self._skipped
+            more = f", and so are {len(others):,} more" if others else ""
+            warn(f"{first} is skipped, because its name starts with '.' or '_'{more}")
+        for name in self.shards:
+            original, extension = os.path.splitext(name)
+            if extension in (".fslp", *PACKED_EXTENSIONS) and original in self.shards:
+                self._twins.append((name, original))
+        for copy, original in self._twins[:1]:
+            warn(f"{copy} and {original} both count, though one looks like a copy of the other")
 
-def open_shard(shard: str) -> BinaryIO:
-    if not _URL.match(shard):
-        return open(shard, "rb")
-    remote = _Remote(shard)
-    file: BinaryIO = remote.system.open(remote.path, "rb")
-    return file
+    def _expand_glob(self, storage: Storage) -> tuple[str, list[Entry]]:
+        """Return the fixed start of the storage's root, and what the root matches.
 
-
-def is_local(shard: str) -> bool:
-    return not _URL.match(shard)
-
-
-class _Local:
-    def __init__(self, path: str) -> None:
-        self.path = path
-
-    def address(self, path: str) -> str:
-        return path
-
-    def exists(self, path: str) -> bool:
-        return os.path.lexists(path)
-
-    def is_folder(self, path: str) -> bool:
-        mode = os.stat(path or ".").st_mode
-        if not (stat.S_ISDIR(mode) or stat.S_ISREG(mode)):
-            raise Error("a shard is read more than once, so it must be a regular file")
-        return stat.S_ISDIR(mode)
-
-    def names(self, folder: str) -> list[str]:
-        return os.listdir(folder or ".")
-
-
-class _Remote(_Local):
-    def __init__(self, url: str) -> None:
-        try:
-            import fsspec
-
-            self.system: Any
-            self.system, self.path = fsspec.core.url_to_fs(url)
-        except (ImportError, ValueError) as error:
-            raise Error(f"{error}; URLs need the extra fslp[dask]", file=url) from None
-
-    def address(self, path: str) -> str:
-        return str(self.system.unstrip_protocol(path))
-
-    def exists(self, path: str) -> bool:
-        return bool(self.system.exists(path))
-
-    def is_folder(self, path: str) -> bool:
-        return bool(self.system.info(path)["type"] == "directory")
-
-    def names(self, folder: str) -> list[str]:
-        paths = (path.rstrip("/") for path in self.system.ls(folder, detail=False))
-        return [os.path.basename(path) for path in paths if path != folder.rstrip("/")]
-
-
-def _locations(dataset: Dataset) -> list[str]:
-    several = [dataset] if isinstance(dataset, str | os.PathLike) else dataset
-    return [os.fspath(location) for location in several]
-
-
-def _matches(tree: _Local) -> list[str]:
-    """Expand a glob. The standard library's passes over folders that it cannot read."""
-    parts = tree.path.split("/")
-    if tree.exists(tree.path) or not _WILDCARD.search(tree.path):
-        return [tree.path]
-    fixed = next(i for i, part in enumerate(parts) if _WILDCARD.search(part))
-    paths = ["/".join([*parts[:fixed], ""]) if fixed else ""]
-    paths = [path for path in paths if not path or tree.exists(path)]
-    for part in filter(None, parts[fixed:]):
-        folders = [path for path in paths if _is_folder(tree, path)]
-        if part == "**":
-            paths = [path for top in folders for path, folder in _walk(tree, top) if folder]
+        The standard library's glob would pass over folders that it cannot read.
+        """
+        root = storage.root
+        if (found := storage.lookup(root)) or not _WILDCARD.search(root):
+            return root, found
+        parts = root.split("/")
+        # A name that exists stands for itself, even if it has brackets.
+        for fixed, part in enumerate(parts):
+            if _WILDCARD.search(part) and not storage.lookup("/".join(parts[: fixed + 1])):
+                break
         else:
-            paths = [path for folder in folders for path in _entries(tree, folder, part)]
-    return paths
+            return root, []
+        base = "/".join(parts[:fixed]) or ("/" if fixed else "")
+        found = storage.lookup(base)
+        for part in filter(None, parts[fixed:]):
+            folders = [entry for entry in found if entry.is_folder]
+            if part in (".", ".."):  # no listing has these
+                found = [e for top in folders for e in storage.lookup(f"{top.path}/{part}")]
+            elif part == "**":
+                below = (entry for top in folders for entry in self._walk(storage, top))
+                found = [entry for entry in below if entry.is_folder]
+            else:
+                found = [e for top in folders for e in self._children(storage, top.path, part)]
+        return base, found
+
+    def _walk(self, storage: Storage, top: Entry) -> Iterator[Entry]:
+        """A circle of links ends in the system's error about too many of them."""
+        pending = [top]
+        while pending:
+            yield (entry := pending.pop())
+            if entry.is_folder:
+                pending += reversed(self._children(storage, entry.path, None))
+
+    def _children(self, storage: Storage, folder: str, pattern: str | None) -> list[Entry]:
+        """Return those that match `pattern`, or all, without the hidden ones."""
+        entries = []
+        for name, path in sorted(storage.children(folder, recursive=pattern is None)):
+            if name.endswith(_FOLDER_MARKER) or (pattern and not fnmatchcase(name, pattern)):
+                continue
+            if _is_hidden(name) and not (pattern and pattern[0] == name[0]):
+                if not _BOOKKEEPING.fullmatch(name):
+                    self._skipped[storage.name_of(path)] = None
+            elif found := storage.lookup(path):
+                entries += found
+            else:
+                raise Error(CHANGED, file=storage.name_of(path))
+        return entries
 
 
-def _files(tree: _Local, start: str) -> Iterator[str]:
-    return (path for path, folder in _walk(tree, start) if not folder)
+def _is_hidden(name: str) -> bool:
+    """As in Hadoop, names that start with "." or "_" are not data, unless they name a partition.
 
-
-def _walk(tree: _Local, start: str) -> Iterator[tuple[str, bool]]:
-    """A circle of links ends in the system's error about too many of them."""
-    pending = [start]
-    while pending:
-        path = pending.pop()
-        folder = _is_folder(tree, path)
-        yield path, folder
-        if folder:
-            pending += reversed(_entries(tree, path, "*"))
-
-
-def _is_folder(tree: _Local, path: str) -> bool:
-    with blame(tree.address(path)):
-        return tree.is_folder(path)
-
-
-def _entries(tree: _Local, folder: str, pattern: str) -> list[str]:
-    """As in Hadoop, names that start with "." or "_" are not data, unless they name a partition."""
-    with blame(tree.address(folder)):
-        names = sorted(name for name in tree.names(folder) if fnmatchcase(name, pattern))
-    paths = []
-    for name in names:
-        path = os.path.join(folder, name)
-        if name[0] not in "._" or name[0] == pattern[0] or (name[0] == "_" and "=" in name):
-            paths.append(path)
-        elif name[0] == "_" and _DATA.search(name):
-            warn(f"{tree.address(path)} is skipped, because its name starts with '_'")
-    return paths
+    A tar file or an object store can list a folder called ".".
+    """
+    return (name[0] == "." and name not in (".", "..")) or (name[0] == "_" and "=" not in name)

@@ -1,31 +1,47 @@
 from collections.abc import Sequence
 
 from fslp.native.digest import Tree
+from fslp.native.stream import Sink
 
 SLICES: int
+KEYED_WIDTH: int
+STABLE_WIDTH: int
 
 class RecordCutter(Tree):
     count: int
-    roots: int
-    idempotent: bool
+    count_in_sets: int
+    count_of_arrays: int
+    expects_one_array: bool
+    root_attributes: list[str]
     def __init__(self, tree: Tree, numbers: Sequence[int], /) -> None: ...
 
 class StableRecords:
     cutter: RecordCutter
     pending: int
     sum: tuple[int, int]
-    def discard(self) -> None: ...
-    def take(self) -> tuple[bytes, list[int]]: ...
+    def take(self) -> bytes: ...
 
 class KeyedRecords:
     cutter: RecordCutter
     pending: int
     sum: tuple[int, int]
-    def __init__(self, key: bytes, /) -> None: ...
-    def discard(self) -> None: ...
-    def take(self) -> tuple[bytes, list[int]]: ...
+    def __init__(self, key: bytes, piece: int, /) -> None: ...
+    def take(self) -> bytes: ...
 
+class RecordStarts(Tree): ...
+
+class FieldAdder(Sink):
+    def __init__(
+        self,
+        fields: Sequence[tuple[bytes, int, bytes]],
+        finder: Sink,
+        starts: RecordStarts,
+        next: Sink,
+        /,
+    ) -> None: ...
+
+def sort_by_slice(entries: Sequence[bytes], width: int, /) -> tuple[bytes, bytes]: ...
 def unmatched(
-    runs: Sequence[bytes], first_of_b: int, idempotent: bool, /
+    entries: Sequence[bytes], first_new: int, is_set: bool, /
 ) -> list[tuple[int, int]]: ...
-def sorted_digests(digests: bytes, idempotent: bool, /) -> bytes: ...
+def sorted_digests(entries: Sequence[bytes], is_set: bool, /) -> bytes: ...

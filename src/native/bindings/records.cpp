@@ -1,29 +1,40 @@
 // fslp.native.records: the digests of records, and the records that have no match.
+#include "datasets/records.hpp"
+
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "bindings/keys.hpp"
 #include "bindings/support.hpp"
-#include "datasets/records.hpp"
+#include "datasets/partitions.hpp"
+#include "datasets/shuffle.hpp"
 #include "digest/sha256.hpp"
 
 namespace fslp {
 namespace {
 
-// Gathers the digests of a document's records.
+// Gathers an entry of datasets/shuffle.hpp for each record of one piece.
 template <class Fold>
 struct RecordDigests {
   template <class... Key>
-  explicit RecordDigests(Key... key) : fold(key...) {}
+  explicit RecordDigests(uint64_t piece_number, Key... key) : fold(key...), piece(piece_number) {}
+
+  void add_latest() {
+    auto digest = fold.latest();
+    entries.append(raw(digest));
+    if constexpr (std::is_same_v<Fold, KeyedFold>) {
+      if (cutter.count >> kRecordBits) throw Error("this has too many records; split it");
+      entries.append(raw(piece << kRecordBits | (cutter.count - 1)));
+      sum = plus(sum, digest);
+    }
+  }
+
   Fold fold;
-  std::string digests;
+  uint64_t piece;
+  std::string entries;
   Digest sum = 0;
-  RecordCutter cutter{fold, [](uint64_t) { return true; },
-                      [this] {
-                        auto digest = fold.latest();
-                        digests.append(raw(digest));
-                        if constexpr (std::is_same_v<Fold, KeyedFold>) sum = plus(sum, digest);
-                      }};
+  RecordCutter cutter{fold, [](uint64_t) { return true; }, [this] { add_latest(); }};
 };
 
 template <class Fold>
@@ -31,25 +42,17 @@ auto bind_record_digests(nb::module_& module, const char* name) {
   using Self = RecordDigests<Fold>;
   return nb::class_<Self>(module, name)
       .def_ro("cutter", &Self::cutter)
-      .def_prop_ro("pending", [](Self& self) { return self.digests.size(); })
+      .def_prop_ro("pending", [](Self& self) { return self.entries.size(); })
       .def_prop_ro(
           "sum", [](Self& self) { return std::pair(uint64_t(self.sum >> 64), uint64_t(self.sum)); })
-      .def("discard", [](Self& self) { self.digests.clear(); })
       .def("take", [](Self& self) {
-        std::vector<uint64_t> offsets;
-        std::string entries;
-        {
-          nb::gil_scoped_release release;
-          entries = sliced(self.digests, sizeof self.fold.latest(), std::is_same_v<Fold, KeyedFold>,
-                           offsets);
-          self.digests.clear();
-        }
-        return std::pair(to_bytes(entries), offsets);
+        nb::bytes entries = to_bytes(self.entries);
+        self.entries.clear();
+        return entries;
       });
 }
 
 void bind_records(nb::module_& module) {
-  module.attr("SLICES") = kSlices;
   nb::class_<RecordCutter, Tree>(module, "RecordCutter")
       .def(
           "__init__",
@@ -61,22 +64,63 @@ void bind_records(nb::module_& module) {
           },
           nb::keep_alive<1, 2>())
       .def_ro("count", &RecordCutter::count)
-      .def_ro("roots", &RecordCutter::roots)
-      .def_ro("idempotent", &RecordCutter::idempotent);
-  bind_record_digests<StableFold>(module, "StableRecords").def(nb::init<>());
-  bind_record_digests<KeyedFold>(module, "KeyedRecords")
-      .def("__init__", [](RecordDigests<KeyedFold>* self, const nb::bytes& key) {
-        new (self) RecordDigests<KeyedFold>(key_of(key));
+      .def_ro("count_in_sets", &RecordCutter::count_in_sets)
+      .def_ro("count_of_arrays", &RecordCutter::count_of_arrays)
+      .def_rw("expects_one_array", &RecordCutter::expects_one_array)
+      .def_prop_ro("root_attributes", [](RecordCutter& self) {
+        nb::list attributes;
+        for (const std::string& text : self.root_attributes) attributes.append(to_str(text));
+        return attributes;
       });
-  module.def("unmatched",
-             [](const std::vector<nb::bytes>& runs, size_t first_of_b, bool idempotent) {
-               std::vector<std::string_view> views;
-               for (const nb::bytes& run : runs) views.push_back(view(run));
-               nb::gil_scoped_release release;
-               return unmatched(views, first_of_b, idempotent);
-             });
-  module.def("sorted_digests", [](const nb::bytes& digests, bool idempotent) {
-    return to_bytes(sorted_digests(view(digests), idempotent));
+  bind_record_digests<StableFold>(module, "StableRecords")
+      .def("__init__",
+           [](RecordDigests<StableFold>* self) { new (self) RecordDigests<StableFold>(0); });
+  bind_record_digests<KeyedFold>(module, "KeyedRecords")
+      .def("__init__", [](RecordDigests<KeyedFold>* self, const nb::bytes& key, uint64_t piece) {
+        new (self) RecordDigests<KeyedFold>(piece, key_of(key));
+      });
+}
+
+void bind_partitions(nb::module_& module) {
+  using Fields = std::vector<std::tuple<nb::bytes, int, nb::bytes>>;
+  nb::class_<RecordStarts, Tree>(module, "RecordStarts").def(nb::init<>());
+  nb::class_<FieldAdder, Sink>(module, "FieldAdder")
+      .def(
+          "__init__",
+          [](FieldAdder* self, const Fields& given, Sink& finder, RecordStarts& starts,
+             Sink& next) {
+            std::vector<PartitionField> fields;
+            for (auto& [name, kind, text] : given) {
+              fields.push_back({std::string(view(name)), Kind(kind), std::string(view(text))});
+            }
+            new (self) FieldAdder(std::move(fields), finder, starts, next);
+          },
+          nb::keep_alive<1, 3>(), nb::keep_alive<1, 4>(), nb::keep_alive<1, 5>());
+}
+
+Entries views(const std::vector<nb::bytes>& parts) {
+  Entries entries;
+  for (const nb::bytes& part : parts) entries.push_back(view(part));
+  return entries;
+}
+
+void bind_shuffle(nb::module_& module) {
+  using Parts = std::vector<nb::bytes>;
+  module.attr("SLICES") = kSlices;
+  module.attr("KEYED_WIDTH") = kKeyedWidth;
+  module.attr("STABLE_WIDTH") = kStableWidth;
+  module.def("sort_by_slice", [](const Parts& parts, size_t width) {
+    std::vector<uint64_t> offsets;
+    std::string sorted =
+        unlocked([&, entries = views(parts)] { return sort_by_slice(entries, width, offsets); });
+    return std::pair(to_bytes(sorted), pack(offsets));
+  });
+  module.def("unmatched", [](const Parts& parts, uint64_t first_new, bool is_set) {
+    return unlocked([&, entries = views(parts)] { return unmatched(entries, first_new, is_set); });
+  });
+  module.def("sorted_digests", [](const Parts& parts, bool is_set) {
+    return to_bytes(
+        unlocked([&, entries = views(parts)] { return sorted_digests(entries, is_set); }));
   });
 }
 
@@ -86,6 +130,8 @@ NB_MODULE(records, module) {
   translate_errors();
   import_module("fslp.native.digest");
   bind_records(module);
+  bind_partitions(module);
+  bind_shuffle(module);
 }
 
 }  // namespace fslp

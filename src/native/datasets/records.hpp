@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/error.hpp"
 #include "core/text.hpp"
 #include "equality/tree.hpp"
 
@@ -43,16 +44,36 @@ class RecordCutter final : public Tree {
     if (depth_ && passing_) tree_.omit(item);
   }
 
-  uint64_t count = 0, roots = 0;
-  bool idempotent = false;  // a law says that repeated records count once
+  uint64_t count = 0, count_of_arrays = 0;
+  uint64_t count_in_sets = 0;  // the records of which a law says that repeats count once
+  std::vector<std::string> root_attributes;  // they belong to no record
+
+  // The records' path may have been chosen on the guess that the document is one array. The first
+  // root that disproves it ends the reading with an error, and clears this flag.
+  bool expects_one_array = false;
 
  private:
   bool begins_record(const Item& item) {
-    roots += around_.size() == 1;
-    if (!(item.marks & kRecord) || around_.empty() || item.kind == Kind::Attribute) return false;
-    idempotent |= bool((around_.back() | around_.front()) & kIdempotent);
+    if (around_.size() == 1) check_root(item);
+    if (item.kind == Kind::Attribute) {
+      if (around_.size() == 2) note_root_attribute(item);
+      return false;
+    }
+    if (!(item.marks & kRecord) || around_.empty()) return false;
+    count_in_sets += bool((around_.back() | around_.front()) & kIdempotent);
+    count_of_arrays += item.kind == Kind::Array;
     passing_ = wanted_(count++);
     return true;
+  }
+
+  void check_root(const Item& item) {
+    if (!expects_one_array || (item.kind == Kind::Array && ++roots_ == 1)) return;
+    expects_one_array = false;
+    throw Error("this starts like one array but has more values; read it with --format jsonl");
+  }
+
+  void note_root_attribute(const Item& item) {
+    root_attributes.emplace_back(item.name).append("=").append(item.value);
   }
 
   Tree& tree_;
@@ -60,23 +81,8 @@ class RecordCutter final : public Tree {
   std::function<void()> completed_;
   std::vector<Marks> around_;  // of the open nodes that are not in a record
   size_t depth_ = 0;           // within a record
+  uint64_t roots_ = 0;
   bool passing_ = false;
 };
-
-// Digests are dealt into this many slices by their first 12 bits.
-inline constexpr size_t kSlices = 4096;
-
-// Sorts digests of `width` bytes by slice, each followed by its position as 4 bytes if `numbered`.
-// `offsets` receives where each slice starts, and the end.
-std::string sliced(std::string_view digests, size_t width, bool numbered,
-                   std::vector<uint64_t>& offsets);
-
-// Takes runs of numbered 16-byte digests, the first `first_of_b` from one dataset and the rest from
-// the other. Returns the run and the number of each record that the other dataset lacks.
-std::vector<std::pair<uint32_t, uint32_t>> unmatched(const std::vector<std::string_view>& runs,
-                                                     size_t first_of_b, bool idempotent);
-
-// Sorts 32-byte digests.
-std::string sorted_digests(std::string_view digests, bool idempotent);
 
 }  // namespace fslp

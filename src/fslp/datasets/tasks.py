@@ -1,0 +1,197 @@
+"""What is done with one piece, alike on local threads and on Dask workers."""
+
+from array import array
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from typing import BinaryIO, NamedTuple
+
+from fslp.datasets.job import EACH_ELEMENT, EACH_VALUE, Job, Pipeline
+from fslp.datasets.pieces import (
+    Piece,
+    Span,
+    chunks_of,
+    is_worth_splitting,
+    open_file,
+    open_text,
+    span_of,
+)
+from fslp.datasets.storage import CHANGED
+from fslp.document.inputs import Input
+from fslp.errors import Error
+from fslp.native import records as native
+from fslp.native.compare import Tape
+
+BATCH_BYTES = 1 << 23  # of digests that are held before they are passed on
+
+Keep = Callable[[bytes], object]  # takes entries, as in src/native/datasets/shuffle.hpp
+
+
+class Summary(NamedTuple):
+    """What the first pass finds in a piece."""
+
+    records: int = 0
+    records_in_sets: int = 0
+    arrays: int = 0  # the records that are arrays
+    sum: int = 0  # of the keyed digests
+    records_path: str = EACH_VALUE
+    findings: list[int] | None = None  # which rules have matched, for `Plan.note`
+    root_attributes: Sequence[str] = ()
+    # The rest is set if the piece was read as a span.
+    span: Span | None = None
+    lines: int = 0
+    # Three numbers for each chunk: its offset, and the records and lines before it in the span.
+    landmarks: Sequence[int] = ()
+
+
+class Extract(NamedTuple):
+    """Some records of a piece, as they go on a tape."""
+
+    subtrees: bytes
+    spaces: dict[int, str]
+    lines_before: int
+
+
+def summarise(piece: Piece, job: Job, keep: Keep | None = None) -> Summary:
+    """Digest the records of a piece, and give the digests to `keep`."""
+    shard, span = piece.shard, piece.span
+    with open_file(shard, job.options, ends=[span.end] if span else ()) as file:
+        if not span and is_worth_splitting(shard, 4 * job.options.chunk_bytes, job.options):
+            # A span has landmarks, so that a few of its records can be found again quickly.
+            with open_text(file, shard, job.options) as source:
+                span = span_of(source, shard) if source else None
+        if span:
+            return _Digester(piece, job, job.records_path(span.format), keep).read_span(file, span)
+        return _summarise_whole(file, piece, job, keep)
+
+
+def _summarise_whole(file: BinaryIO, piece: Piece, job: Job, keep: Keep | None) -> Summary:
+    """If the records may be the elements of one array, try that first. Most texts that are no
+    such array show it at their first character."""
+    with open_text(file, piece.shard, job.options) as source:
+        if source is None:
+            return Summary()
+        digester = _Digester(piece, job, job.records_path(source.format), keep)
+        if digester.records_path != EACH_ELEMENT or job.record_path:
+            return digester.read_input(source)
+        digester.cutter.expects_one_array = True
+        try:
+            return digester.read_input(source)
+        except Error:
+            if digester.cutter.expects_one_array or digester.has_passed_on:
+                raise
+    with open_text(file, piece.shard, job.options) as source:
+        if source is None:
+            raise Error(CHANGED)
+        return _Digester(piece, job, EACH_VALUE, keep).read_input(source)
+
+
+class _Digester:
+    def __init__(self, piece: Piece, job: Job, records_path: str, keep: Keep | None) -> None:
+        self._job, self._keep = job, keep
+        self.records_path = records_path
+        self.has_passed_on = False
+        self._digests = (
+            native.StableRecords()
+            if job.key is None
+            else native.KeyedRecords(job.key, piece.number)
+        )
+        self.cutter = self._digests.cutter
+        self._pipeline = Pipeline(job, piece.shard, records_path, self.cutter, placed=False)
+
+    def read_input(self, source: Input) -> Summary:
+        source.read_into(self._pipeline.sink, self._between_chunks)
+        return self._summary()
+
+    def read_span(self, file: BinaryIO, span: Span) -> Summary:
+        reader = span.format.reader(self._pipeline.sink)
+        landmarks, lines = array("Q"), 0
+        with chunks_of(file, span, self._job.options.chunk_bytes) as chunks:
+            for offset, chunk in chunks:
+                landmarks.extend((offset, self.cutter.count, lines))
+                reader.feed(chunk)
+                lines = reader.line - 1
+                self._between_chunks()
+            reader.finish()
+        return self._summary()._replace(span=span, lines=lines, landmarks=landmarks)
+
+    def _between_chunks(self) -> None:
+        self._job.check()
+        if self._digests.pending >= BATCH_BYTES:
+            self._pass_on()
+
+    def _pass_on(self) -> None:
+        self.has_passed_on = True
+        entries = self._digests.take()
+        if self._keep and entries:
+            self._keep(entries)
+
+    def _summary(self) -> Summary:
+        self._pass_on()
+        high, low = self._digests.sum
+        return Summary(
+            self.cutter.count,
+            self.cutter.count_in_sets,
+            self.cutter.count_of_arrays,
+            high << 64 | low,
+            self.records_path,
+            self._pipeline.findings,
+            self.cutter.root_attributes,
+        )
+
+
+def extract(piece: Piece, summary: Summary, numbers: Sequence[int], job: Job) -> list[Extract]:
+    """Read the records with these numbers again; of a span, only the chunks that hold them."""
+    if not summary.span:
+        extractor = _Extractor(piece, summary, numbers, job)
+        with (
+            open_file(piece.shard, job.options) as file,
+            open_text(file, piece.shard, job.options) as source,
+        ):
+            if source:
+                source.read_into(extractor.sink, extractor.has_all)
+            return [extractor.result(0)]
+    extracts = []
+    parts = _parts_with(numbers, summary.span, summary.landmarks)
+    with open_file(piece.shard, job.options, ends=[span.end for span, _, _ in parts]) as file:
+        for span, wanted, lines_before in parts:
+            extractor = _Extractor(piece, summary, wanted, job)
+            with chunks_of(file, span, job.options.chunk_bytes) as chunks:
+                span.format.read((chunk for _, chunk in chunks), extractor.sink, extractor.has_all)
+            extracts.append(extractor.result(lines_before))
+    return extracts
+
+
+def _parts_with(
+    numbers: Sequence[int], span: Span, landmarks: Sequence[int]
+) -> list[tuple[Span, list[int], int]]:
+    """Return each run of chunks that hold some of these records, with the numbers of those records
+    within the run, and the lines before it."""
+    offsets, records, lines = [*landmarks[::3], span.end], landmarks[1::3], landmarks[2::3]
+    runs: list[tuple[int, int, list[int]]] = []  # the first and the last chunk, and the numbers
+    for number in numbers:
+        chunk = bisect_right(records, number) - 1
+        first, _, wanted = runs.pop() if runs and runs[-1][1] + 1 >= chunk else (chunk, chunk, [])
+        wanted.append(number - records[first])
+        runs.append((first, chunk, wanted))
+    return [
+        (Span(offsets[first], offsets[last + 1], span.format, True), wanted, lines[first])
+        for first, last, wanted in runs
+    ]
+
+
+class _Extractor:
+    def __init__(self, piece: Piece, summary: Summary, numbers: Sequence[int], job: Job) -> None:
+        assert job.key, "only a comparison looks at records"
+        self._job, self._last = job, numbers[-1]
+        self._tape = Tape(job.key)
+        self._cutter = native.RecordCutter(self._tape, numbers)
+        self.sink = Pipeline(job, piece.shard, summary.records_path, self._cutter, placed=True).sink
+
+    def has_all(self) -> bool:
+        self._job.check()
+        return self._cutter.count > self._last + 1  # the record after the last one has begun
+
+    def result(self, lines_before: int) -> Extract:
+        if self._cutter.count <= self._last:
+            raise Error(CHANGED)
+        return Extract(*self._tape.copy(), lines_before)
