@@ -13,3 +13,5 @@ NUMBER = 9
 TRUE = 10
 FALSE = 11
 NULL = 12
+
+XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"  # that of the prefix "xml"

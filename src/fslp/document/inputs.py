@@ -13,7 +13,9 @@ from fslp.archive import MAGIC
 from fslp.errors import Error, blame
 from fslp.formats.format import Format, Stop, run_until
 from fslp.formats.json import JSON_LINES
-from fslp.formats.table import choose_format, format_named
+from fslp.formats.python import PYTHON, send_value
+from fslp.formats.table import choose_format, format_named, plain_text
+from fslp.formats.xml import XML
 from fslp.io.decoding import UTF8
 from fslp.io.opening import ByteInput, holds_bytes
 from fslp.io.origins import Text, is_document, name_of
@@ -48,25 +50,34 @@ def open_input(
     named = None if format is None else format_named(format)
     name = name or name_of(origin)
     with blame(name):
-        if isinstance(origin, Text):
+        if is_document(origin):
+            document: Any = origin
+            if hasattr(document, "_open"):
+                return cast("Input", document._open(name))
+            origin = document._archive_file()
+        elif isinstance(origin, Text):
             encoding = UTF8
-        elif is_document(origin):
-            origin = cast("Any", origin)._archive_file()
         elif not holds_bytes(origin):
-            from fslp.formats.objects import spelled
+            from fslp.formats.etree import xml_of
 
-            format, origin = spelled(origin)
-            named, encoding = format_named(format), UTF8
+            if (markup := xml_of(origin)) is None:
+                return ValueInput(origin, name, wildcards=bool(wildcards))
+            origin, named, encoding = markup, XML, UTF8
         elif name == os.devnull:
             named = JSON_LINES  # git's name for the absent side of a new or deleted file
         data = ByteInput(origin, name)
         try:
             if is_archive(data):
                 return ArchiveInput(data)
-            return TextInput(data, named, encoding, guess=bool(guess))
+            source = TextInput(data, named, encoding, guess=bool(guess))
         except BaseException:
             data.close()
             raise
+        # A file ends with a line end as a matter of course, but b"ok\n" is not b"ok".
+        is_guessed_row = source.format.is_grammar and not named and isinstance(origin, bytes)
+        if is_guessed_row and re.fullmatch(rb"[^(^=]*\n", cast("bytes", origin)):
+            raise plain_text()
+        return source
 
 
 def is_archive(data: ByteInput) -> bool:
@@ -82,13 +93,13 @@ def is_forest(origin: object) -> TypeGuard[Forest]:
 class Input:
     """An open input: a source of events, and of the text that it was read from."""
 
+    name: str
     format: Format
-    encoding: str
-    bom: bytes
+    encoding = UTF8
+    bom = b""
+    is_plain = False  # the file's own bytes are the UTF-8 text
+    is_pipe = False  # reading may have to wait for another program
     has_wildcards = False  # known once the input has been read
-
-    def __init__(self, data: ByteInput) -> None:
-        self._data, self.name = data, data.name
 
     def __enter__(self) -> Self:
         return self
@@ -97,17 +108,7 @@ class Input:
         self.close()
 
     def close(self) -> None:
-        self._data.close()
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether the file's own bytes are the UTF-8 text."""
-        return False
-
-    @property
-    def is_pipe(self) -> bool:
-        """Whether reading may have to wait for another program."""
-        return not self._data.is_local
+        pass
 
     def feed(self, sink: Sink) -> Iterator[None]:
         """Send the document's events to `sink`, and yield after each part of them."""
@@ -127,7 +128,61 @@ class Input:
         return (text for _, text in self.pieces())
 
 
-class TextInput(Input):
+class ValueInput(Input):
+    """A Python value. It has a text only if JSON can hold it."""
+
+    format = PYTHON
+
+    def __init__(self, value: object, name: str, *, wildcards: bool = False) -> None:
+        self._value, self.name, self._wildcards = value, name, wildcards
+
+    def feed(self, sink: Sink) -> Iterator[None]:
+        with blame(self.name):
+            self.has_wildcards = send_value(self._value, sink, wildcards=self._wildcards)
+        yield from ()
+
+    def pieces(self) -> Iterator[tuple[bytes, bytes]]:
+        return _json_pieces(self)
+
+
+class RecordedInput(Input):
+    """The events that `fslp.load` has kept of an input that an archive cannot hold."""
+
+    def __init__(self, events: bytes, format: Format, name: str) -> None:
+        self._events, self.format, self.name = events, format, name
+
+    def feed(self, sink: Sink) -> Iterator[None]:
+        from fslp.native.values import play
+
+        with blame(self.name):
+            play(self._events, sink)
+        yield from ()
+
+    def pieces(self) -> Iterator[tuple[bytes, bytes]]:
+        return _json_pieces(self)
+
+
+def _json_pieces(source: Input) -> Iterator[tuple[bytes, bytes]]:
+    from fslp.native.values import JsonWriter
+
+    writer = JsonWriter()
+    source.read_into(writer)
+    if writer.lost_types:
+        cause = "JSON cannot hold this value, which has other types or keys that are not strings"
+        raise Error(cause, file=source.name)
+    text = writer.text.removesuffix(b"\n")
+    yield text, text
+
+
+class _FileInput(Input):
+    def __init__(self, data: ByteInput) -> None:
+        self._data, self.name, self.is_pipe = data, data.name, not data.is_local
+
+    def close(self) -> None:
+        self._data.close()
+
+
+class TextInput(_FileInput):
     def __init__(
         self, data: ByteInput, format: Format | None, encoding: str | None, *, guess: bool = True
     ) -> None:
@@ -136,10 +191,7 @@ class TextInput(Input):
         self.encoding, self.bom = text.encoding, text.bom
         self.format = choose_format(text, self.name, format, guess=guess)
         self._latest: deque[bytes] = deque(maxlen=2)  # the chunks that an error can be about
-
-    @property
-    def is_plain(self) -> bool:
-        return not self._data.is_packed and self.encoding == UTF8
+        self.is_plain = not data.is_packed and self.encoding == UTF8
 
     def feed(self, sink: Sink) -> Iterator[None]:
         try:
@@ -157,7 +209,7 @@ class TextInput(Input):
                 yield piece
 
 
-class ArchiveInput(Input):
+class ArchiveInput(_FileInput):
     def __init__(self, data: ByteInput) -> None:
         from fslp.archive.reader import ArchiveReader
 

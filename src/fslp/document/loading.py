@@ -4,7 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fslp.document.inputs import ArchiveInput, Input, is_forest, open_input
+from fslp.document.inputs import (
+    ArchiveInput,
+    Input,
+    RecordedInput,
+    ValueInput,
+    is_forest,
+    open_input,
+)
 from fslp.errors import blame
 
 if TYPE_CHECKING:
@@ -15,9 +22,39 @@ if TYPE_CHECKING:
 def load(
     origin: object, /, *, format: str | None = None, encoding: str | None = None
 ) -> Document | Forest:
-    """Return a `Document` for XML, JSON and JSON Lines, and a `Forest` for a grammar.
+    """Read an input once, to compare, query or walk it many times.
 
-    An archive stays compressed, and takes about its own size in memory.
+    Parameters
+    ----------
+    origin : path, Text, bytes, binary file or Python value
+        The input. A `Document` or a `Forest` is given back as it is.
+    format : str, optional
+        A name that ``--format`` takes. By default the input's name and content decide.
+    encoding : str, optional
+        The encoding of a text that does not declare its own. The default is UTF-8.
+
+    Returns
+    -------
+    Document or Forest
+        A `Forest` for a grammar or a term, and a `Document` for anything else.
+
+    Raises
+    ------
+    Error
+        If the input cannot be read or is malformed.
+
+    Notes
+    -----
+    The time is linear in the size of the input. An archive stays compressed, and takes about its
+    own size in memory. For YAML, TOML, Newick and Python values, the shape and the cursor show the
+    data as plain JSON, without tags; comparisons and queries see the tags.
+
+    Examples
+    --------
+    >>> import fslp
+    >>> document = fslp.load(fslp.Text("name: fslp\\ntags: [xml, json]"))
+    >>> document.format, document.cursor().to_python()
+    ('yaml', {'name': 'fslp', 'tags': ['xml', 'json']})
     """
     from fslp.document.document import Document
 
@@ -44,9 +81,32 @@ def document_of(source: Input) -> Document:
     if isinstance(source, ArchiveInput):
         with blame(source.name):
             return Document._from_archive(source.archive.whole(), source.name)
+    if source.format.archivable and not isinstance(source, ValueInput | RecordedInput):
+        return Document._from_archive(_archive_of(source), source.name)
+    return _recorded_document(source)
+
+
+def _recorded_document(source: Input) -> Document:
+    from fslp.document.document import Document
+    from fslp.document.recorded import RecordedDocument
+    from fslp.native.values import JsonWriter, Recorder, play
+
+    recorder, writer = Recorder(), JsonWriter()
+    source.read_into(recorder)
+    events = recorder.recording
+    play(events, writer)
+    text = writer.text.removesuffix(b"\n")
+    with open_input(text, format="json" if text else "jsonl", name=source.name) as plain:
+        archive = _archive_of(plain)
+    if source.format.archivable and not writer.lost_types:
+        return Document._from_archive(archive, source.name)
+    return RecordedDocument.of(archive, source.name, source.format, events)
+
+
+def _archive_of(source: Input) -> bytes:
     from fslp.archive.planning import Effort
     from fslp.archive.writer import write_archive
 
     frames: list[bytes] = []
     write_archive(source, frames.append, Effort.NONE)
-    return Document._from_archive(b"".join(frames), source.name)
+    return b"".join(frames)

@@ -31,7 +31,7 @@ class Json(Format):
     """JSON as people write it: with comments, trailing commas, and values in any layout."""
 
     name = "json"
-    dialect = "json"
+    dialect = "jsonc"
     model = VALUES
     extensions = (".json", ".jsonc")
     may_have_several_roots = True
@@ -48,7 +48,7 @@ class Json(Format):
         return named is self or named.model is not VALUES or _is_strict_json(text)
 
     def resembles(self, text: DecodedText) -> bool:
-        return _starts_like_json(text) or bool(re.match(_SCALAR_LINE, text.start(4096)))
+        return _starts_like_json(text) or starts_with_scalar(text)
 
 
 class StrictJson(Json):
@@ -59,6 +59,11 @@ class StrictJson(Json):
 
 JSON = Json()
 STRICT_JSON = StrictJson()
+
+
+def starts_with_scalar(text: DecodedText) -> bool:
+    """Tell whether the first line is one JSON string, number or literal."""
+    return bool(re.match(_SCALAR_LINE, text.start(4096)))
 
 
 def _starts_like_json(text: DecodedText) -> bool:

@@ -1,6 +1,6 @@
 """Spelling values as XML."""
 
-XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
+from fslp.kinds import XML_NAMESPACE as XML_NAMESPACE
 
 # In a value from the reader, this stands for the "&" of a reference that could not be resolved.
 UNRESOLVED = "\uffff"

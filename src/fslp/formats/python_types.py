@@ -65,15 +65,11 @@ class Tagged:
         return f"Tagged({self.tag!r}, {self.value!r})"
 
 
-class Unsupported(Exception):
-    """A value that cannot be compared, with the reason."""
-
-
 def describer(cls: type) -> Describer:
     """Return the function that describes the values of a class.
 
     The native walker itself reads None, bool, dict, small integers, and str, float, list and tuple
-    with their subclasses.
+    with their subclasses. This and the returned function raise `TypeError` for what has no node.
     """
     for name, describe in _DESCRIBERS.items():
         if issubclass(cls, _loaded(name)):
@@ -86,7 +82,7 @@ def describer(cls: type) -> Describer:
     if fields := _field_reader(cls):
         tag = _class_tag(_OBJECT, cls)
         return lambda value: (OBJECT, tag, fields(value))
-    raise Unsupported(f"fslp cannot compare a value of type {cls.__name__}")
+    raise TypeError(f"fslp cannot compare a value of type {cls.__name__}")
 
 
 def is_wildcard(cls: type) -> bool:
@@ -116,7 +112,7 @@ def describe_wildcard(wildcard: Any) -> Description:
         return SAME_AS, f"{_APPROX}{min(wildcard.tolerance, sys.float_info.max)}", expected
     if is_real or expected is None or isinstance(expected, str | bytes):
         return SAME_AS, "", expected  # pytest compares these exactly too
-    raise Unsupported(f"fslp takes approx of real numbers, not of a {type(expected).__name__}")
+    raise TypeError(f"fslp takes approx of real numbers, not of a {type(expected).__name__}")
 
 
 def restore(tag: str, value: Any, is_hashed: bool = False) -> Any:
@@ -263,7 +259,7 @@ def _from_isoformat(name: str) -> Callable[[str], Any]:
 
 def _tagged(tagged: Tagged) -> Description:
     if not re.fullmatch(r"![!-~]+", tagged.tag) or not isinstance(tagged.value, str | list | dict):
-        raise Unsupported("a Tagged needs a tag such as !Ref, and a str, list or dict")
+        raise TypeError("a Tagged needs a tag such as !Ref, and a str, list or dict")
     return SAME_AS, tagged.tag, tagged.value
 
 

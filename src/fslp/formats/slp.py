@@ -3,6 +3,7 @@
 import re
 
 from fslp.formats.format import GRAMMAR, Format
+from fslp.formats.json import starts_with_scalar
 from fslp.io.text import DecodedText
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
@@ -22,7 +23,7 @@ class Slp(Format):
         In a term, commas, line ends and all that follows "#" do not count, and in a grammar neither
         do unused rules. So a text must either show a grammar's structure, or have none of these.
         """
-        if not re.match(rb'[\w"(#%\x80-\xff]', text.start(1)):
+        if text.start(1) in b"{[" or starts_with_scalar(text):
             return False
         if _has_foreign_signs(_code(text.whole_lines().decode(errors="replace"))):
             return False  # without reading all of what may be a huge file of another kind

@@ -5,18 +5,24 @@ import os
 from fslp.errors import Error
 from fslp.formats.format import Format
 from fslp.formats.json import JSON, JSON_LINES, STRICT_JSON
+from fslp.formats.newick import NEWICK
 from fslp.formats.slp import SLP
+from fslp.formats.toml import TOML
 from fslp.formats.xml import XML
+from fslp.formats.yaml import YAML
 from fslp.io.opening import PACKED_EXTENSIONS
 from fslp.io.text import DecodedText
 
 # The formats by the names that --format takes. Where several fit a text, the first one has it.
 FORMATS: dict[str, Format] = {
     "xml": XML,
+    "newick": NEWICK,
+    "slp": SLP,
+    "toml": TOML,
     "jsonc": JSON,
     "json": STRICT_JSON,
     "jsonl": JSON_LINES,
-    "slp": SLP,
+    "yaml": YAML,
 }
 
 # Files of these kinds often look like a term, YAML or TOML, and would lose content if read as one.
@@ -60,7 +66,8 @@ def choose_format(
     if found := claimant or named:
         return found
     if guess and _extension(name) not in _FOREIGN:
-        for format in FORMATS.values():
+        # The lines of a note or a message often read as YAML or TOML, which would lose their order.
+        for format in (SLP, JSON) if _extension(name) == ".txt" else FORMATS.values():
             if format.resembles(text):
                 return format
     elif text.start(1) in b"{[":
@@ -83,6 +90,10 @@ def _unknown(text: DecodedText, extension: str) -> UnknownFormat:
             f"fslp does not read {extension} files; convert this one to JSON or XML,"
             " or name its real format with --format"
         )
+    return plain_text()
+
+
+def plain_text() -> UnknownFormat:
     return UnknownFormat(
         "this looks like plain text, which fslp does not compare; if it has a format, name that"
         f" with --format ({', '.join(sorted(FORMATS))})"

@@ -60,14 +60,19 @@ def to_python(text: str) -> Any:
 def to_json(text: str) -> str:
     """Return JSON, in which `!Ref "x"` is `{"!Ref":"x"}` and a key is the string of its text."""
 
-    def spell(node: Node, children: list[_Rope], _: bool) -> _Rope:
+    def spell(node: Node, children: list[_Rope], is_key: bool) -> _Rope:
+        if is_key:
+            return [
+                node.tag and f"{node.tag} ",
+                node.scalar or _bracketed(node.kind, children, ",", ":"),
+            ]
         if node.kind == kinds.OBJECT:
             keys = map(_joined, children[::2])
             children[::2] = [key if key.startswith('"') else json.dumps(key) for key in keys]
         value = node.scalar or _bracketed(node.kind, children, ",", ":")
         return ["{", json.dumps(node.tag), ":", value, "}"] if node.tag else value
 
-    return text if is_plain(text) else _joined(_fold(_nodes(text), spell))
+    return text if is_plain(text) else _joined(_fold(_nodes(text), spell, ()))
 
 
 def to_source(text: str) -> str:
@@ -111,7 +116,11 @@ def build(nodes: Iterable[Node | None]) -> Any:
     return _fold(nodes, make)
 
 
-def _fold(nodes: Iterable[Node | None], make: Callable[[Node, list[T], bool], T]) -> T:
+def _fold(
+    nodes: Iterable[Node | None],
+    make: Callable[[Node, list[T], bool], T],
+    set_tags: Sequence[str] = python_types.SET_TAGS,
+) -> T:
     """Call `make` on each node, with its results for the children, and return that for the root.
 
     `make` is also told whether the node is within a key or a set, where Python needs a hash.
@@ -124,7 +133,7 @@ def _fold(nodes: Iterable[Node | None], make: Callable[[Node, list[T], bool], T]
             stack[-1][1].append(make(parent, siblings, is_hashed))
             continue
         is_key = parent.kind == kinds.OBJECT and len(siblings) % 2 == 0
-        is_hashed = is_hashed or is_key or parent.tag in python_types.SET_TAGS
+        is_hashed = is_hashed or is_key or parent.tag in set_tags
         if node.kind in (kinds.OBJECT, kinds.ARRAY):
             stack.append((node, [], is_hashed))
         else:

@@ -96,6 +96,11 @@ def is_utf8_beyond_ascii(chunks: Iterable[bytes]) -> bool:
     return beyond
 
 
+def checked_utf8(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Yield the text in whole characters, for a parser that does not check its encoding."""
+    return (text for _, text in transcoded(chunks, UTF8))
+
+
 def transcoded(chunks: Iterable[bytes], encoding: str) -> Iterator[tuple[bytes, bytes]]:
     """Yield each chunk with the UTF-8 of the characters that end in it."""
     decoder = codecs.getincrementaldecoder(encoding)()
