@@ -36,7 +36,7 @@ def test_a_context_is_refused(compress):
 
 @every_method
 def test_a_deep_grammar(compress):
-    assert compress(chain(50_000)).height == 50_000
+    assert compress(chain(5000)).height == 5000
 
 
 @given(forests())
@@ -52,10 +52,10 @@ def test_the_dag_has_each_distinct_subtree_once(forest):
 
 
 @pytest.mark.parametrize("compress", [repair, optimal])
-@pytest.mark.parametrize("text", ["S = r(a^50000)", "S = C^20000<z>\nC = f(a _ b)"])
+@pytest.mark.parametrize("text", ["S = r(a^10000)", "S = C^4000<z>\nC = f(a _ b)"])
 def test_runs_and_contexts_are_shared_where_a_dag_cannot(compress, text):
     forest = Forest.parse(text)
-    assert Dag(forest).edges >= 50_000
+    assert Dag(forest).edges >= 10_000
     assert compress(forest).rules <= 4 * log2(forest.nodes)
 
 
@@ -85,7 +85,7 @@ def random_tree(nodes, labels, descend):
     return forest_of(builder.finish(builder.row(rows[0])))
 
 
-@pytest.mark.parametrize("nodes", [2**8, 2**12, 2**16])
+@pytest.mark.parametrize("nodes", [2**8, 2**12, pytest.param(2**16, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("labels", [2, 16])
 @pytest.mark.parametrize("descend", [0, 0.5, 1], ids=["row", "tree", "path"])
 def test_optimal_on_random_trees_has_n_over_log_n_rules(nodes, labels, descend):

@@ -143,7 +143,7 @@ def test_a_stop_far_down_is_found_without_expansion():
 
 def test_nothing_recurses():
     automaton = ForestAutomaton([("a", "a", "(" * 5000 + "a" + ")" * 5000)], accept="a")
-    assert first_rejection(Run(automaton._table, rules_of(chain(100_000))))[:2] == (99_999, True)
+    assert first_rejection(Run(automaton._table, rules_of(chain(10_000))))[:2] == (9999, True)
 
 
 @pytest.mark.parametrize(

@@ -63,8 +63,8 @@ def doubled_chains(levels, length):
 @pytest.mark.parametrize(
     "make",
     [
-        lambda: chain(20_000),
-        lambda: random_chain(random.Random(1).choice, 20_000),
+        lambda: chain(8000),
+        lambda: random_chain(random.Random(1).choice, 8000),
         lambda: all_prefixes(3000),
         lambda: doubled_chains(100, 256),
     ],

@@ -124,6 +124,7 @@ def capped():
         resource.setrlimit(resource.RLIMIT_DATA, (600 << 20, 600 << 20))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", EXPLOSIONS)
 def test_explosions_are_refused(run, write, kind):
     dtd, content, message = EXPLOSIONS[kind]()

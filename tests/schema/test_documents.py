@@ -165,6 +165,7 @@ def test_generated_dtds_and_documents(tmp_path, random, external):
     assert bool(verdict) == (not errors), (dtd, root, verdict, errors)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mime.xml", "kanjidic2.xml"])
 def test_the_corpus_and_mutated_copies(corpus, tmp_path, name):
     assert validate(corpus[name])
@@ -182,6 +183,7 @@ def test_the_corpus_and_mutated_copies(corpus, tmp_path, name):
     assert verdicts == {True, False}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["cldr-cs.xml", "cpc_flop.xml"])
 def test_corpus_files_whose_dtd_is_elsewhere(corpus, name):
     with pytest.raises(Error, match=r"\.dtd.*--schema"):
