@@ -35,6 +35,7 @@ LAYERS = {
         "equality archive",
         "digest",
         "canon",
+        "rules",
         "compare queries",
         "datasets",
         "bindings",

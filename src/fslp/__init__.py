@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from fslp.compare.canonical import canon as canon
     from fslp.compare.canonical import digest as digest
     from fslp.compare.changes import Change as Change
-    from fslp.compare.changes import Diff as Diff
+    from fslp.compare.result import Diff as Diff
     from fslp.datasets.comparing import diff_records as diff_records
     from fslp.datasets.comparing import equal_records as equal_records
     from fslp.datasets.hashing import digest_records as digest_records
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from fslp.equality.laws import Laws as Laws
     from fslp.errors import Error as Error
     from fslp.errors import UsageWarning as UsageWarning
+    from fslp.formats.python_types import Tagged as Tagged
     from fslp.grammar.automata import ForestAutomaton as ForestAutomaton
     from fslp.grammar.forest import Forest as Forest
     from fslp.io.origins import Text as Text
@@ -40,7 +41,8 @@ else:
         name: module
         for module, names in {
             "compare.canonical": "canon digest",
-            "compare.changes": "Change Diff",
+            "compare.changes": "Change",
+            "compare.result": "Diff",
             "compare.api": "diff equal",
             "datasets.comparing": "diff_records equal_records",
             "datasets.hashing": "digest_records",
@@ -50,6 +52,7 @@ else:
             "io.origins": "Text",
             "equality.laws": "Laws",
             "errors": "Error UsageWarning",
+            "formats.python_types": "Tagged",
             "grammar.automata": "ForestAutomaton",
             "grammar.forest": "Forest",
             "queries.results": "Match",
