@@ -5,7 +5,8 @@ import pytest
 
 from fslp import kinds
 from fslp.errors import Error
-from fslp.paths.automaton import START, compile_paths
+from fslp.paths.automaton import START, PathAutomaton
+from fslp.paths.law_paths import law_readings
 from fslp.paths.steps import XML_NAMESPACE
 
 
@@ -38,6 +39,12 @@ CASES = [
     ("@id", [ITEM, member("@id")], [ITEM, member("id")]),
     ("@id", [element("@id")], [element("id")]),
     ("@xml:lang", [A, attribute("lang", XML_NAMESPACE)], [A, attribute("lang")]),
+    ("*_at", [ITEM, member("seen_at")], [ITEM, member("seen_at_all")]),
+    ("a*b*a", [element("aba")], [element("aa")]),
+    ("ab*ba", [element("abba")], [element("aba")]),
+    ("@p:r*", [A, attribute("rsid", "urn:p")], [A, attribute("rsid")]),
+    ("q:*", [ITEM, member("q:a")], [A]),
+    ("*", [ITEM, member("*")], [ITEM, member("a")]),
     ("/", [], [A]),
     ("/a/b", [A, B], [B, A, B]),
     ("/a//b", [A, A, A, B], [B, B]),
@@ -59,18 +66,14 @@ CASES = [
 
 @pytest.mark.parametrize(("path", "selected", "passed_over"), CASES)
 def test_what_a_path_selects(path, selected, passed_over):
-    automaton = compile_paths(["other", path], {"p": "urn:p"})
+    automaton = PathAutomaton()
+    for number, text in enumerate(["other", path]):
+        for stages in law_readings(text, {"p": "urn:p"}):
+            automaton.add(stages, number)
     for nodes, expected in ((selected, {1}), (passed_over, set())):
-        states = by_moves = START
+        states = START
         for kind, name, space in nodes:
             states = automaton.step(states, kind, name, space)
-            by_moves = {
-                target
-                for source, mask, wanted, within, target in automaton.moves
-                if source in by_moves and mask >> kind & 1
-                if wanted in (None, name) and within in (None, space)
-            }
-        assert states == by_moves
         assert automaton.accepted(states) == expected
 
 
@@ -79,15 +82,18 @@ def test_what_a_path_selects(path, selected, passed_over):
     [
         ("", "empty"),
         ("/a[2]", "a position"),
-        ("a[b]", "a predicate"),
+        ("a[b[last()]]", "positions depend on the order"),
+        ("a[.//b]", "the descendant axis in a predicate"),
+        ("a[/b]", "an absolute path"),
+        ("a[@x + 1 = 2]", "the result of '+'"),
         ("(a|b)/c", "after parentheses"),
         ("a/following-sibling::b", "following-sibling axis"),
         ("a/..", "character 3: the parent axis"),
-        ("//q:a", "character 3: the prefix 'q' is not bound"),
         ("/a/", "character 4: expected a name"),
         ("$[0]", "a position"),
         ("$[1:]", "a slice"),
-        ("$[?@.a]", "a filter"),
+        ("$[?@[0]]", "a position"),
+        ("$[?@.a == $.a]", "'$' in a predicate"),
         ("$.a-b", "character 4: write a name with '-' in brackets"),
         ("(" * 5000, "nested more than"),
         ("$[?" + "(" * 5000, "nested more than"),
@@ -96,13 +102,13 @@ def test_what_a_path_selects(path, selected, passed_over):
 )
 def test_refusals_name_the_cause(path, cause):
     with pytest.raises(Error) as caught:
-        compile_paths([path], {})
+        law_readings(path, {})
     assert cause in str(caught.value)
 
 
 def test_a_bare_name_loads_no_parser():
     script = (
-        "import sys; from fslp.paths.automaton import compile_paths; compile_paths(['@a'], {});"
+        "import sys; from fslp.paths.law_paths import law_readings; law_readings('@a*', {});"
         "sys.exit('fslp.paths.syntax' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

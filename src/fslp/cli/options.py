@@ -3,7 +3,16 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
-from fslp.equality.laws import PATH_LAWS, WHITESPACE, Laws, binding
+from fslp.equality.laws import (
+    PATH_LAWS,
+    SWITCHES,
+    TREATMENTS,
+    WHITESPACE,
+    Laws,
+    binding,
+    combine,
+    keyword_for,
+)
 from fslp.errors import Error
 from fslp.formats.table import FORMATS
 
@@ -13,6 +22,7 @@ _PATH_LAW_HELP = {
     "idempotent": "equal neighbours among these nodes' children count once",
     "set": "both unordered and idempotent",
     "ignore": "leave these nodes out, present or not",
+    "only": "leave out everything but these nodes",
 }
 
 
@@ -45,24 +55,48 @@ def add_laws(parser: ArgumentParser) -> None:
         "laws (a PATH is a name, an XPath or a JSONPath; PATH options repeat)"
     )
     group.add_argument("--ignore-order", action="store_true", help="order counts nowhere")
-    for law in PATH_LAWS:
-        group.add_argument(
-            f"--{law}", action="append", default=[], metavar="PATH", help=_PATH_LAW_HELP[law]
-        )
+    for law, meaning in _PATH_LAW_HELP.items():
+        group.add_argument(f"--{law}", action="append", metavar="PATH", help=meaning)
+    group.add_argument(
+        "--treat",
+        action="append",
+        metavar="PATH=KIND",
+        help=f"compare these values as one of: {', '.join(TREATMENTS)}",
+    )
+    group.add_argument(
+        "--ignore-namespaces", action="store_true", help="XML names compare by local name"
+    )
     group.add_argument("--whitespace", choices=WHITESPACE, help="in XML text (default: indent)")
     group.add_argument("--comments", action="store_true", help="XML comments count")
     group.add_argument("--laws", metavar="FILE", help="more laws, from a TOML file")
 
 
-def laws(options: Namespace) -> Laws:
-    filed = Laws.from_file(options.laws) if options.laws else Laws()
-    return Laws(
-        ignore_order=options.ignore_order or filed.ignore_order,
-        whitespace=options.whitespace or filed.whitespace,
-        comments=options.comments or filed.comments,
-        namespaces=filed.namespaces | namespaces(options),
-        **{law: (*getattr(filed, law), *getattr(options, law)) for law in PATH_LAWS},
+def add_comparison(parser: ArgumentParser) -> None:
+    """Add the laws that need two inputs, and so have no meaning for `hash` and `canon`."""
+    group = parser.add_argument_group("pairing and closeness")
+    group.add_argument(
+        "--key",
+        action="append",
+        metavar="PATH=FIELD",
+        help="pair the records at PATH by this member, child, @attribute or relative path",
     )
+    group.add_argument(
+        "--tolerance",
+        action="append",
+        metavar="X",
+        help="numbers this close are equal: X, X%% of the larger, or PATH=X for some; repeats",
+    )
+    group.add_argument(
+        "--subset", action="store_true", help="B may have more members, attributes and children"
+    )
+
+
+def laws(options: Namespace) -> Laws:
+    """Return the laws from the options of `add_laws` and `add_comparison`, and from their file."""
+    names = (*PATH_LAWS, *SWITCHES, "only", "treat", "whitespace", "ns", "key", "tolerance")
+    given = {name: getattr(options, name, None) for name in names}
+    keywords = dict(keyword_for(name, value) for name, value in given.items() if value)
+    return combine(Laws.from_file(options.laws) if options.laws else None, keywords)
 
 
 def add_datasets(parser: ArgumentParser) -> None:
@@ -75,15 +109,20 @@ def add_datasets(parser: ArgumentParser) -> None:
         metavar="PATH",
         help="default: each line, element of the top array, or child of the root",
     )
+    group.add_argument(
+        "--partitions", action="store_true", help="name=value folders are fields of each record"
+    )
     group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def datasets(options: Namespace) -> dict[str, Any]:
     """Return the library's keyword arguments for the options of `add_datasets`."""
     arguments = {"record_path": options.record_path, "scheduler": options.scheduler}
-    if not options.records and any(value is not None for value in arguments.values()):
-        raise Error("--record-path and --scheduler go with --records")
-    return arguments if options.records else {}
+    if options.records:
+        return arguments | {"partitions": options.partitions}
+    if options.partitions or any(value is not None for value in arguments.values()):
+        raise Error("--record-path, --partitions and --scheduler go with --records")
+    return {}
 
 
 def count(text: str) -> int:

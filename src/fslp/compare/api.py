@@ -1,22 +1,15 @@
-"""Comparing two inputs."""
+"""`equal` and `diff`."""
 
 from __future__ import annotations
 
-import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
-from fslp.compare.plan import Keys, Plan
-from fslp.compare.reading import Reader
-from fslp.equality.laws import Laws
-from fslp.errors import Error
-from fslp.formats.format import VALUES
-from fslp.native import digest as native
+from fslp.compare.comparison import Comparison
+from fslp.compare.plan import Plan
+from fslp.equality.laws import Keys, LawKeywords, Laws, Tolerances, combine
 
 if TYPE_CHECKING:
-    from decimal import Decimal
-
-    from fslp.compare.changes import Diff
-    from fslp.native.compare import Tape
+    from fslp.compare.result import Diff
 
 
 def equal(
@@ -25,46 +18,68 @@ def equal(
     /,
     *,
     laws: Laws | None = None,
+    keys: Keys | None = None,
     exact: bool = False,
-    tolerance: float | Decimal | str | None = None,
+    tolerance: Tolerances | None = None,
+    subset: bool | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    **keywords: Unpack[LawKeywords],
 ) -> bool:
-    """Tell whether two documents, or two grammars, are equal under `laws`.
+    """Tell whether two documents, or two grammars, are equal under the laws.
 
-    An input is a path, `Text`, bytes, a binary file, a dict or list, an ElementTree or lxml
-    element, a `Document` or a `Forest`. A string is always a path.
+    Parameters
+    ----------
+    old, new : input
+        A path, `Text`, bytes, a binary file, a Python value such as a dict or a list, an
+        ElementTree or lxml element, a `Document` or a `Forest`. A string is always a path.
+    laws : Laws, optional
+        Which differences do not count.
+    keys : mapping, optional
+        Has no effect on the verdict. It is accepted so that `equal` takes all that `diff` does.
+    exact : bool
+        Leave nothing to chance. Both inputs are then held in memory.
+    tolerance : amount, or mapping of path to amount, optional
+        Numbers that are no further apart are equal: ``0.01``, ``"1%"`` or ``{"kg": 0.5}``.
+    subset : bool
+        `new` may have more members, attributes and children than `old`, at any depth.
+    format, encoding : str, optional
+        Of both inputs. By default they are found from the content.
+    **keywords
+        Any other fields of `Laws`, which are added to `laws`.
 
-    Documents are read once, side by side, in constant memory. "Equal" is wrong only by a chance
-    that docs/manual/equality.md bounds; with `exact` it is certain, and both inputs are held in
-    memory. With `tolerance`, numbers that are no further apart count as equal.
+    Returns
+    -------
+    bool
 
-    >>> equal({"tags": [1, 2]}, {"tags": [2, 1.0]}, laws=Laws(unordered="tags"))
+    Raises
+    ------
+    Error
+        If an input cannot be read, a path is not valid, or a law does not apply to these inputs.
+
+    Warns
+    -----
+    UsageWarning
+        If a path matches nothing, or a value is not of the kind that `treat` names.
+
+    Notes
+    -----
+    Both documents are read once, side by side, in linear time and in memory that does not grow
+    with their length. "Equal" is then wrong only by a chance that docs/manual/equality.md bounds.
+    With `tolerance` or `subset`, large inputs are also copied to temporary files.
+
+    Examples
+    --------
+    >>> equal({"tags": [1, 2]}, {"tags": [2, 1.0]}, unordered="tags")
+    True
+    >>> equal({"id": 7, "kg": 10.0}, {"id": 8, "kg": 10.4}, tolerance={"kg": 0.5})
+    False
+    >>> equal({"city": "Oslo"}, {"city": "Oslo", "zip": 150}, subset=True)
     True
     """
-    if tolerance is not None:
-        from fslp.compare.tolerance import Tolerance
-
-        tapes = _tapes()
-        near = Tolerance(tolerance, *tapes, exact=exact)
-    plan = Plan(laws)
-    dag, key = native.Dag(canonical=False), os.urandom(16)
-    exactly = native.DagFold(dag), native.DagFold(dag)
-    keyed = native.KeyedFold(key), native.KeyedFold(key)
-    trees = tapes if tolerance is not None else exactly if exact else keyed
-    reader = Reader(plan, format, encoding, placed=tolerance is not None)
-    a, b = reader.read_both((old, new), trees, at_once=not exact)
-    if a.grammar is not None and b.grammar is not None:
-        from fslp.compare.grammars import equal_grammars
-
-        _refuse_for_grammars(tolerance=tolerance)
-        verdict = equal_grammars(a.grammar, b.grammar, plan, exact=exact)
-    elif tolerance is not None:
-        verdict = near.close(*(tape.node(tape.end) for tape in tapes))
-    else:
-        verdict = (
-            exactly[0].root == exactly[1].root if exact else keyed[0].digest == keyed[1].digest
-        )
+    laws = combine(laws, keywords, keys=keys, tolerance=tolerance, subset=subset)
+    plan = Plan(laws, job="verdict")
+    verdict = Comparison(plan, exact=exact, format=format, encoding=encoding).equal(old, new)
     plan.warn_of_unmatched()
     return verdict
 
@@ -77,61 +92,62 @@ def diff(
     laws: Laws | None = None,
     keys: Keys | None = None,
     exact: bool = False,
-    tolerance: float | Decimal | str | None = None,
+    tolerance: Tolerances | None = None,
+    subset: bool | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    **keywords: Unpack[LawKeywords],
 ) -> Diff:
     """Return the changes from `old` to `new`. There are none exactly when `equal` is true.
 
-    `keys` maps a path of records to the field, or fields, by which they are paired.
+    Parameters
+    ----------
+    old, new : input
+        As for `equal`.
+    laws : Laws, optional
+        Which differences do not count.
+    keys : mapping of path to field or fields, optional
+        The fields by which the records at a path are paired. A field is a member, a child element,
+        an ``@attribute``, or a relative path such as ``metadata.name``.
+    exact : bool
+        Leave nothing to chance. Both inputs are then held in memory.
+    tolerance : amount, or mapping of path to amount, optional
+        Numbers that are no further apart are equal: ``0.01``, ``"1%"`` or ``{"kg": 0.5}``.
+    subset : bool
+        List only what `new` lacks or has changed.
+    format, encoding : str, optional
+        Of both inputs. By default they are found from the content.
+    **keywords
+        Any other fields of `Laws`, which are added to `laws`.
 
-    >>> [change] = diff([{"id": 1, "n": 5}, {"id": 2}], [{"id": 2}, {"id": 1, "n": 6}],
-    ...                 laws=Laws(ignore_order=True)).changes
+    Returns
+    -------
+    Diff
+
+    Raises
+    ------
+    Error
+        If an input cannot be read, a path is not valid, or a law does not apply to these inputs.
+
+    Warns
+    -----
+    UsageWarning
+        As `equal` does, and if a key is missing or repeated.
+
+    Notes
+    -----
+    Each input is read once and, if it is large, copied to a temporary file. After that only the
+    subtrees that differ are visited, so memory grows with the changes.
+
+    Examples
+    --------
+    >>> old, new = [{"id": 1, "n": 5}, {"id": 2}], [{"id": 2}, {"id": 1, "n": 6}]
+    >>> [change] = diff(old, new, ignore_order=True).changes
     >>> change.op, change.path, change.old, change.new
     ('changed', '$[0].n', 5, 6)
     """
-    from fslp.compare.differ import Differ
-    from fslp.compare.sides import Side
-
-    plan = Plan(laws, keys)
-    tapes = _tapes()
-    near = None
-    if tolerance is not None:
-        from fslp.compare.tolerance import Tolerance
-
-        near = Tolerance(tolerance, *tapes, exact=exact)
-    dag = native.Dag(canonical=False)
-    exactly = native.DagFold(dag), native.DagFold(dag)
-    trees = [
-        native.Tee(tape, fold) if exact else tape for tape, fold in zip(tapes, exactly, strict=True)
-    ]
-    a, b = Reader(plan, format, encoding, placed=True).read_both(
-        (old, new), trees, at_once=not exact
-    )
-    if a.grammar is not None and b.grammar is not None:
-        from fslp.compare.grammars import diff_grammars
-
-        _refuse_for_grammars(tolerance=tolerance, key=keys or None)
-        result = diff_grammars(a.grammar, b.grammar, plan, (a.name, b.name), exact=exact)
-    else:
-        before, after = (
-            Side(tape, read.name, patchable=read.format.model is VALUES)
-            for tape, read in zip(tapes, (a, b), strict=True)
-        )
-        differ = Differ(before, after, plan, near)
-        result = differ.run(known_to_differ=exact and exactly[0].root != exactly[1].root)
+    laws = combine(laws, keywords, keys=keys, tolerance=tolerance, subset=subset)
+    plan = Plan(laws, job="diff")
+    result = Comparison(plan, exact=exact, format=format, encoding=encoding).diff(old, new)
     plan.warn_of_unmatched()
     return result
-
-
-def _tapes() -> tuple[Tape, Tape]:
-    from fslp.native.compare import Tape
-
-    key = os.urandom(16)
-    return Tape(key), Tape(key)
-
-
-def _refuse_for_grammars(**options: object) -> None:
-    for option, value in options.items():
-        if value is not None:
-            raise Error(f"--{option} is for documents; a grammar has labels, and no values")

@@ -1,76 +1,179 @@
-"""Laws and keys, compiled for the native stream."""
+"""The plan of one job: its laws, their rules, and what those have met so far."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from __future__ import annotations
 
-from fslp.equality.laws import PATH_LAWS, WHITESPACE, Laws
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal
+
+from fslp.compare.rules import CompiledLaws, Findings, Rule
+from fslp.equality.laws import PATH_LAWS, Keys, Laws, combine, refuse
 from fslp.errors import Error, warn
-from fslp.native import laws as native
 
+if TYPE_CHECKING:
+    from fslp.equality.tolerances import Tolerance
+    from fslp.native.compare import Relation, Tape
+    from fslp.paths.law_paths import Stages
+
+__all__ = ["RECORD", "SCAFFOLD", "Keys", "Plan"]
+
+# Keep in step with `Marks` in src/native/equality/tree.hpp.
 RECORD = 16
+SCAFFOLD = 128
+_TOLERANCE_SHIFT = 8
 _KEY_SHIFT = 18
 
-Keys = Mapping[str, str | Sequence[str]]
+_KINDS = {
+    "number": "a number",
+    "caseless": "text",
+    "instant": "an ISO 8601 date and time",
+    "json": "JSON",
+    "qname": "an XML name with a declared prefix",
+}
 
 
 class Plan:
-    """What to do at which nodes. It remembers which paths have matched so far."""
+    """What to do at which nodes. It remembers which paths have matched, for the warnings.
 
-    def __init__(self, laws: Laws | None, keys: Keys | None = None) -> None:
-        self.laws = laws or Laws()
-        self.keys = {
-            path: (fields,) if isinstance(fields, str) else tuple(fields)
-            for path, fields in (keys or {}).items()
-        }
-        if not all(fields and all(fields) for fields in self.keys.values()):
-            raise Error("a key needs the name of a field")
-        if "/" in self.laws.ignore:
+    The job "canon" computes a canonical form or a digest, "verdict" tells whether two inputs are
+    equal, and "diff" reports how they differ.
+    """
+
+    def __init__(
+        self,
+        laws: Laws | None,
+        keys: Keys | None = None,
+        *,
+        job: Literal["canon", "verdict", "diff"] = "canon",
+    ) -> None:
+        self.laws = laws = combine(laws, {}, keys=keys) if keys else laws or Laws()
+        if job == "canon":
+            refuse(laws, ("tolerance", "subset"), "has no canonical form, and so no digest either")
+        if "/" in laws.ignore:
             raise Error("--ignore / would leave nothing to compare")
+        self.keys = laws.keys if job == "diff" or keys else {}
+        self._tolerances: dict[str | None, Tolerance] = {}
+        if laws.tolerance:
+            from fslp.equality.tolerances import tolerances_by_path
+
+            self._tolerances = tolerances_by_path(laws.tolerance)
+        self._rules = self._list_rules()
         self.matched: set[str] = set()
-        # The option that gave each path, the path, and the marks of the nodes that it selects.
-        self.paths = [(law, path, PATH_LAWS[law]) for law, path in self.laws._by_path()]
-        self.paths += [("key", path, n << _KEY_SHIFT) for n, path in enumerate(self.keys, 1)]
+        self._misfits: dict[int, str] = {}
 
-    def compiled(self, readings: Sequence[tuple[str, int]] | None = None) -> native.Plan:
-        """`readings` are the paths and marks to use in place of the plan's own."""
-        if readings is None:
-            # JSON Lines is often thought of as one array, and a key can allow for that.
-            readings = [(path, marks) for _, path, marks in self.paths]
-            readings += [
-                ("$", marks) for law, path, marks in self.paths if (law, path) == ("key", "$[*]")
-            ]
-        moves, accepting = [], []
-        if readings:
-            from fslp.paths.automaton import compile_paths
+    def _list_rules(self) -> list[Rule]:
+        laws = self.laws
+        tolerated = [path for path in self._tolerances if path is not None]
+        for option, paths, bits in (
+            ("tolerance", tolerated, _KEY_SHIFT - _TOLERANCE_SHIFT),
+            ("key", self.keys, 32 - _KEY_SHIFT),
+        ):
+            if len(paths) >> bits:
+                raise Error(f"--{option} takes at most {2**bits - 1} paths")
+        return [
+            *(Rule(law, path, PATH_LAWS[law]) for law, path in laws._by_path()),
+            *(Rule("key", path, n << _KEY_SHIFT) for n, path in enumerate(self.keys, 1)),
+            *(Rule("only", path) for path in laws.only),
+            *(Rule("treat", path, treatment=kind) for path, kind in laws.treat.items()),
+            *(
+                Rule("tolerance", path, n << _TOLERANCE_SHIFT)
+                for n, path in enumerate(tolerated, 1)
+            ),
+        ]
 
-            automaton = compile_paths([path for path, _ in readings], self.laws.namespaces)
-            accepting = automaton.accepting
-            moves = [
-                (source, kinds, _encoded(name), _encoded(space), target)
-                for source, kinds, name, space, target in automaton.moves
-            ]
-        return native.Plan(
-            moves,
-            accepting,
-            [marks for _, marks in readings],
-            self.laws.ignore_order,
-            WHITESPACE.index(self.laws.whitespace),
-            self.laws.comments,
+    @property
+    def has_tolerance(self) -> bool:
+        """Whether equal children may have to be paired with others, for all to find a partner."""
+        return bool(self._tolerances)
+
+    @property
+    def is_relaxed(self) -> bool:
+        """Whether inputs with different digests may still pass, so that `relation` must decide."""
+        return self.has_tolerance or self.laws.subset
+
+    @property
+    def patch_obstacle(self) -> str | None:
+        """The option under which a patch would not fit the old input, if there is one."""
+        if self.laws.subset or self.laws.only:
+            return "--subset" if self.laws.subset else "--only"
+        return next(
+            (f"--treat {k}" for k in ("any", "json") if k in self.laws.treat.values()), None
         )
 
-    def note(self, matched: Iterable[int]) -> None:
-        """Take in, for each path in order, whether it matched."""
-        self.matched.update(
-            path for (_, path, _), hit in zip(self.paths, matched, strict=False) if hit
-        )
+    def compiled(
+        self,
+        legacy: Any = None,
+        *,
+        rewrite: Callable[[str], str] | None = None,
+        records: str | None = None,
+    ) -> CompiledLaws:
+        """Compile the rules. For a dataset, `records` is the path of the nodes to mark `RECORD`,
+        and `rewrite` turns a path that starts at a record into one that starts at the shard's top.
+        """
+        rules = [*self._rules, Rule("record-path", records, RECORD)] if records else self._rules
+        if legacy:
+            rules = [Rule("ignore", path, marks) for path, marks in legacy]
+        readings = {n: self._readings(rule, rewrite, records) for n, rule in enumerate(rules)}
+        return CompiledLaws(self.laws, rules, readings)
+
+    @property
+    def paths(self) -> list[tuple[str, str, int]]:
+        return [rule[:3] for rule in self._rules]
+
+    def _readings(
+        self, rule: Rule, rewrite: Callable[[str], str] | None, records: str | None
+    ) -> list[Stages]:
+        from fslp.paths.law_paths import for_records, law_readings
+
+        def parsed(path: str) -> list[Stages]:
+            return law_readings(path, self.laws.namespaces)
+
+        if rule.option == "record-path":
+            return parsed(rule.path)
+        if records and records.startswith("$") and rule.path.startswith("$[?"):
+            return [for_records(parsed(rule.path)[0], parsed(records)[0])]
+        if rewrite:
+            return parsed(rewrite(rule.path))
+        # JSON Lines is often thought of as one array, and a key can allow for that.
+        return parsed(rule.path) + (parsed("$") if rule[:2] == ("key", "$[*]") else [])
+
+    def relation(
+        self, old: Tape, new: Tape, *, wildcards: tuple[bool, bool] = (False, False)
+    ) -> Relation | None:
+        """Return what compares two tapes, or None if their digests do.
+
+        `wildcards` tells for each tape whether it holds `mock.ANY` or `pytest.approx`.
+        """
+        if not (self.is_relaxed or any(wildcards)):
+            return None
+        from fslp.native.relation import make_relation
+
+        by_path = [amounts for path, amounts in self._tolerances.items() if path is not None]
+        tolerances: list[object] = [self._tolerances.get(None), *by_path]
+        return make_relation(old, new, tolerances, bool(self.laws.subset), *wildcards)
 
     def key_fields(self) -> list[list[tuple[bool, str]]]:
         return [[(field.startswith("@"), field) for field in key] for key in self.keys.values()]
 
+    def note(self, findings: Findings | list[int]) -> None:
+        """Take in what compiled laws have met."""
+        if isinstance(findings, list):
+            findings = Findings([n for n, hit in enumerate(findings) if hit], {})
+        self.matched.update(self._rules[n].path for n in findings.matched if n < len(self._rules))
+        for number, example in findings.misfits.items():
+            self._misfits[number] = min(example, self._misfits.get(number, example))
+
+    @property
+    def has_unmatched(self) -> bool:
+        """Whether some path has matched nothing so far."""
+        return any(rule.path not in self.matched for rule in self._rules)
+
     def warn_of_unmatched(self) -> None:
-        for option, path, _ in self.paths:
+        """Warn once of each path that matched nothing, and of each --treat that met a misfit."""
+        for number, (option, path, _, kind) in enumerate(self._rules):
             if path not in self.matched:
                 warn(f"--{option} {path} matches nothing")
-
-
-def _encoded(name: str | None) -> bytes | None:
-    return None if name is None else name.encode("utf-8", "surrogatepass")
+            elif kind and number in self._misfits:
+                warn(
+                    f"--treat {path}={kind}: {self._misfits[number]} is not {_KINDS[kind]};"
+                    " such values are compared as they are"
+                )

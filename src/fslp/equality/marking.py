@@ -4,23 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from fslp.equality.laws import IGNORED, PATH_LAWS, UNORDERED, Laws
+from fslp.equality.laws import IGNORED, PATH_LAWS, UNORDERED, Laws, refuse
 from fslp.equality.rewriting import Marked, Rewriter, mark_labels
 from fslp.errors import Error
 from fslp.grammar.forest import Forest
 from fslp.kinds import ELEMENT
-from fslp.paths.automaton import START, compile_paths
+from fslp.paths.automaton import START, PathAutomaton
+from fslp.paths.law_paths import law_readings
 
 States = frozenset[int]
+
+_FOR_DOCUMENTS = ("tolerance", "treat", "ignore_namespaces")
 
 
 def apply_laws(forests: Sequence[Forest], laws: Laws, matched: set[str]) -> Marked:
     """Carry out or mark all of `laws`. The paths that select something are added to `matched`."""
+    refuse(laws, _FOR_DOCUMENTS, "is for documents; a grammar has labels, and no values")
+    refuse(laws, ["only", "subset"], "is not supported on grammars")
     everywhere = UNORDERED if laws.ignore_order else 0
     paths = [(path, PATH_LAWS[law]) for law, path in laws._by_path()]
     if not paths:
         return mark_labels(forests, lambda _: everywhere, everywhere)
-    automaton = compile_paths([path for path, _ in paths], laws.namespaces)
+    automaton = _automaton_of([path for path, _ in paths], laws)
 
     def select(states: States, wanted: int) -> int:
         selected = 0
@@ -35,3 +40,13 @@ def apply_laws(forests: Sequence[Forest], laws: Laws, matched: set[str]) -> Mark
     top = select(START, ~IGNORED)
     rewriter = Rewriter(START, lambda states, label: automaton.step(states, ELEMENT, label), select)
     return rewriter.rewrite(forests, top)
+
+
+def _automaton_of(paths: Sequence[str], laws: Laws) -> PathAutomaton:
+    automaton = PathAutomaton()
+    for number, path in enumerate(paths):
+        for stages in law_readings(path, laws.namespaces):
+            if any(step.predicates for steps in stages for step in steps):
+                raise Error(f"path {path!r}: a law on a grammar cannot use a predicate")
+            automaton.add(stages, number)
+    return automaton

@@ -1,20 +1,8 @@
 """The automaton that tells, from the names above and at a node, which paths select it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
-from fslp.errors import Error
-from fslp.paths.steps import (
-    CHILD,
-    CONTENT,
-    DESCENDANT,
-    ELEMENTS,
-    JSON_VALUES,
-    Step,
-    bare_readings,
-    is_bare,
-)
-
-Move = tuple[int, int, str | None, str | None, int]
+from fslp.paths.steps import CHILD, CONTENT, DESCENDANT, ELEMENTS, JSON_VALUES, Step
 
 START = frozenset([0])
 
@@ -24,14 +12,13 @@ _PARENTS = ELEMENTS | JSON_VALUES
 class PathAutomaton:
     """A nondeterministic automaton that reads the nodes on the way down from the top level.
 
-    State 0 stands for the top level, above the roots. A move `(source, kinds, name, space, target)`
-    reads a node whose kind is in the bit mask `kinds`, with that name and namespace, where None
-    matches any. `(state, index)` in `accepting` says that path number `index` selects each node
-    that `state` is reached at.
+    State 0 stands for the top level, above the roots. A move `(source, test, target)` reads a node
+    that `test` admits; its predicates are left to the caller. `(state, index)` in `accepting` says
+    that path number `index` selects each node at which `state` is reached.
     """
 
     def __init__(self) -> None:
-        self.moves: list[Move] = []
+        self.moves: list[tuple[int, Step, int]] = []
         self.accepting: list[tuple[int, int]] = []
         self._leaving: list[list[tuple[Step, int]]] = [[]]
         self._steps: dict[tuple[frozenset[int], int, str | None, str | None], frozenset[int]] = {}
@@ -82,23 +69,5 @@ class PathAutomaton:
         return target
 
     def _add_move(self, source: int, test: Step, target: int) -> None:
-        self.moves.append((source, test.kinds, test.name, test.space, target))
+        self.moves.append((source, test, target))
         self._leaving[source].append((test, target))
-
-
-def compile_paths(paths: Sequence[str], namespaces: Mapping[str, str]) -> PathAutomaton:
-    """Build one automaton for the paths of the law options."""
-    automaton = PathAutomaton()
-    for index, path in enumerate(paths):
-        if not path:
-            raise Error("a path cannot be empty")
-        # A key such as "km/h" looks like a relative XPath, and no XML name does: it can be both.
-        if is_bare(path) or path[0] not in "/$":
-            for steps in bare_readings(path, namespaces):
-                automaton.add(([step] for step in steps), index)
-        if not is_bare(path):
-            from fslp.paths.law_paths import law_readings
-
-            for stages in law_readings(path, namespaces):
-                automaton.add(stages, index)
-    return automaton

@@ -1,4 +1,4 @@
-"""The part of XPath and JSONPath that has a meaning in a law."""
+"""What a path means in a law: a bare name or pattern, or a part of XPath or JSONPath."""
 
 from collections.abc import Iterator, Mapping
 
@@ -9,62 +9,99 @@ from fslp.paths.steps import (
     DESCENDANT,
     DESCENDANT_OR_SELF,
     JSON_VALUES,
+    OWN_PREFIX,
+    PatternStep,
     Step,
+    bare_readings,
+    bound,
+    is_bare,
     is_jsonpath,
 )
-from fslp.paths.syntax import Call, Path, describe
 
-# At each stage a path takes any one of the steps listed there.
+# At each stage a path takes any one of the steps listed there. A step has at most one predicate,
+# which is a `fslp.paths.predicates.Predicate`.
 Stages = list[list[Step]]
 
 
+class _WithOwnPrefixes(dict[str, str]):
+    """Bindings in which every other prefix stands for itself, as the document spells it."""
+
+    def get(self, prefix: str, default: object = None, /) -> str:
+        return super().get(prefix, OWN_PREFIX + prefix)
+
+    def __bool__(self) -> bool:
+        return True
+
+
 def law_readings(path: str, namespaces: Mapping[str, str]) -> list[Stages]:
-    """The paths that `path` is the union of."""
+    """Return the paths that `path` is the union of. A bare name loads no parser."""
+    if not path:
+        raise Error("a path cannot be empty")
     if is_jsonpath(path):
-        return [_json_stages(path)]
+        return [_jsonpath_stages(path)]
+    prefixes = _WithOwnPrefixes(namespaces)
+    names = [[[step] for step in steps] for steps in bare_readings(path, prefixes)]
+    if is_bare(path):
+        return names
+    if _is_pattern(path, namespaces):
+        return [[[_as_pattern(step)] for [step] in stages] for stages in names]
     from fslp.paths.xpath import parse_xpath
 
-    return list(_xml_stages(path, parse_xpath(path, namespaces)))
+    readings = list(_xpath_stages(path, parse_xpath(path, prefixes)))
+    # A key such as "km/h" looks like a relative XPath, and no XML name does, so it can be both.
+    return readings if path[0] in "/$" else names + readings
 
 
-def _refusal(path: str, what: str) -> Error:
-    return Error(
-        f"{describe(path)}: a law cannot use {what}; it picks nodes by the names above and at them,"
-        " whatever their order and content"
-    )
+def for_records(stages: Stages, records: Stages) -> Stages:
+    """Turn `$[?test]rest` into the path of `rest` in the records that pass the test."""
+    _, tests, *rest = stages
+    chosen = [
+        Step(step.axis, step.kinds, step.name, step.space, test.predicates)
+        for step in records[-1]
+        for test in tests
+    ]
+    return [*records[:-1], chosen, *rest]
 
 
-def _json_stages(path: str) -> Stages:
-    from fslp.paths.jsonpath import WILDCARD, parse_jsonpath
+def _is_pattern(path: str, namespaces: Mapping[str, str]) -> bool:
+    """Whether `path` is a bare name with `*` in it, other than XPath's `*`, `@*` and `p:*`."""
+    prefix, colon, local = path.strip().removeprefix("@").rpartition(":")
+    is_xpath = local.strip() == "*" and (not colon or bound(prefix, namespaces) is not None)
+    return not is_xpath and is_bare(path.replace("*", "x"))
 
+
+def _as_pattern(step: Step) -> Step:
+    if step.name and "*" in step.name:
+        return PatternStep(step.axis, step.kinds, step.name, step.space)
+    return step
+
+
+def _jsonpath_stages(path: str) -> Stages:
+    from fslp.paths.jsonpath import parse_jsonpath
+    from fslp.paths.predicates import JsonPathCompiler
+
+    compiler = JsonPathCompiler(path)
     stages = [[Step(CHILD, JSON_VALUES)]]
     for segment in parse_jsonpath(path).segments:
-        stages.append([])
-        for selector in segment.selectors:
-            if not (selector is WILDCARD or isinstance(selector, str)):
-                names = {int: "a position (write [*])", slice: "a slice (write [*])"}
-                raise _refusal(path, names.get(type(selector), "a filter predicate"))
-            stages[-1].append(
-                Step(DESCENDANT if segment.descends else CHILD, JSON_VALUES, selector)
-            )
+        axis = DESCENDANT if segment.descends else CHILD
+        stages.append([compiler.step(axis, selector) for selector in segment.selectors])
     return stages
 
 
-def _xml_stages(path: str, expression: object) -> Iterator[Stages]:
-    from fslp.paths.xpath import is_positional
+def _xpath_stages(path: str, expression: object) -> Iterator[Stages]:
+    from fslp.paths.predicates import XPathCompiler
+    from fslp.paths.syntax import Call, Path
 
+    compiler = XPathCompiler(path)
     match expression:
         case Call("|", parts):
             for part in parts:
-                yield from _xml_stages(path, part)
+                yield from _xpath_stages(path, part)
         case Path(absolute, steps):
             for step in steps:
-                if step.predicates:
-                    positional = any(map(is_positional, step.predicates))
-                    raise _refusal(path, "a position" if positional else "a predicate")
-                if not step.goes_down:
-                    raise _refusal(path, f"a test on the {step.axis} axis")
+                if not step.goes_down or (step.predicates and step.axis == DESCENDANT_OR_SELF):
+                    raise compiler.refusal(f"a test on the {step.axis} axis")
             anywhere = [] if absolute else [Step(DESCENDANT_OR_SELF, ANY_NODE)]
-            yield [[step] for step in (*anywhere, *steps)]
+            yield [[compiler.step(step)] for step in (*anywhere, *steps)]
         case _:
-            raise _refusal(path, "a predicate or a step after parentheses")
+            raise compiler.refusal("a predicate or a step after parentheses")

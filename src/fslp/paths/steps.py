@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NULL, OBJECT, TEXT
+from fslp.kinds import XML_NAMESPACE as XML_NAMESPACE
 
 # The kind of the node above the roots, which only queries see.
 TOP = NULL + 1
@@ -21,7 +22,9 @@ DESCENDANT_OR_SELF = "descendant-or-self"
 FOLLOWING_SIBLING = "following-sibling"
 SELF = "self"
 
-XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
+# In a law, a `space` that starts with this asks for the prefix that follows, as the document
+# spells it. No URI contains this character.
+OWN_PREFIX = "\0"
 
 # What XPath 1.0 allows before a parenthesis.
 _CALLABLE = (
@@ -65,6 +68,30 @@ class Step:
             and self.name in (None, name)
             and self.space in (None, space or "")
         )
+
+    def name_parts(self) -> list[str]:
+        """The name, split at its wildcards. There are no parts if any name will do."""
+        return [] if self.name is None else [self.name]
+
+
+class PatternStep(Step):
+    """A step in whose name each `*` stands for any characters."""
+
+    __slots__ = ()
+
+    def name_parts(self) -> list[str]:
+        return (self.name or "*").split("*")
+
+    def admits(self, kind: int, name: str | None, space: str | None) -> bool:
+        if name is None or not super().admits(kind, self.name, space):
+            return False
+        first, *middle, last = self.name_parts()
+        at = len(first)
+        for part in middle:
+            if (found := name.find(part, at)) < 0:
+                return False
+            at = found + len(part)
+        return name.startswith(first) and name.endswith(last) and at + len(last) <= len(name)
 
 
 def is_jsonpath(path: str) -> bool:

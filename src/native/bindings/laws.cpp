@@ -1,37 +1,153 @@
-// fslp.native.laws: the laws, compiled for the normalizer.
+// fslp.native.laws: the compiled laws, and the stages that apply them in front of the normalizer.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/string_view.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "bindings/support.hpp"
-#include "equality/normalizer.hpp"
+#include "rules/local_names.hpp"
+#include "rules/rule_filter.hpp"
+#include "rules/scaffolding.hpp"
 
 namespace fslp {
 namespace {
 
+// In the order of `Operation`.
+constexpr std::string_view kOperations[] = {"and",
+                                            "or",
+                                            "not",
+                                            "exists",
+                                            "==",
+                                            "!=",
+                                            "<",
+                                            "<=",
+                                            "starts-with",
+                                            "contains",
+                                            "matches",
+                                            "literal",
+                                            "select",
+                                            "or-else",
+                                            "count",
+                                            "text",
+                                            "name",
+                                            "local-name",
+                                            "namespace-uri",
+                                            "number",
+                                            "normalize-space",
+                                            "length"};
+
+std::string utf8_of(nb::handle text) {
+  return std::string(view(nb::cast<nb::bytes>(text.attr("encode")("utf-8", "surrogatepass"))));
+}
+
+// Converts the steps of src/fslp/paths. A predicate that several moves share stays one object, so
+// that it is evaluated once for each node.
+class StepConverter {
+ public:
+  StepTest test_of(nb::handle step) {
+    StepTest test;
+    test.kinds = nb::cast<uint32_t>(step.attr("kinds"));
+    for (nb::handle part : step.attr("name_parts")()) test.name.push_back(utf8_of(part));
+    if (nb::object space = step.attr("space"); !space.is_none()) {
+      std::string text = utf8_of(space);
+      bool is_own_prefix = text.starts_with('\0');  // OWN_PREFIX in steps.py
+      (is_own_prefix ? test.prefix : test.space) = text.substr(is_own_prefix);
+    }
+    for (nb::handle predicate : step.attr("predicates")) {
+      auto& known = predicates_[predicate.ptr()];
+      if (!known) {
+        known = std::make_shared<Predicate>(Predicate{
+            expression_of(predicate.attr("test")), nb::cast<uint64_t>(predicate.attr("lookahead")),
+            nb::cast<uint64_t>(predicate.attr("array_lookahead"))});
+      }
+      test.predicate = known;
+    }
+    return test;
+  }
+
+ private:
+  Expression expression_of(nb::handle given) {
+    Expression expression;
+    auto named = std::ranges::find(kOperations, utf8_of(given.attr("operation")));
+    if (named == std::end(kOperations)) throw nb::value_error("not an operation");
+    expression.operation = Operation(named - kOperations);
+    for (nb::handle part : given.attr("arguments")) {
+      expression.arguments.push_back(expression_of(part));
+    }
+    for (nb::handle step : given.attr("steps")) expression.steps.push_back(test_of(step));
+    expression.kind = Kind(nb::cast<int>(given.attr("kind")));
+    expression.text = utf8_of(given.attr("text"));
+    if (nb::object matches = given.attr("matches"); !matches.is_none()) {
+      expression.matches = [matches](std::string_view text) {
+        nb::gil_scoped_acquire locked;
+        return nb::cast<bool>(matches(to_str(text)));
+      };
+    }
+    return expression;
+  }
+
+  std::map<PyObject*, std::shared_ptr<const Predicate>> predicates_;
+};
+
+std::string fold_case(std::string_view character) {
+  nb::gil_scoped_acquire locked;
+  return utf8_of(to_str(character).attr("casefold")());
+}
+
 void bind_plan(nb::module_& module) {
-  using Name = std::optional<nb::bytes>;
-  using Move = std::tuple<uint32_t, uint32_t, Name, Name, uint32_t>;
+  using Move = std::tuple<uint32_t, nb::object, uint32_t>;
   nb::class_<Plan>(module, "Plan")
-      .def("__init__", [](Plan* self, const std::vector<Move>& moves,
-                          decltype(PathAutomaton::accepting) accepting, std::vector<Marks> marks,
-                          bool ignore_order, int whitespace, bool comments) {
-        new (self) Plan{{{}, accepting, marks}, ignore_order, Whitespace(whitespace), comments};
-        auto text = [](const Name& name) {
-          return name ? PathAutomaton::Name(view(*name)) : std::nullopt;
-        };
-        for (auto& [source, kinds, name, space, target] : moves) {
-          self->paths.moves.emplace_back(source, kinds, text(name), text(space), target);
-        }
+      .def("__init__",
+           [](Plan* self, const std::vector<Move>& moves,
+              decltype(PathAutomaton::accepting) accepting,
+              const std::vector<std::tuple<Marks, int, bool>>& rules, bool ignore_order,
+              int whitespace, bool comments) {
+             PathAutomaton paths;
+             StepConverter converter;
+             for (auto& [source, step, target] : moves) {
+               paths.moves.push_back({source, converter.test_of(step), target});
+             }
+             paths.accepting = std::move(accepting);
+             for (auto [marks, treatment, chooses] : rules) {
+               paths.rules.push_back({marks, Treatment(treatment), chooses});
+             }
+             new (self) Plan{std::move(paths), ignore_order, Whitespace(whitespace), comments};
+           })
+      .def("met", [](Plan& self) {
+        Findings& findings = *self.paths.findings;
+        std::unique_lock lock(findings.mutex);
+        std::vector<uint32_t> matched(findings.matched.begin(), findings.matched.end());
+        auto misfits = findings.misfits;
+        lock.unlock();
+        nb::dict examples;
+        for (auto& [rule, example] : misfits) examples[nb::cast(rule)] = to_str(example, "replace");
+        return std::pair(matched, examples);
       });
+}
+
+void bind_stages(nb::module_& module) {
+  nb::class_<RuleFilter, Sink>(module, "RuleFilter")
+      .def(
+          "__init__",
+          [](RuleFilter* self, const Plan& plan, bool ignore_namespaces, Sink& next, bool placed) {
+            new (self)
+                RuleFilter(plan, {plan.ignore_order, ignore_namespaces, fold_case}, next, placed);
+          },
+          nb::keep_alive<1, 4>());
+  nb::class_<Scaffolding, Sink>(module, "Scaffolding")
+      .def(nb::init<const Plan&, Sink&, bool>(), nb::keep_alive<1, 3>());
+  nb::class_<LocalNames, Sink>(module, "LocalNames")
+      .def(nb::init<Sink&, bool>(), nb::keep_alive<1, 2>());
 }
 
 }  // namespace
 
 NB_MODULE(laws, module) {
   translate_errors();
+  import_module("fslp.native.stream");
   bind_plan(module);
+  bind_stages(module);
 }
 
 }  // namespace fslp

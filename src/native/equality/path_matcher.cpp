@@ -1,85 +1,162 @@
 #include "equality/path_matcher.hpp"
 
-#include <algorithm>
-
 #include "core/error.hpp"
+#include "formats/tags.hpp"
 
 namespace fslp {
 namespace {
 
 constexpr size_t kMostStates = 100000;
 
-uint64_t number_of(const TextMap<uint64_t>& mentioned, std::string_view text) {
-  auto found = mentioned.find(text);
-  return found == mentioned.end() ? 0 : found->second;
+void sort_as_set(std::vector<uint32_t>& numbers) {
+  std::ranges::sort(numbers);
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
 }
 
 }  // namespace
 
-PathMatcher::PathMatcher(PathAutomaton automaton)
-    : automaton_(std::move(automaton)), matched_(automaton_.marks.size()) {
-  for (const auto& [source, kinds, name, space, target] : automaton_.moves) {
-    if (name) names_.emplace(*name, names_.size() + 1);
-    if (space) spaces_.emplace(*space, spaces_.size() + 1);
+bool StepTest::admits(const NodeName& node) const {
+  return kinds >> int(node.kind) & 1 &&
+         (name.empty() || (node.named && admits_name(key_text(node.name)))) &&
+         (!prefix || *prefix == node.prefix) && (!space || *space == node.space);
+}
+
+bool StepTest::admits_name(std::string_view text) const {
+  if (name.size() == 1) return text == name[0];
+  if (!text.starts_with(name.front()) || !text.ends_with(name.back())) return false;
+  size_t at = name.front().size();
+  for (size_t i = 1; i + 1 < name.size(); ++i) {
+    if ((at = text.find(name[i], at)) == text.npos) return false;
+    at += name[i].size();
   }
-  nowhere_ = state_of({});
+  return at + name.back().size() <= text.size();
 }
 
-inline uint64_t PathMatcher::symbol_of(const Item& node) const {
-  return (node.named ? number_of(names_, node.name) : 0) << 32 |
-         number_of(spaces_, node.space) << 4 | uint64_t(node.kind);
+PathMatcher::PathMatcher(PathAutomaton automaton) : automaton_(std::move(automaton)) {
+  for (const auto& move : automaton_.moves) mention(move.test);
+  for (auto [state, rule] : automaton_.accepting) has_choice_ |= automaton_.rules[rule].chooses;
+  nowhere_ = reach(state_of({{}, {}, 0, kAbsent, !has_choice_}));
 }
 
-PathMatcher::State* PathMatcher::move(State* from, const Item& node) {
-  State*& to = from->next[symbol_of(node)];
-  if (!to) to = state_of(targets_of(from, node));
+void PathMatcher::mention(const StepTest& test) {
+  if (test.name.empty() && !test.prefix && !test.space) return;
+  if (test.prefix) prefixes_(*test.prefix);
+  if (test.space) spaces_(*test.space);
+  if (test.name.size() == 1) names_(test.name[0]);
+  if (test.name.size() > 1) patterns_.push_back(&test);
+
+  std::string_view first, last;
+  if (!test.name.empty()) first = test.name.front(), last = test.name.back();
+  uint64_t lengths = test.name.size() == 1 ? 1ULL << std::min<size_t>(first.size(), 63) : ~0ULL;
+  for (size_t byte = 0; byte < 256; ++byte) {
+    if (first.empty() || uint8_t(first.front()) == byte) by_first_[byte] |= lengths;
+    if (last.empty() || uint8_t(last.back()) == byte) by_last_[byte] |= lengths;
+  }
+}
+
+PathMatcher::State* PathMatcher::move(State* from, const NodeName& child) {
+  State* to = reach(follow(from, child));
+  if (!child.named || !may_be_mentioned(child.name)) from->by_kind[size_t(child.kind)] = to;
   return to;
 }
 
-bool PathMatcher::would_ignore(State* from, const Item& node) {
-  auto [known, is_new] = from->ignores.try_emplace(symbol_of(node));
-  if (is_new) {
-    std::vector<uint32_t> targets = targets_of(from, node);
-    known->second = std::ranges::any_of(automaton_.accepting, [&](auto accepting) {
-      auto [member, path] = accepting;
-      return automaton_.marks[path] & kIgnored && std::ranges::binary_search(targets, member);
-    });
+// Children with the same symbol pass the same tests.
+std::array<uint32_t, 4> PathMatcher::symbol_of(const NodeName& child) {
+  auto number_in = [](const Numbering<std::string_view>& mentioned, std::string_view text) {
+    return mentioned.size() ? mentioned.find(text) : kAbsent;
+  };
+  std::string_view name = key_text(child.name);
+  uint32_t patterns = 0;  // stands for the set of those that the name matches
+  for (size_t i = 0; child.named && i < patterns_.size(); ++i) {
+    if (patterns_[i]->admits_name(name)) patterns = pattern_sets_(uint64_t(patterns) << 32 | i) + 1;
   }
-  return known->second;
+  return {child.named ? number_in(names_, name) : kAbsent, number_in(prefixes_, child.prefix),
+          number_in(spaces_, child.space), patterns << 4 | uint32_t(child.kind)};
 }
 
-std::vector<uint32_t> PathMatcher::targets_of(const State* from, const Item& node) const {
-  std::vector<uint32_t> targets;
-  for (const auto& [source, kinds, name, space, target] : automaton_.moves) {
-    if (kinds >> int(node.kind) & 1 && (!name || (node.named && *name == node.name)) &&
-        (!space || *space == node.space) && std::ranges::binary_search(*from->members, source)) {
-      targets.push_back(target);
+PathMatcher::State* PathMatcher::follow(State* from, const NodeName& child) {
+  return from->by_name.get(symbol_of(child), [&] {
+    Position next;
+    next.chosen = from->chosen;
+    if (child.kind != Kind::Attribute) next.tolerance = from->marks & kToleranceMarks;
+    if (child.kind == Kind::Text) next.treating = from->treating;
+    for (uint32_t i = 0; i < automaton_.moves.size(); ++i) {
+      const auto& [source, test, target] = automaton_.moves[i];
+      if (!std::ranges::binary_search(from->position->members, source)) continue;
+      if (!test.admits(child)) continue;
+      test.predicate ? next.guarded.push_back(i) : next.members.push_back(target);
     }
-  }
-  std::ranges::sort(targets);
-  targets.erase(std::unique(targets.begin(), targets.end()), targets.end());
-  return targets;
+    return state_of(std::move(next));
+  });
 }
 
-// A state is made when a node first reaches it, so that is when its paths have matched.
-PathMatcher::State* PathMatcher::state_of(std::vector<uint32_t> members) {
-  auto [entry, is_new] = states_.try_emplace(std::move(members));
-  State& state = entry->second;
+PathMatcher::State* PathMatcher::decide(State* provisional, bool predicate_holds) {
+  State*& decided = provisional->decided[predicate_holds];
+  if (decided) return decided;
+  Position next = *provisional->position;
+  std::erase_if(next.guarded, [&](uint32_t i) {
+    const auto& move = automaton_.moves[i];
+    if (move.test.predicate.get() != provisional->predicate) return false;
+    if (predicate_holds) next.members.push_back(move.target);
+    return true;
+  });
+  return decided = reach(state_of(std::move(next)));
+}
+
+PathMatcher::State* PathMatcher::state_of(Position position) {
+  sort_as_set(position.members);
+  auto [entry, is_new] = states_.try_emplace(std::move(position));
+  auto& [here, state] = *entry;
   if (!is_new) return &state;
   if (states_.size() > kMostStates) {
     throw Error("the paths need more than " + std::to_string(kMostStates) +
                 " states on this input; use fewer wildcards after a descendant step");
   }
-  state.members = &entry->first;
-  auto holds = [&](uint32_t member) { return std::ranges::binary_search(*state.members, member); };
-  for (const auto& move : automaton_.moves) state.stuck &= !holds(std::get<0>(move));
-  for (auto [member, path] : automaton_.accepting) {
-    if (!holds(member)) continue;
-    Marks marks = automaton_.marks[path];
-    if (!(marks >> kKeyShift && state.marks >> kKeyShift)) state.marks |= marks;  // one key counts
-    matched_[path] = true;
+  state.position = &here;
+  state.marks = here.tolerance;
+  state.treating = here.treating;
+  state.chosen = here.chosen;
+  if (!here.guarded.empty()) {
+    state.predicate = automaton_.moves[here.guarded.front()].test.predicate.get();
   }
+
+  // Of several keys the first counts. Of several tolerances or treatments the last does.
+  auto holds = [&](uint32_t member) {
+    return std::ranges::binary_search(state.position->members, member);
+  };
+  for (auto [member, number] : automaton_.accepting) {
+    if (!holds(member)) continue;
+    const PathRule& rule = automaton_.rules[number];
+    if (rule.marks & kToleranceMarks) state.marks &= ~kToleranceMarks;
+    if (!(rule.marks >> kKeyShift && state.marks >> kKeyShift)) state.marks |= rule.marks;
+    if (rule.treatment != Treatment::None) state.treating = number;
+    state.chosen |= rule.chooses;
+  }
+  if (state.treating != kAbsent) state.treatment = automaton_.rules[state.treating].treatment;
+  for (const auto& move : automaton_.moves) state.dead_end &= !holds(move.source);
+  state.stuck = state.dead_end && !(state.marks & kToleranceMarks) && state.treating == kAbsent &&
+                state.chosen != has_choice_;
   return &state;
+}
+
+// The paths of a state have matched once a node is in it.
+PathMatcher::State* PathMatcher::reach(State* state) {
+  if (state->reached) return state;
+  state->reached = true;
+  std::lock_guard lock(findings().mutex);
+  for (auto [member, rule] : automaton_.accepting) {
+    if (std::ranges::binary_search(state->position->members, member)) {
+      findings().matched.insert(rule);
+    }
+  }
+  return state;
+}
+
+const std::vector<bool>& PathMatcher::matched() const {
+  flags_.resize(automaton_.rules.size());
+  std::lock_guard lock(findings().mutex);
+  for (uint32_t rule : findings().matched) flags_[rule] = true;
+  return flags_;
 }
 
 }  // namespace fslp

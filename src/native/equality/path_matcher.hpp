@@ -1,54 +1,96 @@
-// Runs the path automaton of src/fslp/paths down a document, determinising it on the way.
+// Runs the path automaton down a document, and determinises it on the way.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <map>
-#include <optional>
-#include <string>
-#include <tuple>
 #include <vector>
 
+#include "core/hash_table.hpp"
 #include "core/text.hpp"
-#include "equality/tree.hpp"
+#include "equality/path_automaton.hpp"
 
 namespace fslp {
 
-struct PathAutomaton {
-  using Name = std::optional<std::string>;  // none matches any
-  // source, kinds as a mask, name, namespace, target. State 0 is above the roots.
-  std::vector<std::tuple<uint32_t, uint32_t, Name, Name, uint32_t>> moves;
-  std::vector<std::pair<uint32_t, uint32_t>> accepting;  // state, number of the path
-  std::vector<Marks> marks;                              // of each path
-};
-
 class PathMatcher {
+  // All that the path to a node tells about it and about its descendants.
+  struct Position {
+    std::vector<uint32_t> members;  // states of the automaton
+    std::vector<uint32_t> guarded;  // moves that are taken only if their predicate holds
+    Marks tolerance = 0;            // inherited from an ancestor
+    uint32_t treating = kAbsent;    // the rule that a text inherits from its element
+    bool chosen = false;            // an ancestor is selected by --only, or there is no --only
+    auto operator<=>(const Position&) const = default;
+  };
+
  public:
   struct State {
-    const std::vector<uint32_t>* members;
     Marks marks = 0;
-    bool stuck = true;  // no move leaves it
-    std::unordered_map<uint64_t, State*> next;
-    std::unordered_map<uint64_t, bool> ignores;
+    bool stuck = true;     // All its descendants are in the state in which nothing happens.
+    bool dead_end = true;  // No path goes on from here.
+    bool chosen = true;
+    bool reached = false;
+    Treatment treatment = Treatment::None;
+    uint32_t treating = kAbsent;  // the rule that `treatment` comes from
+    // If this is set, the state is provisional: test the node, and call decide().
+    const Predicate* predicate = nullptr;
+
+    const Position* position;
+    std::array<State*, 2> decided{};
+    std::array<State*, 16> by_kind{};  // for a child whose name no path mentions
+    HashMap<std::array<uint32_t, 4>, State*> by_name;
   };
 
   explicit PathMatcher(PathAutomaton automaton);
 
-  State* start() { return state_of({0}); }
-  State* step(State* from, const Item& node) { return from->stuck ? nowhere_ : move(from, node); }
-  // Whether a child like `node` would be ignored. Asking does not make a path match.
-  bool would_ignore(State* from, const Item& node);
-  const std::vector<bool>& matched() const { return matched_; }
+  State* start() { return reach(state_of({{0}, {}, 0, kAbsent, !has_choice_})); }
+
+  // The state at a child. Only a Node has the prefix that some paths ask for.
+  State* step(State* from, const Item& child) { return step_by(from, child, {}); }
+  State* step(State* from, const Node& child) { return step_by(from, child, child.prefix); }
+  State* decide(State* provisional, bool predicate_holds);
+
+  // Whether a child like this would be ignored. Asking does not make a path count as matched.
+  bool would_ignore(State* from, const Item& child) {
+    return follow(from, {child.kind, child.named, child.name, {}, child.space})->marks & kIgnored;
+  }
+
+  Findings& findings() const { return *automaton_.findings; }
+  const std::vector<bool>& matched() const;
 
  private:
-  State* move(State* from, const Item& node);
-  uint64_t symbol_of(const Item& node) const;
-  std::vector<uint32_t> targets_of(const State* from, const Item& node) const;
-  State* state_of(std::vector<uint32_t> members);
+  template <class Child>
+  State* step_by(State* from, const Child& child, std::string_view prefix) {
+    if (from->stuck) return nowhere_;
+    if (!child.named || !may_be_mentioned(child.name)) {
+      if (State* known = from->by_kind[size_t(child.kind)]) return known;
+    }
+    return move(from, {child.kind, child.named, child.name, prefix, child.space});
+  }
+
+  // Rules out most names by their length and their first and last byte, without hashing them.
+  bool may_be_mentioned(std::string_view name) const {
+    if (name.empty() || name[0] == '\xED') return true;  // The latter may be a typed key.
+    uint64_t lengths = by_first_[uint8_t(name.front())] & by_last_[uint8_t(name.back())];
+    return lengths >> std::min<size_t>(name.size(), 63) & 1;
+  }
+
+  void mention(const StepTest& test);
+  State* move(State* from, const NodeName& child);
+  State* follow(State* from, const NodeName& child);
+  std::array<uint32_t, 4> symbol_of(const NodeName& child);
+  State* state_of(Position position);
+  State* reach(State* state);
 
   PathAutomaton automaton_;
-  TextMap<uint64_t> names_, spaces_;  // those that a move mentions, numbered from 1
-  std::map<std::vector<uint32_t>, State> states_;
-  std::vector<bool> matched_;
+  bool has_choice_ = false;
+  std::array<uint64_t, 256> by_first_{}, by_last_{};  // a bit for each length of a mentioned name
+  Numbering<std::string_view> names_, prefixes_, spaces_;
+  std::vector<const StepTest*> patterns_;
+  Numbering<uint64_t> pattern_sets_;
+  std::map<Position, State> states_;
   State* nowhere_;
+  mutable std::vector<bool> flags_;
 };
 
 }  // namespace fslp

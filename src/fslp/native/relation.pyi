@@ -1,0 +1,11 @@
+from fslp.native.compare import Relation, Tape
+
+def make_relation(
+    old: Tape,
+    new: Tape,
+    tolerances: list[object],
+    subset: bool,
+    wildcards_in_old: bool,
+    wildcards_in_new: bool,
+    /,
+) -> Relation: ...

@@ -1,0 +1,132 @@
+#include "compare/candidates.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+#include "compare/features.hpp"
+
+namespace fslp {
+namespace {
+
+// The keys of two artificial features: every item has the first, and those that hold a wildcard,
+// and so may fit whatever their leaves are, have the second.
+constexpr uint64_t kEveryItem = 0, kHasWildcard = 1;
+
+}  // namespace
+
+// Fills `found_`, and returns whether the subtree holds a wildcard.
+bool CandidateIndex::find_features(Tape& tape, Ref subtree, bool with_reach) {
+  // If only numbers may differ, all other leaves together make one feature, which is rarer.
+  bool has_skeleton = !leeway_.subset && !leeway_.has_wildcards;
+  bool has_wildcard = false;
+  uint64_t skeleton = 0;
+  found_.clear();
+  for_leaves(tape, subtree, !leeway_.subset, [&](const Entry& leaf, uint64_t path) {
+    has_wildcard |= leeway_.has_wildcards && (is_any(leaf) || is_approx(leaf));
+    if (double value = measurement_of(leaf); !std::isnan(value)) {
+      double reach = with_reach ? leeway_.reach(leaf, value) : 0;
+      bool is_bounded = std::isfinite(reach);
+      found_.push_back(
+          {path, is_bounded ? value - reach : -HUGE_VAL, is_bounded ? value + reach : HUGE_VAL});
+      skeleton += path;
+    } else if (has_skeleton) {
+      skeleton += mixed(path, hash_of_value(leaf));
+    } else if (!has_children(leaf.kind) && !is_any(leaf)) {
+      found_.push_back({mixed(path, hash_of_value(leaf)), 0, 0});
+    }
+  });
+  if (has_skeleton) {
+    for (Demand& number : found_) number.key += skeleton;
+  }
+  if (!with_reach || found_.empty()) found_.push_back({has_skeleton ? skeleton : kEveryItem, 0, 0});
+  return has_wildcard;
+}
+
+void CandidateIndex::add(uint32_t item, Tape& tape, Ref subtree) {
+  starts_.resize(item + 1, by_item_.size());
+  if (find_features(tape, subtree, false)) found_.assign(1, {kHasWildcard, 0, 0});
+  for (const Demand& feature : found_) {
+    sorted_.push_back({feature.key, feature.low, item});
+    by_item_.emplace_back(feature.key, feature.low);
+  }
+  std::sort(by_item_.begin() + ptrdiff_t(starts_[item]), by_item_.end());
+}
+
+void CandidateIndex::sort() {
+  starts_.push_back(by_item_.size());
+  std::ranges::sort(sorted_, {},
+                    [](const Feature& f) { return std::tie(f.key, f.number, f.item); });
+  shortcuts_.resize(sorted_.size());
+  wildcards_ = stretch_of({kHasWildcard, 0, 0});
+}
+
+std::pair<size_t, size_t> CandidateIndex::stretch_of(const Demand& demand) const {
+  auto place = [](const Feature& feature) { return std::pair(feature.key, feature.number); };
+  auto begin = std::ranges::lower_bound(sorted_, std::pair(demand.key, demand.low), {}, place);
+  // Most stretches are short, so the end is looked for in steps that double.
+  std::pair last(demand.key, demand.high);
+  ptrdiff_t width = 1, most = sorted_.end() - begin;
+  while (width < most && place(begin[width]) <= last) width *= 2;
+  auto end = std::ranges::upper_bound(begin, begin + std::min(width, most), last, {}, place);
+  return {size_t(begin - sorted_.begin()), size_t(end - sorted_.begin())};
+}
+
+CandidateIndex::Query CandidateIndex::query(Tape& tape, Ref subtree) {
+  find_features(tape, subtree, true);
+  struct Rated {
+    size_t count, begin;
+    Demand demand;
+  };
+  std::array<Rated, 4> rarest{};
+  size_t known = 0;
+  for (const Demand& demand : found_) {
+    auto [begin, end] = stretch_of(demand);
+    size_t at = known;
+    for (; at && rarest[at - 1].count > end - begin; --at) rarest[at] = rarest[at - 1];
+    rarest[at] = {end - begin, begin, demand};
+    known = std::min(known + 1, rarest.size() - 1);
+    if (end - begin <= 1) break;
+  }
+  Query query{rarest[0].begin, rarest[0].begin + rarest[0].count, {}, known - 1};
+  for (size_t i = 1; i < known; ++i) query.others[i - 1] = rarest[i].demand;
+  return query;
+}
+
+bool CandidateIndex::meets(uint32_t item, const Demand& demand) const {
+  std::span features(by_item_.data() + starts_[item], by_item_.data() + starts_[item + 1]);
+  auto found = std::ranges::lower_bound(features, std::pair(demand.key, demand.low));
+  return found != features.end() && *found <= std::pair(demand.key, demand.high);
+}
+
+size_t CandidateIndex::skip_retired(size_t at, size_t end) {
+  auto after = [&](size_t i) { return shortcuts_[i].round == round_ ? shortcuts_[i].to : i + 1; };
+  size_t found = at;
+  while (found < end && retired_in_[sorted_[found].item] == round_) found = after(found);
+  while (at < found) {
+    size_t next = after(at);
+    shortcuts_[at] = {round_, found};
+    at = next;
+  }
+  return found;
+}
+
+uint32_t CandidateIndex::next(Cursor& cursor) {
+  const Query& query = *cursor.query;
+  while (!cursor.among_wildcards) {
+    cursor.at = skip_retired(cursor.at, query.end);
+    if (cursor.at >= query.end) {
+      cursor.among_wildcards = true, cursor.at = wildcards_.first;
+      break;
+    }
+    uint32_t item = sorted_[cursor.at++].item;
+    auto is_met = [&](const Demand& demand) { return meets(item, demand); };
+    if (std::all_of(query.others.begin(), query.others.begin() + query.other_count, is_met)) {
+      return item;
+    }
+  }
+  cursor.at = skip_retired(cursor.at, wildcards_.second);
+  return cursor.at < wildcards_.second ? sorted_[cursor.at++].item : kEnd;
+}
+
+}  // namespace fslp

@@ -1,0 +1,285 @@
+#include "rules/rule_filter.hpp"
+
+#include <algorithm>
+
+#include "formats/tags.hpp"
+#include "rules/decimals.hpp"
+
+namespace fslp {
+namespace {
+
+constexpr size_t kMostEmbeddings = 16;  // JSON in strings is the one thing that recurses.
+constexpr size_t kLongestExample = 60;
+
+bool is_left_out(const PathMatcher::State* state, bool may_hold_chosen) {
+  return state->marks & kIgnored || !(state->chosen || (may_hold_chosen && !state->dead_end));
+}
+
+// How a warning names a value that is not of the kind that --treat says.
+std::string example_of(const Node& node) {
+  constexpr const char* kWords[] = {"an object", "an array", "", "", "true", "false", "null"};
+  if (node.kind >= Kind::Object && node.kind != Kind::String && node.kind != Kind::Number) {
+    return kWords[size_t(node.kind) - size_t(Kind::Object)];
+  }
+  std::string text(node.value.substr(0, kLongestExample));
+  if (text.size() < node.value.size()) text += "...";
+  return node.kind == Kind::Number ? text : '"' + text + '"';
+}
+
+}  // namespace
+
+RuleFilter::RuleFilter(const Plan& plan, TreatmentOptions treatments, Sink& next, bool placed)
+    : Stage(next, placed),
+      paths_(plan.paths),
+      predicates_(plan.whitespace),
+      treater_(std::move(treatments)),
+      keeps_comments_(plan.comments),
+      states_{paths_.start()},
+      has_misfit_(plan.paths.rules.size()) {
+  for (const PathRule& rule : plan.paths.rules)
+    treats_qnames_ |= rule.treatment == Treatment::QName;
+}
+
+void RuleFilter::open(const Node& node) {
+  if (held_.empty() && enter(node, held_, kNone)) return;
+  hold(Type::Open, node);
+  release();
+}
+
+void RuleFilter::take_leaf(const Node& node, Type type) {
+  if (node.kind == Kind::Namespace || (held_.empty() && visit(node, type, held_, kNone))) return;
+  hold(type, node);
+  release();
+}
+
+void RuleFilter::close(std::string_view) {
+  if (held_.empty()) return leave();
+  growing_text_ = kNone;
+  held_.close();
+  release();
+}
+
+void RuleFilter::finish(std::string_view lead) {
+  growing_text_ = kNone;
+  if (!held_.empty()) release();
+  next_.finish(lead);
+}
+
+bool RuleFilter::needs_value(const Node& node) {
+  if (!held_.empty()) return true;
+  if (skipped_) return false;
+  const State* state = paths_.step(states_.back(), node);
+  return state->predicate || !is_left_out(state, false);
+}
+
+const std::string* RuleFilter::lookup(std::string_view prefix) const {
+  if (!is_late_) return Stage::lookup(prefix);
+  for (const Binding& binding :
+       std::ranges::equal_range(bindings_, replayed_, {}, &Binding::event)) {
+    if (binding.prefix == prefix) return &binding.uri;
+  }
+  return nullptr;
+}
+
+// Texts that only dropped comments separate are joined, so that a rule sees the whole value.
+void RuleFilter::hold(Type type, const Node& node) {
+  if (node.kind == Kind::Comment && !keeps_comments_) {
+    return held_.add(type, node_of({{Kind::Comment, false, {}, {}, {}}, {}}), 0);
+  }
+  if (node.kind == Kind::Text && growing_text_ != kNone) {
+    held_.extend_value(growing_text_, node.value);
+    return hold_bindings(node, growing_text_);
+  }
+  growing_text_ = node.kind == Kind::Text ? held_.size() : kNone;
+  if (node.kind == Kind::Element) held_qnames_ = QNameAttributes(node.space);
+  if (node.kind == Kind::Attribute || node.kind == Kind::Text) hold_bindings(node, held_.size());
+  held_.add(type, node, line_if_placed());
+}
+
+void RuleFilter::hold_bindings(const Node& node, size_t event) {
+  auto hold_prefix_of = [&](std::string_view name) {
+    size_t colon = name.find(':');
+    std::string_view prefix = name.substr(0, colon == name.npos ? 0 : colon);
+    if (const std::string* uri = Stage::lookup(prefix)) {
+      bindings_.push_back({event, std::string(prefix), *uri});
+    }
+  };
+  bool is_list = node.kind == Kind::Attribute && held_qnames_.has(node.space, node.name);
+  if (is_list || treats_qnames_) hold_prefix_of(trimmed(node.value));
+  for (std::string_view rest = trimmed(node.value); is_list && !rest.empty();) {
+    std::string_view name = rest.substr(0, rest.find_first_of(" \t\r\n"));
+    hold_prefix_of(name);
+    rest = trimmed(rest.substr(name.size()));
+  }
+}
+
+bool RuleFilter::has_seen(const Recording::Event& event, uint64_t lookahead) const {
+  return event.close || (event.has_content && event.children >= lookahead);
+}
+
+// Sends the held events as far as they can be decided.
+void RuleFilter::release() {
+  const Recording::Event& first = held_[waiting_];
+  if (first.type == Type::Open ? !has_seen(first, lookahead_) : waiting_ == growing_text_) return;
+  is_late_ = true;
+  waiting_ = replay(held_, waiting_);
+  is_late_ = false;
+  if (waiting_ < held_.size()) return;
+  held_.clear(), bindings_.clear();
+  waiting_ = 0, growing_text_ = kNone;
+}
+
+// Returns the index of the first event that has to wait.
+size_t RuleFilter::replay(const Recording& recording, size_t from) {
+  for (size_t i = from; i < recording.size(); ++i) {
+    Type type = recording[i].type;
+    if (type == Type::Close) {
+      leave();
+      continue;
+    }
+    if (&recording == &held_) replayed_ = i, late_line_ = recording[i].line;
+    Node node = node_of(recording.view(i));
+    if (!(type == Type::Open ? enter(node, recording, i) : visit(node, type, recording, i))) {
+      return i;
+    }
+  }
+  return recording.size();
+}
+
+bool RuleFilter::enter(const Node& node, const Recording& recording, size_t event) {
+  if (skipped_) return ++skipped_;
+  State* state = paths_.step(states_.back(), node);
+  while (const Predicate* predicate = state->predicate) {
+    lookahead_ = node.kind == Kind::Array ? predicate->array_lookahead : predicate->lookahead;
+    // An element's attributes come after it, so even with no lookahead it has to wait for those.
+    bool must_look = lookahead_ || node.kind == Kind::Element;
+    if (must_look && (event == kNone || !has_seen(recording[event], lookahead_))) return false;
+    NodeView view = view_of(node);
+    view.event = event;
+    state = paths_.decide(state, predicates_.holds(*predicate, view, recording));
+  }
+  send_open(node, state);
+  return true;
+}
+
+bool RuleFilter::visit(const Node& node, Type type, const Recording& recording, size_t event) {
+  if (skipped_) return true;
+  State* state = paths_.step(states_.back(), node);
+  if (node.kind == Kind::Text && (state->predicate || state->treatment != Treatment::None) &&
+      (event == kNone || event == growing_text_)) {
+    return false;
+  }
+  while (const Predicate* predicate = state->predicate) {
+    state = paths_.decide(state, predicates_.holds(*predicate, view_of(node), recording));
+  }
+  if (is_left_out(state, false)) {
+    drop(node);
+  } else if (type == Type::Unreadable && state->treatment != Treatment::Any) {
+    next_.unreadable(node);
+  } else if (state->treatment == Treatment::None) {
+    send_leaf(node, state->marks);
+  } else {
+    send_treated(type == Type::Leaf ? node : node_of({view_of(node), {}}), state);
+  }
+  return true;
+}
+
+void RuleFilter::leave() {
+  if (skipped_) return void(--skipped_);
+  states_.pop_back();
+  next_.close({});
+}
+
+void RuleFilter::send_open(const Node& node, State* state) {
+  bool is_any = state->treatment == Treatment::Any, is_element = node.kind == Kind::Element;
+  if (is_left_out(state, !is_any)) {
+    skipped_ = 1;
+    return drop(node);
+  }
+  if (is_any && !is_element) {
+    skipped_ = 1;
+    Node any = node_of({{Kind::String, node.named, node.name, {}, {}}, kAnyValue});
+    return send_leaf(any, state->marks & ~(kSet | kAssociative));
+  }
+  if (state->treatment != Treatment::None && state->treatment != Treatment::Json && !is_element) {
+    note_misfit(state, node);
+  }
+  if (treats_qnames_) qnames_ = QNameAttributes(node.space);
+  if (Marks marks = state->marks | (state->chosen ? 0 : kScaffold)) {
+    Node marked = node;
+    marked.marks = marks;
+    next_.open(marked);
+  } else {
+    next_.open(node);
+  }
+  if (!is_any) return states_.push_back(state);
+  skipped_ = 1;
+  next_.close({});
+}
+
+void RuleFilter::send_treated(const Node& node, State* state) {
+  Treatment treatment = state->treatment;
+  bool is_exempt = (node.kind == Kind::Text && is_blank(node.value)) ||
+                   (node.kind == Kind::Null && node.space == kAnyTag) ||
+                   (treatment == Treatment::QName && node.kind == Kind::Attribute &&
+                    qnames_.has(node.space, node.name));
+  if (is_exempt) return send_leaf(node, state->marks);
+
+  bool is_embedding = treatment == Treatment::Json && node.kind == Kind::String;
+  if (is_embedding && send_embedded_json(node, state)) return;
+  Node treated = node_of(view_of(node));
+  if (is_embedding || !treater_.treat(treatment, treated, as_locator())) {
+    note_misfit(state, node);
+  } else if (placed_ && (node.kind < Kind::Object || node.space.empty())) {
+    treated.original = original_.assign(1, char(node.kind)).append(node.value);
+  }
+  treated.marks = state->marks;
+  next_.leaf(treated);
+}
+
+// The value in the string takes the string's place, and the paths go on inside it.
+bool RuleFilter::send_embedded_json(const Node& node, State* state) {
+  Recording json;
+  if (embedded_ == kMostEmbeddings || !node.space.empty() || !record_json(node.value, json)) {
+    return false;
+  }
+  Node root = node_of(json.view(0));
+  root.named = node.named, root.name = node.name;
+  if (json[0].type == Type::Leaf) return send_leaf(root, state->marks), true;
+  ++embedded_;
+  send_open(root, state);
+  replay(json, 1);
+  --embedded_;
+  return true;
+}
+
+inline void RuleFilter::send_leaf(const Node& node, Marks marks) {
+  if (!marks) return next_.leaf(node);
+  Node marked = node;
+  marked.marks = marks;
+  next_.leaf(marked);
+}
+
+// A dropped node still counts for the positions of its siblings, and markup still makes the white
+// space beside it indentation. So the normalizer is sent the node, empty and marked.
+void RuleFilter::drop(const Node& node) {
+  if (!placed_ && node.kind != Kind::Element && node.kind != Kind::Comment) return;
+  Node empty = node_of({view_of(node), {}});
+  empty.marks = kIgnored;
+  if (!has_children(node.kind)) return next_.leaf(empty);
+  next_.open(empty);
+  next_.close({});
+}
+
+// Inputs are read at the same time. Of their first misfits the least is kept, so that the warning
+// does not depend on timing.
+void RuleFilter::note_misfit(const State* state, const Node& node) {
+  if (has_misfit_[state->treating]) return;
+  has_misfit_[state->treating] = true;
+  std::string example = example_of(node);
+  std::lock_guard lock(paths_.findings().mutex);
+  std::string& kept = paths_.findings().misfits[state->treating];
+  if (kept.empty() || example < kept) kept = example;
+}
+
+}  // namespace fslp
