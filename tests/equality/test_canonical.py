@@ -39,6 +39,7 @@ def shortcuts(request):
         return
     with (
         patch.object(order, "_SMALL", 0),
+        patch("fslp.equality.canonical._UNIT", 1),
         patch.multiple(Recompression, _STEPS_PER_RULE=0, _STEPS_PER_TEST=0),
     ):
         yield

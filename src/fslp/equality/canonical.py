@@ -15,6 +15,8 @@ from fslp.grammar.rules import Builder
 
 __all__ = ["associative_normal_form", "canonical_form", "commutative_normal_form"]
 
+_UNIT = 2**40  # of the sizes that trees are sorted by when only their equality is asked for
+
 
 def associative_normal_form(forest: Forest, labels: Collection[str]) -> Forest:
     """Flatten the associative labels (lemma:assoc).
@@ -155,5 +157,5 @@ def equal_marked(marked: Marked, *, exact: bool) -> bool:
     order: Order
     order = LengthLexicographic(rules) if exact else FirstSeen(rules, max(marked.rules.sizes()))
     if not is_canonical:
-        first, second = Canonicalizer(builder, order).canonicalize(marked)
+        first, second = Canonicalizer(builder, order, unit=_UNIT).canonicalize(marked)
     return order.same(*without_common_parts(rules, first, second))

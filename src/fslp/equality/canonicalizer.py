@@ -19,10 +19,10 @@ from fslp.grammar.rules import Builder
 from fslp.grammar.strings import StringProgram, fold_string
 
 # There is one of these for each rule, so they are plain tuples, which are several times as quick.
-# A rule of the result, and its number of nodes.
+# A rule of the result, and its size.
 _Sized = tuple[int, int]
 # Trees that are canonical inside, but not yet in order: a string whose letters are their rules, the
-# number of nodes, the size of the largest tree, and the rule of the tree if there is only one.
+# total size, the size of the largest tree, and the rule of the tree if there is only one.
 _Row = tuple[int, int, int, int]
 
 
@@ -37,13 +37,18 @@ class _Collapsed(NamedTuple):
 class Canonicalizer:
     """The strong algebra that writes canonical forms into `builder`.
 
-    `order` compares the rules of `builder`, and decides in which order children are put.
+    Children are put in order by size, and then by `order`, which compares the rules of `builder`.
+
+    All that the method needs of a size is that it adds up, and that each node adds something. So a
+    node may count for anything from `unit` up to twice that, depending on its label. With the unit
+    1, sizes are numbers of nodes. With a large one, different trees seldom have the same size, and
+    few need a real comparison. That order differs from run to run, but serves to decide equality.
     """
 
-    def __init__(self, builder: Builder, order: Order) -> None:
-        self._builder, self._order = builder, order
+    def __init__(self, builder: Builder, order: Order, *, unit: int = 1) -> None:
+        self._builder, self._order, self._unit = builder, order, unit
         self.empty: _Row = StringProgram.EMPTY, 0, 0, Builder.EMPTY
-        self._unmark = cache(unmark)
+        self._unmark = cache(self._read_mark)
         self._sizes: dict[int, int] = {}
         self._rows: StringProgram[int] = StringProgram()
         self._written = {StringProgram.EMPTY: Builder.EMPTY}
@@ -64,17 +69,17 @@ class Canonicalizer:
         return self._rows.concat(left_trees, right_trees), left_size + right_size, largest, 0
 
     def tree(self, marked: str, children: _Row) -> _Row:
-        label, laws = self._unmark(marked)
+        label, laws, own_size = self._unmark(marked)
         rule, size = self._canonical_row(children, laws)
-        return self._single(self._builder.node(label, rule), size + 1)
+        return self._single(self._builder.node(label, rule), size + own_size)
 
     def step(self, marked: str, left: _Row, right: _Row) -> _Sized:
-        label, laws = self._unmark(marked)
+        label, laws, own_size = self._unmark(marked)
         if laws & UNORDERED:
             left, right = self.concat(left, right), self.empty
         before, after = self._canonical_row(left, laws), self._canonical_row(right, laws)
         children, size = self._join(self._join(before, (Builder.HOLE, 0)), after)
-        return self._builder.node(label, children), size + 1
+        return self._builder.node(label, children), size + own_size
 
     def compose(self, outer: _Sized, inner: _Sized) -> _Sized:
         return self._builder.fill(outer[0], inner[0]), outer[1] + inner[1]
@@ -87,9 +92,14 @@ class Canonicalizer:
         return tree[1]
 
     def threshold(self, marked: str, left: _Row, right: _Row) -> int:
-        _, laws = self._unmark(marked)
+        _, laws, _ = self._unmark(marked)
         (_, _, left_largest, _), (_, _, right_largest, _) = left, right
         return max(left_largest, right_largest) + 1 if laws else 0
+
+    def _read_mark(self, marked: str) -> tuple[str, int, int]:
+        """A node's label, the laws of its children, and its own size."""
+        label, laws = unmark(marked)
+        return label, laws, self._unit + hash(label) % self._unit
 
     def _single(self, tree: int, size: int) -> _Row:
         self._sizes[tree] = size
@@ -112,20 +122,26 @@ class Canonicalizer:
     def _sort(self, row: int, size: int, laws: int) -> _Sized:
         """Count each tree, and write it that many times by doubling (lemma:slp_sort)."""
         counts, size_of, builder = self._rows.counts(row), self._sizes.__getitem__, self._builder
-        trees: list[int] = []
-        # Sizes are at hand, so only trees of one size need a real comparison.
-        for tree_size, group in groupby(sorted(counts, key=size_of), size_of):
-            ties = list(group)
-            if len(ties) > 1:
-                key = self._order.key_for_size(tree_size)
-                ties.sort(key=key)
-                if laws & IDEMPOTENT:
-                    ties = [next(equal) for _, equal in groupby(ties, key)]
-            trees += ties
+        trees = sorted(counts, key=size_of)
+        if len(set(map(size_of, trees))) < len(trees):
+            trees = self._break_ties(trees, laws)
         if laws & IDEMPOTENT:
             return builder.row(trees), sum(map(size_of, trees))
         runs = [tree if counts[tree] == 1 else builder.power(tree, counts[tree]) for tree in trees]
         return builder.row(runs), size
+
+    def _break_ties(self, by_size: list[int], laws: int) -> list[int]:
+        """Put trees of one size in order. In a set, keep one of those that are equal."""
+        trees: list[int] = []
+        for size, group in groupby(by_size, self._sizes.__getitem__):
+            ties = list(group)
+            if len(ties) > 1:
+                key = self._order.sort_key(most_nodes=size // self._unit)
+                ties.sort(key=key)
+                if laws & IDEMPOTENT:
+                    ties = [next(equal) for _, equal in groupby(ties, key)]
+            trees += ties
+        return trees
 
     def _collapse(self, row: int) -> _Sized:
         """Keep one tree of each run of equal ones."""

@@ -45,8 +45,8 @@ class Order(Protocol):
     def same(self, first: int, second: int) -> bool:
         """Whether two rules denote the same forest."""
 
-    def key_for_size(self, size: int) -> Callable[[int], Any]:
-        """A sort key for the rules that have this many nodes."""
+    def sort_key(self, *, most_nodes: int) -> Callable[[int], Any]:
+        """A sort key for rules that have at most this many nodes."""
 
 
 class LengthLexicographic:
@@ -57,14 +57,19 @@ class LengthLexicographic:
         string = self._string = Brackets(rules, strings).string
         self._comparison = Recompression(strings)
         compared = cmp_to_key(self._comparison.compare)
-        self._small_key = cache(lambda rule: tuple(strings.letters(string(rule))))
+
+        @cache
+        def spelled(rule: int) -> tuple[int, tuple[str, ...]]:
+            return strings.length(string(rule)), tuple(strings.letters(string(rule)))
+
+        self._small_key = spelled
         self._large_key = lambda rule: compared(string(rule))
 
     def same(self, first: int, second: int) -> bool:
         return first == second or self._comparison.equal(self._string(first), self._string(second))
 
-    def key_for_size(self, size: int) -> Callable[[int], Any]:
-        return self._small_key if size <= _SMALL else self._large_key
+    def sort_key(self, *, most_nodes: int) -> Callable[[int], Any]:
+        return self._small_key if most_nodes <= _SMALL else self._large_key
 
 
 class FirstSeen:
@@ -81,7 +86,7 @@ class FirstSeen:
     def same(self, first: int, second: int) -> bool:
         return first == second or self._fingerprint(first) == self._fingerprint(second)
 
-    def key_for_size(self, size: int) -> Callable[[int], Any]:
+    def sort_key(self, *, most_nodes: int) -> Callable[[int], Any]:
         return self._key
 
     def _number(self, rule: int) -> int:
