@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "archive/block.hpp"
-#include "archive/draft.hpp"
+#include "archive/block_encoder.hpp"
 #include "archive/mixing.hpp"
 #include "shape/stitcher.hpp"
 #include "support.hpp"
@@ -14,7 +14,7 @@ namespace {
 constexpr uint32_t kMost = 1 << 16;  // of events and of bytes, so that a run stays short
 constexpr uint32_t kMostMixed = 400;
 
-void carry_on() {}
+void no_poll() {}
 
 template <class Work>
 void refusable(Work work) {
@@ -56,7 +56,7 @@ std::string shape_of(std::string_view events) {
 
 // The size of the text; the events, outline and spelling, each sized; and for each stream its
 // layout, 1 + its guide, its size and its sized content.
-void any_block(Scanner in) {
+void any_block(ByteReader in) {
   struct Stream {
     Layout layout;
     uint32_t guide, size;
@@ -86,7 +86,7 @@ void any_block(Scanner in) {
 }
 
 // Sized shapes, one after another.
-void any_shapes(Scanner in) {
+void any_shapes(ByteReader in) {
   std::vector<uint32_t> labels(64);
   std::iota(labels.begin(), labels.end(), 0);
   shape::Stitcher stitcher;
@@ -100,7 +100,7 @@ void any_shapes(Scanner in) {
   require(shape::nodes_and_height(stitcher.finish()).first == nodes, "stitching keeps all nodes");
 }
 
-void any_layout(Scanner in) {
+void any_layout(ByteReader in) {
   Layout layout = Layout(in.below(3));
   uint32_t count = in.below(kMost), size = in.below(kMost);
   require(to_text(layout, in.take(in.left()), count, size).size() == size, "a text has its size");
@@ -108,40 +108,40 @@ void any_layout(Scanner in) {
 
 constexpr uint32_t kColumns[] = {0, 1, 1, 4096, 0, 129, 1, UINT32_MAX};
 
-void any_mixing(Scanner in) {
+void any_mixing(ByteReader in) {
   uint32_t size = in.below(kMostMixed);
-  require(mix_decode(in.take(in.left()), size, kColumns, carry_on).size() == size,
+  require(mix_decode(in.take(in.left()), size, kColumns, no_poll).size() == size,
           "a chunk has its size");
 }
 
 void mixing_comes_back(std::string_view text) {
-  std::string code = mix_encode(text, kColumns, carry_on);
-  require(mix_decode(code, uint32_t(text.size()), kColumns, carry_on) == text,
+  std::string code = mix_encode(text, kColumns, no_poll);
+  require(mix_decode(code, uint32_t(text.size()), kColumns, no_poll) == text,
           "mixing loses nothing");
 }
 
 // Three streams, of which the first guides the second.
-std::string through_a_block(Draft& draft, uint8_t choice) {
-  draft.prepare();
+std::string through_a_block(BlockEncoder& encoder, uint8_t choice) {
+  encoder.prepare();
   std::vector<uint32_t> stream_of, columns[3];
-  for (uint32_t column = 0; column < draft.columns().size(); ++column) {
+  for (uint32_t column = 0; column < encoder.columns().size(); ++column) {
     stream_of.push_back(column % 3);
     columns[column % 3].push_back(column);
   }
   auto streams = uint32_t(std::min<size_t>(stream_of.size(), 3));
-  Block block(draft.outline(stream_of), draft.shape(carry_on), uint32_t(draft.events()), streams,
-              draft.text_size());
+  Block block(encoder.outline(stream_of), encoder.shape(no_poll), uint32_t(encoder.events()),
+              streams, encoder.text_size());
   for (uint32_t i = 0; i < streams; ++i, choice /= 3) {
-    auto places = [&](uint32_t stream) { return draft.places(columns[stream], 0, UINT32_MAX); };
-    std::string text = i == 1 ? draft.guided_text(places(1), places(0)) : draft.text(places(i));
+    auto places = [&](uint32_t stream) { return encoder.places(columns[stream], 0, UINT32_MAX); };
+    std::string text = i == 1 ? encoder.guided_text(places(1), places(0)) : encoder.text(places(i));
     Layout layout = Layout(choice % 3);
-    Parts parts = layout == Layout::Text         ? Parts{text}
+    Parts parts = layout == Layout::Plain        ? Parts{text}
                   : layout == Layout::Dictionary ? as_dictionary(text)
                                                  : as_pattern(text, choice & 1);
     block.load(i, layout, std::accumulate(parts.begin(), parts.end(), std::string()),
                uint32_t(text.size()), i == 1 ? std::optional(0u) : std::nullopt);
   }
-  block.load_spelling(draft.spelling());
+  block.load_spelling(encoder.spelling());
   std::string all(block.labels().size() + 1, 1);
   block.values({all, all, false, false});
   return text_of(block, false);
@@ -160,9 +160,9 @@ void document_comes_back(std::string_view data) {
     return;
   }
   std::string restored;
-  for (auto& cut : splitter.take_cuts()) {
-    Draft draft(std::move(cut));
-    restored += through_a_block(draft, uint8_t(data[1]));
+  for (auto& cut : splitter.take_blocks()) {
+    BlockEncoder encoder(std::move(cut));
+    restored += through_a_block(encoder, uint8_t(data[1]));
   }
   require(restored == text, "an archive holds every byte");
 }
@@ -173,8 +173,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   use_system_expat();
   if (!size) return 0;
   std::string_view rest(reinterpret_cast<const char*>(data + 1), size - 1);
-  void (*decoders[])(Scanner) = {any_block, any_shapes, any_layout, any_mixing};
-  if (data[0] < 4) refusable([&] { decoders[data[0]](Scanner(rest)); });
+  void (*decoders[])(ByteReader) = {any_block, any_shapes, any_layout, any_mixing};
+  if (data[0] < 4) refusable([&] { decoders[data[0]](ByteReader(rest)); });
   if (data[0] == 4) mixing_comes_back(rest.substr(0, kMostMixed));
   if (data[0] == 5) document_comes_back(rest);
   return 0;

@@ -7,11 +7,12 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support.archives import Bytes, Chunk, Reader, specified
+from support.shapes import leaf, pack
 
-from fslp.archive import chunks
-from fslp.archive.container import Fields, varints
+from fslp.archive import codecs
+from fslp.archive.container import FieldReader, varints
 from fslp.errors import Error
-from fslp.native import archive, drafts
+from fslp.native import archive, encoder, shape
 
 pieces = st.binary(max_size=12) | st.sampled_from([b"\0", b"Word ", b"word\0", b"12", b"\xff" * 9])
 contents = st.lists(st.tuples(pieces, st.integers(1, 12)), max_size=12).map(
@@ -21,14 +22,14 @@ column_lists = st.lists(st.sampled_from([0, 1, 2, 128, 4096, 2**23]), max_size=4
 tokens = st.text("0123456789", max_size=40) | st.text("09afAF", max_size=12) | st.text("x-. é\n")
 value_lists = st.lists(st.lists(tokens, max_size=12).map("".join).map(str.encode), min_size=1)
 LAYOUTS = {
-    "dictionary": (1, drafts.as_dictionary),
-    "decimal": (2, lambda text: drafts.as_pattern(text, False)),
-    "hexadecimal": (2, lambda text: drafts.as_pattern(text, True)),
+    "dictionary": (1, encoder.as_dictionary),
+    "decimal": (2, lambda text: encoder.as_pattern(text, False)),
+    "hexadecimal": (2, lambda text: encoder.as_pattern(text, True)),
 }
 
 
 def unpack(chunk, **options):
-    return chunks.Chunk(Fields(chunk)).unpack(**options)
+    return codecs.Chunk(FieldReader(chunk)).unpack(**options)
 
 
 @given(st.integers(0, 2**63 - 1))
@@ -36,12 +37,12 @@ def unpack(chunk, **options):
 @example(128)
 @example(2**63 - 1)
 def test_numbers(number):
-    assert Fields(varints(number)).number(2**63) == Bytes(varints(number)).number() == number
+    assert FieldReader(varints(number)).number(2**63) == Bytes(varints(number)).number() == number
 
 
 @given(st.lists(contents, max_size=4), st.sampled_from([1, 9, 19]), contents)
 def test_zstandard(parts, level, base):
-    chunk = chunks.squeezed(parts, level, base=base)
+    chunk = codecs.compress_zstd(parts, level, base=base)
     assert unpack(chunk, base=base) == b"".join(parts)
     assert Chunk.read(Bytes(chunk)).content(base=base) == b"".join(parts)
 
@@ -49,27 +50,27 @@ def test_zstandard(parts, level, base):
 @given(contents, column_lists)
 def test_mixing(content, columns):
     columns = array("I", columns).tobytes()
-    code = drafts.mix_encode(content, columns, chunks.carry_on)
-    assert archive.mix_decode(code, len(content), columns, chunks.carry_on) == content
+    code = encoder.mix_encode(content, columns, codecs.no_poll)
+    assert archive.mix_decode(code, len(content), columns, codecs.no_poll) == content
 
 
 @settings(max_examples=25)
 @given(contents, column_lists)
 def test_mixing_is_as_specified(content, columns):
-    code = drafts.mix_encode(content, array("I", columns).tobytes(), chunks.carry_on)
+    code = encoder.mix_encode(content, array("I", columns).tobytes(), codecs.no_poll)
     assert specified.decode_mixing(code, len(content), columns) == content
 
 
 def test_mixing_past_the_reach_of_its_matches():
     noise = random.Random(1).randbytes(3000)
     content = noise + bytes(2**24) + noise
-    assert unpack(chunks.mixed(content, chunks.carry_on)) == content
+    assert unpack(codecs.compress_mixing(content, codecs.no_poll)) == content
 
 
 @given(st.binary(max_size=30), st.integers(0, 200))
 def test_mixing_takes_any_code(code, size):
     try:
-        content = archive.mix_decode(code, size, b"", chunks.carry_on)
+        content = archive.mix_decode(code, size, b"", codecs.no_poll)
     except Error as error:
         assert "damaged" in str(error)
     else:
@@ -79,19 +80,20 @@ def test_mixing_takes_any_code(code, size):
 def test_noise_is_stored():
     noise = random.Random(2).randbytes(5000)
     assert (
-        chunks.squeezed([noise], 9) == chunks.mixed(noise, chunks.carry_on) == chunks.stored(noise)
+        codecs.compress_zstd([noise], 9)
+        == codecs.compress_mixing(noise, codecs.no_poll)
+        == codecs.store(noise)
     )
 
 
 def restored_by_a_block(layout, content, values):
-    """Load the content as the only stream of a block that has a string for each value."""
-    drafter = drafts.Drafter("json", 1 << 30)
-    (draft,) = drafter.feed(b"[%s]" % b",".join([b'""'] * len(values))) + drafter.finish()
-    draft.prepare()
-    outline = draft.outline([0] * len(draft.columns()))
-    block = archive.Block(outline, draft.shape(chunks.carry_on), draft.events, 1, 0)
-    block.load(0, layout, content, sum(map(len, values)) + len(values), None)
-    data, ends = block.values(b"\0\1", b"\1\1\1", False, True)
+    """Read the content as the only stream of a block that has a string for each value."""
+    count, size = len(values), sum(map(len, values))
+    events = shape.compress(pack([leaf(0)] * count))
+    outline = b"\1\x08\0\0" + bytes(min(count, 16))
+    streams = [(layout, None, size + count, False)]
+    block = archive.Block(outline, events, False, count, size, streams, lambda *_: content)
+    data, ends = block.values(b"\1", b"\1\1", False, True)
     ends = [0, *array("I", ends)]
     return [data[ends[i] : ends[i + 1]] for i in range(len(values))]
 
@@ -115,5 +117,5 @@ def test_layouts(name, values):
 @pytest.mark.parametrize("count", [255, 256, 257, 65_536, 65_537])
 def test_a_dictionary_at_each_width_of_its_codes(count):
     values = [b"%x" % i for i in range(count)] * 2
-    content = b"".join(drafts.as_dictionary(b"\0".join([*values, b""])))
+    content = b"".join(encoder.as_dictionary(b"\0".join([*values, b""])))
     assert restored_by_a_block(1, content, values) == values

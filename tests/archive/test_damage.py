@@ -95,7 +95,8 @@ def with_stored_chunks(frames):
     for kind, content in frames:
         if kind == b"B":
             content = Block.read(content)
-            for chunk in content.outline, content.spelling, *(s.chunk for s in content.streams):
+            streams = (stream.chunk for stream in content.streams)
+            for chunk in content.shape, content.outline, content.spelling, *streams:
                 chunk.codec, chunk.data = 0, chunk.content()
         yield [kind, bytes(content)]
 
@@ -106,13 +107,13 @@ def with_stored_chunks(frames):
 def test_damage_under_right_checksums(name):
     original, frames = unpacked(golden(name)), frames_of(golden(name))
     choices = [frames] if "best" in name else [frames, list(with_stored_chunks(frames))]
-    chance = random.Random(name)
+    rng = random.Random(name)
     for _ in range(600):
-        forged = [list(frame) for frame in chance.choice(choices)]
-        (frame,) = chance.choices(forged, [len(content) for _, content in forged])
+        forged = [list(frame) for frame in rng.choice(choices)]
+        (frame,) = rng.choices(forged, [len(content) for _, content in forged])
         content = frame[1] = bytearray(frame[1])
-        at = chance.randrange(len(content))
-        content[at] = chance.choice([0, 1, 2, 127, 255, content[at] ^ 1 << chance.randrange(8)])
+        at = rng.randrange(len(content))
+        content[at] = rng.choice([0, 1, 2, 127, 255, content[at] ^ 1 << rng.randrange(8)])
         read_in_every_way(archive_of(forged), original)
 
 
@@ -120,7 +121,8 @@ def forged(**changes):
     """The archive of [1, 2] with other fields in its block."""
     frames = frames_of(PAIR)
     block = Block.read(frames[1][1])
-    frames[1][1] = Block(**vars(block) | changes)
+    plain_labels = {"flags": 0, "outline": stored(b"\2\7\x09\0\0\0\0")}
+    frames[1][1] = Block(**vars(block) | plain_labels | changes)
     return archive_of(frames)
 
 
@@ -133,7 +135,7 @@ def plain(guide=0):
 
 
 def events(*row):
-    return {"shape": shape.compress(pack(row)), "events": len(row)}
+    return {"shape": stored(shape.compress(pack(row))), "events": len(row)}
 
 
 def laid_out(layout, content, size=4):
@@ -229,8 +231,8 @@ NEWER = {
     "format version 2, and this one reads version 1": PAIR[:5] + b"\2" + PAIR[6:],
     "codec 3": forged(outline=Chunk(3, b"")),
     "layout 3": forged(**laid_out(3, b"")),
-    "codec 2": forged(shape=b"\2"),
-    "kind of block": forged(flags=2),
+    "uses codec 3": forged(shape=stored(b"\3")),
+    "kind of block": forged(flags=4),
     "kind of frame": with_frame(1, (b"X", b"")),
     "kind of document": with_frame(0, (b"H", b"\4\0\0"), replacing=1),
 }

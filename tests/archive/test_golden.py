@@ -6,7 +6,8 @@ import pytest
 from support.archives import DOCS, GOLDEN, Reader, unpacked
 
 import fslp
-from fslp.archive import block, chunks
+from fslp.archive import block, codecs
+from fslp.archive.reader import FORMAT_CODES
 
 ARCHIVES = sorted(GOLDEN.glob("*.fslp"))
 
@@ -34,11 +35,15 @@ def test_between_them_they_use_all_of_the_format():
     reader = Reader()
     for archive in ARCHIVES:
         assert reader.original(archive.read_bytes()) == original_of(archive).read_bytes()
-    codecs = range(chunks.MIXING + 1)
+    every_codec = range(codecs.MIXING + 1)
     assert reader.used >= {
-        *(f"{role} in codec {n}" for role in ("stream", "outline", "spelling") for n in codecs),
+        *(
+            f"{role} in codec {n}"
+            for role in ("stream", "outline", "spelling")
+            for n in every_codec
+        ),
         *(f"layout {layout}" for layout in range(block.PATTERN + 1)),
-        *(f"format {code}" for code in range(len(reader.FORMAT_CODES))),
+        *(f"format {code}" for code in range(len(FORMAT_CODES))),
         *(f"kind {kind}" for kind in range(13)),
         *(f"trait {trait}" for trait in (0x10, 0x20, 0x40, 0x80)),
         *(f"pattern byte {byte}" for byte in (1, 2, 3, 4)),

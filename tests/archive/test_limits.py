@@ -10,9 +10,9 @@ from zlib import crc32
 import pytest
 from support.archives import Block, Chunk, Stream, archive_of, frames_of, numbers, packed, sized
 
-from fslp.archive import chunks
-from fslp.archive.container import Fields
-from fslp.native import drafts
+from fslp.archive import codecs
+from fslp.archive.container import FieldReader
+from fslp.native import encoder
 
 pytestmark = pytest.mark.unsanitized
 
@@ -81,8 +81,8 @@ def test_memory_does_not_grow_with_the_file(run, write):
 def _bombs():
     """Archives of a few bytes of text, in which one part would unfold to a gigabyte or so."""
     header, (_, content), end = frames_of(packed(b"[" + b"1," * 9999 + b"1]"))
-    zeros = chunks.Chunk(Fields(chunks.squeezed([bytes(1 << 20)] * 1000, 1)))._data
-    mixed = drafts.mix_encode(bytes(1 << 20), b"", chunks.carry_on)
+    zeros = codecs.Chunk(FieldReader(codecs.compress_zstd([bytes(1 << 20)] * 1000, 1)))._data
+    mixed = encoder.mix_encode(bytes(1 << 20), b"", codecs.no_poll)
     long = b"x" * 100_000
 
     def with_block(**changes):

@@ -15,6 +15,7 @@ from support.spellings import document, documents
 
 import fslp
 from fslp.archive import writer
+from fslp.document.compression import verify
 from fslp.document.info import facts
 from fslp.document.lookup import WITHOUT_TEXT
 from fslp.formats.labels import Label
@@ -61,6 +62,7 @@ def read_from_columns(archive):
 
 
 def check(format, data, archive):
+    verify(archive)
     assert unpacked(archive) == data
     assert read_from_columns(archive) == read_from_text(format, data)
 
@@ -145,24 +147,24 @@ def test_code_pages_that_encoding_anew_would_change(monkeypatch, chunk, encoding
 
 
 def records(seed, count):
-    """Fields that call for each layout, for guides and for merged streams."""
-    chance = random.Random(seed)
-    words = ["".join(chance.choices("ghijklmnop", k=6)) for _ in range(60)]
+    """FieldReader that call for each layout, for guides and for merged streams."""
+    rng = random.Random(seed)
+    words = ["".join(rng.choices("ghijklmnop", k=6)) for _ in range(60)]
     for number in range(count):
-        title = " ".join(chance.choices(words, k=5))
-        sort = chance.randrange(30)
+        title = " ".join(rng.choices(words, k=5))
+        sort = rng.randrange(30)
         record = {
             "id": 10_000 + number,
             "sort": words[sort],
             "follows": words[sort + 30],
             "title": title,
             "again": title + "!",
-            "digest": chance.randbytes(16).hex(),
+            "digest": rng.randbytes(16).hex(),
             "time": f"{number // 3600:02}:{number // 60 % 60:02}:{number % 60:02}",
-            "point": [chance.random(), chance.randrange(3)],
-            "map": {f"key {chance.randrange(10**6)}": None},
+            "point": [rng.random(), rng.randrange(3)],
+            "map": {f"key {rng.randrange(10**6)}": None},
         }
-        yield {key: value for key, value in record.items() if chance.random() < 0.97}
+        yield {key: value for key, value in record.items() if rng.random() < 0.97}
 
 
 @pytest.mark.parametrize("best", [False, True])
@@ -201,7 +203,7 @@ def test_a_selection_decodes_only_its_own_streams():
     (block,) = fslp.load(packed(data))._blocks()
     found = block.values({".digest#string"})
     assert list(found) == [r["digest"].encode() for r in records(0, 2000) if "digest" in r]
-    assert len(block._loaded) == 1 < len(block._streams)
+    assert sum(map(block.native.is_decoded, range(block.stream_count))) == 1 < block.stream_count
 
 
 @pytest.mark.parametrize("best", [False, True])

@@ -143,22 +143,29 @@ class Block:
     flags: int
     size: int
     events: int
-    shape: bytes
+    shape: Chunk
     outline: Chunk
     spelling: Chunk
     streams: list[Stream] = field(default_factory=list)
+    first_line: int = 0
 
     @classmethod
     def read(cls, content):
         data = Bytes(content)
-        counts = data.number(), data.number(), data.number()
-        block = cls(*counts, data.sized(), Chunk.read(data), Chunk.read(data))
+        flags, size, events = data.number(), data.number(), data.number()
+        line = data.number() if flags & 2 else 0
+        shape = Chunk.read(data) if flags & 2 else Chunk(0, data.sized())
+        block = cls(flags, size, events, shape, Chunk.read(data), Chunk.read(data), [], line)
         while data:
             block.streams.append(Stream.read(data))
         return block
 
     def __bytes__(self):
-        head = numbers(self.flags, self.size, self.events) + sized(self.shape)
+        head = numbers(self.flags, self.size, self.events)
+        if self.flags & 2:
+            head += numbers(self.first_line) + bytes(self.shape)
+        else:
+            head += sized(self.shape.data)
         return head + b"".join(map(bytes, [self.outline, self.spelling, *self.streams]))
 
 
@@ -180,12 +187,14 @@ class Reader:
         for kind, content in frames:
             self.used.add(f"frame {kind.decode()}")
             if kind == b"B":
-                text += self._text(Block.read(content))
+                block = Block.read(content)
+                assert block.first_line in (0, 1 + len(re.findall(rb"\r\n?|\n", text)))
+                text += self._text(block)
             elif kind == b"T":
                 text += self._content(Chunk.read(Bytes(content)), "text")
         text = Bytes(text)
         for recoding in (Bytes(content) for kind, content in frames if kind == b"R"):
-            piece = text.read(recoding.number()).decode().encode(encoding, "replace")
+            piece = text.read(recoding.number()).decode().encode(encoding, "reindex")
             original += (
                 self._content(Chunk.read(recoding), "patch", base=piece) if recoding else piece
             )
@@ -239,12 +248,14 @@ class Reader:
 
     def _text(self, block):
         outline = Bytes(self._content(block.outline, "outline"))
-        traits, names = [], []
+        traits, names, literals = [], [], []
         for _ in range(outline.number()):
             traits.append(outline.byte())
             names.append(outline.string() if traits[-1] & 0x10 else None)
             if traits[-1] & 0x80:
                 outline.string()
+            literals.append(self._literal(outline, traits[-1]) if block.flags & 2 else None)
+            traits[-1] |= 0x100 * bool(literals[-1])
             self.used |= {
                 f"kind {traits[-1] & 15}",
                 *(f"trait {traits[-1] & 16 << i}" for i in range(4)),
@@ -253,7 +264,7 @@ class Reader:
         ancestors = [outline.number() for _ in range(outline.number())]
         self.used |= {f"flags {block.flags}", *["ancestors"] * bool(ancestors)}
 
-        events = list(read_by_the_specification(block.shape))
+        events = self._events(self._content(block.shape, "shape"))
         depths, parents, roles, columns = _walk(events, traits, depth, ancestors)
         values = iter(self._all_values(block.streams, list(outline.numbers()), columns))
 
@@ -273,31 +284,55 @@ class Reader:
             name = own.get("key", names[parents[i] if events[i] == CLOSE else events[i] >> 2])
             text += [] if line is None else [line, unit * (depths[i] - 1)]
             text += [before] if after is None else [before, name, after]
-            text.append(own.get("raw", b""))
+            literal = events[i] != CLOSE and literals[events[i] >> 2]
+            text.append(literal(depths[i]) if literal else own.get("raw", b""))
         assert (len(events), sum(map(len, text)) + len(tail)) == (block.events, block.size)
         return b"".join(text) + tail
+
+    def _literal(self, outline, traits):
+        """The raw value as a function of the depth, or None."""
+        form = outline.byte()
+        self.used.add(f"form {form}")
+        if not form:
+            return None
+        raw = outline.string()
+        if traits & 0x40:
+            outline.string()
+        unit, less = (outline.string(), outline.number()) if form == 2 else (b"", 0)
+        return lambda depth: raw + unit * (depth - less)
+
+    def _events(self, shape):
+        self.used.add(f"shape codec {shape[0]}")
+        if shape[0] == 1:
+            return list(read_by_the_specification(shape))
+        data = Bytes(shape[5:])
+        phrases = [[data.number() for _ in range(data.number())] for _ in range(data.number())]
+        escaped = Bytes(data.sized())
+        self.used |= {*["escape"] * bool(escaped)}
+        rows = ([escaped.number()] if byte == 255 else phrases[byte] for byte in data.read())
+        return [event for row in rows for event in row]
 
     def _all_values(self, streams, stream_of, columns):
         values = {}
         for number, stream in sorted(enumerate(streams), key=lambda pair: pair[1].guide):
-            places = [place for place, column in enumerate(columns) if stream_of[column] == number]
-            known = [] if stream.layout or stream.guide else [columns[place] for place in places]
+            indexes = [index for index, column in enumerate(columns) if stream_of[column] == number]
+            known = [] if stream.layout or stream.guide else [columns[index] for index in indexes]
             if stream.guide:
                 self.used.add("guide")
                 distinct, classes = {}, [0]
-                for place, column in enumerate(columns):
+                for index, column in enumerate(columns):
                     guides = stream_of[column] == stream.guide - 1
                     classes.append(
-                        distinct.setdefault(values[place], len(distinct) + 1)
+                        distinct.setdefault(values[index], len(distinct) + 1)
                         if guides
                         else classes[-1]
                     )
-                places.sort(key=classes.__getitem__)
+                indexes.sort(key=classes.__getitem__)
             content = self._content(stream.chunk, "stream", columns=known)
             values.update(
-                zip(places, self.values(stream.layout, content, len(places)), strict=True)
+                zip(indexes, self.values(stream.layout, content, len(indexes)), strict=True)
             )
-        return [values[place] for place in range(len(columns))]
+        return [values[index] for index in range(len(columns))]
 
 
 def _walk(events, traits, depth, ancestors):
@@ -306,7 +341,7 @@ def _walk(events, traits, depth, ancestors):
     depths, parents, roles, columns = [], [], [], []
     numbering = defaultdict(lambda: len(numbering))
     for event in events:
-        parent, elders = path[-1]
+        parent, siblings = path[-1]
         depths.append(depth + len(path) - 1 - len(ancestors))
         parents.append(parent)
         roles.append([])
@@ -315,9 +350,9 @@ def _walk(events, traits, depth, ancestors):
             continue
         own = traits[label := event >> 2]
         roles[-1] += ["key"] * (own & 15 >= 6 and own & 0x20 > 0)
-        roles[-1] += ["raw"] * (own & 15 in (1, 2, 3, 4, 5, 8, 9) and own != 0x23)
-        roles[-1] += ["resolved"] * (own & 0x40 > 0)
-        position = min(elders, 15) if own in (8, 9) else 0
+        roles[-1] += ["raw"] * (own & 15 in (1, 2, 3, 4, 5, 8, 9) and own != 0x23 and own < 0x100)
+        roles[-1] += ["resolved"] * (own & 0x140 == 0x40)
+        position = min(siblings, 15) if own in (8, 9) else 0
         columns += [numbering[parent, label, role, position] for role in roles[-1]]
         path[-1][1] += 1
         if event & 1:

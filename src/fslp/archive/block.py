@@ -1,22 +1,21 @@
-"""One block of an archived document, decoded no further than it is asked."""
+"""One block of an archived document. Each part of it is decoded when it is first needed."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from functools import cached_property, partial
 from itertools import chain, pairwise
 
 from fslp import kinds
-from fslp.archive.chunks import MIXING, Check, Chunk, carry_on
-from fslp.archive.container import LARGEST, Fields, damaged, too_new
-from fslp.formats.labels import BLANK, Label
+from fslp.archive.codecs import MIXING, Chunk, Poll, no_poll
+from fslp.archive.container import LARGEST, FieldReader, damaged, too_new
 from fslp.native import archive
 
 MOST_EVENTS = 1 << 22
 MOST_STREAMS = 1 << 12
 MOST_COSTLY_STREAMS = 1 << 8  # guided or modelled: each takes a pass over all of the block's values
 PLAIN, DICTIONARY, PATTERN = range(3)  # the layouts, as in src/native/archive/layouts.hpp
-UNRESOLVED = 1  # a flag of a block
+UNRESOLVED, EXTENDED = 1, 2  # the flags of a block
 
 _PIECE = 1 << 18
 
@@ -43,7 +42,7 @@ class Values:
 class _Stream:
     """The values of some columns, merged in document order."""
 
-    def __init__(self, fields: Fields) -> None:
+    def __init__(self, fields: FieldReader) -> None:
         self.layout = fields.number()
         if self.layout > PATTERN:
             raise too_new(f"layout {self.layout}")
@@ -54,22 +53,32 @@ class _Stream:
         if self.chunk.size > 16 * self.size + 256:
             raise damaged("a layout is too large for its values")
 
+    @property
+    def needs_columns(self) -> bool:
+        """Whether its codec models each value by its column."""
+        return self.chunk.codec == MIXING and self.layout == PLAIN and self.guide is None
+
 
 class Block:
-    """A stretch of a document's events, with their values and spelling.
+    """A stretch of a document's events, with their values and spelling. Threads may share one.
 
     It may start and end anywhere in the tree. Where it starts inside a JSON member, it knows that
-    parent by its key, even if an earlier block gave it a `keyed` label.
+    parent by its key, even if an earlier block gave it a `keyed` label. `poll` is called during
+    slow decoding, and may raise to stop it.
     """
 
-    def __init__(self, fields: Fields) -> None:
+    def __init__(self, content: bytes, poll: Poll = no_poll) -> None:
+        self.content, self._poll = content, poll
+        fields = FieldReader(content)
         flags = fields.number()
-        if flags > UNRESOLVED:
+        if flags > UNRESOLVED | EXTENDED:
             raise too_new("an unknown kind of block")
-        self.unresolved = bool(flags)  # some value refers to an external or undeclared entity
+        self.unresolved = bool(flags & UNRESOLVED)  # a value has an external or undeclared entity
+        self._is_extended = bool(flags & EXTENDED)
         self.text_size = fields.number()
         self.event_count = fields.number(MOST_EVENTS)
-        self.shape = fields.sized()
+        self.first_line = fields.number(1 << 62) if self._is_extended else 0  # 0 is unknown
+        self._shape = Chunk(fields) if self._is_extended else fields.sized()
         self._outline = Chunk(fields)
         self._spelling = Chunk(fields)
         self._streams: list[_Stream] = []
@@ -77,7 +86,6 @@ class Block:
             if len(self._streams) == MOST_STREAMS:
                 raise damaged("a block has too many streams")
             self._streams.append(_Stream(fields))
-        self._loaded: set[int] = set()
         self._check_bounds()
 
     def _check_bounds(self) -> None:
@@ -85,11 +93,11 @@ class Block:
         for guide in (stream.guide for stream in streams):
             if guide is not None and (guide >= len(streams) or streams[guide].guide is not None):
                 raise damaged("a stream has an impossible guide")
-        if (
-            sum(s.guide is not None or s.chunk.codec == MIXING for s in streams)
-            > MOST_COSTLY_STREAMS
-        ):
+        costly = sum(s.guide is not None or s.chunk.codec == MIXING for s in streams)
+        if costly > MOST_COSTLY_STREAMS:
             raise damaged("a block has too many guided or modelled streams")
+        if isinstance(self._shape, Chunk) and self._shape.size > 16 * self.event_count + (1 << 15):
+            raise damaged("a shape is too large for its block")
         if self._outline.size > self.text_size + (1 << 26):
             raise damaged("an outline is too large for its block")
         if self._spelling.size > self.text_size + 16 * self.event_count + 32:
@@ -98,111 +106,95 @@ class Block:
         if self._outline.size + self._spelling.size + sum(sizes) > LARGEST:
             raise damaged("a block is too large")
 
+    @property
+    def shape(self) -> bytes:
+        """The events, in a codec of docs/specifications/format-shape.md."""
+        return self._shape.unpack(self._poll) if isinstance(self._shape, Chunk) else self._shape
+
     @cached_property
-    def _native(self) -> archive.Block:
-        counts = self.event_count, len(self._streams), self.text_size
-        native = archive.Block(self._outline.unpack(), self.shape, *counts)
-        # Only what a DTD supplies can be longer than the text. Each event has at most two NULs.
-        values = sum(stream.size for stream in self._streams)
-        if values > self.text_size + 2 * self.event_count and not native.has_resolved_values():
-            raise damaged("the values are too large for their block")
-        return native
+    def native(self) -> archive.Block:
+        """The block as native code takes it. It keeps whatever it has decoded."""
+        return self.new_native()
+
+    def new_native(self) -> archive.Block:
+        """Return the same afresh, for a caller that keeps the block but not its decoded parts."""
+        # The callback must not hold `self`: the collector cannot see a cycle through native code.
+        chunks, poll = [*(stream.chunk for stream in self._streams), self._spelling], self._poll
+        return archive.Block(
+            self._outline.unpack(poll),
+            self.shape,
+            self._is_extended,
+            self.event_count,
+            self.text_size,
+            [(s.layout, s.guide, s.size, s.needs_columns) for s in self._streams],
+            lambda index, columns: chunks[index].unpack(poll, columns=columns),
+        )
 
     @cached_property
     def labels(self) -> list[str]:
         """The label of each label number. Several numbers may have the same."""
-        return labels_of(self._native)
+        try:
+            return label_texts(self.native.labels())
+        except UnicodeDecodeError:
+            raise damaged("a name is not UTF-8") from None
+
+    @property
+    def has_resolved_values(self) -> bool:
+        """Whether some value took a DTD, or a lenient reader, to know."""
+        return self.native.has_resolved_values()
+
+    @property
+    def stream_count(self) -> int:
+        return len(self._streams)
 
     def events(self) -> memoryview:
-        """The events, as `shape::Event` in src/native/shape/shape.hpp."""
-        return memoryview(self._native.events()).cast("I")
+        """Return the events, as `shape::Event` in src/native/shape/dag.hpp."""
+        return memoryview(self.native.events()).cast("I")
 
     def values(
         self, labels: Container[str], parents: Container[str] | None = None, *, raw: bool = False
     ) -> Values:
-        """The values of the nodes with these labels, and these parents if given, in document order.
+        """Return the values of the nodes with these labels and parents, in document order.
 
         The parent of a root is "". With `raw` they are as written, which is nothing for a default.
         """
-        if BLANK in labels:
-            self._load_spelling()
-        return self._select(labels, parents, keys=False, raw=raw)
+        return Values(*self.native.values(*self._masks(labels, parents), False, raw))
 
     def keys(self, labels: Container[str], parents: Container[str] | None = None) -> Values:
-        """Like `values`, but the keys of `keyed` members."""
-        return self._select(labels, parents, keys=True, raw=False)
+        """Like `values`, but return the keys of `keyed` members."""
+        return Values(*self.native.values(*self._masks(labels, parents), True, False))
 
     def spellings(self) -> list[bytes]:
-        """The distinct pieces of markup between names and values, less their indentation."""
-        self._load_spelling()
-        return self._native.spellings()
-
-    def prolog(self) -> bytes:
-        """The text up to the name of the first element, or all of it if there is none."""
-        outside = {label for label in self.labels if label.startswith(("?", "#comment"))}
-        for raw in (False, True):
-            self._load_streams(*self._masks(outside, {""}), False, raw)
-        self._load_spelling()
-        return archive.Writer(self._native, True).next(LARGEST)
-
-    def loading(self, check: Check) -> Iterator[list[Callable[[], None]]]:
-        """Yield rounds of jobs that decode all that `text` needs. Those of a round may overlap."""
-        self._native.route()
-        rounds: tuple[list[Callable[[], None]], ...] = [partial(self._load_spelling, check)], []
-        for index, stream in enumerate(self._streams):
-            rounds[stream.guide is not None].append(partial(self._load, index, check))
-        yield from rounds
+        """Return the distinct pieces of markup between names and values, less their indentation."""
+        return self.native.spellings()
 
     def text(self) -> Iterator[bytes]:
         """Yield the block's part of the document, as UTF-8."""
-        for job in chain.from_iterable(self.loading(carry_on)):
-            job()
-        return iter(partial(archive.Writer(self._native, False).next, _PIECE), b"")
+        return iter(partial(archive.TextWriter(self.native, False).next, _PIECE), b"")
 
     def _masks(self, labels: Container[str], parents: Container[str] | None) -> tuple[bytes, bytes]:
         wanted = bytes(label in labels for label in self.labels)
         return wanted, bytes(parents is None or label in parents for label in [*self.labels, ""])
 
-    def _select(
-        self, labels: Container[str], parents: Container[str] | None, *, keys: bool, raw: bool
-    ) -> Values:
-        selection = *self._masks(labels, parents), keys, raw
-        self._load_streams(*selection)
-        return Values(*self._native.values(*selection))
 
-    def _load_streams(self, labels: bytes, parents: bytes, keys: bool, raw: bool) -> None:
-        for index in self._native.streams_for(labels, parents, keys, raw):
-            self._load(index, carry_on)
-
-    def _load(self, index: int, check: Check) -> None:
-        if index in self._loaded:
-            return
-        stream = self._streams[index]
-        if stream.guide is not None:
-            self._load(stream.guide, check)
-        modelled = stream.chunk.codec == MIXING and stream.layout == PLAIN and stream.guide is None
-        columns = self._native.columns_in(index) if modelled else b""
-        content = stream.chunk.unpack(check, columns=columns)
-        self._native.load(index, stream.layout, content, stream.size, stream.guide)
-        self._loaded.add(index)
-
-    def _load_spelling(self, check: Check = carry_on) -> None:
-        if -1 not in self._loaded:
-            self._native.load_spelling(self._spelling.unpack(check))
-            self._loaded.add(-1)
+def prolog_of(blocks: Iterable[Block]) -> bytes:
+    """Return the UTF-8 of an XML document before the start tag of its root."""
+    texts = []
+    for block in blocks:
+        texts.append(archive.TextWriter(block.native, True).next(LARGEST))
+        if any(label[0] not in "#?" for label in block.labels):
+            break
+    return b"".join(texts).rpartition(b"<")[0]
 
 
-def labels_of(block: archive.Block) -> list[str]:
-    try:
-        return [_label(*parts) for parts in block.labels()]
-    except UnicodeDecodeError:
-        raise damaged("a name is not UTF-8") from None
+def label_texts(labels: Iterable[archive.LabelParts]) -> list[str]:
+    """Return native labels as the strings that a document's shape has."""
+    from fslp.formats.labels import Label
 
-
-def _label(kind: int, name: str | None, space: str, blank: bool, keyed: bool) -> str:
-    if name is not None and kind < kinds.OBJECT:
-        if name[:1] in "#.*@?{" or "}" in name:
+    texts = []
+    for kind, name, space, blank, keyed in labels:
+        if name is not None and kind < kinds.OBJECT and (name[:1] in "#.*@?{" or "}" in name):
             raise damaged("a name is not XML")
-        if kind == kinds.NAMESPACE:
-            name = name.partition(":")[2]
-    return str(Label(kind, name, space=space, blank=blank, keyed=keyed))
+        local = name.partition(":")[2] if name and kind == kinds.NAMESPACE else name
+        texts.append(str(Label(kind, local, space=space, blank=blank, keyed=keyed)))
+    return texts

@@ -51,7 +51,7 @@ def _read_varint(take: Callable[[int], bytes], most: int) -> int:
     raise damaged("a number is out of range")
 
 
-class Fields:
+class FieldReader:
     """Reads the content of a frame from the front."""
 
     def __init__(self, data: bytes) -> None:
@@ -67,6 +67,10 @@ class Fields:
         return self._data[self._at - size : self._at]
 
     def number(self, most: int = LARGEST) -> int:
+        at = self._at
+        if at < len(self._data) and (byte := self._data[at]) < 0x80 and byte <= most:
+            self._at = at + 1  # most numbers are one byte, and a block has hundreds
+            return byte
         return _read_varint(self.take, most)
 
     def sized(self) -> bytes:
@@ -104,11 +108,12 @@ class FrameReader:
         if version < VERSION:
             raise damaged(f"there is no format version {version}")
 
-    def next(self) -> tuple[int, Fields]:
+    def next(self) -> tuple[int, bytes]:
+        """Return the kind and the content of the next frame that is not to be skipped."""
         while True:
             kind, content = self._frame()
             if kind in (HEADER, BLOCK, TEXT, RECODING, END):
-                return kind, Fields(content)
+                return kind, content
             if kind not in _SKIPPED:
                 raise too_new("an unknown kind of frame")
 

@@ -4,10 +4,10 @@ Encoding the text again nearly always gives them. Where it does not, because a c
 codes for one character or keeps a state, the frame for that piece holds the difference.
 """
 
-import codecs
+from codecs import getincrementaldecoder
 
-from fslp.archive import chunks
-from fslp.archive.container import Fields, damaged, varints
+from fslp.archive import codecs
+from fslp.archive.container import FieldReader, damaged, varints
 
 _LEVEL = 12
 
@@ -17,7 +17,7 @@ class Recorder:
 
     def __init__(self, encoding: str) -> None:
         self._encoding = encoding
-        self._decoder = codecs.getincrementaldecoder(encoding)("replace")
+        self._decoder = getincrementaldecoder(encoding)("replace")
         self._held = b""
 
     def record(self, original: bytes, text: bytes) -> bytes:
@@ -33,16 +33,16 @@ class Recorder:
 
     def _frame(self, original: bytes, text: bytes) -> bytes:
         guess = _encoded(text, self._encoding)
-        patch = b"" if guess == original else chunks.squeezed([original], _LEVEL, base=guess)
+        patch = b"" if guess == original else codecs.compress_zstd([original], _LEVEL, base=guess)
         return varints(len(text)) + patch
 
 
 class Recoding:
     """One recoding frame. It accounts for the next `size` bytes of UTF-8."""
 
-    def __init__(self, fields: Fields) -> None:
+    def __init__(self, fields: FieldReader) -> None:
         self.size = fields.number()
-        self._patch = chunks.Chunk(fields) if fields else None
+        self._patch = codecs.Chunk(fields) if fields else None
         fields.expect_end()
         if self._patch and self._patch.size > 4 * self.size + (1 << 24):
             raise damaged("a patch is too large for its text")

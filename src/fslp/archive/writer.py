@@ -5,23 +5,24 @@ from functools import partial
 from typing import Protocol, TypeVar
 from zlib import crc32
 
-from fslp.archive import chunks, container, planning
-from fslp.archive.block import PLAIN, UNRESOLVED, Block, labels_of
-from fslp.archive.container import Fields, FrameWriter, sized, varints
-from fslp.archive.planning import EVERYWHERE, Effort, Stream
-from fslp.archive.reader import FORMAT_CODES
+from fslp.archive import codecs, container, stream_planner
+from fslp.archive.block import EXTENDED, PLAIN, UNRESOLVED, Block, label_texts
+from fslp.archive.container import FrameWriter, sized, varints
+from fslp.archive.reader import FORMAT_CODES, MOST_THREADS
 from fslp.archive.recoding import Recorder
+from fslp.archive.stream_planner import ALL_VALUES, Effort, Stream
 from fslp.errors import Error, blame
 from fslp.formats.format import Format
 from fslp.io import decoding
-from fslp.native import archive
-from fslp.native.drafts import Draft, Drafter
+from fslp.native.encoder import BlockEncoder, Splitter
 from fslp.threads import ThreadPool
 
 CAPACITY = 12 << 20  # reading a block takes two to three times this much memory
 _LEVEL, _BEST_LEVEL = 9, 19  # of Zstandard
 _SMALL = 1 << 18  # up to this size, the best level takes no time to speak of
 _THOROUGH = 1 << 20  # about the most of a block that it is used on
+_SHAPE_SAMPLE = 1 << 17  # events; the grammar of fewer is quick to decode in any case
+_IRREGULAR = 0.8  # bits for each event
 
 T = TypeVar("T")
 _Job = Callable[[], T]
@@ -52,7 +53,7 @@ def write_archive(
     format = varints(FORMAT_CODES.index(source.format))
     original = _Original(source)
     header = [format + sized(source.bom) + sized(name)]
-    with ThreadPool() as pool:
+    with ThreadPool(most=MOST_THREADS) as pool:
         if source.format.is_grammar:
             jobs = _grammar_jobs(original.texts(), effort, pool, allow_hole)
         else:
@@ -71,12 +72,11 @@ def write_archive(
 def shapes(format: Format, texts: Iterable[bytes]) -> Iterator[tuple[bytes, list[str]]]:
     """Yield the coded shape and the labels of each block that a document's archive would have."""
 
-    def work(draft: Draft) -> tuple[bytes, list[str]]:
-        draft.prepare()
-        outlined = archive.Block(draft.outline([]), b"", draft.events, 0, 0)
-        return draft.shape(pool.check), labels_of(outlined)
+    def work(block: BlockEncoder) -> tuple[bytes, list[str]]:
+        block.prepare()
+        return block.grammar(pool.check), label_texts(block.labels())
 
-    with ThreadPool() as pool:
+    with ThreadPool(most=MOST_THREADS) as pool:
         yield from pool.in_order(_document_jobs(format, texts, work))
 
 
@@ -121,55 +121,73 @@ def _grammar_jobs(
 
 
 def _document_jobs(
-    format: Format, texts: Iterable[bytes], work: Callable[[Draft], T]
+    format: Format, texts: Iterable[bytes], work: Callable[[BlockEncoder], T]
 ) -> Iterator[_Job[T]]:
-    drafter = Drafter(format.dialect, CAPACITY)
+    splitter = Splitter(CAPACITY)
     missing = 0
 
-    def drafts() -> Iterator[Draft]:
+    def counted() -> Iterator[bytes]:
         nonlocal missing
         for text in texts:
             missing += len(text)
-            yield from drafter.feed(text)
-        yield from drafter.finish()
+            yield text
 
-    def job(draft: Draft) -> _Job[T]:
+    def blocks() -> Iterator[BlockEncoder]:
+        for _ in format.feed(counted(), splitter):
+            yield from splitter.take_blocks()
+        yield from splitter.take_blocks()
+
+    def job(block: BlockEncoder) -> _Job[T]:
         nonlocal missing
-        missing -= draft.text_size
-        return partial(work, draft)
+        missing -= block.text_size
+        return partial(work, block)
 
-    yield from map(job, drafts())
+    yield from map(job, blocks())
     if missing:
         raise Error("the archive would not hold every byte; this is a bug in fslp")
 
 
-def _block(draft: Draft, effort: Effort, pool: ThreadPool) -> _Frame:
+def _block(block: BlockEncoder, effort: Effort, pool: ThreadPool) -> _Frame:
     # The model needs some text to learn from, and on so little a second try costs no time.
     tries = (
-        [effort, Effort.DEFAULT] if effort == Effort.BEST and draft.text_size < _SMALL else [effort]
+        [effort, Effort.DEFAULT] if effort == Effort.BEST and block.text_size < _SMALL else [effort]
     )
-    draft.prepare()
+    block.prepare()
     parts: list[Callable[[], list[bytes]]] = [
-        lambda: min((_values(draft, each, pool) for each in tries), key=_size),
-        lambda: [sized(draft.shape(pool.check)), _packed(draft.spelling(), effort, pool)],
+        lambda: min((_values(block, each, pool) for each in tries), key=_size),
+        lambda: [_shape(block, effort, pool), _packed(block.spelling(), effort, pool)],
     ]
     (outline, *packed), (shape, spelling) = pool.together(parts)
-    counts = varints(UNRESOLVED * draft.unresolved, draft.text_size, draft.events)
+    flags = EXTENDED | UNRESOLVED * block.unresolved
+    counts = varints(flags, block.text_size, block.event_count, block.first_line)
     content = b"".join([counts, shape, outline, spelling, *packed])
     del packed
     try:
-        Block(Fields(content))
+        Block(content)
     except Error:
         raise Error("a part of the input is too large for a block of an archive") from None
     return container.BLOCK, content
 
 
-def _values(draft: Draft, effort: Effort, pool: ThreadPool) -> list[bytes]:
+def _shape(block: BlockEncoder, effort: Effort, pool: ThreadPool) -> bytes:
+    """Return the chunk of the shape: a grammar, unless that would be slow to decode.
+
+    Decoding a grammar takes time for each of its bits, so a sample is packed to estimate those.
+    """
+    events = block.event_count
+    if effort != Effort.BEST and events > _SHAPE_SAMPLE:
+        sample = block.phrases((events - _SHAPE_SAMPLE) // 2, _SHAPE_SAMPLE)
+        if 8 * len(codecs.compress_zstd(sample, 3)) > _IRREGULAR * _SHAPE_SAMPLE:
+            return codecs.compress_zstd(block.phrases(0, events), _LEVEL, pool.check)
+    return codecs.store(block.grammar(pool.check))
+
+
+def _values(block: BlockEncoder, effort: Effort, pool: ThreadPool) -> list[bytes]:
     """Return the outline, and then each stream."""
-    streams = planning.plan(draft, effort, pool.check)
+    streams = stream_planner.plan(block, effort, pool.check)
     small = _SMALL if effort == Effort.BEST else _small_among(streams)
-    jobs = (partial(_stream, draft, streams, each, effort, small, pool) for each in streams)
-    outline = draft.outline(planning.stream_numbers(streams))
+    jobs = (partial(_stream, block, streams, each, effort, small, pool) for each in streams)
+    outline = block.outline(stream_planner.stream_numbers(streams))
     return [_packed(outline, effort, pool), *pool.together(jobs)]
 
 
@@ -188,7 +206,7 @@ def _small_among(streams: list[Stream]) -> int:
 
 
 def _stream(
-    draft: Draft,
+    block: BlockEncoder,
     streams: list[Stream],
     stream: Stream,
     effort: Effort,
@@ -196,14 +214,16 @@ def _stream(
     pool: ThreadPool,
 ) -> bytes:
     guide = stream.guide
-    text = draft.text(stream.columns, EVERYWHERE, guide.columns if guide else [])
+    text = block.text(stream.columns, ALL_VALUES, guide.columns if guide else [])
     if effort == Effort.NONE:
-        chunk = chunks.stored(text)
+        chunk = codecs.store(text)
     elif stream.modelled:
-        chunk = chunks.mixed(text, pool.check, columns=draft.columns_in(stream.columns))
+        chunk = codecs.compress_mixing(text, pool.check, columns=block.columns_in(stream.columns))
     else:
         parts = stream.layout.write(text)
-        chunk = chunks.squeezed(parts, _BEST_LEVEL if _size(parts) < small else _LEVEL, pool.check)
+        chunk = codecs.compress_zstd(
+            parts, _BEST_LEVEL if _size(parts) < small else _LEVEL, pool.check
+        )
     code = stream.layout.code
     head = varints(code, streams.index(guide) + 1 if guide else 0)
     return head + chunk + (b"" if code == PLAIN else varints(len(text)))
@@ -211,8 +231,10 @@ def _stream(
 
 def _packed(content: bytes, effort: Effort, pool: ThreadPool) -> bytes:
     if effort == Effort.NONE:
-        return chunks.stored(content)
-    quick = chunks.squeezed([content], _BEST_LEVEL if len(content) < _SMALL else _LEVEL, pool.check)
+        return codecs.store(content)
+    quick = codecs.compress_zstd(
+        [content], _BEST_LEVEL if len(content) < _SMALL else _LEVEL, pool.check
+    )
     if effort == Effort.DEFAULT:
         return quick
-    return min(quick, chunks.mixed(content, pool.check), key=len)
+    return min(quick, codecs.compress_mixing(content, pool.check), key=len)

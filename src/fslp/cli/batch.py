@@ -9,7 +9,17 @@ from fslp.errors import Error
 
 def add_files(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="or - for standard input")
-    parser.add_argument("-o", "--output", metavar="OUT", help="or - for standard output")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("-o", "--output", metavar="OUT", help="or - for standard output")
+    where.add_argument(
+        "-c",
+        "--stdout",
+        dest="output",
+        action="store_const",
+        const="-",
+        help="write to standard output, as -o - does",
+    )
+    parser.add_argument("-k", "--keep", action="store_true", help="keep FILE, as is always done")
     parser.add_argument("-f", "--force", action="store_true", help="overwrite an existing file")
 
 

@@ -6,7 +6,7 @@ The archive gives the same bytes back, and every command reads it as it is. For 
 examples:
   fslp compress export.xml                 writes export.xml.fslp
   fslp compress --best logs/*.jsonl
-  curl -s example.org/feed.json | fslp compress - -o feed.json.fslp
+  curl -s example.org/feed.json | fslp compress -c - > feed.json.fslp
 """
 
 import sys
@@ -26,7 +26,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     if options.output is not None and len(options.files) > 1:
-        raise Error("an archive holds one file, so -o takes only one")
+        raise Error("an archive holds one file, so -o and -c take only one")
 
     def work(file: str) -> None:
         if (options.output or file) == "-" and sys.stdout.isatty() and not options.force:

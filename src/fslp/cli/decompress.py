@@ -2,7 +2,7 @@
 
 examples:
   fslp decompress export.xml.fslp          writes export.xml
-  fslp decompress export.xml.fslp -o - | head
+  fslp decompress -c export.xml.fslp | head
   fslp decompress --test backups/*.fslp
 """
 
@@ -21,10 +21,10 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     if options.test:
         if options.output is not None:
-            raise Error("--test writes nothing, so it takes no -o")
+            raise Error("--test writes nothing, so it takes no -o or -c")
         return for_each_file(options, verify)
     if options.output not in (None, "-") and len(options.files) > 1:
-        raise Error("several files cannot go to one; use -o - to join them")
+        raise Error("several files cannot go to one; use -c to join them")
     return for_each_file(
         options, lambda file: decompress(file, options.output, force=options.force)
     )

@@ -36,13 +36,19 @@ def compress(
     path gets its file whole or not at all, and an existing one is replaced only with `force`.
     `best` is several times slower, also to read back, and a quarter to a third smaller.
     """
-    from fslp.archive.planning import Effort
+    from fslp.archive.stream_planner import Effort
     from fslp.archive.writer import write_archive
 
     readable = origin
     if is_forest(origin):
         readable, format = Text(origin.to_slp()), "slp"
     with open_input(readable, format=format, encoding=encoding) as source:
+        if not source.format.archivable:
+            raise Error(
+                f"fslp does not compress {source.format.name}; use xz or zstd, whose files every"
+                " command reads",
+                file=source.name,
+            )
         if output is None:
             path = _path_of(origin)
             if isinstance(source, ArchiveInput) and path != "-":
@@ -73,8 +79,8 @@ def decompress(origin: object, output: Output | None = None, /, *, force: bool =
 
 def verify(origin: object) -> None:
     """Decode all of an archive, and raise `Error` if it is damaged."""
-    with _archive(origin) as source:
-        _restore(source, len)
+    with _archive(origin) as source, blame(source.name):
+        source.archive.verify()
 
 
 @contextmanager
@@ -92,13 +98,15 @@ def _archive(origin: object) -> Iterator[ArchiveInput]:
 
 
 def _restore(source: ArchiveInput, write: Callable[[bytes], object]) -> None:
+    from fslp.archive.reader import MOST_THREADS
+
     def originals(pool: ThreadPool) -> Iterator[bytes]:
         with blame(source.name):
             yield source.bom
             for original, _ in source.archive.pieces(pool):
                 yield original
 
-    with ThreadPool() as pool:
+    with ThreadPool(most=MOST_THREADS) as pool:
         for original in originals(pool):
             write(original)
 

@@ -11,6 +11,7 @@ from fslp import kinds
 from fslp.archive.container import damaged
 from fslp.document.lookup import WITHOUT_TEXT, Lookup
 from fslp.errors import blame
+from fslp.formats import tags
 from fslp.formats.labels import Label
 from fslp.formats.markup import UNRESOLVED
 from fslp.grammar.brackets import CLOSE, OPEN, expand
@@ -25,7 +26,7 @@ _Value = str | int | float | bool | None
 # A node's label, name and value where it opens, and None where it closes.
 _Events = Iterator[tuple[Label, str | None, _Value] | None]
 
-_CONTAINERS: dict[int, type[object]] = {kinds.OBJECT: dict, kinds.ARRAY: list}
+_CONTAINERS = kinds.OBJECT, kinds.ARRAY
 
 
 class DocumentCursor(Cursor[Forest]):
@@ -68,7 +69,7 @@ class DocumentCursor(Cursor[Forest]):
         if kind == kinds.ELEMENT:
             return _element(self._events())
         with blame(self._lookup.name):
-            return _json(self._events()) if kind in _CONTAINERS else self.value
+            return tags.build(_json_nodes(self._events())) if kind in _CONTAINERS else self.value
 
     def _events(self) -> _Events:
         parse, preorder = cache(Label.parse), self.preorder
@@ -102,22 +103,22 @@ def _number(text: str) -> int | float:
     return from_signed(text) if text.removeprefix("-").isdecimal() else float(text)
 
 
-def _json(events: _Events) -> Any:
-    path: list[Any] = [[]]
-    for event in events:
+def _json_nodes(events: _Events) -> Iterator[tags.Node | None]:
+    """Yield the nodes as `tags.build` takes them."""
+    open_kinds = [kinds.ARRAY]
+    for index, event in enumerate(events):
         if event is None:
-            path.pop()
+            if open_kinds.pop() in _CONTAINERS:
+                yield None
             continue
         label, key, scalar = event
-        value = _CONTAINERS[label.kind]() if label.kind in _CONTAINERS else scalar
-        if isinstance(path[-1], list):
-            path[-1].append(value)
-        elif isinstance(path[-1], dict):
-            path[-1][key] = value
-        else:
+        is_member = open_kinds[-1] == kinds.OBJECT
+        if open_kinds[-1] not in _CONTAINERS or (index and is_member != (key is not None)):
             raise damaged("a label is misused")
-        path.append(value)
-    return path[0][0]
+        if is_member:
+            yield tags.Node(kinds.STRING, key)
+        yield tags.Node(label.kind, scalar)
+        open_kinds.append(label.kind)
 
 
 def _element(events: _Events) -> Element:

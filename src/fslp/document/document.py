@@ -7,7 +7,7 @@ from functools import cached_property
 from io import BytesIO
 from typing import TYPE_CHECKING
 
-from fslp.archive.block import MOST_EVENTS, Block, Values
+from fslp.archive.block import MOST_EVENTS, Block, Values, prolog_of
 from fslp.archive.reader import ArchiveReader
 from fslp.errors import blame
 
@@ -81,8 +81,7 @@ class Document:
         """Each is freed when the caller lets go of it, unless it is the only one."""
         if self._only_block:
             return iter([self._only_block])
-        parts = ArchiveReader(self._archive_file()).parts()
-        return (part for part in parts if isinstance(part, Block))
+        return ArchiveReader(self._archive_file()).blocks()
 
     def _values(
         self, labels: Container[str], parents: Container[str] | None = None, *, raw: bool = False
@@ -100,10 +99,5 @@ class Document:
 
     def _prolog(self) -> bytes:
         """The UTF-8 of an XML document before the start tag of its root."""
-        texts = []
         with blame(self._name):
-            for block in self._blocks():
-                texts.append(block.prolog())
-                if any(label[0] not in "#?" for label in block.labels):
-                    break
-        return b"".join(texts).rpartition(b"<")[0]
+            return prolog_of(self._blocks())

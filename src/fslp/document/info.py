@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from fslp.archive.block import MOST_EVENTS, Block
+from fslp.archive.block import MOST_EVENTS
 from fslp.compressors.blocks import measure
 from fslp.document.inputs import ArchiveInput, Input, open_input
-from fslp.document.loading import grammar_of
+from fslp.document.loading import document_of, grammar_of
 from fslp.errors import blame
 from fslp.grammar.forest import rules_of
 
@@ -17,6 +17,11 @@ def facts(
     with open_input(origin, format=format, encoding=encoding) as source, blame(source.name):
         if source.format.is_grammar:
             sizes = _grammar(source)
+        elif not source.format.archivable:
+            blocks = document_of(source)._blocks()
+            sizes = measure(
+                ((block.shape, block.labels) for block in blocks), max_events=MOST_EVENTS
+            )
         else:
             sizes = _archive(source) if isinstance(source, ArchiveInput) else _raw(source)
         return {"format": source.format.name, "encoding": source.encoding, **sizes}
@@ -30,7 +35,7 @@ def _grammar(source: Input) -> dict[str, int]:
 
 def _archive(source: ArchiveInput) -> dict[str, int]:
     archive = source.archive
-    shapes = ((part.shape, part.labels) for part in archive.parts() if isinstance(part, Block))
+    shapes = ((block.shape, block.labels) for block in archive.blocks())
     return measure(shapes, max_events=MOST_EVENTS) | {
         "bytes": archive.size,
         "archive_bytes": archive.bytes_read,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from bisect import bisect_left, bisect_right
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -23,17 +24,21 @@ _SINGLE_COLUMNS = 64
 
 
 class Lookup:
-    """Decodes a column of a block when one of its values is first asked for."""
+    """Decodes a column of a block when one of its values is first asked for.
+
+    All cursors that come from one share its lookup, so threads take turns.
+    """
 
     def __init__(self, document: Document) -> None:
         self._document, self.name = document, document.name
+        self._lock = threading.Lock()
         self._uncounted = document._blocks()
         self._starts = [0]  # the preorder number at which each block starts
         self._kept: dict[int, _Columns] = {}  # the one used last comes last
 
     def text(self, preorder: int, label: str, *, key: bool = False) -> str:
         """The value of a node that has one, or the key of a `keyed` member."""
-        with blame(self.name, columns=True):
+        with self._lock, blame(self.name, columns=True):
             while self._starts[-1] <= preorder:
                 nodes = shape.count_nodes(next(self._uncounted).shape, MOST_EVENTS)
                 self._starts.append(self._starts[-1] + nodes)

@@ -4,139 +4,96 @@
 #include <optional>
 
 #include "archive/layouts.hpp"
-#include "archive/walk.hpp"
+#include "archive/lazy.hpp"
+#include "archive/spelling.hpp"
 
 namespace fslp::archive {
 
-struct Label {
-  std::string_view name, space;  // the name as written
+// The fields of a block's frame, with the outline and the shape unpacked.
+struct BlockFields {
+  struct Stream {
+    Layout layout;
+    std::optional<uint32_t> guide;  // a stream that has no guide itself
+    uint32_t size;                  // of its text
+    bool needs_columns;             // its codec must be told the column of each value
+  };
+
+  std::string_view outline, shape;
+  bool has_literals;
+  uint32_t events;
+  uint64_t text_size;
+  std::vector<Stream> streams;
+  // Gives the content of a stream's chunk, or that of the spelling for the number after the last.
+  std::function<std::string(uint32_t stream, std::span<const uint32_t> columns)> unpack;
 };
 
-struct Spelling {
-  std::string_view line, before, after;  // the indentation follows `line`, the name `before`
-  uint8_t flags;
-};
-
-struct SpellingTable {
-  std::string_view unit, tail, gaps, truths;
-  std::vector<Spelling> all;
-};
-
-// Values back to back, with the end of each.
-struct Values {
-  std::string data;
-  std::vector<uint32_t> ends;
-};
-
-// Which values are wanted. The masks have a byte for each label, and `parents` one more, for roots.
-struct Selection {
-  std::string_view labels, parents;
-  bool keys, raw;
-};
-
-// Decodes no more than it is asked for. Only load(), for different streams, may run at once with
-// other calls, and only after route().
+// Each part is decoded when it is first asked for, and then kept. Any number of threads may share a
+// block. `unpack` takes Python's global lock, so a caller that decodes must not hold that lock.
 class Block {
  public:
-  Block(std::string_view outline, std::string_view shape, uint32_t events, uint32_t streams,
-        uint64_t text_size);
+  explicit Block(BlockFields fields);
   Block(const Block&) = delete;
 
+  // The outline.
   const std::vector<Label>& labels() const { return labels_; }
   const std::vector<Traits>& traits() const { return traits_; }
   const Start& start() const { return start_; }
-  uint64_t text_size() const { return text_size_; }
-  const Large<Event>& events();
-  const Routing& route();
+  const std::vector<uint32_t>& stream_of() const { return stream_of_; }  // each column
+  uint32_t stream_count() const { return uint32_t(fields_.streams.size()); }
+  std::optional<uint32_t> guide_of(uint32_t stream) const { return fields_.streams[stream].guide; }
+  uint32_t event_count() const { return fields_.events; }
+  uint64_t text_size() const { return fields_.text_size; }
+  bool stores_values() const { return stores_values_; }
 
-  // The column of each value of a stream.
-  std::vector<uint32_t> columns_in(uint32_t stream);
-  // A guide must be loaded before the streams that it guides.
-  void load(uint32_t stream, Layout layout, std::string_view bytes, uint32_t size,
-            std::optional<uint32_t> guide);
-  void load_spelling(std::string_view spelling);
-  const SpellingTable& spelling() const { return table_.value(); }
+  // The shape. One that is not stored as a grammar has little to share: its grammar is the minimal
+  // dag, which costs more than its events.
+  bool has_grammar() const { return shape::is_grammar(shape_); }
+  const shape::Grammar& grammar() const;
+  const Large<Event>& events() const;
+  const ColumnMap& column_map() const;
 
-  // The streams that values() needs. It needs the spelling too, if blank texts are selected.
-  std::vector<uint32_t> streams_for(const Selection& selection);
-  Values values(const Selection& selection);
+  // The values of a stream, in document order.
+  const Entries& stream(uint32_t index) const;
+  bool is_decoded(uint32_t index) const { return streams_[index].is_ready(); }
+  // The same in stored order, which differs if there is a guide. This keeps nothing, and expands
+  // no shape unless the codec needs that. `count` is the number of values.
+  Entries decode_stream(uint32_t index, uint32_t count) const;
+
+  const SpellingTable& spelling() const;
+  // The raw values of the texts that are `is_spelled`, in document order.
+  const Entries& blanks() const;
 
  private:
-  friend class Writer;
+  // For each stream, the indexes of its values among all of the block's.
+  struct ValueIndexes {
+    Large<uint32_t> all;
+    std::vector<uint32_t> starts;
+    std::span<const uint32_t> of(uint32_t stream) const {
+      return std::span(all).subspan(starts[stream], starts[stream + 1] - starts[stream]);
+    }
+  };
 
-  bool selects(const Selection& selection, uint32_t parent, uint32_t label) const;
-  std::vector<uint8_t> selected_columns(const Selection& selection);
-  std::vector<const char*> cursors() const;
-  std::string unguided(std::string_view sorted, uint32_t stream, uint32_t guide) const;
+  void read_outline();
+  std::vector<uint32_t> stream_sizes() const;
+  const ValueIndexes& value_indexes() const;
+  Entries find_blanks() const;
 
-  std::string outline_, shape_, spelling_;
-  uint32_t event_count_;
-  uint64_t text_size_;
+  BlockFields fields_;
+  std::string outline_, shape_;
   std::vector<Label> labels_;
   std::vector<Traits> traits_;
   Start start_;
-  std::vector<uint32_t> stream_of_;  // each column
+  std::vector<uint32_t> stream_of_;
+  bool stores_values_ = false;
 
-  std::optional<Large<Event>> events_;
-  std::optional<Routing> routing_;
-  std::optional<SpellingTable> table_;
-  std::vector<uint32_t> counts_;    // of the values in each stream
-  std::vector<std::string> texts_;  // of each stream, or empty until it is loaded
-};
-
-// Gives the spelling of one event after another.
-class Spellings {
- public:
-  explicit Spellings(Block& block);
-
-  const Spelling& next(size_t event, const Path& path) {
-    uint32_t number = speller_.spell(event, path, [&](uint32_t guess) {
-      uint32_t truth = hits_-- ? guess : correct();
-      if (truth >= table.all.size()) damaged("a spelling is missing");
-      return truth;
-    });
-    return table.all[number];
-  }
-
-  // The number of times that the first byte of `unit` follows the spelling's `line`.
-  uint64_t indent(const Spelling& spelling, const Path& path) const {
-    uint64_t level = std::min<uint64_t>(indent_level(path.depth()), UINT32_MAX);
-    return spelling.flags & kIndents ? level * table.unit.size() : 0;
-  }
-
-  const SpellingTable& table;
-
- private:
-  uint32_t correct();
-  void count_hits();
-
-  Speller speller_;
-  Scanner gaps_, truths_;
-  uint64_t hits_ = 0;  // right guesses before the next wrong one
-};
-
-// Writes the text of a block, piece by piece.
-class Writer {
- public:
-  // With `prolog`, the text ends with the first element's name, and only the streams of the nodes
-  // before it need be loaded.
-  Writer(Block& block, bool prolog);
-
-  // About `size` more bytes, which last until the next call. Empty at the end.
-  std::string_view next(size_t size);
-
- private:
-  std::string_view take_value();
-  char* reserve(size_t used, uint64_t more);
-
-  Block& block_;
-  Spellings spellings_;
-  Path path_;
-  std::vector<const char*> cursors_;
-  size_t event_ = 0, value_ = 0;
-  uint64_t written_ = 0;
-  bool prolog_, ended_ = false;
-  std::string buffer_;
+  Lazy<shape::Grammar> grammar_;
+  Lazy<Large<Event>> events_;
+  Lazy<ColumnMap> column_map_;
+  Lazy<std::vector<uint32_t>> stream_sizes_;
+  Lazy<ValueIndexes> value_indexes_;
+  std::vector<Lazy<Entries>> streams_;
+  Lazy<SpellingTable> spelling_;
+  Lazy<Entries> blanks_;
 };
 
 }  // namespace fslp::archive

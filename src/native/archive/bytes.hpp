@@ -1,4 +1,4 @@
-// Varints, NUL-terminated strings and numbering: what every part of an archive is made of.
+// Small tools on texts that all parts of an archive share.
 #pragma once
 
 #include <cstdint>
@@ -8,10 +8,12 @@
 #include <string_view>
 #include <vector>
 
-#include "core/error.hpp"
-#include "shape/numbering.hpp"
+#include "core/hash_table.hpp"
+#include "shape/bytes.hpp"
 
 namespace fslp::archive {
+
+using bytes::ByteReader, bytes::damaged, bytes::put_sized, bytes::put_string, bytes::put_varint;
 
 // Called now and then during long work. It may throw to stop that work.
 using Poll = std::function<void()>;
@@ -21,100 +23,50 @@ inline constexpr size_t kSlack = 32;
 
 inline constexpr uint64_t kGolden = 0x9E3779B97F4A7C15;
 
-// The one hash of the format. Its high bits are the good ones.
+// The hash that the format specifies, which hides fslp::mix here. Its high bits are the good ones.
 inline uint64_t mix(uint64_t hash, uint64_t value) {
   return ((hash << 23 | hash >> 41) + value + 1) * kGolden;
 }
 
-[[noreturn]] inline void damaged(const char* what) {
-  throw Error(std::string("the archive is damaged: ") + what);
+inline std::string with_slack(std::string_view bytes) {
+  std::string copy;
+  copy.reserve(bytes.size() + kSlack);
+  copy.append(bytes).append(kSlack, 0);
+  return copy;
 }
 
-inline void put_varint(std::string& out, uint64_t value) {
-  for (; value >= 0x80; value >>= 7) out.push_back(char(value | 0x80));
-  out.push_back(char(value));
+inline std::string_view without_slack(std::string_view bytes) {
+  return bytes.substr(0, bytes.size() - kSlack);
 }
 
-inline void put_string(std::string& out, std::string_view text) { out.append(text).push_back(0); }
+// An empty text that has slack.
+inline constexpr char kZeros[kSlack] = {};
+inline constexpr std::string_view kEmpty(kZeros, 0);
 
-inline void put_sized(std::string& out, std::string_view bytes) {
-  put_varint(out, bytes.size());
-  out.append(bytes);
+// Copies a text that has slack. Most are short, and a copy of a fixed size is two instructions.
+inline char* put_text(char* to, std::string_view text) {
+  if (text.size() <= kSlack) {
+    std::memcpy(to, text.data(), kSlack);
+  } else {
+    std::memcpy(to, text.data(), text.size());
+  }
+  return to + text.size();
 }
 
-// Reads untrusted bytes from the front.
-class Scanner {
- public:
-  explicit Scanner(std::string_view bytes = {}) : rest_(bytes) {}
-
-  size_t left() const { return rest_.size(); }
-
-  std::string_view take(uint64_t size) {
-    if (size > rest_.size()) damaged("a field runs past its end");
-    std::string_view taken(rest_.data(), size);
-    rest_.remove_prefix(size);
-    return taken;
+// A line ends with LF, CR or CR LF. No piece of a block's text ends between those two.
+inline uint64_t count_line_ends(std::string_view text) {
+  uint64_t count = 0;
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (uint8_t(text[i]) > '\r') continue;
+    count += text[i] == '\r' || (text[i] == '\n' && (!i || text[i - 1] != '\r'));
   }
-
-  uint8_t byte() { return uint8_t(take(1)[0]); }
-
-  uint64_t varint() {
-    uint64_t value = 0;
-    for (int shift = 0; shift < 63; shift += 7) {
-      uint8_t next = byte();
-      value |= uint64_t(next & 0x7F) << shift;
-      if (next < 0x80) return value;
-    }
-    damaged("a number is too long");
-  }
-
-  uint32_t below(uint64_t bound) {
-    uint64_t value = varint();
-    if (value >= bound || value > UINT32_MAX) damaged("a number is out of range");
-    return uint32_t(value);
-  }
-
-  std::string_view string() {
-    std::string_view text = take(rest_.find('\0'));
-    take(1);
-    return text;
-  }
-
-  std::string_view sized() { return take(varint()); }
-
-  void expect_end() const {
-    if (left()) damaged("bytes are left over");
-  }
-
- private:
-  std::string_view rest_;
-};
-
-// Gives keys the numbers 0, 1, 2, ... in order of first appearance.
-template <class Key>
-class Numbering {
- public:
-  // `keep` turns a new key into the one to hold on to.
-  template <class Keep = std::identity>
-  uint32_t operator()(Key key, Keep keep = {}) {
-    uint64_t hash = shape::mix(0, std::hash<Key>()(key));
-    uint32_t number = numbers_.number(hash, [&](uint32_t known) { return keys_[known] == key; });
-    if (number == keys_.size()) keys_.push_back(keep(key));
-    return number;
-  }
-
-  uint32_t size() const { return numbers_.size(); }
-  const std::vector<Key>& keys() const { return keys_; }
-
- private:
-  shape::Numbering numbers_;
-  std::vector<Key> keys_;
-};
+  return count;
+}
 
 // Calls `visit` with each value of a text in which every value ends with a NUL.
 template <class Visit>
 void for_each_value(std::string_view text, Visit visit) {
-  for (Scanner values(text); values.left();) visit(values.string());
+  for (ByteReader values(text); values.left();) visit(values.string());
 }
 
 }  // namespace fslp::archive

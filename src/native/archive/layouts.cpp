@@ -3,28 +3,20 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <charconv>
 #include <cmath>
-#include <numeric>
 #include <span>
 #include <utility>
+
+#include "core/text.hpp"
 
 namespace fslp::archive {
 namespace {
 
-// The marks in a pattern. No document has these bytes. All but kNumber are followed by a length.
-enum Mark : char { kNumber = 1, kPadded, kLowerHex, kUpperHex };
-
 constexpr size_t kMostDigits = 18;  // differences of such numbers fit 63 bits
 constexpr size_t kMostHexBytes = 255;
 constexpr size_t kFewestHexDigits = 4;
-constexpr size_t kSeries = 8;  // the first numbers of a value each have a series of their own
-constexpr uint8_t kDifferences = 0x10;
-
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 uint64_t zigzag(uint64_t difference) { return difference << 1 ^ -(difference >> 63); }
-uint64_t unzigzag(uint64_t code) { return code >> 1 ^ -(code & 1); }
 
 // A series of numbers is stored in planes: all their lowest bytes, then all their second bytes...
 Parts planes_of(std::span<const uint64_t> numbers) {
@@ -67,129 +59,12 @@ void put_series(Parts& parts, std::vector<uint64_t>& numbers) {
   }
 }
 
-class Series {
- public:
-  Series() = default;
-  Series(Scanner& in, uint32_t count) : count_(count) {
-    uint8_t head = in.byte();
-    width_ = head & ~kDifferences;
-    differences_ = head & kDifferences;
-    if (width_ > 8) damaged("a number is too wide");
-    planes_ = in.take(uint64_t(width_) * count).data();
-  }
-
-  uint64_t next() {
-    if (at_ == count_) damaged("a number is missing");
-    uint64_t number = 0;
-    for (size_t i = 0; i < width_; ++i)
-      number |= uint64_t(uint8_t(planes_[i * count_ + at_])) << 8 * i;
-    ++at_;
-    return differences_ ? previous_ += unzigzag(number) : number;
-  }
-
- private:
-  const char* planes_ = nullptr;
-  uint32_t count_ = 0, at_ = 0, width_ = 0;
-  bool differences_ = false;
-  uint64_t previous_ = 0;
-};
-
-class Dictionary {
- public:
-  Dictionary(Scanner& in, uint32_t count) {
-    for (uint32_t size = in.below(std::min<uint64_t>(in.left(), count + 1)); size--;) {
-      entries_.push_back(in.string());
-    }
-    indexes_ = Series(in, count);
-  }
-
-  std::string_view next() {
-    uint64_t code = indexes_.next();
-    uint64_t index = code ? code - 1 : fresh_++;
-    if (index >= entries_.size()) damaged("a dictionary lacks an entry");
-    return entries_[index];
-  }
-
- private:
-  std::vector<std::string_view> entries_;
-  Series indexes_;
-  size_t fresh_ = 0;
-};
-
-// Grows with what is really written, not with what the archive declares.
-class Output {
- public:
-  explicit Output(size_t size) : size_(size) {}
-
-  char* extend(size_t more) {
-    if (used_ + more > text_.size()) {
-      if (used_ + more > size_) damaged("a stream unfolds beyond its size");
-      size_t room = std::min(size_, std::max<size_t>(2 * (used_ + more), 1 << 24));
-      text_.reserve(room + kSlack);
-      text_.resize(room);
-    }
-    return text_.data() + std::exchange(used_, used_ + more);
-  }
-  void append(std::string_view text) { std::ranges::copy(text, extend(text.size())); }
-
-  std::string finish() {
-    if (used_ != size_) damaged("a stream is shorter than its size");
-    return std::move(text_);
-  }
-
- private:
-  size_t size_, used_ = 0;
-  std::string text_;
-};
-
 // The length of the whole word at the start of `text` if it is hexadecimal bytes, else 0.
 size_t hex_word(std::string_view text, char a) {
   size_t length = 0;
   auto is_hex = [&](char c) { return is_digit(c) || (c >= a && c < a + 6); };
   while (length < text.size() && length < 2 * kMostHexBytes && is_hex(text[length])) ++length;
   return length >= kFewestHexDigits && length % 2 == 0 ? length : 0;
-}
-
-void write_number(Output& out, uint64_t number, size_t width) {
-  char digits[20];
-  size_t length = size_t(std::to_chars(digits, digits + sizeof digits, number).ptr - digits);
-  if (width > length) std::fill_n(out.extend(width - length), width - length, '0');
-  out.append({digits, length});
-}
-
-void write_hex(Output& out, std::string_view bytes, const char* digits) {
-  char* to = out.extend(2 * bytes.size());
-  for (char byte : bytes) {
-    *to++ = digits[uint8_t(byte) >> 4];
-    *to++ = digits[byte & 15];
-  }
-}
-
-void write_patterns(Scanner& in, uint32_t count, uint32_t size, Output& out) {
-  Dictionary patterns(in, count);
-  std::array<Series, kSeries> series;
-  for (size_t i = 0, used = in.below(kSeries + 1); i < used; ++i)
-    series[i] = Series(in, in.below(size));
-  while (count--) {
-    std::string_view pattern = patterns.next();
-    size_t numbers = 0;
-    for (size_t i = 0; i < pattern.size();) {
-      char mark = pattern[i++];
-      if (uint8_t(mark) > kUpperHex) {
-        *out.extend(1) = mark;
-        continue;
-      }
-      if (mark != kNumber && i == pattern.size()) damaged("a pattern is cut short");
-      size_t length = mark == kNumber ? 0 : uint8_t(pattern[i++]);
-      if (mark <= kPadded) {
-        write_number(out, series[std::min(numbers++, kSeries - 1)].next(), length);
-      } else {
-        write_hex(out, in.take(length),
-                  mark == kLowerHex ? "0123456789abcdef" : "0123456789ABCDEF");
-      }
-    }
-    *out.extend(1) = 0;
-  }
 }
 
 }  // namespace
@@ -248,34 +123,6 @@ Parts as_pattern(std::string_view text, bool hexadecimal) {
   for (auto& numbers : series) put_series(parts, numbers);
   if (!bytes.empty()) parts.push_back(std::move(bytes));
   return parts;
-}
-
-std::string to_text(Layout layout, std::string_view bytes, uint32_t count, uint32_t size) {
-  Scanner in(bytes);
-  Output out(size);
-  if (layout == Layout::Text) {
-    out.append(in.take(size));
-  } else if (layout == Layout::Dictionary) {
-    for (Dictionary dictionary(in, count); count--;) {
-      std::string_view value = dictionary.next();
-      out.append({value.data(), value.size() + 1});
-    }
-  } else {
-    write_patterns(in, count, size, out);
-  }
-  in.expect_end();
-  return out.finish();
-}
-
-std::vector<uint32_t> guided_ranks(std::string_view guide, std::vector<uint32_t> seen) {
-  Numbering<std::string_view> distinct;
-  std::vector<uint32_t> classes = {0};
-  for_each_value(guide, [&](std::string_view value) { classes.push_back(distinct(value) + 1); });
-  std::vector<uint32_t> next(distinct.size() + 1);
-  for (uint32_t count : seen) ++next[classes[count]];
-  std::exclusive_scan(next.begin(), next.end(), next.begin(), uint32_t(0));
-  for (uint32_t& count : seen) count = next[classes[count]]++;
-  return seen;
 }
 
 }  // namespace fslp::archive

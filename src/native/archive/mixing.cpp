@@ -1,5 +1,5 @@
-// Two matches with the earlier text each expect a byte. Where such a guess has a good record, one
-// flag codes the byte. Elsewhere each bit is predicted in several contexts at once, and the
+// Two matches with the earlier text each expect a byte. Where such a guess has often been right,
+// one flag codes the byte. Elsewhere each bit is predicted in several contexts at once, and the
 // predictions are added up as logits, with weights that are learned on the way.
 //
 // All arithmetic is on integers, so every machine gives the same bytes. Every constant here is part
@@ -29,23 +29,24 @@ struct Curves {
   Curves() {
     uint64_t odds = uint64_t(1) << 32;
     for (int logit = 0; logit <= kLogitLimit; ++logit) {
-      uint64_t chance =
+      uint64_t probability =
           std::min<uint64_t>((uint64_t(1) << 48) / ((uint64_t(1) << 32) + odds), 65535);
-      squashed[kLogitLimit + logit] = uint16_t(chance);
-      squashed[kLogitLimit - logit] = uint16_t(65536 - chance);
+      squashed[kLogitLimit + logit] = uint16_t(probability);
+      squashed[kLogitLimit - logit] = uint16_t(65536 - probability);
       odds = odds * 4278222805 >> 32;  // e^(-1/256)
     }
-    for (int chance = 0, logit = -kLogitLimit; chance < 4096; ++chance) {
-      while (squash(logit) < chance * 16 + 8) ++logit;
-      stretched[chance] = int16_t(logit);
+    for (int probability = 0, logit = -kLogitLimit; probability < 4096; ++probability) {
+      while (squash(logit) < probability * 16 + 8) ++logit;
+      stretched[probability] = int16_t(logit);
     }
   }
 
   int squash(int logit) const { return squashed[kLogitLimit + logit]; }  // in 65536ths
-  int stretch(int chance) const { return stretched[chance >> 4]; }
+  int stretch(int probability) const { return stretched[probability >> 4]; }
 };
 
-// A counter is the chance of a 1 in its high 12 bits, and in its low 4 how often it has been used.
+// A counter is the probability of a 1 in its high 12 bits, and in its low 4 how often it has been
+// used.
 constexpr uint16_t kFreshCounter = 0x8000;
 constexpr int kCounts = 16;
 
@@ -87,13 +88,14 @@ uint16_t* find_bucket(Table<Bucket>& table, uint64_t context) {
   return victim;
 }
 
-// The chance that a guess is right, learned fast at first and then ever more slowly.
-struct Record {
-  uint32_t chance = 1u << 31, count = 0;
+// The probability that a guess is right, learned fast at first and then ever more slowly.
+struct HitRate {
+  uint32_t probability = 1u << 31, count = 0;
 
   void learn(bool right) {
     int64_t target = right ? UINT32_MAX : 0;
-    chance = uint32_t(chance + ((target - chance) >> (std::bit_width(++count + 1) - 1)));
+    probability =
+        uint32_t(probability + ((target - probability) >> (std::bit_width(++count + 1) - 1)));
     count = std::min(count, 255u);
   }
 };
@@ -230,10 +232,11 @@ class Model {
       : history_(size, columns), buckets_(table_bits(size, 3, 18)) {
     for (int n = 0; n < kCounts; ++n) rates_[n] = 131072 / std::min(2 * n + 3, 29);
     for (auto& weights : by_match_) weights.fill(20000);
-    for (auto& chances : match_chances_) chances.fill(49152);
+    for (auto& probabilities : match_probabilities_) probabilities.fill(49152);
   }
 
-  // `text` holds the bytes so far. `coder` codes a flag or a bit, given its chance, and returns it.
+  // `text` holds the bytes so far. `coder` codes a flag or a bit, given its probability, and
+  // returns it.
   template <class Coder>
   uint8_t code_byte(const uint8_t* text, Coder& coder) {
     auto& [repeat, sibling] = history_.matches;
@@ -245,11 +248,11 @@ class Model {
                                   : 3 + (guess >= '0' && guess <= '9');
     int situation = repeat.state() << 14 | sibling.state() << 8 | sort << 2 |
                     history_.in_word() << 1 | (expected_[0] == expected_[1]);
-    Record& record = records_.at(mix(mix(0, history_.column), situation));
-    int chance = int(record.chance >> 16);
-    bool sure = chance >= 63000;
-    uint8_t byte = sure && coder.flag(chance, guess) ? guess : code_bits(sure, coder);
-    record.learn(byte == guess);
+    HitRate& hit_rate = hit_rates_.at(mix(mix(0, history_.column), situation));
+    int probability = int(hit_rate.probability >> 16);
+    bool sure = probability >= 63000;
+    uint8_t byte = sure && coder.flag(probability, guess) ? guess : code_bits(sure, coder);
+    hit_rate.learn(byte == guess);
     return byte;
   }
 
@@ -292,13 +295,13 @@ class Model {
         inputs[i] = curves_.stretch(buckets[i][node]);
         slots[i] = i * kCounts + buckets[i][node] % kCounts;
       }
-      std::array<uint16_t*, kMatches> chances{};
+      std::array<uint16_t*, kMatches> probabilities{};
       int agreement = 2 * novel + surprise;
       for (int m = 0, i = kContexts; m < kMatches; ++m, ++i) {
         bool live = expected_[m] >> (place + 1) == partial;
         int bit = expected_[m] >> place & 1;
-        chances[m] = live ? &match_chances_[set * kMatches + m][states[m]] : nullptr;
-        inputs[i] = live ? curves_.stretch(*chances[m]) * (2 * bit - 1) : 0;
+        probabilities[m] = live ? &match_probabilities_[set * kMatches + m][states[m]] : nullptr;
+        inputs[i] = live ? curves_.stretch(*probabilities[m]) * (2 * bit - 1) : 0;
         slots[i] = i * kCounts + states[m] / 4;
         agreement = agreement * 3 + (live ? 1 + bit : 0);
       }
@@ -308,10 +311,11 @@ class Model {
       for (int i = 0; i < kInputs; ++i) {
         sum += int64_t(int32_t(by_column[slots[i]] + by_match[slots[i]])) * inputs[i];
       }
-      int chance = curves_.squash(int(std::clamp<int64_t>(sum >> 16, -kLogitLimit, kLogitLimit)));
-      int bit = coder.bit(chance, place);
+      int probability =
+          curves_.squash(int(std::clamp<int64_t>(sum >> 16, -kLogitLimit, kLogitLimit)));
+      int bit = coder.bit(probability, place);
 
-      if (int error = (bit << 16) - chance; std::abs(error) > 128) {
+      if (int error = (bit << 16) - probability; std::abs(error) > 128) {
         for (int i = 0; i < kInputs; ++i) {
           uint32_t step = uint32_t((inputs[i] * (error * rate >> 4) + (1 << 14)) >> 15);
           by_column[slots[i]] += step;
@@ -324,9 +328,9 @@ class Model {
         bucket[node] = uint16_t(updated << 4 | std::min(count + 1, kCounts - 1));
       }
       for (int m = 0; m < kMatches; ++m) {
-        if (!chances[m]) continue;
+        if (!probabilities[m]) continue;
         int target = (expected_[m] >> place & 1) == bit ? 65535 : 0;
-        *chances[m] = uint16_t(*chances[m] + ((target - *chances[m]) >> 6));
+        *probabilities[m] = uint16_t(*probabilities[m] + ((target - *probabilities[m]) >> 6));
       }
       partial = partial * 2 + bit;
       node = node * 2 + bit;
@@ -339,16 +343,16 @@ class Model {
   Curves curves_;
   std::array<int, kCounts> rates_;
   Table<Bucket> buckets_;
-  Table<Record> records_{16};
+  Table<HitRate> hit_rates_{16};
   std::vector<Weights> by_column_{3 * kColumnSets}, by_match_{4 * 9 * 8};
-  std::vector<std::array<uint16_t, 64>> match_chances_{kMatches * kColumnSets};
+  std::vector<std::array<uint16_t, 64>> match_probabilities_{kMatches * kColumnSets};
 };
 
 // An interval that narrows with each bit, and sheds its top byte once that is settled.
 class Interval {
  public:
-  uint32_t split(int chance) const {
-    return low_ + uint32_t(uint64_t(high_ - low_) * chance >> 16);
+  uint32_t split(int probability) const {
+    return low_ + uint32_t(uint64_t(high_ - low_) * probability >> 16);
   }
 
   template <class Shed>
@@ -366,10 +370,11 @@ class Interval {
 };
 
 struct Encoder {
-  int flag(int chance, uint8_t guess) { return put(chance, byte == guess); }
-  int bit(int chance, int place) { return put(chance, byte >> place & 1); }
-  int put(int chance, int bit) {
-    interval.narrow(interval.split(chance), bit, [&](uint32_t top) { code.push_back(char(top)); });
+  int flag(int probability, uint8_t guess) { return put(probability, byte == guess); }
+  int bit(int probability, int place) { return put(probability, byte >> place & 1); }
+  int put(int probability, int bit) {
+    interval.narrow(interval.split(probability), bit,
+                    [&](uint32_t top) { code.push_back(char(top)); });
     return bit;
   }
 
@@ -384,9 +389,9 @@ class Decoder {
     for (int i = 0; i < 4; ++i) shift();
   }
 
-  int flag(int chance, uint8_t) { return bit(chance, 0); }
-  int bit(int chance, int) {
-    uint32_t split = interval_.split(chance);
+  int flag(int probability, uint8_t) { return bit(probability, 0); }
+  int bit(int probability, int) {
+    uint32_t split = interval_.split(probability);
     int bit = window_ <= split;
     interval_.narrow(split, bit, [&](uint32_t) { shift(); });
     return bit;

@@ -14,7 +14,6 @@ bool is_white(std::string_view text) {
   return std::all_of(text.begin(), text.end(), [](char c) { return uint8_t(c) <= ' '; });
 }
 
-// The reader of a block finds a blank text again as the white space that ends its spelling.
 bool is_blank(const Node& node) {
   if (node.kind != Kind::Text) return false;
   if (node.needs_dtd) return is_white(node.value);
@@ -37,34 +36,40 @@ void Splitter::add(Step step, const Node& node) {
   make_room();
   size_t size = node.lead.size() + node.raw_name.size() + node.gap.size() + node.raw.size();
   check_length(std::max(size, node.value.size() + node.name.size() + node.space.size()));
-  cut_->text_size += size;
+  block_->text_size += size;
+
+  line_ += count_line_ends(node.lead) + count_line_ends(node.gap);
+  if (node.kind < Kind::Object) line_ += count_line_ends(node.raw);
 
   write_label(node, is_blank(node));
   Traits traits{uint8_t(label_[0])};
-  cut_->events.push_back(Event::of(step, cut_->labels(label_)));
   if (traits.is_spelled()) {
-    learn_unit(node.raw);
-    add_spelling(joined_.assign(node.lead).append(node.raw), nullptr, {});
-  } else if (!traits.is_json()) {
+    write_blank_form(node.raw);
+  } else {
+    label_.push_back(char(Form::Plain));
+  }
+  block_->events.push_back(Event::of(step, block_->labels(label_)));
+  if (!traits.is_json()) {
     add_xml_spelling(node.lead, label_);
   } else if (learn_unit(node.lead); node.named) {
     add_spelling(node.lead, &node.raw_name, node.gap);
   } else {
     add_spelling(joined_.assign(node.lead).append(node.gap), nullptr, {});
   }
-  if (!traits.has_value()) return;
+  if (!traits.stores_value()) return;
   if (!traits.is_json() && node.value.data() != node.raw.data()) {
-    cut_->unresolved |= node.value.find(kUnresolved) != npos;
+    block_->unresolved |= node.value.find(kUnresolved) != npos;
   }
-  put_string(cut_->values, node.raw);
-  if (traits.is_resolved()) put_string(cut_->values, node.value);
+  put_string(block_->values, node.raw);
+  if (traits.is_resolved()) put_string(block_->values, node.value);
 }
 
 void Splitter::close(std::string_view lead) {
   make_room();
   check_length(lead.size());
-  cut_->text_size += lead.size();
-  cut_->events.push_back(Event::of(Step::Close));
+  block_->text_size += lead.size();
+  line_ += count_line_ends(lead);
+  block_->events.push_back(Event::of(Step::Close));
   std::string_view label = std::string_view(open_labels_).substr(open_starts_.back());
   if (Traits{uint8_t(label[0])}.is_json()) {
     add_spelling(lead, nullptr, {});
@@ -78,8 +83,8 @@ void Splitter::close(std::string_view lead) {
 
 void Splitter::finish(std::string_view lead) {
   check_length(lead.size());
-  cut_->text_size += lead.size();
-  cut_->tail = lead;
+  block_->text_size += lead.size();
+  block_->tail = lead;
   end_block();
 }
 
@@ -95,6 +100,20 @@ void Splitter::write_label(const Node& node, bool blank) {
     put_string(label_, json ? node.raw_name : node.name);
   }
   if (!node.space.empty()) put_string(label_, node.space);
+}
+
+// A blank is a literal. One that ends with the usual indentation has the same label at any depth.
+void Splitter::write_blank_form(std::string_view raw) {
+  learn_unit(raw);
+  size_t line = raw.rfind('\n') + 1, width = raw.size() - line;
+  size_t usual = open_starts_.size() * unit_.size();
+  bool indents = line && usual && raw.find_first_not_of(unit_[0], line) == npos &&
+                 (width == usual || width + unit_.size() == usual);
+  label_.push_back(char(indents ? Form::Indented : Form::Literal));
+  put_string(label_, indents ? raw.substr(0, line) : raw);
+  if (!indents) return;
+  put_string(label_, unit_);
+  label_.push_back(width < usual);
 }
 
 void Splitter::add_xml_spelling(std::string_view lead, std::string_view label) {
@@ -123,7 +142,7 @@ void Splitter::add_spelling(std::string_view before, const std::string_view* nam
   }
   put_string(spelling_, before);
   if (name) put_string(spelling_, after);
-  cut_->spelled.push_back(cut_->spellings(spelling_));
+  block_->spelled.push_back(block_->spellings(spelling_));
 }
 
 // The first indented line sets the unit. A poor choice costs only a few bytes.
@@ -141,26 +160,27 @@ void Splitter::inherit() {
   if (open_starts_.empty()) return;
   inherited_from_ = open_starts_.size() - 1;
   std::string_view label = std::string_view(open_labels_).substr(open_starts_.back());
-  cut_->start.ancestors.push_back(cut_->labels(label));
+  block_->start.ancestors.push_back(block_->labels(label));
 }
 
 void Splitter::make_room() {
-  const Cut& cut = *cut_;
-  size_t weight = cut.events.size() * kEventWeight + cut.values.size() + cut.labels.weight() +
-                  cut.spellings.weight();
-  bool full =
-      weight >= capacity_ || cut.text_size >= 2 * capacity_ || cut.events.size() == kMaxBlockEvents;
-  if (!full || cut.events.empty()) return;
+  const RawBlock& block = *block_;
+  size_t weight = block.events.size() * kEventWeight + block.values.size() + block.labels.weight() +
+                  block.spellings.weight();
+  bool full = weight >= capacity_ || block.text_size >= 2 * capacity_ ||
+              block.events.size() == kMaxBlockEvents;
+  if (!full || block.events.empty()) return;
   end_block();
-  cut_->start.depth = open_starts_.size();
+  block_->start.depth = open_starts_.size();
+  block_->first_line = line_;
   inherited_from_ = 0;
   inherit();
 }
 
 void Splitter::end_block() {
-  std::reverse(cut_->start.ancestors.begin(), cut_->start.ancestors.end());
-  cut_->unit = unit_;
-  finished_.push_back(std::exchange(cut_, std::make_unique<Cut>()));
+  std::reverse(block_->start.ancestors.begin(), block_->start.ancestors.end());
+  block_->unit = unit_;
+  finished_.push_back(std::exchange(block_, std::make_unique<RawBlock>()));
 }
 
 }  // namespace fslp::archive

@@ -4,11 +4,11 @@
 #include <deque>
 #include <memory>
 
-#include "archive/walk.hpp"
+#include "archive/spelling.hpp"
 
 namespace fslp::archive {
 
-// Numbers strings, and keeps a copy of each.
+// Numbers strings, and keeps a copy of each. Moving it keeps the views valid.
 class Strings {
  public:
   uint32_t operator()(std::string_view text) {
@@ -28,7 +28,7 @@ class Strings {
 };
 
 // One block, as it was read.
-struct Cut {
+struct RawBlock {
   Start start;
   std::vector<Event> events;
   std::vector<uint32_t> spelled;  // the spelling of each event
@@ -37,6 +37,7 @@ struct Cut {
   std::string unit;               // of indentation
   std::string tail;               // the text after the last event of the document
   uint64_t text_size = 0;
+  uint64_t first_line = 1;  // on which its text starts
   bool unresolved = false;  // a value refers to an external or undeclared entity
 };
 
@@ -50,11 +51,12 @@ class Splitter final : public Sink {
   void close(std::string_view lead) override;
   void finish(std::string_view lead) override;
 
-  std::vector<std::unique_ptr<Cut>> take_cuts() { return std::move(finished_); }
+  std::vector<std::unique_ptr<RawBlock>> take_blocks() { return std::move(finished_); }
 
  private:
   void add(Step step, const Node& node);
   void write_label(const Node& node, bool blank);
+  void write_blank_form(std::string_view raw);
   void add_spelling(std::string_view before, const std::string_view* name, std::string_view after);
   void add_xml_spelling(std::string_view lead, std::string_view label);
   void learn_unit(std::string_view text);
@@ -63,13 +65,14 @@ class Splitter final : public Sink {
   void end_block();
 
   size_t capacity_;
-  std::unique_ptr<Cut> cut_ = std::make_unique<Cut>();
-  std::vector<std::unique_ptr<Cut>> finished_;
+  std::unique_ptr<RawBlock> block_ = std::make_unique<RawBlock>();
+  std::vector<std::unique_ptr<RawBlock>> finished_;
 
   std::string open_labels_;          // back to back
   std::vector<size_t> open_starts_;  // where each of them starts
   size_t inherited_from_ = 0;        // the depth from which the block knows its ancestors
   std::string unit_;
+  uint64_t line_ = 1;
   std::string label_, spelling_, joined_;  // scratch
 };
 

@@ -1,95 +1,159 @@
 // fslp.native.archive: reading the blocks of an archive.
+#include "bindings/archive.hpp"
+
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "archive/block.hpp"
+#include "archive/event_digest.hpp"
+#include "archive/event_source.hpp"
 #include "archive/mixing.hpp"
-#include "bindings/archive.hpp"
-#include "formats/unescape.hpp"
+#include "archive/selection.hpp"
+#include "archive/text_writer.hpp"
 
 namespace fslp::archive {
 namespace {
 
-nb::list labels_of(const Block& block) {
-  nb::list labels;
-  std::string scratch;
-  for (size_t i = 0; i < block.labels().size(); ++i) {
-    Traits traits = block.traits()[i];
-    auto [name, space] = block.labels()[i];
-    if (traits.is_json()) name = unescape(Kind::String, name, scratch);
-    bool named = traits.bits & Traits::kNamed;
-    labels.append(nb::make_tuple(int(traits.kind()), named ? nb::object(to_str(name)) : nb::none(),
-                                 to_str(space), traits.is_blank(), traits.is_keyed()));
+using StreamFields = std::tuple<uint8_t, std::optional<uint32_t>, uint32_t, bool>;
+
+void make_block(Block* block, nb::bytes outline, nb::bytes shape, bool has_literals,
+                uint32_t events, uint64_t text_size, const std::vector<StreamFields>& streams,
+                nb::callable unpack) {
+  BlockFields fields{view(outline), view(shape), has_literals, events, text_size, {}, {}};
+  for (auto [layout, guide, size, needs_columns] : streams) {
+    fields.streams.push_back({Layout(layout), guide, size, needs_columns});
   }
-  return labels;
+  fields.unpack = [unpack](uint32_t stream, std::span<const uint32_t> columns) {
+    nb::gil_scoped_acquire locked;
+    auto content = nb::cast<nb::bytes>(unpack(stream, pack(columns)));
+    std::string copy = with_slack(view(content));
+    copy.resize(content.size());  // the slack stays reserved
+    return copy;
+  };
+  new (block) Block(std::move(fields));
 }
 
 nb::list spellings_of(const Block& block) {
   nb::list pieces;
-  for (const Spelling& spelling : block.spelling().all) {
+  for (const Spelling& spelling : unlocked([&] { return &block.spelling(); })->all) {
     pieces.append(to_bytes(std::string(spelling.line).append(spelling.before)));
     if (spelling.flags & kNames) pieces.append(to_bytes(spelling.after));
   }
   return pieces;
 }
 
+// Decodes the shape, and with `values` also all streams.
+void decode_ahead(const Block& block, bool values) {
+  if (block.stores_values() || !block.has_grammar()) {
+    block.column_map();
+  } else {
+    block.grammar();
+  }
+  if (!values) return;
+  for (uint32_t stream = 0; stream < block.stream_count(); ++stream) block.stream(stream);
+  if (std::ranges::any_of(block.traits(), &Traits::is_spelled)) block.blanks();
+}
+
+// Asks Python for the lines of a block when the first of them is wanted.
+class LineCache {
+ public:
+  explicit LineCache(nb::object find_lines) : find_lines_(std::move(find_lines)) {}
+
+  uint64_t line(uint32_t event) {
+    if (counts_.empty()) {
+      nb::gil_scoped_acquire locked;
+      auto [first, counts] = nb::cast<std::tuple<uint64_t, nb::bytes>>(find_lines_());
+      first_ = first;
+      counts_ = unpack<uint32_t>(counts);
+    }
+    return first_ ? first_ + counts_.at(event) : 0;
+  }
+
+  void clear() { counts_ = {}; }
+
+ private:
+  nb::object find_lines_;
+  uint64_t first_ = 0;  // 0 if it is not known
+  std::vector<uint32_t> counts_;
+};
+
+struct BoundSource {
+  BoundSource(Sink& sink, bool has_elements, nb::object find_lines)
+      : lines(find_lines),
+        source(sink, has_elements,
+               find_lines.is_none() ? EventSource::LineFinder()
+                                    : EventSource::LineFinder(
+                                          [this](uint32_t event) { return lines.line(event); })) {}
+
+  LineCache lines;
+  EventSource source;
+};
+
 }  // namespace
 
 NB_MODULE(archive, module) {
   translate_errors();
+  import_module("fslp.native.stream");
 
-  module.def("mix_decode",
-             [](nb::bytes code, uint32_t size, nb::bytes columns, nb::callable check) {
-               auto numbers = unpack<uint32_t>(columns);
-               return to_bytes(
-                   unlocked([&] { return mix_decode(view(code), size, numbers, polling(check)); }));
-             });
+  module.def("mix_decode", [](nb::bytes code, uint32_t size, nb::bytes columns, nb::callable poll) {
+    auto numbers = unpack<uint32_t>(columns);
+    return to_bytes(unlocked([&] { return mix_decode(view(code), size, numbers, polling(poll)); }));
+  });
 
   nb::class_<Block>(module, "Block")
-      .def("__init__",
-           [](Block* block, nb::bytes outline, nb::bytes shape, uint32_t events, uint32_t streams,
-              uint64_t size) {
-             new (block) Block(view(outline), view(shape), events, streams, size);
-           })
-      .def("labels", labels_of)
+      .def("__init__", make_block)
+      .def("labels", [](const Block& block) { return describe_labels(block.labels()); })
       .def("has_resolved_values",
            [](const Block& block) {
              return std::ranges::any_of(block.traits(), &Traits::is_resolved);
            })
       .def("spellings", spellings_of)
-      .def("events", [](Block& block) { return pack(*unlocked([&] { return &block.events(); })); })
-      .def("route", [](Block& block) { unlocked([&] { block.route(); }); })
-      .def("columns_in",
-           [](Block& block, uint32_t stream) {
-             return pack(unlocked([&] { return block.columns_in(stream); }));
-           })
+      .def("events",
+           [](const Block& block) { return pack(*unlocked([&] { return &block.events(); })); })
+      .def("count_lines",
+           [](const Block& block) { return pack(unlocked([&] { return count_lines(block); })); })
+      .def("is_within_tag", is_within_tag, Unlocked())
+      .def("is_decoded", &Block::is_decoded)
+      .def("decode_ahead", decode_ahead, Unlocked())
       .def(
-          "load",
-          [](Block& block, uint32_t stream, uint8_t layout, nb::bytes bytes, uint32_t size,
-             std::optional<uint32_t> guide) {
-            unlocked([&] { block.load(stream, Layout(layout), view(bytes), size, guide); });
-          },
-          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
-      .def("load_spelling", [](Block& block, nb::bytes bytes) { block.load_spelling(view(bytes)); })
-      .def("streams_for",
-           [](Block& block, nb::bytes labels, nb::bytes parents, bool keys, bool raw) {
-             return unlocked(
-                 [&] { return block.streams_for({view(labels), view(parents), keys, raw}); });
-           })
-      .def("values", [](Block& block, nb::bytes labels, nb::bytes parents, bool keys, bool raw) {
-        Values values =
-            unlocked([&] { return block.values({view(labels), view(parents), keys, raw}); });
-        return nb::make_tuple(to_bytes(values.data), pack(values.ends));
-      });
+          "decode_stream", [](const Block& block, uint32_t stream) { block.stream(stream); },
+          Unlocked())
+      .def("values",
+           [](const Block& block, nb::bytes labels, nb::bytes parents, bool keys, bool raw) {
+             Selection selection{view(labels), view(parents), keys, raw};
+             Values values = unlocked([&] { return select_values(block, selection); });
+             return nb::make_tuple(to_bytes(values.data), pack(values.ends));
+           });
 
-  nb::class_<Writer>(module, "Writer")
-      .def(
-          "__init__",
-          [](Writer* writer, Block& block, bool prolog) { new (writer) Writer(block, prolog); },
-          nb::keep_alive<1, 2>())
-      .def("next", [](Writer& writer, size_t size) {
+  nb::class_<TextWriter>(module, "TextWriter")
+      .def(nb::new_([](const Block& block, bool prolog_only) {
+             return unlocked([&] { return new TextWriter(block, prolog_only); });
+           }),
+           nb::keep_alive<0, 2>())
+      .def("next", [](TextWriter& writer, size_t size) {
         return to_bytes(unlocked([&] { return writer.next(size); }));
       });
+
+  nb::class_<BoundSource>(module, "EventSource")
+      .def(nb::init<Sink&, bool, nb::object>(), nb::arg(), nb::arg(), nb::arg().none(),
+           nb::keep_alive<1, 2>())
+      .def(
+          "start",
+          [](BoundSource& self, const Block& block, const std::vector<const Block*>& following) {
+            self.lines.clear();
+            self.source.start(block, following);
+          },
+          Unlocked())
+      .def(
+          "send", [](BoundSource& self, size_t count) { return self.source.send(count); },
+          Unlocked())
+      .def(
+          "finish", [](BoundSource& self, bool may_be_empty) { self.source.finish(may_be_empty); },
+          Unlocked());
+
+  nb::class_<EventDigest, Sink>(module, "EventDigest")
+      .def(nb::init())
+      .def_prop_ro("digest", [](const EventDigest& self) { return to_bytes(self.digest()); });
 }
 
 }  // namespace fslp::archive

@@ -33,12 +33,10 @@ nb::tuple to_columns(const Grammar& grammar) {
 
 Builder read(std::span<const Event> events) {
   Builder builder;
-  size_t done = 0;
-  for (Event event : events) {
-    if (event.step() == Step::Leaf) builder.leaf(event.label());
-    if (event.step() == Step::Open) builder.open(event.label());
-    if (event.step() == Step::Close) builder.close();
-    if (++done % (1 << 20) == 0) check_signals();
+  constexpr size_t kBetweenSignals = 1 << 20;
+  for (size_t done = 0; done < events.size(); done += kBetweenSignals) {
+    builder.add(events.subspan(done, std::min(kBetweenSignals, events.size() - done)));
+    check_signals();
   }
   return builder;
 }
@@ -97,7 +95,7 @@ NB_MODULE(shape, module) {
 
   module.def("expand", [](nb::bytes shape, uint32_t labels, uint64_t max_events) {
     auto bytes = view(shape);
-    return pack(unlocked([&] { return expand(decode(bytes, labels, max_events)); }));
+    return pack(unlocked([&] { return decode_events(bytes, labels, max_events); }));
   });
 
   module.def("count_nodes", [](nb::bytes shape, uint64_t max_events) {

@@ -1,4 +1,4 @@
-// Writes a dag out for the pairing. A subtree with several parents is written once, as a forest of
+// Writes a dag out for RePair. A subtree with several parents is written once, as a forest of
 // its own, and is a single token wherever it occurs.
 #include <utility>
 
@@ -9,13 +9,13 @@ namespace {
 
 using Trees = std::span<const uint32_t>;
 
-class Layout {
+class DagWriter {
  public:
-  Layout(const Dag& dag, Grammar& rules, Pairing& pairing)
-      : dag_(dag), rules_(rules), pairing_(pairing), shared_(dag.size(), kNone) {}
+  DagWriter(const Dag& dag, Grammar& rules, RePair& repair)
+      : dag_(dag), rules_(rules), repair_(repair), shared_(dag.size(), kNone) {}
 
   struct Root {
-    uint32_t rule;   // to be filled in after the pairing
+    uint32_t rule;   // to be filled in after RePair
     uint32_t begin;  // among its tokens
   };
 
@@ -30,7 +30,7 @@ class Layout {
         seen[tree >> 2] = true;
       }
     }
-    pairing_.reserve(top.size() + dag_.edges().size() + 3 * size_t(dag_.size()) + 1);
+    repair_.reserve(top.size() + dag_.edges().size() + 3 * size_t(dag_.size()) + 1);
     std::vector<Root> roots;
     for (uint32_t inner = 0; inner < dag_.size(); ++inner) {
       if (shared_[inner] == kNone) continue;
@@ -48,53 +48,53 @@ class Layout {
     while (path_.size() > 1 || !path_.back().empty()) {
       if (path_.back().empty()) {
         path_.pop_back();
-        pairing_.leave();
+        repair_.leave();
         continue;
       }
       uint32_t tag = path_.back().front() & 3, number = path_.back().front() >> 2;
       path_.back() = path_.back().subspan(1);
       if (tag == Dag::kLeaf) {
-        pairing_.forest(atom({Op::Leaf, number}));
+        repair_.forest(atom({Op::Leaf, number}));
       } else if (tag != Dag::kInner) {
-        pairing_.unmatched(atom({tag == Dag::kOpen ? Op::Open : Op::Close, number}));
+        repair_.unmatched(atom({tag == Dag::kOpen ? Op::Open : Op::Close, number}));
       } else if (shared_[number] != kNone) {
-        pairing_.forest(shared_[number]);
+        repair_.forest(shared_[number]);
       } else {
         enter(number);
       }
     }
     path_.clear();
-    return pairing_.end();
+    return repair_.end();
   }
 
   void enter(uint32_t inner) {
-    pairing_.enter(atom({Op::Node, dag_.label(inner), pairing_.hole()}));
+    repair_.enter(atom({Op::Node, dag_.label(inner), repair_.hole()}));
     path_.push_back(dag_.children(inner));
   }
 
   uint32_t atom(Rule rule) {
-    uint32_t& known = atoms_.at(uint32_t(rule.op), rule.left);
+    uint32_t& known = atoms_[{uint32_t(rule.op), rule.left}];
     if (!known) known = add(rules_, rule);  // not 0, since the hole comes earlier
     return known;
   }
 
   const Dag& dag_;
   Grammar& rules_;
-  Pairing& pairing_;
+  RePair& repair_;
   std::vector<uint32_t> shared_;
   std::vector<Trees> path_;  // the siblings still to write, on each level
-  Table<uint32_t> atoms_;
+  HashMap<Triple, uint32_t> atoms_;
 };
 
 }  // namespace
 
 Grammar Builder::finish(const std::function<void()>& poll) {
   Grammar rules;
-  Pairing pairing(rules, poll);
-  auto roots = Layout(std::exchange(*this, {}), rules, pairing).write();
-  pairing.run();
+  RePair repair(rules, poll);
+  auto roots = DagWriter(std::exchange(*this, {}), rules, repair).write();
+  repair.run();
   for (auto [rule, begin] : roots) {
-    uint32_t rest = pairing.rest(begin);
+    uint32_t rest = repair.rest(begin);
     rules[rule] = rules[rest];
   }
   return reachable(rules, roots.back().rule);

@@ -4,6 +4,18 @@
 
 namespace fslp::shape {
 
+void Dag::add(std::span<const Event> events) {
+  for (Event event : events) {
+    if (event.step() == Step::Leaf) {
+      pending_.push_back(event.label() << 2 | kLeaf);
+    } else if (event.step() == Step::Open) {
+      open_.push_back({event.label(), uint32_t(pending_.size())});
+    } else {
+      close();
+    }
+  }
+}
+
 void Dag::close() {
   if (open_.empty()) return pending_.push_back(kClose);
   Unclosed node = open_.back();

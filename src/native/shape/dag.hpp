@@ -3,18 +3,26 @@
 
 #include <span>
 
-#include "shape/numbering.hpp"
+#include "core/hash_table.hpp"
 
 namespace fslp::shape {
+
+enum class Step : uint8_t { Leaf, Open, Close };
+
+struct Event {
+  uint32_t bits;  // a close has the label 0
+
+  static constexpr Event of(Step step, uint32_t label = 0) { return {label << 2 | uint32_t(step)}; }
+  Step step() const { return Step(bits & 3); }
+  uint32_t label() const { return bits >> 2; }
+};
 
 class Dag {
  public:
   // A tree is a number << 2 with one of these tags. The number is a label, but for kInner.
   enum Tag : uint32_t { kLeaf, kInner, kOpen, kClose };
 
-  void open(uint32_t label) { open_.push_back({label, uint32_t(pending_.size())}); }
-  void leaf(uint32_t label) { pending_.push_back(label << 2 | kLeaf); }
-  void close();
+  void add(std::span<const Event> events);
 
   // The trees at the top level, with the unmatched opens and closes between them.
   std::vector<uint32_t> top() const;
@@ -35,11 +43,13 @@ class Dag {
     uint32_t label, first, count;
   };
 
+  void close();
+
   std::vector<Unclosed> open_;
   std::vector<uint32_t> pending_;
   std::vector<Inner> inner_;
   std::vector<uint32_t> children_;
-  Numbering numbers_;
+  HashIndex numbers_;
 };
 
 }  // namespace fslp::shape

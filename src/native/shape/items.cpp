@@ -3,37 +3,37 @@
 namespace fslp::shape {
 namespace {
 
-struct Facts {
+struct RuleInfo {
   uint32_t head;  // the rule of its first literal
   uint32_t uses = 0;
   uint32_t definition = kNone;
   bool has_hole = false;
 };
 
-std::vector<Facts> study(const Grammar& grammar) {
-  std::vector<Facts> facts;
-  facts.reserve(grammar.size());
+std::vector<RuleInfo> describe_rules(const Grammar& grammar) {
+  std::vector<RuleInfo> infos;
+  infos.reserve(grammar.size());
   for (auto [op, left, right] : grammar) {
-    Facts own{.head = uint32_t(facts.size()), .has_hole = op == Op::Hole};
+    RuleInfo own{.head = uint32_t(infos.size()), .has_hole = op == Op::Hole};
     if (left_is_rule(op)) {
-      ++facts[left].uses;
-      own.head = facts[left].head;
-      own.has_hole = op == Op::Concat && facts[left].has_hole;
+      ++infos[left].uses;
+      own.head = infos[left].head;
+      own.has_hole = op == Op::Concat && infos[left].has_hole;
     }
     if (right_is_rule(op)) {
-      ++facts[right].uses;
-      own.has_hole |= facts[right].has_hole;
+      ++infos[right].uses;
+      own.has_hole |= infos[right].has_hole;
     }
-    facts.push_back(own);
+    infos.push_back(own);
   }
-  return facts;
+  return infos;
 }
 
 }  // namespace
 
 std::vector<Item> flatten(const Grammar& grammar) {
   enum Task { kRule, kInPlace, kArgument, kEnd, kEndBody };
-  std::vector<Facts> facts = study(grammar);
+  std::vector<RuleInfo> infos = describe_rules(grammar);
   std::vector<Item> items;
   std::vector<std::pair<Task, uint32_t>> tasks{{kEnd, 0}, {kRule, uint32_t(grammar.size() - 1)}};
   // What the coming holes stand for, the next one last. kNone is the hole of a definition.
@@ -44,7 +44,7 @@ std::vector<Item> flatten(const Grammar& grammar) {
     auto [task, index] = tasks.back();
     tasks.pop_back();
     auto [op, left, right] = grammar[index];
-    Facts& own = facts[index];
+    RuleInfo& own = infos[index];
     if (task == kEnd || task == kEndBody) {
       if (task == kEndBody) own.definition = definitions++;
       items.push_back({Item::End});

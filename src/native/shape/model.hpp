@@ -23,8 +23,8 @@ class Model {
     Frame& frame = frames_.back();
     uint32_t stage = frame.stage(), head = frame.head;
     if (frame.row != Row::Body || frame.items > 0) {
-      Flag& ends = frame.row == Row::Body ? ends_.at(stage, frame.hole.has_value())
-                                          : ends_.at(stage, frame.at.parent, frame.at.left);
+      BitModel& ends = frame.row == Row::Body ? ends_[{stage, frame.hole.has_value()}]
+                                              : ends_[{stage, frame.at.parent, frame.at.left}];
       if (ends.code(coder_, given.kind == Item::End, first_end_[stage])) return end(), Item{};
       head = code_head(frame.at, stage, given);
     }
@@ -53,15 +53,15 @@ class Model {
   static constexpr uint32_t kStages = 7, kLevels = 3, kLabelBits = 28;
   static_assert(kMaxLabels == 1u << kLabelBits);
 
-  struct Place {
+  struct Position {
     uint32_t parent = kNone, left = kNone, second_left = kNone;  // indexes of heads_
   };
   struct Frame {
     Row row;
-    Place at = {};
+    Position at = {};
     uint32_t head = kNone;  // of a Body
     uint32_t items = 0;
-    std::optional<Place> hole = {};
+    std::optional<Position> hole = {};
 
     uint32_t stage() const {
       if (row == Row::Body) return 3 + std::min(items, 3u);
@@ -69,39 +69,39 @@ class Model {
     }
   };
   struct Definition {
-    Place end;
-    std::optional<Place> hole;
+    Position end;
+    std::optional<Position> hole;
     uint32_t slot;  // in its head's `fresh`, and after its first Use in `reused`
     bool fresh = true;
   };
   struct Choices {
-    Flag use, define, fresh;
+    BitModel use, define, fresh;
   };
   struct Head {
     Op op;
     uint32_t label;
     std::array<Choices, kStages> choices = {};
     std::vector<uint32_t> fresh = {};
-    Urn reused = {};
+    FrequencyTable reused = {};
   };
   struct Context {
-    Urn heads;
-    uint32_t history = 0;  // whether each of its last four heads was in the urn
+    FrequencyTable heads;
+    uint32_t history = 0;  // whether each of its last four heads was in the table
   };
 
-  uint32_t code_head(Place at, uint32_t stage, const Item& given) {
+  uint32_t code_head(Position at, uint32_t stage, const Item& given) {
     uint32_t head = kNone, missed[kLevels], level = 0;
-    if constexpr (!Coder::kReads) head = numbers_.number(uint32_t(given.op), given.label);
+    if constexpr (!Coder::kReads) head = numbers_({uint32_t(given.op), given.label});
     for (; level < kLevels; ++level) {
       // No place has a second sibling to its left and no first, so the levels share a table.
-      uint32_t index = level == 0   ? contexts_.number(at.parent, at.left, at.second_left)
-                       : level == 1 ? contexts_.number(at.parent, kNone, 0)
-                                    : contexts_.number(kNone, kNone, 1);
+      uint32_t index = level == 0   ? contexts_.number({at.parent, at.left, at.second_left})
+                       : level == 1 ? contexts_.number({at.parent, kNone, 0})
+                                    : contexts_.number({kNone, kNone, 1});
       missed[level] = index;
-      Context& context = contexts_[index];
+      Context& context = contexts_.value(index);
       if (!context.heads.size()) continue;
       uint32_t slot = 0;
-      if constexpr (!Coder::kReads) slot = slots_.at(index, head);
+      if constexpr (!Coder::kReads) slot = slots_[{index, head}];
       bool found = found_[level][stage][context.history].code(coder_, slot > 0);
       context.history = (context.history << 1 | found) & 15;
       if (!found) continue;
@@ -110,8 +110,8 @@ class Model {
     }
     if (level == kLevels) head = code_new_head(given);
     while (level-- > 0) {
-      uint32_t slot = contexts_[missed[level]].heads.add(head);
-      if constexpr (!Coder::kReads) slots_.at(missed[level], head) = slot + 1;
+      uint32_t slot = contexts_.value(missed[level]).heads.add(head);
+      if constexpr (!Coder::kReads) slots_[{missed[level], head}] = slot + 1;
     }
     return head;
   }
@@ -148,7 +148,7 @@ class Model {
     return value;
   }
 
-  uint32_t code_definition(Head& head, Flag& is_fresh, uint32_t given) {
+  uint32_t code_definition(Head& head, BitModel& is_fresh, uint32_t given) {
     uint32_t slot = definitions_[given].slot;
     bool fresh = !head.fresh.empty() &&
                  (!head.reused.size() || is_fresh.code(coder_, definitions_[given].fresh));
@@ -177,7 +177,7 @@ class Model {
   }
 
   void use(const Definition& definition) {
-    Place& at = frames_.back().at;
+    Position& at = frames_.back().at;
     at = {at.parent, definition.end.left, definition.end.second_left};
     if (definition.hole) frames_.push_back({Row::Argument, *definition.hole});
   }
@@ -187,13 +187,13 @@ class Model {
   std::vector<Frame> frames_{{Row::Top}};
   std::vector<Head> heads_;
   std::vector<Definition> definitions_;
-  Table<Context> contexts_;
-  Table<Flag> ends_;
-  Flag first_end_[kStages], first_use_[kStages], first_define_[kStages];
-  Flag found_[kLevels][kStages][16], ops_[4], back_, longer_[kLabelBits];
+  HashMap<Triple, Context> contexts_;
+  HashMap<Triple, BitModel> ends_;
+  BitModel first_end_[kStages], first_use_[kStages], first_define_[kStages];
+  BitModel found_[kLevels][kStages][16], ops_[4], back_, longer_[kLabelBits];
   // Only to encode: each head's index in heads_, and 1 + its slot in each context.
-  Table<bool> numbers_;
-  Table<uint32_t> slots_;
+  Numbering<Triple> numbers_;
+  HashMap<Triple, uint32_t> slots_;
 };
 
 }  // namespace fslp::shape

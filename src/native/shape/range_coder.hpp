@@ -18,10 +18,10 @@ class RangeEncoder {
 
   explicit RangeEncoder(std::string& out) : out_(out) {}
 
-  // `chance` of a 1, out of 65536.
-  bool bit(uint32_t chance, bool value) {
+  // `probability` of a 1, out of 65536.
+  bool bit(uint32_t probability, bool value) {
     unit_ = range_ >> 16;
-    value ? take(0, chance) : take(chance, 65536 - chance);
+    value ? take(0, probability) : take(probability, 65536 - probability);
     return value;
   }
 
@@ -63,11 +63,11 @@ class RangeDecoder {
     for (int i = 0; i < 7; ++i) shift();
   }
 
-  bool bit(uint32_t chance, bool /*value*/) {
+  bool bit(uint32_t probability, bool /*value*/) {
     unit_ = range_ >> 16;
     if (code_ >= unit_ << 16) damaged("is not validly coded");
-    bool value = code_ < chance * unit_;
-    value ? take(0, chance) : take(chance, 65536 - chance);
+    bool value = code_ < probability * unit_;
+    value ? take(0, probability) : take(probability, 65536 - probability);
     return value;
   }
 

@@ -5,7 +5,7 @@
 namespace fslp::shape {
 namespace {
 
-using Role = Pairing::Role;
+using Role = RePair::Role;
 
 constexpr uint32_t kChanged = kNone - 1;  // in place of a digram, for the tokens in changed_
 constexpr uint32_t kPollEvery = 1 << 18;
@@ -14,21 +14,21 @@ bool is_bracket(Role role) { return role == Role::Enter || role == Role::Leave; 
 
 }  // namespace
 
-Pairing::Pairing(Grammar& rules, const std::function<void()>& poll)
+RePair::RePair(Grammar& rules, const std::function<void()>& poll)
     : rules_(rules), poll_(poll), hole_(add(rules, {Op::Hole})) {
   append(0, Role::Fence);
 }
 
-void Pairing::reserve(size_t tokens) {
+void RePair::reserve(size_t tokens) {
   tokens_.reserve(tokens_.size() + tokens);
   changed_.reserve(changed_.size() + tokens);
 }
 
-void Pairing::tick() {
+void RePair::tick() {
   if (++ticks_ % kPollEvery == 0 && poll_) poll_();
 }
 
-uint32_t Pairing::append(uint32_t rule, Role role) {
+uint32_t RePair::append(uint32_t rule, Role role) {
   tick();
   auto at = uint32_t(tokens_.size());
   tokens_.push_back({rule, at - 1, at + 1, kNone, kChanged, role});
@@ -36,18 +36,18 @@ uint32_t Pairing::append(uint32_t rule, Role role) {
   return at;
 }
 
-void Pairing::enter(uint32_t rule) { entered_.push_back(append(rule, Role::Enter)); }
+void RePair::enter(uint32_t rule) { entered_.push_back(append(rule, Role::Enter)); }
 
-void Pairing::leave() {
+void RePair::leave() {
   uint32_t enter = entered_.back(), leave = append(tokens_[enter].rule, Role::Leave);
   entered_.pop_back();
   tokens_[enter].partner = leave;
   tokens_[leave].partner = enter;
 }
 
-uint32_t Pairing::end() { return std::exchange(fence_, append(0, Role::Fence)); }
+uint32_t RePair::end() { return std::exchange(fence_, append(0, Role::Fence)); }
 
-void Pairing::run() {
+void RePair::run() {
   count_changed();
   // No new digram is more frequent than the one just replaced, so one sweep down finds them all.
   for (size_t count = queues_.size(); count-- > 2;) {
@@ -72,7 +72,7 @@ void Pairing::run() {
   }
 }
 
-uint32_t Pairing::rest(uint32_t begin) {
+uint32_t RePair::rest(uint32_t begin) {
   auto add_rule = [&](Rule rule) { return add(rules_, rule); };
   std::vector<uint32_t> row;
   for (uint32_t at = tokens_[begin].next;; at = tokens_[at].next) {
@@ -90,12 +90,12 @@ uint32_t Pairing::rest(uint32_t begin) {
   }
 }
 
-uint32_t Pairing::fill(uint32_t context, uint32_t argument) {
+uint32_t RePair::fill(uint32_t context, uint32_t argument) {
   return add(rules_, {Op::Fill, context, argument});
 }
 
 // Whether the token and the next form a digram.
-bool Pairing::pairs(uint32_t at) const {
+bool RePair::pairs(uint32_t at) const {
   const Token& left = tokens_[at];
   if (left.role == Role::Fence) return false;
   const Token& right = tokens_[left.next];
@@ -108,7 +108,7 @@ bool Pairing::pairs(uint32_t at) const {
   return right.role == Role::Leave || tokens_[right.partner].next == left.partner;
 }
 
-uint32_t Pairing::join(const Token& left, const Token& right) {
+uint32_t RePair::join(const Token& left, const Token& right) {
   if (left.role == Role::Enter) {
     if (right.role == Role::Enter) return fill(left.rule, right.rule);
     if (right.role == Role::Leave) return fill(left.rule, add(rules_, {Op::Empty}));
@@ -120,7 +120,7 @@ uint32_t Pairing::join(const Token& left, const Token& right) {
   return add(rules_, {Op::Concat, left.rule, right.rule});
 }
 
-void Pairing::replace(uint32_t at, uint32_t rule) {
+void RePair::replace(uint32_t at, uint32_t rule) {
   uint32_t kept = at, gone = tokens_[at].next;
   if (!is_bracket(tokens_[kept].role) && is_bracket(tokens_[gone].role)) std::swap(kept, gone);
   switch (tokens_[gone].role) {
@@ -141,7 +141,7 @@ void Pairing::replace(uint32_t at, uint32_t rule) {
   if (is_bracket(tokens_[kept].role)) relabel(tokens_[kept].partner, rule);
 }
 
-void Pairing::relabel(uint32_t at, uint32_t rule) {
+void RePair::relabel(uint32_t at, uint32_t rule) {
   tokens_[at].rule = rule;
   for (uint32_t start : {tokens_[at].previous, at}) {
     if (tokens_[start].digram == kChanged) continue;
@@ -152,20 +152,20 @@ void Pairing::relabel(uint32_t at, uint32_t rule) {
 }
 
 // The caller relabels one of its neighbours, which takes care of the digram across the gap.
-void Pairing::remove(uint32_t at) {
+void RePair::remove(uint32_t at) {
   forget(at);
   const Token& token = tokens_[at];
   tokens_[token.previous].next = token.next;
   tokens_[token.next].previous = token.previous;
 }
 
-void Pairing::forget(uint32_t at) {
+void RePair::forget(uint32_t at) {
   uint32_t digram = std::exchange(tokens_[at].digram, kNone);
   if (digram < kChanged) --digrams_[digram].count;
 }
 
 // Sorts the changed tokens by digram, keeping their order, so that runs are paired from the left.
-void Pairing::count_changed() {
+void RePair::count_changed() {
   tallies_.clear();
   std::erase_if(changed_, [&](uint32_t at) {
     tick();
@@ -173,13 +173,13 @@ void Pairing::count_changed() {
     if (std::exchange(left.digram, kNone) != kChanged || !pairs(at)) return true;
     const Token& right = tokens_[left.next];
     uint32_t roles = uint32_t(left.role) << 3 | uint32_t(right.role);
-    left.digram = tallies_.number(left.rule, right.rule, roles);
-    ++tallies_[left.digram].count;
+    left.digram = tallies_.number({left.rule, right.rule, roles});
+    ++tallies_.value(left.digram).count;
     return false;
   });
   auto room = uint32_t(occurrences_.size());
   for (uint32_t i = 0; i < tallies_.size(); ++i) {
-    Tally& tally = tallies_[i];
+    Tally& tally = tallies_.value(i);
     if (tally.count < 2) continue;
     tally.digram = uint32_t(digrams_.size());
     digrams_.push_back({tally.count, room, room});
@@ -189,13 +189,13 @@ void Pairing::count_changed() {
   }
   occurrences_.resize(room);
   for (uint32_t at : changed_) {
-    uint32_t digram = tokens_[at].digram = tallies_[tokens_[at].digram].digram;
+    uint32_t digram = tokens_[at].digram = tallies_.value(tokens_[at].digram).digram;
     if (digram != kNone) occurrences_[digrams_[digram].last++] = at;
   }
   changed_.clear();
 }
 
-void Pairing::enqueue(uint32_t digram) {
+void RePair::enqueue(uint32_t digram) {
   digrams_[digram].next = std::exchange(queues_[digrams_[digram].count], digram);
 }
 

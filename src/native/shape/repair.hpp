@@ -12,13 +12,13 @@
 
 namespace fslp::shape {
 
-class Pairing {
+class RePair {
  public:
   enum class Role : uint8_t { Forest, Unmatched, Enter, Leave, Fence };
 
   // `rules` must hold the rules of all tokens, and gets the new ones. `poll` is called now and
   // then.
-  Pairing(Grammar& rules, const std::function<void()>& poll);
+  RePair(Grammar& rules, const std::function<void()>& poll);
 
   uint32_t hole() const { return hole_; }
   void reserve(size_t tokens);
@@ -79,7 +79,7 @@ class Pairing {
   struct Tally {
     uint32_t count = 0, digram = kNone;
   };
-  Table<Tally> tallies_;
+  HashMap<Triple, Tally> tallies_;
 };
 
 }  // namespace fslp::shape

@@ -19,16 +19,6 @@ namespace fslp::shape {
 inline constexpr uint32_t kMaxLabels = 1u << 28;
 inline constexpr uint32_t kMaxEvents = 1u << 28;  // in one block
 
-enum class Step : uint8_t { Leaf, Open, Close };
-
-struct Event {
-  uint32_t bits;  // a close has the label 0
-
-  static constexpr Event of(Step step, uint32_t label = 0) { return {label << 2 | uint32_t(step)}; }
-  Step step() const { return Step(bits & 3); }
-  uint32_t label() const { return bits >> 2; }
-};
-
 // The first five are those of src/fslp/grammar/forest.py.
 enum class Op : uint32_t {
   Empty,
@@ -52,7 +42,7 @@ struct Rule {
 // have an unmatched event below them.
 using Grammar = std::vector<Rule>;
 
-// Takes a block by open(label), leaf(label) and close(), and compresses its minimal dag by RePair,
+// Takes the events of a block, and compresses its minimal dag by RePair,
 // in time and memory linear in that dag.
 class Builder : public Dag {
  public:
@@ -60,13 +50,21 @@ class Builder : public Dag {
   Grammar finish(const std::function<void()>& poll = {});
 };
 
-// A Builder's grammar as the bytes of docs/specifications/format-shape.md. They begin with their
-// codec's id and the number of events.
+// The bytes of a shape (docs/specifications/format-shape.md) begin with a header: their codec, and
+// the number of events.
+inline constexpr char kGrammarCodec = 1, kPhraseCodec = 2;
+inline constexpr size_t kHeaderSize = 5;
+std::string header(char codec, uint32_t events);
+uint32_t declared_events(std::string_view bytes);
+inline bool is_grammar(std::string_view bytes) { return !bytes.starts_with(kPhraseCodec); }
+
+// A Builder's grammar, in codec 1.
 std::string encode(const Grammar& grammar);
 
 // Safe on any bytes: throws Error unless they are a grammar of at most `max_events` events, with
 // all labels below `labels`. Time and memory are at most linear in `max_events`.
 Grammar decode(std::string_view bytes, uint32_t labels, uint64_t max_events);
+Large<Event> decode_events(std::string_view bytes, uint32_t labels, uint64_t max_events);
 
 uint32_t count_events(const Grammar& grammar);
 

@@ -7,34 +7,34 @@
 
 namespace fslp::shape {
 
-// The chance of a 1: at first the mean of all bits seen, later of the recent ones.
-class Flag {
+// The probability of a 1: at first the mean of all bits seen, later of the recent ones.
+class BitModel {
  public:
   template <class Coder>
   bool code(Coder& coder, bool value) {
-    return learn(coder.bit(chance_, value));
+    return learn(coder.bit(probability_, value));
   }
 
-  // A flag that has seen nothing yet leaves the decision to `novices`, which all its kind share.
+  // A flag that has seen nothing yet leaves the decision to `shared`, which all its kind share.
   template <class Coder>
-  bool code(Coder& coder, bool value, Flag& novices) {
-    return seen_ ? code(coder, value) : learn(novices.code(coder, value));
+  bool code(Coder& coder, bool value, BitModel& shared) {
+    return seen_ ? code(coder, value) : learn(shared.code(coder, value));
   }
 
  private:
   bool learn(bool value) {
     int target = value ? 65536 - kMargin : kMargin;
-    chance_ = uint16_t(chance_ + 2 * (target - chance_) / (2 * seen_ + 3));
+    probability_ = uint16_t(probability_ + 2 * (target - probability_) / (2 * seen_ + 3));
     seen_ += seen_ < kMemory;
     return value;
   }
 
   static constexpr int kMargin = 16, kMemory = 60;
-  uint16_t chance_ = 32768, seen_ = 0;
+  uint16_t probability_ = 32768, seen_ = 0;
 };
 
 // Symbols, each as likely as it has been frequent. A Fenwick tree holds the sums of the counts.
-class Urn {
+class FrequencyTable {
  public:
   uint32_t size() const { return uint32_t(slots_.size()); }
 

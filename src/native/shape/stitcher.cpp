@@ -39,7 +39,7 @@ void Stitcher::append(const Grammar& block, std::span<const uint32_t> labels) {
 Grammar Stitcher::finish() {
   if (!open_.empty()) damaged("leaves a node open");
   uint32_t start = pop(0);
-  numbers_ = {};
+  numbers_.clear();
   return reachable(rules_, start);
 }
 

@@ -23,7 +23,7 @@ class Stitcher {
     size_t first;  // its children so far are parts_[first...]
   };
   Grammar rules_;
-  Numbering numbers_;
+  HashIndex numbers_;
   std::vector<Unclosed> open_;
   std::vector<uint32_t> parts_;
 };

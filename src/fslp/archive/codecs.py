@@ -1,14 +1,14 @@
-"""Chunks: the byte strings of an archive, each packed by the codec that it names."""
+"""The codecs that pack an archive's byte strings. A packed string is a chunk."""
 
 from collections.abc import Callable, Sequence
 
-from fslp.archive.container import Fields, damaged, sized, too_new, varints
+from fslp.archive.container import FieldReader, damaged, sized, too_new, varints
 from fslp.io.zstd import zstd
 from fslp.native import archive
 
 STORED, ZSTD, MIXING = range(3)
 
-Check = Callable[[], None]  # called now and then; raises to stop the work
+Poll = Callable[[], None]  # called now and then; raises to stop the work
 
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"  # the same in every frame, and so left out
 _WINDOW_BITS = 24
@@ -16,26 +16,26 @@ _SLICE = 1 << 19  # the most that is packed between two checks
 _OWN_TABLES = 256  # a part of this size is worth entropy tables of its own
 
 
-def carry_on() -> None:
-    """The check of work that only a signal can stop."""
+def no_poll() -> None:
+    """Stands in for a poll where only a signal can stop the work."""
 
 
 class Chunk:
     """A chunk as it stands in an archive."""
 
-    def __init__(self, fields: Fields) -> None:
+    def __init__(self, fields: FieldReader) -> None:
         self.codec = fields.number()
         if self.codec > MIXING:
             raise too_new(f"codec {self.codec}")
         self._data = fields.sized()
         self.size = len(self._data) if self.codec == STORED else fields.number()
 
-    def unpack(self, check: Check = carry_on, *, columns: bytes = b"", base: bytes = b"") -> bytes:
-        """Return the content. `columns` and `base` are what `mixed` and `squeezed` were given."""
+    def unpack(self, poll: Poll = no_poll, *, columns: bytes = b"", base: bytes = b"") -> bytes:
+        """Return the content. `columns` and `base` must be those that it was packed with."""
         if self.codec == STORED:
             return self._data
         if self.codec == MIXING:
-            return archive.mix_decode(self._data, self.size, columns, check)
+            return archive.mix_decode(self._data, self.size, columns, poll)
         options: dict[int, int] = {zstd.DecompressionParameter.window_log_max: _WINDOW_BITS}
         try:
             decompressor = zstd.ZstdDecompressor(_prefix(base), options)
@@ -49,12 +49,12 @@ class Chunk:
         return content
 
 
-def stored(content: bytes) -> bytes:
+def store(content: bytes) -> bytes:
     return varints(STORED) + sized(content)
 
 
-def squeezed(
-    parts: Sequence[bytes], level: int, check: Check = carry_on, *, base: bytes = b""
+def compress_zstd(
+    parts: Sequence[bytes], level: int, poll: Poll = no_poll, *, base: bytes = b""
 ) -> bytes:
     """Return a chunk of the joined parts, packed by Zstandard. It may copy from `base`."""
     size = sum(map(len, parts))
@@ -71,23 +71,23 @@ def squeezed(
         if index and len(part) >= _OWN_TABLES:
             packed.append(compressor.flush(compressor.FLUSH_BLOCK))
         for start in range(0, len(part), _SLICE):
-            check()
+            poll()
             packed.append(compressor.compress(memoryview(part)[start : start + _SLICE]))
     packed.append(compressor.flush())
     return _chunk(ZSTD, b"".join(packed).removeprefix(_ZSTD_MAGIC), parts)
 
 
-def mixed(content: bytes, check: Check, *, columns: bytes = b"") -> bytes:
+def compress_mixing(content: bytes, poll: Poll, *, columns: bytes = b"") -> bytes:
     """Return a chunk packed by context mixing. `columns` has a uint32 for each value."""
-    from fslp.native import drafts
+    from fslp.native import encoder
 
-    return _chunk(MIXING, drafts.mix_encode(content, columns, check), [content])
+    return _chunk(MIXING, encoder.mix_encode(content, columns, poll), [content])
 
 
 def _chunk(codec: int, packed: bytes, parts: Sequence[bytes]) -> bytes:
     size = sum(map(len, parts))
     if len(packed) + 1 >= size:
-        return stored(b"".join(parts))
+        return store(b"".join(parts))
     return varints(codec) + sized(packed) + varints(size)
 
 

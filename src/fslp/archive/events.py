@@ -1,0 +1,98 @@
+"""Sending an archived document's events to a sink, straight from its shapes and columns."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING
+
+from fslp.archive.block import Block
+from fslp.archive.lines import DeferredLines, RunningLines
+from fslp.errors import Error
+from fslp.formats.format import ELEMENTS, Format
+from fslp.native.archive import EventSource
+from fslp.threads import ThreadPool, thread_count
+
+if TYPE_CHECKING:
+    from fslp.native.stream import Sink
+
+_SLICE = 1 << 16  # events between two chances to stop
+_MOST_AHEAD = 3  # blocks; the sink is one thread, and more would only wait for it
+
+
+class BlockSender:
+    """Sends one block after another to a sink.
+
+    With `deferred`, the sink gets positions in place of lines.
+    """
+
+    def __init__(self, format: Format, sink: Sink, deferred: DeferredLines | None = None) -> None:
+        self._format = format
+        self._lines = lines = deferred or RunningLines()
+        find_lines = lines.current if isinstance(lines, RunningLines) else None
+        self._source = EventSource(sink, format.model is ELEMENTS, find_lines)
+
+    def send(self, block: Block, following: list[Block]) -> Iterator[None]:
+        """Send a block, as `with_following` gives it, and yield after each part."""
+        self._lines.add(block)
+        try:
+            self._source.start(block.native, [each.native for each in following])
+            while self._source.send(_SLICE):
+                yield
+        except Error as error:
+            if error.line and isinstance(self._lines, DeferredLines):
+                error.line = self._lines.line_of(error.line)
+            raise
+        yield
+
+    def finish(self) -> None:
+        self._source.finish(self._format.may_be_empty)
+
+
+def with_following(blocks: Iterable[Block], format: Format) -> Iterator[tuple[Block, list[Block]]]:
+    """Yield each block with those that may hold the rest of a start tag in which it ends.
+
+    A namespace declaration there holds for the attributes before it too.
+    """
+    waiting: deque[Block] = deque()
+    kept = int(format.model is ELEMENTS)
+    for block in blocks:
+        waiting.append(block)
+        if not (kept and block.native.is_within_tag()):
+            while len(waiting) > kept:
+                yield waiting.popleft(), [*waiting]
+    while waiting:
+        yield waiting.popleft(), [*waiting]
+
+
+def send_blocks(
+    blocks: Iterable[tuple[Block, list[Block]]], sender: BlockSender, pool: ThreadPool
+) -> Iterator[None]:
+    """Send all blocks, while the threads of `pool` decode the next ones.
+
+    They decode ahead only as much as the sink needed of the latest block, so what it ignores stays
+    undecoded.
+    """
+    needs_some = needs_all = False
+
+    def decoded(block: Block, following: list[Block]) -> tuple[Block, list[Block]]:
+        if needs_some:
+            with suppress(Error):  # it is raised again if the sink needs that part
+                block.native.decode_ahead(needs_all)
+        return block, following
+
+    if thread_count() > 1:
+        blocks = pool.in_order(partial(decoded, *each) for each in blocks)
+    for block, following in blocks:
+        yield from sender.send(block, following)
+        used = [*map(block.native.is_decoded, range(block.stream_count))]
+        needs_some, needs_all = any(used), all(used)
+        del block
+    sender.finish()
+
+
+def decoding_pool() -> ThreadPool:
+    """Return a pool for `send_blocks`. Half of the cores are left for the other input."""
+    return ThreadPool(most=min(max(thread_count() // 2 - 1, 1), _MOST_AHEAD))

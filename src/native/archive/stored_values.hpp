@@ -1,0 +1,63 @@
+#pragma once
+
+#include "archive/block.hpp"
+
+namespace fslp::archive {
+
+// Goes through the values in a block's columns, in document order. A stream is decoded when one of
+// its values is first taken, so a stream whose values are all skipped costs nothing.
+class StoredValues {
+ public:
+  struct Value {
+    std::string_view text;  // as written, with slack
+    uint32_t stream, entry;
+  };
+
+  explicit StoredValues(const Block& block)
+      : block_(block), stream_of_(block.stream_of().data()), cursors_(block.stream_count()) {
+    if (block.stores_values()) column_ = block.column_map().order.data();
+  }
+
+  uint32_t next_stream() const { return stream_of_[*column_]; }
+
+  Value take() {
+    uint32_t stream = stream_of_[*column_++];
+    Cursor& cursor = cursors_[stream];
+    if (!cursor.text) [[unlikely]] {
+      attach(stream);
+    }
+    uint32_t entry = cursor.codes ? cursor.codes[cursor.next] : cursor.next;
+    ++cursor.next;
+    uint32_t start = cursor.starts[entry];
+    return {{cursor.text + start, cursor.starts[entry + 1] - start - 1}, stream, entry};
+  }
+
+  void skip(int count) {
+    while (count--) ++cursors_[stream_of_[*column_++]].next;
+  }
+
+  void go_back(int count) {
+    while (count--) --cursors_[stream_of_[*--column_]].next;
+  }
+
+ private:
+  struct Cursor {
+    const char* text = nullptr;
+    const uint32_t *starts = nullptr, *codes = nullptr;
+    uint32_t next = 0;
+  };
+
+  [[gnu::noinline]] void attach(uint32_t stream) {
+    const Entries& entries = block_.stream(stream);
+    cursors_[stream] = {entries.text.data(), entries.starts.data(),
+                        entries.codes.empty() ? nullptr : entries.codes.data(),
+                        cursors_[stream].next};
+  }
+
+  const Block& block_;
+  const uint32_t* stream_of_;
+  const uint32_t* column_ = nullptr;  // of the next value
+  std::vector<Cursor> cursors_;
+};
+
+}  // namespace fslp::archive
