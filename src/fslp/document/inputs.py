@@ -6,7 +6,7 @@ import os
 import re
 import sys
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, Self, TypeGuard, cast
 
 from fslp.archive import MAGIC
@@ -22,6 +22,7 @@ from fslp.io.origins import Text, is_document, name_of
 from fslp.io.text import DecodedText
 
 if TYPE_CHECKING:
+    from fslp.archive.block import Block
     from fslp.grammar.forest import Forest
     from fslp.native.stream import Sink
 
@@ -118,6 +119,13 @@ class Input:
     def read_into(self, sink: Sink, stop: Stop | None = None) -> bool:
         """Send the document's events to `sink`. Return False if `stop` ended that early."""
         return run_until(stop, self.feed(sink))
+
+    def defer_lines(self) -> Callable[[int], int]:
+        """Let `feed` give positions in place of lines, and return what turns one into its line."""
+        return lambda line: line
+
+    def check_spelling(self) -> None:
+        """Make `feed` refuse an archive whose text would parse to other events than it sends."""
 
     def pieces(self) -> Iterator[tuple[bytes, bytes]]:
         """Yield the bytes of the original after its byte-order mark, each with their UTF-8."""
@@ -222,3 +230,17 @@ class ArchiveInput(_FileInput):
     def pieces(self) -> Iterator[tuple[bytes, bytes]]:
         with blame(self.name):
             yield from self.archive.pieces()
+
+    def feed(self, sink: Sink) -> Iterator[None]:
+        with blame(self.name):
+            yield from self.archive.feed(sink)
+
+    def defer_lines(self) -> Callable[[int], int]:
+        return self.archive.defer_lines()
+
+    def check_spelling(self) -> None:
+        self.archive.check_spelling()
+
+    def blocks(self) -> Iterator[Block]:
+        with blame(self.name):
+            yield from self.archive.blocks()

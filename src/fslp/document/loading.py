@@ -104,7 +104,7 @@ def _recorded_document(source: Input) -> Document:
 
 
 def _archive_of(source: Input) -> bytes:
-    from fslp.archive.planning import Effort
+    from fslp.archive.stream_planner import Effort
     from fslp.archive.writer import write_archive
 
     frames: list[bytes] = []

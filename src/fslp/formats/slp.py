@@ -25,12 +25,16 @@ class Slp(Format):
         """
         if text.start(1) in b"{[" or starts_with_scalar(text):
             return False
-        if _has_foreign_signs(_code(text.whole_lines().decode(errors="replace"))):
-            return False  # without reading all of what may be a huge file of another kind
+        # The first lines often settle it, without a look at all of what may be a huge file.
+        first_code = _code(text.whole_lines().decode(errors="replace"))
+        if re.match(r"\s*%(topdag|fcns)\b", first_code):
+            return True
+        if _has_foreign_signs(first_code):
+            return False
+        if _has_structured_rules(re.findall(_RULE, first_code)):
+            return True
         written = b"".join(text.look_ahead()).decode(errors="replace").replace("\r\n", "\n")
         code = _code(written)
-        if re.match(r"\s*%(topdag|fcns)\b", code):
-            return True
         if rules := re.findall(_RULE, code):
             return _is_grammar(rules)
         if any(word[0].isupper() for word in re.findall(_WORD, code)):
@@ -53,15 +57,17 @@ def _has_foreign_signs(code: str) -> bool:
     return bool(re.search(r'[^\w\s"(),.:<>^=*|/%-]|:\s', code))
 
 
+def _has_structured_rules(rules: list[tuple[str, str]]) -> bool:
+    has_start = bool(rules) and rules[0][0][0].isupper()
+    return has_start and any(re.search(_STRUCTURE, body) for _, body in rules)
+
+
 def _is_grammar(rules: list[tuple[str, str]]) -> bool:
     """Tell rules from settings such as `Name = alice`."""
-    variables = {variable for variable, _ in rules}
-    start, start_body = rules[0]
-    if not start[0].isupper():
-        return False
-    if any(re.search(_STRUCTURE, body) for _, body in rules):
+    if _has_structured_rules(rules):
         return True
-    used = {word for word in re.findall(_WORD, start_body) if word[0].isupper()}
+    variables = {variable for variable, _ in rules}
+    used = {word for word in re.findall(_WORD, rules[0][1]) if word[0].isupper()}
     return used <= variables if used else variables == {"S"}
 
 

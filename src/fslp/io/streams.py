@@ -11,6 +11,9 @@ from fslp.errors import Error
 from fslp.io.modules import require
 from fslp.platform import wait_for_input
 
+_LEAST_READ = 4096
+_MOST_READ = 1 << 24  # so that an absurd size from a damaged file allocates nothing
+
 
 class Stream(io.BufferedIOBase):
     """A binary file that can be looked into without moving on, and whose `read` is never short."""
@@ -27,9 +30,8 @@ class Stream(io.BufferedIOBase):
         """Return the next `size` bytes, or all that are left."""
         parts = [self._ahead] if self._ahead else []
         missing = size - len(self._ahead)
-        # In pieces, so that an absurd size from a damaged file allocates nothing.
         while missing > 0 and not self._ended:
-            if part := self._read(min(missing, 1 << 24)):
+            if part := self._read(min(max(missing, _LEAST_READ), _MOST_READ)):
                 parts.append(part)
             missing -= len(part)
             self._ended = not part

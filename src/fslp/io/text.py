@@ -26,7 +26,8 @@ class DecodedText:
         data.stream.read(len(self.bom))
         self._unread: Iterator[tuple[bytes, bytes]]
         if self.encoding == decoding.UTF8:
-            self._unread = ((chunk, chunk) for chunk in chunks_of(data.stream, wait=False))
+            chunks = chunks_of(data.stream, wait=data.is_local)
+            self._unread = ((chunk, chunk) for chunk in chunks)
         else:
             self._unread = decoding.transcoded(chunks_of(data.stream), self.encoding)
         self._looked_at: deque[tuple[bytes, bytes]] = deque()
