@@ -8,12 +8,12 @@ from dask.local import get_sync
 
 from fslp.compare.plan import Plan
 from fslp.datasets import graphs
-from fslp.datasets.job import new_job
+from fslp.datasets.job import Job
 from fslp.datasets.pieces import PIECE_BYTES, Piece
 from fslp.datasets.shards import Shard, list_datasets
 from fslp.native.records import unmatched
 
-JOB = new_job(Plan(None), None, False, None, None, keyed=True)
+JOB = Job(Plan(None), None, False, None, None, keyed=True)
 
 
 def new_graph():

@@ -38,7 +38,7 @@ class ClusterRunner:
             from distributed import Client
         except ImportError:
             raise Error("--scheduler needs Dask; install fslp with its extra, fslp[dask]") from None
-        self.job, self._address = job, address
+        self._job, self._address = job, address
         self._checked_workers: set[str] = set()
         try:
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -66,11 +66,11 @@ class ClusterRunner:
     def summarise(self, pieces: Sequence[Piece], *, to_shuffle: bool) -> list[tasks.Summary]:
         """Keeps no digests: reading again costs less than holding them, if the sums agree."""
         sizes = [piece.size for piece in pieces]
-        return self.map(partial(tasks.summarise, job=self.job), pieces, sizes)
+        return self.map(partial(tasks.summarise, job=self._job), pieces, sizes)
 
     def shuffle(self, pieces: Sequence[Piece], records: int, reduce: Reduce[T]) -> list[T]:
         graph = _new_graph()
-        graphs.add_shuffle(graph, self.job, pieces, records, reduce, self._threads)
+        graphs.add_shuffle(graph, self._job, pieces, records, reduce, self._threads)
         return self._run(graph)
 
     def _run(self, graph: graphs.Graph) -> list[Any]:

@@ -1,24 +1,25 @@
 """Comparing two datasets as multisets of records."""
 
+from __future__ import annotations
+
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from decimal import Decimal
 from functools import partial
+from typing import Unpack
 
 from fslp.compare.changes import Place
 from fslp.compare.differ import Differ
-from fslp.compare.plan import RECORD, Keys, Plan
+from fslp.compare.plan import RECORD, Plan
 from fslp.compare.result import Diff
 from fslp.compare.sides import Side, steps
-from fslp.compare.tolerance import Tolerance
-from fslp.datasets.job import Job, new_job
+from fslp.datasets.job import Job
 from fslp.datasets.partitions import first_partition
 from fslp.datasets.pieces import Piece
 from fslp.datasets.scan import Scan, scanned
 from fslp.datasets.shards import Dataset
 from fslp.datasets.tasks import Extract, Summary, extract
-from fslp.equality.laws import IDEMPOTENT, UNORDERED, Laws
+from fslp.equality.laws import IDEMPOTENT, UNORDERED, Keys, LawKeywords, Laws, Tolerances, combine
 from fslp.errors import Error, warn
 from fslp.native.compare import Node, Tape
 from fslp.native.records import unmatched
@@ -36,12 +37,14 @@ def equal_records(
     /,
     *,
     laws: Laws | None = None,
-    tolerance: float | Decimal | str | None = None,
+    tolerance: Tolerances | None = None,
+    subset: bool | None = None,
     record_path: str | None = None,
     partitions: bool = False,
     scheduler: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    **keywords: Unpack[LawKeywords],
 ) -> bool:
     """Tell whether two datasets hold the same records, however those are spread over files.
 
@@ -50,10 +53,11 @@ def equal_records(
     old, new : path, URL or iterable of these
         Each is a folder, a glob or a file, or several of them. A URL is opened by fsspec.
     laws : Laws, optional
-        What does not count within each record. In a JSONPath, `$` is the record. The fields of
-        `Laws` are also taken as keywords.
-    tolerance : number, str or mapping, optional
+        What does not count within each record. In a JSONPath, `$` is the record.
+    tolerance : amount, or mapping of path to amount, optional
         How far apart two numbers may be, as for `equal`.
+    subset : bool
+        `new` may have more records than `old`, and more within each record.
     record_path : str, optional
         The path of the records in each shard. By default a record is a line of JSON Lines, an
         element of a top-level array, a YAML document or a child of an XML root.
@@ -63,6 +67,8 @@ def equal_records(
         The address of a Dask scheduler to run on. By default this machine's cores do the work.
     format, encoding : str, optional
         Those of every shard. By default they are found for each one.
+    **keywords
+        Any other fields of `Laws`, which are added to `laws`.
 
     Returns
     -------
@@ -77,18 +83,20 @@ def equal_records(
     Notes
     -----
     The datasets are read once, in memory that does not grow with them. Each record gets a digest
-    under a random key, and the sums of the digests are compared.
+    under a random key, and the sums of the digests are compared. With `tolerance` or `subset`, the
+    records that have no exact twin are read again, as by `diff_records`.
 
     Examples
     --------
     >>> equal_records("monday", "tuesday/*.jsonl")
     False
-    >>> equal_records("monday", "tuesday/*.jsonl", laws=Laws(ignore="state"))
+    >>> equal_records("monday", "tuesday/*.jsonl", ignore="state")
     True
     """
-    job = new_job(Plan(laws), record_path, partitions, format, encoding, keyed=True)
-    if tolerance is not None:
-        return _diff(old, new, job, tolerance, scheduler).equal
+    plan = Plan(combine(laws, keywords, tolerance=tolerance, subset=subset), job="verdict")
+    job = Job(plan, record_path, partitions, format, encoding, keyed=True)
+    if plan.is_relaxed:
+        return _diff(old, new, job, scheduler).equal
     with scanned([old, new], job, scheduler, to_shuffle=False) as scan:
         verdict = _sums_agree(scan) or (scan.is_set and not _unmatched(scan))
     _warn_of_what_was_not_compared(scan)
@@ -102,12 +110,14 @@ def diff_records(
     *,
     laws: Laws | None = None,
     keys: Keys | None = None,
-    tolerance: float | Decimal | str | None = None,
+    tolerance: Tolerances | None = None,
+    subset: bool | None = None,
     record_path: str | None = None,
     partitions: bool = False,
     scheduler: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    **keywords: Unpack[LawKeywords],
 ) -> Diff:
     """Return the changes between the records of two datasets, each with its shard and line.
 
@@ -118,8 +128,10 @@ def diff_records(
     keys : mapping, optional
         The field, or fields, by which the records at a path are paired. `{"$": "id"}` pairs the
         dataset's own records. Without a key, records are paired by their content.
-    laws, tolerance, record_path, partitions, scheduler, format, encoding
+    laws, tolerance, subset, record_path, partitions, scheduler, format, encoding
         As for `equal_records`.
+    **keywords
+        Any other fields of `Laws`, which are added to `laws`.
 
     Returns
     -------
@@ -142,30 +154,24 @@ def diff_records(
     >>> change.key, change.path, change.old, change.new, change.new_file, change.new_line
     (2, '$.state', 'open', 'paid', 'tuesday/part-0.jsonl', 2)
     """
-    job = new_job(Plan(laws, keys), record_path, partitions, format, encoding, keyed=True)
-    return _diff(old, new, job, tolerance, scheduler)
+    plan = Plan(combine(laws, keywords, keys=keys, tolerance=tolerance, subset=subset), job="diff")
+    job = Job(plan, record_path, partitions, format, encoding, keyed=True)
+    return _diff(old, new, job, scheduler)
 
 
-def _diff(
-    old: Dataset,
-    new: Dataset,
-    job: Job,
-    tolerance: float | Decimal | str | None,
-    scheduler: str | None,
-) -> Diff:
+def _diff(old: Dataset, new: Dataset, job: Job, scheduler: str | None) -> Diff:
     def compared(wanted: Wanted) -> Diff:
+        if job.plan.laws.subset and not any(piece in scan.numbers[0] for piece in wanted):
+            wanted = {}  # each old record has its twin, and the new ones left over do not count
         extracts = _extracts(scan, wanted)
         before, after = (_GatheredRecords(scan, side, extracts) for side in (0, 1))
-        near = (
-            None
-            if tolerance is None
-            else Tolerance(tolerance, before.tape, after.tape, exact=False)
-        )
-        return Differ(before, after, job.plan, near).run(known_to_differ=bool(wanted) and not near)
+        relation = job.plan.relation(before.tape, after.tape)
+        differ = Differ(before, after, job.plan, relation)
+        return differ.run(known_to_differ=bool(wanted) and not relation)
 
     with scanned([old, new], job, scheduler, to_shuffle=True) as scan:
         result = compared({} if _sums_agree(scan) else _unmatched(scan))
-        if result and tolerance is not None and scan.records <= _MOST_RECORDS_REMATCHED:
+        if result and job.plan.has_tolerance and scan.records <= _MOST_RECORDS_REMATCHED:
             counts = enumerate(summary.records for summary in scan.summaries)
             result = compared({piece: range(count) for piece, count in counts if count})
     _warn_of_what_was_not_compared(scan)

@@ -3,12 +3,13 @@
 import hashlib
 from bisect import bisect_right
 from functools import partial
+from typing import Unpack
 
 from fslp.compare.plan import Plan
-from fslp.datasets.job import new_job
+from fslp.datasets.job import Job
 from fslp.datasets.scan import scanned
 from fslp.datasets.shards import Dataset
-from fslp.equality.laws import Laws
+from fslp.equality.laws import LawKeywords, Laws, combine
 from fslp.native.records import STABLE_WIDTH, sorted_digests
 
 _PREFIX = b"fslp records 1\n"
@@ -24,6 +25,7 @@ def digest_records(
     scheduler: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    **keywords: Unpack[LawKeywords],
 ) -> str:
     """Return a digest that is the same exactly for datasets that hold the same records.
 
@@ -32,9 +34,11 @@ def digest_records(
     dataset : path, URL or iterable of these
         A folder, a glob or a file, or several.
     laws : Laws, optional
-        What does not count within each record. The fields of `Laws` are also taken as keywords.
+        What does not count within each record.
     record_path, partitions, scheduler, format, encoding
         As for `equal_records`.
+    **keywords
+        Any other fields of `Laws`, which are added to `laws`.
 
     Returns
     -------
@@ -54,11 +58,10 @@ def digest_records(
 
     Examples
     --------
-    >>> laws = Laws(ignore="state")
-    >>> digest_records("monday", laws=laws) == digest_records("tuesday", laws=laws)
+    >>> digest_records("monday", ignore="state") == digest_records("tuesday", ignore="state")
     True
     """
-    plan = Plan(laws)
+    plan = Plan(combine(laws, keywords))
     digest = digest_records_under(
         dataset, plan, record_path, partitions, scheduler, format, encoding
     )
@@ -76,7 +79,7 @@ def digest_records_under(
     encoding: str | None = None,
 ) -> str:
     """Like `digest_records`, for a caller that uses one plan for several datasets."""
-    job = new_job(plan, record_path, partitions, format, encoding, keyed=False)
+    job = Job(plan, record_path, partitions, format, encoding, keyed=False)
     with scanned([dataset], job, scheduler, to_shuffle=True) as scan:
         slices = scan.shuffle(partial(_digest_slices, is_set=scan.is_set))
     return hashlib.sha256(_PREFIX + b"".join(digest for _, digest in sorted(slices))).hexdigest()

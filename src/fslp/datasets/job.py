@@ -1,17 +1,18 @@
-"""What every task of a job needs to know, and the native pipeline that a piece goes through."""
+"""What every task of a job needs to know, and the native stages that a piece goes through."""
 
 import os
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any
 
-from fslp.compare.plan import RECORD, Plan
+from fslp.compare.plan import Plan
+from fslp.compare.rules import CompiledLaws
 from fslp.compare.sides import member_step
 from fslp.datasets import pieces
 from fslp.datasets.partitions import fields_of
 from fslp.datasets.shards import Shard
 from fslp.equality.laws import Laws
 from fslp.formats.format import Format
-from fslp.native import laws as native
+from fslp.formats.table import format_named
 from fslp.native import records
 from fslp.native.digest import Normalizer
 from fslp.native.stream import Sink
@@ -19,25 +20,33 @@ from fslp.native.stream import Sink
 EACH_ELEMENT, EACH_VALUE = "$[*]", "$"  # the records of one array, and those of a row of values
 
 
-class Job(NamedTuple):
-    plan: Plan
-    record_path: str | None
-    partitions: bool
-    options: pieces.ReadOptions
-    key: bytes | None  # of the digests; None asks for the stable ones
-    poll: Callable[[], None] | None = None  # raises to abandon the job
+class Job:
+    """A comparison needs only `keyed` digests, which are quicker than the stable ones."""
 
-    @property
-    def entry_width(self) -> int:
-        return records.KEYED_WIDTH if self.key else records.STABLE_WIDTH
+    def __init__(
+        self,
+        plan: Plan,
+        record_path: str | None,
+        partitions: bool,
+        format: str | None,
+        encoding: str | None,
+        *,
+        keyed: bool,
+    ) -> None:
+        self.plan, self.record_path, self.partitions = plan, record_path, partitions
+        self.options = pieces.ReadOptions(format, encoding, pieces.PIECE_BYTES, pieces.CHUNK_BYTES)
+        self.key = os.urandom(16) if keyed else None
+        self.entry_width = records.KEYED_WIDTH if keyed else records.STABLE_WIDTH
+        self.check: Callable[[], None] = _carry_on  # called between chunks; raises to end the job
+        self._compiled: dict[str, CompiledLaws] = {}
+        # A bad option is reported now, before a shard can get the blame.
+        self.compiled(record_path or EACH_ELEMENT)
+        if format is not None:
+            format_named(format)
 
-    def check(self) -> None:
-        if self.poll:
-            self.poll()
-
-    def check_paths(self) -> None:
-        """Report a bad path before a shard is opened, which would get the blame."""
-        self.compiled(self.record_path or EACH_ELEMENT)
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker compiles the laws for itself."""
+        return vars(self) | {"_compiled": {}}
 
     def records_path(self, format: Format) -> str:
         """Return the path of the records in a shard of this format."""
@@ -47,8 +56,8 @@ class Job(NamedTuple):
             return "$.." + member_step(path).removeprefix(".")
         return path
 
-    def compiled(self, records_path: str) -> native.Plan:
-        """Compile the laws for shards with these records.
+    def compiled(self, records_path: str) -> CompiledLaws:
+        """Return the laws for shards with these records.
 
         In a law's JSONPath, `$` is the record. The path of the records stands for the record too,
         so that `$.tags` and `$[*].tags` select the same nodes.
@@ -61,46 +70,31 @@ class Job(NamedTuple):
             is_spelled = path.startswith(spelled) and path[len(spelled) :][:1] in ("", ".", "[")
             return records_path + path[len(spelled) if is_spelled else 1 :]
 
-        readings = [(in_shard(path), marks) for _, path, marks in self.plan.paths]
-        return self.plan.compiled([*readings, (records_path, RECORD)])
+        if records_path not in self._compiled:
+            compiled = self.plan.compiled(rewrite=in_shard, records=records_path)
+            self._compiled.setdefault(records_path, compiled)
+        return self._compiled[records_path]
+
+    def sink(
+        self, shard: Shard, records_path: str, cutter: records.RecordCutter, *, placed: bool
+    ) -> Sink:
+        """Return a sink whose events get the fields of their partition, pass the laws, and reach
+        `cutter`. Nodes have lines and positions only if they are `placed`."""
+        compiled = self.compiled(records_path)
+        sink = compiled.filtered(Normalizer(compiled, placed, cutter), placed)
+        if not (self.partitions and (fields := fields_of(shard))):
+            return sink
+        # The fields go in before the laws apply, so a second normalizer must find the records.
+        laws = self.plan.laws
+        reading = Laws(
+            namespaces=laws.namespaces,
+            ignore_namespaces=laws.ignore_namespaces,
+            comments=laws.comments,
+        )
+        bare, starts = Plan(reading).compiled(records=records_path), records.RecordStarts()
+        finder = bare.filtered(Normalizer(bare, False, starts), False)
+        return records.FieldAdder(fields, finder, starts, sink)
 
 
-def new_job(
-    plan: Plan,
-    record_path: str | None,
-    partitions: bool,
-    format: str | None,
-    encoding: str | None,
-    *,
-    keyed: bool,
-) -> Job:
-    options = pieces.ReadOptions(format, encoding, pieces.PIECE_BYTES, pieces.CHUNK_BYTES)
-    return Job(plan, record_path, partitions, options, os.urandom(16) if keyed else None)
-
-
-class Pipeline:
-    """Events go into `sink`, get the fields of their partition, pass the laws, and reach `cutter`.
-
-    Nodes have lines and positions only if they are `placed`.
-    """
-
-    def __init__(
-        self,
-        job: Job,
-        shard: Shard,
-        records_path: str,
-        cutter: records.RecordCutter,
-        *,
-        placed: bool,
-    ) -> None:
-        self._normalizer = Normalizer(job.compiled(records_path), placed, cutter)
-        self.sink: Sink = self._normalizer
-        if job.partitions and (fields := fields_of(shard)):
-            no_laws = Laws(namespaces=job.plan.laws.namespaces)
-            starts = records.RecordStarts()
-            finder = Normalizer(Plan(no_laws).compiled([(records_path, RECORD)]), False, starts)
-            self.sink = records.FieldAdder(fields, finder, starts, self.sink)
-
-    @property
-    def findings(self) -> list[int]:
-        return self._normalizer.matched
+def _carry_on() -> None:
+    pass

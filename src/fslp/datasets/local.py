@@ -26,7 +26,8 @@ _OFFSET_BYTES = 8
 
 class LocalRunner:
     def __init__(self, job: Job) -> None:
-        self.job = job._replace(poll=self._poll)
+        self._job = job
+        job.check = self._check
         self._threads = thread_count()
         self._pool = ThreadPoolExecutor(self._threads)
         self._is_closing = False
@@ -44,14 +45,14 @@ class LocalRunner:
         return list(self._pool.map(function, items))
 
     def summarise(self, pieces: Sequence[Piece], *, to_shuffle: bool) -> list[tasks.Summary]:
-        spill = self._spill = _Spill(self.job.entry_width) if to_shuffle else None
+        spill = self._spill = _Spill(self._job.entry_width) if to_shuffle else None
 
         def summary(piece: Piece) -> tasks.Summary:
             observer = ByteInput.observer
             if piece.span and observer:  # a whole shard reports its own progress
                 observer(piece.shard.name, piece.span.start, piece.shard.size)
             try:
-                return tasks.summarise(piece, self.job, spill.add if spill else None)
+                return tasks.summarise(piece, self._job, spill.add if spill else None)
             finally:
                 if observer:
                     observer(piece.shard.name, None, None)
@@ -69,7 +70,7 @@ class LocalRunner:
         results = self.map(lambda slices: reduce(spill.select(slices)), buckets)
         return [item for result in results for item in result]
 
-    def _poll(self) -> None:
+    def _check(self) -> None:
         if self._is_closing:
             raise Error("abandoned")
 

@@ -23,8 +23,6 @@ _MOST_LANDMARKS = 1 << 20  # in all summaries together; beyond that, the chunks 
 class Runner(Protocol):
     """Local threads or a Dask cluster."""
 
-    job: Job  # as the runner's tasks take it
-
     def close(self) -> None: ...
 
     def map(
@@ -43,14 +41,13 @@ class Runner(Protocol):
 def scanned(
     datasets: Sequence[Dataset], job: Job, scheduler: str | None, *, to_shuffle: bool
 ) -> Iterator["Scan"]:
-    job.check_paths()
     listings = list_datasets(datasets)
     shards = [shard for listing in listings for shard in listing.shards]
     if not job.partitions:
         warn_of_unread_partitions(shards)
     least_chunk = sum(shard.size or 0 for shard in shards) // _MOST_LANDMARKS
     if least_chunk > job.options.chunk_bytes:
-        job = job._replace(options=job.options._replace(chunk_bytes=least_chunk))
+        job.options = job.options._replace(chunk_bytes=least_chunk)
     runner: Runner
     if scheduler is None:
         runner = LocalRunner(job)
@@ -59,14 +56,16 @@ def scanned(
 
         runner = ClusterRunner(job, scheduler)
     with closing(runner):
-        yield Scan(runner, listings, to_shuffle=to_shuffle)
+        yield Scan(runner, job, listings, to_shuffle=to_shuffle)
 
 
 class Scan:
     """Datasets, cut into pieces that are numbered throughout, with a summary of each piece."""
 
-    def __init__(self, runner: Runner, listings: list[Listing], *, to_shuffle: bool) -> None:
-        self.runner, self.job = runner, runner.job
+    def __init__(
+        self, runner: Runner, job: Job, listings: list[Listing], *, to_shuffle: bool
+    ) -> None:
+        self.runner, self.job = runner, job
         self.names = [listing.name for listing in listings]
         self.pieces: list[Piece] = []
         self.numbers: list[range] = []  # of each dataset's pieces

@@ -5,7 +5,8 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from typing import BinaryIO, NamedTuple
 
-from fslp.datasets.job import EACH_ELEMENT, EACH_VALUE, Job, Pipeline
+from fslp.compare.rules import Findings
+from fslp.datasets.job import EACH_ELEMENT, EACH_VALUE, Job
 from fslp.datasets.pieces import (
     Piece,
     Span,
@@ -34,7 +35,7 @@ class Summary(NamedTuple):
     arrays: int = 0  # the records that are arrays
     sum: int = 0  # of the keyed digests
     records_path: str = EACH_VALUE
-    findings: list[int] | None = None  # which rules have matched, for `Plan.note`
+    findings: Findings | None = None  # which rules have matched, for `Plan.note`
     root_attributes: Sequence[str] = ()
     # The rest is set if the piece was read as a span.
     span: Span | None = None
@@ -73,11 +74,11 @@ def _summarise_whole(file: BinaryIO, piece: Piece, job: Job, keep: Keep | None) 
         digester = _Digester(piece, job, job.records_path(source.format), keep)
         if digester.records_path != EACH_ELEMENT or job.record_path:
             return digester.read_input(source)
-        digester.cutter.expects_one_array = True
+        digester.sink = check = native.OneArrayCheck(digester.sink)
         try:
             return digester.read_input(source)
         except Error:
-            if digester.cutter.expects_one_array or digester.has_passed_on:
+            if not check.has_failed or digester.has_passed_on:
                 raise
     with open_text(file, piece.shard, job.options) as source:
         if source is None:
@@ -95,19 +96,19 @@ class _Digester:
             if job.key is None
             else native.KeyedRecords(job.key, piece.number)
         )
-        self.cutter = self._digests.cutter
-        self._pipeline = Pipeline(job, piece.shard, records_path, self.cutter, placed=False)
+        self._cutter = self._digests.cutter
+        self.sink = job.sink(piece.shard, records_path, self._cutter, placed=False)
 
     def read_input(self, source: Input) -> Summary:
-        source.read_into(self._pipeline.sink, self._between_chunks)
+        source.read_into(self.sink, self._between_chunks)
         return self._summary()
 
     def read_span(self, file: BinaryIO, span: Span) -> Summary:
-        reader = span.format.reader(self._pipeline.sink)
+        reader = span.format.reader(self.sink)
         landmarks, lines = array("Q"), 0
         with chunks_of(file, span, self._job.options.chunk_bytes) as chunks:
             for offset, chunk in chunks:
-                landmarks.extend((offset, self.cutter.count, lines))
+                landmarks.extend((offset, self._cutter.count, lines))
                 reader.feed(chunk)
                 lines = reader.line - 1
                 self._between_chunks()
@@ -129,13 +130,13 @@ class _Digester:
         self._pass_on()
         high, low = self._digests.sum
         return Summary(
-            self.cutter.count,
-            self.cutter.count_in_sets,
-            self.cutter.count_of_arrays,
+            self._cutter.count,
+            self._cutter.count_in_sets,
+            self._cutter.count_of_arrays,
             high << 64 | low,
             self.records_path,
-            self._pipeline.findings,
-            self.cutter.root_attributes,
+            self._job.compiled(self.records_path).findings,
+            self._cutter.root_attributes,
         )
 
 
@@ -185,7 +186,7 @@ class _Extractor:
         self._job, self._last = job, numbers[-1]
         self._tape = Tape(job.key)
         self._cutter = native.RecordCutter(self._tape, numbers)
-        self.sink = Pipeline(job, piece.shard, summary.records_path, self._cutter, placed=True).sink
+        self.sink = job.sink(piece.shard, summary.records_path, self._cutter, placed=True)
 
     def has_all(self) -> bool:
         self._job.check()

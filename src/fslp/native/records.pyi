@@ -11,7 +11,6 @@ class RecordCutter(Tree):
     count: int
     count_in_sets: int
     count_of_arrays: int
-    expects_one_array: bool
     root_attributes: list[str]
     def __init__(self, tree: Tree, numbers: Sequence[int], /) -> None: ...
 
@@ -27,6 +26,10 @@ class KeyedRecords:
     sum: tuple[int, int]
     def __init__(self, key: bytes, piece: int, /) -> None: ...
     def take(self) -> bytes: ...
+
+class OneArrayCheck(Sink):
+    has_failed: bool
+    def __init__(self, next: Sink, /) -> None: ...
 
 class RecordStarts(Tree): ...
 

@@ -7,6 +7,7 @@
 
 #include "bindings/keys.hpp"
 #include "bindings/support.hpp"
+#include "datasets/one_array.hpp"
 #include "datasets/partitions.hpp"
 #include "datasets/shuffle.hpp"
 #include "digest/sha256.hpp"
@@ -66,7 +67,6 @@ void bind_records(nb::module_& module) {
       .def_ro("count", &RecordCutter::count)
       .def_ro("count_in_sets", &RecordCutter::count_in_sets)
       .def_ro("count_of_arrays", &RecordCutter::count_of_arrays)
-      .def_rw("expects_one_array", &RecordCutter::expects_one_array)
       .def_prop_ro("root_attributes", [](RecordCutter& self) {
         nb::list attributes;
         for (const std::string& text : self.root_attributes) attributes.append(to_str(text));
@@ -81,8 +81,11 @@ void bind_records(nb::module_& module) {
       });
 }
 
-void bind_partitions(nb::module_& module) {
+void bind_stages(nb::module_& module) {
   using Fields = std::vector<std::tuple<nb::bytes, int, nb::bytes>>;
+  nb::class_<OneArrayCheck, Sink>(module, "OneArrayCheck")
+      .def(nb::init<Sink&>(), nb::keep_alive<1, 2>())
+      .def_ro("has_failed", &OneArrayCheck::has_failed);
   nb::class_<RecordStarts, Tree>(module, "RecordStarts").def(nb::init<>());
   nb::class_<FieldAdder, Sink>(module, "FieldAdder")
       .def(
@@ -130,7 +133,7 @@ NB_MODULE(records, module) {
   translate_errors();
   import_module("fslp.native.digest");
   bind_records(module);
-  bind_partitions(module);
+  bind_stages(module);
   bind_shuffle(module);
 }
 

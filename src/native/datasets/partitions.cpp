@@ -46,7 +46,7 @@ void FieldAdder::open(const Node& node) {
 
 void FieldAdder::leaf(const Node& node) {
   if (!depth_) {
-    finder_.locator = next_.locator = locator;
+    finder_.locator = locator;
     finder_.leaf(node);
   } else if (depth_ == 1) {
     see_child(node);
@@ -62,13 +62,13 @@ void FieldAdder::close(std::string_view lead) {
 }
 
 void FieldAdder::finish(std::string_view lead) {
-  finder_.locator = next_.locator = locator;
+  finder_.locator = locator;
   finder_.finish(lead);
   next_.finish(lead);
 }
 
 void FieldAdder::open_outside_records(const Node& node) {
-  finder_.locator = next_.locator = locator;
+  finder_.locator = locator;
   size_t before = starts_.depth;
   finder_.open(node);
   if (starts_.depth == before) {
@@ -76,7 +76,7 @@ void FieldAdder::open_outside_records(const Node& node) {
   }
   next_.open(node);
   if (!starts_.is_record) return;
-  if (node.kind == Kind::Array) throw Error(kNoFields, locator->line());
+  if (node.kind == Kind::Array) throw Error(kNoFields, line());
   depth_ = 1;
   in_element_ = node.kind == Kind::Element;
   for (const PartitionField& field : fields_) missing_.push_back(&field);
@@ -91,8 +91,7 @@ void FieldAdder::see_child(const Node& node) {
   auto field = std::ranges::find_if(missing_, [&](auto* one) { return one->name == node.name; });
   if (field == missing_.end()) return;
   if (!agrees(node, **field)) {
-    throw Error("the record's own '" + (*field)->name + "' contradicts its folder's",
-                locator->line());
+    throw Error("the record's own '" + (*field)->name + "' contradicts its folder's", line());
   }
   missing_.erase(field);
 }

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "core/events.hpp"
 #include "equality/tree.hpp"
+#include "rules/stage.hpp"
 
 namespace fslp {
 
@@ -28,11 +28,11 @@ class RecordStarts final : public Tree {
 };
 
 // An object gets the fields as members, and an element gets them as attributes.
-class FieldAdder final : public Sink {
+class FieldAdder final : public Stage {
  public:
   // `finder` is the normalizer in front of `starts`. It is shown nothing of a record's content.
   FieldAdder(std::vector<PartitionField> fields, Sink& finder, RecordStarts& starts, Sink& next)
-      : fields_(std::move(fields)), finder_(finder), starts_(starts), next_(next) {}
+      : Stage(next, false), fields_(std::move(fields)), finder_(finder), starts_(starts) {}
 
   void open(const Node& node) override;
   void leaf(const Node& node) override;
@@ -51,7 +51,6 @@ class FieldAdder final : public Sink {
   std::vector<PartitionField> fields_;
   Sink& finder_;
   RecordStarts& starts_;
-  Sink& next_;
   size_t depth_ = 0;                            // within a record
   bool in_element_ = false;                     // the record is an element
   std::vector<const PartitionField*> missing_;  // the fields that the record has not shown yet

@@ -5,7 +5,6 @@
 #include <string>
 #include <vector>
 
-#include "core/error.hpp"
 #include "core/text.hpp"
 #include "equality/tree.hpp"
 
@@ -48,13 +47,8 @@ class RecordCutter final : public Tree {
   uint64_t count_in_sets = 0;  // the records of which a law says that repeats count once
   std::vector<std::string> root_attributes;  // they belong to no record
 
-  // The records' path may have been chosen on the guess that the document is one array. The first
-  // root that disproves it ends the reading with an error, and clears this flag.
-  bool expects_one_array = false;
-
  private:
   bool begins_record(const Item& item) {
-    if (around_.size() == 1) check_root(item);
     if (item.kind == Kind::Attribute) {
       if (around_.size() == 2) note_root_attribute(item);
       return false;
@@ -66,12 +60,6 @@ class RecordCutter final : public Tree {
     return true;
   }
 
-  void check_root(const Item& item) {
-    if (!expects_one_array || (item.kind == Kind::Array && ++roots_ == 1)) return;
-    expects_one_array = false;
-    throw Error("this starts like one array but has more values; read it with --format jsonl");
-  }
-
   void note_root_attribute(const Item& item) {
     root_attributes.emplace_back(item.name).append("=").append(item.value);
   }
@@ -81,7 +69,6 @@ class RecordCutter final : public Tree {
   std::function<void()> completed_;
   std::vector<Marks> around_;  // of the open nodes that are not in a record
   size_t depth_ = 0;           // within a record
-  uint64_t roots_ = 0;
   bool passing_ = false;
 };
 
