@@ -8,12 +8,12 @@ import atheris
 
 with atheris.instrument_imports(include=["fslp"]):
     import fslp
+    import fslp.paths.iregexp
     import fslp.queries.grammars
-    import fslp.queries.iregexp
-    import fslp.queries.jsonpath
+    import fslp.queries.jsonpath.needs
     import fslp.queries.positions
-    import fslp.queries.shapes
-    import fslp.queries.xpath
+    import fslp.queries.xpath.evaluator
+    import fslp.queries.xpath.needs
     import fslp.schema.validation
     from fslp.compare.plan import Plan
     from fslp.paths import automaton, law_paths  # noqa: F401 (imported to be instrumented)
@@ -36,7 +36,9 @@ def check(data: bytes) -> None:
         matches = list(fslp.query(text, path))
     except fslp.Error:
         return
-    assert len(matches) == fslp.count(DOCUMENTS[text], path)
+    assert list(map(str, matches)) == list(map(str, fslp.query(DOCUMENTS[text], path)))
+    if all(match.path for match in matches):
+        assert len(matches) == fslp.count(DOCUMENTS[text], path)
 
 
 warnings.simplefilter("ignore", fslp.UsageWarning)

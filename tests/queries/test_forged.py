@@ -18,10 +18,10 @@ def with_values(document, values):
     ("document", "values", "path"),
     [
         (b'["a"]', b"\xff\0", "$"),
-        (b'["a"]', b"\xff\0", "$[?@ == 'a']"),
+        (b'["a"]', b"\xff\0", "$[?@ < 'a']"),
         (b"[1]", b"x\0", "$[?@ > 0]"),
         (b"<a>t</a>", b"\xff\0", "/a"),
-        (b"<a>t</a>", b"\xff\0", "/a[. = 't']"),
+        (b"<a>t</a>", b"\xff\0", "/a[. != 't']"),
     ],
 )
 def test_an_impossible_value_is_damage(document, values, path):

@@ -4,11 +4,12 @@ import re
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support.feeding import sources_of
 
 from fslp.document.loading import load
 from fslp.errors import Error, UsageWarning
 from fslp.grammar.forest import rules_of
-from fslp.queries.iregexp import Patterns
+from fslp.paths.iregexp import Patterns
 from fslp.queries.searching import count, query
 
 
@@ -38,6 +39,8 @@ def test_compliance_suite(test_data, prepare):
         assert json.dumps(found) in allowed, case["name"]
         assert [json.loads(text) for text in texts(source, path)] == found, case["name"]
         assert count(source, path) == len(found), case["name"]
+        for match in query(source, path, limit=2):
+            assert texts(source, match.path) == [str(match)], case["name"]
 
 
 def children(value):
@@ -74,6 +77,8 @@ SELECTORS = {
     "?2 < @": where(lambda value: isinstance(value, int) and value > 2),
     "?@.b != 'x'": where(lambda value: member(value, "b") != "x"),
     "?length(@) == 1": where(lambda v: isinstance(v, str | list | dict) and len(v) == 1),
+    "?@ == 'x' || @[1] == 2": where(lambda v: v == "x" or (isinstance(v, list) and v[1:2] == [2])),
+    "?!@.*": where(lambda value: len(descendants(value)) == 1),
     "?count(@..*) > 2": where(lambda value: len(descendants(value)) > 3),
 }
 JSON = st.recursive(
@@ -87,8 +92,8 @@ SEGMENTS = st.lists(
 )
 
 
-@given(st.lists(JSON, min_size=1, max_size=3), SEGMENTS)
-def test_agrees_with_the_definition_on_json_lines(records, segments):
+@given(st.lists(JSON, min_size=1, max_size=3), SEGMENTS, st.randoms(use_true_random=True))
+def test_agrees_with_the_definition_on_json_lines(records, segments, random):
     path, nodes = "$", records
     for descends, selectors in segments:
         path += f"{'..' * descends}[{', '.join(selectors)}]"
@@ -96,9 +101,9 @@ def test_agrees_with_the_definition_on_json_lines(records, segments):
             nodes = [below for node in nodes for below in descendants(node)]
         nodes = [found for node in nodes for name in selectors for found in SELECTORS[name](node)]
     lines = "\n".join(map(json.dumps, records)).encode()
-    for source in (lines, load(lines, format="jsonl")):
-        assert values(source, path, format="jsonl") == nodes
-        assert count(source, path, format="jsonl") == len(nodes)
+    for source in sources_of(lines, random, format="jsonl"):
+        assert values(source(), path, format="jsonl") == nodes
+        assert count(source(), path, format="jsonl") == len(nodes)
 
 
 def test_the_root_in_a_filter_is_that_of_the_line():

@@ -6,10 +6,6 @@ import sys
 
 import pytest
 
-from fslp.archive import block
-from fslp.document.loading import load
-from fslp.queries.searching import count, query
-
 XML = '<?xml version="1.0" encoding="%s"?><r xmlns:n="urn:n"><a>é\n</a><n:a k="語"/></r>'
 LINES = '<a>é&#10;</a>\n<n:a xmlns:n="urn:n" k="語"/>\n'.encode()
 
@@ -80,22 +76,3 @@ def test_a_terminal_gets_no_control_characters(write, content, path, shown):
     os.close(theirs)
     with open(ours, "rb", buffering=0) as terminal:
         assert terminal.read(1000) == shown
-
-
-def test_only_the_columns_that_are_read_are_fetched(monkeypatch):
-    archive = load(b"<r>" + b'<i k="1"><a>x</a><b>y</b></i>' * 50 + b"</r>")
-    asked, values = [], block.Block.values
-
-    def spy(self, labels, parents):
-        asked.append((labels, parents))
-        return values(self, labels, parents)
-
-    monkeypatch.setattr(block.Block, "values", spy)
-    with monkeypatch.context() as patch:
-        patch.delattr(block.Block, "events")
-        assert count(archive, "//i[@k and a][position() > 1]/b") == 49
-    assert asked == []
-    assert count(archive, "//i[a = 'x']/b") == 50
-    assert asked == [({"#text"}, {"a"})]
-    assert next(query(archive, "//@k")).value == "1"
-    assert asked[1:] == [({"@k"}, {"i"})]

@@ -1,7 +1,11 @@
+import math
+from random import Random
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
+from support.feeding import sources_of
 from support.xpaths import Queries, random_xml
 
 from fslp.document.loading import load
@@ -31,15 +35,81 @@ def printed(node):
 @given(RANDOM)
 def test_agrees_with_lxml(with_values, random):
     xml = random_xml(random)
-    tree, archive = etree.fromstring(xml).getroottree(), load(xml)
-    for _ in range(12):
+    tree, sources = etree.fromstring(xml).getroottree(), sources_of(xml, random)
+    for _ in range(6):
         path = Queries(random, values=with_values).query()
         total = tree.xpath(f"count({path})")
         expected = [printed(node) for node in tree.xpath(path)]
         expected[:0] = [xml.decode()] * int(total - len(expected))  # lxml omits the document node
-        for source in (xml, archive):
-            assert count(source, path) == total, (xml, path)
-            assert texts(source, path) == expected, (xml, path)
+        source = random.choice(sources)
+        assert count(source(), path) == total, (xml, path)
+        matches = list(query(source(), path))
+        assert list(map(str, matches)) == expected, (xml, path)
+        for match in matches[-2:]:
+            found = [printed(node) for node in tree.xpath(match.path)] or [xml.decode()]
+            assert found == [str(match)], (xml, path, match.path)
+            assert tree.xpath(f"count({path} | {match.path})") == total, (xml, path, match.path)
+
+
+@given(RANDOM)
+def test_values_agree_with_lxml(random):
+    xml = random_xml(random, nodes=20)
+    tree, sources = etree.fromstring(xml).getroottree(), sources_of(xml, random)
+    for _ in range(6):
+        queries = Queries(random, values=True)
+        queries.nodes = lambda depth, queries=queries: Queries(random, values=True).absolute(depth)
+        expression = queries.scalar(1)
+        if "position()" in expression or "last()" in expression or "@a)" in expression:
+            continue  # lxml has no context position, and starts at the root element
+        expected, [found] = tree.xpath(expression), values(random.choice(sources)(), expression)
+        assert isinstance(expected, type(found)), (xml, expression)
+        assert found == expected or (math.isnan(found) and math.isnan(expected)), (xml, expression)
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        ("substring('12345', 1.5, 2.6)", "234"),
+        ("substring('12345', 0, 3)", "12"),
+        ("substring('12345', 0 div 0, 3)", ""),
+        ("substring('12345', -42, 1 div 0)", "12345"),
+        ("substring('12345', -1 div 0, 1 div 0)", ""),
+        ("substring('12345', -1 div 0)", "12345"),
+        ("translate('--aaa--', 'abca-', 'ABCD')", "AAA"),
+        ("round(2.5)", "3"),
+        ("round(-2.5)", "-2"),
+        ("round(0.49999999999999994)", "0"),
+        ("1 div round(-0.2)", "-Infinity"),
+        ("1 div ceiling(-0.2)", "-Infinity"),
+        ("floor(0 div 0)", "NaN"),
+        ("1 div 3", "0.3333333333333333"),
+        ("1 div 10000000", "0.0000001"),
+        ("100000000000 * 100000000000", "10000000000000000000000"),
+        ("1 + 1 = 2", "true"),
+        ("position() + last()", "2"),
+        ("concat(name(/*), ':', count(//b), ':', //b[2]/@n, ':', sum(//@n))", "a:3:2:6"),
+        ("string((//b)[last()]/@n)", "3"),
+        ("string((//@n)[2])", "2"),
+        ("count((//b)[position() > 1])", "2"),
+        ("//@n = 2", "true"),
+        ("not(//c)", "false"),
+        ("count(//b[lang('EN')])", "2"),
+        ("count(//*[lang('en-g')] | //*[lang('')])", "0"),
+        ("count(//b[1]/@n/following::node())", "3"),
+        ("count(//c/@xml:id/preceding::*)", "0"),
+        ("sum(id(' z  x none')/@n)", "4"),
+        ("name(id('inner'))", "c"),
+        ("string(id(//b[3]/@to)/@n)", "2"),
+        ("count(id('1'))", "0"),
+        ("sum(//b[id(substring('xwz', position(), 1))]/@n)", "4"),
+    ],
+)
+def test_functions(expression, expected):
+    xml = b"""<!--c--><!DOCTYPE a [<!ATTLIST b key ID #IMPLIED>]><a xml:lang="en-GB"
+        ><b n="1" key="x"><c xml:id="inner"/></b><b n="2" key="y" xml:lang="cs"/><b
+        n="3" key="z" to="y"/></a>"""
+    for source in sources_of(xml, Random(0)):
+        assert texts(source(), expression) == [expected]
 
 
 SAMPLE = (
@@ -106,14 +176,13 @@ def test_which_texts_are_numbers(text, is_number):
 @pytest.mark.parametrize(
     ("path", "cause"),
     [
-        ("//a/parent::b", "character 5: the parent axis is not supported"),
-        ("//a[ancestor::b]", "the ancestor axis is not supported"),
-        ("//a/following::b", "the following axis is not supported"),
-        ("//a[substring(., 1)]", "the function substring() is not supported"),
-        ("//a[p:f()]", "the function p:f() is not supported"),
-        ("//a[$x]", "variables are not supported"),
-        ("count(//a)", "use --count"),
-        ("//a = 1", "gives a boolean"),
+        ("//a/namespace::b", "character 5: the namespace axis is not supported"),
+        ("//a/sibling::b", "XPath has no sibling axis"),
+        ("//a[substring(.)]", "substring() takes two or three arguments"),
+        ("concat(//a)", "concat() takes two or more arguments"),
+        ("//a[p:f()]", "XPath 1.0 has no function p:f()"),
+        ("//a/string()", "string() cannot be a step"),
+        ("//a[$x]", "no variable is bound"),
         ("//a[contains(.)]", "contains() takes two arguments"),
         ("//a[count(1)]", "count() takes a path"),
         ("//a[1 | b]", "'|' joins paths only"),
@@ -148,6 +217,7 @@ def test_deep_documents_take_linear_time():
         assert count(source, "//a[.//b = 1]//a[contains(descendant::b, '1')]") == levels - 1
         assert count(source, "//a/descendant::*[last()]") == 1
         assert count(source, "//a[count(.//a) > 9]") == levels - 10
+        assert count(source, "//a[count(ancestor::a) > 9]/ancestor::*[2]") == levels - 10
         assert texts(source, "/") == [xml.decode()]
     assert count(xml, "/a[1]" * 5000 + "//a") == levels - 5000
 
@@ -157,6 +227,8 @@ def test_wide_documents_take_linear_time():
     assert count(xml, "//b[following-sibling::b/@n = 150000]") == 150_000
     assert count(xml, "//b/following-sibling::b[@n > 9][2]") == 200_000 - 11
     assert count(xml, "//b[@n + 1 = //b/@n]") == 200_000 - 1
+    assert count(xml, "//b[count(preceding-sibling::b) = count(preceding::b)]") == 200_000
+    assert count(xml, "//b[preceding::b[2]/@n = 7]/following::b") == 200_000 - 10
     with pytest.raises(Error, match="too costly"):
         count(xml, "//b/following-sibling::b[position() mod 2 = 0]")
 

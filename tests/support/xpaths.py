@@ -6,6 +6,9 @@ NAMES = "abc"
 TEXTS = ["1", "2", " 2 ", "10", "-1.5", "x", "xy", "é <&>", "\n ", "NaN"]
 AXES = ["", "", "", "", "child::", "descendant::", "descendant-or-self::", "self::"]
 AXES += ["following-sibling::"] * 2
+BACKWARD = ["parent::", "ancestor::", "ancestor-or-self::", "preceding-sibling::", "preceding::"]
+# libxml2 starts the following axis of an attribute after its element, and not after the attribute.
+BACKWARD += ["ancestor-or-self::*/following::"]
 COMPARISONS = ["=", "=", "!=", "<", "<=", ">", ">="]
 
 
@@ -35,6 +38,7 @@ class Queries:
     """Makes queries. With `values`, also those that need more than the rules."""
 
     def __init__(self, random, *, values, elements_only=False):
+        self.backward = random.random() < 0.5
         self.random, self.pick = random, random.choice
         self.values, self.elements_only = values, elements_only
 
@@ -59,7 +63,10 @@ class Queries:
         tests = [*NAMES, "*", "*", "node()"]
         if not self.elements_only:
             tests += ["*", "*", self.pick(["text()", "comment()", "processing-instruction('a')"])]
-        step = self.pick(AXES) + self.pick(tests)
+        if self.backward and self.random.random() < 0.05:
+            return ".."
+        axes = BACKWARD if self.backward and self.random.random() < 0.25 else AXES
+        step = self.pick(axes) + self.pick(tests)
         if not self.elements_only and self.random.random() < 0.12:
             step = self.pick(["@a", "@b", "@*", "attribute::node()"])
         for _ in range(self.pick([0, 0, 1, 1, 2]) if depth else 0):
@@ -106,7 +113,7 @@ class Queries:
         return self.nodes(depth) if self.random.random() < 0.5 else self.scalar(depth)
 
     def scalar(self, depth):
-        match self.random.randrange(11):
+        match self.random.randrange(15):
             case 0 | 1:
                 return self.pick(["1", "2", "-1.5", "10", "true()", "false()"])
             case 2 | 3 | 4:
@@ -119,4 +126,14 @@ class Queries:
             case 8:
                 operator = self.pick(["+", "-", "*", "mod"])
                 return f"({self.nodes(0)}/self::node() {operator} {self.pick(['2', '@a', '-4'])})"
+            case 9:
+                return f"{self.pick(['floor', 'ceiling', 'round'])}({self.any(depth)})"
+            case 10:
+                return f"sum({self.nodes(depth)})"
+            case 11:
+                function = self.pick(["concat", "substring-before", "substring-after", "substring"])
+                return f"{function}({self.any(depth)}, {self.any(0)})"
+            case 12:
+                function = self.pick(["concat", "translate", "substring"])
+                return f"{function}({self.any(0)}, {self.any(0)}, {self.any(0)})"
         return self.pick(["position()", "last()", "position() mod 2", "last() div 2", "(1 div 0)"])

@@ -1,11 +1,12 @@
-"""Print the nodes that a path selects, one on each line.
+"""Print the nodes that a path selects, one on each line, as they are found.
 
-PATH is an XPath for XML and grammars, a JSONPath for JSON and JSON Lines, or a bare name,
+PATH is an XPath 1.0 for XML and grammars, a JSONPath for all other formats, or a bare name,
 which matches at any depth. An archive is searched without being unpacked.
 
 examples:
-  fslp query dictionary.xml.fslp '//entry[grade <= 2]/word/text()'
-  fslp query export.json '$.rows[?@.price > 100].id' --limit 10
+  fslp query dictionary.xml.fslp '//entry[grade <= 2]/word' --raw
+  fslp query pom.xml 'string(/project/version)'
+  fslp query export.json '$.rows[?@.price > 100].id' --limit 10 --paths
   fslp query tower.slp '//a[b]' --count
 """
 
@@ -13,7 +14,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from fslp.cli.options import add_input, add_namespaces, count, namespaces, reading
+from fslp.errors import Error
 from fslp.grammar.integers import digits
+from fslp.queries.results import Style
 from fslp.queries.searching import Search
 
 
@@ -22,16 +25,28 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("path", metavar="PATH")
     parser.add_argument("--count", action="store_true", help="print only the number of matches")
     parser.add_argument("--limit", type=count, metavar="N", help="stop after N matches")
+    parser.add_argument(
+        "--raw", action="store_true", help="print bare values, with no quotes, tags or escapes"
+    )
+    parser.add_argument(
+        "--paths", action="store_true", help="print where each match is; with --raw, its value too"
+    )
     add_namespaces(parser)
     add_input(parser)
 
 
 def run(options: Namespace) -> int:
+    if options.count and options.paths:
+        raise Error("--count prints only a number, so it does not go with --paths")
     with Search(options.file, options.path, namespaces(options), **reading(options)) as search:
         if options.count:
-            number = search.count()
-            print(digits(number if options.limit is None else min(number, options.limit)))
+            print(digits(search.count(options.limit)))
             return 0
-        found = search.find(options.limit)
-    sys.stdout.buffer.writelines(found.lines(for_terminal=sys.stdout.isatty()))
+        if options.paths:
+            search.require_nodes("and only nodes have paths")
+        style = Style(options.raw, options.paths, for_terminal=sys.stdout.isatty())
+        subtrees = options.raw or not options.paths
+        for group in search.find(options.limit, subtrees=subtrees, paths=options.paths):
+            sys.stdout.buffer.writelines(group.lines(style))
+            sys.stdout.buffer.flush()
     return 0

@@ -1,4 +1,4 @@
-"""A parser for the forward part of XPath 1.0.
+"""A parser for XPath 1.0, without the namespace axis.
 
 An expression is a `Path`, a `Filtered`, a `Call`, a `str`, a `float`, or an `int` of any length.
 """
@@ -26,12 +26,30 @@ NODES, BOOLEAN, NUMBER, STRING = "node set", "boolean", "number", "string"
 
 COMPARISONS = ("=", "!=", "<=", "<", ">=", ">")
 
+# The axes that only XPath has. The others are in steps.py.
+ANCESTOR = "ancestor"
+ANCESTOR_OR_SELF = "ancestor-or-self"
+FOLLOWING = "following"
+PARENT = "parent"
+PRECEDING = "preceding"
+PRECEDING_SIBLING = "preceding-sibling"
+
+# On these, position 1 is the node that is nearest, and so last in document order.
+REVERSE_AXES = (ANCESTOR, ANCESTOR_OR_SELF, PRECEDING, PRECEDING_SIBLING)
+
+_UNLIMITED = 1 << 30
+
 # The type of the result, and the fewest and most arguments.
 _FUNCTIONS = {
     "boolean": (BOOLEAN, 1, 1),
+    "ceiling": (NUMBER, 1, 1),
+    "concat": (STRING, 2, _UNLIMITED),
     "contains": (BOOLEAN, 2, 2),
     "count": (NUMBER, 1, 1),
     "false": (BOOLEAN, 0, 0),
+    "floor": (NUMBER, 1, 1),
+    "id": (NODES, 1, 1),
+    "lang": (BOOLEAN, 1, 1),
     "last": (NUMBER, 0, 0),
     "local-name": (STRING, 0, 1),
     "name": (STRING, 0, 1),
@@ -40,12 +58,18 @@ _FUNCTIONS = {
     "not": (BOOLEAN, 1, 1),
     "number": (NUMBER, 0, 1),
     "position": (NUMBER, 0, 0),
+    "round": (NUMBER, 1, 1),
     "starts-with": (BOOLEAN, 2, 2),
     "string": (STRING, 0, 1),
     "string-length": (NUMBER, 0, 1),
+    "substring": (STRING, 2, 3),
+    "substring-after": (STRING, 2, 2),
+    "substring-before": (STRING, 2, 2),
+    "sum": (NUMBER, 1, 1),
+    "translate": (STRING, 3, 3),
     "true": (BOOLEAN, 0, 0),
 }
-_OF_NODES = ("count", "local-name", "name", "namespace-uri")
+_OF_NODES = ("count", "local-name", "name", "namespace-uri", "sum")
 
 # Loosest first.
 _OPERATORS = [("or",), ("and",), COMPARISONS[:2], COMPARISONS[2:], ("+", "-"), ("*", "div", "mod")]
@@ -54,10 +78,16 @@ _PRECEDENCE = {name: level for level, names in enumerate(_OPERATORS) for name in
 # For each axis: the one that it becomes, what `node()` is there, and what `*` is.
 _AXES = {
     "attribute": (CHILD, ATTRIBUTES, ATTRIBUTES),
+    ANCESTOR: (ANCESTOR, ANY_NODE, ELEMENTS),
+    ANCESTOR_OR_SELF: (ANCESTOR_OR_SELF, ANY_NODE, ELEMENTS),
     CHILD: (CHILD, CONTENT, ELEMENTS),
     DESCENDANT: (DESCENDANT, CONTENT, ELEMENTS),
     DESCENDANT_OR_SELF: (DESCENDANT_OR_SELF, ANY_NODE, ELEMENTS),
+    FOLLOWING: (FOLLOWING, CONTENT, ELEMENTS),
     FOLLOWING_SIBLING: (FOLLOWING_SIBLING, CONTENT, ELEMENTS),
+    PARENT: (PARENT, ANY_NODE, ELEMENTS),
+    PRECEDING: (PRECEDING, CONTENT, ELEMENTS),
+    PRECEDING_SIBLING: (PRECEDING_SIBLING, CONTENT, ELEMENTS),
     SELF: (SELF, ANY_NODE, ELEMENTS),
 }
 _NODE_TYPES = {
@@ -83,16 +113,20 @@ class Filtered:
         self.steps = steps
 
 
-def parse_xpath(text: str, namespaces: Mapping[str, str]) -> object:
-    """Parse an expression that selects nodes."""
+def parse_expression(text: str, namespaces: Mapping[str, str]) -> object:
+    """Parse an expression of any type."""
     parser = _Parser(text, namespaces)
     expression = parser.expression()
     parser.skip_space()
     parser.finish()
+    return expression
+
+
+def parse_xpath(text: str, namespaces: Mapping[str, str]) -> object:
+    """Parse an expression that selects nodes."""
+    expression = parse_expression(text, namespaces)
     if (found := type_of(expression)) != NODES:
-        counts = isinstance(expression, Call) and expression.name == "count"
-        hint = "; in place of count(), use --count" if counts else ""
-        raise parser.error(f"a path must select nodes, and this gives a {found}{hint}", 0)
+        raise Scanner(text).error(f"a path must select nodes, and this gives a {found}")
     return expression
 
 
@@ -111,6 +145,8 @@ def type_of(expression: object) -> str:
 
 def mentions(expression: object, *functions: str) -> bool:
     """Whether an expression calls one of `functions`, other than in a predicate of its own."""
+    if isinstance(expression, Filtered):
+        return mentions(expression.nodes, *functions)
     return isinstance(expression, Call) and (
         expression.name in functions
         or any(mentions(argument, *functions) for argument in expression.arguments)
@@ -177,7 +213,7 @@ class _Parser(Scanner):
     def _primary(self) -> object:
         start = self.at
         if self.sees("$"):
-            raise self.error("variables are not supported")
+            raise self.error("no variable is bound; write its value into the path")
         if self.sees("'", '"'):
             return self._string()
         if self.take("("):
@@ -205,20 +241,19 @@ class _Parser(Scanner):
 
     def _call(self, name: str, start: int) -> Call:
         if name not in _FUNCTIONS:
-            raise self.error(f"the function {name}() is not supported", start)
+            raise self.error(f"XPath 1.0 has no function {name}()", start)
         arguments = [] if self.sees(")") else [self.expression()]
         while self.take_spaced(","):
             arguments.append(self.expression())
         self.close(")")
         _, fewest, most = _FUNCTIONS[name]
         if not fewest <= len(arguments) <= most:
-            wanted = ("no arguments", "one argument", "two arguments")[most]
-            raise self.error(f"{name}() takes {'at most ' * (fewest < most)}{wanted}", start)
-        if len(arguments) < most:
+            raise self.error(f"{name}() takes {_argument_count(fewest, most)}", start)
+        if not arguments and most:
             arguments = [Path(False, [])]
         if name in _OF_NODES and type_of(arguments[0]) != NODES:
             raise self.error(f"{name}() takes a path", start)
-        return Call(name, arguments)
+        return _language_test(arguments[0]) if name == "lang" else Call(name, arguments)
 
     def _path(self) -> Path:
         if not self.sees("/"):
@@ -239,16 +274,18 @@ class _Parser(Scanner):
 
     def _step(self) -> Step:
         start = self.at
-        if self.sees(".."):
-            raise self.error("the parent axis ('..') is not supported")
+        if self.take(".."):
+            return Step(PARENT, ANY_NODE)
         if self.take("."):
             return Step(SELF, ANY_NODE)
         if self.take_spaced("@"):
             written = "attribute"
         elif not ((written := self.take_pattern(_NAME)) and self.take_spaced("::")):
             written, self.at = CHILD, start
+        if written == "namespace":
+            raise self.error("the namespace axis is not supported; use namespace-uri()", start)
         if written not in _AXES:
-            raise self.error(f"the {written} axis is not supported", start)
+            raise self.error(f"XPath has no {written} axis", start)
         step = self._test(*_AXES[written])
         step.predicates = self._predicates()
         return step
@@ -271,7 +308,7 @@ class _Parser(Scanner):
         if not self.take_spaced("("):
             return Step(axis, principal, name)
         if name not in _NODE_TYPES:
-            raise self.error(f"{name}() is not supported as a step", start)
+            raise self.error(f"{name}() cannot be a step in XPath 1.0", start)
         targeted = name == "processing-instruction" and self.sees("'", '"')
         target = self._string() if targeted else None
         self.close(")")
@@ -286,6 +323,25 @@ class _Parser(Scanner):
                 predicate = Call("=", [Call("position", []), predicate])
             predicates.append(predicate)
         return predicates
+
+
+def _argument_count(fewest: int, most: int) -> str:
+    words = "no", "one", "two", "three"
+    if most == _UNLIMITED:
+        return f"{words[fewest]} or more arguments"
+    number = f"{words[most]} argument{'s' * (most != 1)}"
+    if fewest == most:
+        return number
+    return f"{words[fewest]} or {number}" if fewest else f"at most {number}"
+
+
+def _language_test(language: object) -> Call:
+    """Spell out `lang()`, whose second argument is then the nearest `xml:lang`."""
+    attribute = Step(CHILD, ATTRIBUTES, "lang", bound("xml", {}))
+    first = Call("=", [Call("position", []), 1])
+    holder = Step(ANCESTOR_OR_SELF, ELEMENTS, predicates=[Path(False, [attribute]), first])
+    nearest = [holder, attribute]
+    return Call("and", [Path(False, nearest), Call("lang", [language, Path(False, nearest)])])
 
 
 def _is_idle(step: Step, axis: str) -> bool:

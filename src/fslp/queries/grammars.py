@@ -9,15 +9,14 @@ from fslp.grammar.forest import Forest, rules_of
 from fslp.grammar.integers import brief
 from fslp.grammar.navigation import Node
 from fslp.kinds import ELEMENT
-from fslp.native.query import Table
+from fslp.native.query import NONE, Table
 from fslp.queries import on_rules
 from fslp.queries.marks import Marks, NeedsNodes
+from fslp.queries.numbering import Numbering
 from fslp.queries.obstacles import obstacle
 from fslp.queries.subtrees import Subtrees
 
 MOST_EXPANDED = 1_000_000
-
-_OPEN, _CLOSE = 1, 2  # as in src/native/shape/shape.hpp
 
 
 def count(forest: Forest, expression: object) -> int:
@@ -36,6 +35,19 @@ def find(forest: Forest, expression: object) -> tuple[Subtrees, Iterator[Node]]:
     return subtrees, (node for node in subtrees.all() if node.preorder in wanted)
 
 
+def evaluate(forest: Forest, expression: object) -> bool | float | str:
+    """The value of an expression that does not select nodes."""
+    from fslp.queries.xpath import aggregates, evaluator
+
+    for use in aggregates.uses(expression):
+        if use.function in ("count", "boolean"):
+            expression = aggregates.substituted(expression, use, count(forest, use.path))
+    if not aggregates.uses(expression):
+        return evaluator.evaluate(Table.of_elements([], array("I")), expression)
+    _check_size(forest, "a path's value, other than its count,")
+    return evaluator.evaluate(_expanded(Subtrees(_unmarked(forest))), expression)
+
+
 def _unmarked(forest: Forest) -> Marks:
     if forest.is_context:
         raise Error("this is a context, with a hole; only a forest can be queried")
@@ -50,27 +62,28 @@ def _on_rules(forest: Forest, expression: object) -> Marks | None:
             raise NeedsNodes(cause)
         on_rules.select(marks, expression)
     except NeedsNodes as reason:
-        if (size := forest.nodes) <= MOST_EXPANDED:
-            return None
+        _check_size(forest, reason.cause)
+        return None
+    return marks
+
+
+def _check_size(forest: Forest, cause: str) -> None:
+    if forest.nodes > MOST_EXPANDED:
         raise Error(
-            f"{reason.cause} is not supported on the rules, and {brief(size)} nodes are too many"
+            f"{cause} is not supported on the rules, and {brief(forest.nodes)} nodes are too many"
             f" to expand (the limit is {MOST_EXPANDED})"
         ) from None
-    return marks
 
 
 def _on_tree(subtrees: Subtrees, expression: object) -> memoryview:
     """The preorder numbers of the matches."""
-    from fslp.queries.xpath import select
+    from fslp.queries.xpath.evaluator import select
 
-    table = Table()
-    numbers: dict[str, int] = {}
-    events = array("I")
-    for letter in subtrees.letters(subtrees.top):
-        if letter == CLOSE:
-            events.append(_CLOSE)
-        else:
-            events.append(numbers.setdefault(letter.removeprefix(OPEN), len(numbers)) << 2 | _OPEN)
-    table.add_block(events, [table.add_label(ELEMENT, label, "", "") for label in numbers])
-    table.finish(lambda *_: None, [])
-    return select(table, expression)
+    return select(_expanded(subtrees), expression)
+
+
+def _expanded(subtrees: Subtrees) -> Table:
+    names: Numbering[str] = Numbering()
+    letters = subtrees.letters(subtrees.top)
+    events = array("I", (NONE if it == CLOSE else names(it.removeprefix(OPEN)) for it in letters))
+    return Table.of_elements(names.items, events)

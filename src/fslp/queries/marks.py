@@ -15,7 +15,7 @@ from fslp.grammar.rules import Op, Rules
 from fslp.native.query import product
 from fslp.paths.steps import TOP
 from fslp.queries.numbering import Numbering
-from fslp.queries.scalars import Label
+from fslp.queries.xpath.functions import Label
 
 # A label, and the stack of bits with its top in the lowest.
 Symbol = tuple[Label, int]

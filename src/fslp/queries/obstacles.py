@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fslp.paths.syntax import Call, Path
 from fslp.paths.xpath import NODES, Filtered, type_of
-from fslp.queries.scalars import NAMES, window_of
+from fslp.queries.xpath.functions import NAMES, window_of
 
 
 def obstacle(expression: object) -> str | None:
@@ -35,7 +35,7 @@ def is_about_label(expression: object) -> bool:
         case Call(name, [Path(False, [])]) if name in NAMES:
             return True
         case Call(name, arguments):
-            return name not in ("position", "last") and all(map(is_about_label, arguments))
+            return name not in ("position", "last", "id") and all(map(is_about_label, arguments))
     return type_of(expression) != NODES
 
 
@@ -43,7 +43,7 @@ def _describe(expression: object) -> str:
     """Name the innermost part of a comparison or call that is not about names."""
     if not isinstance(expression, Call) or type_of(expression) == NODES:
         return "a test on values"
-    if expression.name in ("count", *NAMES):
+    if expression.name in ("count", "sum", *NAMES):
         return f"{expression.name}() of a path"
     for part in expression.arguments:
         if not is_about_label(part):

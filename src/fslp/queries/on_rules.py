@@ -8,11 +8,11 @@ import operator
 from collections.abc import Sequence
 from typing import Any
 
-from fslp.kinds import ATTRIBUTE
 from fslp.paths.automaton import START, PathAutomaton
 from fslp.paths.steps import (
     ANY_NODE,
     CHILD,
+    DESCENDANT,
     DESCENDANT_OR_SELF,
     FOLLOWING_SIBLING,
     SELF,
@@ -20,15 +20,37 @@ from fslp.paths.steps import (
     Step,
 )
 from fslp.paths.syntax import Call, Path
-from fslp.paths.xpath import BOOLEAN, Filtered, is_positional
+from fslp.paths.xpath import (
+    ANCESTOR,
+    ANCESTOR_OR_SELF,
+    BOOLEAN,
+    FOLLOWING,
+    PARENT,
+    PRECEDING,
+    PRECEDING_SIBLING,
+    REVERSE_AXES,
+    Filtered,
+    is_positional,
+)
 from fslp.queries.marks import Marks, NeedsNodes
 from fslp.queries.obstacles import as_equality, is_about_label
-from fslp.queries.scalars import CONVERT, NAMES, Label, signature, window_of
+from fslp.queries.xpath.functions import CONVERT, NAMES, Label, Window, signature, window_of
 
 _MOST_HOPS = 100
 
 # What positions count, other than an axis.
-_DOCUMENT = "document"
+_DOCUMENT, _REVERSE_DOCUMENT = "document", "reverse document"
+
+# One node is on an axis from another just if that is on the inverse axis from the first.
+_INVERSE = {
+    SELF: SELF,
+    PARENT: CHILD,
+    ANCESTOR: DESCENDANT,
+    ANCESTOR_OR_SELF: DESCENDANT_OR_SELF,
+    PRECEDING_SIBLING: FOLLOWING_SIBLING,
+    PRECEDING: FOLLOWING,
+}
+_INVERSE |= {inverse: axis for axis, inverse in _INVERSE.items()}
 
 
 def select(marks: Marks, expression: object) -> None:
@@ -59,15 +81,14 @@ def _forward(marks: Marks, steps: Sequence[Step]) -> None:
                 _filter(marks, step.predicates, step.axis)
             continue
         _descend(marks, pending)
-        alone = step.axis != SELF and _has_positions(step) and marks.counts()[-1] <= 1
+        # From a single node, positions count all the nodes that the step comes to.
+        alone = step.axis not in (SELF, PARENT) and _has_positions(step) and marks.counts()[-1] <= 1
         if not alone and _hop(marks, step, backward=False):
             continue
-        if step.axis == FOLLOWING_SIBLING:
-            _across(marks, backward=False)
-        elif step.axis != SELF:
-            _descend(marks, [step if step.goes_down else Step(DESCENDANT_OR_SELF, ANY_NODE)])
+        _move(marks, step.axis)
         _admit(marks, step)
-        _filter(marks, step.predicates, _DOCUMENT if alone else step.axis)
+        order = _REVERSE_DOCUMENT if step.axis in REVERSE_AXES else _DOCUMENT
+        _filter(marks, step.predicates, order if alone else step.axis)
     _descend(marks, pending)
 
 
@@ -79,10 +100,21 @@ def _backward(marks: Marks, steps: Sequence[Step]) -> None:
             continue
         _candidates(marks, step, step.predicates)
         marks.combine(operator.and_)
-        if step.axis == FOLLOWING_SIBLING:
-            _across(marks, backward=True)
-        elif step.axis != SELF:
-            _ascend(marks, step.axis)
+        _move(marks, _INVERSE[step.axis])
+
+
+def _move(marks: Marks, axis: str) -> None:
+    """Replace the top set by all the nodes that are on an axis from one of its nodes."""
+    if axis in (CHILD, DESCENDANT, DESCENDANT_OR_SELF):
+        _descend(marks, [Step(axis, ANY_NODE)])
+    elif axis in (PARENT, ANCESTOR, ANCESTOR_OR_SELF):
+        _ascend(marks, axis)
+    elif axis in (FOLLOWING_SIBLING, PRECEDING_SIBLING):
+        _across(marks, backward=axis == PRECEDING_SIBLING)
+    elif axis in (FOLLOWING, PRECEDING):
+        _ascend(marks, ANCESTOR_OR_SELF)
+        _across(marks, backward=axis == PRECEDING)
+        _move(marks, DESCENDANT_OR_SELF)
 
 
 def _has_positions(step: Step) -> bool:
@@ -118,15 +150,14 @@ def _descend(marks: Marks, steps: list[Step]) -> None:
 
 
 def _ascend(marks: Marks, axis: str) -> None:
-    """Replace the top set by the nodes that have one of its nodes on a downward axis."""
+    """Move the top set along an upward axis."""
 
     # A state says whether the siblings so far have what their parent needs.
-    def leave(found: int, label: Label, bits: int, below: int) -> tuple[int, int]:
+    def leave(found: int, _: Label, bits: int, below: int) -> tuple[int, int]:
         own = bits & 1
-        if axis == CHILD:
+        if axis == PARENT:
             return found | own, below
-        here = below | own if axis == DESCENDANT_OR_SELF else below
-        return found | below | (own and label[0] != ATTRIBUTE), here
+        return found | below | own, below | own if axis == ANCESTOR_OR_SELF else below
 
     marks.run(0, lambda *_: 0, leave)
 
@@ -134,8 +165,8 @@ def _ascend(marks: Marks, axis: str) -> None:
 def _across(marks: Marks, *, backward: bool) -> None:
     """Replace the top set by its following siblings, or by its preceding ones."""
 
-    def leave(found: int, label: Label, bits: int, _: int) -> tuple[int, int]:
-        return (found, 0) if label[0] == ATTRIBUTE else (found | bits & 1, found)
+    def leave(found: int, _: Label, bits: int, below: int) -> tuple[int, int]:
+        return found | bits & 1, found
 
     marks.run(0, lambda *_: 0, leave, backward=backward)
 
@@ -143,7 +174,7 @@ def _across(marks: Marks, *, backward: bool) -> None:
 def _hop(marks: Marks, step: Step, *, backward: bool) -> bool:
     """Take a step like `following-sibling::a[2]` as two hops to the next `a`, if it is one."""
     positional = [index for index, test in enumerate(step.predicates) if is_positional(test)]
-    if step.axis != FOLLOWING_SIBLING or len(positional) != 1:
+    if step.axis not in (FOLLOWING_SIBLING, PRECEDING_SIBLING) or len(positional) != 1:
         return False
     match step.predicates[positional[0]]:
         case Call("=", [Call("position"), int(hops)]) if 0 < hops <= _MOST_HOPS:
@@ -153,8 +184,6 @@ def _hop(marks: Marks, step: Step, *, backward: bool) -> bool:
 
     def leave(carried: int, label: Label, bits: int, _: int) -> tuple[int, int]:
         own, lands = bits & 1, bits >> 1 & 1
-        if label[0] == ATTRIBUTE:
-            return carried, 0
         if backward:
             return own if lands else carried, carried
         return own | (carried & ~lands), carried & lands
@@ -164,7 +193,7 @@ def _hop(marks: Marks, step: Step, *, backward: bool) -> bool:
     _candidates(marks, step, before)
     marks.copy(1)
     for _ in range(hops):
-        marks.run(0, lambda *_: 0, leave, backward=backward)
+        marks.run(0, lambda *_: 0, leave, backward=backward != (step.axis == PRECEDING_SIBLING))
     marks.update(lambda _, bits: bits >> 3 << 1 | bits & 1)
     if not backward:
         _filter(marks, after, SELF)
@@ -208,20 +237,28 @@ def _keep_places(marks: Marks, predicate: object, order: str) -> None:
     equality = as_equality(predicate)
     window = window_of(equality)
     assert window, "this was an obstacle"
-    if order == SELF:
+    if order in (SELF, PARENT):
         marks.narrow(lambda _: window(1) == (0, 1))
     elif order in (CHILD, _DOCUMENT):
         keep_places(marks, window, among_siblings=order == CHILD)
+    elif order == _REVERSE_DOCUMENT:
+        keep_places(marks, _mirrored(window), among_siblings=False)
     else:
         raise NeedsNodes(f"this position on the {order} axis, from more than one node,")
     if equality is not predicate:
         marks.complement()
 
 
+def _mirrored(window: Window) -> Window:
+    """The same places, counted from the other end."""
+    return lambda size: (size - window(size)[1], size - window(size)[0])
+
+
 def _value(expression: object, wanted: str, label: Label) -> Any:
     if isinstance(expression, Call) and expression.name in NAMES:
         expression = NAMES[expression.name](label)
     elif isinstance(expression, Call):
-        taken, function = signature(expression)
-        expression = function(*(_value(part, taken, label) for part in expression.arguments))
+        types, function = signature(expression)
+        pairs = zip(expression.arguments, types, strict=True)
+        expression = function(*(_value(part, taken, label) for part, taken in pairs))
     return CONVERT[wanted](expression)

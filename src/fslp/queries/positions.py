@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from fslp.grammar.rules import Op
 from fslp.queries.marks import Marks, NeedsNodes
-from fslp.queries.scalars import Window
+from fslp.queries.xpath.functions import Window
 
 Run = tuple[int, int]
 Request = tuple[int, Run, Run]  # a rule, and the runs wanted of its outer and its inner row

@@ -1,180 +1,49 @@
-"""XPath's booleans, numbers and strings: what its functions and operators do with them."""
+"""XPath expressions on a document that give a string, a number or a boolean."""
 
-import math
-import operator
-import re
-from collections.abc import Callable
-from typing import Any
+from array import array
+from functools import reduce
+from operator import add
+from sys import maxsize
 
-from fslp.paths.syntax import Call
-from fslp.paths.xpath import BOOLEAN, NODES, NUMBER, STRING, type_of
-
-# A node's kind, name, prefix and namespace.
-Label = tuple[int, str | None, str, str]
-
-# Given the length of a list, the places in it that are wanted, from 0 and without the end.
-Window = Callable[[int], tuple[int, int]]
-
-COMPARE: dict[str, Callable[[Any, Any], bool]] = {
-    "=": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
-MIRRORED = {"=": "=", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
-
-NAMES: dict[str, Callable[[Label], str]] = {
-    "name": lambda label: f"{label[2]}:{label[1]}" if label[2] else label[1] or "",
-    "local-name": lambda label: label[1] or "",
-    "namespace-uri": lambda label: label[3],
-}
-
-_SPACE = " \t\r\n"
-_EXACT: dict[str, Callable[..., Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "negative": operator.neg,
-}
+from fslp.document.inputs import Input
+from fslp.native.query import Table
+from fslp.queries import streaming
+from fslp.queries.plans import XPathPlan
+from fslp.queries.projection import Projection
+from fslp.queries.xpath import aggregates, evaluator
+from fslp.queries.xpath.functions import NAMES, to_number
+from fslp.queries.xpath.needs import project_value
 
 
-def to_number(value: Any) -> float:
-    # Beyond XPath 1.0, but like libxml2, a number in the data may have an exponent.
-    if isinstance(value, str) and value.strip(_SPACE).strip("0123456789.eE+-"):
-        return math.nan
-    if isinstance(value, str) and value.lstrip(_SPACE).startswith("+"):
-        return math.nan
-    try:
-        return float(value)
-    except ValueError:
-        return math.nan
-    except OverflowError:
-        return math.inf
+def evaluate(source: Input, expression: object) -> bool | float | str:
+    """Return the value of an expression.
 
-
-def to_string(value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, bool):
-        return "true" if value else "false"
-    from decimal import Decimal
-
-    return f"{Decimal(repr(to_number(value) + 0.0)).normalize():f}"
-
-
-def to_boolean(value: Any) -> bool:
-    return bool(value) and value == value
-
-
-CONVERT: dict[str, Callable[[Any], Any]] = {
-    BOOLEAN: to_boolean,
-    NUMBER: to_number,
-    STRING: to_string,
-}
-
-
-def _divide(left: float, right: float) -> float:
-    return left / right if right else left * math.copysign(math.inf, right)
-
-
-def _remainder(left: float, right: float) -> float:
-    return math.fmod(left, right) if right and not math.isinf(left) else math.nan
-
-
-_FUNCTIONS: dict[str, tuple[str, Callable[..., Any]]] = {
-    "and": (BOOLEAN, lambda *values: all(values)),
-    "or": (BOOLEAN, lambda *values: any(values)),
-    "not": (BOOLEAN, operator.not_),
-    "true": (BOOLEAN, lambda: True),
-    "false": (BOOLEAN, lambda: False),
-    "boolean": (BOOLEAN, bool),
-    "number": (NUMBER, float),
-    "div": (NUMBER, _divide),
-    "mod": (NUMBER, _remainder),
-    "string": (STRING, str),
-    "contains": (STRING, operator.contains),
-    "starts-with": (STRING, str.startswith),
-    "string-length": (STRING, len),
-    "normalize-space": (STRING, lambda text: re.sub(f"[{_SPACE}]+", " ", text).strip(" ")),
-    **{name: (NUMBER, function) for name, function in _EXACT.items()},
-}
-
-
-def signature(call: Call) -> tuple[str, Callable[..., Any]]:
-    """The type that the arguments of a call are converted to, and the function on them."""
-    if call.name not in COMPARE:
-        return _FUNCTIONS[call.name]
-    types = set(map(type_of, call.arguments))
-    if call.name in ("=", "!="):
-        common = BOOLEAN if BOOLEAN in types else NUMBER if NUMBER in types else STRING
-    else:
-        common = BOOLEAN if types == {BOOLEAN, NODES} else NUMBER
-    return common, COMPARE[call.name]
-
-
-def against(comparison: str, others: list[Any]) -> Callable[[Any], bool]:
-    """A test, in constant time, of whether a value compares like this with any of `others`."""
-    numbers = {other for other in others if other == other}
-    if comparison == "=":
-        return numbers.__contains__
-    if comparison == "!=":
-        if len(numbers) > 1 or any(other != other for other in others):
-            return lambda _: True
-        return lambda value: bool(numbers) and value not in numbers
-    best = (max if comparison[0] == "<" else min)(numbers, default=math.nan)
-    compare = COMPARE[comparison]
-    return lambda value: compare(value, best)
-
-
-def window_of(predicate: object) -> Window | None:
-    """The places that a predicate keeps, if they are one run that depends on `last()` alone.
-
-    The arithmetic is exact, because a list in a grammar can be longer than a float can count.
+    An input is read once. If the expression has one path, that streams as a query of its own does.
+    Several paths share one table.
     """
-    match predicate:
-        case Call("and", parts):
-            windows = [window for part in parts if (window := window_of(part))]
-            if len(windows) == len(parts):
-                return lambda size: _overlap([window(size) for window in windows])
-        case Call(name, [Call("position"), bound]) if name in COMPARE and name != "!=":
-            if _is_bound(bound):
-                return lambda size: _places(name, _exactly(bound, size), size)
-        case Call(name, [bound, Call("position") as position]) if name in COMPARE:
-            if _is_bound(bound):
-                return window_of(Call(MIRRORED[name], [position, bound]))
-        case Call(name, [left, right]) if name in COMPARE and _is_bound(left) and _is_bound(right):
-            compare = COMPARE[name]
-            return lambda size: (0, size * compare(_exactly(left, size), _exactly(right, size)))
-    return None
+    match aggregates.uses(expression):
+        case [aggregates.Use(path, str(function)) as use]:
+            result = _aggregate(source, XPathPlan(path), function)
+            constant = aggregates.substituted(expression, use, result)
+            return evaluator.evaluate(Table.of_elements([], array("I")), constant)
+    projection = Projection()
+    project_value(expression, projection)
+    table, prolog = streaming.whole_table(source, projection)
+    return evaluator.evaluate(table, expression, prolog)
 
 
-def _is_bound(expression: object) -> bool:
-    return abs(expression) < 2**52 if isinstance(expression, float) else _is_whole(expression)
-
-
-def _is_whole(expression: object) -> bool:
-    if isinstance(expression, Call) and expression.name in ("last", *_EXACT):
-        return all(map(_is_whole, expression.arguments))
-    return isinstance(expression, int)
-
-
-def _exactly(expression: object, last: int) -> Any:
-    if not isinstance(expression, Call):
-        return expression
-    if expression.name == "last":
-        return last
-    return _EXACT[expression.name](*(_exactly(part, last) for part in expression.arguments))
-
-
-def _places(comparison: str, bound: float, size: int) -> tuple[int, int]:
-    below, through = math.ceil(bound) - 1, math.floor(bound)
-    start = {"=": below, ">=": below, ">": through}.get(comparison, 0)
-    end = {"=": through, "<=": through, "<": below}.get(comparison, size)
-    return _overlap([(start, end), (0, size)])
-
-
-def _overlap(runs: list[tuple[int, int]]) -> tuple[int, int]:
-    start, end = max(start for start, _ in runs), min(end for _, end in runs)
-    return (start, end) if start < end else (0, 0)
+def _aggregate(source: Input, plan: XPathPlan, function: str) -> float | str:
+    if function == "count":
+        return streaming.count(source, plan, None)
+    if function == "boolean":
+        return streaming.count(source, plan, 1)
+    if function == "sum":
+        total = 0.0
+        for batch in streaming.batches(source, plan, maxsize, subtrees=True, paths=False):
+            total = reduce(add, evaluator.string_values(batch.table, batch.nodes, to_number), total)
+        return total
+    for first in streaming.batches(source, plan, 1, subtrees=function == "string", paths=False):
+        if function in NAMES:
+            return NAMES[function](first.table.label(first.nodes[0]))
+        return str(evaluator.string_values(first.table, first.nodes, str)[0])
+    return ""

@@ -1,21 +1,24 @@
-"""The entry points, and the choice between the rules and the table of nodes."""
+"""The entry points of queries, and the choice of a route for each input."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from itertools import islice
+from contextlib import suppress
+from itertools import chain, islice
 from sys import maxsize
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fslp.document.inputs import ArchiveInput, Input, is_forest, open_input
 from fslp.errors import Error, blame, warn
+from fslp.formats.format import GRAMMAR, DataModel
 from fslp.io.origins import name_of
 from fslp.paths.steps import bare_readings, is_bare, is_jsonpath
 from fslp.paths.syntax import Call, Path, describe
+from fslp.queries.plans import JsonPathPlan, Plan, XPathPlan
+from fslp.queries.results import Group, InDocument, InGrammar, Match, Scalar
 
 if TYPE_CHECKING:
-    from fslp.native.query import Table
-    from fslp.queries.results import InGrammar, InTable, Match
+    from fslp.grammar.forest import Forest
 
 
 def query(
@@ -28,19 +31,58 @@ def query(
     format: str | None = None,
     encoding: str | None = None,
 ) -> Iterator[Match]:
-    """Yield the first `limit`, or all, of the nodes that `path` selects.
+    """Yield the nodes that a path selects, as they are found.
 
-    `path` is an XPath for XML and grammars, a JSONPath for JSON, or a bare name for any of them.
-    `namespaces` binds its prefixes. The matches in a grammar are found as they are asked for.
+    Parameters
+    ----------
+    source : path, Text, bytes, binary file, Python value, Document or Forest
+        The input to search. It stays open until the last match is taken or the iterator is dropped.
+    path : str
+        An XPath 1.0 expression for XML and grammars, a JSONPath for all other inputs, or a bare
+        name, which matches at any depth in either.
+    limit : int, optional
+        The most matches to yield. The reading stops when they are found.
+    namespaces : mapping of str to str, optional
+        The namespace URI of each prefix in an XPath. A name without a prefix matches in any.
+    format : str, optional
+        A name that ``--format`` takes. By default the input's name and content decide.
+    encoding : str, optional
+        The encoding of a text that does not declare its own. The default is UTF-8.
 
-    >>> [match.value for match in query({"a": [1, 2, 3]}, "$.a[?@ > 1]")]
-    [2, 3]
+    Returns
+    -------
+    iterator of Match
+        The matches, for XPath in document order and for JSONPath in the order of RFC 9535. An XPath
+        that gives a string, a number or a boolean has one match, with that value.
+
+    Raises
+    ------
+    Error
+        If the path or the input is malformed, or if the query is too costly. The call itself reads
+        up to the first match. Trouble further on in the input is raised by the iterator.
+
+    Notes
+    -----
+    A query that looks only inside the records that it matches takes memory for one record at a
+    time. On an archive, only the columns that it tests and the blocks with matches are decoded. On
+    a grammar, a query on names and positions takes time by the number of rules.
+
+    Examples
+    --------
+    >>> import fslp
+    >>> [(match.path, match.value) for match in fslp.query({"a": [1, 2, 3]}, "$.a[?@ > 1]")]
+    [('$.a[1]', 2), ('$.a[2]', 3)]
+    >>> next(fslp.query(b"<order><kg>1.5</kg><kg>2</kg></order>", "sum(//kg)")).value
+    3.5
     """
-    from fslp.queries.results import Match
 
-    with Search(source, path, namespaces, format=format, encoding=encoding) as search:
-        found = search.find(limit)
-    return (Match._of(found, node) for node in found.nodes)
+    def find() -> Iterator[Group]:
+        with Search(source, path, namespaces, format=format, encoding=encoding) as search:
+            yield from search.find(limit)
+
+    groups = find()
+    first = list(islice(groups, 1))
+    return (Match._of(group, item) for group in chain(first, groups) for item in group.items())
 
 
 def count(
@@ -52,9 +94,41 @@ def count(
     format: str | None = None,
     encoding: str | None = None,
 ) -> int:
-    """Return the number of matches of `query`, without listing them.
+    """Return the number of nodes that a path selects, without listing them.
 
-    On a grammar or an archive, a path that asks only about names takes time by the number of rules.
+    Parameters
+    ----------
+    source : path, Text, bytes, binary file, Python value, Document or Forest
+        The input to search.
+    path : str
+        An XPath that selects nodes, a JSONPath or a bare name, as for `query`.
+    namespaces : mapping of str to str, optional
+        The namespace URI of each prefix in an XPath.
+    format : str, optional
+        A name that ``--format`` takes. By default the input's name and content decide.
+    encoding : str, optional
+        The encoding of a text that does not declare its own. The default is UTF-8.
+
+    Returns
+    -------
+    int
+        The number of matches, exactly, however large it is.
+
+    Raises
+    ------
+    Error
+        If the path or the input is malformed, or if the path does not select nodes.
+
+    Notes
+    -----
+    On an archive, a path of names that only goes down takes time by the number of rules. On a
+    grammar, so does any query on names and positions.
+
+    Examples
+    --------
+    >>> import fslp
+    >>> fslp.count(fslp.Forest.parse("r(a(b)^1000000000000 a)"), "//a[b]")
+    1000000000000
     """
     with Search(source, path, namespaces, format=format, encoding=encoding) as search:
         return search.count()
@@ -72,14 +146,12 @@ class Search:
         format: str | None,
         encoding: str | None,
     ) -> None:
-        self._name, self._path = name_of(origin), path
-        self._input = _opened(origin, format, encoding)
-        found: Any = getattr(self._input, "format", "slp")
-        self._format: str = getattr(found, "name", found)
-        is_archive = self._format != "slp" and not isinstance(self._input, Input)
-        self._blame = blame(self._name, columns=is_archive)
+        self._path, name = path, name_of(origin)
+        source = self._source = _opened(origin, format, encoding)
+        self._model = source.format.model if isinstance(source, Input) else GRAMMAR
+        self._blame = blame(name, columns=isinstance(source, ArchiveInput))
         try:
-            self._parsed = _parse(path, namespaces or {}, self._format, self._name)
+            self._parsed = _parse(path, namespaces or {}, self._model, name)
         except Error:
             self.__exit__()
             raise
@@ -88,98 +160,125 @@ class Search:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if isinstance(self._input, Input):
-            self._input.close()
+        if isinstance(self._source, Input):
+            self._source.close()
 
-    def count(self) -> int:
+    def require_nodes(self, consequence: str) -> None:
+        """Raise an error that ends with `consequence`, unless the path selects nodes."""
+        if found := self._scalar_type():
+            raise Error(f"{describe(self._path)}: this gives a {found}, {consequence}")
+
+    def count(self, limit: int | None = None) -> int:
+        """Return the number of matches, or `limit` if there are more."""
+        self.require_nodes("and only nodes can be counted")
         with self._blame:
-            number = self._count()
-        if not number:
-            self._warn_of_dots()
-        return number
+            if isinstance(self._source, Input):
+                from fslp.queries import streaming
 
-    def _count(self) -> int:
-        if self._format == "slp":
-            from fslp.queries import grammars
-
-            return grammars.count(self._input, self._parsed)
-        if not isinstance(self._input, Input):
-            from fslp.queries.shapes import count_on_shape
-
-            if (number := count_on_shape(self._input, self._parsed)) is not None:
-                return number
-        # Only a predicate or a filter reads values.
-        table = self._table(with_values=("?" if is_jsonpath(self._path) else "[") in self._path)
-        if not is_jsonpath(self._path):
-            return len(self._select(table))
-        from fslp.queries import jsonpath
-
-        return jsonpath.count(table, self._parsed)
-
-    def find(self, limit: int | None) -> InGrammar | InTable:
-        from fslp.queries.results import InGrammar, InTable
-
-        if limit is not None and limit < 0:
-            raise Error("the limit cannot be negative")
-        with self._blame:
-            if self._format == "slp":
+                number = streaming.count(self._source, self._plan(), limit)
+            else:
                 from fslp.queries import grammars
 
-                subtrees, places = grammars.find(self._input, self._parsed)
-                return InGrammar(subtrees, islice(places, limit and min(limit, maxsize)))
-            table = self._table(with_values=True)
-            nodes = self._select(table)
-        if not nodes:
+                number = grammars.count(self._source, self._parsed)
+        if not number:
             self._warn_of_dots()
-        return InTable(table, nodes[:limit], blamed=self._blame, is_json=self._format != "xml")
+        return number if limit is None else min(number, limit)
+
+    def find(
+        self, limit: int | None, *, subtrees: bool = True, paths: bool = True
+    ) -> Iterator[Group]:
+        """Yield the matches in groups. Without `subtrees` or `paths`, they may lack those."""
+        if limit is not None and limit < 0:
+            raise Error("the limit cannot be negative")
+        limit = maxsize if limit is None else min(limit, maxsize)
+        with self._blame:
+            if self._scalar_type():
+                yield from [Scalar(self._evaluate())][:limit]
+            elif isinstance(self._source, Input):
+                yield from self._find_in_document(self._source, limit, subtrees, paths)
+            else:
+                from fslp.queries import grammars
+
+                marked, nodes = grammars.find(self._source, self._parsed)
+                yield InGrammar(marked, islice(nodes, limit))
+
+    def _find_in_document(
+        self, source: Input, limit: int, subtrees: bool, paths: bool
+    ) -> Iterator[Group]:
+        from fslp.queries.streaming import batches
+
+        is_empty = True
+        for batch in batches(source, self._plan(), limit or 1, subtrees=subtrees, paths=paths):
+            is_empty = False
+            if limit:
+                yield InDocument(batch, blamed=self._blame, is_json=self._model.uses_jsonpath)
+        if is_empty:
+            self._warn_of_dots()
+
+    def _plan(self) -> Plan:
+        if is_jsonpath(self._path):
+            from fslp.paths.jsonpath import Query
+
+            assert isinstance(self._parsed, Query)
+            return JsonPathPlan(self._parsed)
+        return XPathPlan(self._parsed)
+
+    def _scalar_type(self) -> str | None:
+        if self._model.uses_jsonpath:
+            return None
+        from fslp.paths.xpath import NODES, type_of
+
+        return None if (found := type_of(self._parsed)) == NODES else found
+
+    def _evaluate(self) -> bool | float | str:
+        if isinstance(self._source, Input):
+            from fslp.queries.scalars import evaluate
+
+            return evaluate(self._source, self._parsed)
+        from fslp.queries import grammars
+
+        return grammars.evaluate(self._source, self._parsed)
 
     def _warn_of_dots(self) -> None:
         """A path in the style of jq is a possible name, so finding nothing must not pass unsaid."""
-        if self._format.startswith("json") and is_bare(self._path) and "." in self._path:
+        if self._model.uses_jsonpath and is_bare(self._path) and "." in self._path:
             warn(f"no member is named '{self._path}'; a path starts with $, as in $.a.b")
 
-    def _table(self, *, with_values: bool) -> Table:
-        from fslp.queries.tables import table_of_archive, table_of_text
 
-        if isinstance(self._input, Input):
-            return table_of_text(self._input, with_values=with_values)
-        return table_of_archive(self._input)
-
-    def _select(self, table: Table) -> memoryview:
-        if is_jsonpath(self._path):
-            from fslp.queries import jsonpath
-
-            return jsonpath.select(table, self._parsed)
-        from fslp.queries import xpath
-
-        return xpath.select(table, self._parsed)
-
-
-def _opened(origin: object, format: str | None, encoding: str | None) -> Any:
-    """A `Forest`, a `Document`, or for a raw document an open `Input`."""
-    if is_forest(origin) or hasattr(origin, "_archive_file"):
+def _opened(origin: object, format: str | None, encoding: str | None) -> Input | Forest:
+    if is_forest(origin):
         return origin
     source = open_input(origin, format=format, encoding=encoding)
-    if not source.format.is_grammar and not isinstance(source, ArchiveInput):
+    if not source.format.is_grammar:
         return source
-    from fslp.document.loading import document_of, grammar_of
+    from fslp.document.loading import grammar_of
 
     with source:
-        return grammar_of(source) if source.format.is_grammar else document_of(source)
+        return grammar_of(source)
 
 
-def _parse(path: str, namespaces: Mapping[str, str], format: str, name: str) -> Any:
+def _parse(path: str, namespaces: Mapping[str, str], model: DataModel, name: str) -> object:
     if is_bare(path):
+        # An element's name has none of these, so `1 + 1` is an expression. A key or a label may.
+        could_be_name = path[0] not in "-.0123456789" and set(path).isdisjoint(" '\"(+<=>")
+        if not (could_be_name or model.uses_jsonpath or model is GRAMMAR):
+            from fslp.paths.xpath import parse_expression
+
+            with suppress(Error):
+                return parse_expression(path, namespaces)
         paths = [Path(True, steps) for steps in bare_readings(path, namespaces)]
         return paths[0] if len(paths) == 1 else Call("|", paths)
-    if is_jsonpath(path) != format.startswith("json"):
-        what = {"xml": "XML", "slp": "a grammar"}.get(format, "JSON")
-        wanted = "a JSONPath, such as $.a[*].b" if what == "JSON" else "an XPath, such as //a/b"
-        raise Error(f"{describe(path)}: this is {what}, so give a name or {wanted}", file=name)
-    if is_jsonpath(path):
+    if is_jsonpath(path) != model.uses_jsonpath:
+        wanted = (
+            "a JSONPath, such as $.a[*].b" if model.uses_jsonpath else "an XPath, such as //a/b"
+        )
+        raise Error(
+            f"{describe(path)}: this is {model.name}, so give a name or {wanted}", file=name
+        )
+    if model.uses_jsonpath:
         from fslp.paths.jsonpath import parse_jsonpath
 
         return parse_jsonpath(path)
-    from fslp.paths.xpath import parse_xpath
+    from fslp.paths.xpath import parse_expression
 
-    return parse_xpath(path, namespaces)
+    return parse_expression(path, namespaces)

@@ -1,12 +1,14 @@
 // fslp.native.query: the per-rule and per-node loops of queries. See query.pyi.
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
 #include "bindings/support.hpp"
+#include "queries/axes.hpp"
+#include "queries/block_scan.hpp"
 #include "queries/printing.hpp"
 #include "queries/product.hpp"
-#include "queries/table.hpp"
 #include "queries/values.hpp"
 
 namespace fslp::query {
@@ -50,6 +52,12 @@ std::string from_str(nb::handle text) {
   return std::string(view(nb::cast<nb::bytes>(text.attr("encode")("utf-8", "surrogatepass"))));
 }
 
+std::vector<std::string> from_strs(nb::iterable texts) {
+  std::vector<std::string> all;
+  for (nb::handle text : texts) all.push_back(from_str(text));
+  return all;
+}
+
 std::optional<std::string> from_name(nb::handle text) {
   return text.is_none() ? std::nullopt : std::optional(from_str(text));
 }
@@ -59,14 +67,18 @@ uint32_t checked(const Table& table, uint32_t node) {
   return node;
 }
 
-NodeSpan checked(const Table& table, NodeSpan nodes) {
-  for (uint32_t node : nodes) checked(table, node);
+NodeSpan checked(const Table& table, NodeSpan nodes, bool may_be_absent = false) {
+  for (uint32_t node : nodes) {
+    if (node >= table.size() && !(may_be_absent && node == kAbsent)) checked(table, node);
+  }
   return nodes;
 }
 
 Axis axis_named(std::string_view name) {
-  for (int axis = 0; std::string_view known : {"child", "descendant", "descendant-or-self",
-                                               "following-sibling", "self", "root"}) {
+  for (int axis = 0;
+       std::string_view known :
+       {"ancestor", "ancestor-or-self", "child", "descendant", "descendant-or-self", "following",
+        "following-sibling", "parent", "preceding", "preceding-sibling", "root", "self"}) {
     if (name == known) return Axis(axis);
     ++axis;
   }
@@ -87,46 +99,132 @@ nb::object run_product(nb::handle ops, nb::handle firsts, nb::handle seconds, bo
                              nb::cast<std::pair<uint32_t, uint32_t>>(leave(state, label, below));
                          return Relabeller::Exit{after, relabelled};
                        }};
-  std::optional<Rules> result;
-  {
-    nb::gil_scoped_release release;
-    result = product(rules, automaton, most_runs);
-  }
+  std::optional<Rules> result = unlocked([&] { return product(rules, automaton, most_runs); });
   if (!result) return nb::none();
   return nb::make_tuple(to_python(result->ops), to_python(result->firsts),
                         to_python(result->seconds));
 }
 
-nb::list map_values(Table& table, nb::handle nodes, nb::callable convert, nb::handle missing) {
-  Numbers given(nodes);
-  Reach reach = Reach::one_each(*given);
-  DistinctValues values(table, checked(table, reach.nodes()));
-  std::vector<nb::object> results(values.size());
+// Calls `convert` on each distinct value, and gives `take` the value's number and the result.
+template <class Take>
+void convert_values(const DistinctValues& values, nb::callable convert, Take take) {
   values.in_batches([&](Kind kind, NodeSpan batch) {
     check_signals();
     nb::list texts;
-    for (uint32_t value : batch) texts.append(to_str(values.text(value)));
+    for (uint32_t value : batch) texts.append(to_str(values.values()[value].text));
     size_t done = 0;
     for (nb::handle result : convert(int(kind), texts)) {
-      if (done < batch.size()) results[batch[done]] = nb::borrow(result);
+      if (done < batch.size()) take(batch[done], result);
       ++done;
     }
     if (done != batch.size()) throw nb::value_error("expected one result for each value");
   });
+}
+
+std::unique_ptr<DistinctValues> values_of(const Table& table, nb::handle nodes,
+                                          bool compare_texts) {
+  Numbers given(nodes);
+  NodeSpan valid = checked(table, *given, true);
+  return unlocked([&] { return std::make_unique<DistinctValues>(table, valid, compare_texts); });
+}
+
+nb::list map_values(const Table& table, nb::handle nodes, nb::callable convert,
+                    nb::handle missing) {
+  auto values = values_of(table, nodes, true);
+  std::vector<nb::object> results(values->values().size());
+  convert_values(*values, convert,
+                 [&](uint32_t value, nb::handle result) { results[value] = nb::borrow(result); });
   nb::list out;
-  for (Reach::Range range : reach.ranges()) {
-    out.append(range.size() ? results[values.of(reach.place(range.start))] : missing);
-  }
+  for (uint32_t value : values->numbers()) out.append(value == kAbsent ? missing : results[value]);
   return out;
+}
+
+nb::object flags_of(const DistinctValues& values, const std::vector<uint8_t>& passes,
+                    bool missing) {
+  std::vector<uint8_t> flags(values.numbers().size());
+  std::ranges::transform(values.numbers(), flags.begin(), [&](uint32_t value) {
+    return value == kAbsent ? missing : passes[value];
+  });
+  return to_python(flags);
+}
+
+nb::object test_values(const Table& table, nb::handle nodes, nb::callable test, bool missing) {
+  auto values = values_of(table, nodes, true);
+  std::vector<uint8_t> passes(values->values().size());
+  convert_values(*values, test, [&](uint32_t value, nb::handle result) {
+    passes[value] = result.is(nb::bool_(true));
+  });
+  return flags_of(*values, passes, missing);
+}
+
+nb::object has_value(const Table& table, nb::handle nodes, uint32_t kinds, nb::handle text) {
+  auto values = values_of(table, nodes, false);
+  std::string wanted = from_str(text);
+  std::vector<uint8_t> passes;
+  for (auto [kind, found] : values->values())
+    passes.push_back(kinds & mask_of(kind) && found == wanted);
+  return flags_of(*values, passes, false);
+}
+
+nb::object has_ordinal(const Table& table, nb::handle nodes, uint64_t start, uint64_t stop,
+                       uint64_t step) {
+  Numbers given(nodes);
+  std::vector<uint8_t> flags;
+  for (uint32_t node : *given) {
+    uint64_t ordinal = table.ordinals.at(node);
+    flags.push_back(start <= ordinal && ordinal < stop &&
+                    (step < 2 || (ordinal - start) % step == 0));
+  }
+  return to_python(flags);
+}
+
+std::shared_ptr<Table> table_of_elements(nb::iterable names, nb::handle events) {
+  auto table = std::make_shared<Table>();
+  Nodes labels;
+  for (const std::string& name : from_strs(names)) {
+    labels.push_back(table->add_label({Kind::Element, true, name, {}, {}}));
+  }
+  Numbers borrowed(events);
+  for (uint32_t event : *borrowed) {
+    if (event == kAbsent) {
+      table->close();
+    } else {
+      table->add(labels.at(event), 0);
+      table->open();
+    }
+  }
+  table->seal();
+  return table;
+}
+
+// Prints nodes, one to a line, until there is enough to write. Returns that, and how many they
+// were.
+template <class Print>
+std::pair<nb::bytes, size_t> print_lines(const Table& table, nb::handle nodes, Print print) {
+  Numbers all(nodes);
+  std::string out;
+  size_t done = 0;
+  for (; done < (*all).size() && out.size() < kPrintedAtOnce; ++done) {
+    print(done, checked(table, (*all)[done]), out);
+    out += '\n';
+  }
+  return {to_bytes(out), done};
 }
 
 void bind_reach(nb::module_& module) {
   nb::class_<Reach>(module, "Reach")
       .def_static("one_each", [](nb::handle nodes) { return Reach::one_each(*Numbers(nodes)); })
-      .def_static("together",
-                  [](nb::handle nodes) {
-                    Nodes all = Numbers(nodes).copy();
-                    return Reach(all, {{0, uint32_t(all.size())}});
+      .def_static("of",
+                  [](nb::handle flat, const Nodes& sizes) {
+                    Nodes entries = Numbers(flat).copy();
+                    std::vector<Reach::Range> ranges;
+                    uint64_t start = 0;
+                    for (uint32_t size : sizes) {
+                      if (start + size > entries.size()) throw nb::value_error("too few nodes");
+                      ranges.push_back({uint32_t(start), uint32_t(start + size)});
+                      start += size;
+                    }
+                    return Reach(std::move(entries), std::move(ranges));
                   })
       .def_static("beside", [](std::vector<const Reach*> parts) { return Reach::beside(parts); })
       .def("nodes", [](const Reach& self) { return to_python(self.nodes()); })
@@ -137,8 +235,11 @@ void bind_reach(nb::module_& module) {
              for (Reach::Range range : self.ranges()) sizes.push_back(range.size());
              return to_python(sizes);
            })
-      .def("then", &Reach::then, nb::call_guard<nb::gil_scoped_release>())
-      .def("distinct", &Reach::distinct, nb::call_guard<nb::gil_scoped_release>())
+      .def("has_repeats", &Reach::has_repeats)
+      .def("then", &Reach::then, Unlocked())
+      .def("distinct", &Reach::distinct, Unlocked())
+      .def("last", &Reach::last, Unlocked())
+      .def("reversed", &Reach::reversed)
       .def("keep", [](const Reach& self, nb::handle on) { return self.keep(*Items<uint8_t>(on)); })
       .def("keep_flat",
            [](const Reach& self, nb::handle on) { return self.keep_flat(*Items<uint8_t>(on)); })
@@ -160,76 +261,115 @@ void bind_reach(nb::module_& module) {
       });
 }
 
-void bind_filling(nb::class_<Table>& table) {
-  table.def(nb::init<>())
-      .def("read",
-           [](Table& self, std::string_view format, nb::iterable chunks, bool with_values) {
-             if (format == "xml") import_expat();
-             self.keeps_values = with_values;
-             read_chunks(*make_reader(format_named(format), self), chunks, [] { return false; });
-           })
-      .def(
-          "add_label",
-          [](Table& self, uint8_t kind, nb::handle name, nb::handle prefix, nb::handle space) {
-            if (kind >= uint8_t(kTop)) throw nb::value_error("not a kind");
-            return self.add_label(Kind(kind), from_name(name), from_str(prefix), from_str(space));
-          },
-          "kind"_a, "name"_a.none(), "prefix"_a, "space"_a)
-      .def("reserve", &Table::reserve)
-      .def("add_block",
-           [](Table& self, nb::handle events, Nodes labels) {
-             Numbers borrowed(events);
-             nb::gil_scoped_release release;
-             self.add_block(*borrowed, labels);
-           })
-      .def("finish", [](Table& self, nb::callable fetch, Nodes keyed) {
-        self.finish();
-        self.fetch = [fetch](size_t block, const Nodes& labels, const Nodes& parents, bool keys) {
-          nb::object values = fetch(block, labels, parents, keys);
-          return Table::Column{std::string(view(nb::cast<nb::bytes>(values.attr("data")))),
-                               Numbers(values.attr("ends")).copy()};
-        };
-        if (!keyed.empty()) self.name_keyed_members(keyed);
-      });
-}
-
-void bind_reading(nb::class_<Table>& table) {
-  table.def("__len__", &Table::size)
+void bind_table(nb::module_& module) {
+  nb::class_<Table>(module, "Table")
+      .def_static("of_elements", table_of_elements)
+      .def("__len__", &Table::size)
       .def("end", [](const Table& self, uint32_t node) { return self.end(checked(self, node)); })
+      .def("parent",
+           [](const Table& self, uint32_t node) { return self.parent(checked(self, node)); })
       .def("label",
            [](const Table& self, uint32_t node) {
-             const Table::Label& label = self.label(checked(self, node));
-             auto spelled = [&](uint32_t name) { return to_str(self.spelling(name)); };
-             return nb::make_tuple(
-                 int(label.kind),
-                 label.name == kNone ? nb::none() : nb::object(spelled(label.name)),
-                 spelled(label.prefix), spelled(label.space));
+             const Label& label = self.label(checked(self, node));
+             return nb::make_tuple(int(label.kind),
+                                   label.named ? nb::object(to_str(label.name)) : nb::none(),
+                                   to_str(label.prefix), to_str(label.space));
            })
       .def("value",
-           [](Table& self, uint32_t node) { return to_str(self.value(checked(self, node))); })
+           [](const Table& self, uint32_t node) { return to_str(self.value(checked(self, node))); })
+      .def_prop_ro("has_ordinals", [](const Table& self) { return !self.ordinals.empty(); })
+      .def("ordinal", [](const Table& self, uint32_t node) { return self.ordinals.at(node); })
       .def(
           "reach",
           [](const Table& self, nb::handle contexts, std::string_view axis, uint32_t kinds,
              nb::handle name, nb::handle space) {
             Numbers nodes(contexts);
-            auto wanted = from_name(name), within = from_name(space);
-            nb::gil_scoped_release release;
-            return self.reach(checked(self, *nodes), axis_named(axis), kinds, wanted, within);
+            NodeTest test{kinds, from_name(name), from_name(space)};
+            return unlocked(
+                [&] { return step(self, checked(self, *nodes), axis_named(axis), test); });
           },
           "contexts"_a, "axis"_a, "kinds"_a, "name"_a = nb::none(), "space"_a = nb::none())
       .def("map_values", map_values, "nodes"_a, "convert"_a, "missing"_a.none())
+      .def("test_values", test_values)
+      .def("has_value", has_value)
+      .def("has_ordinal", has_ordinal)
+      .def("print_xml",
+           [](const Table& self, nb::handle nodes, const Table& outline, nb::handle places,
+              bool one_line) {
+             Numbers where(places);
+             return print_lines(self, nodes, [&](size_t index, uint32_t node, std::string& out) {
+               uint32_t place =
+                   checked(outline, index < (*where).size() ? (*where)[index] : kAbsent);
+               print_xml(self, node, {outline, place}, one_line, out);
+             });
+           })
+      .def("print_json", [](const Table& self, nb::handle nodes, bool bare_strings) {
+        return print_lines(self, nodes, [&](size_t, uint32_t node, std::string& out) {
+          if (bare_strings && self.kind(node) == Kind::String)
+            return print_bare(self.value(node), out);
+          print_json(self, node, out);
+        });
+      });
+}
+
+void bind_projector(nb::module_& module) {
+  nb::class_<Automaton>(module, "Automaton")
+      .def("__init__", [](Automaton* self, nb::iterable names, nb::iterable spaces,
+                          uint32_t top_needs, nb::callable define) {
+        new (self) Automaton(from_strs(names), from_strs(spaces), top_needs,
+                             [define](uint32_t state, Symbol symbol) {
+                               nb::gil_scoped_acquire locked;
+                               auto [next, needs] = nb::cast<std::pair<uint32_t, uint32_t>>(
+                                   define(state, int(symbol.kind), symbol.name, symbol.space));
+                               return Move{next, needs};
+                             });
+      });
+
+  nb::class_<Excerpt>(module, "Excerpt");
+
+  nb::class_<Projector, Sink>(module, "Projector")
       .def(
-          "load_subtrees",
-          [](Table& self, nb::handle nodes) { self.load_subtrees(checked(self, *Numbers(nodes))); })
-      .def("print", [](Table& self, nb::handle nodes, bool json, bool one_line) {
-        Numbers all(nodes);
-        std::string out;
-        size_t done = 0;
-        for (; done < (*all).size() && out.size() < kPrintedAtOnce; out += '\n') {
-          uint32_t node = checked(self, (*all)[done++]);
-          json ? print_json(self, node, out) : print_xml(self, node, one_line, out);
-        }
-        return std::pair(to_bytes(out), done);
+          "__init__",
+          [](Projector* self, Automaton& automaton, bool ordinals, bool origins) {
+            new (self) Projector(automaton, {ordinals, origins});
+          },
+          nb::keep_alive<1, 2>())
+      .def("add", &Projector::add, Unlocked())
+      .def("finish", [](Projector& self) { self.finish(); })
+      .def("can_cut", &Projector::can_cut)
+      .def("table", &Projector::table)
+      .def_prop_ro("start", &Projector::start)
+      .def_prop_ro("stop", &Projector::stop)
+      .def("settle", [](Projector& self, nb::handle nodes,
+                        bool whole) { return to_python(self.settle(*Numbers(nodes), whole)); })
+      .def_prop_ro("oldest_block", &Projector::oldest_block)
+      .def_prop_ro("roots", &Projector::roots)
+      .def("cut", &Projector::cut)
+      .def_prop_ro("counted", &Projector::counted)
+      .def_prop_ro("prolog", [](const Projector& self) { return to_bytes(self.prolog()); });
+}
+
+void bind_archives(nb::module_& module) {
+  nb::class_<BlockScan>(module, "BlockScan")
+      .def(
+          "__init__",
+          [](BlockScan* self, Automaton& automaton, const BlockScan* previous, bool ordinals,
+             bool origins) { new (self) BlockScan(automaton, previous, {ordinals, origins}); },
+          nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::keep_alive<1, 2>())
+      .def("run", &BlockScan::run, Unlocked());
+
+  nb::class_<SubtreeReader>(module, "SubtreeReader")
+      .def("__init__",
+           [](SubtreeReader* self, const Table& table, nb::handle nodes) {
+             if (table.origins.empty()) throw nb::value_error("the table has no origins");
+             new (self) SubtreeReader(table, checked(table, *Numbers(nodes)));
+           })
+      .def("needs", &SubtreeReader::needs)
+      .def("excerpt", &SubtreeReader::excerpt, Unlocked())
+      .def("add", &SubtreeReader::add, Unlocked())
+      .def("finish", [](SubtreeReader& self) {
+        auto [table, nodes] = self.finish();
+        return nb::make_tuple(table, to_python(nodes));
       });
 }
 
@@ -237,12 +377,13 @@ void bind_reading(nb::class_<Table>& table) {
 
 NB_MODULE(query, module) {
   translate_errors();
-  module.attr("NONE") = kNone;
+  import_module("fslp.native.stream");
+  module.attr("NONE") = kAbsent;
   module.def("product", run_product);
   bind_reach(module);
-  nb::class_<Table> table(module, "Table");
-  bind_filling(table);
-  bind_reading(table);
+  bind_table(module);
+  bind_projector(module);
+  bind_archives(module);
 }
 
 }  // namespace fslp::query

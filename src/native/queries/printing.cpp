@@ -1,17 +1,18 @@
 #include "queries/printing.hpp"
 
-#include <cstdio>
 #include <map>
+
+#include "equality/qnames.hpp"
+#include "formats/json_text.hpp"
+#include "formats/tags.hpp"
 
 namespace fslp::query {
 namespace {
 
-constexpr std::string_view kSchemaInstance = "http://www.w3.org/2001/XMLSchema-instance";
-
 class XmlPrinter {
  public:
-  XmlPrinter(Table& table, bool one_line, std::string& out)
-      : table_(table), one_line_(one_line), out_(out) {}
+  XmlPrinter(const Table& table, Place place, bool one_line, std::string& out)
+      : table_(table), place_(place), one_line_(one_line), out_(out) {}
 
   void print(uint32_t top) {
     top_ = top;
@@ -45,15 +46,16 @@ class XmlPrinter {
     name(element);
     if (element == top_) after_name = out_.size();
     uint32_t node = element + 1, end = table_.end(element);
-    for (; node < end && table_.is(node, mask_of(Kind::Attribute, Kind::Namespace)); ++node) {
+    for (; node < end && table_.is(node, kInStartTag); ++node) {
       out_ += ' ';
       leaf(node);
       if (table_.kind(node) == Kind::Namespace) {
-        uint32_t& until = declared_until_[table_.spelling(table_.label(node).name)];
+        uint32_t& until = declared_until_[table_.label(node).name];
         until = std::max(until, end);
       }
     }
-    for (uint32_t named = element; named < node; ++named) note_prefixes(named);
+    QNameAttributes qnames(table_.label(element).space);
+    for (uint32_t named = element; named < node; ++named) note_prefixes(named, qnames);
     out_ += node == end ? "/>" : ">";
     if (node < end) open_.push_back(element);
     return node;
@@ -65,26 +67,30 @@ class XmlPrinter {
   }
 
   // A prefix that is not declared within the match means the same wherever it is used there.
-  void note_prefixes(uint32_t node) {
-    Table::Label label = table_.label(node);
-    std::string_view prefix = table_.spelling(label.prefix), space = table_.spelling(label.space);
-    if (label.kind == Kind::Namespace || space.empty()) return;
-    if (is_undeclared(prefix, node)) inherited_.emplace(prefix, space);
-    if (label.kind != Kind::Attribute || space != kSchemaInstance) return;
-    if (table_.spelling(label.name) != "type") return;
-    std::string_view type = table_.value(node);
-    type.remove_prefix(std::min(type.size(), type.find_first_not_of(" \t\r\n")));
-    prefix = type.substr(0, type.find(':') == type.npos ? 0 : type.find(':'));
-    if (is_undeclared(prefix, node) && !inherited_.contains(prefix)) inherit(prefix);
+  void note_prefixes(uint32_t node, const QNameAttributes& qnames) {
+    const Label& label = table_.label(node);
+    if (label.kind == Kind::Namespace) return;
+    if (!label.space.empty() && is_undeclared(label.prefix, node)) {
+      inherited_.emplace(label.prefix, label.space);
+    }
+    if (label.kind != Kind::Attribute || !qnames.has(label.space, label.name)) return;
+    // The value is a list of qualified names, which have prefixes of their own.
+    constexpr std::string_view kSpace = " \t\r\n";
+    std::string_view rest = table_.value(node);
+    for (size_t start; (start = rest.find_first_not_of(kSpace)) != rest.npos;) {
+      std::string_view word = rest.substr(start, rest.find_first_of(kSpace, start) - start);
+      rest.remove_prefix(start + word.size());
+      std::string_view prefix = word.substr(0, word.find(':') == word.npos ? 0 : word.find(':'));
+      if (is_undeclared(prefix, node) && !inherited_.contains(prefix)) inherit(prefix);
+    }
   }
 
   void inherit(std::string_view prefix) {
-    for (uint32_t above = table_.parent(top_); above; above = table_.parent(above)) {
-      for (uint32_t node = above + 1; table_.is(node, mask_of(Kind::Attribute, Kind::Namespace));
-           ++node) {
-        const Table::Label& label = table_.label(node);
-        if (label.kind == Kind::Namespace && table_.spelling(label.name) == prefix) {
-          inherited_.emplace(prefix, table_.value(node));
+    const Table& around = place_.table;
+    for (uint32_t above = around.parent(place_.node); above; above = around.parent(above)) {
+      for (uint32_t node = above + 1; around.is(node, kInStartTag); ++node) {
+        if (around.kind(node) == Kind::Namespace && around.label(node).name == prefix) {
+          inherited_.emplace(prefix, around.value(node));
           return;
         }
       }
@@ -98,7 +104,7 @@ class XmlPrinter {
         name(node);
         return quoted(value);
       case Kind::Namespace:
-        return declaration(table_.spelling(table_.label(node).name), value);
+        return declaration(table_.label(node).name, value);
       case Kind::Comment:
         out_.append("<!--").append(value).append("-->");
         return;
@@ -113,9 +119,9 @@ class XmlPrinter {
   }
 
   void name(uint32_t node) {
-    const Table::Label& label = table_.label(node);
-    if (label.prefix) out_.append(table_.spelling(label.prefix)) += ':';
-    out_ += table_.spelling(label.name);
+    const Label& label = table_.label(node);
+    if (!label.prefix.empty()) out_.append(label.prefix) += ':';
+    out_ += label.name;
   }
 
   void declaration(std::string_view prefix, std::string_view space) {
@@ -149,60 +155,64 @@ class XmlPrinter {
     }
   }
 
-  Table& table_;
+  const Table& table_;
+  Place place_;
   bool one_line_;
   std::string& out_;
   uint32_t top_ = 0;
-  Nodes open_;
+  std::vector<uint32_t> open_;
   std::map<std::string_view, uint32_t> declared_until_;
   std::map<std::string_view, std::string_view> inherited_;
 };
 
-void print_string(std::string_view text, std::string& out) {
-  constexpr std::string_view kShort = "\"\\\b\f\n\r\t", kLetters = "\"\\bfnrt";
-  out += '"';
-  for (size_t i = 0; i < text.size(); ++i) {
-    unsigned code = uint8_t(text[i]);
-    if (code == 0xED && i + 2 < text.size() && uint8_t(text[i + 1]) >= 0xA0) {  // a lone surrogate
-      code = 0xD000 | (text[i + 1] & 0x3F) << 6 | (text[i + 2] & 0x3F);
-      i += 2;
-    } else if (code >= 0x20 && code != '"' && code != '\\') {
-      out += text[i];
-      continue;
-    } else if (size_t at = kShort.find(text[i]); at != kShort.npos) {
-      (out += '\\') += kLetters[at];
-      continue;
-    }
-    char escape[8];
-    out.append(escape, size_t(std::snprintf(escape, sizeof escape, "\\u%04x", code)));
+// JSON's escapes can spell half of a surrogate pair, which is not UTF-8.
+bool is_surrogate_at(std::string_view text, size_t i) {
+  return uint8_t(text[i]) == 0xED && i + 2 < text.size() && uint8_t(text[i + 1]) >= 0xA0;
+}
+
+void print_key(std::string_view key, std::string& out) {
+  if (is_typed_key(key)) {
+    out.append(key_text(key)).append(": ");
+  } else {
+    append_json_string(key, out);
+    out += ':';
   }
-  out += '"';
 }
 
 }  // namespace
 
-void print_xml(Table& table, uint32_t top, bool one_line, std::string& out) {
-  XmlPrinter(table, one_line, out).print(top);
+void print_bare(std::string_view text, std::string& out) {
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (is_surrogate_at(text, i)) {
+      out += "\xEF\xBF\xBD";
+      i += 2;
+    } else {
+      out += text[i];
+    }
+  }
 }
 
-void print_json(Table& table, uint32_t top, std::string& out) {
-  Nodes open;
+void print_xml(const Table& table, uint32_t top, Place place, bool one_line, std::string& out) {
+  XmlPrinter(table, place, one_line, out).print(top);
+}
+
+void print_json(const Table& table, uint32_t top, std::string& out) {
+  std::vector<uint32_t> open;
   for (uint32_t node = top; node < table.end(top);) {
+    const Label& label = table.label(node);
     if (node != top) {
       if (node != table.parent(node) + 1) out += ',';
-      if (uint32_t key = table.label(node).name; key != kNone) {
-        print_string(table.spelling(key), out);
-        out += ':';
-      }
+      if (label.named) print_key(label.name, out);
     }
-    switch (Kind kind = table.kind(node)) {
+    if (!label.space.empty()) out.append(label.space) += ' ';  // the value's tag
+    switch (Kind kind = label.kind) {
       case Kind::Object:
       case Kind::Array:
         out += kind == Kind::Object ? '{' : '[';
         open.push_back(node);
         break;
       case Kind::String:
-        print_string(table.value(node), out);
+        append_json_string(table.value(node), out);
         break;
       case Kind::Number:
         out += table.value(node);

@@ -1,14 +1,14 @@
 #include "queries/product.hpp"
 
 #include "core/error.hpp"
-#include "queries/triple_map.hpp"
+#include "core/hash_table.hpp"
 
 namespace fslp::query {
 namespace {
 
 // A run is {rule, the state before it, the state after whatever fills its hole}. That last is 0 for
 // a forest. A run with kProbe there only asks in which state the hole is reached.
-constexpr uint32_t kProbe = kNone;
+constexpr uint32_t kProbe = kAbsent;
 
 struct Outcome {
   uint32_t state = 0, rule = 0;
@@ -52,7 +52,7 @@ class Product {
       if (!most_runs--) return std::nullopt;
       pending_.pop_back();
       FirstRun& first = first_runs_[run[0]];
-      if (first.before == kNone) {
+      if (first.before == kAbsent) {
         first = {run[1], run[2], outcome};
       } else {
         other_runs_.get(run, [&] { return outcome; });
@@ -67,7 +67,7 @@ class Product {
  private:
   // Most rules are run from one state only, and need no hashing.
   struct FirstRun {
-    uint32_t before = kNone, filled = 0;
+    uint32_t before = kAbsent, filled = 0;
     Outcome outcome;
   };
 
@@ -76,7 +76,7 @@ class Product {
     Triple run{rule, state, ranks_[rule] ? filled : 0};
     const FirstRun& first = first_runs_[rule];
     const Outcome* found = first.before == state && first.filled == run[2] ? &first.outcome
-                           : first.before == kNone                         ? nullptr
+                           : first.before == kAbsent                       ? nullptr
                                                                            : other_runs_.find(run);
     if (found) {
       outcome = *found;
@@ -139,10 +139,10 @@ class Product {
   const Relabeller& automaton_;
   std::vector<Triple> pending_;
   std::vector<FirstRun> first_runs_;
-  TripleMap<Outcome> other_runs_;
-  TripleMap<uint32_t> entries_;
-  TripleMap<Relabeller::Exit> exits_;
-  TripleMap<uint32_t> shared_;
+  HashMap<Triple, Outcome> other_runs_;
+  HashMap<Triple, uint32_t> entries_;
+  HashMap<Triple, Relabeller::Exit> exits_;
+  HashMap<Triple, uint32_t> shared_;
   Rules result_;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
+#include <set>
 #include <stdexcept>
 
 #include "core/error.hpp"
@@ -11,14 +12,6 @@ namespace fslp::query {
 namespace {
 
 using Range = Reach::Range;
-
-// Lists may be laid end to end as long as the result is near linear, or small anyway.
-void check_size(uint64_t wanted, uint64_t linear) {
-  if (wanted > std::min<uint64_t>(kNone, 20'000'000 + 4 * linear)) {
-    throw Error("the query is too costly: it would list " + std::to_string(wanted) +
-                " pairs of nodes, because it reaches the same nodes from many others");
-  }
-}
 
 // Drops the entries that are not wanted, and moves the ranges to fit.
 template <class Wanted>
@@ -60,6 +53,13 @@ Reach listed(size_t contexts, Fill fill) {
 
 }  // namespace
 
+void check_size(uint64_t wanted, uint64_t linear) {
+  if (wanted > std::min<uint64_t>(kAbsent, 20'000'000 + 4 * linear)) {
+    throw Error("the query is too costly: it would list " + std::to_string(wanted) +
+                " pairs of nodes, because it reaches the same nodes from many others");
+  }
+}
+
 Reach::Reach(Nodes entries, std::vector<Range> ranges) : ranges_(std::move(ranges)) {
   drop_unreached(entries, ranges_);
   if (std::ranges::adjacent_find(entries, std::greater_equal()) == entries.end()) {
@@ -87,7 +87,7 @@ Reach::Reach(Nodes entries, std::vector<Range> ranges) : ranges_(std::move(range
 
 Reach Reach::one_each(NodeSpan nodes) {
   return listed(nodes.size(), [&](size_t i, Nodes& out) {
-    if (nodes[i] != kNone) out.push_back(nodes[i]);
+    if (nodes[i] != kAbsent) out.push_back(nodes[i]);
   });
 }
 
@@ -156,7 +156,7 @@ Reach Reach::beside(std::span<const Reach* const> parts) {
 }
 
 Reach Reach::distinct() const {
-  if (places_.size() == nodes_.size() && std::ranges::is_sorted(places_)) return *this;
+  if (!has_repeats() && std::ranges::is_sorted(places_)) return *this;
   flat_size();
   return listed(ranges_.size(), [&](size_t i, Nodes& out) {
     append(ranges_[i], out);
@@ -164,6 +164,32 @@ Reach Reach::distinct() const {
     std::sort(start, out.end());
     out.erase(std::unique(start, out.end()), out.end());
   });
+}
+
+Reach Reach::last(uint32_t most) const {
+  std::set<uint32_t> best;
+  Range seen{0, 0};
+  return listed(ranges_.size(), [&](size_t i, Nodes& out) {
+    Range range = ranges_[i];
+    if (range.start != seen.start || range.end < seen.end) {
+      best.clear();
+      seen = {range.start, range.start};
+    }
+    for (; seen.end < range.end; ++seen.end) {
+      best.insert(node(seen.end));
+      if (best.size() > most) best.erase(best.begin());
+    }
+    check_size(out.size() + best.size(), places_.size() + ranges_.size());
+    out.insert(out.end(), best.begin(), best.end());
+  });
+}
+
+Reach Reach::reversed() const {
+  Reach result = *this;
+  std::ranges::reverse(result.places_);
+  uint32_t size = uint32_t(places_.size());
+  for (Range& range : result.ranges_) range = {size - range.end, size - range.start};
+  return result;
 }
 
 Reach Reach::keep(Flags flags) const {
@@ -176,7 +202,7 @@ Reach Reach::keep(Flags flags) const {
 }
 
 Reach Reach::slice(const std::function<Slice(uint32_t)>& slice_of) const {
-  TripleMap<Slice> known;
+  HashMap<Triple, Slice> known;
   bool contiguous = true;
   auto sliced = [&](uint32_t size) {
     return known.get({0, size, 0}, [&] {
@@ -242,7 +268,7 @@ Nodes Reach::least(NodeSpan weights) const {
   for (size_t i = size; i-- > 1;) tree[i] = std::min(tree[2 * i], tree[2 * i + 1]);
   out.reserve(ranges_.size());
   for (Range range : ranges_) {
-    uint32_t best = kNone;
+    uint32_t best = kAbsent;
     for (size_t low = size + range.start, high = size + range.end; low < high;) {
       if (low % 2) best = std::min(best, tree[low++]);
       if (high % 2) best = std::min(best, tree[--high]);

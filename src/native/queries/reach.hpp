@@ -6,13 +6,17 @@
 #include <span>
 #include <vector>
 
-#include "queries/triple_map.hpp"
+#include "core/hash_table.hpp"
 
 namespace fslp::query {
 
 using Nodes = std::vector<uint32_t>;  // preorder numbers
 using NodeSpan = std::span<const uint32_t>;
 using Flags = std::span<const uint8_t>;
+
+// Throws Error unless a list of `wanted` nodes is small, or near a size that is `linear` in the
+// input.
+void check_size(uint64_t wanted, uint64_t linear);
 
 // A list of nodes for each context. The lists are ranges of one array, and may overlap: the
 // descendants, or the following siblings, of all nodes together take linear space.
@@ -27,7 +31,7 @@ class Reach {
   };
 
   Reach(Nodes entries, std::vector<Range> ranges);
-  // Each context reaches the given node, or nothing for kNone.
+  // Each context reaches the given node, or nothing for kAbsent.
   static Reach one_each(NodeSpan nodes);
 
   // All that is reached, once each and in document order. Flags and weights are aligned with this.
@@ -45,8 +49,14 @@ class Reach {
   // Joins each context's lists, in order.
   static Reach beside(std::span<const Reach* const> parts);
 
+  // Whether two entries are the same node. If not, no list holds a node twice.
+  bool has_repeats() const { return places_.size() != nodes_.size(); }
   // Sorts each list, and drops repetitions.
   Reach distinct() const;
+  // The `most` last nodes of each list, in document order. This is fast where each list extends the
+  // one before it, as on the preceding axis.
+  Reach last(uint32_t most) const;
+  Reach reversed() const;
   Reach keep(Flags flags) const;
   // `slice_of` is asked once for each length of list.
   Reach slice(const std::function<Slice(uint32_t)>& slice_of) const;
@@ -54,7 +64,7 @@ class Reach {
   // For each context, over its list:
   std::vector<uint8_t> any(Flags flags) const;
   std::vector<uint64_t> sum(std::span<const uint64_t> weights) const;
-  Nodes least(NodeSpan weights) const;  // kNone for an empty list
+  Nodes least(NodeSpan weights) const;  // kAbsent for an empty list
 
  private:
   uint32_t node(uint32_t entry) const { return nodes_[places_[entry]]; }

@@ -1,108 +1,117 @@
-// A document's nodes in preorder, for the queries that read values or print nodes.
+// Some of a document's nodes, in document order: what XPath and JSONPath are evaluated on.
 #pragma once
 
 #include <deque>
-#include <functional>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "core/events.hpp"
+#include "core/hash_table.hpp"
 #include "core/large.hpp"
-#include "core/text.hpp"
-#include "queries/reach.hpp"
 
 namespace fslp::query {
 
-// Node 0 stands above the roots. It has this kind, and label 0.
+// Node 0 stands above the roots, as XPath's root node does. It has this kind.
 inline constexpr Kind kTop = Kind(uint8_t(Kind::Null) + 1);
 
+// Sets of kinds are bit masks.
 template <class... Kinds>
 constexpr uint32_t mask_of(Kinds... kinds) {
   return ((1u << uint8_t(kinds)) | ...);
 }
 
-inline constexpr uint32_t kValued =
-    mask_of(Kind::Attribute, Kind::Namespace, Kind::Text, Kind::Comment, Kind::Instruction,
-            Kind::String, Kind::Number);
+inline constexpr uint32_t kInStartTag = mask_of(Kind::Attribute, Kind::Namespace);
 
-// Root leads to the tree's topmost node below node 0.
-enum class Axis { Child, Descendant, DescendantOrSelf, FollowingSibling, Self, Root };
+// What nodes of one name and kind share. The fields are those of a Node.
+struct Label {
+  Kind kind;
+  bool named;
+  std::string_view name, prefix, space;
 
-using Name = std::optional<std::string_view>;
+  static Label of(const Node& node) {
+    return {node.kind, node.named, node.name, node.prefix, node.space};
+  }
+  bool operator==(const Label&) const = default;
+};
 
-class Table final : public Sink {
+// The first and the last event of a node in an archive, each as its block's number << 32 plus its
+// offset in that block.
+struct Origin {
+  uint64_t first, last;
+};
+
+// Keeps copies of strings, which never move.
+class Arena {
  public:
-  // Names are numbers: see spelling(). A node without a name has kNone.
-  struct Label {
-    Kind kind;
-    uint32_t name, prefix, space;
-    uint32_t stored;  // the archive's label, which differs for a key that is kept with the values
-  };
-  struct Column {
-    std::string data;
-    std::vector<uint32_t> ends;
-  };
-  // Gives the values, or keys, of the nodes in a block with one of `labels` below one of `parents`.
-  using Fetch =
-      std::function<Column(size_t block, const Nodes& labels, const Nodes& parents, bool keys)>;
+  Arena() = default;
+  Arena(Arena&&) = default;
 
+  std::string_view copy(std::string_view text);
+
+ private:
+  std::deque<std::string> chunks_;
+};
+
+// A node is its number in preorder. One thread fills a table; after that, many may read it.
+class Table {
+ public:
   Table();
-
-  // Filling it from a reader.
-  void open(const Node& node) override;
-  void leaf(const Node& node) override;
-  void close(std::string_view = {}) override;
-  void finish(std::string_view = {}) override;
-  bool keeps_values = true;
-
-  // Filling it from an archive, whose values are fetched when they are first read.
-  uint32_t add_label(Kind kind, Name name, std::string_view prefix, std::string_view space);
-  void reserve(size_t nodes);
-  void add_block(NodeSpan events, NodeSpan labels);
-  void name_keyed_members(NodeSpan labels);
-  Fetch fetch;
+  Table(const Table&) = delete;
 
   uint32_t size() const { return uint32_t(rows_.size()); }
-  const Label& label(uint32_t node) const { return labels_[rows_[node].label]; }
-  Kind kind(uint32_t node) const { return label(node).kind; }
-  bool is(uint32_t node, uint32_t kinds) const { return kinds & mask_of(kind(node)); }
   uint32_t end(uint32_t node) const { return rows_[node].end; }  // one past its last descendant
   uint32_t parent(uint32_t node) const { return rows_[node].parent; }
-  std::string_view spelling(uint32_t name) const { return name == kNone ? "" : names_[name]; }
 
-  // Contexts must be in document order. A missing `name` or `space` is any.
-  Reach reach(NodeSpan contexts, Axis axis, uint32_t kinds, Name name = {}, Name space = {}) const;
+  const std::vector<Label>& labels() const { return labels_; }
+  uint32_t label_number(uint32_t node) const { return rows_[node].label; }
+  const Label& label(uint32_t node) const { return labels_[label_number(node)]; }
+  Kind kind(uint32_t node) const { return label(node).kind; }
+  bool is(uint32_t node, uint32_t kinds) const { return kinds & mask_of(kind(node)); }
 
-  // Fetches the values of these nodes together, which is faster than one by one.
-  void load(NodeSpan nodes);
-  void load_subtrees(NodeSpan nodes);  // in document order
-  std::string_view value(uint32_t node);
+  // Nodes share a value where an archive has one dictionary entry for them. Value 0 is empty.
+  uint32_t value_count() const { return uint32_t(values_.size()); }
+  uint32_t value_number(uint32_t node) const { return rows_[node].value; }
+  std::string_view value(uint32_t node) const { return values_[value_number(node)]; }
+
+  uint32_t add_label(const Label& label);
+  uint32_t add_value(std::string_view text);
+  // Adds a leaf as the last child of the innermost open node.
+  void add(uint32_t label, uint32_t value) {
+    if (size() == kAbsent - 1) too_large();
+    rows_.push_back({label, size() + 1, open_, value});
+  }
+  // Opens the node that was added last.
+  void open() { open_ = size() - 1; }
+  void close() {
+    rows_[open_].end = size();
+    open_ = parent(open_);
+  }
+  void remove_last() { rows_.pop_back(); }
+  // The innermost open node, or 0.
+  uint32_t innermost() const { return open_; }
+  // Makes the table readable, as if all open nodes were closed. They stay open.
+  void seal();
+  void reserve(size_t nodes) { rows_.reserve(nodes); }
+
+  // Each of these is empty, or has an item for each node.
+  Large<uint64_t> ordinals;  // counts from 0 the preceding siblings; in XML, those of its name
+  Large<Origin> origins;
 
  private:
   struct Row {
-    uint32_t label, end, parent;
+    uint32_t label, end, parent, value;
   };
 
-  uint32_t intern(std::string_view name);
-  void add_row(uint32_t label);
-  std::string_view keep(std::string_view text);
-  template <class Take>
-  void distribute(size_t block, Nodes labels, Nodes parents, bool keys, Take take);
+  [[noreturn]] static void too_large();
 
   Large<Row> rows_;
   uint32_t open_ = 0;
   std::vector<Label> labels_;
-  TripleMap<uint32_t> label_numbers_;
-  std::vector<std::string_view> names_;
-  TextMap<uint32_t> name_numbers_;
-
-  Nodes block_starts_;
-  bool has_keyed_members_ = false;
-  Large<uint32_t> slots_;  // for each node an index into values_, or 0 if not loaded
-  std::deque<std::string_view> values_{{}};
-  std::deque<std::string> storage_;
+  HashIndex label_index_;
+  Numbering<std::string_view> spaces_;
+  std::vector<std::string_view> values_{{}};
+  Arena arena_;
 };
 
 }  // namespace fslp::query

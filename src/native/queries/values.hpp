@@ -1,6 +1,7 @@
 // The values of many nodes, without repetitions, so that Python tests each of them once.
 #pragma once
 
+#include "queries/reach.hpp"
 #include "queries/table.hpp"
 
 namespace fslp::query {
@@ -9,26 +10,32 @@ namespace fslp::query {
 // empty one, and differ by their kind.
 class DistinctValues {
  public:
-  // The nodes are in document order.
-  DistinctValues(Table& table, NodeSpan nodes);
-
-  size_t size() const { return values_.size(); }
-  std::string_view text(uint32_t value) const { return values_[value].text; }
-  // The value of the node at this place in `nodes`.
-  uint32_t of(uint32_t place) const { return numbers_[place]; }
-
-  // Hands out each value once, in batches of one kind and of bounded size.
-  void in_batches(const std::function<void(Kind, NodeSpan)>& take) const;
-
- private:
   struct Value {
     Kind kind;
     std::string_view text;
   };
 
+  // The nodes may come in any order, and kAbsent may be among them. Unless `compare_texts`, only
+  // the nodes that share a dictionary entry are known to have the same value.
+  DistinctValues(const Table& table, NodeSpan nodes, bool compare_texts);
+
+  const std::vector<Value>& values() const { return values_; }
+  // For each node the number of its value, or kAbsent.
+  const Nodes& numbers() const { return numbers_; }
+
+  // Hands out the number of each value once, in batches of one kind and of bounded size.
+  void in_batches(const std::function<void(Kind, NodeSpan)>& take) const;
+
+ private:
+  uint32_t add(Value value);
+  void add_joined_texts(const Table& table, NodeSpan nodes, NodeSpan places);
+
+  bool compare_texts_;
   std::string joined_;  // nested elements share their text here
   std::vector<Value> values_;
-  std::vector<uint32_t> numbers_;
+  HashIndex by_text_;
+  Nodes hashed_;  // the value that has each number in `by_text_`
+  Nodes numbers_;
 };
 
 }  // namespace fslp::query

@@ -81,7 +81,7 @@ class Comparer:
         for node in reversed(range(top, table.end(top))):
             if node in numbers:
                 continue
-            kind = table.label(node)[0]
+            kind, _, _, tag = table.label(node)
             content: Hashable
             if kind in CONTAINERS:
                 members = [
@@ -91,7 +91,7 @@ class Comparer:
             else:
                 text = table.value(node)
                 content = _exact(text) if kind == kinds.NUMBER and text != "NaN" else text
-            numbers[node] = self._numbering((kind, content))
+            numbers[node] = self._numbering((kind, tag, content))
         return numbers[top]
 
 

@@ -5,37 +5,63 @@ lists keep their order and their repetitions.
 """
 
 from array import array
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import Any
 
 from fslp import kinds
-from fslp.errors import warn
 from fslp.native.query import NONE, Reach, Table
 from fslp.paths.jsonpath import WILDCARD, Literal, Query
 from fslp.paths.steps import CHILD, DESCENDANT_OR_SELF, JSON_VALUES, SELF
 from fslp.paths.syntax import Call
-from fslp.queries.json_values import CONTAINERS, Comparer, Value
+from fslp.queries import flags
+from fslp.queries.jsonpath.values import CONTAINERS, Comparer, Value
+
+# Whether a text matches a pattern: as a whole, or for `search` anywhere.
+Matcher = Callable[[str, str, str], bool]
 
 _CONTAINERS = sum(1 << kind for kind in CONTAINERS)
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
-def select(table: Table, query: Query) -> memoryview:
-    """The nodes that a query selects, from each top-level value in turn."""
-    return reduce(Reach.then, _Evaluator(table).from_top(query)).flat()
+def select(table: Table, query: Query, matcher: Matcher) -> memoryview:
+    """Return the nodes that a query selects, from each top-level value in turn."""
+    return reduce(Reach.then, _Evaluator(table, matcher).from_top(query)).flat()
 
 
-def count(table: Table, query: Query) -> int:
-    """The length of `select`, in linear time however often nodes repeat there."""
-    return _counts(_Evaluator(table).from_top(query))[0]
+def count(table: Table, query: Query, matcher: Matcher, nodes: range) -> int:
+    """Count how often `select` gives one of `nodes`, in linear time however often they repeat."""
+    chain = _Evaluator(table, matcher).from_top(query)
+    ends = chain[-1].nodes()
+    start, stop = bisect_left(ends, nodes.start), bisect_left(ends, nodes.stop)
+    if not any(reach.has_repeats() for reach in chain) and _descents(query) < 2:
+        return stop - start
+    weights = array("Q", [0]) * len(ends)
+    weights[start:stop] = array("Q", [1]) * (stop - start)
+    return _sums(chain, weights)[0]
 
 
-def _counts(chain: list[Reach]) -> memoryview:
-    counts = memoryview(array("Q", [1]) * len(chain[-1].nodes()))
+def ordinals_of(selector: object) -> range | None:
+    """The indexes that a selector takes, in ascending order, whatever the array's length."""
+    if isinstance(selector, int):
+        return range(selector, selector + 1) if selector >= 0 else None
+    if not isinstance(selector, slice) or selector.step == 0:
+        return None
+    is_forward = all((bound or 0) >= 0 for bound in (selector.start, selector.stop, selector.step))
+    return range(2**62)[selector] if is_forward else None
+
+
+def _descents(query: Query) -> int:
+    return sum(segment.descends for segment in query.segments)
+
+
+def _sums(chain: list[Reach], weights: "array[int] | None" = None) -> memoryview:
+    """For each context, the weight of all that the chain selects. By default each node weighs 1."""
+    sums = memoryview(array("Q", [1]) * len(chain[-1].nodes()) if weights is None else weights)
     for reach in reversed(chain):
-        counts = reach.sum(counts)
-    return counts
+        sums = reach.sum(sums)
+    return sums
 
 
 def _places(selector: int | slice) -> Callable[[int], range]:
@@ -52,8 +78,8 @@ def _has_node(expression: object) -> bool:
 
 
 class _Evaluator:
-    def __init__(self, table: Table) -> None:
-        self._table = table
+    def __init__(self, table: Table, matcher: Matcher) -> None:
+        self._table, self._matcher = table, matcher
         self._comparer = Comparer(table)
 
     def from_top(self, query: Query) -> list[Reach]:
@@ -77,7 +103,12 @@ class _Evaluator:
             return reach(nodes, CHILD, JSON_VALUES, selector)
         if isinstance(selector, int | slice):
             arrays = reach(nodes, SELF, 1 << kinds.ARRAY)
-            return arrays.then(reach(arrays.nodes(), CHILD, JSON_VALUES).slice(_places(selector)))
+            items = reach(arrays.nodes(), CHILD, JSON_VALUES)
+            if self._table.has_ordinals and (wanted := ordinals_of(selector)) is not None:
+                # The earlier items of an array may have been in another table.
+                bounds = wanted.start, wanted.stop, wanted.step
+                return arrays.then(items.keep(self._table.has_ordinal(items.nodes(), *bounds)))
+            return arrays.then(items.slice(_places(selector)))
         children = reach(nodes, CHILD, JSON_VALUES)
         return children.keep(self._test(selector, children.nodes()))
 
@@ -85,59 +116,51 @@ class _Evaluator:
         match test:
             case Query():
                 chain = self._chain(test, nodes)
-                flags = b"\1" * len(chain[-1].nodes())
+                found = b"\1" * len(chain[-1].nodes())
                 for reach in reversed(chain):
-                    flags = reach.any(flags)
-                return flags
+                    found = reach.any(found)
+                return found
             case Call("!", [inner]):
-                return self._test(inner, nodes).translate(bytes.maketrans(b"\0\1", b"\1\0"))
+                return flags.negated(self._test(inner, nodes))
             case Call("&&" | "||" as name, parts):
-                join = int.__and__ if name == "&&" else int.__or__
-                masks = (int.from_bytes(self._test(part, nodes)) for part in parts)
-                return reduce(join, masks).to_bytes(len(nodes))
+                join = flags.all_of if name == "&&" else flags.any_of
+                return join([self._test(part, nodes) for part in parts])
             case Call("match" | "search" as name, [subject, pattern]):
-                return bytes(self._matches(name == "search", subject, pattern, nodes))
+                return bytes(self._matches(name, subject, pattern, nodes))
             case Call(name, [left, right]):
                 return bytes(self._compare(name, left, right, nodes))
         raise AssertionError("the parser checks the types")
 
-    def _compare(self, name: str, left: object, right: object, nodes: memoryview) -> Iterable[bool]:
+    def _compare(self, name: str, left: object, right: object, nodes: memoryview) -> Iterable[int]:
         comparer = self._comparer
         if isinstance(left, Literal):
             name, left, right = _MIRRORED.get(name, name), right, left
-        if isinstance(right, Literal) and _has_node(left):
-            literal = right.kind, right.text
-            return self._table.map_values(
-                self._single(left, nodes),
-                lambda kind, texts: comparer.each(name, kind, texts, literal),
-                name == "!=",
-            )
-        pairs = zip(self._values(left, nodes), self._values(right, nodes), strict=True)
-        return (comparer.holds(name, *pair) for pair in pairs)
+        if not (isinstance(right, Literal) and _has_node(left)):
+            pairs = zip(self._values(left, nodes), self._values(right, nodes), strict=True)
+            return (comparer.holds(name, *pair) for pair in pairs)
+        subjects, literal = self._single(left, nodes), (right.kind, right.text)
+        if name == "==" and right.kind != kinds.NUMBER:  # only a number has several spellings
+            return self._table.has_value(subjects, 1 << right.kind, right.text)
+        return self._table.test_values(
+            subjects, lambda kind, texts: comparer.each(name, kind, texts, literal), name == "!="
+        )
 
     def _matches(
-        self, anywhere: bool, subject: object, pattern: object, nodes: memoryview
-    ) -> Iterable[bool]:
-        from fslp.queries.iregexp import Patterns
-
-        patterns = Patterns(anywhere=anywhere)
-
+        self, function: str, subject: object, pattern: object, nodes: memoryview
+    ) -> Iterable[int]:
         def test(text: Value, source: Value) -> bool:
             if not (text and source and text[0] == source[0] == kinds.STRING):
                 return False
-            return patterns.matches(source[1], text[1])
+            return self._matcher(function, source[1], text[1])
 
-        if isinstance(pattern, Literal) and pattern.kind == kinds.STRING:
-            if fault := patterns.fault(pattern.text):
-                warn(f"{pattern.text!r} is not an I-Regexp, so it matches nothing: {fault}")
-            if _has_node(subject):
-                source = pattern.kind, pattern.text
-                return self._table.map_values(
-                    self._single(subject, nodes),
-                    lambda kind, texts: [test((kind, text), source) for text in texts],
-                    False,
-                )
-        return map(test, self._values(subject, nodes), self._values(pattern, nodes))
+        if not (isinstance(pattern, Literal) and _has_node(subject)):
+            return map(test, self._values(subject, nodes), self._values(pattern, nodes))
+        source = pattern.kind, pattern.text
+        return self._table.test_values(
+            self._single(subject, nodes),
+            lambda kind, texts: [test((kind, text), source) for text in texts],
+            False,
+        )
 
     def _single(self, expression: Any, nodes: memoryview) -> memoryview:
         """The node of a singular query or of `value()` from each of `nodes`, or `NONE`."""
@@ -148,7 +171,7 @@ class _Evaluator:
             firsts = reach.least(firsts)
         if query is expression:
             return firsts
-        pairs = zip(firsts, _counts(chain), strict=True)
+        pairs = zip(firsts, _sums(chain), strict=True)
         return memoryview(array("I", (node if number == 1 else NONE for node, number in pairs)))
 
     def _values(self, expression: object, nodes: memoryview) -> Sequence[Value]:
@@ -156,7 +179,7 @@ class _Evaluator:
             case Literal(kind, text):
                 return [(kind, text)] * len(nodes)
             case Call("count", [Query() as query]):
-                return [(kinds.NUMBER, str(n)) for n in _counts(self._chain(query, nodes))]
+                return [(kinds.NUMBER, str(n)) for n in _sums(self._chain(query, nodes))]
             case Call("length", [inner]):
                 return self._lengths(self._values(inner, nodes))
         found = self._single(expression, nodes)

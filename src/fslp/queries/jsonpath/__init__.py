@@ -1,0 +1,1 @@
+"""JSONPath on documents."""

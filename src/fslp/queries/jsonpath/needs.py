@@ -1,0 +1,143 @@
+"""What a JSONPath needs of a document."""
+
+from collections.abc import Iterator
+
+from fslp.kinds import ARRAY, OBJECT, STRING
+from fslp.paths.jsonpath import WILDCARD, Literal, Query, Segment
+from fslp.paths.steps import CHILD, JSON_VALUES
+from fslp.paths.syntax import Call
+from fslp.queries.jsonpath.evaluator import ordinals_of
+from fslp.queries.projection import (
+    AND_BELOW,
+    MOST_STAGES,
+    THE_TOP,
+    Patterns,
+    Projection,
+    Test,
+    extended,
+)
+
+_ANY_CHILD: Test = CHILD, JSON_VALUES, None, None
+_ROOTS = extended(THE_TOP, _ANY_CHILD)
+
+
+def project(query: Query, projection: Projection, *, counting: bool) -> Patterns:
+    """State the needs of a query, and return patterns for the nodes that it selects."""
+    needs, nodes = _Needs(projection), _ROOTS
+    for segment in query.segments:
+        # Such a segment does not list its nodes in document order, so all must be seen at once.
+        reorders = segment.descends or len(segment.selectors) > 1
+        nodes = needs.of_segment(segment, nodes, holds=reorders and not counting)
+    if counting and _is_pattern(query):
+        projection.count(nodes)
+    elif not (query.segments and all(map(_requires_descendant, query.segments[-1].selectors))):
+        projection.keep(nodes)
+    return nodes
+
+
+def literal_patterns(expression: object) -> Iterator[str]:
+    """Yield the patterns that a query spells out for `match` and `search`."""
+    match expression:
+        case Query(_, segments):
+            parts = [selector for segment in segments for selector in segment.selectors]
+        case Call(name, arguments):
+            parts = list(arguments)
+            last = arguments[-1]
+            if name in ("match", "search") and isinstance(last, Literal) and last.kind == STRING:
+                yield last.text
+        case _:
+            return
+    for part in parts:
+        yield from literal_patterns(part)
+
+
+def _is_pattern(query: Query) -> bool:
+    """Whether the query lists exactly the nodes that its pattern matches, and each of them once."""
+    descents = sum(segment.descends for segment in query.segments)
+    return (
+        descents < 2
+        and len(query.segments) + 2 < MOST_STAGES
+        and all(len(segment.selectors) == 1 for segment in query.segments)
+        and all(isinstance(segment.selectors[0], str | None) for segment in query.segments)
+    )
+
+
+def _requires_descendant(test: object) -> bool:
+    """Whether a node passes a filter only if it is the ancestor of a node that is kept anyway."""
+    match test:
+        case Query(False, [_, *_]):
+            return True
+        case Call("&&", parts):
+            return any(map(_requires_descendant, parts))
+        case Call("||", parts):
+            return all(map(_requires_descendant, parts))
+        case Call(name, [Query() as query, Literal()] | [Literal(), Query() as query]):
+            return name != "!=" and _requires_descendant(query)
+    return False
+
+
+def _kinds_with_children(selector: object) -> int:
+    """The kinds of node from which a selector can select something."""
+    if isinstance(selector, str):
+        return 1 << OBJECT
+    return 1 << ARRAY if isinstance(selector, int | slice) else 1 << OBJECT | 1 << ARRAY
+
+
+class _Needs:
+    """Follows a query with patterns in the place of nodes."""
+
+    def __init__(self, projection: Projection) -> None:
+        self._projection = projection
+
+    def of_segment(self, segment: Segment, context: Patterns, *, holds: bool) -> Patterns:
+        """Return patterns for what a segment selects. With `holds`, that must be in one table."""
+        projection = self._projection
+        parents = extended(context, AND_BELOW) if segment.descends else context
+        children = extended(parents, _ANY_CHILD)
+        for selector in segment.selectors:
+            is_index = isinstance(selector, int | slice)
+            if holds or (is_index and ordinals_of(selector) is None):
+                projection.hold(parents, _kinds_with_children(selector))
+            elif is_index:
+                projection.needs_ordinals = True
+            if is_index:
+                projection.keep(children)
+            elif not (selector is WILDCARD or isinstance(selector, str)):
+                self._of_test(selector, children)
+        names = [each if isinstance(each, str) else None for each in segment.selectors]
+        return extended(parents, *((CHILD, JSON_VALUES, name, None) for name in names))
+
+    def _of_test(self, test: object, context: Patterns) -> None:
+        match test:
+            case Query():
+                self._projection.keep(self._of_query(test, context))
+            case Call("!" | "&&" | "||" | "count", parts):
+                for part in parts:
+                    self._of_test(part, context)
+            case Call(name, parts):
+                # A container can equal no literal and match no pattern, whatever it holds.
+                scalars_only = name in ("match", "search") or Literal in map(type, parts)
+                for part in parts:
+                    self._of_value(part, context, scalars_only=scalars_only)
+
+    def _of_value(self, operand: object, context: Patterns, *, scalars_only: bool) -> None:
+        match operand:
+            case Query():
+                nodes = self._of_query(operand, context)
+                if scalars_only:
+                    self._projection.keep_values(nodes)
+                else:
+                    self._projection.hold(nodes)
+                    self._projection.keep_subtrees(nodes)
+            case Call("value", [inner]):
+                self._of_value(inner, context, scalars_only=scalars_only)
+            case Call():
+                self._of_test(operand, context)
+
+    def _of_query(self, query: Query, context: Patterns) -> Patterns:
+        nodes = _ROOTS if query.absolute else context
+        if query.segments and query.segments[0].descends:
+            self._projection.hold(nodes)
+        for index, segment in enumerate(query.segments):
+            nodes = self.of_segment(segment, nodes, holds=not index)
+        return nodes

@@ -1,0 +1,68 @@
+#include "queries/automaton.hpp"
+
+#include "formats/tags.hpp"
+
+namespace fslp::query {
+namespace {
+
+// Most queries mention so few names that comparing with each is faster than hashing.
+int32_t index_in(const Numbering<std::string_view>& known, std::string_view text) {
+  constexpr uint32_t kFew = 8;
+  if (known.size() > kFew) {
+    uint32_t index = known.find(text);
+    return index == kAbsent ? Symbol::kOther : int32_t(index);
+  }
+  for (uint32_t index = 0; index < known.size(); ++index) {
+    if (known.keys()[index] == text) return int32_t(index);
+  }
+  return Symbol::kOther;
+}
+
+}  // namespace
+
+Automaton::Automaton(std::vector<std::string> names, std::vector<std::string> spaces,
+                     uint32_t top_needs, Define define)
+    : texts_(names), top_needs_(top_needs), define_(std::move(define)) {
+  texts_.insert(texts_.end(), spaces.begin(), spaces.end());
+  for (size_t i = 0; i < texts_.size(); ++i) (i < names.size() ? names_ : spaces_)(texts_[i]);
+}
+
+Symbol Automaton::symbol_of(const Label& label) const {
+  return {label.kind, label.named ? index_in(names_, key_text(label.name)) : Symbol::kOther,
+          index_in(spaces_, label.space)};
+}
+
+Move Automaton::move(uint32_t state, Symbol symbol) {
+  std::array key{state, uint32_t(symbol.kind), uint32_t(symbol.name), uint32_t(symbol.space)};
+  {
+    std::lock_guard lock(mutex_);
+    if (const Move* known = known_.find(key)) return *known;
+  }
+  // The definition waits for the GIL, so the lock must not be held meanwhile.
+  Move found = define_(state, symbol);
+  std::lock_guard lock(mutex_);
+  return known_[key] = found;
+}
+
+uint32_t Moves::number_of(Symbol symbol) {
+  auto add = [&] {
+    symbols_.push_back(symbol);
+    return uint32_t(symbols_.size() - 1);
+  };
+  if (symbol.space != Symbol::kOther) {
+    Triple key{uint32_t(symbol.kind), uint32_t(symbol.name), uint32_t(symbol.space)};
+    return other_numbers_.get(key, add);
+  }
+  size_t index = size_t(symbol.name - Symbol::kUnknown) * size_t(kTop) + size_t(symbol.kind);
+  if (index >= plain_numbers_.size()) plain_numbers_.resize(index + 1, kAbsent);
+  uint32_t& number = plain_numbers_[index];
+  return number == kAbsent ? number = add() : number;
+}
+
+Move Moves::learn(uint32_t state, uint32_t symbol) {
+  if (state >= rows_.size()) rows_.resize(state + 1);
+  if (symbol >= rows_[state].size()) rows_[state].resize(symbol + 1);
+  return rows_[state][symbol] = automaton_.move(state, symbols_[symbol]);
+}
+
+}  // namespace fslp::query

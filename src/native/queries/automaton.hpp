@@ -1,0 +1,80 @@
+// A deterministic automaton that reads the names on the way down to a node, and tells what a query
+// needs of that node. It is defined in Python, in queries/projection.py, and built as far as a
+// document leads it; these classes remember the moves.
+#pragma once
+
+#include <functional>
+#include <mutex>
+
+#include "queries/table.hpp"
+
+namespace fslp::query {
+
+// What a query needs of a node. Keep in step with src/fslp/queries/projection.py.
+enum Need : uint32_t {
+  kKeep = 1,     // it must be in the table
+  kValue = 2,    // and so must its value
+  kHold = 4,     // its subtree must not be divided between two tables
+  kCount = 8,    // it is a match, and only their number is wanted
+  kDescend = 16  // something below it may be needed
+};
+
+struct Move {
+  uint32_t state = kAbsent, needs = 0;
+};
+
+// All that the automaton can tell apart of a label. A name or a namespace is its index among those
+// that the query mentions, or one of the two constants.
+struct Symbol {
+  static constexpr int32_t kOther = -1;
+  static constexpr int32_t kUnknown = -2;  // a key that an archive stores with the values
+
+  Kind kind;
+  int32_t name, space;
+};
+
+// Threads may share one. State 0 is the state at the top.
+class Automaton {
+ public:
+  using Define = std::function<Move(uint32_t state, Symbol symbol)>;
+
+  Automaton(std::vector<std::string> names, std::vector<std::string> spaces, uint32_t top_needs,
+            Define define);
+
+  Move top() const { return {0, top_needs_}; }
+  Symbol symbol_of(const Label& label) const;
+  Move move(uint32_t state, Symbol symbol);
+
+ private:
+  std::vector<std::string> texts_;
+  Numbering<std::string_view> names_, spaces_;
+  uint32_t top_needs_;
+  Define define_;
+  std::mutex mutex_;
+  HashMap<std::array<uint32_t, 4>, Move> known_;
+};
+
+// One thread's table of moves, which needs neither a lock nor a hash.
+class Moves {
+ public:
+  explicit Moves(Automaton& automaton) : automaton_(automaton) {}
+
+  uint32_t number_of(Symbol symbol);
+  Move move(uint32_t state, uint32_t symbol) {
+    if (state < rows_.size() && symbol < rows_[state].size()) {
+      if (Move known = rows_[state][symbol]; known.state != kAbsent) return known;
+    }
+    return learn(state, symbol);
+  }
+
+ private:
+  Move learn(uint32_t state, uint32_t symbol);
+
+  Automaton& automaton_;
+  std::vector<Symbol> symbols_;
+  std::vector<uint32_t> plain_numbers_;  // of the symbols in no namespace of the query's
+  HashMap<Triple, uint32_t> other_numbers_;
+  std::vector<std::vector<Move>> rows_;
+};
+
+}  // namespace fslp::query

@@ -1,0 +1,30 @@
+// The events of one block of an archive that a query needs, with their values.
+#pragma once
+
+#include "queries/table.hpp"
+#include "shape/shape.hpp"
+
+namespace fslp::query {
+
+// Whole subtrees are left out, so the events that remain have their true parents.
+struct Excerpt {
+  struct Item {
+    shape::Event event;
+    uint32_t value;  // an index into `values`
+  };
+
+  uint64_t block = 0;  // its number in the archive
+  std::vector<Label> labels;
+  std::vector<uint8_t> is_keyed;  // for each label: whether its nodes have their names in `keys`
+
+  Large<Item> items;
+  Large<uint32_t> keys;     // for each keyed node, an index into `values`
+  Large<uint32_t> offsets;  // for each item how many events precede it, if origins are wanted
+  std::vector<std::string_view> values{{}};
+  Arena arena;
+
+  uint64_t counted = 0;  // the matches in what was left out
+  bool ends_in_start_tag = false;
+};
+
+}  // namespace fslp::query
