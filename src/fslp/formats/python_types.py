@@ -88,7 +88,8 @@ def describer(cls: type) -> Describer:
 def is_wildcard(cls: type) -> bool:
     """Tell whether the class is that of `mock.ANY`, or of a result of `pytest.approx`."""
     return _is_any(cls) or any(
-        base.__name__ in ("Approx", "ApproxBase") and base.__module__.startswith("_pytest.")
+        base.__name__ in ("Approx", "ApproxBase")
+        and base.__module__.lstrip("_").startswith("pytest")
         for base in cls.__mro__
     )
 

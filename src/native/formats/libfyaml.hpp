@@ -45,7 +45,7 @@ struct Event {
 };
 
 struct Mark {
-  size_t offset;
+  size_t offset;     // within a buffer of the parser, which holds at least the whole token
   int line, column;  // from 0
 };
 
@@ -55,7 +55,7 @@ struct Problem {
   const char *message, *file;
   int line, column;  // from 1
 };
-inline constexpr int kSeverityError = 4, kPlainStyle = 0;
+inline constexpr int kSeverityError = 4, kPlainStyle = 0, kLiteralStyle = 3, kFoldedStyle = 4;
 
 using Read = ptrdiff_t(void* user_data, void* buffer, size_t size);
 
@@ -76,6 +76,7 @@ struct Library {
     find(next_event, "fy_parser_parse");
     find(free_event, "fy_parser_event_free");
     find(start_of, "fy_event_start_mark");
+    find(end_of, "fy_event_end_mark");
     find(token_of, "fy_event_get_token");
     find(anchor_of, "fy_event_get_anchor_token");
     find(tag_of, "fy_event_get_tag_token");
@@ -94,6 +95,7 @@ struct Library {
   Event* (*next_event)(Parser*);
   void (*free_event)(Parser*, Event*);
   const Mark* (*start_of)(Event*);
+  const Mark* (*end_of)(Event*);
   Token* (*token_of)(Event*);
   Token* (*anchor_of)(Event*);
   Token* (*tag_of)(Event*);

@@ -61,6 +61,8 @@ ptrdiff_t YamlReader::read(void* self, void* buffer, size_t size) {
     try {
       reader.chunk_ = reader.next_chunk_();
       reader.chunk_used_ = 0;
+      reader.window_.from(reader.line_);
+      reader.window_.append(reader.chunk_);
     } catch (const std::exception&) {
       reader.input_error_ = std::current_exception();
       return 0;
@@ -88,18 +90,32 @@ void YamlReader::take(fy::Event* event) {
       resolve_collection(text_of(fy_.tag_of(event)),
                          event->type == MappingStart ? Kind::Object : Kind::Array, value_);
       return composer_.add(value_, text_of(fy_.anchor_of(event)), line_);
-    case Scalar: {
-      fy::Token* token = fy_.token_of(event);
-      bool is_plain = !token || fy_.style_of(token) == fy::kPlainStyle;
-      resolve_scalar(text_of(fy_.tag_of(event)), text_of(token), is_plain, value_);
-      std::string_view anchor = text_of(fy_.anchor_of(event));
-      bool merges = value_.tag.empty() ? is_plain && !fy_.tag_of(event) : value_.tag == "!!merge";
-      return merges && value_.text == "<<" ? composer_.add_merge_sign(value_, anchor, line_)
-                                           : composer_.add(value_, anchor, line_);
-    }
+    case Scalar:
+      return take_scalar(event);
     default:
       return;  // the start or end of the stream, or the end of a document
   }
+}
+
+void YamlReader::take_scalar(fy::Event* event) {
+  fy::Token* token = fy_.token_of(event);
+  int style = token ? fy_.style_of(token) : fy::kPlainStyle;
+  std::string_view text = text_of(token), tag = text_of(fy_.tag_of(event));
+  std::string refolded;
+  if (style == fy::kLiteralStyle || style == fy::kFoldedStyle) {
+    // A block scalar starts on the line after its header.
+    size_t size = fy_.end_of(event)->offset - fy_.start_of(event)->offset;
+    if (is_blank(text)) check_blank_block(window_.from(line_ - 1), size);
+    if (style == fy::kFoldedStyle && has_indented_line(text)) {
+      text = refolded = refold(window_.from(line_).substr(0, size), text);
+    }
+  }
+  resolve_scalar(tag, text, style == fy::kPlainStyle, value_);
+
+  std::string_view anchor = text_of(fy_.anchor_of(event));
+  bool may_merge = tag.empty() ? style == fy::kPlainStyle : value_.tag == "!!merge";
+  may_merge&& text == "<<" ? composer_.add_merge_sign(value_, anchor, line_)
+                           : composer_.add(value_, anchor, line_);
 }
 
 std::string_view YamlReader::text_of(fy::Token* token) const {

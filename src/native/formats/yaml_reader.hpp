@@ -6,6 +6,7 @@
 #include <string>
 
 #include "formats/libfyaml.hpp"
+#include "formats/yaml_blocks.hpp"
 #include "formats/yaml_composer.hpp"
 
 namespace fslp {
@@ -26,6 +27,7 @@ class YamlReader {
  private:
   static ptrdiff_t read(void* self, void* buffer, size_t size);
   void take(fy::Event* event);
+  void take_scalar(fy::Event* event);
   std::string_view text_of(fy::Token* token) const;
   void check_for_errors() const;
 
@@ -38,6 +40,7 @@ class YamlReader {
 
   std::string chunk_;
   size_t chunk_used_ = 0;
+  LineWindow window_;
   std::exception_ptr input_error_;  // no exception may pass through the library's C frames
   std::string messages_;
   YamlValue value_;
