@@ -1,14 +1,10 @@
-"""Python values and element trees as documents."""
+"""ElementTree and lxml trees as documents."""
 
-import json
-from decimal import Decimal
-from types import MappingProxyType
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Comment, Element, QName
 
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 from lxml import etree
 from support.reading import xml_documents
 
@@ -16,11 +12,6 @@ import fslp
 from fslp import Laws, Text
 
 EXACT = Laws(whitespace="exact", comments=True)
-VALUES = st.recursive(
-    st.none() | st.booleans() | st.integers() | st.floats() | st.text(),
-    lambda values: st.lists(values) | st.dictionaries(st.text(), values),
-    max_leaves=10,
-)
 
 
 def element(tag, text=None, *children, **attributes):
@@ -30,39 +21,16 @@ def element(tag, text=None, *children, **attributes):
     return made
 
 
-@given(st.lists(VALUES))
-def test_a_value_equals_its_json(value):
-    assert fslp.equal(value, Text(json.dumps(value, ensure_ascii=False, indent=1)), exact=True)
-
-
-def test_other_types_that_have_a_json_meaning():
-    shared = [1]
-    value = MappingProxyType({"a": (Decimal("1.10"), -(10**5000), shared, shared)})
-    assert fslp.equal(value, Text('{"a": [1.1, -1e5000, [1], [1]]}'))
-    assert not fslp.equal([True], [1])
-
-
-def test_values_and_trees_of_any_depth():
-    value, tree = [], Element("a")
+def test_a_tree_of_any_depth():
+    tree = Element("a")
     for _ in range(5000):
-        value, tree = [value], element("a", None, tree)
-    assert fslp.equal(value, Text("[" * 5001 + "]" * 5001))
+        tree = element("a", None, tree)
     assert fslp.equal(tree, Text("<a>" * 5001 + "</a>" * 5001))
-
-
-def test_a_value_that_contains_itself():
-    value = []
-    value.append({"a": value})
-    with pytest.raises(fslp.Error, match="contains itself"):
-        fslp.digest(value)
 
 
 @pytest.mark.parametrize(
     ("origin", "cause"),
     [
-        ({1: 2}, "not a string"),
-        ([{1}], "a set is not a JSON value"),
-        ([b"x"], "not a JSON value"),
         (element('a x="1"'), "not an XML name"),
         (element(None), "not an XML name"),
         (element("a", **{'x="1" y': "2"}), "not an XML name"),

@@ -1,0 +1,23 @@
+"""YAML through libfyaml and our composer: it is refused, or its canonical text is equal to it."""
+
+import sys
+
+import atheris
+
+with atheris.instrument_imports():
+    import fslp
+
+
+def check(data: bytes) -> None:
+    try:
+        text = fslp.canon(data, format="yaml")
+    except fslp.Error as error:
+        assert error.line, "an error has a line"
+        return
+    # The canonical text is JSON Lines or JSON, unless it has to be YAML.
+    format = "yaml" if text.startswith("---") else "jsonc" if text else "jsonl"
+    assert fslp.digest(fslp.Text(text), format=format) == fslp.digest(data, format="yaml")
+
+
+atheris.Setup(sys.argv, check)
+atheris.Fuzz()
