@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 
 from fslp import kinds
@@ -19,9 +19,6 @@ from fslp.grammar.cursor import Cursor
 from fslp.grammar.forest import Forest, forest_of, rules_of
 from fslp.grammar.integers import from_signed
 
-if TYPE_CHECKING:
-    from fslp.document.document import Document
-
 _Value = str | int | float | bool | None
 # A node's label, name and value where it opens, and None where it closes.
 _Events = Iterator[tuple[Label, str | None, _Value] | None]
@@ -34,10 +31,10 @@ class DocumentCursor(Cursor[Forest]):
 
     __slots__ = ("_lookup",)
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, shape: Forest, lookup: Lookup) -> None:
         """The root element of XML, or the first value of JSON."""
-        super().__init__(rules_of(document.shape), forest_of)
-        self._lookup = Lookup(document)
+        super().__init__(rules_of(shape), forest_of)
+        self._lookup = lookup
         while Label.parse(super().label).kind in (kinds.COMMENT, kinds.INSTRUCTION, kinds.TEXT):
             self._node = self._find(self.preorder + 1)
 

@@ -71,8 +71,9 @@ class Document:
     def cursor(self) -> DocumentCursor:
         """A cursor on the root element, or on the first JSON value."""
         from fslp.document.cursor import DocumentCursor
+        from fslp.document.lookup import Lookup
 
-        return DocumentCursor(self)
+        return DocumentCursor(self.shape, Lookup(self._name, self._blocks))
 
     def _archive_file(self) -> BytesIO:
         return BytesIO(self._archive)

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import threading
 from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import TYPE_CHECKING
 
 from fslp import kinds
 from fslp.archive.block import MOST_EVENTS, Block, Values
 from fslp.errors import blame
 from fslp.formats.labels import Label
 from fslp.native import shape
-
-if TYPE_CHECKING:
-    from fslp.document.document import Document
 
 WITHOUT_TEXT = {kinds.ELEMENT, kinds.OBJECT, kinds.ARRAY, kinds.TRUE, kinds.FALSE, kinds.NULL}
 
@@ -29,10 +26,10 @@ class Lookup:
     All cursors that come from one share its lookup, so threads take turns.
     """
 
-    def __init__(self, document: Document) -> None:
-        self._document, self.name = document, document.name
+    def __init__(self, name: str, blocks: Callable[[], Iterator[Block]]) -> None:
+        self.name, self._blocks = name, blocks
         self._lock = threading.Lock()
-        self._uncounted = document._blocks()
+        self._uncounted = blocks()
         self._starts = [0]  # the preorder number at which each block starts
         self._kept: dict[int, _Columns] = {}  # the one used last comes last
 
@@ -47,7 +44,7 @@ class Lookup:
             if columns is None:
                 if len(self._kept) == _KEPT_BLOCKS:
                     del self._kept[next(iter(self._kept))]
-                columns = _Columns(next(islice(self._document._blocks(), index, None)))
+                columns = _Columns(next(islice(self._blocks(), index, None)))
             self._kept[index] = columns
             found = columns.find(preorder - self._starts[index], label, key)
             return found.decode("utf-8", "surrogatepass")

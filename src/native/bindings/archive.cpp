@@ -5,7 +5,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "archive/event_digest.hpp"
+#include "digest/event_digest.hpp"
 #include "archive/event_source.hpp"
 #include "archive/mixing.hpp"
 #include "archive/selection.hpp"

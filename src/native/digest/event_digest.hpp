@@ -1,10 +1,10 @@
 #pragma once
 
-#include "archive/bytes.hpp"
+#include "shape/bytes.hpp"
 #include "core/events.hpp"
 #include "digest/sha256.hpp"
 
-namespace fslp::archive {
+namespace fslp {
 
 // A digest of all events, without their spelling. It tells whether two sources gave the same ones.
 class EventDigest final : public Sink {
@@ -23,7 +23,7 @@ class EventDigest final : public Sink {
   void add(char step, const Node& node) {
     buffer_.append({step, char(node.kind), char(node.named)});
     for (std::string_view text : {node.name, node.prefix, node.space, node.value}) {
-      put_sized(buffer_, text);
+      bytes::put_sized(buffer_, text);
     }
     if (buffer_.size() >= kBufferSize) condense();
   }
@@ -37,4 +37,4 @@ class EventDigest final : public Sink {
   std::string buffer_ = std::string(sizeof(Sha256), 0);
 };
 
-}  // namespace fslp::archive
+}  // namespace fslp
