@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from fslp.native.stream import Sink
 
 _SLICE = 1 << 16  # events between two chances to stop
-_MOST_AHEAD = 3  # blocks; the sink is one thread, and more would only wait for it
+_senders: set[BlockSender] = set()  # at work in this process, each on a core
 
 
 class BlockSender:
@@ -70,7 +70,7 @@ def with_following(blocks: Iterable[Block], format: Format) -> Iterator[tuple[Bl
 def send_blocks(
     blocks: Iterable[tuple[Block, list[Block]]], sender: BlockSender, pool: ThreadPool
 ) -> Iterator[None]:
-    """Send all blocks, while the threads of `pool` decode the next ones.
+    """Send all blocks, while spare cores decode the next ones.
 
     They decode ahead only as much as the sink needed of the latest block, so what it ignores stays
     undecoded.
@@ -78,21 +78,20 @@ def send_blocks(
     needs_some = needs_all = False
 
     def decoded(block: Block, following: list[Block]) -> tuple[Block, list[Block]]:
-        if needs_some:
+        if needs_some and thread_count() > len(_senders):
             with suppress(Error):  # it is raised again if the sink needs that part
                 block.native.decode_ahead(needs_all)
         return block, following
 
     if thread_count() > 1:
         blocks = pool.in_order(partial(decoded, *each) for each in blocks)
-    for block, following in blocks:
-        yield from sender.send(block, following)
-        used = [*map(block.native.is_decoded, range(block.stream_count))]
-        needs_some, needs_all = any(used), all(used)
-        del block
+    _senders.add(sender)
+    try:
+        for block, following in blocks:
+            yield from sender.send(block, following)
+            used = [*map(block.native.is_decoded, range(block.stream_count))]
+            needs_some, needs_all = any(used), all(used)
+            del block
+    finally:
+        _senders.remove(sender)
     sender.finish()
-
-
-def decoding_pool() -> ThreadPool:
-    """Return a pool for `send_blocks`. Half of the cores are left for the other input."""
-    return ThreadPool(most=min(max(thread_count() // 2 - 1, 1), _MOST_AHEAD))

@@ -14,7 +14,7 @@ from fslp.archive import container
 from fslp.archive.block import Block
 from fslp.archive.codecs import Chunk, Poll, no_poll
 from fslp.archive.container import FieldReader, FrameReader, damaged, too_new
-from fslp.archive.events import BlockSender, decoding_pool, send_blocks, with_following
+from fslp.archive.events import BlockSender, send_blocks, with_following
 from fslp.archive.lines import DeferredLines
 from fslp.archive.recoding import Recoding
 from fslp.errors import Error
@@ -23,10 +23,10 @@ from fslp.formats.slp import SLP
 from fslp.formats.xml import XML
 from fslp.io import decoding
 from fslp.native.archive import EventDigest
+from fslp.threads import ThreadPool
 
 if TYPE_CHECKING:
     from fslp.native.stream import Sink
-    from fslp.threads import ThreadPool
 
 FORMAT_CODES = (XML, JSON, JSON_LINES, SLP)
 MOST_THREADS = 8  # to write or restore blocks; each holds one
@@ -149,7 +149,8 @@ class ArchiveReader:
         if self._checks_spelling:
             yield from self._verify(sender)
             return
-        with decoding_pool() as pool:
+        # Decoding takes about as long as the sink, so one block ahead keeps that busy.
+        with ThreadPool(most=1) as pool:
             blocks = with_following(self.blocks(pool.check), self.format)
             yield from send_blocks(blocks, sender, pool)
 

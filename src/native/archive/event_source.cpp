@@ -17,10 +17,11 @@ void EventSource::start(const Block& block, std::span<const Block* const> follow
     return;
   }
   block_ = &block;
-  reader_.emplace(block, nesting_, sink_);
+  std::vector<Declaration> later;
   for (const Block* next : following) {
-    std::ranges::move(leading_declarations(*next), std::back_inserter(reader_->later_declarations));
+    std::ranges::move(leading_declarations(*next), std::back_inserter(later));
   }
+  reader_.emplace(block, nesting_, sink_, std::move(later));
   if ((constants_ = find_constant_rules(block)))
     walker_.emplace(block.grammar(), constants_->is_run);
 }

@@ -1,12 +1,10 @@
 #include "archive/node_reader.hpp"
 
-#include "core/text.hpp"
-#include "formats/unescape.hpp"
-
 namespace fslp::archive {
 namespace {
 
-constexpr size_t kShortText = 15;  // hashing this much costs less than finding a memo
+constexpr size_t kShortText = 8;  // entries of this mean size cost less to hash than to look up
+constexpr size_t kLongLabel = 256;
 constexpr size_t kMostMemos = 1 << 16;
 constexpr uint64_t kDeepestKept = 128;  // deeper indentation is written anew at each use
 constexpr uint64_t kFromEntities = uint64_t(1) << 30;  // bytes of labels that the text lacks
@@ -20,45 +18,6 @@ Roles role_of(Traits traits) {
 Roles children_of(Kind kind) {
   if (kind == Kind::Element) return kInTag | kElement | kText | kMarkup;
   return kind == Kind::Object ? kMember : kind == Kind::Array ? kItem : 0;
-}
-
-// `text` must be followed by a NUL.
-bool is_number(std::string_view text) {
-  const char* p = text.data();
-  auto take_digits = [&] {
-    const char* first = p;
-    while (is_digit(*p)) ++p;
-    return p != first;
-  };
-  p += *p == '-';
-  if (*p == '0') {
-    ++p;
-  } else if (!take_digits()) {
-    return text == "NaN" || text == "Infinity" || text == "-Infinity";
-  }
-  if (*p == '.' && (++p, !take_digits())) return false;
-  if ((*p | 0x20) == 'e' && (p += 1 + (p[1] == '+' || p[1] == '-'), !take_digits())) return false;
-  return !*p;
-}
-
-// `text` must be followed by a NUL and slack.
-void require_utf8(std::string_view text) {
-  for (const char *p = text.data(), *end = p + text.size(); p < end;) {
-    uint64_t word;
-    std::memcpy(&word, p, 8);
-    int length = word & 0x8080808080808080 ? utf8_length(p) : 8;
-    if (!length) damaged("a text is not UTF-8");
-    p += length;
-  }
-}
-
-std::string_view value_of(Kind kind, std::string_view raw, std::string& scratch) {
-  if (kind == Kind::Number && !is_number(raw)) damaged("a number is not one");
-  try {
-    return unescape(kind, raw, scratch);
-  } catch (const Error&) {
-    damaged("a value has an impossible escape");
-  }
 }
 
 // Calls `visit` with each declaration among the attributes that `events` starts with. Returns how
@@ -82,9 +41,13 @@ std::pair<size_t, int> visit_declarations(const Block& block, std::span<const Ev
     for (int left = traits.stored_values(); left--;) uri = stored.take().text;
     require_utf8(uri);
     visit(label.name.substr(std::min(label.name.size(), sizeof "xmlns")),
-          traits.is_resolved() ? uri : value_of(Kind::Namespace, uri, scratch));
+          traits.is_resolved() ? uri : checked_value(Kind::Namespace, uri, scratch));
   }
   return {count, values};
+}
+
+size_t size_of(const Label& label) {
+  return label.name.size() + label.raw.size() + label.resolved.size();
 }
 
 bool has_declarations(const Block& block) {
@@ -110,16 +73,21 @@ bool is_within_tag(const Block& block) {
   });
 }
 
-NodeReader::NodeReader(const Block& block, Nesting& nesting, Sink& sink)
+NodeReader::NodeReader(const Block& block, Nesting& nesting, Sink& sink,
+                       std::vector<Declaration> later_declarations)
     : block_(block),
       nesting_(nesting),
       sink_(sink),
       stored_(block),
       labels_(block.labels().size()),
       streams_(block.stream_count()),
-      has_declarations_(has_declarations(block)),
+      later_declarations_(std::move(later_declarations)),
       budget_(block.text_size() + kFromEntities) {
-  for (size_t i = 0; i < labels_.size(); ++i) prepare(block.labels()[i], labels_[i]);
+  bool any_declarations = has_declarations(block) || !later_declarations_.empty();
+  for (size_t i = 0; i < labels_.size(); ++i) {
+    prepare(block.labels()[i], labels_[i]);
+    labels_[i].is_unusual |= any_declarations && labels_[i].role == kElement;
+  }
 }
 
 void NodeReader::prepare(const Label& label, Prepared& prepared) {
@@ -136,13 +104,9 @@ void NodeReader::prepare(const Label& label, Prepared& prepared) {
                                              : Source::Raw;
   prepared.role = role_of(traits);
   prepared.children = children_of(kind);
-  prepared.hazards = kUnchecked | (kind == Kind::Number ? kNoNumber
-                                   : traits.is_json()   ? kBackslash
-                                   : traits.is_in_tag() ? kReference | kControl
-                                                        : kReference);
+  prepared.hazard = hazard_of(kind);
   prepared.stored_values = uint8_t(traits.stored_values());
-  prepared.is_keyed = traits.is_keyed();
-  prepared.size = uint32_t(label.name.size() + label.raw.size() + label.resolved.size());
+  prepared.is_unusual = traits.is_keyed() || size_of(label) > kLongLabel;
 
   Node& node = prepared.node;
   node.kind = kind;
@@ -150,7 +114,7 @@ void NodeReader::prepare(const Label& label, Prepared& prepared) {
   node.needs_dtd = traits.is_resolved();
   std::string_view name = label.name;
   if (traits.is_json()) {
-    name = value_of(Kind::String, name, key_scratch_);
+    name = checked_value(Kind::String, name, key_scratch_);
   } else if (traits.is_named() && name.empty()) {
     damaged("a name is not XML");
   } else if (kind == Kind::Namespace) {
@@ -163,7 +127,7 @@ void NodeReader::prepare(const Label& label, Prepared& prepared) {
   node.space = keep(label.space, node.space_memo);
   if (traits.is_literal()) {
     node.value =
-        keep(traits.is_resolved() ? label.resolved : value_of(kind, label.raw, value_scratch_),
+        keep(traits.is_resolved() ? label.resolved : checked_value(kind, label.raw, value_scratch_),
              node.value_memo);
   }
 }
@@ -176,26 +140,18 @@ std::string_view NodeReader::keep(std::string_view text, TextMemo*& memo) {
   return without_slack(kept.value);
 }
 
-NodeReader::StreamInfo NodeReader::describe(const Entries& entries) const {
-  std::string_view text = without_slack(entries.text);
-  uint8_t backslash = 0, reference = 0, control = 0, bits = 0;
-  for (char c : text) {
-    backslash |= c == '\\';
-    reference |= (c == '&') | (c == '<') | (c == '\r');
-    control |= uint8_t(c - 1) < ' ' - 1;
-    bits |= uint8_t(c);
+void NodeReader::check_stream(uint32_t stream, Hazards hazard) {
+  const Entries& entries = block_.stream(stream);
+  StreamInfo& info = streams_[stream];
+  uint32_t count = entries.entry_count();
+  if (info.is_new()) {
+    require_utf8(without_slack(entries.text));
+    info.marks.resize(count);
+    bool recur = 2 * count <= entries.size() && count <= kMostMemos;
+    if (recur && entries.starts.back() > kShortText * count) info.memos.resize(count);
   }
-  if (bits & 0x80) require_utf8(text);
-  uint32_t count = entries.entry_count(), numbers = 0;
-  while (numbers < count && is_number(entries.entry(numbers))) ++numbers;
-
-  StreamInfo info;
-  info.hazards = uint8_t(backslash * kBackslash | reference * kReference | control * kControl |
-                         (numbers < count) * kNoNumber);
-  if (2 * count <= entries.size() && count <= kMostMemos && text.size() > kShortText / 2 * count) {
-    info.memos.resize(count);
-  }
-  return info;
+  info.unchecked &= Hazards(~hazard);
+  if (!mark_hazard(entries, hazard, info.marks)) info.possible &= Hazards(~hazard);
 }
 
 inline void NodeReader::spend(uint64_t bytes) {
@@ -203,43 +159,47 @@ inline void NodeReader::spend(uint64_t bytes) {
   budget_ -= bytes;
 }
 
-// The slow way from a stored value to its node's, for a stream that is new or has a hazard.
-std::string_view NodeReader::checked(StoredValues::Value value, Kind kind, std::string& scratch) {
-  if (streams_[value.stream].hazards & kUnchecked) {
-    streams_[value.stream] = describe(block_.stream(value.stream));
-  }
-  return kind == Kind::Null ? value.text : value_of(kind, value.text, scratch);
-}
-
-inline void NodeReader::set_key(Node& node) {
-  StoredValues::Value key = stored_.take();
-  bool is_plain = !(streams_[key.stream].hazards & (kUnchecked | kBackslash));
-  node.name = is_plain ? key.text : checked(key, Kind::String, key_scratch_);
+// The next stored value as a node of this kind has it, from a stream where `hazard` is possible.
+std::string_view NodeReader::take_checked(Kind kind, Hazards hazard, std::string& scratch,
+                                          TextMemo*& memo) {
+  StoredValues::Value value = stored_.take();
+  StreamInfo& info = streams_[value.stream];
+  if (info.unchecked & hazard) check_stream(value.stream, hazard);
+  memo = nullptr;
+  if (info.marks[value.entry] & hazard) return checked_value(kind, value.text, scratch);
+  if (!info.memos.empty()) memo = &info.memos[value.entry];
+  return value.text;
 }
 
 inline void NodeReader::set_raw_value(Prepared& prepared) {
   Node& node = prepared.node;
-  StreamInfo& stream = streams_[stored_.next_stream()];
-  if (stream.hazards & prepared.hazards) {
+  StreamInfo& info = streams_[stored_.next_stream()];
+  if (info.possible & prepared.hazard) {
     node.value = kEmpty;
     node.value_memo = nullptr;
-    if (stream.hazards & kUnchecked && !sink_.needs_value(node)) return stored_.skip(1);
-    StoredValues::Value value = stored_.take();
-    node.value = checked(value, node.kind, value_scratch_);
-    bool lasts = node.value.data() == value.text.data();
-    if (lasts && !stream.memos.empty()) node.value_memo = &stream.memos[value.entry];
+    if (info.is_new() && !sink_.needs_value(node)) return stored_.skip(1);
+    node.value = take_checked(node.kind, prepared.hazard, value_scratch_, node.value_memo);
     return;
   }
   StoredValues::Value value = stored_.take();
   node.value = value.text;
-  node.value_memo = stream.memos.empty() ? nullptr : &stream.memos[value.entry];
+  node.value_memo = info.memos.data() + value.entry * !info.memos.empty();
 }
 
-void NodeReader::set_indented_value(Prepared& prepared, const Label& label) {
-  uint64_t depth = nesting_.depth();
-  spend(label.indent(depth));
+void NodeReader::handle_unusual(Prepared& prepared, const Event* event, const Event* end) {
+  const Label& label = block_.labels()[event->label()];
+  if (size_of(label) > kLongLabel) spend(size_of(label));
+  Node& node = prepared.node;
+  if (label.traits.is_keyed())
+    node.name = take_checked(Kind::String, kEscape, key_scratch_, node.name_memo);
+  if (prepared.role == kElement) bind_declarations(event + 1, end);
+}
+
+inline void NodeReader::set_indented_value(Prepared& prepared, const Label& label) {
+  uint64_t depth = nesting_.allowed.size() - 1;
   if (depth >= prepared.by_depth.size() || !prepared.by_depth[depth]) [[unlikely]] {
-    std::string value(value_of(Kind::Text, label.raw, value_scratch_));
+    spend(label.indent(depth));
+    std::string value(checked_value(Kind::Text, label.raw, value_scratch_));
     value.append(label.indent(depth), label.unit.data()[0]);
     if (depth > kDeepestKept) {
       prepared.node.value = without_slack(value_scratch_ = with_slack(value));
@@ -258,10 +218,10 @@ void NodeReader::set_value(Prepared& prepared, const Label& label) {
   Node& node = prepared.node;
   if (prepared.source == Source::Indented) return set_indented_value(prepared, label);
   if (prepared.source == Source::Spelled) {
-    node.value = value_of(Kind::Text, block_.blanks().value(blanks_++), value_scratch_);
+    node.value = checked_value(Kind::Text, block_.blanks().value(blanks_++), value_scratch_);
   } else if (prepared.source == Source::Resolved) {
     stored_.skip(1);
-    node.value = checked(stored_.take(), Kind::Null, value_scratch_);
+    require_utf8(node.value = stored_.take().text);
   } else {
     damaged("a label is misused");
   }
@@ -275,7 +235,7 @@ void NodeReader::bind_declarations(const Event* event, const Event* end) {
   auto [count, values] = visit_declarations(block_, {event, end}, stored_, bind);
   stored_.go_back(values);
   if (position_ + 1 + count < block_.event_count()) return;
-  for (const auto& [prefix, uri] : later_declarations) bind(prefix, uri);
+  for (const auto& [prefix, uri] : later_declarations_) bind(prefix, uri);
 }
 
 inline void NodeReader::close() {
@@ -303,21 +263,21 @@ const Event* NodeReader::skip(const Event* event, const Event* end) {
 
 void NodeReader::send(std::span<const Event> events) {
   const Event *event = events.data(), *end = event + events.size();
-  bool looks_ahead = has_declarations_ || !later_declarations.empty();
   if (nesting_.skipped) event = skip(event, end);
-  while (event != end) {
-    Event own = *event++;
+  Prepared* labels = labels_.data();
+  Sink& sink = sink_;
+  Roles* allowed = &nesting_.allowed.back();
+  for (; event != end; ++event, ++position_) {
+    Event own = *event;
     if (own.step() == Step::Close) {
       close();
-      ++position_;
+      --allowed;
       continue;
     }
-    Prepared& prepared = labels_[own.label()];
-    Roles& allowed = nesting_.allowed.back();
-    if (!(allowed & prepared.role)) damaged("a node is out of place");
-    allowed &= ~kInTag | prepared.role;  // a tag ends with the first node that is not in it
-    spend(prepared.size);
-    if (prepared.is_keyed) set_key(prepared.node);
+    Prepared& prepared = labels[own.label()];
+    if (!(*allowed & prepared.role)) damaged("a node is out of place");
+    *allowed &= ~kInTag | prepared.role;  // a tag ends with the first node that is not in it
+    if (prepared.is_unusual) handle_unusual(prepared, event, end);
 
     if (own.step() == Step::Leaf) {
       if (prepared.source == Source::Raw) {
@@ -325,18 +285,15 @@ void NodeReader::send(std::span<const Event> events) {
       } else if (prepared.source != Source::Fixed) {
         set_value(prepared, block_.labels()[own.label()]);
       }
-      sink_.leaf(prepared.node);
-      ++position_;
+      sink.leaf(prepared.node);
       continue;
     }
     if (prepared.source != Source::Inner) damaged("a label is misused");
-    if (looks_ahead) bind_declarations(event, end);
-    sink_.open(prepared.node);
-    nesting_.allowed.push_back(prepared.children);
-    ++position_;
-    if (sink_.skipping()) {
+    sink.open(prepared.node);
+    allowed = &nesting_.allowed.emplace_back(prepared.children);
+    if (sink.skipping()) {
       nesting_.skipped = 1;
-      event = skip(event, end);
+      event = skip(event + 1, end) - 1;
     }
   }
 }

@@ -4,13 +4,14 @@
 
 #include <deque>
 
+#include "archive/hazards.hpp"
 #include "archive/stored_values.hpp"
 #include "formats/namespaces.hpp"
 
 namespace fslp::archive {
 
 // A set of the roles that a node can have in its parent.
-using Roles = uint8_t;
+using Roles = uint16_t;  // a byte could alias anything, and would slow the loop that writes these
 inline constexpr Roles kInTag = 1, kElement = 2, kText = 4, kMarkup = 8, kMember = 16, kItem = 32;
 
 // Where the reading stands in the document. It lasts from block to block.
@@ -30,12 +31,12 @@ using Declaration = std::pair<std::string, std::string>;
 
 class NodeReader {
  public:
-  NodeReader(const Block& block, Nesting& nesting, Sink& sink);
+  // `later_declarations` are those in the rest of a start tag that the block ends in.
+  NodeReader(const Block& block, Nesting& nesting, Sink& sink,
+             std::vector<Declaration> later_declarations);
 
-  // Takes the block's events in order. A call may end within a start tag only if the block does,
-  // and then `later_declarations` must be those in the rest of that tag.
+  // Takes the block's events in order. A call may end within a start tag only if the block does.
   void send(std::span<const Event> events);
-  std::vector<Declaration> later_declarations;
 
   // Moves past complete subtrees that have no values in columns, and are no attributes.
   void pass(uint32_t events);
@@ -45,14 +46,6 @@ class NodeReader {
 
  private:
   enum class Source : uint8_t { Fixed, Indented, Spelled, Raw, Resolved, Inner };
-  // What may keep a raw value from being the value itself.
-  enum Hazard : uint8_t {
-    kBackslash = 1,
-    kReference = 2,  // also a CDATA section or a carriage return
-    kControl = 4,
-    kNoNumber = 8,
-    kUnchecked = 16,
-  };
 
   struct Text {
     std::string value;
@@ -62,28 +55,30 @@ class NodeReader {
   struct Prepared {
     Source source;
     Roles role, children;  // `children` is what an inner node allows at first
-    uint8_t hazards, stored_values;
-    bool is_keyed;
-    uint32_t size;  // of its name and its literal
+    Hazards hazard;
+    uint8_t stored_values;
+    bool is_unusual;  // it is keyed or long, or an element that may have declarations
     Node node;
     std::vector<Text*> by_depth;  // the values of an indented literal
   };
   struct StreamInfo {
-    uint8_t hazards = kUnchecked;  // that any of its entries has
-    std::vector<TextMemo> memos;   // for each entry, if they are long and recur
+    Hazards unchecked = kAllHazards, possible = kAllHazards;
+    std::vector<Hazards> marks;   // for each entry, once any hazard has been checked
+    std::vector<TextMemo> memos;  // for each entry, if they are long and recur
+    bool is_new() const { return unchecked == kAllHazards; }
   };
 
   void prepare(const Label& label, Prepared& prepared);
   std::string_view keep(std::string_view text, TextMemo*& memo);
-  StreamInfo describe(const Entries& entries) const;
 
   const Event* skip(const Event* event, const Event* end);
   void close();
-  void set_key(Node& node);
+  void handle_unusual(Prepared& prepared, const Event* event, const Event* end);
   void set_value(Prepared& prepared, const Label& label);
   void set_raw_value(Prepared& prepared);
   void set_indented_value(Prepared& prepared, const Label& label);
-  std::string_view checked(StoredValues::Value value, Kind kind, std::string& scratch);
+  std::string_view take_checked(Kind kind, Hazards hazard, std::string& scratch, TextMemo*& memo);
+  void check_stream(uint32_t stream, Hazards hazard);
   void bind_declarations(const Event* event, const Event* end);
   void spend(uint64_t bytes);
 
@@ -94,9 +89,9 @@ class NodeReader {
   std::vector<Prepared> labels_;
   std::vector<StreamInfo> streams_;
   std::deque<Text> texts_;
-  bool has_declarations_ = false;
+  std::vector<Declaration> later_declarations_;
   uint32_t position_ = 0, blanks_ = 0;
-  uint64_t budget_;  // of bytes from labels
+  uint64_t budget_;  // of bytes from long labels and indentation
   std::string key_scratch_, value_scratch_;
 };
 

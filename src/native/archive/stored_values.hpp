@@ -26,8 +26,10 @@ class StoredValues {
     if (!cursor.text) [[unlikely]] {
       attach(stream);
     }
-    uint32_t entry = cursor.codes ? cursor.codes[cursor.next] : cursor.next;
-    ++cursor.next;
+    // Without codes, a value's entry is its index. A mask spares the branch, which in a shuffled
+    // document cannot be predicted.
+    uint32_t index = cursor.next++;
+    uint32_t entry = cursor.codes[index & cursor.has_codes] | (index & ~cursor.has_codes);
     uint32_t start = cursor.starts[entry];
     return {{cursor.text + start, cursor.starts[entry + 1] - start - 1}, stream, entry};
   }
@@ -44,14 +46,15 @@ class StoredValues {
   struct Cursor {
     const char* text = nullptr;
     const uint32_t *starts = nullptr, *codes = nullptr;
-    uint32_t next = 0;
+    uint32_t next = 0, has_codes = 0;  // all ones or all zeros
   };
 
   [[gnu::noinline]] void attach(uint32_t stream) {
     const Entries& entries = block_.stream(stream);
+    bool has_codes = !entries.codes.empty();
     cursors_[stream] = {entries.text.data(), entries.starts.data(),
-                        entries.codes.empty() ? nullptr : entries.codes.data(),
-                        cursors_[stream].next};
+                        has_codes ? entries.codes.data() : entries.starts.data(),  // starts with 0
+                        cursors_[stream].next, has_codes ? UINT32_MAX : 0};
   }
 
   const Block& block_;

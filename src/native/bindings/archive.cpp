@@ -5,11 +5,11 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "digest/event_digest.hpp"
 #include "archive/event_source.hpp"
 #include "archive/mixing.hpp"
 #include "archive/selection.hpp"
 #include "archive/text_writer.hpp"
+#include "digest/event_digest.hpp"
 
 namespace fslp::archive {
 namespace {

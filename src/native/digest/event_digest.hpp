@@ -1,8 +1,8 @@
 #pragma once
 
-#include "shape/bytes.hpp"
 #include "core/events.hpp"
 #include "digest/sha256.hpp"
+#include "shape/bytes.hpp"
 
 namespace fslp {
 

@@ -1,0 +1,92 @@
+#include "archive/hazards.hpp"
+
+#include <algorithm>
+
+#include "core/text.hpp"
+#include "formats/unescape.hpp"
+
+namespace fslp::archive {
+namespace {
+
+// `text` must be followed by a NUL.
+bool is_number(std::string_view text) {
+  const char* p = text.data();
+  auto take_digits = [&] {
+    const char* first = p;
+    while (is_digit(*p)) ++p;
+    return p != first;
+  };
+  p += *p == '-';
+  if (*p == '0') {
+    ++p;
+  } else if (!take_digits()) {
+    return text == "NaN" || text == "Infinity" || text == "-Infinity";
+  }
+  if (*p == '.' && (++p, !take_digits())) return false;
+  if ((*p | 0x20) == 'e' && (p += 1 + (p[1] == '+' || p[1] == '-'), !take_digits())) return false;
+  return !*p;
+}
+
+// Hazards are rare, so one search through all entries costs far less than one in each.
+bool mark_byte(const Entries& entries, char byte, Hazards hazard, std::span<Hazards> marks) {
+  std::string_view text = without_slack(entries.text);
+  uint32_t next = 0;  // entry
+  for (size_t at; (at = text.find(byte, entries.starts[next])) != text.npos;) {
+    while (entries.starts[++next] <= at) {
+    }
+    marks[next - 1] |= hazard;
+  }
+  return next > 0;
+}
+
+}  // namespace
+
+Hazards hazard_of(Kind kind) {
+  if (kind >= Kind::Object) return kind == Kind::Number ? kNoNumber : kEscape;
+  return kind == Kind::Attribute || kind == Kind::Namespace ? kInAttribute : kReference;
+}
+
+bool mark_hazard(const Entries& entries, Hazards hazard, std::span<Hazards> marks) {
+  bool any = false;
+  if (hazard == kNoNumber) {
+    for (uint32_t entry = 0; entry < entries.entry_count(); ++entry) {
+      if (is_number(entries.entry(entry))) continue;
+      marks[entry] |= hazard;
+      any = true;
+    }
+    return any;
+  }
+  std::string_view bytes = hazard == kEscape ? "\\" : hazard == kReference ? "&<\r" : "&<\r\n\t";
+  for (char byte : bytes) any |= mark_byte(entries, byte, hazard, marks);
+  return any;
+}
+
+void require_utf8(std::string_view text) {
+  constexpr ptrdiff_t kStride = 32;
+  for (const char *p = text.data(), *end = p + text.size(); p < end;) {
+    if (end - p >= kStride) {
+      uint64_t words[4];
+      std::memcpy(words, p, kStride);
+      if (!((words[0] | words[1] | words[2] | words[3]) & 0x8080808080808080)) {
+        p += kStride;
+        continue;
+      }
+    }
+    for (const char* stop = p + std::min(kStride, end - p); p < stop;) {
+      int length = utf8_length(p);
+      if (!length) damaged("a text is not UTF-8");
+      p += length;
+    }
+  }
+}
+
+std::string_view checked_value(Kind kind, std::string_view raw, std::string& scratch) {
+  if (kind == Kind::Number && !is_number(raw)) damaged("a number is not one");
+  try {
+    return unescape(kind, raw, scratch);
+  } catch (const Error&) {
+    damaged("a value has an impossible escape");
+  }
+}
+
+}  // namespace fslp::archive
