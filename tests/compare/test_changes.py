@@ -258,7 +258,7 @@ def test_a_key_may_be_an_xml_child_or_a_field_of_json_lines():
 def test_a_bad_key_gets_a_warning_and_content_decides(fault, key):
     old = [key | {"name": "a", "n": 1}, key | {"name": "b", "n": 2}]
     new = [key | {"name": "b", "n": 2}, key | {"name": "a", "n": 3}]
-    with pytest.warns(fslp.UsageWarning, match=f"line 1: the key id of .* is {fault}"):
+    with pytest.warns(fslp.UsageWarning, match=f"<list>: the key id of .* is {fault}"):
         assert facts(old, new, laws=ANY_ORDER, keys={"$[*]": "id"}) == [("changed", "$[0].n", 1, 3)]
 
 
@@ -286,7 +286,7 @@ def test_elements_and_python_values_are_inputs():
 
 def test_assert_equal_fails_with_the_readable_diff():
     assert_equal([1, 2], [2, 1], laws=ANY_ORDER)
-    with pytest.raises(AssertionError, match=r"changed \$\.a .*\n  - 1\n  \+ 2\n"):
+    with pytest.raises(AssertionError, match=r"changed \$\.a\n  - 1\n  \+ 2\n"):
         assert_equal({"a": 1}, {"a": 2})
 
 

@@ -1,61 +1,78 @@
-"""Compare two documents, grammars or datasets, and name what changed.
+"""Compare two documents, folders, grammars or datasets, and name what changed.
 
 The exit status is 0 if they are equal, 1 if they differ, and 2 on trouble.
 
 examples:
   fslp diff old.xml new.xml --ignore-order
   fslp diff old.json.gz new.json --unordered tags --ignore '$..updated'
-  fslp diff old.xml new.xml --unordered catalog --key item=@id --report html > diff.html
+  fslp diff old.json new.json --report summary
+  fslp diff old.xml new.xml --report laws > laws.toml
+  fslp diff old.xml new.xml --laws laws.toml --report html > diff.html
   fslp diff -q export.xml.fslp - < export.xml
   fslp diff --records monday/ 'tuesday/*.jsonl.gz' --key '$=id'
 """
+
+from __future__ import annotations
 
 import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fslp.cli import options as shared
 from fslp.compare import api
-from fslp.compare.changes import REPORTS, Diff
+from fslp.compare.reports import REPORTS
 from fslp.errors import Error
+
+if TYPE_CHECKING:
+    from fslp.compare.result import Diff
 
 _TEXT_LIMIT = 100
 
 
 def configure(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s [options] A B"
     parser.add_argument("old", metavar="A", help="the old input")
     parser.add_argument("new", metavar="B", help="the new input")
     parser.add_argument("-q", "--quiet", action="store_true", help="only set the exit status")
+    add_report(parser, REPORTS)
+    shared.add_laws(parser)
+    shared.add_comparison(parser)
+    shared.add_input(parser)
+    shared.add_datasets(parser)
     parser.add_argument(
-        "--exact", action="store_true", help="leave nothing to chance; takes memory"
+        "--exact", action="store_true", help="compare the trees, not their digests; takes memory"
     )
-    parser.add_argument(
-        "--key",
-        action="append",
-        default=[],
-        metavar="PATH=FIELD",
-        help="pair the records at PATH by this member, child or @attribute",
+
+
+def add_report(parser: ArgumentParser, forms: tuple[str, ...]) -> None:
+    group = parser.add_argument_group("report")
+    group.add_argument(
+        "--report",
+        choices=forms,
+        default="text",
+        metavar="FORM",
+        help=f"{forms[0]} (the default), {', '.join(forms[1:])}",
     )
-    parser.add_argument("--tolerance", metavar="X", help="numbers this close are equal")
-    parser.add_argument("--report", choices=REPORTS, default="text", help="default: text")
-    parser.add_argument(
+    group.add_argument("--full", action="store_true", help="cut no value and no list")
+    group.add_argument(
         "--limit",
         type=shared.count,
         metavar="N",
-        help=f"list at most N changes (default: {_TEXT_LIMIT} in text, otherwise all)",
+        help=f"list at most N entries (default: {_TEXT_LIMIT} in text, unless --full)",
     )
-    parser.add_argument(
-        "--color", choices=("auto", "always", "never"), default="auto", help="default: auto"
+    group.add_argument(
+        "--color",
+        choices=("auto", "always", "never"),
+        default="auto",
+        metavar="WHEN",
+        help="auto (the default), always, never",
     )
-    shared.add_laws(parser)
-    shared.add_input(parser)
-    shared.add_datasets(parser)
 
 
 def run(options: Namespace) -> int:
-    arguments: dict[str, Any] = {"laws": shared.laws(options), "tolerance": options.tolerance}
+    arguments: dict[str, Any] = {"laws": shared.laws(options)}
     arguments |= shared.reading(options) | shared.datasets(options)
     equal: Callable[..., bool]
     diff: Callable[..., Diff]
@@ -71,28 +88,20 @@ def run(options: Namespace) -> int:
 
         equal, diff = comparing.equal_records, comparing.diff_records
 
-    keys = _keys(options.key)
     if options.quiet:
         return 0 if equal(options.old, options.new, **arguments) else 1
-    result = diff(options.old, options.new, keys=keys, **arguments)
-    limit = _TEXT_LIMIT if options.limit is None and options.report == "text" else options.limit
-    sys.stdout.writelines(result._report(options.report, limit, _wants_color(options.color)))
+    result = diff(options.old, options.new, **arguments)
+    write_report(result, options, wants_color(options, sys.stdout.isatty()))
     return 0 if result.equal else 1
 
 
-def _keys(given: list[str]) -> dict[str, list[str]]:
-    keys: dict[str, list[str]] = {}
-    for text in given:
-        path, _, field = text.rpartition("=")
-        if not (path and field):
-            raise Error(f"a key is given as PATH=FIELD, such as item=@id, not as '{text}'")
-        keys.setdefault(path, []).append(field)
-    return keys
+def write_report(result: Diff, options: Namespace, color: bool) -> None:
+    is_limited = options.limit is None and options.report == "text" and not options.full
+    limit = _TEXT_LIMIT if is_limited else options.limit
+    sys.stdout.writelines(result._report(options.report, limit, color, options.full))
 
 
-def _wants_color(choice: str) -> bool:
-    if choice != "auto":
-        return choice == "always"
-    return (
-        sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-    )
+def wants_color(options: Namespace, is_terminal: bool) -> bool:
+    if options.color != "auto":
+        return bool(options.color == "always")
+    return is_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"

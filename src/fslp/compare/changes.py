@@ -1,21 +1,57 @@
-"""What a diff consists of."""
+"""What a diff consists of: changes, their places and their values."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from fslp.errors import Error
 from fslp.kinds import OBJECT
 
-REPORTS = ("text", "json", "patch", "html")
+if TYPE_CHECKING:
+    from fslp.equality.laws import Laws
+    from fslp.formats.format import Format
+
+DESCRIPTION = -1  # the kind of a value that is only described, such as "120 bytes"
 
 
-class Value(NamedTuple):
+class Move(Enum):
+    """The kinds of change whose `op` is "moved"."""
+
+    REORDERED = auto()  # among its siblings
+    RELOCATED = auto()  # to another parent
+    RENAMED = auto()
+    NAMESPACE = auto()
+    WRAPPED = auto()
+    UNWRAPPED = auto()
+
+
+class Value:
     """A JSON value or an XML element as it is spelled, or the plain value of another XML node."""
 
-    kind: int
-    text: str
+    __slots__ = ("_markup", "_text", "format", "kind")
+
+    def __init__(
+        self, kind: int, text: str, format: Format | None = None, markup: str | None = None
+    ) -> None:
+        self.kind = kind
+        self.format = format  # whose notation people expect
+        self._text = text
+        self._markup = markup
+
+    if TYPE_CHECKING:
+
+        def __bool__(self) -> Literal[True]: ...
+
+    @property
+    def text(self) -> str:
+        """The spelling for programs."""
+        return self._text
+
+    @property
+    def markup(self) -> str:
+        """The spelling for people: an XML element is indented, and declares no prefix."""
+        return self._markup or self._text
 
     @property
     def is_json(self) -> bool:
@@ -24,43 +60,103 @@ class Value(NamedTuple):
     def plain(self) -> Any:
         if not self.is_json:
             return self.text
-        from fslp.formats.objects import parsed
+        from fslp.formats.tags import to_python
 
-        return parsed(self.text)
+        return to_python(self.text)
+
+    def detached(self) -> Value:
+        """Return the value without any reference to its input."""
+        return self
 
 
-Key = tuple[tuple[str, Value], ...]  # a record's key fields, with their values
+Key = tuple[tuple[str, Value], ...]  # some fields of a record, with their values
+
+
+class Records(NamedTuple):
+    """What the records of one list have in common."""
+
+    total: int
+    key: tuple[str, ...] = ()  # the fields of a key that is given, or inferred and unique
+    is_given: bool = False
+    read_name: Callable[[int], Key | None] | None = None  # from a record's ref on the tape
+    verify_key: Callable[[], bool] | None = None  # among all records, not just a sample
 
 
 class Place:
     """Where a node is in one input. Places share their start, so a deep one costs no more."""
 
-    __slots__ = ("file", "general_step", "key", "line", "line_offset", "parent", "step")
+    __slots__ = (
+        "_name",
+        "file",
+        "general_step",
+        "index",
+        "line",
+        "line_offset",
+        "parent",
+        "records",
+        "ref",
+        "shown_step",
+        "step",
+        "width",
+    )
 
     def __init__(
         self, parent: Place | None, step: str, general_step: str, line: int | None = None
     ) -> None:
         self.parent = parent
         self.step = step
+        self.shown_step = step  # for people: with the input's own prefix, or kind of key
         self.general_step = general_step  # without the position
-        self.file: str | None = parent.file if parent else None  # a dataset's shard
-        self.key: Key | None = parent.key if parent else None
+        self.file: str | None = parent.file if parent else None  # of a dataset or folder
         self.line_offset: int = parent.line_offset if parent else 0
-        self.line = line and line + self.line_offset
+        self.line = line + self.line_offset if line else None
+        self.index = self.width = 0  # among the children that count, and at least their number
+        self.records: Records | None = None  # the list that the node is a record of
+        self.ref = 0
+        self._name: Key | None = None
 
-    def path(self, *, general: bool = False) -> str:
-        steps = []
+    @property
+    def name(self) -> Key | None:
+        """The fields that tell this node from its siblings, if it is a record."""
+        if self._name is None and self.records and self.records.read_name:
+            self._name = self.records.read_name(self.ref) or ()
+        return self._name or None
+
+    @property
+    def key(self) -> Key | None:
+        """The given key of the record that the node is or is in."""
+        place: Place | None = self
+        while place and not (place.records and place.records.is_given):
+            place = place.parent
+        return place.name if place else None
+
+    def lineage(self) -> list[Place]:
+        """Return the places from the top down to this one."""
+        places = []
         place: Place | None = self
         while place:
-            steps.append(place.general_step if general else place.step)
+            places.append(place)
             place = place.parent
-        return "".join(reversed(steps)) or "/"
+        return places[::-1]
+
+    def path(self) -> str:
+        return "".join([place.step for place in self.lineage()]) or "/"
 
 
 class Change:
-    """One difference. What does not apply to its `op` is None."""
+    """One difference between two inputs. What does not apply to its `op` is None.
 
-    __slots__ = ("_from", "_new", "_old", "_to")
+    Changes are made by `diff`, and listed in `Diff.changes`.
+
+    Examples
+    --------
+    >>> import fslp
+    >>> [change] = fslp.diff({"size": [4, 5]}, {"size": [4, 6]}).changes
+    >>> change.op, change.path, change.old, change.new
+    ('changed', '$.size[1]', 5, 6)
+    """
+
+    __slots__ = ("_from", "_move", "_new", "_old", "_subjects", "_to")
 
     def __init__(
         self,
@@ -68,15 +164,20 @@ class Change:
         new_place: Place | None,
         old: Value | None = None,
         new: Value | None = None,
+        move: Move | None = None,
+        subjects: tuple[Value, ...] = (),
     ) -> None:
         self._from, self._to, self._old, self._new = old_place, new_place, old, new
+        self._move = move
+        # What a move is about: the subtree, or the old and the new name or namespace.
+        self._subjects = subjects
 
     @property
     def op(self) -> str:
-        """One of "changed", "added", "removed" and "moved"."""
-        if self._old and self._new:
-            return "changed"
-        return "removed" if self._old else "added" if self._new else "moved"
+        """One of "changed", "added", "removed" and "moved". A rename is a move."""
+        if self._old:
+            return "changed" if self._new else "removed"
+        return "added" if self._new else "moved"
 
     @property
     def path(self) -> str:
@@ -95,29 +196,33 @@ class Change:
 
     @property
     def new(self) -> Any:
+        """The value in the new input, in the same form as `old`."""
         return self._new.plain() if self._new else None
 
     @property
     def key(self) -> Any:
-        """The key of the record that the node is or is in: a value, or a tuple of several."""
+        """The given key of the record that the node is or is in: a value, or a tuple of several."""
         values = tuple(value.plain() for _, value in self._place.key or ())
         return values if len(values) > 1 else values[0] if values else None
 
     @property
     def old_line(self) -> int | None:
+        """The line of the old input on which the node starts."""
         return self._from.line if self._from else None
 
     @property
     def new_line(self) -> int | None:
+        """The line of the new input on which the node starts."""
         return self._to.line if self._to else None
 
     @property
     def old_file(self) -> str | None:
-        """The shard, when datasets are compared."""
+        """The old file that holds the node, when datasets, folders or zip files are compared."""
         return self._from.file if self._from else None
 
     @property
     def new_file(self) -> str | None:
+        """The new file that holds the node, when datasets, folders or zip files are compared."""
         return self._to.file if self._to else None
 
     @property
@@ -131,68 +236,11 @@ class Change:
         return f"<{self.op} {self.path}: {values or self.new_path}>"
 
 
-class Diff:
-    """The changes between two inputs, in the order of the old one. It is true if there are any."""
+class Findings(NamedTuple):
+    """All that a report is made from."""
 
-    def __init__(
-        self,
-        changes: list[Change],
-        names: tuple[str, str],
-        *,
-        only_order: bool = False,
-        grammars: bool = False,
-        patch: Callable[[], Iterator[str]] | None = None,
-    ) -> None:
-        self._changes = tuple(changes)
-        self._names = names
-        self._only_order = only_order
-        self._grammars = grammars
-        self._patch = patch
-
-    @property
-    def equal(self) -> bool:
-        return not self._changes
-
-    @property
-    def changes(self) -> Sequence[Change]:
-        return self._changes
-
-    @property
-    def only_order(self) -> bool:
-        """Whether the inputs differ, but would not under `Laws(ignore_order=True)`."""
-        return self._only_order
-
-    def report(
-        self, form: str = "text", /, *, limit: int | None = None, color: bool = False
-    ) -> str:
-        """Write the diff as "text", "json", "patch" or "html". A patch ignores `limit`."""
-        return "".join(self._report(form, limit, color))
-
-    def _report(self, form: str, limit: int | None, color: bool) -> Iterator[str]:
-        match form:
-            case "text":
-                from fslp.compare.reports.text import text_report
-
-                return text_report(self, limit, color)
-            case "json":
-                from fslp.compare.reports.json import json_report
-
-                return json_report(self, limit)
-            case "html":
-                from fslp.compare.reports.html import html_report
-
-                return html_report(self, limit)
-            case "patch" if self._patch:
-                return self._patch()
-            case "patch":
-                raise Error("a patch is for two JSON documents; try --report json")
-        raise Error(f"unknown report '{form}'; the reports are {', '.join(REPORTS)}")
-
-    def __bool__(self) -> bool:
-        return not self.equal
-
-    def __str__(self) -> str:
-        return self.report()
-
-    def __repr__(self) -> str:
-        return f"<Diff, changes: {len(self._changes)}>"
+    changes: Sequence[Change]
+    names: tuple[str, str]
+    only_order: bool = False
+    grammars: bool = False  # then the one change is the first of an unknown number
+    laws: Laws | None = None

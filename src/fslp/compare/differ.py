@@ -4,165 +4,218 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
 
-from fslp.compare.changes import Change, Diff, Place
-from fslp.compare.matching import Leftovers, Matching
-from fslp.compare.plan import RECORD, Plan
-from fslp.compare.sides import Side
-from fslp.errors import warn
-from fslp.kinds import ARRAY, ELEMENT, OBJECT
-from fslp.native.compare import Node, Relation, leftovers
+from fslp.compare.changes import DESCRIPTION, Change, Move, Place, Value
+from fslp.compare.nodes import CONTAINERS, Leftovers, Tapes, children_of
+from fslp.compare.plan import SCAFFOLD, Plan
+from fslp.compare.renames import Namespace, replaced_namespaces, type_of
+from fslp.compare.result import Diff
+from fslp.compare.siblings import Children, SiblingMatcher, Siblings, Visit, is_implied
+from fslp.compare.sides import Side, namespace_test
+from fslp.compare.wrappers import Wrapper
+from fslp.errors import Error
+from fslp.kinds import ATTRIBUTE, TEXT
+from fslp.native.compare import Node, Relation, changed_fields
 
-_INNER = (ELEMENT, OBJECT, ARRAY)
-
-
-class Visit(NamedTuple):
-    """Two versions of an inner node, which differ."""
-
-    old: Node
-    new: Node
-    old_place: Place
-    new_place: Place
-
-
-class Edit(NamedTuple):
-    """What became of the children at one visit."""
-
-    visit: Visit
-    old: Leftovers
-    new: Leftovers
-    matching: Matching
+Step = Change | Siblings | Visit
 
 
 class Differ:
-    def __init__(self, old: Side, new: Side, plan: Plan, tolerance: Any) -> None:
+    """Finds the changes between two sides. With a `relation`, that takes the place of equality."""
+
+    def __init__(self, old: Side, new: Side, plan: Plan, relation: Relation | None) -> None:
         self._old, self._new = old, new
         self._plan = plan
-        self._relation = tolerance if isinstance(tolerance, Relation) else None
-        self._tolerance = None if self._relation else tolerance
-        self._key_fields = plan.key_fields()
-        self._keys = list(plan.keys.items())
-        self._warned: set[tuple[int, str]] = set()
+        self._relation = relation
+        self._subset = plan.laws.subset
         self._subtrees: dict[Change, bytes] = {}  # those removed or added, with their digests
 
     def run(self, *, known_to_differ: bool = False) -> Diff:
-        changes = [found for found in self._walk(known_to_differ) if isinstance(found, Change)]
-
-        def patch() -> Iterator[str]:
-            # Keeping the edits would double what every other report holds, so this walks again.
-            from fslp.compare.reports.patch import patch_report
-
-            edits = [found for found in self._walk(known_to_differ) if isinstance(found, Edit)]
-            return patch_report(edits, self._new.tape)
-
+        changes: list[Change] = []
+        only_order = False
+        top = self._top()
+        if known_to_differ or not self._same(top.old, top.new):
+            only_order = self._differ_only_in_order()
+            changes += self._replace_namespaces()
+            changes += (step for step in self._walk() if isinstance(step, Change))
+            # With no change found, two digests have met by chance in the part that aligns a list.
+            changes = self._with_distant_moves(changes) or [self._whole_change()]
+            changes.sort(key=lambda change: change._move == Move.REORDERED)
+            self._resolve_lines(changes)
         return Diff(
-            self._with_distant_moves(changes),
+            changes,
             (self._old.name, self._new.name),
-            only_order=bool(changes) and self._differ_only_in_order(),
-            patch=patch if self._old.patchable and self._new.patchable else None,
+            only_order=only_order,
+            patch=self._patch if self._old.patchable and self._new.patchable else None,
+            laws=self._plan.laws,
         )
 
-    def _walk(self, known_to_differ: bool) -> Iterator[Change | Edit]:
+    def _patch(self) -> Iterator[str]:
+        # Keeping the pairs would double what every other report holds, so this walks again.
+        from fslp.compare.reports.patch import patch_report
+
+        if obstacle := self._plan.patch_obstacle:
+            raise Error(f"there is no patch under {obstacle}; try --report json")
+        top = self._top()
+        steps = () if self._same(top.old, top.new) else self._walk(for_patch=True)
+        return patch_report([step for step in steps if isinstance(step, Siblings)])
+
+    def _top(self) -> Visit:
         old, new = (side.tape.node(side.tape.end) for side in (self._old, self._new))
-        if not known_to_differ and self._same(old, new):
-            return
-        pending = [self._differences(Visit(old, new, self._old.top, self._new.top))]
-        while pending:
-            found = next(pending[-1], None)
-            if isinstance(found, Visit):
-                pending.append(self._differences(found))
-            elif found:
-                yield found
-            else:
-                pending.pop()
+        return Visit(old, new, self._old.top, self._new.top)
 
     def _same(self, old: Node, new: Node) -> bool:
         if self._relation:
             return self._relation.holds(old.ref, new.ref)
-        return (
-            bool(self._tolerance.close(old, new)) if self._tolerance else old.digest == new.digest
-        )
+        return old.digest == new.digest
 
-    def _differences(self, visit: Visit) -> Iterator[Change | Edit | Visit]:
-        tapes = self._old.tape, self._new.tape
-        found = leftovers(
-            tapes[0], visit.old.ref, tapes[1], visit.new.ref, self._key_fields, self._relation
-        )
-        old, new = Leftovers(*found[0]), Leftovers(*found[1])
-        if self._tolerance:
-            old, new = self._tolerance.leftovers(visit.old, visit.new, (old, new), self._key_fields)
-        for side, left, place in (
-            (self._old, old, visit.old_place),
-            (self._new, new, visit.new_place),
-        ):
-            side.enter(left)
-            if place is not side.top or left.total > 1 or visit.old.marks & RECORD:
-                self._warn_of_keys(side, left, place)
-        matching = Matching(tapes, visit.old, old, new)
-        if visit.old.kind >= OBJECT:
-            yield Edit(visit, old, new, matching)
-
-        named = defaultdict[object, list[Node | None]](lambda: [None, None])
-        for which, attributes in enumerate((old.attributes, new.attributes)):
-            for attribute in attributes:
-                named[attribute.name, attribute.space][which] = attribute
-        children: list[tuple[Node | None, Node | None]] = [
-            *matching.pairs,
-            *((node, None) for node in matching.old),
-            *((None, node) for node in matching.new),
-        ]
-        children.sort(key=lambda pair: matching.position(*pair))
-
-        silent = True
-        for before, after in (*named.values(), *children):
-            moved = before in matching.moved
-            same = bool(before and after and self._same(before, after))
-            if same and not moved:
-                continue
-            silent = False
-            source = self._place(self._old, visit.old_place, before, old) if before else None
-            target = self._place(self._new, visit.new_place, after, new) if after else None
-            if moved:
-                yield Change(source, target)
-            if same:
-                continue
-            if before and after and source and target and before.kind == after.kind in _INNER:
-                yield Visit(before, after, source, target)
-            else:
-                yield self._change(before, after, source, target)
-        if silent:
-            # Two digests met by chance, in the part of them that aligns a sequence.
-            yield self._change(*visit)
-
-    def _change(
-        self, old: Node | None, new: Node | None, source: Place | None, target: Place | None
-    ) -> Change:
-        before = self._old.value(old) if old else None
-        change = Change(source, target, before, self._new.value(new) if new else None)
-        node = old or new
-        if node and not (old and new) and node.leaves > 1:
-            self._subtrees[change] = node.digest
-        return change
-
-    def _place(self, side: Side, parent: Place, node: Node, siblings: Leftovers) -> Place:
-        place = side.place(parent, node, siblings.attributes)
-        if node.keying:
-            place.key = side.key(node, self._keys[node.keying - 1][1])
-        return place
-
-    def _warn_of_keys(self, side: Side, left: Leftovers, parent: Place) -> None:
-        for fault, records in ("missing", left.missing_key), ("repeated", left.repeated_key):
-            for record in records:
-                if (record.keying, fault) in self._warned:
+    def _walk(self, *, for_patch: bool = False) -> Iterator[Change | Siblings]:
+        """Visit the nodes that differ, depth first and without recursion."""
+        sides = self._old, self._new
+        matcher = SiblingMatcher(sides, self._plan.keys, self._relation, subset=self._subset)
+        matcher.warns = not for_patch
+        old_tape, new_tape = self._old.tape, self._new.tape
+        pending = [self._in_children(matcher.match(self._top()))]
+        while pending:
+            for step in pending[-1]:
+                if not isinstance(step, Visit):
+                    yield step
                     continue
-                self._warned.add((record.keying, fault))
-                path, fields = self._keys[record.keying - 1]
-                place = side.place(parent, record)
-                warn(
-                    f"{place.file or side.name}: line {place.line}: the key {', '.join(fields)} of"
-                    f" {path} is {fault}; such records are paired by content"
-                )
+                fields = None
+                if not (for_patch or step.old.name in matcher.entry_parents):
+                    fields = changed_fields(old_tape, step.old.ref, new_tape, step.new.ref)
+                if fields is None:
+                    pending.append(self._in_children(matcher.match(step)))
+                else:
+                    pending.append(self._in_fields(step, fields))
+                break
+            else:
+                pending.pop()
+
+    def _in_fields(self, visit: Visit, fields: list[tuple[Node, Node]]) -> Iterator[Step]:
+        """The common case, kept short for speed: a record in which only values have changed."""
+        old_side, new_side = self._old, self._new
+        for old, new in fields:
+            if self._relation and self._same(old, new):
+                continue
+            source, target = old_side.place(visit[2], old), new_side.place(visit[3], new)
+            if old.kind in CONTAINERS:
+                source.width = old.width
+                yield Visit(old, new, source, target)
+            elif old.kind != ATTRIBUTE or not is_implied(old, visit):
+                yield Change(source, target, old_side.value(old), new_side.value(new))
+
+    def _in_children(self, siblings: Siblings) -> Iterator[Step]:
+        yield siblings
+        visit, moved = siblings.visit, siblings.matching.moved
+        for old, new in siblings.attributes + siblings.matching.in_order():
+            if not (old and new):
+                yield from self._one_sided(siblings.old if old else siblings.new, old or new)
+            elif old in siblings.wrappers:
+                yield from self._wrapped(siblings, siblings.wrappers[old])
+            elif old in siblings.renamed:
+                source, target = siblings.old.place(old), siblings.new.place(new)
+                # The children of an element that changed its namespace do so with it.
+                spaces = old.space, new.space
+                if old.name != new.name or spaces != (visit.old.space, visit.new.space):
+                    yield self._rename(old, new, source, target)
+                if old.kind in CONTAINERS:
+                    yield Visit(old, new, source, target)
+            elif old in moved or not self._same(old, new):
+                yield from self._versions(old, new, siblings.old, siblings.new, old in moved)
+
+    def _rename(self, old: Node, new: Node, source: Place, target: Place) -> Change:
+        if (old.name, old.prefix) == (new.name, new.prefix):
+            return _new_namespace(old, new, source, target)
+        names = self._old.spelled_name(old), self._new.spelled_name(new)
+        return Change(source, target, None, None, Move.RENAMED, names)
+
+    def _versions(
+        self, old: Node, new: Node, before: Children, after: Children, is_moved: bool
+    ) -> Iterator[Step]:
+        source, target = before.place(old), after.place(new)
+        if is_moved:
+            subject = self._old.value(old, before.parent)
+            yield Change(source, target, None, None, Move.REORDERED, (subject,))
+            if self._same(old, new):
+                return
+        if old.label == new.label and old.kind in CONTAINERS:
+            source.width = old.width
+            yield Visit(old, new, source, target)
+        else:
+            values = self._old.value(old, before.parent), self._new.value(new, after.parent)
+            yield Change(source, target, *values)
+
+    def _one_sided(self, siblings: Children, node: Node | None) -> Iterator[Change]:
+        """Report a node that only one side has, or if --only chose nodes inside it, those."""
+        side = siblings.side
+        is_added = side is self._new
+        pending = [] if not node or (is_added and self._subset) else [(siblings, node)]
+        while pending:
+            siblings, node = pending.pop()
+            place = siblings.place(node)
+            if node.marks & SCAFFOLD:
+                inside = Children(side, node, place, children_of(side.tape, node))
+                nodes = inside.left.attributes + inside.left.children
+                pending += ((inside, child) for child in reversed(nodes))
+                continue
+            value = side.value(node, siblings.parent)
+            change = Change(None, place, None, value) if is_added else Change(place, None, value)
+            if node.leaves > 1:
+                self._subtrees[change] = node.digest
+            yield change
+
+    def _wrapped(self, siblings: Siblings, wrapper: Wrapper) -> Iterator[Step]:
+        """Report the wrapper, the edits in its content, and whatever else it holds."""
+        is_new = wrapper.is_new
+        outside, inside = (siblings.old, siblings.new) if is_new else (siblings.new, siblings.old)
+        layers = []
+        for node, children in wrapper.layers:
+            inside = Children(inside.side, node, inside.place(node), children)
+            layers.append(inside)
+        before, after = (outside, inside) if is_new else (inside, outside)
+        move = Move.WRAPPED if is_new else Move.UNWRAPPED
+        if len(wrapper.content) == 1:
+            [(old, new)] = wrapper.content
+            yield Change(before.place(old), after.place(new), move=move)
+        else:
+            count = Value(DESCRIPTION, f"{len(wrapper.content):,} children")
+            yield Change(before.parent_place, after.parent_place, None, None, move, (count,))
+        for old, new in wrapper.content:
+            if old.label != new.label and type_of(old) == type_of(new) and old.kind in CONTAINERS:
+                yield Visit(old, new, before.place(old), after.place(new))
+            elif old in wrapper.moved or not self._same(old, new):
+                yield from self._versions(old, new, before, after, old in wrapper.moved)
+        covered = {layer.node for layer in wrapper.layers} | {p[is_new] for p in wrapper.content}
+        for layer in layers:
+            for node in layer.left.attributes + layer.left.children:
+                if node not in covered and not (node.kind == TEXT and node.value.isspace()):
+                    yield from self._one_sided(layer, node)
+
+    def _replace_namespaces(self) -> list[Change]:
+        """Report each namespace that was replaced throughout, and compare as if it had not been."""
+        tapes = Tapes(self._old.tape, self._new.tape)
+        pairs = [] if self._relation else replaced_namespaces(tapes)
+        changes = []
+        for old, new in pairs:
+            before, after = _first_node(self._old, old), _first_node(self._new, new)
+            if before and after:
+                changes.append(_new_namespace(before[0], after[0], before[1], after[1]))
+            else:
+                return []
+        if changes:
+            self._old.tape = tapes.old.with_aliases({old.uri: new.uri for old, new in pairs})
+        return changes
+
+    def _whole_change(self) -> Change:
+        top = self._top()
+        old, new = (
+            Children(side, node, side.top, children_of(side.tape, node))
+            for side, node in ((self._old, top.old), (self._new, top.new))
+        )
+        before, after = old.left.children[0], new.left.children[0]
+        values = self._old.value(before), self._new.value(after)
+        return Change(old.place(before), new.place(after), *values)
 
     def _with_distant_moves(self, changes: list[Change]) -> list[Change]:
         """A subtree that was removed in one place and added in another has moved."""
@@ -174,8 +227,21 @@ class Differ:
         for change, digest in self._subtrees.items():
             if change._old and arrivals.get(digest):
                 arrival = arrivals[digest].pop()
-                merged |= {change: Change(change._from, arrival._to), arrival: None}
+                move = Change(change._from, arrival._to, move=Move.RELOCATED)
+                move._subjects = (change._old,)
+                merged |= {change: move, arrival: None}
+        self._subtrees.clear()
+        if not merged:
+            return changes
         return [kept for change in changes if (kept := merged.get(change, change))]
+
+    def _resolve_lines(self, changes: list[Change]) -> None:
+        """An archive works out the lines of a block only when asked, so ask in document order."""
+        for side, attribute in ((self._old, "_from"), (self._new, "_to")):
+            if side.line_of:
+                places = {getattr(change, attribute) for change in changes}
+                for place in sorted((p for p in places if p and p.line), key=lambda p: p.line):
+                    place.line = side.line_of(place.line)
 
     def _differ_only_in_order(self) -> bool:
         laws, old, new = self._plan.laws, self._old.tape, self._new.tape
@@ -184,3 +250,31 @@ class Differ:
         if not (laws.idempotent or laws.set) and old.sum_of_leaves() != new.sum_of_leaves():
             return False
         return old.digest_ignoring_order() == new.digest_ignoring_order()
+
+
+def _new_namespace(old: Node, new: Node, source: Place, target: Place) -> Change:
+    """The paths test the namespace, since they would otherwise be the same."""
+    places, declarations = [], []
+    for node, place in ((old, source), (new, target)):
+        tested = Place(
+            place.parent, f"{place.step}[{namespace_test(node.space)}]", place.general_step
+        )
+        tested.line, tested.file, tested.shown_step = place.line, place.file, place.shown_step
+        places.append(tested)
+        name = f"xmlns:{node.prefix}" if node.prefix else "xmlns"
+        declarations.append(Value(DESCRIPTION, f'{name}="{node.space}"'))
+    return Change(places[0], places[1], None, None, Move.NAMESPACE, tuple(declarations))
+
+
+def _first_node(side: Side, namespace: Namespace) -> tuple[Node, Place] | None:
+    """Find the first node in a namespace, unless that is one that does not count."""
+    node, place = side.tape.node(side.tape.end), side.top
+    while True:
+        left = Leftovers(*side.tape.child_at(node.ref, namespace.offset))
+        inside = Children(side, node, place, left)
+        attributes = [other for other in left.attributes if other.ref > namespace.offset]
+        if not (found := attributes or left.children):
+            return None
+        node, place = found[0], inside.place(found[0])
+        if node.space == namespace.uri:
+            return node, place

@@ -1,102 +1,116 @@
-"""Which of two nodes' leftover children belong together."""
+"""Which of two nodes' leftover children are versions of one another."""
 
 from __future__ import annotations
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import accumulate, starmap
-from typing import NamedTuple
+from operator import attrgetter
 
+from fslp.compare.nodes import Leftovers, Pair, Tapes, pair_unique, shared_groups, unpaired
+from fslp.compare.record_keys import RecordKey
 from fslp.equality.laws import UNORDERED
-from fslp.kinds import OBJECT, STRING
-from fslp.native.compare import Node, Tape, distance, longest_increasing, pair_by_content
-
-Pair = tuple[Node, Node]
+from fslp.kinds import OBJECT, STRING, TEXT
+from fslp.native.compare import Node, longest_increasing
 
 _MOST_TRIALS = 10_000  # in one gap, of pairs that are not at the same position
+_HUGE = 10_000  # leaves. Two subtrees of this size in one place are paired without a look inside.
 
+label = attrgetter("label")
 
-class Leftovers(NamedTuple):
-    """One node's children that did not cancel. See src/native/compare/siblings.hpp."""
-
-    attributes: list[Node]
-    children: list[Node]
-    spliced: list[Node]
-    total: int
-    sample: list[int]
-    missing_key: list[Node]
-    repeated_key: list[Node]
-
-
-def label(node: Node) -> Hashable:
-    """Only nodes with the same label are versions of one another. All JSON scalars share one."""
-    return min(node.kind, STRING), node.name, node.space
+__all__ = ["EntryMatching", "Leftovers", "Matching", "label"]
 
 
 class Matching:
     """Pairs leftovers, from the strongest evidence to the weakest.
 
-    Under an ordered parent, the children that cancelled cut both sides into the same gaps, and a
-    pair that is out of order with those, or with other pairs, has moved.
+    The constructor uses keys, names and content. A caller may then `add` pairs of its own, and
+    `finish` uses positions. Under an ordered parent, the children that cancelled cut both sides
+    into the same gaps, and a pair that is out of order with those, or with other pairs, has moved.
     """
 
     def __init__(
-        self, tapes: tuple[Tape, Tape], parent: Node, old: Leftovers, new: Leftovers
+        self,
+        tapes: Tapes,
+        parent: Node,
+        old: Leftovers,
+        new: Leftovers,
+        keys: Sequence[RecordKey] = (),
+        *,
+        has_gaps: bool = True,
     ) -> None:
-        self._tapes = tapes
-        self._sample = old.sample
+        self.tapes = tapes
+        self.parent = parent
+        self.sample = old.sample
         self.old, self.new = old.children, new.children  # not yet paired
         self.pairs: list[Pair] = []
         self.moved: set[Node] = set()  # the old nodes of the pairs that moved
+        self._is_ordered = not parent.marks & UNORDERED
         self._gap: dict[Node, int] = {}
-        if parent.kind == OBJECT:
-            self._match_members()
-        elif parent.marks & UNORDERED:
-            self._match_unordered()
-        else:
+        if self._is_ordered:
+            for side in (self.old, self.new):
+                self._gap |= {node: has_gaps and node.index - i for i, node in enumerate(side)}
+        self._anonymous = frozenset[Node]().union(*(key.anonymous for key in keys))
+        self._identified: set[Node] = set()  # those left over although their list has a key
+        self._match(keys)
+
+    def add(self, pairs: list[Pair]) -> None:
+        if pairs:
+            self.pairs += pairs
+            self.old, self.new = unpaired(self.old, self.new, pairs)
+
+    def finish(self) -> None:
+        """Pair what stands in the same place, and find out which pairs have moved."""
+        if not self._is_ordered:
+            if self.parent.kind != OBJECT:
+                self._pair(lambda node: node.kind >= STRING or None, _unless_keyed)
+            return
+        finer = self._find_moves()
+        count = len(self.pairs)
+        # In JSON any value may have replaced any other.
+        self._pair(lambda node: (finer[node], node.kind >= OBJECT or node.label), self._by_position)
+        if len(self.pairs) > count:
+            self._find_moves()
+
+    def in_order(self) -> list[tuple[Node | None, Node | None]]:
+        """Return all children as the old input orders them, each addition at the end of its gap."""
+        gap = self._gap
+        children: list[tuple[Node | None, Node | None]] = [*self.pairs]
+        children += ((node, None) for node in self.old)
+        children.sort(key=lambda pair: pair[0].index if pair[0] else 0)
+        children += ((None, node) for node in self.new)
+        if gap and self.new:
+            children.sort(key=lambda pair: gap[pair[0] or pair[1] or self.parent])
+        return children
+
+    def _match(self, keys: Sequence[RecordKey]) -> None:
+        if not (self.old and self.new):
+            return
+        if self.parent.kind == OBJECT:
+            self._pair(label, self._by_content_if_several)
+            self._pair(lambda node: node.name, _in_turn)
+            return
+        given = [{n: n.key ^ n.label for n in side if n.key} for side in (self.old, self.new)]
+        self.add(pair_unique(*given))
+        for key in keys:
+            self.add([(old, new) for old, new in key.pairs if old.label == new.label])
+        if any(key.is_unique for key in keys):
+            self._identified = {*self.old, *self.new}
+        if self._is_ordered:
             self._match_ordered()
-
-    def position(self, old: Node | None, new: Node | None) -> tuple[int, bool, int]:
-        """Orders changes as the old input does, with each addition at the end of its gap."""
-        node = old or new
-        assert node
-        return self._gap.get(node, 0), old is None, node.index
-
-    def _match_members(self) -> None:
-        self._pair(label, self._by_content_if_several)
-        self._pair(lambda node: node.name, _in_turn)
-
-    def _match_unordered(self) -> None:
-        self._pair_by_key()
-        self._pair(label, self._by_content_if_several)
-        self._pair(lambda node: node.kind >= STRING or None, _unless_keyed)
+        else:
+            self._pair(label, self._by_content_if_several)
 
     def _match_ordered(self) -> None:
-        for side in (self.old, self.new):
-            self._gap.update((node, node.index - rank) for rank, node in enumerate(side))
         gap = self._gap
-        surplus = defaultdict[int, int](int)
-        for sign, side in ((1, self.old), (-1, self.new)):
-            for node in side:
-                surplus[gap[node]] += sign
-
-        def travelling(node: Node) -> bytes | None:
-            # A plain value that was overwritten is no move just because it turns up elsewhere.
-            return node.digest if permuted or surplus[gap[node]] else None
-
         self._pair(lambda node: (gap[node], node.digest), _in_turn)
         self._pair(lambda node: node.digest if node.leaves > 1 else None, _in_turn)
-        self._pair_by_key()
-        self._pair(lambda n: (label(n), n.leaves) if n.leaves > 1 else None, self._reordered)
-        permuted = _plain_values(self.old) == _plain_values(self.new)
-        self._pair(travelling, _in_turn)
-        self._pair(lambda node: (gap[node], label(node)) if node.leaves > 1 else None, self._in_gap)
-        self._pair(lambda node: label(node) if node.leaves > 1 else None, self._by_content)
-        finer = self._find_moves()
-        # In JSON any value may have replaced any other.
-        self._pair(lambda node: (finer[node], node.kind >= OBJECT or label(node)), _by_position)
-        self._find_moves()
+        self._pair(lambda node: node.label if _is_only_one(node) else None, _unless_keyed)
+        self._pair(lambda n: (n.label, n.leaves) if n.leaves > 1 else None, self._reordered)
+        self._pair_moved_values()
+        self._pair(lambda node: (gap[node], node.label) if node.leaves > 1 else None, self._in_gap)
+        self._pair(lambda node: node.label if node.leaves > 1 else None, self._by_content)
 
     def _pair(
         self,
@@ -104,40 +118,43 @@ class Matching:
         pairs_in: Callable[[list[Node], list[Node]], Iterable[Pair]],
     ) -> None:
         """Split the unpaired nodes into groups, where None is no group, and pair within each."""
+        if self.old and self.new:
+            groups = shared_groups(self.old, self.new, group_of)
+            self.add([pair for old, new in groups for pair in pairs_in(old, new)])
+
+    def _pair_moved_values(self) -> None:
+        """A plain value that was overwritten is no move just because it turns up elsewhere.
+
+        It is one if its gap changed in length, or if no value was overwritten at all.
+        """
         if not (self.old and self.new):
             return
-        groups = defaultdict[Hashable, tuple[list[Node], list[Node]]](lambda: ([], []))
-        for side, nodes in enumerate((self.old, self.new)):
-            for node in nodes:
-                if (group := group_of(node)) is not None:
-                    groups[group][side].append(node)
-        pairs = [pair for old, new in groups.values() if old and new for pair in pairs_in(old, new)]
-        if pairs:
-            self.pairs += pairs
-            taken = {node for pair in pairs for node in pair}
-            self.old = [node for node in self.old if node not in taken]
-            self.new = [node for node in self.new if node not in taken]
-
-    def _pair_by_key(self) -> None:
-        self._pair(lambda node: (label(node), node.key) if node.key else None, _in_turn)
+        gap = self._gap
+        surplus = defaultdict[int, int](int)
+        for old, new in self.pairs:
+            surplus[gap[old]] += 1
+            surplus[gap[new]] -= 1
+        for sign, side in ((1, self.old), (-1, self.new)):
+            for node in side:
+                surplus[gap[node]] += sign
+        permuted = _plain_values(self.old) == _plain_values(self.new)
+        self._pair(lambda node: node.digest if permuted or surplus[gap[node]] else None, _in_turn)
 
     def _by_content(self, old: list[Node], new: list[Node]) -> list[Pair]:
-        """Two records with different keys are different records, however alike."""
-        pairs = self._alike([node for node in old if not node.key], new)
+        if self._anonymous:
+            old, new = ([n for n in side if n not in self._anonymous] for side in (old, new))
+        return self._similar(old, new)
+
+    def _similar(self, old: list[Node], new: list[Node]) -> list[Pair]:
+        """Two records with different values of a given key are different, however alike."""
+        pairs = self.tapes.similar([node for node in old if not node.key], new, self.sample)
         taken = {node for _, node in pairs}
         keyless = [node for node in new if not node.key and node not in taken]
-        return pairs + self._alike([node for node in old if node.key], keyless)
-
-    def _alike(self, old: list[Node], new: list[Node]) -> list[Pair]:
-        if not (old and new):
-            return []
-        refs = [node.ref for node in old], [node.ref for node in new]
-        found = pair_by_content(self._tapes[0], refs[0], self._tapes[1], refs[1], self._sample)
-        return [(old[i], new[j]) for i, j in found]
+        return pairs + self.tapes.similar([node for node in old if node.key], keyless, self.sample)
 
     def _by_content_if_several(self, old: list[Node], new: list[Node]) -> Iterable[Pair]:
         """A child that is the only one of its name, on both sides, needs no evidence."""
-        if old[0].alone and new[0].alone and len(old) == len(new) == 1:
+        if len(old) == len(new) == 1 and ((old[0].alone and new[0].alone) or _are_huge(old, new)):
             return _unless_keyed(old, new)
         return self._by_content(old, new)
 
@@ -147,16 +164,21 @@ class Matching:
             return
         twins = defaultdict[int, list[Node]](list)
         for node in reversed(new):
-            twins[self._tapes[1].sum_of_features(node.ref)].append(node)
+            twins[self.tapes.new.sum_of_features(node.ref)].append(node)
         for node in old:
-            if found := twins.get(self._tapes[0].sum_of_features(node.ref)):
+            if found := twins.get(self.tapes.old.sum_of_features(node.ref)):
                 yield from _unless_keyed([node], [found.pop()])
 
     def _in_gap(self, old: list[Node], new: list[Node]) -> Iterable[Pair]:
         """Content knows no order, so it yields to a pairing in order that changes no more."""
         if len(old) == len(new) == 1:
-            return _unless_keyed(old, new)
-        alike = self._by_content(old, new)
+            if _are_huge(old, new):
+                return _unless_keyed(old, new)
+            # A weaker likeness must wait, since either may have a better partner in another gap.
+            shared, size = self.tapes.overlap(old[0], new[0])
+            is_enough = shared == size - 1 if old[0] in self._identified else 2 * shared >= size
+            return _unless_keyed(old, new) if is_enough else ()
+        alike = self._similar(old, new)
         most = min(len(old), len(new))
         if not alike or most * abs(len(old) - len(new)) > _MOST_TRIALS:
             return alike
@@ -166,24 +188,81 @@ class Matching:
         cost, straight = _cheapest_in_order(old, new, self._distance)
         if set(alike) <= set(straight) or any(a.key and b.key for a, b in straight):
             return alike
-        taken = {node for pair in alike for node in pair}
-        rest = _in_turn(*([node for node in side if node not in taken] for side in (old, new)))
-        return straight if cost <= sum(starmap(self._distance, (*alike, *rest))) else alike
+        rest = _in_turn(*unpaired(old, new, alike))
+        if cost > sum(starmap(self._distance, (*alike, *rest))):
+            return alike
+        return [pair for pair in straight if self.tapes.overlap(*pair)[0]]
 
     def _distance(self, old: Node, new: Node) -> int:
-        return distance(self._tapes[0], old.ref, self._tapes[1], new.ref)
+        """How many leaves must change to make one the other."""
+        shared, size = self.tapes.overlap(old, new)
+        return size - shared
+
+    def _by_position(self, old: list[Node], new: list[Node]) -> Iterable[Pair]:
+        are_plain = all(node.leaves == 1 for node in old + new)
+        if not are_plain and len(old) != len(new):
+            return ()
+        return [pair for pair in _unless_keyed(old, new) if self._may_replace(*pair)]
+
+    def _may_replace(self, old: Node, new: Node) -> bool:
+        """A value replaces any value, but a record only one with which it shares something."""
+        if old.label != new.label or old.leaves == new.leaves == 1:
+            return True
+        shared, size = self.tapes.overlap(old, new)
+        if old in self._identified:
+            return 3 * shared >= 2 * size
+        return shared > 0 or min(old.leaves, new.leaves) == 1
 
     def _find_moves(self) -> dict[Node, int]:
         """Keep as many pairs in place as possible. Return the finer gaps that those leave."""
+        gap = self._gap
         self.pairs.sort(key=lambda pair: pair[0].index)
-        near = [(old, new) for old, new in self.pairs if self._gap[old] == self._gap[new]]
+        near = [pair for pair in self.pairs if gap[pair[0]] == gap[pair[1]]]
         staying = [near[i] for i in longest_increasing([new.index for _, new in near])]
-        self.moved = {old for old, _ in self.pairs} - {old for old, _ in staying}
+        self.moved = set()
+        if len(staying) < len(self.pairs):
+            self.moved = {old for old, _ in self.pairs} - {old for old, _ in staying}
         finer: dict[Node, int] = {}
         for side, nodes in enumerate((self.old, self.new)):
-            cuts = [pair[side].index for pair in staying]
-            finer |= {node: self._gap[node] + bisect(cuts, node.index) for node in nodes}
+            cuts = [pair[side].index for pair in staying] if nodes else []
+            finer |= {node: gap[node] + bisect(cuts, node.index) for node in nodes}
         return finer
+
+
+class EntryMatching(Matching):
+    """Pairs children that are a key and a value in turn, as in a property list's dict.
+
+    The values are paired by their keys, and each key follows its value.
+    """
+
+    def _match(self, keys: Sequence[RecordKey]) -> None:
+        self._keys = [{n.ref: n for n in side if not n.entry_key} for side in (self.old, self.new)]
+        self.old, self.new = ([n for n in side if n.entry_key] for side in (self.old, self.new))
+        old, new = (
+            {node: int.from_bytes(tape.node(node.entry_key).digest) for node in nodes}
+            for tape, nodes in zip(self.tapes, (self.old, self.new), strict=True)
+        )
+        self._keys_repeat = any(len(set(side.values())) < len(side) for side in (old, new))
+        self.add(pair_unique(old, new))
+        # A key was renamed if its value stayed, and is more than an empty element such as <true/>.
+        gap = self._gap
+        self._pair(lambda n: (gap.get(n), n.digest) if n.width else None, _in_turn)
+        self._pair(
+            lambda node: node.label if node.leaves > 2 else None,
+            lambda old, new: self.tapes.similar(old, new, self.sample, strict=True),
+        )
+
+    def finish(self) -> None:
+        if self._keys_repeat:
+            super().finish()
+        elif self._is_ordered:
+            self._find_moves()
+        old_keys, new_keys = self._keys
+        for old, new in self.pairs[:]:
+            if old.entry_key in old_keys and new.entry_key in new_keys:
+                self.pairs.append((old_keys.pop(old.entry_key), new_keys.pop(new.entry_key)))
+        self.old = sorted((*self.old, *old_keys.values()), key=attrgetter("index"))
+        self.new = sorted((*self.new, *new_keys.values()), key=attrgetter("index"))
 
 
 def _cheapest_in_order(
@@ -205,6 +284,14 @@ def _cheapest_in_order(
     return rows[-1][-1], pairs
 
 
+def _is_only_one(node: Node) -> bool:
+    return node.alone and node.kind != TEXT
+
+
+def _are_huge(old: list[Node], new: list[Node]) -> bool:
+    return min(old[0].leaves, new[0].leaves) > _HUGE
+
+
 def _plain_values(nodes: list[Node]) -> list[bytes]:
     return sorted(node.digest for node in nodes if node.leaves == 1)
 
@@ -215,8 +302,3 @@ def _in_turn(old: list[Node], new: list[Node]) -> Iterable[Pair]:
 
 def _unless_keyed(old: list[Node], new: list[Node]) -> Iterable[Pair]:
     return [(a, b) for a, b in _in_turn(old, new) if not (a.key and b.key)]
-
-
-def _by_position(old: list[Node], new: list[Node]) -> Iterable[Pair]:
-    simple = all(node.leaves == 1 for node in old + new)
-    return _unless_keyed(old, new) if simple or len(old) == len(new) else ()

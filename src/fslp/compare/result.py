@@ -1,5 +1,223 @@
 """The result of a comparison."""
 
-from fslp.compare.changes import Diff
+from __future__ import annotations
 
-__all__ = ["Diff"]
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from fslp.compare.changes import DESCRIPTION, Change, Findings, Place, Records, Value
+from fslp.compare.reports import REPORTS
+from fslp.errors import Error
+from fslp.kinds import TEXT
+
+if TYPE_CHECKING:
+    from fslp.equality.laws import Laws
+
+_NO_PATCH = "a patch is for two JSON documents; try --report json"
+
+
+class Diff:
+    """The changes between two inputs. It is true if there are any.
+
+    A `Diff` is made by `diff` or `diff_records`. Its string is the text report.
+
+    Examples
+    --------
+    >>> import fslp
+    >>> found = fslp.diff({"port": 80}, {"port": 8080})
+    >>> bool(found), len(found.changes)
+    (True, 1)
+    >>> print(found, end="")
+    changed $.port
+      - 80
+      + 8080
+    1 change: 1 changed.
+    """
+
+    def __init__(
+        self,
+        changes: Iterable[Change],
+        names: tuple[str, str],
+        *,
+        only_order: bool = False,
+        grammars: bool = False,
+        patch: Callable[[], Iterator[str]] | None = None,
+        laws: Laws | None = None,
+    ) -> None:
+        self._findings = Findings(tuple(changes), names, only_order, grammars, laws)
+        self._patch = patch
+
+    @property
+    def equal(self) -> bool:
+        """Whether there are no changes."""
+        return not self._findings.changes
+
+    @property
+    def changes(self) -> Sequence[Change]:
+        """The edits in the order of the old input, and then the moves among siblings."""
+        return self._findings.changes
+
+    @property
+    def only_order(self) -> bool:
+        """Whether the inputs differ, but would not under `Laws(ignore_order=True)`."""
+        return self._findings.only_order
+
+    def report(
+        self,
+        form: str = "text",
+        /,
+        *,
+        limit: int | None = None,
+        color: bool = False,
+        full: bool = False,
+    ) -> str:
+        """Return the changes as a report.
+
+        Parameters
+        ----------
+        form : str
+            "text" lists the changes for a reader, and "summary" groups them by path pattern.
+            "laws" is a TOML file of laws that explain the moves. "json" is for programs, "patch"
+            is an RFC 6902 patch, and "html" is one self-contained page.
+        limit : int, optional
+            The most entries to list. The text report and the summary group like changes to stay
+            within it. A patch and a file of laws are always whole.
+        color : bool
+            Whether to colour the text report or the summary for a terminal.
+        full : bool
+            Whether to show long values and lists whole, and not cut them.
+
+        Returns
+        -------
+        str
+            The report. The text report and the summary of equal inputs are empty.
+
+        Raises
+        ------
+        Error
+            If `form` is unknown, or is "patch" and the inputs are not two JSON documents.
+
+        Notes
+        -----
+        The time is about linear in the number of changes and in the size of their values. A patch
+        walks the differing parts of the inputs a second time.
+
+        Examples
+        --------
+        >>> import fslp
+        >>> print(fslp.diff({"colour": "dark red"}, {"color": "dark red"}).report("patch"), end="")
+        [
+          {"op": "move", "path": "/color", "from": "/colour"}
+        ]
+        """
+        return "".join(self._report(form, limit, color, full))
+
+    def _report(self, form: str, limit: int | None, color: bool, full: bool) -> Iterator[str]:
+        match form:
+            case "text":
+                from fslp.compare.reports.text import text_report
+
+                return text_report(self._findings, limit, color, full)
+            case "summary":
+                from fslp.compare.reports.summary import summary_report
+
+                return summary_report(self._findings, limit, color, full)
+            case "laws":
+                from fslp.compare.reports.laws import laws_report
+
+                return laws_report(self._findings)
+            case "json":
+                from fslp.compare.reports.json import json_report
+
+                return json_report(self._findings, limit)
+            case "html":
+                from fslp.compare.reports.html import html_report
+
+                return html_report(self._findings, limit, full)
+            case "patch" if self._patch:
+                return self._patch()
+            case "patch":
+                raise Error(_NO_PATCH)
+        raise Error(f"unknown report '{form}'; the reports are {', '.join(REPORTS)}")
+
+    def _in_file(self, name: str) -> Diff:
+        """Turn this into the diff of one file among many, which holds on to neither input."""
+        seen: set[Place] = set()
+        verified: dict[int, tuple[Records, Records]] = {}
+        for change in self.changes:
+            change._old = change._old and change._old.detached()
+            change._new = change._new and change._new.detached()
+            change._subjects = tuple(value.detached() for value in change._subjects)
+            for place in (change._from, change._to):
+                while place and place not in seen:
+                    seen.add(place)
+                    place.file, place._name = name, place.name
+                    if records := place.records:
+                        if id(records) not in verified:
+                            verified[id(records)] = records, _detached(records)
+                        place.records = verified[id(records)][1]
+                    place = place.parent
+        self._patch = None
+        return self
+
+    @classmethod
+    def _of_bytes(
+        cls, name: str, old: bytes | int | str | None, new: bytes | int | str | None
+    ) -> Diff:
+        """Return the one change of a file that is not compared as a tree.
+
+        Each side is the content, or its size, or a description, or None if there is no such file.
+        Two texts are shown as a diff of their lines.
+        """
+        sides = old, new
+        values = [_text_of(side) for side in sides]
+        if not all(values):
+            values = [_description_of(side) for side in sides]
+        place = Place(None, "", "")
+        place.file = name
+        before, after = values
+        change = Change(place if before else None, place if after else None, before, after)
+        return cls([change], (name, name))
+
+    @classmethod
+    def _joined(cls, parts: Iterable[Diff], names: tuple[str, str]) -> Diff:
+        """Return one diff with the changes of many files."""
+        differing = [part._findings for part in parts if part]
+        parsed = next((part for part in differing if part.laws), Findings((), names))
+        return cls(
+            (change for part in differing for change in part.changes),
+            names,
+            only_order=bool(differing) and all(part.only_order for part in differing),
+            laws=parsed.laws,
+        )
+
+    def __bool__(self) -> bool:
+        return not self.equal
+
+    def __str__(self) -> str:
+        return self.report()
+
+    def __repr__(self) -> str:
+        return f"<Diff, changes: {len(self.changes)}>"
+
+
+def _detached(records: Records) -> Records:
+    holds = not records.verify_key or records.verify_key()
+    return Records(records.total, records.key if holds else (), records.is_given)
+
+
+def _text_of(content: bytes | int | str | None) -> Value | None:
+    if not isinstance(content, bytes) or b"\0" in content:
+        return None
+    try:
+        return Value(TEXT, content.decode())
+    except UnicodeDecodeError:
+        return None
+
+
+def _description_of(content: bytes | int | str | None) -> Value | None:
+    if isinstance(content, bytes):
+        content = len(content)
+    if isinstance(content, int):
+        content = f"{content:,} byte{'s' * (content != 1)}"
+    return None if content is None else Value(DESCRIPTION, content)

@@ -3,23 +3,45 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING
 
-from fslp.compare.changes import Key, Place, Value
-from fslp.compare.matching import Leftovers
-from fslp.formats.markup import UNRESOLVED, XML_NAMESPACE
-from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, NUMBER, OBJECT, TEXT
+from fslp.compare.changes import DESCRIPTION, Key, Place, Value
+from fslp.compare.nodes import CONTAINERS, Leftovers
+from fslp.formats.markup import UNRESOLVED
+from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, OBJECT, TEXT, XML_NAMESPACE
 from fslp.native.compare import Node, Tape
+from fslp.paths import spelling
 
-_QUALIFIED = re.compile("\ufffe(.*?)\ufffe", re.S)  # a namespace URI in a qualified name
-_PLIST_KEY_SPACE = "\ufffe"  # see src/native/equality/plist.hpp
+if TYPE_CHECKING:
+    from fslp.formats.format import Format
+
+_QUALIFIED = "\ufffe"  # around a namespace URI in a resolved QName: see equality/qnames.hpp
 
 
 class Side:
-    def __init__(self, tape: Tape, name: str, *, patchable: bool) -> None:
+    """The tape of one input, with what is needed to tell people about its nodes.
+
+    `line_of` gives the line for a node's `line`, where that is only a position in an archive.
+    """
+
+    def __init__(
+        self,
+        tape: Tape,
+        name: str,
+        *,
+        format: Format | None = None,
+        patchable: bool | None = None,
+        line_of: Callable[[int], int] | None = None,
+    ) -> None:
         self.tape = tape
         self.name = name
-        self.patchable = patchable
+        self.format = format
+        self.patchable = (
+            bool(format and format.model.uses_jsonpath) if patchable is None else patchable
+        )
+        self.line_of = line_of
         self.top = Place(None, "", "")
         self._spliced: dict[int, Node] = {}
         self._spliced_places: dict[int, Place] = {}
@@ -29,82 +51,150 @@ class Side:
         self._spliced |= {node.ref: node for node in leftovers.spliced}
 
     def place(self, parent: Place, node: Node, attributes: Sequence[Node] = ()) -> Place:
+        """Return the place of a child. For an attribute, `attributes` are all of its element."""
+        if node.holder:
+            parent = self._place_of_holder(parent, node.holder)
+        return self._child_place(parent, node, attributes)
+
+    def _place_of_holder(self, parent: Place, holder: int) -> Place:
         """Paths lead through the input as it is written, and so through spliced nodes too."""
         unplaced = []
-        holder = node.holder
         while holder and holder not in self._spliced_places:
             unplaced.append(self._spliced[holder])
             holder = unplaced[-1].holder
         parent = self._spliced_places[holder] if holder else parent
         for spliced in reversed(unplaced):
             parent = self._spliced_places[spliced.ref] = self._child_place(parent, spliced, ())
-        return self._child_place(parent, node, attributes)
+        return parent
 
     def _child_place(self, parent: Place, node: Node, attributes: Sequence[Node]) -> Place:
         if parent is self.top:
-            return self.root_place(node)
-        return Place(parent, *steps(node, attributes), node.line)
+            place = self.root_place(node)
+        else:
+            step, general = steps(node, attributes)
+            place = Place(parent, step, general, node.line)
+        if node.kind <= ATTRIBUTE:
+            place.shown_step = _shown_step(node, place.step)
+        elif place.step[-1] == "]" and _typed_key(node.name or ""):
+            place.shown_step = f"[{self.spelled_name(node).text}]"
+        return place
+
+    def spelled_name(self, node: Node) -> Value:
+        """Return the name of a node as the input writes it."""
+        if node.kind < OBJECT:
+            return Value(DESCRIPTION, _qualified_name(node))
+        if key := _typed_key(node.name or ""):
+            return Value(DESCRIPTION, self.format.display(key) if self.format else key)
+        return Value(TEXT, node.name or "")
 
     def root_place(self, node: Node) -> Place:
         return Place(self.top, *(("$", "$") if node.kind >= OBJECT else steps(node)), node.line)
 
-    def value(self, node: Node) -> Value:
-        if node.kind == NUMBER:
-            return Value(NUMBER, node.value)  # as the input spells it
-        if node.kind == ELEMENT or node.kind >= OBJECT:
-            return Value(node.kind, self.tape.spelling(node.ref))
-        text = node.value.replace(UNRESOLVED, "&")
-        return Value(node.kind, _QUALIFIED.sub(r"{\1}", text))
+    def value(self, node: Node, parent: Node | None = None) -> Value:
+        kind = node.written_kind
+        if kind in CONTAINERS:
+            # Inside a parent with a prefix, the default namespace is unknown, and is not shown.
+            is_known = kind == ELEMENT and parent and not (parent.prefix or node.prefix)
+            default_space = parent.space if parent and is_known else node.space * (not node.prefix)
+            return _Subtree(kind, self.tape, node.ref, self.format, default_space)
+        if kind >= OBJECT:
+            return Value(kind, node.text, self.format)
+        text, resolved = node.text.replace(UNRESOLVED, "&"), node.value
+        if kind == ATTRIBUTE and _QUALIFIED in resolved:
+            clark = re.sub(f"{_QUALIFIED}(.*?){_QUALIFIED}", r"{\1}", resolved)
+            return Value(kind, clark.replace(UNRESOLVED, "&"), None, text * (text != resolved))
+        return Value(kind, text)
 
-    def key(self, record: Node, fields: Sequence[str]) -> Key | None:
-        attributes, children = self.tape.children(record.ref, [])[:2]
-        named = {f"@{node.name}": node for node in reversed(attributes)}
-        named |= {node.name or "": node for node in reversed(children)}
-        if not all(field in named for field in fields):
-            return None
-        return tuple((field, self._plain_value(named[field])) for field in fields)
+    def record_name(self, choices: Sequence[Sequence[str]], record: int) -> Key | None:
+        """Return the first choice of fields that the record has, with its values."""
+        for fields in choices:
+            nodes = [self.tape.field(record, field) for field in fields]
+            if all(node and node.ref != record for node in nodes):
+                named = zip(fields, nodes, strict=True)
+                return tuple((field or "text()", self.value(node)) for field, node in named if node)
+        return None
 
-    def _plain_value(self, node: Node) -> Value:
-        """An element that holds only text stands for that text."""
-        if node.kind == ELEMENT:
-            children = self.tape.children(node.ref, [])[1]
-            if len(children) == 1 and children[0].kind == TEXT:
-                node = children[0]
-        return self.value(node)
+
+class _Subtree(Value):
+    """A container that is spelled only when a report asks for it."""
+
+    __slots__ = ("_default_space", "_ref", "_tape")
+
+    def __init__(
+        self, kind: int, tape: Tape, ref: int, format: Format | None, default_space: str
+    ) -> None:
+        self.kind, self.format = kind, format
+        self._tape, self._ref, self._default_space = tape, ref, default_space
+
+    @property
+    def text(self) -> str:
+        return self._tape.spelling(self._ref)
+
+    @property
+    def markup(self) -> str:
+        if self.is_json:
+            return self.text
+        return self._tape.indented_markup(self._ref, self._default_space)
+
+    def detached(self) -> Value:
+        return Value(self.kind, self.text, self.format, None if self.is_json else self.markup)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Value, (self.kind, self.text, self.format, self.markup)
 
 
 def steps(node: Node, attributes: Sequence[Node] = ()) -> tuple[str, str]:
-    """The last step of a node's path, and that step without its position."""
+    """Return the last step of a node's path, and that step without its position."""
     kind, name = node.kind, node.name
     if kind >= OBJECT:
-        return (f"[{node.ordinal - 1}]", "[*]") if name is None else (member_step(name),) * 2
-    if node.space == _PLIST_KEY_SPACE:
-        return ("/preceding-sibling::key[1]",) * 2
+        if name is None:
+            return f"[{node.ordinal - 1}]", "[*]"
+        step = member_step(name)
+        return step, step
     if kind == ATTRIBUTE:
         step = f"/@xml:{name}" if node.space == XML_NAMESPACE else f"/@{name}"
         shares_name = node.ambiguous or sum(other.name == name for other in attributes) > 1
         if node.space != XML_NAMESPACE and shares_name:
-            step = f"/@*[local-name()='{name}' and namespace-uri()={_xpath_literal(node.space)}]"
+            step = f"/@*[local-name()='{name}' and {namespace_test(node.space)}]"
         return step, step
-    tests = {TEXT: "text()", COMMENT: "comment()", INSTRUCTION: f"processing-instruction('{name}')"}
-    step = f"/{tests.get(kind, name)}"
+    if kind == ELEMENT:
+        step = f"/{name}"
+    elif kind == INSTRUCTION:
+        step = f"/processing-instruction('{name}')"
+    else:
+        step = {TEXT: "/text()", COMMENT: "/comment()"}[kind]
     return f"{step}[{node.ordinal}]" if node.ambiguous else step, step
 
 
+def _shown_step(node: Node, step: str) -> str:
+    if node.kind == ATTRIBUTE:
+        return f"/@{_qualified_name(node)}"
+    # A position counts all siblings with the local name, and a prefix would select fewer.
+    if not node.prefix or (node.shares_local_name and node.ambiguous):
+        return step
+    above, _, last = step.rpartition("/")
+    return f"{above}/{node.prefix}:{last}"
+
+
+def _qualified_name(node: Node) -> str:
+    return f"{node.prefix}:{node.name}" if node.prefix else node.name or ""
+
+
+@lru_cache(maxsize=4096)
 def member_step(name: str) -> str:
-    """The JSONPath segment that selects this member."""
-    if name.isascii() and name.isidentifier():
-        return f".{name}"
-    escaped = name.replace("\\", "\\\\").replace("'", "\\'")
-    return "['" + "".join(map(_visible, escaped)) + "']"
+    """Return the JSONPath segment that selects this member."""
+    return spelling.member_step(_typed_key(name) or name)
 
 
-def _visible(char: str) -> str:
-    if char.isprintable():
-        return char
-    units = char.encode("utf-16-be", "surrogatepass").hex(" ", 2)
-    return "".join(f"\\u{unit}" for unit in units.split())
+def _typed_key(name: str) -> str | None:
+    """Return the tagged JSON of a key that is not a string."""
+    if name.isprintable():  # spares most commands the import
+        return None
+    from fslp.formats.tags import typed_key
+
+    return typed_key(name)
 
 
-def _xpath_literal(text: str) -> str:
-    return f'"{text}"' if "'" in text else f"'{text}'"
+def namespace_test(uri: str) -> str:
+    """Return the XPath condition that a node is in this namespace."""
+    return f'namespace-uri()="{uri}"' if "'" in uri else f"namespace-uri()='{uri}'"

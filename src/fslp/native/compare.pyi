@@ -1,26 +1,47 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from fslp.native.digest import Tree
 
-_KeyFields = Sequence[Sequence[tuple[bool, str]]]
-# attributes, children, spliced, count, sample, missing, repeated: see compare/siblings.hpp
-_Leftovers = tuple[list[Node], list[Node], list[Node], int, list[int], list[Node], list[Node]]
+_KeyFields = Sequence[Sequence[object]]
+# The fields of `Leftovers` in src/fslp/compare/nodes.py.
+_Leftovers = tuple[
+    list[Node],
+    list[Node],
+    list[Node],
+    int,
+    list[int],
+    list[Node],
+    list[Node],
+    dict[str, tuple[int, list[int]]],
+    str,
+    bool,
+]
 
 class Node:
+    """`Child` in src/native/compare/leftovers.hpp."""
+
     ref: int
     holder: int
     kind: int
+    written_kind: int
     marks: int
     name: str | None
     space: str
+    prefix: str
     value: str
+    text: str
     digest: bytes
+    label: int
     line: int
     ordinal: int
     leaves: int
+    width: int
     index: int
+    entry_key: int
+    drops_blanks: bool
     alone: bool
     ambiguous: bool
+    shares_local_name: bool
     keying: int
     key: int
 
@@ -29,9 +50,17 @@ class Tape(Tree):
     def __init__(self, key: bytes, /) -> None: ...
     def node(self, ref: int, /) -> Node: ...
     def children(self, parent: int, keys: _KeyFields, /) -> _Leftovers: ...
+    def child_at(self, parent: int, offset: int, /) -> _Leftovers: ...
+    def field(self, record: int, field: str, /) -> Node | None: ...
+    def fields(self, record: int, /) -> dict[str, str]: ...
+    def keys(self, records: Sequence[int], fields: Sequence[str], /) -> list[int]: ...
+    def is_key(self, parent: int, name: str, fields: Sequence[str], /) -> bool: ...
+    def namespaces(self) -> list[tuple[str, str, str, int]]: ...
+    def with_aliases(self, aliases: Mapping[str, str], /) -> Tape: ...
     def sum_of_features(self, ref: int, /) -> int: ...
     def profile(self, ref: int, /) -> tuple[int, list[tuple[int, str]]]: ...
     def spelling(self, ref: int, /) -> str: ...
+    def indented_markup(self, ref: int, default_space: str, /) -> str: ...
     def sum_of_leaves(self) -> bytes: ...
     def digest_ignoring_order(self) -> bytes: ...
     def copy(self) -> tuple[bytes, dict[int, str]]: ...
@@ -44,9 +73,17 @@ class Relation:
 def leftovers(
     a: Tape, in_a: int, b: Tape, in_b: int, keys: _KeyFields, relation: Relation | None = None, /
 ) -> tuple[_Leftovers, _Leftovers]: ...
+def changed_fields(a: Tape, in_a: int, b: Tape, in_b: int, /) -> list[tuple[Node, Node]] | None: ...
 def pair_by_content(
-    a: Tape, in_a: Sequence[int], b: Tape, in_b: Sequence[int], sample: Sequence[int], /
+    a: Tape,
+    in_a: Sequence[int],
+    b: Tape,
+    in_b: Sequence[int],
+    sample: Sequence[int],
+    strict: bool,
+    /,
 ) -> list[tuple[int, int]]: ...
-def distance(a: Tape, in_a: int, b: Tape, in_b: int, /) -> int: ...
+def overlap(a: Tape, in_a: int, b: Tape, in_b: int, /) -> tuple[int, int]: ...
 def surely_close(a: Tape, in_a: int, b: Tape, in_b: int, distance: float, /) -> bool: ...
 def longest_increasing(values: Sequence[int], /) -> list[int]: ...
+def align(a: Sequence[int], b: Sequence[int], /) -> tuple[list[int], list[int]]: ...

@@ -1,79 +1,98 @@
-#include <cstdio>
-
 #include "canon/writer.hpp"
+#include "formats/json_text.hpp"
+#include "formats/tags.hpp"
 
 namespace fslp {
 namespace {
 
-void write_string(std::string_view text, Page& page) {
-  page << "\"";
-  size_t done = 0;
-  for (size_t i = 0; i < text.size(); ++i) {
-    size_t start = i;
-    int code = text[i] == '"' || text[i] == '\\' ? text[i] : take_control(text, i);
-    if (text[start] == '\xED' && uint8_t(text[i + 1]) >= 0xA0) {  // a lone surrogate
-      code = 0xD000 | (text[i + 1] & 0x3F) << 6 | (text[i + 2] & 0x3F);
-      i += 2;
-    }
-    if (code < 0) continue;
-    char escape[12];
-    size_t brief = code < 0x80 ? std::string_view("\"\\\b\f\n\r\t").find(char(code)) : text.npos;
-    brief == text.npos ? std::snprintf(escape, sizeof escape, "\\u%04x", unsigned(code))
-                       : std::snprintf(escape, sizeof escape, "\\%c", "\"\\bfnrt"[brief]);
-    page << text.substr(done, start - done) << escape;
-    done = i + 1;
-  }
-  page << text.substr(done) << "\"";
+std::string_view yaml_number(std::string_view number) {
+  if (number == "NaN") return ".nan";
+  return number == "Infinity" ? ".inf" : number == "-Infinity" ? "-.inf" : number;
 }
 
-void write_value(const Dag& dag, Dag::Value root, bool indent, Page& page) {
+void print(const Dag& dag, Dag::Value root, JsonPrinter printer) {
   struct Frame {
     Dag::List children;
     size_t next;
-    const char* closer;
   };
   std::vector<Frame> frames;
-  for (Dag::Value value = root;;) {
+  for (Dag::Value value = root;; value = frames.back().children[frames.back().next++]) {
     Dag::View node = dag.view(value);
-    if (node.named && !frames.empty()) {
-      write_string(node.name, page);
-      page << (indent ? ": " : ":");
+    if (has_children(node.kind)) {
+      printer.open(node);
+      frames.push_back({node.children, 0});
+    } else {
+      printer.leaf(node);
     }
-    switch (node.kind) {
-      case Kind::Object:
-      case Kind::Array:
-        page << (node.kind == Kind::Object ? "{" : "[");
-        frames.push_back({node.children, 0, node.kind == Kind::Object ? "}" : "]"});
-        break;
-      case Kind::String:
-        write_string(node.value, page);
-        break;
-      case Kind::Number:
-        page << node.value;
-        break;
-      default:
-        page << (node.kind == Kind::True ? "true" : node.kind == Kind::False ? "false" : "null");
-    }
-    for (; !frames.empty() && frames.back().next == frames.back().children.size();
-         frames.pop_back()) {
-      if (indent && frames.back().next) page.new_line(frames.size() - 1);
-      page << frames.back().closer;
+    while (!frames.empty() && frames.back().next == frames.back().children.size()) {
+      printer.close();
+      frames.pop_back();
     }
     if (frames.empty()) return;
-    if (frames.back().next) page << ",";
-    if (indent) page.new_line(frames.size());
-    value = frames.back().children[frames.back().next++];
   }
+}
+
+// Whether the dag holds what only YAML can spell.
+bool needs_yaml(const Dag& dag) {
+  for (Dag::Value value = 0; value < dag.size(); ++value) {
+    Dag::View node = dag.view(value);
+    if (!node.space.empty() || is_typed_key(node.name)) return true;
+  }
+  return false;
 }
 
 }  // namespace
 
+void JsonPrinter::begin(const Item& item) {
+  if (!closers_.empty()) {
+    if (!is_first_) page_ << ",";
+    if (indent_) page_.new_line(closers_.size());
+    if (is_typed_key(item.name)) {
+      page_ << key_text(item.name) << ": ";
+    } else if (item.named) {
+      append_json_string(item.name, page_.text());
+      page_ << (indent_ ? ": " : ":");
+    }
+  }
+  if (!item.space.empty()) page_ << item.space << " ";
+  is_first_ = false;
+}
+
+void JsonPrinter::open(const Item& item) {
+  begin(item);
+  page_ << (item.kind == Kind::Object ? "{" : "[");
+  closers_ += item.kind == Kind::Object ? '}' : ']';
+  is_first_ = true;
+}
+
+void JsonPrinter::leaf(const Item& item) {
+  begin(item);
+  switch (item.kind) {
+    case Kind::String:
+      return append_json_string(item.value, page_.text());
+    case Kind::Number:
+      page_ << (as_yaml_ ? yaml_number(item.value) : item.value);
+      return;
+    default:
+      page_ << (item.kind == Kind::True ? "true" : item.kind == Kind::False ? "false" : "null");
+  }
+}
+
+void JsonPrinter::close() {
+  if (indent_ && !is_first_) page_.new_line(closers_.size() - 1);
+  page_ << std::string_view(&closers_.back(), 1);
+  closers_.pop_back();
+  is_first_ = false;
+}
+
 void write_json(const Dag& dag, Dag::Value root, bool indent, const Output& output) {
   Page page(output);
   Dag::View top = dag.view(root);
-  if (top.kind != kTop) write_value(dag, root, indent, page);
+  if (top.kind != kTop) print(dag, root, {indent, page});
+  bool as_yaml = top.kind == kTop && needs_yaml(dag);
   for (size_t i = 0; top.kind == kTop && i < top.children.size(); ++i) {
-    write_value(dag, top.children[i], indent && top.children.size() == 1, page);
+    if (as_yaml) page << "--- ";
+    print(dag, top.children[i], {indent && top.children.size() == 1, page, as_yaml});
     page << "\n";
   }
   page.flush();

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <map>
 #include <optional>
 #include <set>
@@ -10,6 +11,20 @@
 
 namespace fslp {
 namespace {
+
+// XML 1.1 reads this character, U+2028, as a line end unless it is written as a reference.
+constexpr std::string_view kLineSeparator = "\xE2\x80\xA8";
+
+// The code point at `text[i]` if it is a control character, which a terminal might obey, or -1.
+// Steps `i` to its last byte.
+int take_control(std::string_view text, size_t& i) {
+  uint8_t byte = uint8_t(text[i]);
+  if (byte < 0x20 || byte == 0x7F) return byte;
+  return byte == 0xC2 && i + 1 < text.size() && uint8_t(text[i + 1]) < 0xA0 ? uint8_t(text[++i])
+                                                                            : -1;
+}
+
+bool needs_xml_1_1(char c) { return uint8_t(c) < 0x20 && !is_space(c); }
 
 // The text of a plist's key element, or the key that a plist's value is tied to.
 std::optional<std::string_view> plist_key(const Dag& dag, const Dag::View& node) {
@@ -57,6 +72,7 @@ class XmlWriter {
     survey(root);
     Dag::View top = dag_.view(root);
     if (top.kind != kTop) write_tree(root);
+    if (top.kind == kTop && is_xml_1_1_) page_ << "<?xml version=\"1.1\"?>\n";
     if (top.kind == kTop && unresolved_) {
       // An external subset, which is never loaded, makes references to undeclared entities legal.
       page_ << "<!DOCTYPE canonical SYSTEM \"canonical.dtd\">\n";
@@ -93,6 +109,7 @@ class XmlWriter {
         }
       }
       for (auto text : {node.value, node.space}) unresolved_ |= text.find(kUnresolved) != text.npos;
+      is_xml_1_1_ |= std::ranges::any_of(node.value, needs_xml_1_1);
       if (node.kind == Kind::Element) {
         if (spaces.empty()) outermost = node.space;
         spaces.insert(node.space);
@@ -146,12 +163,7 @@ class XmlWriter {
   }
 
   void write_node(const Dag::View& node) {
-    if (node.kind == Kind::Text) return write_escaped(node.value, false);
-    if (node.kind == Kind::Comment) return void(page_ << "<!--" << node.value << "-->");
-    if (node.kind == Kind::Instruction) {
-      return void(page_ << "<?" << node.name << (node.value.empty() ? "" : " ") << node.value
-                        << "?>");
-    }
+    if (node.kind != Kind::Element) return write_xml_leaf(node, page_, is_xml_1_1_);
     write_start_tag(node);
     page_ << (node.children.size() ? ">" : "/>");
     if (!node.children.size()) return;
@@ -219,43 +231,20 @@ class XmlWriter {
   void write_value(std::string_view value) {
     page_ << "=\"";
     if (value.find(kQualified) == value.npos) {
-      write_escaped(value, true);
+      write_xml_escaped(value, true, page_, is_xml_1_1_);
     } else {
       const char* separator = "";
       for_qnames(value, [&](std::string_view space, std::string_view name) {
         page_ << std::exchange(separator, " ");
         write_name(space, {});
-        write_escaped(name, true);
+        write_xml_escaped(name, true, page_, is_xml_1_1_);
       });
     }
     page_ << "\"";
   }
 
-  void write_escaped(std::string_view text, bool quoted) {
-    size_t done = 0;
-    for (size_t i = 0; i < text.size(); ++i) {
-      size_t start = i;
-      char c = text[i];
-      std::string escape;
-      if (c == '&' || c == '<' || c == '>' || (c == '"' && quoted)) {
-        escape = c == '&' ? "&amp;" : c == '<' ? "&lt;" : c == '>' ? "&gt;" : "&quot;";
-      } else if (c == kUnresolved[0] && text.substr(i).starts_with(kUnresolved)) {
-        escape = "&";
-        i += kUnresolved.size() - 1;
-      } else if (int code = take_control(text, i);
-                 code >= 0 && (quoted || (c != '\n' && c != '\t'))) {
-        escape = "&#" + std::to_string(code) + ";";
-      } else {
-        continue;
-      }
-      page_ << text.substr(done, start - done) << escape;
-      done = i + 1;
-    }
-    page_ << text.substr(done);
-  }
-
   const Dag& dag_;
-  bool indent_, unresolved_ = false;
+  bool indent_, unresolved_ = false, is_xml_1_1_ = false;
   Page page_;
   std::string_view default_;
   std::map<std::string_view, std::string> prefixes_;
@@ -263,6 +252,42 @@ class XmlWriter {
 };
 
 }  // namespace
+
+void write_xml_escaped(std::string_view text, bool quoted, Page& page, bool is_xml_1_1) {
+  size_t done = 0;
+  for (size_t i = 0; i < text.size(); ++i) {
+    size_t start = i;
+    char c = text[i];
+    std::string escape;
+    if (c == '&' || c == '<' || c == '>' || (c == '"' && quoted)) {
+      escape = c == '&' ? "&amp;" : c == '<' ? "&lt;" : c == '>' ? "&gt;" : "&quot;";
+    } else if (c == kUnresolved[0] && text.substr(i).starts_with(kUnresolved)) {
+      escape = "&";
+      i += kUnresolved.size() - 1;
+    } else if (c == kLineSeparator[0] && text.substr(i).starts_with(kLineSeparator) && is_xml_1_1) {
+      escape = "&#8232;";
+      i += kLineSeparator.size() - 1;
+    } else if (int code = take_control(text, i);
+               code >= 0 && (quoted || (c != '\n' && c != '\t'))) {
+      escape = "&#" + std::to_string(code) + ";";
+    } else {
+      continue;
+    }
+    page << text.substr(done, start - done) << escape;
+    done = i + 1;
+  }
+  page << text.substr(done);
+}
+
+void write_xml_leaf(const Item& leaf, Page& page, bool is_xml_1_1) {
+  if (leaf.kind == Kind::Comment) {
+    page << "<!--" << leaf.value << "-->";
+  } else if (leaf.kind == Kind::Instruction) {
+    page << "<?" << leaf.name << (leaf.value.empty() ? "" : " ") << leaf.value << "?>";
+  } else {
+    write_xml_escaped(leaf.value, false, page, is_xml_1_1);
+  }
+}
 
 void write_xml(const Dag& dag, Dag::Value root, bool indent, const Output& output) {
   XmlWriter(dag, indent, output).write(root);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "compare/tape.hpp"
+#include "equality/plist.hpp"
 
 namespace fslp {
 
@@ -47,6 +48,7 @@ void for_leaves(Tape& tape, Ref record, bool positions, Visit visit) {
     uint64_t count = 0;
     if (inner.depth < kDeepestLook) {
       tape.for_children(inner.ref, [&](const Entry& child) {
+        if (is_plist_key_attribute(child)) return;
         bool attribute = child.kind == Kind::Attribute;
         uint64_t step =
             uint64_t(siphash(attribute, child.name)) + (ordered && !attribute ? count : 0);

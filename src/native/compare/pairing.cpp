@@ -12,14 +12,15 @@ namespace {
 constexpr size_t kMostFeatures = 256;  // of a larger record, those with the lowest hashes
 constexpr size_t kMostPostings = 256, kMostCandidates = 4;
 
+// One leaf of a record.
 struct Feature {
-  uint64_t hash, path;
+  uint64_t hash, path;  // of the path with the value, and of the path alone
   Ref leaf;
 };
 
 struct Record {
   std::vector<Feature> features;  // by hash
-  bool whole = true;
+  bool whole = true;              // otherwise the features are a sample
   bool paired = false;
 };
 
@@ -40,7 +41,11 @@ Record record_at(Tape& tape, Ref ref) {
     features.push_back({mixed(path, hash_of_value(leaf)), path, leaf.ref});
     if (features.size() == 8 * kMostFeatures) thin_out();
   });
-  record.whole&& features.size() <= kMostFeatures ? sort() : thin_out();
+  if (record.whole && features.size() <= kMostFeatures) {
+    sort();
+  } else {
+    thin_out();
+  }
   features.shrink_to_fit();
   return record;
 }
@@ -57,14 +62,15 @@ void for_shared(const std::vector<Feature>& x, const std::vector<Feature>& y, Vi
 
 class Pairing {
  public:
-  Pairing(Tape& a, const std::vector<Ref>& in_a, Tape& b, const std::vector<Ref>& in_b)
-      : a_(a), b_(b), first_of_b_(uint32_t(in_a.size())) {
+  Pairing(Tape& a, const std::vector<Ref>& in_a, Tape& b, const std::vector<Ref>& in_b, bool strict)
+      : a_(a), b_(b), strict_(strict), first_of_b_(uint32_t(in_a.size())) {
     for (Ref ref : in_a) records_.push_back(record_at(a, ref));
     for (Ref ref : in_b) records_.push_back(record_at(b, ref));
   }
 
   std::vector<std::pair<uint32_t, uint32_t>> run(const std::vector<Ref>& sample) {
-    for (Omit omit : {Omit::Nothing, Omit::Value, Omit::Leaf}) pair_by_signature(omit);
+    pair_by_signature(Omit::Nothing);
+    if (!strict_) pair_by_signature(Omit::Value), pair_by_signature(Omit::Leaf);
     if (pairs_.size() == first_of_b_ || pairs_.size() == records_.size() - first_of_b_)
       return pairs_;
     for (Ref ref : sample) {
@@ -217,7 +223,8 @@ class Pairing {
   }
 
   // The shared weight as a part of the whole, or 0 if the two have too little in common: less than
-  // a quarter of the lighter one's weight, and less than nine tenths of their leaves.
+  // a quarter of the lighter one's weight (if strict, half of their mean weight), and less than
+  // nine tenths of their leaves.
   int64_t kinship(uint32_t i, uint32_t j, const std::vector<uint32_t>& weights_i,
                   const std::vector<uint32_t>& weights_j) const {
     const auto &x = records_[i].features, &y = records_[j].features;
@@ -226,12 +233,13 @@ class Pairing {
     for_shared(x, y, [&](size_t p) { shared += weights_i[p], ++count; });
     for (uint32_t weight : weights_i) total_i += weight;
     for (uint32_t weight : weights_j) total_j += weight;
-    bool close =
-        4 * shared >= std::min(total_i, total_j) || 10 * count >= 9 * std::max(x.size(), y.size());
+    int64_t needed = strict_ ? total_i + total_j : std::min(total_i, total_j);
+    bool close = 4 * shared >= needed || 10 * count >= 9 * std::max(x.size(), y.size());
     return close ? (shared << 20) / (total_i + total_j) : 0;
   }
 
   Tape &a_, &b_;
+  bool strict_;
   uint32_t first_of_b_;
   std::vector<Record> records_;   // those of a, then those of b
   std::vector<uint64_t> common_;  // the features of the sample
@@ -242,15 +250,16 @@ class Pairing {
 
 std::vector<std::pair<uint32_t, uint32_t>> pair_by_content(Tape& a, const std::vector<Ref>& in_a,
                                                            Tape& b, const std::vector<Ref>& in_b,
-                                                           const std::vector<Ref>& sample) {
-  return Pairing(a, in_a, b, in_b).run(sample);
+                                                           const std::vector<Ref>& sample,
+                                                           bool strict) {
+  return Pairing(a, in_a, b, in_b, strict).run(sample);
 }
 
-size_t distance(Tape& a, Ref in_a, Tape& b, Ref in_b) {
+std::pair<size_t, size_t> overlap(Tape& a, Ref in_a, Tape& b, Ref in_b) {
   auto x = record_at(a, in_a).features, y = record_at(b, in_b).features;
   size_t shared = 0;
   for_shared(x, y, [&](size_t) { ++shared; });
-  return std::max(x.size(), y.size()) - shared;
+  return {shared, std::max(x.size(), y.size())};
 }
 
 }  // namespace fslp

@@ -9,11 +9,13 @@ namespace fslp {
 
 // Returns pairs of positions in `in_a` and `in_b`, in time close to linear in their leaves.
 // `sample` are other records of `a`, which show what is common and so no sign of kinship.
+// If `strict`, two records must share most of their content, as is needed when their names differ.
 std::vector<std::pair<uint32_t, uint32_t>> pair_by_content(Tape& a, const std::vector<Ref>& in_a,
                                                            Tape& b, const std::vector<Ref>& in_b,
-                                                           const std::vector<Ref>& sample);
+                                                           const std::vector<Ref>& sample,
+                                                           bool strict);
 
-// How many leaves must change to make one record the other; of a large record, in a sample of them.
-size_t distance(Tape& a, Ref in_a, Tape& b, Ref in_b);
+// How many leaves two records share, and how many the larger one has. Large records are sampled.
+std::pair<size_t, size_t> overlap(Tape& a, Ref in_a, Tape& b, Ref in_b);
 
 }  // namespace fslp

@@ -2,15 +2,17 @@
 
 #include <algorithm>
 #include <bit>
-#include <unordered_set>
 
-#include "compare/alignment.hpp"
+#include "compare/collector.hpp"
+#include "compare/features.hpp"
+#include "core/hash_table.hpp"
 #include "core/large.hpp"
 
 namespace fslp {
 namespace {
 
-constexpr uint64_t kSampleSize = 32, kMostBuckets = 1 << 19;
+constexpr uint64_t kMostBuckets = 1 << 19;
+constexpr uint64_t kWidestRecord = 128;
 
 // Visits the children but not the attributes, last first.
 template <class Visit>
@@ -27,30 +29,13 @@ uint32_t keying_of(Kind parent, Marks parent_marks, const Item& child) {
   return parent == Kind::Array ? parent_marks >> kKeyShift : 0;
 }
 
-uint64_t key_of(Tape& tape, Ref record, const KeyFields::value_type& fields) {
-  uint64_t key = 0;
-  for (const auto& [attribute, name] : fields) {
-    bool found = false;
-    tape.for_children(record, [&, attribute = attribute, &name = name](const Entry& child) {
-      // In JSON, "@id" is a member like any other.
-      bool json = child.kind >= Kind::Object;
-      if (!json && child.kind != (attribute ? Kind::Attribute : Kind::Element)) return;
-      if (!child.named || child.name != std::string_view(name).substr(attribute && !json)) return;
-      key += uint64_t(tape.digest_of(child));
-      found = true;
-    });
-    if (!found) return 0;
-  }
-  return key | 1;
-}
-
 void check_keys(Tape& tape, Ref parent, const KeyFields& fields, Leftovers& side) {
   Entry above = tape.load(parent);
   auto for_records = [&](auto visit) {
     for_content(tape, parent, [&](const Entry& child) {
       Ref ref = child.ref;
       if (uint32_t keying = keying_of(above.kind, above.marks, child)) {
-        uint64_t key = key_of(tape, ref, fields.at(keying - 1));
+        uint64_t key = key_hash(tape, ref, fields.at(keying - 1));
         visit(ref, keying, key ? key + 2 * keying : 0);
       }
     });
@@ -78,68 +63,53 @@ void check_keys(Tape& tape, Ref parent, const KeyFields& fields, Leftovers& side
   });
 }
 
-void find_lone_members(Tape& tape, Ref object, std::vector<Child>& members) {
-  std::unordered_map<std::string_view, uint64_t> uses;
-  for (const Child& member : members) uses[member.name] = 0;
-  tape.for_children(object, [&](const Entry& member) {
-    if (auto found = uses.find(member.name); found != uses.end()) ++found->second;
-  });
-  for (Child& member : members) member.alone = uses[member.name] == 1;
+uint64_t label_of(const Tape& tape, const Item& item) {
+  bool is_scalar = item.kind >= Kind::String && item.kind != kTop;
+  uint64_t label =
+      mix(hash_of(item.name), 2 * uint64_t(is_scalar ? Kind::String : item.kind) + item.named);
+  // The label's top bits are dropped, so that it is a small integer in Python.
+  return mix(label, is_scalar ? 0 : hash_of(tape.aliased(item).space)) >> 4;
 }
 
 // Keeps the children that `is_left`, which is asked with the number of children after each.
 template <class IsLeft>
 Leftovers collect(Tape& tape, Ref parent, IsLeft is_left) {
-  Leftovers side;
-  std::unordered_set<size_t> crowded, omitted;  // the steps that have a second node
-  auto step_of = [](Kind kind, std::string_view name) { return TextHash{}(name) + size_t(kind); };
-  auto notice = [&](const Entry& entry) {
-    if (entry.spliced && entry.start == entry.body_end) {
-      if (entry.ordinal != 1) omitted.insert(step_of(entry.kind, entry.name));
-      return;
-    }
-    if (entry.ordinal == 2) crowded.insert(step_of(entry.kind, entry.name));
-    if (entry.spliced) side.spliced.emplace_back(tape, entry);
-  };
-  Entry above = tape.load(parent);
-  uint64_t stride = above.width / kSampleSize + 1, cancelled = 0;
-  auto visit = [&](const Entry& entry) {
-    notice(entry);
-    if (entry.kind == Kind::Attribute) return void(side.attributes.emplace_back(tape, entry));
-    if (is_left(entry, side.count)) {
-      side.children.emplace_back(tape, entry).index = side.count;
-    } else if (cancelled++ % stride == 0) {
-      side.sample.push_back(entry.ref);
-    }
-    ++side.count;
-  };
-  tape.for_children(parent, visit, notice);
-  std::ranges::reverse(side.attributes);
-  std::ranges::reverse(side.children);
-  for (Child& attribute : side.attributes)
-    attribute.ambiguous = omitted.contains(step_of(attribute.kind, attribute.name));
-  bool gathered = above.kind == kTop && above.marks & kRecord;  // from many shards
-  for (Child& child : side.children) {
-    child.index = side.count - 1 - child.index;
-    size_t step = step_of(child.kind, child.name);
-    child.alone = !gathered && child.ordinal == 1 && !crowded.contains(step);
-    child.ambiguous = !child.alone || omitted.contains(step);
-  }
-  if (!side.children.empty() && above.kind == Kind::Object)
-    find_lone_members(tape, parent, side.children);
-  return side;
+  Collector collector(tape, parent);
+  tape.for_children(
+      parent,
+      [&](const Entry& entry) {
+        if (entry.kind == Kind::Attribute) return collector.add_attribute(entry);
+        collector.add_child(entry, is_left(entry, collector.count()));
+      },
+      [&](const Entry& entry) { collector.add_passed(entry); });
+  return collector.finish();
 }
 
+// Entries are aligned as wholes, or a value would cancel against that of another key.
 Alignment align_children(Tape& a, Ref in_a, Tape& b, Ref in_b) {
-  auto digests = [](Tape& tape, Ref parent) {
+  auto digests = [](Tape& tape, Ref parent, EntryDetector& entries) {
     std::vector<uint64_t> all;
     all.reserve(tape.load(parent).width);
-    for_content(tape, parent,
-                [&](const Entry& child) { all.push_back(uint64_t(tape.digest_of(child))); });
+    for_content(tape, parent, [&](const Entry& child) {
+      entries.see(child);
+      all.push_back(uint64_t(tape.digest_of(child)));
+    });
     std::ranges::reverse(all);
     return all;
   };
-  return align(digests(a, in_a), digests(b, in_b));
+  EntryDetector old_entries, new_entries;
+  std::vector<uint64_t> old = digests(a, in_a, old_entries), fresh = digests(b, in_b, new_entries);
+  if (old_entries.key().empty() || old_entries.key() != new_entries.key()) return align(old, fresh);
+
+  for (std::vector<uint64_t>* side : {&old, &fresh}) {
+    size_t count = side->size() / 2;
+    for (size_t i = 0; i < count; ++i) (*side)[i] = mixed((*side)[2 * i], (*side)[2 * i + 1]);
+    side->resize(count);
+  }
+  Alignment entries = align(old, fresh), children;
+  for (bool stays : entries.a) children.a.insert(children.a.end(), 2, stays);
+  for (bool stays : entries.b) children.b.insert(children.b.end(), 2, stays);
+  return children;
 }
 
 std::pair<Leftovers, Leftovers> unaligned(Tape& a, Ref in_a, Tape& b, Ref in_b,
@@ -180,26 +150,70 @@ std::pair<Leftovers, Leftovers> unordered_leftovers(Tape& a, Ref in_a, Tape& b, 
   return {collect(a, in_a, in_excess(a, 1)), collect(b, in_b, in_excess(b, -1))};
 }
 
+// What changed_fields() needs to know of a child.
+struct Field {
+  uint64_t label, name;
+  Digest digest;
+  Ref ref;
+};
+
+// Lists a record's children, last first. Returns false if the record is not a plain one.
+bool list_fields(Tape& tape, Ref record, std::vector<Field>& fields) {
+  Entry parent = tape.load(record);
+  if (parent.width > kWidestRecord || parent.kind == Kind::Array) return false;
+  bool is_plain = true;
+  fields.reserve(parent.width);
+  EntryDetector entries;
+  tape.for_children(
+      record,
+      [&](const Entry& child) {
+        bool is_keyed = keying_of(parent.kind, parent.marks, child);
+        is_plain &= !is_keyed && (child.named || (child.kind == Kind::Text && child.ordinal == 1));
+        if (child.kind != Kind::Attribute) entries.see(child);
+        uint64_t name = mix(hash_of(child.name), child.kind == Kind::Attribute);
+        fields.push_back({label_of(tape, child), name, tape.digest_of(child), child.ref});
+      },
+      [&](const Entry& passed) { is_plain &= passed.blank && parent.drops_blanks; });
+  return is_plain && (entries.key().empty() || entries.count() < 4);
+}
+
 }  // namespace
 
 Child::Child(Tape& tape, const Entry& entry)
-    : ref(entry.ref),
+    : digest(tape.digest_of(entry)),
+      ref(entry.ref),
       holder(entry.holder),
-      kind(entry.kind),
-      named(entry.named),
-      marks(entry.marks),
       name(entry.name),
       space(entry.space),
+      prefix(entry.prefix),
       value(entry.value),
+      original(entry.original),
       line(entry.line),
       ordinal(entry.ordinal),
       leaves(entry.leaves),
-      digest(tape.digest_of(entry)) {}
+      width(entry.width),
+      label(label_of(tape, entry)),
+      marks(entry.marks),
+      kind(entry.kind),
+      named(entry.named),
+      drops_blanks(entry.drops_blanks) {}
+
+Item Child::item() const {
+  Item item;
+  item.kind = kind, item.space = space, item.value = value, item.original = original;
+  return item;
+}
 
 Leftovers all_children(Tape& tape, Ref parent, const KeyFields& keys) {
   Leftovers side = collect(tape, parent, [](const Entry&, uint64_t) { return true; });
   if (!keys.empty()) check_keys(tape, parent, keys, side);
   return side;
+}
+
+Leftovers child_at(Tape& tape, Ref parent, uint64_t offset) {
+  return collect(tape, parent, [offset](const Entry& child, uint64_t) {
+    return child.start <= offset && offset < child.ref;
+  });
 }
 
 std::pair<Leftovers, Leftovers> leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b,
@@ -213,6 +227,42 @@ std::pair<Leftovers, Leftovers> leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b,
     check_keys(b, in_b, keys, sides.second);
   }
   return sides;
+}
+
+std::optional<std::vector<std::pair<Child, Child>>> changed_fields(Tape& a, Ref in_a, Tape& b,
+                                                                   Ref in_b) {
+  std::vector<Field> old, fresh;
+  if (!list_fields(a, in_a, old) || !list_fields(b, in_b, fresh)) return {};
+  if (old.size() != fresh.size()) return {};
+  bool is_unordered = a.load(in_a).marks & kUnordered;
+  std::vector<std::pair<Child, Child>> changed;
+  for (size_t i = old.size(); i--;) {
+    if (is_unordered && old[i].label != fresh[i].label) {
+      auto partner =
+          std::ranges::find(fresh.begin(), fresh.begin() + i, old[i].label, &Field::label);
+      std::swap(fresh[i], *partner);
+    }
+    if (old[i].label != fresh[i].label) return {};
+    if (old[i].digest == fresh[i].digest) continue;
+    if (std::ranges::count(old, old[i].name, &Field::name) > 1) return {};
+    auto& pair = changed.emplace_back(Child(a, a.load(old[i].ref)), Child(b, b.load(fresh[i].ref)));
+    for (Child* child : {&pair.first, &pair.second}) {
+      if (child->ordinal > 1) return {};  // a sibling of its name is ignored
+      child->alone = true, child->ambiguous = false;
+    }
+  }
+  return changed;
+}
+
+bool is_key(Tape& tape, Ref parent, std::string_view name, const Fields& fields) {
+  std::vector<uint64_t> keys;
+  for_content(tape, parent, [&](const Entry& child) {
+    bool is_record =
+        child.kind >= Kind::Object || (child.kind == Kind::Element && child.name == name);
+    if (is_record) keys.push_back(key_hash(tape, Ref(child.ref), fields));
+  });
+  std::ranges::sort(keys);
+  return !std::ranges::binary_search(keys, 0) && std::ranges::adjacent_find(keys) == keys.end();
 }
 
 }  // namespace fslp

@@ -1,44 +1,18 @@
-// What is left of two nodes' children when equal subtrees have cancelled.
+// Cancelling the equal subtrees among the children of two nodes.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "compare/alignment.hpp"
-#include "compare/tape.hpp"
+#include "compare/fields.hpp"
+#include "compare/leftovers.hpp"
 
 namespace fslp {
 
-// An entry that owns its text.
-struct Child {
-  Child(Tape& tape, const Entry& entry);
-
-  Ref ref, holder;
-  Kind kind;
-  bool named;
-  Marks marks;
-  std::string name, space, value;
-  uint64_t line, ordinal, leaves;
-  Digest digest;
-  uint64_t index = 0;     // among the children that count
-  bool alone = false;     // no sibling has its name, or for one with no name, there is no sibling
-  bool ambiguous = true;  // its name is not enough for a path, if only for an omitted sibling
-  uint32_t keying = 0;    // 1 + the number of its --key, or 0
-  uint64_t key = 0;       // a hash of its key; 0 if that is missing or repeated
-};
-
-// For each --key, the fields that it is made of: whether each is an attribute, and its name.
-using KeyFields = std::vector<std::vector<std::pair<bool, std::string>>>;
-
-struct Leftovers {
-  std::vector<Child> attributes;  // all of them
-  std::vector<Child> children;
-  std::vector<Child> spliced;  // all of them, for the paths of the children that they hold
-  uint64_t count = 0;          // of the children, with those that cancelled
-  std::vector<Ref> sample;     // some that cancelled
-  // The first record whose key is missing, and the first whose key is repeated.
-  std::vector<Child> missing, repeated;
-};
+// The fields of each --key.
+using KeyFields = std::vector<Fields>;
 
 // What stands in for equality between two tapes where digests cannot, as under a tolerance.
 struct Relation {
@@ -48,11 +22,23 @@ struct Relation {
   virtual Alignment align(Ref old, Ref fresh) = 0;
 };
 
-// With nothing cancelled.
+// Returns a node's children with nothing cancelled.
 Leftovers all_children(Tape& tape, Ref parent, const KeyFields& keys);
+
+// Returns only the child that holds the byte at `offset`, which may be an attribute.
+Leftovers child_at(Tape& tape, Ref parent, uint64_t offset);
 
 // Takes 8 bytes for each child of an ordered node, and next to none for those of an unordered one.
 std::pair<Leftovers, Leftovers> leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b,
                                           const KeyFields& keys, Relation* relation = nullptr);
+
+// The shortcut for two versions of a record that have the same fields. Returns the fields that
+// differ, or nothing if any child has been added, removed or moved, or a changed one has no name of
+// its own.
+std::optional<std::vector<std::pair<Child, Child>>> changed_fields(Tape& a, Ref in_a, Tape& b,
+                                                                   Ref in_b);
+
+// Tells whether every child that is named `name` has the key, and no two have the same.
+bool is_key(Tape& tape, Ref parent, std::string_view name, const Fields& fields);
 
 }  // namespace fslp

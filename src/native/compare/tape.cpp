@@ -1,12 +1,15 @@
 #include "compare/tape.hpp"
 
+#include <algorithm>
+
 #include "equality/plist.hpp"
+
 namespace fslp {
 namespace {
 
 // The first field holds the kind and these flags.
 constexpr unsigned kNamed = 16, kSpaced = 32, kBlankOrDrops = 64, kSpliced = 128;
-constexpr size_t kMostFields = 1 + 7 * 10 + 8 + sizeof(Digest) + 1;
+constexpr size_t kMostFields = 1 + 8 * 10 + 8 + sizeof(Digest) + 1;
 
 template <class Number>
 char* put_raw(Number number, char* p) {
@@ -25,15 +28,20 @@ Number take_raw(const char*& p) {
 }  // namespace
 
 void Tape::open(const Item& item) {
-  fold_.open(item);
-  Frame& frame = frames_.emplace_back(Frame{{item}, names_.size(), number_of(item.space)});
+  aliases_.empty() ? fold_.open(item) : fold_.open(aliased(item));
+  if (frames_.size() == 1 && item.kind == Kind::Element && item.space.empty()) {
+    namespaces_.push_back({"", "", std::string(item.name), spool_.size()});
+  }
+  Frame& frame =
+      frames_.emplace_back(Frame{{item}, names_.size(), item.name.size(), number_of_space(item)});
   frame.entry.start = spool_.size();
   frame.entry.leaves = 0;
   names_.append(item.name);
+  if (!item.original.empty()) names_.append(item.original);
 }
 
 void Tape::leaf(const Item& item) {
-  fold_.leaf(item);
+  aliases_.empty() ? fold_.leaf(item) : fold_.leaf(aliased(item));
   // White space after other text is not flagged as blank, and these sums must not depend on order.
   bool blank = item.blank || (item.kind == Kind::Text && is_blank(item.value));
   if (!blank) sum_of_leaves_ += fold_.latest();
@@ -43,14 +51,16 @@ void Tape::leaf(const Item& item) {
   }
   Entry entry{item};
   entry.start = spool_.size();
+  uint64_t space = number_of_space(item);
   spool_.append(item.value);
-  write(entry, number_of(item.space));
+  write(entry, space);
 }
 
 void Tape::close(bool drop_blanks) {
   fold_.close(drop_blanks);
-  auto& [entry, name, space] = frames_.back();
-  entry.name = std::string_view(names_).substr(name);
+  auto& [entry, name, name_size, space] = frames_.back();
+  entry.name = std::string_view(names_).substr(name, name_size);
+  entry.original = std::string_view(names_).substr(name + name_size);
   entry.drops_blanks = drop_blanks;
   entry.digest = fold_.latest();
   entry.leaves = std::max<uint64_t>(entry.leaves, 1);
@@ -71,13 +81,25 @@ void Tape::omit(const Item& item) {
   write(entry, 0);
 }
 
-// The number comes from the URI and the key, so that tapes with one key agree on it.
-uint64_t Tape::number_of(std::string_view space) {
-  if (space.empty()) return 0;
-  if (!latest_space_ || latest_space_->second != space) {
-    latest_space_ = &*spaces_.try_emplace(uint64_t(siphash(key_, space)) | 1, space).first;
+// The number comes from the prefix, the URI and the key, so that tapes with one key agree on it.
+uint64_t Tape::number_of_qualified(const Item& item) {
+  for (const auto* recent : recent_spaces_) {
+    if (!recent) break;
+    std::string_view known = recent->second;
+    if (known.size() == item.prefix.size() + 1 + item.space.size() && known.ends_with(item.space) &&
+        known.starts_with(item.prefix) && known.find(':') == item.prefix.size()) {
+      return recent->first;
+    }
   }
-  return latest_space_->first;
+  std::string joined = std::string(item.prefix).append(":").append(item.space);
+  auto [found, is_new] = spaces_.try_emplace(uint64_t(siphash(key_, joined)) | 1, joined);
+  if (is_new && item.kind < Kind::Object && !is_plist_key_attribute(item)) {
+    namespaces_.push_back(
+        {std::string(item.space), std::string(item.prefix), std::string(item.name), spool_.size()});
+  }
+  std::shift_right(recent_spaces_.begin(), recent_spaces_.end(), 1);
+  recent_spaces_[0] = &*found;
+  return found->first;
 }
 
 inline void Tape::write(const Entry& entry, uint64_t space) {
@@ -85,7 +107,8 @@ inline void Tape::write(const Entry& entry, uint64_t space) {
   *p++ = char(unsigned(entry.kind) | entry.named * kNamed | bool(space) * kSpaced |
               (entry.blank || entry.drops_blanks) * kBlankOrDrops | entry.spliced * kSpliced);
   p = put_varint(spool_.size() - entry.start, p);
-  p = put_varint(entry.name.size(), p);
+  p = put_varint(2 * entry.name.size() + !entry.original.empty(), p);
+  if (!entry.original.empty()) p = put_varint(entry.original.size(), p);
   p = put_varint(entry.marks, p);
   p = put_varint(entry.line, p);
   p = put_varint(entry.ordinal, p);
@@ -95,6 +118,7 @@ inline void Tape::write(const Entry& entry, uint64_t space) {
   }
   *p = char(p - fields);
   spool_.append(entry.name);
+  spool_.append(entry.original);
   spool_.append(between(fields, p + 1));
 }
 
@@ -111,21 +135,28 @@ Entry Tape::load(Ref ref) {
   bool inner = has_children(entry.kind);
   (inner ? entry.drops_blanks : entry.blank) = tag & kBlankOrDrops;
   uint64_t body = take_varint(p), name = take_varint(p);
+  uint64_t original = name % 2 ? take_varint(p) : 0;
+  name /= 2;
   entry.marks = Marks(take_varint(p));
   entry.line = take_varint(p);
   entry.ordinal = take_varint(p);
-  if (tag & kSpaced) entry.space = spaces_.at(take_raw<uint64_t>(p));
+  if (tag & kSpaced) {
+    std::string_view joined = spaces_.at(take_raw<uint64_t>(p));
+    entry.prefix = joined.substr(0, joined.find(':'));
+    entry.space = joined.substr(entry.prefix.size() + 1);
+  }
   if (inner) {
     entry.leaves = take_varint(p);
     entry.width = take_varint(p);
     entry.digest = take_raw<Digest>(p);
   }
-  entry.body_end = ref - 1 - fields - name;
+  entry.body_end = ref - 1 - fields - original - name;
   entry.start = entry.body_end - body;
   uint64_t value = inner ? 0 : body;
-  std::string_view text = spool_.read(entry.body_end - value, value + name);
+  std::string_view text = spool_.read(entry.body_end - value, value + name + original);
   entry.value = text.substr(0, value);
-  entry.name = text.substr(value);
+  entry.name = text.substr(value, name);
+  entry.original = text.substr(value + name);
   return entry;
 }
 
@@ -153,6 +184,45 @@ void Tape::replay(Ref root, Marks kept, Marks added, Tree& tree) {
     stack.push_back(0);
     for_children(ref, [&](const Entry& child) { stack.push_back(child.ref); });
   }
+}
+
+Item Tape::aliased(Item item) const {
+  // An attribute without a prefix is in no namespace, whatever the default one is.
+  if (item.kind == Kind::Element || (item.kind == Kind::Attribute && !item.space.empty())) {
+    if (auto found = aliases_.find(item.space); found != aliases_.end()) item.space = found->second;
+  }
+  return item;
+}
+
+// Unlike replay(), this keeps the nodes that do not count, since paths depend on them.
+std::unique_ptr<Tape> Tape::with_aliases(Aliases aliases) {
+  auto copy = std::make_unique<Tape>(key_);
+  copy->aliases_ = std::move(aliases);
+  copy->poll = poll;
+  std::vector<bool> drops_blanks;  // of the open nodes
+  for (std::vector<Ref> stack{end()}; !stack.empty();) {
+    Ref ref = stack.back();
+    stack.pop_back();
+    if (!ref) {
+      copy->close(drops_blanks.back());
+      drops_blanks.pop_back();
+      continue;
+    }
+    Entry entry = load(ref);
+    if (entry.spliced && entry.start == entry.body_end) {
+      copy->omit(entry);
+    } else if (!has_children(entry.kind)) {
+      copy->leaf(entry);
+    } else {
+      copy->open(entry);
+      drops_blanks.push_back(entry.drops_blanks);
+      stack.push_back(0);
+      for (Ref child = entry.body_end; child != entry.start; child = load(child).start) {
+        stack.push_back(child);
+      }
+    }
+  }
+  return copy;
 }
 
 Digest Tape::digest_ignoring_order() {

@@ -1,12 +1,15 @@
-// A denoted forest, written down in one pass with the digest of every inner node, so that a diff
+// A normalized forest, written down in one pass with the digest of every inner node, so that a diff
 // can visit just the parts that differ, also of an input that cannot be read twice.
 //
-// Nodes stand in postorder, each as body, name, fields and the length of the fields. The body is a
-// leaf's value or an inner node's children. A node is known by the offset of its end, and is read
-// from there backwards. All lengths are relative, so a subtree's bytes can move to another tape.
+// Nodes stand in postorder, each as body, name, original value, fields and the length of the
+// fields. The body is a leaf's value or an inner node's children. A node is known by the offset of
+// its end, and is read from there backwards. All lengths are relative, so a subtree's bytes can
+// move to another tape.
 #pragma once
 
 #include <functional>
+#include <map>
+#include <memory>
 #include <set>
 #include <unordered_map>
 #include <vector>
@@ -19,7 +22,7 @@ namespace fslp {
 
 using Ref = uint64_t;
 
-// Its views last until the next call on its tape.
+// A node as it is read from a tape. Its views last until the next call on that tape.
 struct Entry : Item {
   Ref ref = 0;
   uint64_t start = 0, body_end = 0;
@@ -28,6 +31,12 @@ struct Entry : Item {
   bool drops_blanks = false;
   Digest digest = 0;  // of an inner node
   Ref holder = 0;     // the spliced node that it stands in, if any
+};
+
+// The first node of a tape that is in one XML namespace.
+struct FirstUse {
+  std::string space, prefix, name;
+  uint64_t offset;  // of the node's first byte
 };
 
 class Tape final : public Tree {
@@ -42,8 +51,17 @@ class Tape final : public Tree {
   Ref end() const { return spool_.size(); }
   Entry load(Ref ref);
   Digest digest_of(const Entry& entry) {
-    return has_children(entry.kind) ? entry.digest : fold_.of_leaf(entry);
+    if (has_children(entry.kind)) return entry.digest;
+    return aliases_.empty() ? fold_.of_leaf(entry) : fold_.of_leaf(aliased(entry));
   }
+
+  // In document order. The empty namespace is listed only if it is that of the root element.
+  const std::vector<FirstUse>& namespaces() const { return namespaces_; }
+  // Returns a copy whose digests are those that it would have with the namespaces replaced, so that
+  // its subtrees cancel against those of a later version of the vocabulary. Names stay as they are.
+  using Aliases = std::map<std::string, std::string, std::less<>>;
+  std::unique_ptr<Tape> with_aliases(Aliases aliases);
+  Item aliased(Item item) const;
 
   // Visits, last first, the children that count under a node's laws, and then its attributes.
   // `passed` is shown the dropped blanks, repeats and spliced nodes.
@@ -60,7 +78,8 @@ class Tape final : public Tree {
   // Equal on two tapes whose forests differ only in order, unless repeats were dropped.
   Digest sum_of_leaves() const { return sum_of_leaves_; }
 
-  // Subtrees travel as their bytes, with the namespaces that those name by number.
+  // Subtrees travel as their bytes, with the namespaces that those name by number. Each is kept as
+  // its prefix, a colon and its URI.
   using Spaces = std::unordered_map<uint64_t, std::string>;
   std::string_view bytes(uint64_t from, uint64_t to) { return spool_.read(from, to - from); }
   const Spaces& spaces() const { return spaces_; }
@@ -72,11 +91,14 @@ class Tape final : public Tree {
  private:
   struct Frame {
     Entry entry;
-    size_t name;
+    size_t name, name_size;  // in `names_`, where the original value follows the name
     uint64_t space;
   };
 
-  uint64_t number_of(std::string_view space);
+  uint64_t number_of_space(const Item& item) {
+    return item.space.empty() ? 0 : number_of_qualified(item);
+  }
+  uint64_t number_of_qualified(const Item& item);
   void write(const Entry& entry, uint64_t space);
 
   Wide key_;
@@ -85,7 +107,9 @@ class Tape final : public Tree {
   std::vector<Frame> frames_;
   std::string names_;  // of the open nodes
   Spaces spaces_;
-  const Spaces::value_type* latest_space_ = nullptr;
+  std::array<const Spaces::value_type*, 4> recent_spaces_{};  // the latest first
+  std::vector<FirstUse> namespaces_;
+  Aliases aliases_;
   Digest sum_of_leaves_ = 0;
   uint32_t loads_ = 0;
 };

@@ -1,57 +1,152 @@
-"""What the reports for people say alike."""
+"""What the reports for people say alike: verbs, paths, records and lines."""
 
 from collections import Counter
 
-from fslp.compare.changes import Change, Diff, Place, Value
+from fslp.compare.changes import DESCRIPTION, Change, Findings, Key, Move, Place, Value
 from fslp.kinds import ELEMENT
 from fslp.terminal import printable
 
-OPS = ("changed", "added", "removed", "moved")
+VERBS = ("changed", "added", "removed", "renamed", "wrapped", "unwrapped", "moved")
 ONLY_ORDER = (
     "The inputs differ only in order. To ignore it, use --ignore-order or --unordered PATH."
 )
 
+_MOVE_VERBS = {
+    Move.REORDERED: "moved",
+    Move.RELOCATED: "moved",
+    Move.RENAMED: "renamed",
+    Move.NAMESPACE: "renamed",
+    Move.WRAPPED: "wrapped",
+    Move.UNWRAPPED: "unwrapped",
+}
+_LONGEST_NAME = 80  # characters of a value that names a record
 
-def total(diff: Diff) -> str:
-    if diff.equal:
+
+def verb(change: Change) -> str:
+    return _MOVE_VERBS[change._move] if change._move else change.op
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def total(findings: Findings) -> str:
+    if not findings.changes:
         return "No changes."
-    if diff._grammars:
+    if findings.grammars:
         return "This is the first difference between the canonical forms."
-    counts = Counter(change.op for change in diff.changes)
-    parts = ", ".join(f"{counts[op]} {op}" for op in OPS if counts[op])
-    return f"{len(diff.changes)} change{'s' * (len(diff.changes) > 1)}: {parts}."
+    counts = Counter(map(verb, findings.changes))
+    parts = ", ".join(f"{counts[word]} {word}" for word in VERBS if counts[word])
+    return f"{counted(len(findings.changes), 'change')}: {parts}."
 
 
-def whereabouts(change: Change) -> str:
-    """The record's key, and the line on each side."""
-    key = ", ".join(f"{field}={_spelled(value)[:100]}" for field, value in change._place.key or ())
-    lines = " -> ".join(
-        _line(place) for place in (change._from, change._to) if place and place.line
-    )
-    return printable("; ".join(part for part in (key, lines) if part))
+def shown_path(place: Place | None) -> str:
+    """Return the path with the input's own prefixes, or the name of a file that is not a tree."""
+    if place and is_whole_file(place):
+        return printable(place.file or "")
+    return printable("".join(step.shown_step for step in (place.lineage() if place else ()))) or "/"
 
 
-def excerpts(change: Change, width: int) -> tuple[str | None, str | None]:
-    """The old and the new value. Long ones are cut to the place where they start to differ."""
-    old, new = (_spelled(value) if value else None for value in (change._old, change._new))
-    start = 0
-    if old and new and max(len(old), len(new)) > width:
-        from os.path import commonprefix
-
-        start = max(0, len(commonprefix([old, new])) - width // 4)
-
-    def cut(text: str) -> str:
-        more = len(text) > start + width
-        return "..." * bool(start) + printable(text[start : start + width]) + "..." * more
-
-    return old and cut(old), new and cut(new)
+def is_whole_file(place: Place) -> bool:
+    return not (place.parent or place.step) and place.file is not None
 
 
-def _spelled(value: Value) -> str:
-    if value.is_json or value.kind == ELEMENT:
-        return value.text
-    return '"' + value.text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+def subject(change: Change) -> str:
+    """Return what follows the verb: the path, and for a move also where it leads."""
+    old, new = change._from, change._to
+    path = shown_path(old or new)
+    if not (change._move and old and new):
+        return f"file {path}" if is_whole_file(change._place) else path
+    match change._move:
+        case Move.REORDERED:
+            return f"{path} {new_position(old, new)}"
+        case Move.RENAMED:
+            return f"{path} to {printable(spelled(change._subjects[1]))}"
+        case Move.NAMESPACE:
+            return f"the namespace of {path}"
+        case Move.WRAPPED | Move.UNWRAPPED if change._subjects:
+            return f"{change._subjects[0].text} of {path}, now in {shown_path(new)}"
+    if shown_path(new) == path:  # as between two lines of JSON Lines
+        return f"{path} to another record"
+    return f"{path}{' to' if change._move == Move.RELOCATED else ', now at'} {shown_path(new)}"
 
 
-def _line(place: Place) -> str:
-    return f"{place.file}:{place.line}" if place.file else f"line {place.line}"
+def new_position(old: Place, new: Place) -> str:
+    """Say where a child went among its siblings. Positions count as the path's dialect does."""
+    first = 0 if old.step.startswith("[") else 1
+    unit = "position" if first else "index"
+    if old.index == new.index:
+        return f"past its neighbours, and is still at {unit} {old.index + first}"
+    return f"from {unit} {old.index + first} to {new.index + first}"
+
+
+def spelled(value: Value) -> str:
+    """Return a value in the notation of its format. A text is put in quotes."""
+    if value.is_json:
+        return value.format.display(value.text) if value.format else value.text
+    if value.kind in (ELEMENT, DESCRIPTION):
+        return value.markup
+    return f'"{escaped(value.markup)}"'
+
+
+def escaped(text: str) -> str:
+    return text.replace("\\", "\\\\").replace('"', '\\"')
+
+
+def clipped(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def record_name(key: Key) -> str:
+    fields = (f"{field}={_clipped_value(spelled(value))}" for field, value in key)
+    return printable(", ".join(fields))
+
+
+def _clipped_value(text: str) -> str:
+    is_cut_string = len(text) > _LONGEST_NAME and text.endswith('"')
+    return clipped(text, _LONGEST_NAME) + '"' * is_cut_string
+
+
+class Locator:
+    """Says in which record, and on which line, a change is."""
+
+    def __init__(self, findings: Findings) -> None:
+        # If every change is on line 1, the input is most likely one line, and lines say nothing.
+        self._has_lines = (
+            any(_has_telling_line(change._from) for change in findings.changes),
+            any(_has_telling_line(change._to) for change in findings.changes),
+        )
+
+    def __call__(self, change: Change) -> str:
+        return "; ".join(filter(None, (self.records(change._place), self.lines(change))))
+
+    def records(self, place: Place | None) -> str:
+        """Name each record around a place, the outermost first."""
+        names = (step.name for step in (place.lineage() if place else ()))
+        return " > ".join(record_name(name) for name in names if name)
+
+    def lines(self, change: Change) -> str:
+        if is_whole_file(change._place):
+            return ""
+        places = zip((change._from, change._to), self._has_lines, strict=True)
+        spots = [(place.file, has and place.line) for place, has in places if place]
+        spots = list(dict.fromkeys(spot for spot in spots if any(spot)))
+        if len({file for file, _ in spots}) > 1:
+            text = " -> ".join(f"{file}:{line}" if line else file or "" for file, line in spots)
+            return printable(text)
+        file = spots[0][0] if spots else None
+        numbers = " -> ".join(str(line) for _, line in spots if line)
+        if file:
+            return printable(f"{file}:{numbers}" if numbers else file)
+        return numbers and f"line {numbers}"
+
+
+def _has_telling_line(place: Place | None) -> bool:
+    """In JSON Lines and in a dataset, even line 1 tells which record is meant."""
+    if not place or not place.line:
+        return False
+    if place.line > 1:
+        return True
+    while place.parent and place.parent.parent:
+        place = place.parent
+    return bool(place.parent and place.parent.width > 1 and place.step.startswith(("$", "/*")))

@@ -1,0 +1,96 @@
+"""Be git's diff driver: report what changed in one file, and never stop git.
+
+git adds the arguments. A file that cannot be read as a tree, such as one with conflict
+markers, is compared line by line. The exit status is 0, since git gives up on any other.
+
+examples:
+  git config diff.fslp.command 'fslp git-diff --ignore-order --'
+  echo '*.json diff=fslp' >> .gitattributes
+"""
+
+import os
+import sys
+import warnings
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from fslp.cli import options as shared
+from fslp.cli.diff import add_report, wants_color, write_report
+from fslp.compare import api
+from fslp.compare.reports.styles import BOLD, Styles
+from fslp.compare.result import Diff
+from fslp.errors import Error, UsageWarning
+from fslp.terminal import printable
+
+_ABSENT = "."  # git's mode for a file that one side lacks
+_LARGEST_TEXT = 20 * 2**20  # bytes of a file that is compared line by line
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s [options] -- PATH [OLD HASH MODE NEW HASH MODE [NEW-PATH NOTES]]"
+    parser.add_argument("arguments", nargs="+", metavar="ARGUMENT", help="as git passes them")
+    add_report(parser, ("text", "summary"))
+    shared.add_laws(parser)
+    shared.add_comparison(parser)
+    shared.add_input(parser)
+
+
+def run(options: Namespace) -> int:
+    path, *versions = options.arguments
+    if not versions:
+        print(f"* Unmerged path {printable(path)}")
+        return 0
+    if len(versions) not in (6, 7, 8):
+        raise Error("this command is for git to run; see 'fslp git-diff --help'")
+    old, _, old_mode, new, _, new_mode, *renaming = versions
+    new_path = renaming[0] if renaming else path
+    files = _file(old, old_mode), _file(new, new_mode)
+
+    is_terminal = sys.stdout.isatty() or os.environ.get("GIT_PAGER_IN_USE") == "true"
+    color = wants_color(options, is_terminal)
+    print(Styles(color)(BOLD, printable(f"fslp diff a/{path} b/{new_path}")))
+    if old_mode != new_mode:
+        print(_change_of_mode(old_mode, new_mode))
+    try:
+        result = _compare_trees(files, (old_mode, new_mode), options)
+    except (Error, OSError, MemoryError) as error:
+        reason = str(error) or "out of memory"
+        for file, name in zip(files, (f"a/{path}", f"b/{new_path}"), strict=True):
+            reason = reason.replace(f"{file}: ", f"{name}: ", 1)
+        print(printable(f"Compared as text: {reason}"))
+        before, after = map(_content, files)
+        is_same = isinstance(before, bytes) and before == after
+        result = Diff([], files) if is_same else Diff._of_bytes(new_path, before, after)
+    write_report(result, options, color)
+    if result.equal:
+        print("No changes that count.")
+    return 0
+
+
+def _file(name: str, mode: str) -> str:
+    """A file in the work tree may be named "-", which would mean the standard input."""
+    return os.devnull if mode == _ABSENT else os.path.abspath(name)
+
+
+def _change_of_mode(old: str, new: str) -> str:
+    if _ABSENT in (old, new):
+        return "new file" if old == _ABSENT else "deleted file"
+    return printable(f"mode {old} -> {new}")
+
+
+def _compare_trees(files: tuple[str, str], modes: tuple[str, str], options: Namespace) -> Diff:
+    if not all(mode == _ABSENT or mode.startswith("100") for mode in modes):
+        raise Error("this is a link or a submodule")
+    with warnings.catch_warnings():
+        # One set of laws serves all files, so most of its paths match nothing in any one of them.
+        warnings.filterwarnings("ignore", ".* matches nothing", UsageWarning)
+        return api.diff(*files, laws=shared.laws(options), **shared.reading(options))
+
+
+def _content(file: str) -> bytes | int | str:
+    """The bytes of a file, or the size of a large one, or why there is neither."""
+    try:
+        size = os.path.getsize(file)
+        return Path(file).read_bytes() if size <= _LARGEST_TEXT else size
+    except OSError as error:
+        return error.strerror or "unreadable"

@@ -1,0 +1,216 @@
+"""Grouping like changes by the pattern of their paths.
+
+A position is always a wildcard. A name becomes one if it is the key of a map, and not the name of a
+field: a field's name turns up under many parents, and a key under one or two. If there are still
+too many groups, only the last few steps of each path are compared.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple
+
+from fslp.compare.changes import Change, Move, Place
+from fslp.compare.reports.wording import verb
+
+Steps = tuple[str, ...]
+
+REORDERED = "reordered"  # the verb of a group of moves, whose pattern is that of their lists
+
+_ANY = "*"
+_FIELD_USES = 3  # a name that is used in this many places is a field
+_MAP_KEYS = 8  # this many other names at the end of like paths are keys
+_ALIKE = 4  # this many groups that differ in just one step are merged
+_POSITION = re.compile(r"\[\d+\]$")
+
+
+class Group(NamedTuple):
+    verb: str
+    paths: list[Steps]  # without positions
+    changes: list[Change]
+
+    @property
+    def pattern(self) -> str:
+        return pattern_of(self.paths)
+
+    @property
+    def has_one_name(self) -> bool:
+        """Whether all changes are to the same field, and not to different keys of a map."""
+        return len({path[-1:] for path in self.paths}) == 1
+
+
+class PathTree:
+    """Numbers the distinct paths without positions, in constant time for each place."""
+
+    def __init__(self, *, as_shown: bool) -> None:
+        self._as_shown = as_shown
+        self._numbers: dict[tuple[int, str], int] = {}
+        self._nodes: list[tuple[int, str]] = [(0, "")]  # a parent's number, and a step
+        self._known: dict[Place | None, int] = {None: 0}
+        self.uses: list[int] = [0]  # how many places have each path
+
+    def number(self, place: Place | None) -> int:
+        unknown = []
+        while place and place not in self._known:
+            unknown.append(place)
+            place = place.parent
+        number = self._known[place]
+        for place in reversed(unknown):
+            step = place.general_step
+            if self._as_shown and place.shown_step is not place.step:
+                step = place.shown_step
+                step = _POSITION.sub("", step) if step.startswith("/") else step
+            if step:
+                node = number, step
+                if (number := self._numbers.get(node, 0)) == 0:
+                    number = self._numbers[node] = len(self._nodes)
+                    self._nodes.append(node)
+                    self.uses.append(0)
+                self.uses[number] += 1
+            self._known[place] = number
+        return number
+
+    def steps(self, number: int) -> Steps:
+        steps = []
+        while number:
+            number, step = self._nodes[number]
+            steps.append(step)
+        return tuple(reversed(steps))
+
+    def field_names(self) -> set[str]:
+        counts = Counter[str]()
+        for (_, step), uses in zip(self._nodes, self.uses, strict=True):
+            counts[step] += uses
+        return {step for step, count in counts.items() if count >= _FIELD_USES} | {"[*]"}
+
+
+class Grouping:
+    """The changes of a diff, sorted by their verbs and their paths without positions."""
+
+    def __init__(self, changes: Iterable[Change], *, as_shown: bool = True) -> None:
+        tree = PathTree(as_shown=as_shown)
+        exact = defaultdict[tuple[str, int], list[Change]](list)
+        for change in changes:
+            if change._move is Move.REORDERED:
+                exact[REORDERED, tree.number(change._place.parent)].append(change)
+            else:
+                exact[verb(change), tree.number(change._from or change._to)].append(change)
+        self._exact = [
+            Group(word, [tree.steps(number)], members) for (word, number), members in exact.items()
+        ]
+        self._fields = tree.field_names()
+
+    def groups(self, most: int | None = None) -> list[Group]:
+        """Return the finest grouping with at most `most` groups, or with one for each verb."""
+        groups = self._by_last_steps(None)
+        for length in (4, 3, 2, 1):
+            if most is None or len(groups) <= most:
+                return groups
+            groups = self._by_last_steps(length)
+        if most is None or len(groups) <= most:
+            return groups
+        # The largest groups and the rarest ones are the news. What lies between them is merged.
+        spare = max(most - len({(group.verb, _dialect(group.paths[0])) for group in groups}), 0)
+        groups.sort(key=lambda group: -len(group.changes))
+        start, end = spare // 2, len(groups) - (spare - spare // 2)
+        rest = defaultdict[Hashable, list[Group]](list)
+        for group in groups[start:end]:
+            rest[group.verb, _dialect(group.paths[0])].append(group)
+        return [*groups[:start], *map(_merged, rest.values()), *groups[end:]]
+
+    def _by_last_steps(self, length: int | None) -> list[Group]:
+        """Group by the last steps of the paths, or by all, with wildcards for the keys of maps."""
+        fields = self._fields
+        outlines = []
+        last_names = defaultdict[Steps, set[str]](set)
+        for group in self._exact:
+            path = group.paths[0]
+            *above, last = path[-length if length else 0 :] or ("",)
+            start = (group.verb + _dialect(path), *(s if s in fields else _ANY for s in above))
+            outlines.append((start, last))
+            if last not in fields:
+                last_names[start].add(last)
+        by_outline = defaultdict[Steps, list[Group]](list)
+        for group, (start, last) in zip(self._exact, outlines, strict=True):
+            is_key = last not in fields and len(last_names[start]) >= _MAP_KEYS
+            by_outline[*start, _ANY if is_key else last].append(group)
+        groups = []
+        for members in _with_alike_merged(by_outline).values():
+            is_few = length is None and len(members) < _FIELD_USES
+            groups += members if is_few else [_merged(members)]
+        return groups
+
+
+def _with_alike_merged(groups: dict[Steps, list[Group]]) -> dict[Steps, list[Group]]:
+    """Some keys turn up under many parents as fields do, but then they have the same below them."""
+    for position in range(1, min(max(map(len, groups), default=0) - 1, 32)):
+        widened = {
+            outline: (*outline[:position], _ANY, *outline[position + 1 :])
+            for outline in groups
+            if position < len(outline) - 1
+        }
+        counts = Counter(widened.values())
+        merged = defaultdict[Steps, list[Group]](list)
+        for outline, members in groups.items():
+            wide = widened.get(outline, outline)
+            merged[wide if counts[wide] >= _ALIKE else outline] += members
+        groups = merged
+    return groups
+
+
+def _merged(groups: list[Group]) -> Group:
+    if len(groups) == 1:
+        return groups[0]
+    paths = [path for group in groups for path in group.paths]
+    return Group(groups[0].verb, paths, [change for group in groups for change in group.changes])
+
+
+def _dialect(path: Steps) -> str:
+    return path[0][0] if path else ""
+
+
+def pattern_of(paths: Sequence[Steps]) -> str:
+    """Return the narrowest XPath or JSONPath of names and wildcards that selects all of `paths`."""
+    shortest = min(map(len, paths))
+    if all(len(path) == shortest for path in paths):
+        return "".join(map(_common_step, zip(*paths, strict=True))) or "/"
+    head = 0
+    while head < shortest - 1 and len({path[head] for path in paths}) == 1:
+        head += 1
+    tail = [_common_step([path[i] for path in paths]) for i in range(head - shortest, 0)]
+    while len(tail) > 1 and tail[0] in (".*", "/*", "$"):
+        del tail[0]
+    start, end = "".join(paths[0][:head]), "".join(tail)
+    if _dialect(paths[0]) == "/":
+        return f"{start}/{end}"
+    return f"{start or '$'}..{end.removeprefix('.')}"
+
+
+def _common_step(steps: Sequence[str]) -> str:
+    if len(distinct := set(steps)) == 1:
+        return steps[0]
+    if not steps[0].startswith("/"):
+        return ".*"
+    return "/@*" if all(step.startswith("/@") for step in distinct) else "/*"
+
+
+def edit_of(change: Change) -> Hashable:
+    """Two changes of one group are the same edit if this is the same."""
+    old, new = change._old, change._new
+    if old or new:
+        return old and old.text, new and new.text
+    if change._move in (Move.RENAMED, Move.NAMESPACE):
+        return tuple(value.text for value in change._subjects)
+    return change if change._move in (Move.REORDERED, Move.RELOCATED) else None
+
+
+def by_edit(changes: list[Change]) -> list[list[Change]]:
+    """Split the changes of a group into those that make the same edit."""
+    if len(changes) == 1:
+        return [changes]
+    same = defaultdict[Hashable, list[Change]](list)
+    for change in changes:
+        same[edit_of(change)].append(change)
+    return list(same.values())

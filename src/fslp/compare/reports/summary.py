@@ -1,0 +1,81 @@
+"""The report that accounts for every change on one screen or two."""
+
+from collections.abc import Iterator
+
+from fslp.compare.changes import Change, Findings, Move
+from fslp.compare.reports.excerpts import first_difference, one_line
+from fslp.compare.reports.grouping import REORDERED, Group, Grouping, by_edit
+from fslp.compare.reports.styles import BOLD, DIM, Styles
+from fslp.compare.reports.wording import ONLY_ORDER, Locator, is_whole_file, subject, total, verb
+from fslp.terminal import printable
+
+MOST_GROUPS = 39  # each takes two lines
+
+_VALUE_WIDTH = 50
+_MOST_EXCEPTIONS = 3  # to an edit that is otherwise the same throughout a group
+
+
+def summary_report(findings: Findings, limit: int | None, color: bool, full: bool) -> Iterator[str]:
+    if not findings.changes:
+        return
+    styles, locate = Styles(color), Locator(findings)
+    groups = summarized(findings, MOST_GROUPS if limit is None and not full else limit)
+    digits = len(str(max(len(group.changes) for group in groups)))
+    for group in groups:
+        count = len(group.changes)
+        example, is_only_edit = example_of(group)
+        values = edit_in_brief(example, 10**9 if full else _VALUE_WIDTH)
+        remark = styles.remark(locate(example))
+        word, what = title(group)
+        heading = f"{count:>{digits}} {styles.verb(word)} {styles(BOLD, what)}"
+        if count == 1:
+            yield f"{heading}{remark}\n" + f"{'':>{digits}}   {values}\n" * bool(values)
+        else:
+            lead = styles(DIM, "all" if is_only_edit and values else "e.g.")
+            place = styles(DIM, "as at " if is_only_edit else "at ") * bool(values)
+            yield f"{heading}\n{'':>{digits}}   {lead} {values}{'  ' * bool(values)}"
+            yield f"{place}{subject(example)}{remark}\n"
+    if findings.only_order:
+        yield ONLY_ORDER + "\n"
+    yield total(findings) + "\n"
+
+
+def summarized(findings: Findings, most: int | None) -> list[Group]:
+    """Return the groups of a summary: the edits and then the moves, the largest first."""
+    groups = Grouping(findings.changes).groups(most)
+    for index, group in enumerate(groups[:]):
+        if len(group.changes) < 10 or group.verb != "changed":
+            continue
+        common, *others = sorted(by_edit(group.changes), key=len, reverse=True)
+        exceptions = [change for same in others for change in same]
+        has_room = most is None or len(groups) + len(exceptions) <= most
+        if 0 < len(exceptions) <= _MOST_EXCEPTIONS and has_room:
+            groups[index] = Grouping(common).groups(1)[0]
+            groups += (Grouping([change]).groups()[0] for change in exceptions)
+    return sorted(groups, key=lambda group: (group.verb == REORDERED, -len(group.changes)))
+
+
+def title(group: Group) -> tuple[str, str]:
+    """Return the verb of a group, and its pattern or the subject of its one change."""
+    first = group.changes[0]
+    if len(group.changes) == 1:
+        return verb(first), subject(first)
+    if is_whole_file(first._place):
+        return group.verb, "files"
+    return verb(first), "within " * (group.verb == REORDERED) + printable(group.pattern)
+
+
+def example_of(group: Group) -> tuple[Change, bool]:
+    """Return a change that makes the group's most common edit, and whether all make that one."""
+    most_common = max(by_edit(group.changes), key=len)
+    return most_common[0], len(most_common) == len(group.changes)
+
+
+def edit_in_brief(change: Change, width: int) -> str:
+    old, new = change._subjects if change._move is Move.NAMESPACE else (change._old, change._new)
+    if old and new:
+        return " -> ".join(first_difference(old, new, width))
+    if change._move in (Move.REORDERED, Move.RELOCATED):
+        return one_line(change._subjects[0], width)
+    value = old or new
+    return one_line(value, 2 * width) if value else ""
