@@ -31,7 +31,7 @@ def diff_grammars(
     path = first.path or f"/descendant::*[{digits(first.preorder)}]"
     place = Place(None, path, path)
     before, after = (Value(ELEMENT, term) if term else None for term in (first.old, first.new))
-    change = Change(before and place, after and place, before, after)
+    change = Change(place if before else None, place if after else None, before, after)
     only_order = not plan.laws.ignore_order and equal_grammars(
         old, new, Plan(plan.laws._with(ignore_order=True)), exact=exact
     )
