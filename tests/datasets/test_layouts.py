@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import re
 
 import pytest
 
@@ -110,11 +111,11 @@ def test_a_partition_that_does_not_fit_is_an_error(write, name, content, message
         fslp.digest_records("a", partitions=True)
 
 
-@pytest.mark.parametrize("hidden", [".1.jsonl", "_1", "_late/1.jsonl", ".cache/1.jsonl"])
+@pytest.mark.parametrize("hidden", [".1.jsonl", "_1", "x_$folder$", "_late/1.jsonl", ".cache/1.jsonl"])
 def test_a_hidden_file_is_skipped_with_a_warning(write, hidden):
     write("a/0.jsonl", lines(1))
     write(f"a/{hidden}", lines(2))
-    with pytest.warns(UsageWarning, match=f"a/{hidden.partition('/')[0]} is skipped"):
+    with pytest.warns(UsageWarning, match=re.escape(f"a/{hidden.partition('/')[0]} is skipped")):
         assert fslp.equal_records("a", "a/0.jsonl")
 
 

@@ -100,7 +100,7 @@ class _Finder:
         if self._skipped:
             first, *others = self._skipped
             more = f", and so are {len(others):,} more" if others else ""
-            warn(f"{first} is skipped, because its name starts with '.' or '_'{more}")
+            warn(f"{first} is skipped, because its name marks it as hidden{more}")
         for name in self.shards:
             original, extension = os.path.splitext(name)
             if extension in (".fslp", *PACKED_EXTENSIONS) and original in self.shards:
@@ -148,9 +148,12 @@ class _Finder:
         """Return those that match `pattern`, or all, without the hidden ones."""
         entries = []
         for name, path in sorted(storage.children(folder, recursive=pattern is None)):
-            if name.endswith(_FOLDER_MARKER) or (pattern and not fnmatchcase(name, pattern)):
+            if pattern and not fnmatchcase(name, pattern):
                 continue
-            if _is_hidden(name) and not (pattern and pattern[0] == name[0]):
+            if name.endswith(_FOLDER_MARKER):
+                if any(entry.size for entry in storage.lookup(path)):
+                    self._skipped[storage.name_of(path)] = None
+            elif _is_hidden(name) and not (pattern and pattern[0] == name[0]):
                 if not _BOOKKEEPING.fullmatch(name):
                     self._skipped[storage.name_of(path)] = None
             elif found := storage.lookup(path):
