@@ -238,7 +238,10 @@ class _GatheredRecords(Side):
     def __init__(self, scan: Scan, side: int, extracts: dict[int, list[Extract]]) -> None:
         """This takes its own pieces out of `extracts`, so that no record is held twice."""
         assert scan.job.key
-        super().__init__(Tape(scan.job.key), scan.names[side], patchable=False)
+        formats = {scan.summaries[number].format for number in scan.numbers[side]} - {None}
+        format = formats.pop() if len(formats) == 1 else None
+        super().__init__(Tape(scan.job.key), scan.names[side], format=format, patchable=False)
+        self.top.width = 2  # there are other records, so reports name even line 1
         self._has_record_path = bool(scan.job.record_path)
         # For each extract: its end on the tape, and its shard, records' path and preceding lines.
         self._ends: list[int] = []

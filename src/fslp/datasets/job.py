@@ -6,7 +6,6 @@ from typing import Any
 
 from fslp.compare.plan import Plan
 from fslp.compare.rules import CompiledLaws
-from fslp.compare.sides import member_step
 from fslp.datasets import pieces
 from fslp.datasets.partitions import fields_of
 from fslp.datasets.shards import Shard
@@ -16,6 +15,7 @@ from fslp.formats.table import format_named
 from fslp.native import records
 from fslp.native.digest import Normalizer
 from fslp.native.stream import Sink
+from fslp.paths.spelling import member_step
 
 EACH_ELEMENT, EACH_VALUE = "$[*]", "$"  # the records of one array, and those of a row of values
 

@@ -119,7 +119,7 @@ class Scan:
         if not self.records:
             raise Error(f"--record-path {path} selects no record in any shard")
         pairs = list(zip(self.pieces, self.summaries, strict=True))
-        read = {piece.shard.name: None for piece, summary in pairs if summary.findings is not None}
+        read = {piece.shard.name: None for piece, summary in pairs if summary.format}
         filled = {piece.shard.name for piece, summary in pairs if summary.records}
         if barren := [name for name in read if name not in filled]:
             more = f", nor in {len(barren) - 1:,} more" if len(barren) > 1 else ""

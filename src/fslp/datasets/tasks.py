@@ -19,6 +19,7 @@ from fslp.datasets.pieces import (
 from fslp.datasets.storage import CHANGED
 from fslp.document.inputs import Input
 from fslp.errors import Error
+from fslp.formats.format import Format
 from fslp.native import records as native
 from fslp.native.compare import Tape
 
@@ -35,6 +36,7 @@ class Summary(NamedTuple):
     arrays: int = 0  # the records that are arrays
     sum: int = 0  # of the keyed digests
     records_path: str = EACH_VALUE
+    format: Format | None = None  # None if the piece is empty
     findings: Findings | None = None  # which rules have matched, for `Plan.note`
     root_attributes: Sequence[str] = ()
     # The rest is set if the piece was read as a span.
@@ -101,7 +103,7 @@ class _Digester:
 
     def read_input(self, source: Input) -> Summary:
         source.read_into(self.sink, self._between_chunks)
-        return self._summary()
+        return self._summary(source.format)
 
     def read_span(self, file: BinaryIO, span: Span) -> Summary:
         reader = span.format.reader(self.sink)
@@ -113,7 +115,7 @@ class _Digester:
                 lines = reader.line - 1
                 self._between_chunks()
             reader.finish()
-        return self._summary()._replace(span=span, lines=lines, landmarks=landmarks)
+        return self._summary(span.format)._replace(span=span, lines=lines, landmarks=landmarks)
 
     def _between_chunks(self) -> None:
         self._job.check()
@@ -126,7 +128,7 @@ class _Digester:
         if self._keep and entries:
             self._keep(entries)
 
-    def _summary(self) -> Summary:
+    def _summary(self, format: Format) -> Summary:
         self._pass_on()
         high, low = self._digests.sum
         return Summary(
@@ -135,6 +137,7 @@ class _Digester:
             self._cutter.count_of_arrays,
             high << 64 | low,
             self.records_path,
+            format,
             self._job.compiled(self.records_path).findings,
             self._cutter.root_attributes,
         )
