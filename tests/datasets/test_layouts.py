@@ -111,7 +111,9 @@ def test_a_partition_that_does_not_fit_is_an_error(write, name, content, message
         fslp.digest_records("a", partitions=True)
 
 
-@pytest.mark.parametrize("hidden", [".1.jsonl", "_1", "x_$folder$", "_late/1.jsonl", ".cache/1.jsonl"])
+@pytest.mark.parametrize(
+    "hidden", [".1.jsonl", "_1", "x_$folder$", "_late/1.jsonl", ".cache/1.jsonl"]
+)
 def test_a_hidden_file_is_skipped_with_a_warning(write, hidden):
     write("a/0.jsonl", lines(1))
     write(f"a/{hidden}", lines(2))

@@ -1,0 +1,103 @@
+"""The files in a folder, in a form that the members of a zip file share."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections.abc import Generator
+from typing import Any
+
+from fslp.errors import blame
+from fslp.io.opening import CHUNK
+from fslp.io.origins import is_file
+
+ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")  # the second starts a zip file without members
+
+_SPECIAL = {stat.S_IFIFO: "named pipe", stat.S_IFSOCK: "socket"}
+
+
+def holds_files(origin: Any) -> bool:
+    """Tell whether an input is a folder or a zip file. Nothing is taken from a pipe."""
+    if isinstance(origin, bytes | bytearray | memoryview):
+        return bytes(origin[:4]) in ZIP_MAGIC
+    try:
+        if isinstance(origin, str | os.PathLike):
+            if origin == "-" or not stat.S_ISREG(mode := os.stat(origin).st_mode):
+                return origin != "-" and stat.S_ISDIR(mode)
+            with open(origin, "rb", buffering=0) as file:
+                return file.read(4) in ZIP_MAGIC
+        if not (is_file(origin) and hasattr(origin, "seekable") and origin.seekable()):
+            return False
+        start = origin.tell()
+        head = origin.read(4)
+        origin.seek(start)
+    except (OSError, ValueError):  # opening it as a document will say what is wrong
+        return False
+    return isinstance(head, bytes) and head in ZIP_MAGIC
+
+
+class File:
+    """A regular file in a folder. `name` starts at that folder, and `path` is for messages."""
+
+    # For a link, a pipe and the like, what it is. Such a thing is never opened.
+    description: str | None = None
+
+    def __init__(self, name: str, path: str, size: int) -> None:
+        self.name, self.path, self.size = name, path, size
+
+    @property
+    def is_folder(self) -> bool:
+        return self.name.endswith("/") and not self.size
+
+    def chunks(self) -> Generator[bytes, None, None]:
+        with blame(self.path), open(self.path, "rb") as file:
+            while chunk := file.read(CHUNK):
+                yield chunk
+
+    def origin(self) -> object:
+        """Return what `open_input` takes for this file."""
+        return self.path
+
+
+class Link(File):
+    """A symbolic link in a folder. As in git, it is its target's name, and is not followed."""
+
+    def __init__(self, name: str, path: str, top: str) -> None:
+        super().__init__(name, path, 0)
+        self.description = describe_link(os.readlink(path))
+        target = os.path.realpath(path)
+        is_inside = (target + os.sep).startswith(os.path.join(os.path.realpath(top), ""))
+        self.outside_target = target if not is_inside and os.path.exists(target) else None
+
+
+def describe_link(target: str) -> str:
+    return f"symbolic link to {target}"
+
+
+def list_folder(top: str) -> list[File]:
+    """Return all that is under a folder, hidden files too. The name of a folder ends in "/"."""
+    files: list[File] = []
+    pending = [("", top)]
+    while pending:
+        prefix, folder = pending.pop()
+        with blame(folder), os.scandir(folder) as listing:
+            entries = list(listing)
+        for entry in entries:
+            with blame(entry.path):
+                files.append(file := _file_of(prefix + entry.name, entry, top))
+            if file.is_folder:
+                pending.append((file.name, entry.path))
+    return files
+
+
+def _file_of(name: str, entry: os.DirEntry[str], top: str) -> File:
+    status = entry.stat(follow_symlinks=False)
+    kind = stat.S_IFMT(status.st_mode)
+    if kind == stat.S_IFLNK:
+        return Link(name, entry.path, top)
+    if kind == stat.S_IFDIR:
+        return File(name + "/", entry.path, 0)
+    file = File(name, entry.path, status.st_size)
+    if kind != stat.S_IFREG:
+        file.description = _SPECIAL.get(kind, "device")
+    return file
