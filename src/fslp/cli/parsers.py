@@ -18,6 +18,7 @@ COMMANDS = {
     "validate": "check against a DTD",
     "info": "show the format and size of a tree and of its grammar",
     "convert": "rewrite a grammar, or a document's shape, in another formalism",
+    "git-diff": "be git's diff driver, for files of any of these formats",
 }
 
 _EXAMPLES = """\
