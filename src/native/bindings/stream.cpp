@@ -1,11 +1,13 @@
 // fslp.native.stream: the event stream itself.
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 
 #include <optional>
 
 #include "bindings/support.hpp"
 #include "core/events.hpp"
+#include "formats/xml_reader.hpp"
 
 namespace fslp {
 namespace {
@@ -34,36 +36,46 @@ class EventList final : public Sink {
   }
 };
 
+// Finds the line of the node that has this number in document order.
 class LineFinder final : public Sink {
  public:
-  LineFinder(std::string_view format, uint64_t preorder)
-      : reader(make_reader(format, *this)), remaining_(preorder) {}
+  explicit LineFinder(uint64_t preorder) : remaining_(preorder) {}
   void open(const Node& node) override { leaf(node); }
   void leaf(const Node&) override {
-    if (!line && !remaining_--) line = reader->line();
+    if (!line && !remaining_--) line = locator->line();
   }
   void close(std::string_view) override {}
   void finish(std::string_view) override {}
 
-  std::unique_ptr<Reader> reader;
   std::optional<uint64_t> line;
 
  private:
   uint64_t remaining_;
 };
 
+// Python's table is loaded only for a document that needs it.
+std::optional<std::string> html_entity_from_python(std::string_view name) {
+  nb::gil_scoped_acquire locked;
+  nb::object table = nb::module_::import_("html.entities").attr("html5");
+  return nb::cast<std::optional<std::string>>(table.attr("get")(std::string(name) + ";"));
+}
+
 }  // namespace
 
 NB_MODULE(stream, module) {
   translate_errors();
-  import_expat();
+  find_html_entity = html_entity_from_python;
 
   nb::class_<Sink>(module, "Sink");
+  nb::class_<LineFinder, Sink>(module, "LineFinder")
+      .def(nb::init<uint64_t>())
+      .def_ro("line", &LineFinder::line);
   nb::class_<Reader>(module, "Reader")
       .def(nb::new_([](std::string_view dialect, Sink& sink) {
              return make_reader(dialect, sink).release();
            }),
            nb::keep_alive<0, 3>())
+      .def("declare_entity", &Reader::declare_entity)
       .def("feed",
            [](Reader& self, const nb::bytes& chunk) {
              unlocked([&, bytes = view(chunk)] { self.feed(bytes); });
@@ -80,8 +92,8 @@ NB_MODULE(stream, module) {
   });
 
   module.def("line_of", [](std::string_view format, nb::iterable chunks, uint64_t preorder) {
-    LineFinder finder(format, preorder);
-    read_chunks(*finder.reader, chunks, [&] { return finder.line.has_value(); });
+    LineFinder finder(preorder);
+    read_chunks(*make_reader(format, finder), chunks, [&] { return finder.line.has_value(); });
     return finder.line;
   });
 }

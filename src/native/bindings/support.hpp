@@ -10,7 +10,6 @@
 #include "bindings/gil.hpp"
 #include "core/error.hpp"
 #include "core/events.hpp"
-#include "formats/expat.hpp"
 
 namespace fslp {
 
@@ -100,11 +99,7 @@ inline void translate_errors() {
 // Makes the classes of another extension module known, to derive from them or take them.
 inline void import_module(const char* name) { nb::module_::import_(name); }
 
-// Call once in each module that reads XML: lends it the interpreter's copy of expat.
-inline void import_expat() {
-  void* capsule = PyCapsule_Import("pyexpat.expat_CAPI", 0);
-  if (!capsule) throw nb::python_error();
-  use_expat(capsule);
-}
+// Nothing uses expat any more. This goes with its last caller.
+inline void import_expat() {}
 
 }  // namespace fslp

@@ -120,7 +120,7 @@ class Sink {
 
 enum class Format : uint8_t {
   Xml,  // also what common tools accept: HTML's entities, XML 1.1's controls, a DTD's prefixes
-  StrictXml,  // well-formed XML 1.0 only
+  StrictXml,  // well-formed XML 1.0 only, for a validator: text keeps its CDATA delimiters
   Json,       // one value, or several with one on each line
   Jsonc,      // one or more values in any layout, with comments and trailing commas
   JsonLines,  // any number of values, one on each line
@@ -133,6 +133,8 @@ class Reader : public Locator {
  public:
   virtual void feed(std::string_view bytes) = 0;
   virtual void finish() = 0;
+  // XML only, before the first feed: an entity of the external subset, with its replacement text.
+  virtual void declare_entity(std::string_view /*name*/, std::string_view /*text*/) {}
 };
 
 std::unique_ptr<Reader> make_reader(Format format, Sink& sink);

@@ -8,22 +8,16 @@
 #include <string_view>
 #include <unordered_map>
 
-#if defined(__SSE2__) && !defined(FSLP_PORTABLE)
-#include <emmintrin.h>
-#define FSLP_SSE2
-#endif
+#include "core/bytes.hpp"
 
 namespace fslp {
-
-// Text that is scanned with find_stop is followed by this many zero bytes.
-inline constexpr size_t kPadding = 16;
 
 inline std::string_view between(const char* from, const char* to) {
   return {from, size_t(to - from)};
 }
 
-inline bool is_space(char c) { return c == ' ' || c == '\n' || c == '\t' || c == '\r'; }
-inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr bool is_space(char c) { return c == ' ' || c == '\n' || c == '\t' || c == '\r'; }
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 inline const char* skip_space(const char* p) {
   while (is_space(*p)) ++p;
@@ -31,37 +25,32 @@ inline const char* skip_space(const char* p) {
 }
 
 inline bool is_blank(std::string_view text) {
-  for (char c : text) {
-    if (!is_space(c)) return false;
+  for (; !text.empty(); text.remove_prefix(std::min(text.size(), sizeof(Block)))) {
+    std::string_view part = text.substr(0, sizeof(Block));
+    Block bytes = load_short(part);
+    auto visible = (bytes != ' ') & (bytes != '\n') & (bytes != '\t') & (bytes != '\r');
+    if (any(Block(visible) & first_bytes(part.size()))) return false;
   }
   return true;
 }
 
-// What ends a scan, besides the bytes that it lists. Each class holds the zero of the padding.
-enum class Also { Zero, Control, ControlOrNonAscii };
+// As a == b, but with no call for short texts.
+inline bool same_text(std::string_view a, std::string_view b) {
+  if (a.size() != b.size()) return false;
+  return a.size() <= sizeof(Block) ? !any(load_short(a) ^ load_short(b)) : a == b;
+}
 
-template <Also also, char... listed>
-const char* find_stop(const char* p) {
-#ifdef FSLP_SSE2
-  for (;; p += 16) {
-    __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i*>(p));
-    __m128i hits =
-        also == Also::ControlOrNonAscii
-            ? _mm_cmplt_epi8(bytes, _mm_set1_epi8(0x20))
-            : _mm_cmpeq_epi8(_mm_and_si128(bytes, _mm_set1_epi8(also == Also::Zero ? -1 : -0x20)),
-                             _mm_setzero_si128());
-    ((hits = _mm_or_si128(hits, _mm_cmpeq_epi8(bytes, _mm_set1_epi8(listed)))), ...);
-    if (int mask = _mm_movemask_epi8(hits)) return p + __builtin_ctz(unsigned(mask));
-  }
-#else
-  for (;; ++p) {
-    uint8_t c = uint8_t(*p);
-    if (c < (also == Also::Zero ? 1 : 0x20) || (also == Also::ControlOrNonAscii && c >= 0x80) ||
-        ((*p == listed) || ...)) {
-      return p;
-    }
-  }
-#endif
+// Ignores the case of ASCII letters. `lower` has no capitals.
+inline bool equals_ignoring_case(std::string_view text, std::string_view lower) {
+  auto lowered = [](char c) { return c >= 'A' && c <= 'Z' ? char(c + 'a' - 'A') : c; };
+  return std::ranges::equal(text, lower, {}, lowered);
+}
+
+inline bool is_continuation(char byte) { return (byte & 0xC0) == 0x80; }
+
+inline bool is_xml_character(uint32_t code) {
+  if (code < 0x20) return is_space(char(code));
+  return code < 0xD800 || (code >= 0xE000 && code < 0xFFFE) || (code >= 0x10000 && code < 0x110000);
 }
 
 // The length of the valid UTF-8 sequence at p, or 0. Reads no further than the first bad byte.
@@ -78,6 +67,14 @@ inline int utf8_length(const char* p) {
   if (!within(2, 0x80, 0xBF)) return 0;
   if (first < 0xF0) return 3;
   return within(3, 0x80, 0xBF) ? 4 : 0;
+}
+
+// The code point of the valid UTF-8 sequence at p.
+inline uint32_t decode_utf8(const char* p) {
+  int length = std::countl_one(uint8_t(*p));  // or 0 for ASCII
+  uint32_t code = uint8_t(*p) & 0x7F >> length;
+  for (int i = 1; i < length; ++i) code = code << 6 | (p[i] & 0x3F);
+  return code;
 }
 
 inline void append_utf8(uint32_t code, std::string& out) {

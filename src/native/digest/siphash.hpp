@@ -7,9 +7,9 @@
 #include <cstring>
 #include <string_view>
 
-namespace fslp {
+#include "core/bytes.hpp"
 
-__extension__ typedef unsigned __int128 Wide;
+namespace fslp {
 
 inline Wide siphash(Wide key, std::string_view message) {
   uint64_t low = uint64_t(key), high = uint64_t(key >> 64);

@@ -2,119 +2,132 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <utility>
 
 namespace fslp {
 namespace {
 
+constexpr size_t kSlice = 1 << 15;  // a window of this size stays in the cache with its index
+constexpr ptrdiff_t kUsualToken = 1 << 11;
+constexpr ptrdiff_t kLongestCharacter = 4;
+
 // Sums in bytes, a stretch at a time, because that is what compilers vectorise.
-template <class Test>
-uint64_t count(const char* p, const char* end, Test test) {
+uint64_t count_characters(const char* p, const char* end) {
   uint64_t total = 0;
   while (p < end) {
     size_t stretch = std::min<size_t>(size_t(end - p), 240);
     uint8_t part = 0;
-    for (size_t i = 0; i < stretch; ++i) part += test(p + i);
+    for (size_t i = 0; i < stretch; ++i) part += !is_continuation(p[i]);
     total += part;
     p += stretch;
   }
   return total;
 }
 
-uint64_t count_line_ends(const char* from, const char* to) {
-  return count(from, to,
-               [](const char* p) { return (*p == '\n') | ((*p == '\r') & (p[1] != '\n')); });
-}
-
 }  // namespace
 
-std::unique_ptr<Reader> make_reader(Format format, Sink& sink) {
-  if (format == Format::Xml || format == Format::StrictXml) return make_xml_reader(sink);
-  return make_json_reader(sink, format);
-}
-
-std::unique_ptr<Reader> make_reader(std::string_view dialect, Sink& sink) {
-  if (dialect == "xml") return make_reader(Format::Xml, sink);
-  if (dialect == "xml-strict") return make_reader(Format::StrictXml, sink);
-  if (dialect == "json") return make_reader(Format::Json, sink);
-  if (dialect == "jsonc") return make_reader(Format::Jsonc, sink);
-  if (dialect == "jsonl") return make_reader(Format::JsonLines, sink);
-  throw std::invalid_argument("no native reader has this dialect");
+BufferedReader::BufferedReader(Sink& sink, Characters allowed, std::span<const ByteSet> sets)
+    : sink_(sink), allowed_(allowed), sets_(sets), window_(kPadding, '\0') {
+  sink.locator = this;
+  reported_ = counted_ = next_ = window_.data();
 }
 
 void BufferedReader::feed(std::string_view bytes) {
-  append(bytes);
-  if (size_t(end_ - next_) < retry_at_) return;
-  try {
-    scan();
-  } catch (const Starved&) {
-    // Waiting until a long token has doubled keeps the repeated scans linear in total.
-    retry_at_ = 2 * size_t(end_ - next_);
+  while (!bytes.empty()) {
+    append(bytes.substr(0, kSlice));
+    bytes.remove_prefix(std::min(kSlice, bytes.size()));
+    if (window_.size() - kPadding < retry_at_) continue;
+    scan_window(bytes.empty() ? Then::MoreLater : Then::MoreAtOnce);
   }
-  scanned();
-  node_start_ = end_;
 }
 
 void BufferedReader::finish() {
-  last_ = true;
-  scan();
-  scanned();
+  scan_window(Then::End);
   sink_.finish(take_lead(end_, end_));
+}
+
+uint64_t BufferedReader::line() {
+  index_window();
+  return line_at(node_start_);
 }
 
 void BufferedReader::append(std::string_view bytes) {
   size_t next = size_t(next_ - reported_);
-  if (end_) {
-    line_at(reported_);
-    size_t done = size_t(reported_ - window_.data());
-    first_column_ = column_at(reported_);
-    dropped_ += done;
-    window_.resize(window_.size() - kPadding);
-    window_.erase(0, done);
-  }
-  size_t size = window_.size() + bytes.size();
-  window_.reserve(size + kPadding);
-  window_.append(bytes).append(kPadding, '\0');
+  if (displaced_) drop_reported();
+  window_.insert(window_.size() - kPadding, bytes);
   reported_ = counted_ = window_.data();
   next_ = reported_ + next;
-  end_ = node_start_ = reported_ + size;
+}
+
+void BufferedReader::drop_reported() {
+  line_at(reported_);
+  first_column_ = column_at(reported_);
+  window_[size_t(end_ - window_.data())] = *displaced_;
+  displaced_.reset();
+  size_t done = size_t(reported_ - window_.data());
+  dropped_ += done;
+  window_.erase(0, done);
+}
+
+void BufferedReader::index_window() {
+  if (displaced_) return;
+  size_t size = valid_length({window_.data(), window_.size() - kPadding}, allowed_);
+  displaced_ = std::exchange(window_[size], '\0');
+  end_ = node_start_ = window_.data() + size;
+  index_.build({window_.data(), size}, sets_);
+}
+
+void BufferedReader::scan_window(Then then) {
+  index_window();
+  // A few bytes beyond `end_` may be the start of a character that the next bytes complete.
+  ptrdiff_t unread = window_.data() + window_.size() - kPadding - end_;
+  bool faulty = unread >= (then == Then::End ? 1 : kLongestCharacter);
+  last_ = then == Then::End && !faulty;
+  bool may_pause = then == Then::MoreAtOnce && !faulty && end_ - next_ > kUsualToken;
+  pause_ = may_pause ? end_ - kUsualToken : end_ + 1;
+  retry_at_ = 0;
+  try {
+    scan();
+  } catch (const Starved&) {
+    if (faulty) throw bad_character();
+    // Waiting until a long token has doubled keeps the repeated scans linear in total.
+    retry_at_ = 2 * size_t(end_ - reported_);
+  }
+  node_start_ = end_;
 }
 
 uint64_t BufferedReader::line_at(const char* p) {
-  line_ += count_line_ends(counted_, p);
-  line_ -= count_line_ends(p, counted_);
+  if (p > counted_) line_ += index_.count_line_ends(counted_, p);
+  if (p < counted_) line_ -= index_.count_line_ends(p, counted_);
   counted_ = p;
   return line_;
 }
 
 uint64_t BufferedReader::column_at(const char* p) const {
-  const char* start = window_.data();
-  uint64_t first = first_column_;
-  if (count_line_ends(start, p)) {
-    for (start = p; start[-1] != '\n' && start[-1] != '\r';) --start;
-    first = 1;
-  }
-  return first + count(start, p, [](const char* q) { return (*q & 0xC0) != 0x80; });
-}
-
-const char* BufferedReader::find_place(const char* from, const char* to, uint64_t line,
-                                       uint64_t column) {
-  while (from < to && line_at(from) < line) ++from;
-  uint64_t at = column_at(from);
-  if (line_at(from) != line || at > column) return to;
-  for (; from < to && at < column; ++at) from += std::max(utf8_length(from), 1);
-  return std::min(from, to);
+  const char* start = index_.line_start(p);
+  return start ? 1 + count_characters(start, p)
+               : first_column_ + count_characters(window_.data(), p);
 }
 
 Error BufferedReader::error_at(const char* p, const std::string& cause) {
   return Error(cause, line_at(p), column_at(p));
 }
 
-Error BufferedReader::encoding_error_at(const char* p) {
-  char byte[8];
-  std::snprintf(byte, sizeof byte, "0x%02X", unsigned(uint8_t(*p)));
-  return error_at(p,
-                  std::string("byte ") + byte +
-                      " is not UTF-8; name the file's encoding, such as --encoding windows-1252");
+Error BufferedReader::bad_character() {
+  const char character[] = {*displaced_, end_[1], end_[2], end_[3]};
+  char cause[128];
+  if (!utf8_length(character)) {
+    std::snprintf(
+        cause, sizeof cause,
+        "byte 0x%02X is not UTF-8; name the file's encoding, such as --encoding windows-1252",
+        unsigned(uint8_t(*character)));
+  } else if (uint32_t code = decode_utf8(character); code < ' ') {
+    std::snprintf(cause, sizeof cause,
+                  "XML does not allow the control character with code %u; remove it", code);
+  } else {
+    std::snprintf(cause, sizeof cause, "XML does not allow the character U+%04X; remove it", code);
+  }
+  return error_at(end_, cause);
 }
 
 }  // namespace fslp

@@ -1,11 +1,14 @@
-// What the XML and the JSON reader share: the window on the input, and places within it.
+// What the XML and the JSON reader share: the window on the input, and positions within it.
 #pragma once
 
+#include <optional>
+#include <span>
 #include <string>
 
 #include "core/error.hpp"
 #include "core/events.hpp"
 #include "core/text.hpp"
+#include "formats/text_index.hpp"
 
 namespace fslp {
 
@@ -13,21 +16,19 @@ namespace fslp {
 // start, once more input is there, so a scan changes nothing before it has seen a whole token.
 struct Starved {};
 
+// A scan sees only whole, allowed characters: the window ends before the first byte that is not
+// part of one. That byte is reported as a fault when the scan has found no earlier one.
 class BufferedReader : public Reader {
  public:
-  explicit BufferedReader(Sink& sink) : sink_(sink) {
-    sink.locator = this;
-    append({});
-  }
+  BufferedReader(Sink& sink, Characters allowed, std::span<const ByteSet> sets);
   void feed(std::string_view bytes) final;
   void finish() final;
-  uint64_t line() final { return line_at(node_start_); }
+  uint64_t line() final;
 
  protected:
-  // Reports whole tokens from `next_` on. Unless `last_`, it ends by throwing Starved.
+  // Reports whole tokens, for as long as `next_` is before `pause_`. At `end_` it returns if
+  // `last_`, and otherwise throws Starved.
   virtual void scan() = 0;
-  // Called after each scan, while all that it passed over is still in the window.
-  virtual void scanned() {}
 
   // The spelling from the last event up to `p`, which the next event then continues at `resume`.
   std::string_view take_lead(const char* p, const char* resume) {
@@ -37,22 +38,30 @@ class BufferedReader : public Reader {
   }
   uint64_t offset(const char* p) const { return dropped_ + uint64_t(p - window_.data()); }
   uint64_t line_at(const char* p);
-  // The byte in [from, to) that is at this place, else `to`.
-  const char* find_place(const char* from, const char* to, uint64_t line, uint64_t column);
   Error error_at(const char* p, const std::string& cause);
-  Error encoding_error_at(const char* p);
 
   Sink& sink_;
+  TextIndex index_;                   // of the window
   const char* next_ = nullptr;        // the first token not yet scanned
-  const char* end_ = nullptr;         // followed by kPadding zeros
+  const char* pause_ = nullptr;       // stopping here saves the cost of throwing Starved
+  const char* end_ = nullptr;         // holds a zero
   const char* node_start_ = nullptr;  // for line()
-  bool last_ = false;
+  bool last_ = false;                 // the input ends at `end_`
 
  private:
-  void append(std::string_view bytes);
-  uint64_t column_at(const char* p) const;
+  enum class Then { MoreAtOnce, MoreLater, End };
 
-  std::string window_;
+  void append(std::string_view bytes);
+  void drop_reported();
+  void index_window();
+  void scan_window(Then then);
+  uint64_t column_at(const char* p) const;
+  Error bad_character();
+
+  Characters allowed_;
+  std::span<const ByteSet> sets_;
+  std::string window_;              // the input from `reported_` on, and kPadding zeros
+  std::optional<char> displaced_;   // by the zero at `end_`; present while `index_` is up to date
   const char* reported_ = nullptr;  // the first byte that no event has carried
   const char* counted_ = nullptr;   // a byte on line `line_`
   uint64_t line_ = 1;
@@ -60,8 +69,5 @@ class BufferedReader : public Reader {
   uint64_t dropped_ = 0;
   size_t retry_at_ = 0;
 };
-
-std::unique_ptr<Reader> make_xml_reader(Sink& sink);
-std::unique_ptr<Reader> make_json_reader(Sink& sink, Format format);
 
 }  // namespace fslp

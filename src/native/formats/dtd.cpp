@@ -1,117 +1,61 @@
 #include "formats/dtd.hpp"
 
 #include "core/error.hpp"
-#include "formats/expat.hpp"
 #include "formats/unescape.hpp"
-#include "formats/xml_syntax.hpp"
 
 namespace fslp {
 namespace {
 
-constexpr int kDeepestEntity = 100;           // bounds the recursion here and in expat
-constexpr size_t kMostDeclarations = 10'000;  // expat goes through them all at each start tag
+constexpr int kDeepestEntity = 100;  // bounds the recursion on entities
+constexpr size_t kMostDeclarations = 10'000;
+constexpr size_t kCostOfExpansion = 16;  // in bytes, so that empty entities are not free
 
-// Steps over the rest of a declaration, to its '>' or to `other`.
-void skip_to_end(const char*& p, char other = '>') {
-  while (*p != '>' && *p != other) {
-    if (!*p) throw Unexpected{p};
-    is_quote(*p) ? void(take_quoted(p)) : void(++p);
-  }
+Error entity_fault(std::string_view name, const std::string& what) {
+  return Error("the entity '" + std::string(name) + "' " + what);
 }
 
-std::string_view take_spaced_name(const char*& p) {
-  p = skip_space(p);
-  std::string_view name = take_name(p);
-  p = skip_space(p);
-  return name;
+// The fault of a reference whose name is still where the input has it.
+SyntaxError reference_fault(std::string_view name, const std::string& cause) {
+  return SyntaxError(cause, name.data() - 1);
 }
 
 }  // namespace
 
-void Dtd::read(const char*& p) {
-  skip_to_end(p, '[');
-  if (*p == '[') {
-    read_declarations(++p, true);
-    expect(p, ']');
-    p = skip_space(p);
-  }
-  expect(p, '>');
+void Dtd::declare_entity(std::string_view name, bool is_parameter, Entity entity) {
+  entity.padded_text.append(kPadding, '\0');
+  (is_parameter ? parameter_ : general_).emplace(name, std::move(entity));
 }
 
-void Dtd::read_declarations(const char*& p, bool from_input) {
-  while (*(p = skip_space(p)) && *p != ']') {
-    if (take(p, "%")) {
-      std::string_view name = take_name(p);
-      expect(p, ';');
-      expat_follows_ = false;
-      expand(parameter_, name, kDeclarations, [&](std::string_view text) {
-        const char* inner = text.data();
-        read_declarations(inner, false);
-        if (*inner) throw Unexpected{inner};
-      });
-    } else if (take(p, "<!--")) {
-      take_until<'-'>(p, "-->");
-    } else if (take(p, "<?")) {
-      take_until<'?'>(p, "?>");
-    } else {
-      if (!take(p, "<!")) throw Unexpected{p};
-      if (take(p, "ENTITY")) {
-        read_entity(p, from_input);
-      } else if (take(p, "ATTLIST")) {
-        read_attribute_list(p, from_input);
-      }
-      skip_to_end(p);
-      ++p;
-    }
+void Dtd::declare_attribute(std::string_view element, Attribute attribute) {
+  AttributeList& list = lists_[std::string(element)];
+  if (++list.declarations > kMostDeclarations) {
+    throw Error("the DTD declares more than " + std::to_string(kMostDeclarations) +
+                " attributes for one element");
   }
+  if (!list.index.emplace(attribute.name, list.declared.size()).second) return;
+  if (attribute.default_value) list.with_default.push_back(list.declared.size());
+  lists_matter_ |= attribute.is_tokenized || attribute.default_value;
+  list.declared.push_back(std::move(attribute));
 }
 
-void Dtd::read_entity(const char*& p, bool from_input) {
-  p = skip_space(p);
-  bool parameter = take(p, "%");
-  std::string_view name = take_spaced_name(p);
-  Entity entity{
-      {}, expat_follows_ && !parameter ? kContent | kAttribute : 0, !from_input && !parameter};
-  if (is_quote(*p)) {
-    std::string_view raw = take_quoted(p);
-    if (size_t at = raw.find('%'); at != raw.npos) {
-      throw BadReference("'%' in an entity's value must be written &#37;", &raw[at]);
-    }
-    append_xml(raw, XmlContext::EntityValue, from_input, {}, entity.padded);
-    entity.padded.append(kPadding, '\0');
-  }
-  (parameter ? parameter_ : general_).emplace(name, std::move(entity));  // the first one binds
-}
-
-void Dtd::read_attribute_list(const char*& p, bool from_input) {
-  AttributeList& list = lists_[std::string(take_spaced_name(p))];
-  while (*(p = skip_space(p)) != '>') {
-    if (++list.declarations > kMostDeclarations) {
-      throw Error("the DTD declares more than " + std::to_string(kMostDeclarations) +
-                  " attributes for one element");
-    }
-    Attribute attribute{std::string(take_spaced_name(p)), true, {}};
-    if (*p != '(') attribute.tokens = take_spaced_name(p) != "CDATA";
-    if (*p == '(') take_until<')'>(p, ")");
-    p = skip_space(p);
-    if (is_quote(*p) || take_spaced_name(p) == "#FIXED") {
-      append_attribute(take_quoted(p), from_input, attribute.tokens, attribute.fallback.emplace());
-    }
-    if (!list.index.emplace(attribute.name, list.declared.size()).second) continue;
-    if (attribute.fallback) list.with_fallback.push_back(list.declared.size());
-    lists_matter_ |= attribute.tokens || attribute.fallback;
-    list.declared.push_back(std::move(attribute));
-  }
-}
-
-const Dtd::AttributeList* Dtd::attributes_of(std::string_view element) const {
-  if (!lists_matter_) return nullptr;
+const Dtd::AttributeList* Dtd::find_list(std::string_view element) const {
   auto found = lists_.find(element);
   return found == lists_.end() ? nullptr : &found->second;
 }
 
-bool Dtd::append_attribute(std::string_view raw, bool from_input, bool tokens, std::string& out) {
-  if (tokens) {
+std::string Dtd::entity_text(std::string_view raw, bool from_input) {
+  if (size_t at = raw.find('%'); at != raw.npos) {
+    throw SyntaxError("'%' in an entity's value must be written &#37;", &raw[at]);
+  }
+  std::string text;
+  auto expander = [&](std::string_view control) { return append_undeclared(control, text); };
+  append_xml(raw, XmlContext::EntityValue, from_input, expander, text);
+  return text;
+}
+
+bool Dtd::append_attribute(std::string_view raw, bool from_input, bool is_tokenized,
+                           std::string& out) {
+  if (is_tokenized) {
     std::string spaced;
     bool expanded = append_attribute(raw, from_input, false, spaced);
     size_t start = out.size();
@@ -120,8 +64,8 @@ bool Dtd::append_attribute(std::string_view raw, bool from_input, bool tokens, s
   }
   bool expanded = false;
   auto expander = [&](std::string_view name) {
-    bool known = expand(general_, name, kAttribute,
-                        [&](std::string_view text) { append_attribute(text, false, false, out); });
+    auto use = [&](Entity& entity) { append_attribute(entity.text(), false, false, out); };
+    bool known = expand_general(name, true, use, out);
     expanded |= known;
     return known;
   };
@@ -129,60 +73,77 @@ bool Dtd::append_attribute(std::string_view raw, bool from_input, bool tokens, s
   return expanded;
 }
 
-bool Dtd::expand_in_content(std::string_view name, const TextUser& use) {
-  return expand(general_, name, kContent, use);
+bool Dtd::expand_in_content(std::string_view name, const EntityUser& use, std::string& out) {
+  return expand_general(name, false, use, out);
 }
 
-bool Dtd::expand(TextMap<Entity>& entities, std::string_view name, Place place,
-                 const TextUser& use) {
-  auto found = entities.find(name);
-  if (found == entities.end()) return false;
-  Entity& entity = found->second;
-  auto fault = [&](const std::string& what) {
-    return Error("the entity '" + std::string(name) + "' " + what);
-  };
-  // XML forbids this, and expat would follow a later declaration that has not been vetted.
-  if (standalone_ && entity.nested)
-    throw fault("comes from a parameter entity, though standalone is 'yes'");
-  if (entity.padded.empty()) return false;
-  if (entity.open) throw fault("refers to itself");
-  if (++nesting_ > kDeepestEntity) {
-    throw fault("lies more than " + std::to_string(kDeepestEntity) + " entities deep");
+bool Dtd::expand_parameter(std::string_view name, const EntityUser& use) {
+  allow_undeclared_entities();
+  auto found = parameter_.find(name);
+  if (found == parameter_.end() || found->second.source != Entity::Source::Internal) {
+    note_external_declarations();
+    return false;
   }
-  charge(entity.padded.size());
-  std::string_view text(entity.padded.data(), entity.padded.size() - kPadding);
-  entity.open = true;
-  try {
-    use(text);
-  } catch (const Unexpected&) {
-    throw fault("holds malformed markup");
-  } catch (const BadReference& error) {
-    throw fault(std::string("holds malformed markup: ") + error.what());
-  }
-  entity.open = false;
-  --nesting_;
-  if (!(entity.checked & place)) {
-    try {
-      check_alone(text, place);
-    } catch (const Error& error) {
-      throw fault(std::string("holds malformed markup: ") + error.what());
-    }
-    entity.checked |= place;
-  }
+  expand(name, found->second, use);
   return true;
 }
 
-// Text that the document's own expat never sees is checked by another.
-void Dtd::check_alone(std::string_view text, Place place) {
-  std::string document = "<!DOCTYPE x SYSTEM 'x'";
-  if (place == kDeclarations) document.append("[").append(text).append("]><x/>");
-  if (place == kContent) document.append("><x>").append(text).append("</x>");
-  if (place == kAttribute) {
-    document.append("><x a='");
-    for (char c : text) document.push_back(c == '\'' ? '"' : c);
-    document.append("'/>");
+bool Dtd::expand_general(std::string_view name, bool in_attribute, const EntityUser& use,
+                         std::string& out) {
+  auto found = general_.find(name);
+  if (found == general_.end()) return append_undeclared(name, out);
+  Entity& entity = found->second;
+  if (standalone_ && entity.from_parameter_entity) {
+    throw entity_fault(name, "comes from a parameter entity, though standalone is 'yes'");
   }
-  ExpatCheck().check(document, true);
+  if (entity.source == Entity::Source::Unparsed) {
+    throw reference_fault(name, "a reference may not name an unparsed (NDATA) entity");
+  }
+  if (entity.source == Entity::Source::External) {
+    if (in_attribute) throw reference_fault(name, "an attribute may not use an external entity");
+    return false;
+  }
+  expand(name, entity, use);
+  return true;
+}
+
+bool Dtd::append_undeclared(std::string_view name, std::string& out) {
+  if (name.starts_with('#')) {
+    if (leniency_.control_references) append_utf8(referenced_character(name), out);
+    return leniency_.control_references;
+  }
+  if (allows_undeclared_) return false;
+  auto known = html_entities_.find(name);
+  if (known == html_entities_.end()) {
+    auto characters = leniency_.html_entities ? leniency_.html_entities(name) : std::nullopt;
+    if (!characters) {
+      throw reference_fault(name,
+                            "undefined entity; declare it in the DOCTYPE, or write the character "
+                            "itself or its number, such as &#160; for &nbsp;");
+    }
+    known = html_entities_.emplace(name, *characters).first;
+  }
+  out.append(known->second);
+  return true;
+}
+
+void Dtd::expand(std::string_view name, Entity& entity, const EntityUser& use) {
+  if (entity.is_open) throw entity_fault(name, "refers to itself");
+  if (++nesting_ > kDeepestEntity) {
+    throw entity_fault(name, "lies more than " + std::to_string(kDeepestEntity) + " entities deep");
+  }
+  charge(entity.text().size() + kCostOfExpansion);
+  entity.is_open = true;
+  // These two point into the entity's text, which has no position in the input.
+  try {
+    use(entity);
+  } catch (const Unexpected&) {
+    throw entity_fault(name, "holds malformed markup");
+  } catch (const SyntaxError& error) {
+    throw entity_fault(name, std::string("holds malformed markup: ") + error.what());
+  }
+  entity.is_open = false;
+  --nesting_;
 }
 
 void Dtd::charge(size_t bytes) {

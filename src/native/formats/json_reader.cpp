@@ -1,4 +1,5 @@
-// JSON and JSON Lines, with Python's NaN, Infinity and -Infinity.
+#include "formats/json_reader.hpp"
+
 #include <vector>
 
 #include "formats/buffered_reader.hpp"
@@ -7,16 +8,24 @@
 namespace fslp {
 namespace {
 
+// The bytes at which the scan of each kind of token stops.
+enum Stop { kInString, kInDigits, kInSpace };
+constexpr ByteSet kStops[] = {
+    ByteSet([](int c) { return c < ' ' || c == '"' || c == '\\'; }),
+    ByteSet([](int c) { return !is_digit(char(c)); }),
+    ByteSet([](int c) { return !is_space(char(c)); }),
+};
+
 class JsonReader final : public BufferedReader {
  public:
   JsonReader(Sink& sink, Format format)
-      : BufferedReader(sink),
+      : BufferedReader(sink, Characters::Unicode, kStops),
         lenient_(format == Format::Jsonc),
         lines_(format == Format::JsonLines) {}
 
  private:
   void scan() override {
-    for (;;) {
+    while (next_ < pause_) {
       const char* p = skip_gap(next_);
       if (!closers_.empty()) {
         scan_item(p);
@@ -29,7 +38,7 @@ class JsonReader final : public BufferedReader {
     }
   }
 
-  void scan_root(const char* p) {
+  [[gnu::noinline]] void scan_root(const char* p) {
     if (p == end_) expected(p, "a value");
     if (lenient_) {
       if (p == next_ && root_was_scalar_) expected(p, "white space after the value");
@@ -59,7 +68,7 @@ class JsonReader final : public BufferedReader {
   }
 
   // The next element or member of the innermost container, or its end.
-  void scan_item(const char* p) {
+  [[gnu::always_inline]] void scan_item(const char* p) {
     char closer = closers_.back();
     if (*p == closer) return close_at(p);
     if (!first_) {
@@ -92,7 +101,13 @@ class JsonReader final : public BufferedReader {
   }
 
   // Steps over white space, and over comments where the dialect has them.
-  const char* skip_gap(const char* p) {
+  [[gnu::always_inline]] const char* skip_gap(const char* p) {
+    if (*p > ' ' && *p != '/') return p;
+    p = index_.find(kInSpace, p);
+    return *p == '/' ? skip_comments(p) : p;
+  }
+
+  [[gnu::noinline]] const char* skip_comments(const char* p) {
     while (*(p = skip_space(p)) == '/' && lenient_ && (p[1] == '/' || p[1] == '*'))
       p = skip_comment(p);
     return p;
@@ -100,19 +115,18 @@ class JsonReader final : public BufferedReader {
 
   const char* skip_comment(const char* start) {
     bool block = start[1] == '*';
-    for (const char* p = start + 2;; p += utf8_length(p)) {
+    for (const char* p = start + 2;; ++p) {
       if (block ? *p == '*' && p[1] == '/' : *p == '\n' || *p == '\r') return p + 2 * block;
       if (p == end_) {
         if (!last_) throw Starved{};
         if (block) throw error_at(start, "this comment is not closed");
         return p;
       }
-      if ((uint8_t(*p) < ' ' && !is_space(*p)) || !utf8_length(p))
-        fail(p, "a comment may not hold a control character");
+      if (uint8_t(*p) < ' ' && !is_space(*p)) fail(p, "a comment may not hold a control character");
     }
   }
 
-  void scan_value(const char* p, const char* key) {
+  [[gnu::always_inline]] void scan_value(const char* p, const char* key) {
     const char* raw_end = nullptr;
     node_.value = {};
     switch (*p) {
@@ -152,23 +166,25 @@ class JsonReader final : public BufferedReader {
   }
 
   // From after the opening quote to the closing one.
-  const char* scan_string(const char* start, std::string_view& value, std::string& scratch) {
-    bool escaped = false;
+  [[gnu::always_inline]] const char* scan_string(const char* start, std::string_view& value,
+                                                 std::string& scratch) {
+    const char* end = index_.find(kInString, start);
+    if (*end != '"') [[unlikely]]
+      return scan_escaped_string(start, value, scratch);
+    value = between(start, end);
+    return end;
+  }
+
+  [[gnu::noinline]] const char* scan_escaped_string(const char* start, std::string_view& value,
+                                                    std::string& scratch) {
     for (const char* p = start;;) {
-      p = find_stop<Also::ControlOrNonAscii, '"', '\\'>(p);
+      p = index_.find(kInString, p);
       if (*p == '"') {
-        value = escaped ? unescape(Kind::String, between(start, p), scratch) : between(start, p);
+        value = unescape(Kind::String, between(start, p), scratch);
         return p;
       }
       if (*p == '\\') {
-        escaped = true;
         p = scan_escape(p + 1);
-      } else if (*p & 0x80) {
-        do {
-          int length = utf8_length(p);
-          if (!length) fail(p, "");
-          p += length;
-        } while (*p & 0x80);
       } else if (p == end_ || *p == '\n' || *p == '\r') {
         fail(p, "the string is not closed on its line");
       } else {
@@ -197,7 +213,7 @@ class JsonReader final : public BufferedReader {
     return p + word.size();
   }
 
-  const char* scan_number(const char* p) {
+  [[gnu::always_inline]] const char* scan_number(const char* p) {
     if (*p == 'N') return scan_word(p, "NaN");
     bool negative = *p == '-';
     p += negative;
@@ -213,11 +229,11 @@ class JsonReader final : public BufferedReader {
 
   const char* scan_digits(const char* p) {
     if (!is_digit(*p)) expected(p, "a digit");
-    while (is_digit(*p)) ++p;
-    return p;
+    return index_.find(kInDigits, p);
   }
 
-  [[noreturn]] void expected(const char* p, const std::string& what) {
+  [[noreturn]] void expected(const char* p, const char* wanted) {
+    std::string what = wanted;
     if (p == end_) fail(p, "the input ends where " + what + " is expected");
     if (*p == '\'') fail(p, "expected " + what + "; JSON has only double quotes");
     if (between(p, end_).starts_with("\xEF\xBB\xBF")) {
@@ -228,11 +244,10 @@ class JsonReader final : public BufferedReader {
     fail(p, "expected " + what + (visible ? std::string(", found '") + *p + "'" : ""));
   }
 
-  [[noreturn]] void fail(const char* p, const std::string& cause) {
-    if (end_ - p < 4 && !last_) throw Starved{};  // perhaps only part of a character is here
-    if (!utf8_length(p)) throw encoding_error_at(p);
+  [[noreturn]] void fail(const char* p, std::string_view cause) {
+    if (p + (*p == '/') >= end_ && !last_) throw Starved{};  // a '/' may start a comment
     bool comment = !lenient_ && *p == '/' && (p[1] == '/' || p[1] == '*');
-    throw error_at(p, comment ? "JSON allows no comments; remove them" : cause);
+    throw error_at(p, comment ? "JSON allows no comments; remove them" : std::string(cause));
   }
 
   bool lenient_, lines_;

@@ -1,105 +1,131 @@
-// The namespace prefixes in force at one place of an XML document.
+// The namespace prefixes in force at one position of an XML document.
 #pragma once
 
-#include <set>
+#include <array>
 #include <string>
 #include <vector>
 
 #include "core/error.hpp"
 #include "core/events.hpp"
 #include "core/text.hpp"
-#include "formats/expat.hpp"
+#include "formats/xml_syntax.hpp"
 
 namespace fslp {
 
 inline constexpr std::string_view kXmlNamespace = "http://www.w3.org/XML/1998/namespace";
 
+// The name of an element or attribute as it is written: a local name, perhaps after a prefix.
+struct QName {
+  std::string_view written;
+  size_t local_start = 0;  // after the colon, if there is one
+
+  // `name` is a name of XML, in which colons may stand anywhere.
+  static QName split(std::string_view name) {
+    size_t colon = name.find(':');
+    if (colon == name.npos) return {name};
+    if (!colon || name.rfind(':') != colon || !is_name(name.substr(colon + 1))) {
+      throw Error("the name '" + std::string(name) + "' has a misplaced colon");
+    }
+    return {name, colon + 1};
+  }
+
+  std::string_view prefix() const { return {written.data(), local_start - bool(local_start)}; }
+  std::string_view local() const {
+    return {written.data() + local_start, written.size() - local_start};
+  }
+};
+
 class Namespaces {
  public:
-  Namespaces() : unprefixed_(&bound_[""]) { bound_["xml"].emplace_back(kXmlNamespace); }
+  Namespaces() : unprefixed_(&prefixes_[""]) { bind("xml", kXmlNamespace, 0), declared_.clear(); }
 
   void bind(std::string_view prefix, std::string_view uri, size_t depth) {
     if (prefix == "xmlns" || (prefix == "xml") != (uri == kXmlNamespace) ||
         uri == "http://www.w3.org/2000/xmlns/") {
       throw Error("the prefixes 'xml' and 'xmlns' and their namespaces are reserved");
     }
-    if (!prefix.empty() && !is_part(prefix)) throw misplaced_colon("xmlns:" + std::string(prefix));
     if (uri.empty() && !prefix.empty()) {
       throw Error("the prefix '" + std::string(prefix) + "' is bound to an empty namespace");
     }
     if (uri.size() > kLongestUri) {
       throw Error("a namespace URI is longer than " + std::to_string(kLongestUri) + " bytes");
     }
-    Uris& uris = bound_[std::string(prefix)];
-    uris.emplace_back(uri);
-    declared_.push_back({&uris, depth});
+    Prefix& entry = prefixes_[std::string(prefix)];
+    entry.bindings.push_back({std::string(uri), {}});
+    declared_.push_back({&entry, depth});
   }
 
   // Ends the bindings that were made at `depth`.
   void leave(size_t depth) {
     for (; !declared_.empty() && declared_.back().second == depth; declared_.pop_back()) {
-      declared_.back().first->pop_back();
+      declared_.back().first->bindings.pop_back();
     }
   }
+
+  // From now on a prefix may be unbound, because a DTD that is not read may bind it. Its namespace
+  // is then an unresolved reference that names the prefix, so that it compares by the prefix.
+  void allow_unbound_prefixes() { allows_unbound_ = true; }
 
   const std::string* lookup(std::string_view prefix) const {
-    const Uris* uris = unprefixed_;
-    if (!prefix.empty()) {
-      auto found = bound_.find(prefix);
-      if (found == bound_.end()) return nullptr;
-      uris = &found->second;
-    }
-    return uris->empty() ? nullptr : &uris->back();
+    auto found = prefixes_.find(prefix);
+    if (found == prefixes_.end() || found->second.bindings.empty()) return nullptr;
+    return &found->second.bindings.back().uri;
   }
 
-  // Sets the name, prefix and namespace of an element or attribute from the name as written.
-  void resolve(std::string_view written, Node& node) const {
-    size_t colon = 0;
-    while (colon < written.size() && written[colon] != ':') ++colon;
-    node.name = written;
-    node.prefix = node.space = {};
-    if (colon == written.size()) {
-      if (node.kind == Kind::Element && !unprefixed_->empty()) node.space = unprefixed_->back();
-      return;
+  // Sets the name, prefix and namespace of an element or attribute.
+  void resolve(const QName& name, Node& node) {
+    node.name = name.local();
+    node.prefix = name.prefix();
+    if (name.local_start) return set_space(binding_of(node.prefix), node);
+    if (node.kind == Kind::Element && !unprefixed_->bindings.empty()) {
+      return set_space(unprefixed_->bindings.back(), node);
     }
-    node.prefix = written.substr(0, colon);
-    node.name = written.substr(colon + 1);
-    if (!colon || !is_part(node.name)) throw misplaced_colon(written);
-    const std::string* uri = lookup(node.prefix);
-    if (!uri) {
-      std::string prefix(node.prefix);
-      throw Error("unbound prefix '" + prefix + "'; declare it with xmlns:" + prefix);
-    }
-    node.space = *uri;
+    node.space = {};
+    node.space_memo = nullptr;
   }
 
  private:
   static constexpr size_t kLongestUri = 8192;  // every name in the namespace costs its length
 
-  static Error misplaced_colon(std::string_view name) {
-    return Error("the name '" + std::string(name) + "' has a misplaced colon");
+  struct Binding {
+    std::string uri;
+    TextMemo memo;
+  };
+  struct Prefix {
+    std::vector<Binding> bindings;  // the innermost last
+    std::unique_ptr<Binding> unbound;
+  };
+
+  static void set_space(Binding& binding, Node& node) {
+    node.space = binding.uri;
+    node.space_memo = &binding.memo;
   }
 
-  // Whether `name` may follow the colon of a name. Expat knows no namespaces here, so to it the
-  // start of that part is the middle of a name.
-  bool is_part(std::string_view name) const {
-    if (name.empty() || is_digit(name[0]) || name[0] == '-' || name[0] == '.') return false;
-    if (name.find(':') != name.npos) return false;
-    std::string_view first = name.substr(0, utf8_length(name.data()));
-    if (first.size() < 2 || good_starts_.contains(first)) return true;
-    try {
-      ExpatCheck().check("<" + std::string(first) + "/>", true);
-    } catch (const Error&) {
-      return false;
+  Binding& binding_of(std::string_view prefix) {
+    auto*& entry = recent_[uint8_t(prefix.front() + 3 * prefix.back()) % recent_.size()];
+    if (!entry || !same_text(entry->first, prefix)) {
+      auto found = prefixes_.find(prefix);
+      entry = &*(found != prefixes_.end() ? found : prefixes_.emplace(prefix, Prefix()).first);
     }
-    return good_starts_.emplace(first).second;
+    Prefix& known = entry->second;
+    return known.bindings.empty() ? unbound(entry->first, known) : known.bindings.back();
   }
 
-  using Uris = std::vector<std::string>;
-  TextMap<Uris> bound_;
-  mutable std::set<std::string, std::less<>> good_starts_;
-  Uris* unprefixed_;
-  std::vector<std::pair<Uris*, size_t>> declared_;
+  [[gnu::noinline]] Binding& unbound(const std::string& prefix, Prefix& entry) const {
+    if (!allows_unbound_ || prefix == "xmlns") {
+      throw Error("unbound prefix '" + prefix + "'; declare it with xmlns:" + prefix);
+    }
+    if (!entry.unbound) {
+      entry.unbound.reset(new Binding{std::string(kUnresolved) + "xmlns:" + prefix + ";", {}});
+    }
+    return *entry.unbound;
+  }
+
+  TextMap<Prefix> prefixes_;
+  std::array<TextMap<Prefix>::value_type*, 32> recent_{};  // saves most searches of `prefixes_`
+  Prefix* unprefixed_;
+  std::vector<std::pair<Prefix*, size_t>> declared_;  // with their depths
+  bool allows_unbound_ = false;
 };
 
 }  // namespace fslp

@@ -2,6 +2,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "formats/xml_syntax.hpp"
 
 namespace fslp {
 namespace {
@@ -40,21 +41,12 @@ void append_json(std::string_view raw, std::string& out) {
   out.append(raw);
 }
 
-uint32_t character_reference(std::string_view digits) {
-  const char* start = digits.data() - 2;
-  int base = digits.starts_with('x') ? 16 : 10;
-  uint32_t code = 0;
-  for (char c : digits.substr(base == 16)) {
-    int digit = hex_digit(c);
-    if (digit < 0 || digit >= base || code > 0x10FFFF)
-      throw BadReference("bad character reference", start);
-    code = code * uint32_t(base) + uint32_t(digit);
-  }
-  bool allowed = code < 0x20 ? is_space(char(code))
-                             : code < 0xD800 || (code >= 0xE000 && code < 0xFFFE) ||
-                                   (code >= 0x10000 && code <= 0x10FFFF);
-  if (!allowed) throw BadReference("reference to a character that XML 1.0 does not allow", start);
-  return code;
+SyntaxError forbidden_character(std::string_view reference) {
+  return SyntaxError("reference to a character that XML 1.0 does not allow", reference.data() - 1);
+}
+
+SyntaxError stray_ampersand(const char* at) {
+  return SyntaxError("'&' starts no reference here; the character itself is written &amp;", at);
 }
 
 char predefined_entity(std::string_view name) {
@@ -68,49 +60,81 @@ char predefined_entity(std::string_view name) {
 void append_reference(std::string_view name, XmlContext context, const EntityExpander& expand,
                       std::string& out) {
   if (name.starts_with('#')) {
-    append_utf8(character_reference(name.substr(1)), out);
-  } else if (context == XmlContext::EntityValue) {
+    uint32_t code = referenced_character(name);
+    if (is_xml_character(code)) return append_utf8(code, out);
+    if (!expand || !expand(name)) throw forbidden_character(name);
+    return;
+  }
+  char predefined = predefined_entity(name);
+  if (!predefined && !is_name(name)) throw stray_ampersand(name.data() - 1);
+  if (context == XmlContext::EntityValue) {
     out.append("&").append(name).append(";");
-  } else if (char c = predefined_entity(name)) {
-    out.push_back(c);
+  } else if (predefined) {
+    out.push_back(predefined);
   } else if (!expand || !expand(name)) {
     out.append(kUnresolved).append(name).append(";");
   }
 }
 
-bool is_special(char c) { return c == '&' || c == '<' || uint8_t(c) < ' '; }
+// The offset of the next byte that may not stand for itself.
+size_t find_special(std::string_view raw, size_t at, XmlContext context) {
+  uint8_t lowest_plain = context == XmlContext::Attribute ? ' ' : 0;
+  for (; raw.size() - at >= sizeof(Block); at += sizeof(Block)) {
+    auto bytes = load<Block>(raw.data() + at);
+    if (any((bytes == '&') | (bytes == '<') | (bytes == '\r') | (bytes < lowest_plain))) break;
+  }
+  auto is_special = [=](uint8_t c) {
+    return c == '&' || c == '<' || c == '\r' || c < lowest_plain;
+  };
+  while (at < raw.size() && !is_special(uint8_t(raw[at]))) ++at;
+  return at;
+}
 
 }  // namespace
+
+uint32_t referenced_character(std::string_view reference) {
+  int base = reference.starts_with("#x") ? 16 : 10;
+  uint32_t code = 0;
+  for (char c : reference.substr(base == 16 ? 2 : 1)) {
+    int digit = hex_digit(c);
+    if (digit < 0 || digit >= base || code > 0x10FFFF) {
+      throw SyntaxError("bad character reference", reference.data() - 1);
+    }
+    code = code * uint32_t(base) + uint32_t(digit);
+  }
+  if (!code || (code >= ' ' && !is_xml_character(code))) throw forbidden_character(reference);
+  return code;
+}
 
 void append_xml(std::string_view raw, XmlContext context, bool from_input,
                 const EntityExpander& expand, std::string& out) {
   for (size_t i = 0; i < raw.size();) {
     size_t start = i;
-    while (i < raw.size() && !is_special(raw[i])) ++i;
+    i = find_special(raw, i, context);
     out.append(raw.substr(start, i - start));
     if (i == raw.size()) break;
     char c = raw[i++];
     if (c == '&' && context != XmlContext::Literal) {
-      size_t end = raw.find_first_of("; \t\r\n&<", i);
-      if (end == npos || end == i || raw[end] != ';') {
-        throw BadReference("'&' starts no reference here; the character itself is written &amp;",
-                           &raw[i - 1]);
-      }
+      size_t end = raw.find(';', i);
+      if (end == npos) throw stray_ampersand(&raw[i - 1]);
       append_reference(raw.substr(i, end - i), context, expand, out);
       i = end + 1;
     } else if (c == '<' && context == XmlContext::Attribute) {
       throw Error("'<' in an attribute value must be written &lt;");
-    } else if (c == '<' && context == XmlContext::Text) {
+    } else if (c == '<' &&
+               (context == XmlContext::Text || context == XmlContext::TextWithSections)) {
       size_t end = raw.substr(i).starts_with("![CDATA[") ? raw.find("]]>", i) : npos;
       if (end == npos) throw Error("'<' in text must be written &lt;");
-      append_xml(raw.substr(i + 8, end - i - 8), XmlContext::Literal, from_input, {}, out);
+      std::string_view section = context == XmlContext::Text ? raw.substr(i + 8, end - i - 8)
+                                                             : raw.substr(i - 1, end - i + 4);
+      append_xml(section, XmlContext::Literal, from_input, {}, out);
       i = end + 3;
     } else {
       if (c == '\r' && from_input) {
         c = '\n';
         i += i < raw.size() && raw[i] == '\n';
       }
-      out.push_back(context == XmlContext::Attribute ? ' ' : c);
+      out.push_back(context == XmlContext::Attribute && is_space(c) ? ' ' : c);
     }
   }
 }
@@ -123,14 +147,11 @@ std::string_view unescape(Kind kind, std::string_view raw, std::string& scratch)
     return scratch;
   }
   bool attribute = kind == Kind::Attribute || kind == Kind::Namespace;
-  bool plain = true;
-  for (char c : raw)
-    plain &= !((c == '&') | (c == '<') | (c == '\r') | (attribute & (uint8_t(c) < ' ')));
-  if (plain) return raw;
-  scratch.clear();
   XmlContext context = attribute            ? XmlContext::Attribute
                        : kind == Kind::Text ? XmlContext::Text
                                             : XmlContext::Literal;
+  if (find_special(raw, 0, context) == raw.size()) return raw;
+  scratch.clear();
   append_xml(raw, context, true, {}, scratch);
   return scratch;
 }

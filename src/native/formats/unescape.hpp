@@ -23,19 +23,21 @@ inline int hex_digit(char c) {
 
 // The parts of XML's rules, for a caller that knows the DTD.
 
-struct BadReference : Error {
-  BadReference(const std::string& cause, const char* place) : Error(cause), at(place) {}
-  const char* at;  // its '&', within `raw`
-};
+// The code of a character reference such as "#xE9", given without its '&' and ';'. It may be a
+// control character, but not zero.
+uint32_t referenced_character(std::string_view reference);
 
 enum class XmlContext {
-  Text,         // references and CDATA sections are resolved
-  Attribute,    // references are resolved, and white space becomes blanks
-  EntityValue,  // only character references are resolved
-  Literal,      // nothing is resolved
+  Text,              // references and CDATA sections are resolved
+  TextWithSections,  // the same, but CDATA sections keep their delimiters
+  Attribute,         // references are resolved, and white space becomes blanks
+  EntityValue,       // only character references are resolved
+  Literal,           // nothing is resolved
 };
 
-// Appends the replacement for the entity of this name and returns true, if it has one.
+// Appends the replacement for a reference and returns true, if it has one. It is asked about
+// entities that are not predefined, and about references to control characters, which start with
+// '#'.
 using EntityExpander = std::function<bool(std::string_view name)>;
 
 // Line ends are normalised in text that comes straight `from_input`. An entity's text has been

@@ -1,399 +1,406 @@
-// XML. Expat judges every byte, but the events are cut from the input here: expat's own lack the
-// spelling, and drop a reference to an undeclared entity from an attribute without a word.
-//
-// Expat is given whole tokens, after their events. So it never scans a long token twice, and never
-// meets entities that nest deeply enough to overflow its stack.
-#include <strings.h>
+#include "formats/xml_reader.hpp"
 
-#include <algorithm>
 #include <utility>
 #include <vector>
 
 #include "formats/buffered_reader.hpp"
-#include "formats/dtd.hpp"
-#include "formats/expat.hpp"
-#include "formats/namespaces.hpp"
+#include "formats/doctype.hpp"
 #include "formats/unescape.hpp"
-#include "formats/xml_syntax.hpp"
+#include "formats/xml_attributes.hpp"
 
 namespace fslp {
 namespace {
 
-constexpr std::string_view kInvalidToken = "not well-formed (invalid token)";  // expat's words
+// The bytes at which the scan of each kind of token stops to take a closer look.
+enum Stop { kInName, kInText, kInValue, kInSpace };
+constexpr ByteSet kStops[] = {
+    ByteSet([](int c) { return !is_ascii_name_part(c); }),
+    ByteSet([](int c) { return !c || c == '<' || c == '&' || c == ']' || c == '\r'; }),
+    ByteSet([](int c) { return c < ' ' || c == '<' || c == '&' || c == '"' || c == '\''; }),
+    ByteSet([](int c) { return !is_space(char(c)); }),
+};
 
+// The scan_ functions take the start of a token, in the input or in an entity, and return its end.
 class XmlReader final : public BufferedReader {
  public:
-  using BufferedReader::BufferedReader;
+  XmlReader(Sink& sink, bool strict)
+      : BufferedReader(sink, Characters::Xml, kStops), strict_(strict) {
+    element_.kind = Kind::Element;
+    element_.named = attribute_.named = true;
+    text_.kind = Kind::Text;
+  }
 
   const std::string* lookup(std::string_view prefix) const override {
     return namespaces_.lookup(prefix);
   }
 
- private:
-  struct Attribute {
-    std::string_view name, raw, value;
-    bool plain;  // raw is the value
-    bool needs_dtd;
-    bool spelled;
-  };
+  void declare_entity(std::string_view name, std::string_view text) override {
+    external_subset_.emplace_back(name, text);
+  }
 
+ private:
   void scan() override {
-    const char* token = next_;
     try {
-      for (;; next_ = token) {
-        if (name_ends_.empty()) token = skip_space(token);
-        if (!started_ && token != end_) start_at(token);
-        if (token == end_ && last_) break;
-        node_start_ = token;
-        scan_token(token);
+      while (next_ < pause_) {
+        node_start_ = depth() ? next_ : skip_space(next_);
+        if (node_start_ == end_) return check_end();
+        next_ = depth() ? scan_content(node_start_) : scan_outside_root(node_start_);
       }
     } catch (const Unexpected& unexpected) {
-      if (end_ - unexpected.at < 4 && !last_) throw Starved{};  // or within a character
-      // The references in a broken text have not been vetted, so expat must not follow them.
-      bool unvetted = has_doctype_ && rooted_ && (*next_ != '<' || next_[2] == '[');
-      check_to(unvetted ? next_ : std::min(unexpected.at + 1, end_),
-               !unvetted && unexpected.at == end_);
-      throw fault_at(unexpected.at, std::string(kInvalidToken));
-    } catch (const BadReference& error) {
-      check_to(next_, false);
-      throw explained(error_at(error.at, error.what()));
+      if (unexpected.at == end_ && !last_) throw Starved{};
+      throw unexpected_at(unexpected.at);
+    } catch (const SyntaxError& error) {
+      // A sink may throw one of these too, about a text of its own.
+      throw fault_at(error.at >= next_ && error.at <= end_ ? error.at : node_start_, error.what());
     } catch (const Error& error) {
-      check_to(next_, false);  // an earlier fault comes first
-      throw explained(error_at(node_start_, error.what()));
-    }
-    next_ = end_;
-    if (!name_ends_.empty()) {
-      throw explained(error_at(end_, "the input ends before </" + std::string(open_name()) + ">"));
+      throw fault_at(node_start_, error.what());
     }
   }
 
-  void scanned() override { check_to(next_, last_); }
-
-  // Expat does not see leading white space, which templates often leave before the declaration.
-  void start_at(const char* p) {
-    Error place = error_at(p, "");
-    lines_skipped_ = place.line - 1;
-    columns_skipped_ = place.column - 1;
-    checked_ = offset(p);
-    started_ = true;
+  void check_end() {
+    if (!last_) throw Starved{};
+    if (depth()) throw Error("the input ends before </" + std::string(open_name()) + ">");
+    if (!has_root_) throw Error("the input has no root element");
   }
 
-  void check_to(const char* to, bool last) {
-    if (!started_) checked_ = offset(to);
-    if (offset(to) < checked_) return;
-    const char* from = to - (offset(to) - checked_);
-    checked_ = offset(to);
-    try {
-      expat_.check(between(from, to), last);
-    } catch (Error& error) {
-      if (error.line == 1) error.column += columns_skipped_;
-      error.line += lines_skipped_;
-      const char* place = find_place(from, to, error.line, error.column);
-      if (place < to) throw fault_at(place, error.what());
-      throw explained(error);
-    }
-    // Expat waits for the rest of a last character, and by then its start has left the window.
-    for (const char* p = to - std::min<ptrdiff_t>(to - from, 3); p < to; ++p) {
-      if (uint8_t(*p) >= 0xC0 && !utf8_length(p)) throw encoding_error_at(p);
-    }
+  Error unexpected_at(const char* p) {
+    if (p == end_) return fault_at(node_start_, "the input ends inside a tag or other markup");
+    if (*p == '<')
+      return fault_at(p, "'<' cannot stand here; the character itself is written &lt;");
+    std::string shown = is_space(*p) ? "white space" : "'" + std::string(p, utf8_length(p)) + "'";
+    return fault_at(p, "not well-formed: unexpected " + shown);
   }
 
-  // Expat's causes are few and terse. The input at the place often tells more.
   Error fault_at(const char* p, std::string cause) {
-    if (!utf8_length(p)) return encoding_error_at(p);
-    std::string_view rest = between(p, end_);
-    if (p == end_ || cause.starts_with("unclosed")) {
-      cause = "the input ends inside a tag or other markup";
-    } else if (uint8_t(*p) < ' ' && !is_space(*p)) {
-      cause = "XML does not allow the control character with code " + std::to_string(*p) +
-              "; remove it";
-    } else if (cause == "undefined entity") {
+    if (looks_like_html_) {
       cause +=
-          "; declare it in the DOCTYPE, or write the character itself or its number, such as "
-          "&#160; for &nbsp;";
-    } else if (cause == kInvalidToken && *p == '<') {
-      cause = "'<' cannot stand here; the character itself is written &lt;";
-    } else if (cause == kInvalidToken) {
-      cause = "not well-formed: unexpected '" + std::string(rest.substr(0, utf8_length(p))) + "'";
+          "; this looks like HTML, which is not XML: convert it first, such as with xmllint --html "
+          "--xmlout";
     }
-    return explained(error_at(p, cause));
+    return error_at(p, cause);
   }
 
-  Error explained(const Error& error) const {
-    if (!html_) return error;
-    return Error(error.what() + std::string("; this looks like HTML, which is not XML: convert it "
-                                            "first, such as with xmllint --html --xmlout"),
-                 error.line, error.column);
+  // White space may come before the XML declaration, as templates often leave it.
+  [[gnu::noinline]] const char* scan_outside_root(const char* p) {
+    if (!has_started_) {
+      bool has_declaration = take_xml_declaration(p, declaration_);
+      has_started_ = true;
+      dtd_ = new_dtd(false);
+      if (has_declaration) return p;
+    }
+    if (*p != '<' || (p[1] == '!' && p[2] == '[')) {
+      throw Error(has_root_ ? "text after the root element" : "text before the root element");
+    }
+    if (p[1] == '!' && p[2] != '-' && !has_root_ && !has_doctype_) return scan_doctype(p);
+    if (is_ascii_name_start(p[1]) || p[1] & 0x80 || p[1] == ':') {
+      const char* name = p + 1;
+      looks_like_html_ |= equals_ignoring_case(take_name(name), "html");
+      if (has_root_) throw Error("a second root element; XML allows only one");
+    }
+    return scan_content(p);
   }
 
-  void scan_token(const char*& p) {
+  const char* scan_doctype(const char* p) {
+    constexpr std::string_view kHtml = "<!doctype html";
+    std::string_view start = between(p, end_).substr(0, kHtml.size());
+    if (start.size() < kHtml.size() && !last_) throw Starved{};
+    looks_like_html_ = equals_ignoring_case(start, kHtml);
+    if (!take(p, "<!DOCTYPE")) throw Unexpected{p + 2};
+    dtd_ = new_dtd(true);
+    dtd_.set_input_size(offset(p));
+    read_doctype(p, dtd_);
+    has_doctype_ = true;
+    for (auto& [name, text] : external_subset_) {
+      Dtd::Entity entity;
+      entity.padded_text = std::move(text);
+      dtd_.declare_entity(name, false, std::move(entity));
+    }
+    if (!strict_ && dtd_.has_external_declarations()) namespaces_.allow_unbound_prefixes();
+    return p;
+  }
+
+  Dtd new_dtd(bool has_doctype) const {
+    Dtd::Leniency leniency;
+    if (!strict_ && !has_doctype) leniency.html_entities = find_html_entity;
+    leniency.control_references = !strict_ && declaration_.is_version_1_1;
+    return Dtd(declaration_.standalone, leniency);
+  }
+
+  [[gnu::always_inline]] const char* scan_content(const char* p) {
     if (*p != '<') return scan_text(p);
     if (p[1] == '/') return scan_end_tag(p);
-    if (p[1] == '?') return scan_instruction(p);
-    if (p[1] != '!') return scan_start_tag(p);
-    if (p[2] == '[') return scan_text(p);
-    if (take(p, "<!--")) return report_literal(Kind::Comment, {}, take_until<'-'>(p, "-->"));
-    if (!rooted_ && !last_ && end_ - p < 14) throw Starved{};
-    html_ |= !rooted_ && !strncasecmp(p, "<!doctype html", 14);
-    if (rooted_ || has_doctype_ || !take(p, "<!DOCTYPE")) throw Unexpected{p + 2};
-    dtd_ = Dtd(standalone_);
-    dtd_.set_input_size(offset(p));
-    dtd_.read(p);
-    has_doctype_ = true;
+    return p[1] == '!' || p[1] == '?' ? scan_other_markup(p) : scan_start_tag(p);
   }
 
-  void scan_text(const char*& p) {
-    if (name_ends_.empty()) {
-      if (!*p) throw Unexpected{p};
-      if (end_ - p < 4 && !last_) throw Starved{};
-      throw Error(rooted_ ? "text after the root element" : "text before the root element");
+  [[gnu::noinline]] const char* scan_other_markup(const char* p) {
+    if (take(p, "<?")) {
+      auto [target, data] = take_instruction(p);
+      report_literal(Kind::Instruction, target, data);
+    } else if (take(p, "<!--")) {
+      report_literal(Kind::Comment, {}, take_comment(p));
+    } else {
+      if (p[2] != '[') throw Unexpected{p + 2};
+      return scan_escaped_text(p);
     }
-    const char* start = p;
-    bool plain = true;
-    for (;; plain = false) {
-      p = find_stop<Also::Zero, '<', '&', '\r'>(p);
+    return p;
+  }
+
+  [[gnu::always_inline]] const char* scan_text(const char* start) {
+    const char* end = find(kInText, start);
+    bool is_plain = *end == '<' && end[1] && (end[1] != '!' || end[2] == '-');
+    if (!is_plain || in_entity()) return scan_escaped_text(start);
+    text_.value = between(start, end);
+    spell(text_, text_.value, false);
+    sink_.leaf(text_);
+    return end;
+  }
+
+  const char* end_of_text(const char* p) const {
+    for (;;) {
+      p = find(kInText, p);
       if (*p == '<') {
-        if ((p[1] && p[1] != '!') || !take(p, "<![CDATA[")) break;
-        take_until<']'>(p, "]]>");
+        if (!take(p, "<![CDATA[")) return p;
+        take_until(p, "]]>");
+      } else if (*p == ']' && p[1] == ']' && p[2] == '>') {
+        throw SyntaxError("']]>' in text must be written ]]&gt;", p);
       } else if (*p) {
         ++p;
-      } else if (in_entity_ || (p == end_ && last_)) {
-        break;
       } else {
-        throw Unexpected{p};
+        if (!in_entity() && !last_) throw Starved{};
+        return p;
       }
     }
-    if (p == start) throw Unexpected{p + 2};
-    std::string_view raw = between(start, p);
-    if (plain && !in_entity_) return report(Kind::Text, {}, raw, raw, false);
+  }
 
-    bool expanded = false;
+  // Text with references, CDATA sections or carriage returns, or the text of an entity. For a
+  // validator, the strict dialect shows CDATA sections and references that give no characters.
+  [[gnu::noinline]] const char* scan_escaped_text(const char* start) {
+    const char* end = end_of_text(start);
+    if (end == start) throw Unexpected{start + 2};
+    std::string_view raw = between(start, end);
+    bool needs_dtd = strict_ && raw.find_first_of("&<") != raw.npos;
     auto expander = [&](std::string_view name) {
-      bool known = dtd_.expand_in_content(name, [&](std::string_view text) { scan_entity(text); });
-      expanded |= known;
+      auto use = [this](Dtd::Entity& entity) { scan_entity(entity); };
+      bool known = dtd_.expand_in_content(name, use, characters_);
+      needs_dtd |= known;
       return known;
     };
-    if (!in_entity_) {
-      text_interrupted_ = false;
-      dtd_.set_input_size(offset(p));
+    if (!in_entity()) {
+      text_is_interrupted_ = false;
+      dtd_.set_input_size(offset(end));
     }
-    append_xml(raw, XmlContext::Text, !in_entity_, std::ref(expander), text_);
-    if (in_entity_ || text_.empty()) return;
-    report(Kind::Text, {}, text_interrupted_ ? std::string_view() : raw, text_, expanded);
-    text_.clear();
+    append_xml(raw, strict_ ? XmlContext::TextWithSections : XmlContext::Text, !in_entity(),
+               std::ref(expander), characters_);
+    if (in_entity()) return end;
+    if (text_is_interrupted_) {
+      flush_characters();
+    } else if (!characters_.empty() || strict_) {
+      report_characters(raw, needs_dtd);
+    }
+    return end;
   }
 
-  void scan_entity(std::string_view text) {
-    size_t outer_floor = std::exchange(floor_, name_ends_.size());
-    bool outer = std::exchange(in_entity_, true);
-    for (const char* p = text.data(); *p;) {
+  void scan_entity(Dtd::Entity& entity) {
+    if (!entity.index) {
+      entity.index = std::make_unique<TextIndex>();
+      entity.index->build(entity.text(), kStops);
+    }
+    size_t outer_floor = std::exchange(floor_, depth());
+    const TextIndex* outer_text = std::exchange(scanned_, entity.index.get());
+    for (const char* p = entity.text().data(); *p; p = scan_content(p)) {
       if (*p == '<' && !(p[1] == '!' && p[2] == '[')) {
-        if (!text_.empty()) report(Kind::Text, {}, {}, text_, true);
-        text_.clear();
-        text_interrupted_ = true;
+        flush_characters();
+        text_is_interrupted_ = true;
       }
-      scan_token(p);
     }
-    if (name_ends_.size() != floor_) throw Unexpected{text.data()};
+    if (depth() != floor_) throw Unexpected{entity.text().data()};
     floor_ = outer_floor;
-    in_entity_ = outer;
+    scanned_ = outer_text;
   }
 
-  void scan_instruction(const char*& p) {
-    p += 2;
-    std::string_view target = take_name(p);
-    p = skip_space(p);
-    std::string_view data = take_until<'?'>(p, "?>");
-    if (target != "xml") return report_literal(Kind::Instruction, target, data);
-    standalone_ = data.find("yes", data.find("standalone")) != data.npos;
+  [[gnu::always_inline]] const char* scan_end_tag(const char* tag) {
+    const char* name = tag + 2;
+    std::string_view expected = depth() > floor_ ? open_name() : std::string_view();
+    bool is_usual = !expected.empty() && size_t(scanned_->end() - name) > expected.size() &&
+                    name[expected.size()] == '>' && same_text({name, expected.size()}, expected);
+    const char* end = is_usual ? name + expected.size() + 1 : scan_unusual_end_tag(name);
+    open_names_.truncate(name_starts_.back());
+    name_starts_.pop_back();
+    report_close(end);
+    return end;
   }
 
-  void scan_end_tag(const char*& p) {
-    p += 2;
-    std::string_view name = take_name(p);
-    p = skip_space(p);
-    expect(p, '>');
-    if (name_ends_.size() == floor_) throw Error("</" + std::string(name) + "> closes nothing");
+  [[gnu::noinline]] const char* scan_unusual_end_tag(const char* p) {
+    std::string name(take_name(p));
+    expect(p = skip_space(p), '>');
+    if (depth() == floor_) throw Error("</" + name + "> closes nothing");
     if (name != open_name()) {
-      throw Error("mismatched tag: </" + std::string(name) + "> where </" +
-                  std::string(open_name()) + "> is expected");
+      throw Error("mismatched tag: </" + name + "> where </" + std::string(open_name()) +
+                  "> is expected");
     }
-    name_ends_.pop_back();
-    open_names_.resize(open_names_.size() - name.size());
-    report_close(p);
+    return p;
   }
 
-  void scan_start_tag(const char*& p) {
-    if (is_space(p[1]) || is_digit(p[1]) || p[1] == '=') {
+  const char* scan_start_tag(const char* tag) {
+    const char* p = tag + 1;
+    QName name = scan_name(p);
+    attributes_.clear();
+    while (is_space(*p)) {
+      p = is_space(p[1]) ? find(kInSpace, p) : p + 1;
+      if (*p != '>' && *p != '/') p = scan_attribute(p);
+    }
+    bool is_empty = *p == '/';
+    expect(p += is_empty, '>');
+
+    has_root_ = true;
+    if (!in_entity()) dtd_.set_input_size(offset(p));
+    attributes_.resolve_values(name.written, dtd_);
+    if (attributes_.has_declarations()) bind_namespaces();
+    attributes_.check_unique(namespaces_, tag);
+    namespaces_.resolve(name, element_);
+    const char* name_end = name.written.data() + name.written.size();
+    in_entity() ? leave_unspelled(element_) : spell(element_, between(name_end, name_end), false);
+    sink_.open(element_);
+    report_attributes();
+    if (is_empty) {
+      report_close(p);
+    } else {
+      name_starts_.push_back(open_names_.size());
+      open_names_.append(name.written);
+    }
+    return p;
+  }
+
+  [[gnu::always_inline]] QName scan_name(const char*& p) {
+    const char *start = p, *local = p;
+    p = find(kInName, p);
+    if (*p == ':') p = find(kInName, local = p + 1);
+    bool is_ascii = is_ascii_name_start(*start) & is_ascii_name_start(*local) & !(*p & 0x80);
+    if (is_ascii && *p != ':') [[likely]]
+      return {between(start, p), size_t(local - start)};
+    QName name = scan_unusual_name(start);
+    p = start + name.written.size();
+    return name;
+  }
+
+  [[gnu::noinline]] static QName scan_unusual_name(const char* p) {
+    if (p[-1] == '<' && (is_space(*p) || is_digit(*p) || *p == '=')) {
       throw Error("'<' starts no tag here; the character itself is written &lt;");
     }
-    std::string_view name = take_name(++p);
-    if (!rooted_) html_ |= name.size() == 4 && !strncasecmp(name.data(), "html", 4);
-    attributes_.clear();
-    while (*(p = skip_space(p)) != '>' && *p != '/') scan_attribute(p);
-    bool empty = take(p, "/");
-    expect(p, '>');
-    if (rooted_ && name_ends_.empty()) throw Error("a second root element; XML allows only one");
-    rooted_ = true;
-    if (!in_entity_) dtd_.set_input_size(offset(p));
-
-    resolve_values(dtd_.attributes_of(name));
-    for (const Attribute& attribute : attributes_) {
-      if (!is_declaration(attribute.name)) continue;
-      namespaces_.bind(declared_prefix(attribute.name), attribute.value, name_ends_.size());
-    }
-    node_.kind = Kind::Element;
-    node_.named = true;
-    node_.value = {};
-    namespaces_.resolve(name, node_);
-    spell(in_entity_ ? std::string_view() : name.substr(name.size()), false);
-    sink_.open(node_);
-    report_attributes();
-    if (empty) return report_close(p);
-    open_names_.append(name);
-    name_ends_.push_back(open_names_.size());
+    return QName::split(take_name(p));
   }
 
-  void scan_attribute(const char*& p) {
-    std::string_view name = take_name(p);
-    p = skip_space(p);
+  [[gnu::always_inline]] const char* scan_attribute(const char* p) {
+    QName name = scan_name(p);
+    if (*p != '=') p = skip_space(p);
     expect(p, '=');
-    p = skip_space(p);
-    char quote = *p;
-    if (!is_quote(quote) && quote)
-      throw Error("the value of '" + std::string(name) + "' needs quotes");
-    if (!quote) throw Unexpected{p};
-    const char* start = ++p;
-    bool plain = true;
-    for (; *(p = find_stop<Also::Control, '"', '\'', '&', '<'>(p)) != quote; ++p) {
-      if (!*p || *p == '<') throw Unexpected{p};
-      plain &= is_quote(*p);
+    if (*p != '"' && !is_quote(*(p = skip_space(p)))) {
+      if (!*p) throw Unexpected{p};
+      throw Error("the value of '" + std::string(name.written) + "' needs quotes");
     }
-    std::string_view raw = between(start, p++);
-    attributes_.push_back({name, raw, raw, plain, false, !in_entity_});
+    char quote = *p;
+    const char* start = ++p;
+    bool is_plain = true;
+    for (; *(p = find(kInValue, p)) != quote; ++p) {
+      if (!*p || *p == '<') throw Unexpected{p};
+      is_plain &= is_quote(*p);
+    }
+    attributes_.add(name, between(start, p), is_plain, !in_entity());
+    return p + 1;
   }
 
-  // Turns the attributes as written into their values, and adds the defaults.
-  void resolve_values(const Dtd::AttributeList* list) {
-    if (values_.size() < attributes_.size()) values_.resize(attributes_.size());
-    if (list && given_in_.size() < list->declared.size()) given_in_.resize(list->declared.size());
-    ++tags_;
-    for (size_t i = 0; i < attributes_.size(); ++i) {
-      Attribute& attribute = attributes_[i];
-      bool tokens = false;
-      if (list) {
-        if (auto found = list->index.find(attribute.name); found != list->index.end()) {
-          tokens = list->declared[found->second].tokens;
-          given_in_[found->second] = tags_;
-        }
-      }
-      if (attribute.plain && !tokens) continue;
-      values_[i].clear();
-      attribute.needs_dtd = dtd_.append_attribute(attribute.raw, !in_entity_, tokens, values_[i]);
-      attribute.value = values_[i];
-    }
-    if (!list) return;
-    for (size_t i : list->with_fallback) {
-      if (given_in_[i] == tags_) continue;
-      const Dtd::Attribute& declared = list->declared[i];
-      dtd_.charge(declared.name.size() + declared.fallback->size());
-      attributes_.push_back({declared.name, {}, *declared.fallback, false, true, false});
+  [[gnu::noinline]] void bind_namespaces() {
+    for (const auto& attribute : attributes_.all()) {
+      if (!attribute.is_declaration) continue;
+      namespaces_.bind(attribute.declared_prefix(), attribute.value, depth());
     }
   }
 
   void report_attributes() {
-    qualified_.clear();
     const char* tag = node_start_;
-    for (const Attribute& attribute : attributes_) {
-      node_start_ = attribute.spelled ? attribute.name.data() : tag;
-      if (is_declaration(attribute.name)) {
-        node_.kind = Kind::Namespace;
-        node_.name = declared_prefix(attribute.name);
-        node_.prefix = node_.space = {};
+    for (const auto& attribute : attributes_.all()) {
+      node_start_ = attribute.in_input ? attribute.name.written.data() : tag;
+      if (attribute.is_declaration) {
+        attribute_.kind = Kind::Namespace;
+        namespaces_.resolve({attribute.declared_prefix()}, attribute_);
       } else {
-        node_.kind = Kind::Attribute;
-        namespaces_.resolve(attribute.name, node_);
-        if (!node_.prefix.empty()) qualified_.emplace_back(node_.name, node_.space);
+        attribute_.kind = Kind::Attribute;
+        namespaces_.resolve(attribute.name, attribute_);
       }
-      node_.value = attribute.value;
-      spell(attribute.spelled ? attribute.raw : std::string_view(), attribute.needs_dtd);
-      sink_.leaf(node_);
+      attribute_.value = attribute.value;
+      attribute.in_input ? spell(attribute_, attribute.raw, attribute.needs_dtd)
+                         : leave_unspelled(attribute_);
+      sink_.leaf(attribute_);
     }
     node_start_ = tag;
-    if (qualified_.size() < 2) return;
-    std::sort(qualified_.begin(), qualified_.end());
-    if (std::adjacent_find(qualified_.begin(), qualified_.end()) != qualified_.end()) {
-      throw Error("duplicate attribute");
-    }
   }
 
   void report_literal(Kind kind, std::string_view name, std::string_view raw) {
-    if (in_entity_) return report(kind, name, {}, raw, true);
-    report(kind, name, raw, unescape(kind, raw, scratch_), false);
+    literal_.kind = kind;
+    literal_.named = kind == Kind::Instruction;
+    literal_.name = name;
+    literal_.value = in_entity() ? raw : unescape(kind, raw, scratch_);
+    in_entity() ? leave_unspelled(literal_) : spell(literal_, raw, false);
+    sink_.leaf(literal_);
   }
 
-  void report(Kind kind, std::string_view name, std::string_view raw, std::string_view value,
-              bool needs_dtd) {
-    node_.kind = kind;
-    node_.named = kind == Kind::Instruction;
-    node_.name = name;
-    node_.prefix = node_.space = {};
-    node_.value = value;
-    spell(raw, needs_dtd);
-    sink_.leaf(node_);
+  void report_characters(std::string_view raw, bool needs_dtd) {
+    text_.value = characters_;
+    raw.empty() ? leave_unspelled(text_) : spell(text_, raw, needs_dtd);
+    sink_.leaf(text_);
+    characters_.clear();
   }
 
-  // `raw` points into the input, or is null for a node that the input does not spell in place.
-  void spell(std::string_view raw, bool needs_dtd) {
-    node_.raw = raw;
-    node_.lead = raw.data() ? take_lead(raw.data(), raw.data() + raw.size()) : raw;
-    node_.needs_dtd = needs_dtd || !raw.data();
+  // Characters next to markup from an entity have no spelling of their own.
+  void flush_characters() {
+    if (!characters_.empty()) report_characters({}, true);
   }
 
   void report_close(const char* p) {
-    sink_.close(in_entity_ ? std::string_view() : take_lead(p, p));
-    namespaces_.leave(name_ends_.size());
+    sink_.close(in_entity() ? std::string_view() : take_lead(p, p));
+    namespaces_.leave(depth());
   }
 
-  std::string_view open_name() const {
-    size_t depth = name_ends_.size();
-    return std::string_view(open_names_).substr(depth > 1 ? name_ends_[depth - 2] : 0);
+  void spell(Node& node, std::string_view raw, bool needs_dtd) {
+    node.lead = take_lead(raw.data(), raw.data() + raw.size());
+    node.raw = raw;
+    node.needs_dtd = needs_dtd;
   }
 
-  static bool is_declaration(std::string_view name) {
-    return name.starts_with("xmlns") && (name.size() == 5 || (name[5] == ':' && name.size() > 6));
-  }
-  static std::string_view declared_prefix(std::string_view name) {
-    return name.substr(std::min<size_t>(name.size(), 6));
+  static void leave_unspelled(Node& node) {
+    node.lead = node.raw = {};
+    node.needs_dtd = true;
   }
 
-  ExpatCheck expat_;
-  uint64_t checked_ = 0;  // the offset up to which expat has had the input
-  uint64_t lines_skipped_ = 0, columns_skipped_ = 0;
-  bool started_ = false, has_doctype_ = false, rooted_ = false, html_ = false, standalone_ = false;
+  const char* find(Stop stop, const char* p) const { return scanned_->find(stop, p); }
+  bool in_entity() const { return scanned_ != &index_; }
+  size_t depth() const { return name_starts_.size(); }
+  std::string_view open_name() const { return open_names_.since(name_starts_.back()); }
 
-  Dtd dtd_{false};
-  bool in_entity_ = false;
-  size_t floor_ = 0;               // an entity may not close the elements that are open around it
-  std::string text_;               // so far, across the borders of entities
-  bool text_interrupted_ = false;  // by markup from an entity
+  bool strict_;
+  bool has_started_ = false, has_doctype_ = false, has_root_ = false, looks_like_html_ = false;
+  XmlDeclaration declaration_;
+  Dtd dtd_;
+  std::vector<std::pair<std::string, std::string>> external_subset_;  // its entities
+
+  const TextIndex* scanned_ = &index_;  // of the window, or of an entity's text
+  size_t floor_ = 0;                    // an entity may not close the elements that are around it
+  std::string characters_;              // of the current text, across the borders of entities
+  bool text_is_interrupted_ = false;    // by markup from an entity
 
   Namespaces namespaces_;
-  std::string open_names_;
-  std::vector<size_t> name_ends_;
+  ByteStack open_names_;
+  std::vector<size_t> name_starts_;
+  TagAttributes attributes_;
 
-  std::vector<Attribute> attributes_;
-  std::vector<std::string> values_;
-  std::vector<uint64_t> given_in_;  // the latest tag that gave each declared attribute
-  uint64_t tags_ = 0;
-  std::vector<std::pair<std::string_view, std::string_view>> qualified_;
-
-  Node node_;
+  Node element_, attribute_, text_, literal_;  // one for each kind, so that few fields change
   std::string scratch_;
 };
 
 }  // namespace
 
-std::unique_ptr<Reader> make_xml_reader(Sink& sink) { return std::make_unique<XmlReader>(sink); }
+std::unique_ptr<Reader> make_xml_reader(Sink& sink, Format format) {
+  return std::make_unique<XmlReader>(sink, format == Format::StrictXml);
+}
 
 }  // namespace fslp

@@ -1,9 +1,10 @@
-// Small steps over XML markup. All text here is padded (see kPadding).
+// The small productions of XML. All text here is valid UTF-8 and ends with a zero byte, its only
+// one.
 #pragma once
 
-#include <array>
 #include <string_view>
 
+#include "core/error.hpp"
 #include "core/text.hpp"
 
 namespace fslp {
@@ -13,26 +14,32 @@ struct Unexpected {
   const char* at;
 };
 
-inline constexpr auto kEndsName = [] {
-  std::array<bool, 256> ends{};
-  for (char c : std::string_view("\0 \t\r\n<>/=?\"';[(", 15)) ends[uint8_t(c)] = true;
-  return ends;
-}();
+// A fault that has a cause of its own, at a byte of the text that is being read.
+struct SyntaxError : Error {
+  SyntaxError(const std::string& cause, const char* position) : Error(cause), at(position) {}
+  const char* at;
+};
 
-// Takes whatever stands where a name belongs. Expat judges its characters.
-inline std::string_view take_name(const char*& p) {
-  const char* start = p;
-  while (!kEndsName[uint8_t(*p)]) ++p;
-  if (p == start || !*p) throw Unexpected{p};
-  return between(start, p);
+constexpr bool is_ascii_name_start(int c) {
+  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
 }
+constexpr bool is_ascii_name_part(int c) {
+  return is_ascii_name_start(c) || (c >= '0' && c <= '9') || c == '-' || c == '.';
+}
+inline bool is_quote(char c) { return c == '"' || c == '\''; }
 
 inline void expect(const char*& p, char c) {
   if (*p != c) throw Unexpected{p};
   ++p;
 }
 
-// Steps over `word` if it is next.
+// Steps over white space, of which there must be some.
+inline void expect_space(const char*& p) {
+  if (!is_space(*p)) throw Unexpected{p};
+  p = skip_space(p);
+}
+
+// Steps over `word` if it is next. Throws if the text ends before that can be told.
 inline bool take(const char*& p, std::string_view word) {
   for (size_t i = 0; i < word.size(); ++i) {
     if (!p[i]) throw Unexpected{p + i};
@@ -42,20 +49,29 @@ inline bool take(const char*& p, std::string_view word) {
   return true;
 }
 
-// Returns the text up to a terminator that starts with `first`, and steps over both.
-template <char first>
-std::string_view take_until(const char*& p, std::string_view terminator) {
-  for (const char* start = p;; ++p) {
-    const char* stop = p = find_stop<Also::Zero, first>(p);
-    if (take(p, terminator)) return between(start, stop);
-  }
-}
+// Returns the text up to `terminator`, and steps over both.
+std::string_view take_until(const char*& p, std::string_view terminator);
+std::string_view take_quoted(const char*& p);
 
-inline bool is_quote(char c) { return c == '"' || c == '\''; }
+// Names are those of the fifth edition, and may hold colons. A name token may start with any of
+// their characters. `text` may be any bytes.
+bool is_name(std::string_view text);
+std::string_view take_name(const char*& p);
+std::string_view take_name_token(const char*& p);
 
-inline std::string_view take_quoted(const char*& p) {
-  if (!is_quote(*p)) throw Unexpected{p};
-  return *p++ == '"' ? take_until<'"'>(p, "\"") : take_until<'\''>(p, "'");
-}
+// From after "<!--". Returns the comment's text.
+std::string_view take_comment(const char*& p);
+
+struct Instruction {
+  std::string_view target, data;
+};
+// From after "<?".
+Instruction take_instruction(const char*& p);
+
+struct XmlDeclaration {
+  bool is_version_1_1 = false, standalone = false;
+};
+// Steps over the XML declaration if one is next.
+bool take_xml_declaration(const char*& p, XmlDeclaration& declaration);
 
 }  // namespace fslp
