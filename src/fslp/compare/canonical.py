@@ -1,10 +1,11 @@
 """One spelling, and one digest, for all inputs that are equal."""
 
 from collections.abc import Callable
+from typing import Unpack
 
 from fslp.compare.plan import Plan
 from fslp.compare.reading import Reader
-from fslp.equality.laws import Laws
+from fslp.equality.laws import LawKeywords, Laws, combine
 from fslp.errors import blame
 from fslp.formats.format import ELEMENTS
 from fslp.native import digest as native
@@ -17,6 +18,7 @@ def canon(
     laws: Laws | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    **keywords: Unpack[LawKeywords],
 ) -> str:
     """Return a text that is equal to `source` under `laws`, and the same for all that are.
 
@@ -24,7 +26,9 @@ def canon(
     ['[', '1,', '2', ']']
     """
     pieces: list[bytes] = []
-    write_canon(source, pieces.append, Plan(laws), format=format, encoding=encoding)
+    write_canon(
+        source, pieces.append, Plan(combine(laws, keywords)), format=format, encoding=encoding
+    )
     return b"".join(pieces).decode()
 
 
@@ -60,12 +64,13 @@ def digest(
     laws: Laws | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    **keywords: Unpack[LawKeywords],
 ) -> str:
     """Return 64 hexadecimal digits that are the same exactly for inputs equal under `laws`.
 
     They are the same on every machine and in every release; docs/manual/hash.md specifies them.
     """
-    plan = Plan(laws)
+    plan = Plan(combine(laws, keywords))
     result = digest_under(source, plan, format=format, encoding=encoding)
     plan.warn_of_unmatched()
     return result

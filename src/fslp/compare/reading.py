@@ -8,11 +8,14 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fslp.compare.plan import Plan
-from fslp.document.inputs import is_forest, open_input
+from fslp.document.inputs import Input, is_forest, open_input
 from fslp.errors import Error, blame
 from fslp.formats.format import Format
 from fslp.formats.slp import SLP
+from fslp.io.opening import holds_bytes
+from fslp.io.origins import is_document
 from fslp.native import digest as native
+from fslp.threads import thread_count
 
 if TYPE_CHECKING:
     from fslp.grammar.forest import Forest
@@ -24,17 +27,28 @@ class Read(NamedTuple):
     name: str
     format: Format
     grammar: Forest | None
+    has_wildcards: bool = False
 
 
 class Reader:
     def __init__(
-        self, plan: Plan, format: str | None, encoding: str | None, *, placed: bool = False
+        self,
+        plan: Plan,
+        format: str | None,
+        encoding: str | None,
+        *,
+        placed: bool = False,
+        wildcards: bool = False,
     ) -> None:
         """Nodes get their lines and positions only if `placed`."""
         self._placed = placed
         self._plan = plan
         self._compiled = plan.compiled()
-        self._options = {"format": format, "encoding": encoding}
+        self._options: dict[str, Any] = {
+            "format": format,
+            "encoding": encoding,
+            "wildcards": wildcards,
+        }
         self._abandoned = False
 
     def read(self, origin: Any, tree: native.Tree) -> Read:
@@ -48,10 +62,11 @@ class Reader:
 
                 return Read(source.name, source.format, grammar_of(source))
             normalizer = native.Normalizer(self._compiled, self._placed, tree)
-            if not source.read_into(normalizer, lambda: self._abandoned):
+            sink = self._compiled.filtered(normalizer, self._placed)
+            if not source.read_into(sink, lambda: self._abandoned):
                 raise Error("the other input failed")
-            self._plan.note(normalizer.matched)
-            return Read(source.name, source.format, None)
+            self._plan.note(self._compiled.findings)
+            return Read(source.name, source.format, None, source.has_wildcards)
 
     def read_both(
         self, origins: tuple[Any, Any], trees: Sequence[native.Tree], *, at_once: bool
@@ -59,6 +74,8 @@ class Reader:
         if (origins[0] is origins[1] and hasattr(origins[0], "read")) or _both_piped(*origins):
             raise Error("a stream can be only one of the two inputs")
         jobs = [lambda i=i: self.read(origins[i], trees[i]) for i in (0, 1)]
+        # A Python value is read with the GIL held, so a second thread would only cost its start.
+        at_once = at_once and thread_count() > 1 and all(map(_is_read_natively, origins))
         old, new = self._in_two_threads(*jobs) if at_once else (jobs[0](), jobs[1]())
         if (old.grammar is None) != (new.grammar is None):
             grammar, document = (new, old) if old.grammar is None else (old, new)
@@ -95,6 +112,10 @@ class Reader:
         if isinstance(outcome[0], BaseException):
             raise outcome[0]
         return result, outcome[0]
+
+
+def _is_read_natively(origin: object) -> bool:
+    return holds_bytes(origin) or is_document(origin) or isinstance(origin, Input)
 
 
 def _both_piped(*origins: object) -> bool:

@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "digest/number.hpp"
+#include "core/number.hpp"
 #include "equality/tree.hpp"
 
 namespace fslp {

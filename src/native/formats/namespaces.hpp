@@ -38,6 +38,7 @@ struct QName {
 class Namespaces {
  public:
   Namespaces() : unprefixed_(&prefixes_[""]) { bind("xml", kXmlNamespace, 0), declared_.clear(); }
+  Namespaces(const Namespaces&) = delete;  // it points into itself
 
   void bind(std::string_view prefix, std::string_view uri, size_t depth) {
     if (prefix == "xmlns" || (prefix == "xml") != (uri == kXmlNamespace) ||

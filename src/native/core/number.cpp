@@ -1,4 +1,4 @@
-#include "digest/number.hpp"
+#include "core/number.hpp"
 
 #include <algorithm>
 #include <cstdint>
