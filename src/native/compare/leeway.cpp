@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "digest/number.hpp"
+#include "core/number.hpp"
 #include "equality/path_automaton.hpp"
 #include "formats/tags.hpp"
 #include "rules/decimals.hpp"

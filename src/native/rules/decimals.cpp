@@ -3,8 +3,8 @@
 #include <charconv>
 #include <cmath>
 
+#include "core/number.hpp"
 #include "core/text.hpp"
-#include "digest/number.hpp"
 
 namespace fslp {
 

@@ -4,8 +4,8 @@
 #include <cstdio>
 
 #include "canon/writer.hpp"
+#include "core/number.hpp"
 #include "digest/listing.hpp"
-#include "digest/number.hpp"
 #include "equality/normalizer.hpp"
 #include "rules/decimals.hpp"
 
