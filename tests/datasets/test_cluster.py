@@ -81,10 +81,12 @@ def exports(write, monkeypatch, tmp_path):
 
 def slow_down(cluster, seconds):
     def patch_worker():
-        from fslp.datasets import tasks
+        from fslp.datasets import digesting
 
-        open_file = tasks.open_file
-        tasks.open_file = lambda *given, **named: time.sleep(seconds) or open_file(*given, **named)
+        open_file = digesting.open_file
+        digesting.open_file = lambda *given, **named: time.sleep(seconds) or open_file(
+            *given, **named
+        )
 
     cluster.client.run(patch_worker)
 

@@ -196,7 +196,9 @@ def test_the_name_of_a_member_that_is_a_record_counts(write):
 def test_no_line_is_lost_or_repeated_at_the_border_of_a_piece(write, monkeypatch, piece_bytes):
     monkeypatch.setattr(pieces, "PIECE_BYTES", piece_bytes)
     monkeypatch.setattr(pieces, "CHUNK_BYTES", 3)
-    a = write("a.jsonl", '\ufeff1\n22\r\n\n"a line longer than a piece"\n333\n4')
-    assert fslp.equal_records(a, write("b.json", '[1, 22, "a line longer than a piece", 333, 4]'))
+    a = write("a.jsonl", '\ufeff1\n22\r\n\n"a line longer than a piece"\n333\r5\n4')
+    assert fslp.equal_records(
+        a, write("b.json", '[1, 22, "a line longer than a piece", 333, 4, 5]')
+    )
     changes = fslp.diff_records(a, write("c.json", "[]")).changes
-    assert [change.old_line for change in changes] == [1, 2, 4, 5, 6]
+    assert [change.old_line for change in changes] == [1, 2, 4, 5, 6, 7]

@@ -16,7 +16,7 @@ from support.digests import dataset_digest
 
 import fslp
 from fslp import Laws
-from fslp.datasets import local, pieces, tasks
+from fslp.datasets import digesting, local, pieces
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -25,7 +25,7 @@ def small_pieces():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pieces, "PIECE_BYTES", 150)
         patch.setattr(pieces, "CHUNK_BYTES", 40)
-        patch.setattr(tasks, "BATCH_BYTES", 40)
+        patch.setattr(digesting, "BATCH_BYTES", 40)
         patch.setattr(local, "_RECORDS_PER_BUCKET", 5)
         yield
 
@@ -187,3 +187,20 @@ def test_the_commands(run, write):
     done = run("diff", "--records", "a", "b/0.jsonl", "--report", "json")
     [change] = json.loads(done.stdout)["changes"]
     assert (change["op"], change["old_file"], change["old_line"]) == ("removed", "a/0.jsonl", 1)
+
+
+@given(st.lists(st.tuples(st.booleans(), st.sampled_from(["\n"] * 5 + ["\r\n", "\r", "\n \n"]))))
+def test_the_records_that_differ_are_found_again_with_their_lines(records):
+    text = "".join(f"{number}{end}" for number, (_, end) in enumerate(records * 5))
+    kept = [number for number, (is_kept, _) in enumerate(records * 5) if is_kept]
+    expected = [
+        (int(line), position)
+        for position, line in enumerate(text.splitlines(), 1)
+        if line.strip() and int(line) not in kept
+    ]
+    with tempfile.TemporaryDirectory() as scratch:
+        a, b = Path(scratch, "a.jsonl"), Path(scratch, "b.json")
+        a.write_bytes(text.rstrip().encode())
+        b.write_text(json.dumps(kept))
+        changes = fslp.diff_records(a, b).changes
+        assert [(change.old, change.old_line) for change in changes] == expected

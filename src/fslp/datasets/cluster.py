@@ -13,7 +13,7 @@ from importlib.metadata import version
 from pkgutil import resolve_name
 from typing import Any, TypeVar
 
-from fslp.datasets import graphs, tasks
+from fslp.datasets import digesting, graphs
 from fslp.datasets.job import Job
 from fslp.datasets.pieces import Piece
 from fslp.datasets.shuffle import Reduce
@@ -63,10 +63,10 @@ class ClusterRunner:
         graphs.add_map(graph, function, items, sizes, self._threads)
         return self._run(graph)
 
-    def summarise(self, pieces: Sequence[Piece], *, to_shuffle: bool) -> list[tasks.Summary]:
+    def summarise(self, pieces: Sequence[Piece], *, to_shuffle: bool) -> list[digesting.Summary]:
         """Keeps no digests: reading again costs less than holding them, if the sums agree."""
         sizes = [piece.size for piece in pieces]
-        return self.map(partial(tasks.summarise, job=self._job), pieces, sizes)
+        return self.map(partial(digesting.summarise, job=self._job), pieces, sizes)
 
     def shuffle(self, pieces: Sequence[Piece], records: int, reduce: Reduce[T]) -> list[T]:
         graph = _new_graph()

@@ -13,12 +13,11 @@ from fslp.compare.differ import Differ
 from fslp.compare.plan import RECORD, Plan
 from fslp.compare.result import Diff
 from fslp.compare.sides import Side, steps
+from fslp.datasets.extraction import Extract, Request, extract
 from fslp.datasets.job import Job
 from fslp.datasets.partitions import first_partition
-from fslp.datasets.pieces import Piece
 from fslp.datasets.scan import Scan, scanned
 from fslp.datasets.shards import Dataset
-from fslp.datasets.tasks import Extract, Summary, extract
 from fslp.equality.laws import IDEMPOTENT, UNORDERED, Keys, LawKeywords, Laws, Tolerances, combine
 from fslp.errors import Error, warn
 from fslp.native.compare import Node, Tape
@@ -201,15 +200,13 @@ def _unmatched_in_bucket(
     return unmatched(entries, first_new, is_set)
 
 
-def _extracts(scan: Scan, wanted: Wanted) -> dict[int, list[Extract]]:
-    requests = [(scan.pieces[i], scan.summaries[i], numbers) for i, numbers in wanted.items()]
-    sizes = [piece.size for piece, _, _ in requests]
-    found = scan.runner.map(partial(_extract_request, job=scan.job), requests, sizes)
+def _extracts(scan: Scan, wanted: Wanted) -> dict[int, Extract]:
+    requests = [
+        Request(scan.pieces[i], scan.summaries[i], numbers) for i, numbers in wanted.items()
+    ]
+    sizes = [request.piece.size for request in requests]
+    found = scan.runner.map(partial(extract, job=scan.job), requests, sizes)
     return dict(zip(wanted, found, strict=True))
-
-
-def _extract_request(request: tuple[Piece, Summary, Sequence[int]], job: Job) -> list[Extract]:
-    return extract(*request, job)
 
 
 def _warn_of_what_was_not_compared(scan: Scan) -> None:
@@ -235,7 +232,7 @@ def _warn_of_what_was_not_compared(scan: Scan) -> None:
 class _GatheredRecords(Side):
     """Records from many shards on one tape, each of which still knows where it came from."""
 
-    def __init__(self, scan: Scan, side: int, extracts: dict[int, list[Extract]]) -> None:
+    def __init__(self, scan: Scan, side: int, extracts: dict[int, Extract]) -> None:
         """This takes its own pieces out of `extracts`, so that no record is held twice."""
         assert scan.job.key
         formats = {scan.summaries[number].format for number in scan.numbers[side]} - {None}
@@ -249,11 +246,10 @@ class _GatheredRecords(Side):
         lines = Counter[str]()
         for number in scan.numbers[side]:
             shard, summary = scan.pieces[number].shard.name, scan.summaries[number]
-            for found in extracts.pop(number, ()):
+            if found := extracts.pop(number, None):
                 self.tape.paste(found.subtrees, found.spaces)
                 self._ends.append(self.tape.end)
-                lines_before = lines[shard] + found.lines_before
-                self._origins.append((shard, summary.records_path, lines_before))
+                self._origins.append((shard, summary.records_path, lines[shard]))
             lines[shard] += summary.lines
         self.tape.put_top_over_all(RECORD | UNORDERED | IDEMPOTENT * scan.is_set)
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
-from fslp.datasets import tasks
+from fslp.datasets import digesting
 from fslp.datasets.job import Job
 from fslp.datasets.pieces import Piece
 from fslp.datasets.shuffle import Batch, Reduce, slices_of, split_evenly
@@ -112,7 +112,7 @@ def _map_bundle(function: Callable[[Item], object], bundle: list[Item]) -> list[
 def _digest_bundle(job: Job, bundle: list[Piece]) -> bytes:
     parts: list[bytes] = []
     for piece in bundle:
-        tasks.summarise(piece, job, parts.append)
+        digesting.summarise(piece, job, parts.append)
     return b"".join(parts)
 
 

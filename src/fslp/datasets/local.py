@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import IO, TypeVar
 
-from fslp.datasets import tasks
+from fslp.datasets import digesting
 from fslp.datasets.job import Job
 from fslp.datasets.pieces import Piece
 from fslp.datasets.shuffle import Batch, Reduce, split_evenly
@@ -44,15 +44,15 @@ class LocalRunner:
     ) -> list[T]:
         return list(self._pool.map(function, items))
 
-    def summarise(self, pieces: Sequence[Piece], *, to_shuffle: bool) -> list[tasks.Summary]:
+    def summarise(self, pieces: Sequence[Piece], *, to_shuffle: bool) -> list[digesting.Summary]:
         spill = self._spill = _Spill(self._job.entry_width) if to_shuffle else None
 
-        def summary(piece: Piece) -> tasks.Summary:
+        def summary(piece: Piece) -> digesting.Summary:
             observer = ByteInput.observer
             if piece.span and observer:  # a whole shard reports its own progress
                 observer(piece.shard.name, piece.span.start, piece.shard.size)
             try:
-                return tasks.summarise(piece, self._job, spill.add if spill else None)
+                return digesting.summarise(piece, self._job, spill.add if spill else None)
             finally:
                 if observer:
                     observer(piece.shard.name, None, None)
@@ -91,7 +91,7 @@ class _Spill:
         with self._lock:
             self._pending.append(entries)
             self._pending_bytes += len(entries)
-            if self._pending_bytes < tasks.BATCH_BYTES:
+            if self._pending_bytes < digesting.BATCH_BYTES:
                 return
             parts, self._pending, self._pending_bytes = self._pending, [], 0
         batch = Batch.of(parts, self._width)

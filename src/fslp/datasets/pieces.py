@@ -131,7 +131,9 @@ def chunks_of(file: BinaryIO, span: Span, size: int) -> Iterator[Iterator[tuple[
         yield _chunks(file, start, span.end, size)
     except Error as error:
         if error.line:
-            error.line += sum(chunk.count(b"\n") for _, chunk in _chunks(file, 0, start, 1 << 20))
+            error.line += sum(
+                len(text.splitlines()) for _, text in _chunks(file, 0, start, 1 << 20)
+            )
         raise
 
 

@@ -5,13 +5,13 @@ from contextlib import closing, contextmanager
 from functools import partial
 from typing import Protocol, TypeVar
 
+from fslp.datasets.digesting import Summary
 from fslp.datasets.job import EACH_ELEMENT, EACH_VALUE, Job
 from fslp.datasets.local import LocalRunner
 from fslp.datasets.partitions import warn_of_unread_partitions
 from fslp.datasets.pieces import HEAD_BYTES, Piece, cut, is_worth_splitting
 from fslp.datasets.shards import Dataset, Listing, Shard, list_datasets
 from fslp.datasets.shuffle import Reduce
-from fslp.datasets.tasks import Summary
 from fslp.errors import Error, warn
 
 Item = TypeVar("Item")

@@ -1,7 +1,6 @@
-"""What is done with one piece, alike on local threads and on Dask workers."""
+"""The first pass over a piece, which digests its records. Threads and Dask workers both run it."""
 
 from array import array
-from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from typing import BinaryIO, NamedTuple
 
@@ -21,7 +20,6 @@ from fslp.document.inputs import Input
 from fslp.errors import Error
 from fslp.formats.format import Format
 from fslp.native import records as native
-from fslp.native.compare import Tape
 
 BATCH_BYTES = 1 << 23  # of digests that are held before they are passed on
 
@@ -44,14 +42,6 @@ class Summary(NamedTuple):
     lines: int = 0
     # Three numbers for each chunk: its offset, and the records and lines before it in the span.
     landmarks: Sequence[int] = ()
-
-
-class Extract(NamedTuple):
-    """Some records of a piece, as they go on a tape."""
-
-    subtrees: bytes
-    spaces: dict[int, str]
-    lines_before: int
 
 
 def summarise(piece: Piece, job: Job, keep: Keep | None = None) -> Summary:
@@ -141,61 +131,3 @@ class _Digester:
             self._job.compiled(self.records_path).findings,
             self._cutter.root_attributes,
         )
-
-
-def extract(piece: Piece, summary: Summary, numbers: Sequence[int], job: Job) -> list[Extract]:
-    """Read the records with these numbers again; of a span, only the chunks that hold them."""
-    if not summary.span:
-        extractor = _Extractor(piece, summary, numbers, job)
-        with (
-            open_file(piece.shard, job.options) as file,
-            open_text(file, piece.shard, job.options) as source,
-        ):
-            if source:
-                source.read_into(extractor.sink, extractor.has_all)
-            return [extractor.result(0)]
-    extracts = []
-    parts = _parts_with(numbers, summary.span, summary.landmarks)
-    with open_file(piece.shard, job.options, ends=[span.end for span, _, _ in parts]) as file:
-        for span, wanted, lines_before in parts:
-            extractor = _Extractor(piece, summary, wanted, job)
-            with chunks_of(file, span, job.options.chunk_bytes) as chunks:
-                span.format.read((chunk for _, chunk in chunks), extractor.sink, extractor.has_all)
-            extracts.append(extractor.result(lines_before))
-    return extracts
-
-
-def _parts_with(
-    numbers: Sequence[int], span: Span, landmarks: Sequence[int]
-) -> list[tuple[Span, list[int], int]]:
-    """Return each run of chunks that hold some of these records, with the numbers of those records
-    within the run, and the lines before it."""
-    offsets, records, lines = [*landmarks[::3], span.end], landmarks[1::3], landmarks[2::3]
-    runs: list[tuple[int, int, list[int]]] = []  # the first and the last chunk, and the numbers
-    for number in numbers:
-        chunk = bisect_right(records, number) - 1
-        first, _, wanted = runs.pop() if runs and runs[-1][1] + 1 >= chunk else (chunk, chunk, [])
-        wanted.append(number - records[first])
-        runs.append((first, chunk, wanted))
-    return [
-        (Span(offsets[first], offsets[last + 1], span.format, True), wanted, lines[first])
-        for first, last, wanted in runs
-    ]
-
-
-class _Extractor:
-    def __init__(self, piece: Piece, summary: Summary, numbers: Sequence[int], job: Job) -> None:
-        assert job.key, "only a comparison looks at records"
-        self._job, self._last = job, numbers[-1]
-        self._tape = Tape(job.key)
-        self._cutter = native.RecordCutter(self._tape, numbers)
-        self.sink = job.sink(piece.shard, summary.records_path, self._cutter, placed=True)
-
-    def has_all(self) -> bool:
-        self._job.check()
-        return self._cutter.count > self._last + 1  # the record after the last one has begun
-
-    def result(self, lines_before: int) -> Extract:
-        if self._cutter.count <= self._last:
-            raise Error(CHANGED)
-        return Extract(*self._tape.copy(), lines_before)
