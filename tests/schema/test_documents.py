@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from lxml import etree
 from support.dtds import libxml2_errors, mutated, random_case
 
+import fslp
 from fslp.errors import Error
 from fslp.io.origins import Text
 from fslp.schema.validation import validate
@@ -31,7 +32,7 @@ CASES = [
     ("<!ELEMENT a EMPTY>", "<a><!----></a>", "found a comment"),
     ("<!ELEMENT a EMPTY>", "<a><?x?></a>", "instruction"),
     ("<!ELEMENT a EMPTY>", "<a><![CDATA[]]></a>", "found text"),
-    ("<!ELEMENT a EMPTY>", "<a>&#32;</a>", "found text"),
+    ("<!ELEMENT a EMPTY>", "<a>&#32;</a>", "found white space"),
     ("<!ELEMENT a EMPTY> <!ENTITY e ''>", "<a>&e;</a>", "expected the end of <a>"),
     (LIST, "<!--x--><a> <b/><?x?>\n<b/><!--x--></a><?x?>", None),
     (LIST, "<a><b/>x</a>", "found text; expected <b> or the end of <a>"),
@@ -188,6 +189,30 @@ def test_the_corpus_and_mutated_copies(corpus, tmp_path, name):
 def test_corpus_files_whose_dtd_is_elsewhere(corpus, name):
     with pytest.raises(Error, match=r"\.dtd.*--schema"):
         validate(corpus[name])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "<a>&nbsp;</a>",
+        "<a x='&copy;'/>",
+        "<?xml version='1.1'?><a>&#x1b;</a>",
+        "<!DOCTYPE a SYSTEM 'a.dtd'><a xlink:href=''/>",
+    ],
+)
+def test_what_other_commands_forgive_is_refused(text, write):
+    schema = Text(attribute("x CDATA #IMPLIED xlink:href CDATA #IMPLIED"))
+    file = write("a.xml", text)
+    fslp.compress(file)
+    for source in file, fslp.load(file), f"{file}.fslp":
+        with pytest.raises(Error, match="line 1"):
+            validate(source, schema=schema)
+
+
+def test_a_line_is_found_past_the_elements_of_an_external_entity():
+    schema = Text(LIST + "<!ENTITY e '<b/><b/>'>")
+    verdict = validate(Text("<!DOCTYPE a SYSTEM 'x'><a>&e;\n<b/>\n<c/>\n</a>"), schema=schema)
+    assert (verdict.path, verdict.line) == ("/a/c[1]", 3)
 
 
 def test_conformance_cases_that_only_validate_refuses(test_data):

@@ -23,13 +23,10 @@ MOST_TRANSITIONS = 1_000_000
 _LEAF = Row(((SEQUENCE, 0),))
 
 
-def compile_dtd(
-    dtd: Dtd, labels: Set[str], *, is_document: bool, allow_text: bool = False
-) -> Transitions:
+def compile_dtd(dtd: Dtd, labels: Set[str], *, is_document: bool) -> Transitions:
     """The automaton for forests that have only these `labels`.
 
-    A document has one root and the attributes that are declared. Another forest may have any. With
-    `allow_text`, text may stand wherever white space may.
+    A document has one root and the attributes that are declared. Another forest may have any.
     """
     names = [name for name in dtd.elements if name in labels]
     any_root = not (is_document and dtd.root)
@@ -50,7 +47,7 @@ def compile_dtd(
         if is_document:
             required = frozenset(f"@{attribute}" for attribute in required_attributes(dtd, name))
             optional = frozenset(f"@{a}" for a in (*dtd.attributes.get(name, ()), "xmlns:xml"))
-        model, ignored = _content(dtd, dtd.elements[name], allow_text)
+        model, ignored = _content(dtd, dtd.elements[name])
         # No attribute comes twice, so to count the required ones is to check them all.
         counted = (state_for(REQUIRED_ATTRIBUTE, required),) * len(required)
         expression = (*counted, *model, (SEQUENCE, len(required) + 1))
@@ -74,7 +71,7 @@ def required_attributes(dtd: Dtd, element: str) -> Iterator[str]:
             yield name
 
 
-def _content(dtd: Dtd, element: Element, allow_text: bool) -> Row:
+def _content(dtd: Dtd, element: Element) -> Row:
     if element.model == EMPTY:
         return _LEAF
     if element.model == ANY:
@@ -82,7 +79,6 @@ def _content(dtd: Dtd, element: Element, allow_text: bool) -> Row:
     if element.is_mixed:
         names = element.model.strip("()*").replace(PCDATA, TEXT)
         return Row(regular.parse(f"({names})*"), (BLANK, COMMENT))
-    spaces: tuple[str, ...] = (BLANK, TEXT) if allow_text else (BLANK,)
-    if dtd.standalone and element.location.external:
-        spaces = ()
+    # A standalone document may not rely on an external declaration to make white space ignorable.
+    spaces = () if dtd.standalone and element.location.external else (BLANK,)
     return Row(regular.parse(element.model), (*spaces, COMMENT))

@@ -42,10 +42,6 @@ class Element:
     def is_mixed(self) -> bool:
         return self.model.startswith(f"({PCDATA}")
 
-    @property
-    def holds_only_elements(self) -> bool:
-        return self.model.startswith("(") and not self.is_mixed
-
 
 class Attribute:
     def __init__(
@@ -73,7 +69,7 @@ class Dtd:
     def __init__(self) -> None:
         self.root: str | None = None
         self.standalone = False
-        self.subset_offset = 0  # in the prolog, of the DOCTYPE's "[", or else of its ">"
+        self.version: str | None = None  # of XML, if the document declares it
         self.elements: dict[str, Element] = {}
         self.attributes: dict[str, dict[str, Attribute]] = {}  # by element, then by name
         self.entities: dict[str, str | None] = {}  # general ones, with their text unless external

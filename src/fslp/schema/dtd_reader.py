@@ -2,6 +2,9 @@
 
 Element and attribute declarations are taken as tokens, because expat's own reports of them recurse
 on the depth of a model and drop undeclared entities from a default.
+
+The native XML reader has a DTD reader too, for another job. It applies the entities and defaults of
+the internal subset whenever a document is read, and keeps no content model.
 """
 
 import pyexpat
@@ -90,12 +93,12 @@ class _Reader:
 
     # Expat's handlers
 
-    def _xml_declaration(self, version: object, encoding: object, standalone: int) -> None:
+    def _xml_declaration(self, version: str | None, encoding: object, standalone: int) -> None:
+        self.dtd.version = self.dtd.version if self._external else version
         self.dtd.standalone |= standalone == 1
 
     def _doctype(self, root: str, system: str | None, public: object, has_subset: object) -> None:
         self.dtd.root, self._system = root, system
-        self.dtd.subset_offset = self._parser.CurrentByteIndex
         if system is not None and self._schema is None:
             raise self._error(
                 f"the DTD is in another file, '{system}', which fslp does not open by itself; "

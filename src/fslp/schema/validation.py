@@ -9,7 +9,10 @@ from fslp import kinds
 from fslp.document.document import Document
 from fslp.document.loading import load
 from fslp.errors import Error, blame
+from fslp.formats.format import ELEMENTS
 from fslp.formats.labels import COMMENT, TEXT, Label
+from fslp.formats.table import format_named
+from fslp.formats.xml import XML, Xml
 from fslp.grammar.automata import Run
 from fslp.grammar.forest import Forest, rules_of
 from fslp.grammar.transitions import TooLarge
@@ -17,7 +20,7 @@ from fslp.io.origins import name_of
 from fslp.schema.compiler import compile_dtd
 from fslp.schema.dtd import Dtd, Invalid
 from fslp.schema.dtd_reader import read_dtd
-from fslp.schema.respelling import respelled
+from fslp.schema.strict_reading import StrictXml, line_of, needs_strict_reading, read_strictly
 from fslp.schema.values import ValueFault, Values
 
 if TYPE_CHECKING:  # a valid input does not wait for these
@@ -145,48 +148,62 @@ def validate(
         tree = load(source, format=format, encoding=encoding)
         if isinstance(tree, Forest) and schema is None:
             raise Error("a grammar has no DTD of its own; name one with --schema")
-        if isinstance(tree, Document) and tree.format != "xml":
-            raise Error("a DTD describes XML, and this is JSON")
+        if (
+            isinstance(tree, Document)
+            and (found := format_named(tree.format).model) is not ELEMENTS
+        ):
+            raise Error(f"a DTD describes XML, and this is {found.name}")
         try:
             if isinstance(tree, Forest):
-                return _Check(file, tree, read_dtd(b"", file, schema)).verdict()
+                return _Check(file, tree, read_dtd(b"", file, schema)).result()
             with blame(file, columns=True):
-                dtd = read_dtd(tree._prolog(), file, schema)
-                return _Check(file, respelled(tree, dtd), dtd).verdict()
+                return _validate_document(file, tree, read_dtd(tree._prolog(), file, schema))
         except Invalid as fault:
             return Validation(file=fault.file or file, cause=fault.cause, line=fault.line)
         except TooLarge as error:
             raise Error(f"the DTD is too complex: {error.cause}") from None
 
 
+def _validate_document(file: str, document: Document, dtd: Dtd) -> Validation:
+    if not needs_strict_reading(document, dtd):
+        check = _Check(file, document, dtd)
+        if not check.rejects_white_space():
+            return check.result()
+    strict = StrictXml(dtd.entities)
+    return _Check(file, read_strictly(document, strict), dtd, strict).result()
+
+
 class _Check:
-    def __init__(self, file: str, tree: Forest | Document, dtd: Dtd) -> None:
-        self._file, self._dtd = file, dtd
+    """One tree against a DTD: its structure by a forest automaton, and then its values."""
+
+    def __init__(self, file: str, tree: Forest | Document, dtd: Dtd, format: Xml = XML) -> None:
+        self._file, self._dtd, self._format = file, dtd, format
         self._document = tree if isinstance(tree, Document) else None
         self._rules = rules_of(tree.shape if isinstance(tree, Document) else tree)
         self._names = {label: _name_for(label) for label in self._rules.labels}
 
-    def verdict(self) -> Validation:
+    def result(self) -> Validation:
         values = self._document and Values(self._document, self._dtd, self._names)
+        # An entity that is not at hand could hold elements, so it comes before the structure.
         if values and (fault := next(values.unresolved(), None)):
             return self._invalid_value(fault)
-        rejection, stray = self._rejection(allow_text=False), None
-        if values and rejection and self._reporter.name_at(rejection.node or 0) == TEXT:
-            # The shape does not tell white space that comes from a reference from other text.
-            stray = next(values.stray_text(), None)
-            if not stray or self._node_of(stray) != rejection.node:
-                rejection = self._rejection(allow_text=True)
-        if rejection:
-            return self._invalid(*self._reporter.explain(rejection, self._dtd))
-        if values and (fault := stray or next(values.attributes(), None)):
+        if self._rejection:
+            return self._invalid(*self._reporter.explain(self._rejection, self._dtd))
+        if values and (fault := next(values.attributes(), None)):
             return self._invalid_value(fault)
         return Validation(file=self._file)
 
-    def _rejection(self, *, allow_text: bool) -> Rejection | None:
-        names, is_document = self._names, self._document is not None
-        table = compile_dtd(
-            self._dtd, {*names.values()}, is_document=is_document, allow_text=allow_text
-        )
+    def rejects_white_space(self) -> bool:
+        """Whether the first fault is a text such as `&#32;`, which a DTD may take as blank."""
+        node = self._rejection and self._rejection.node
+        if not (self._document and node and self._reporter.name_at(node) == TEXT):
+            return False
+        return not str(self._document.cursor().seek(node).value).strip(" \t\r\n")
+
+    @cached_property
+    def _rejection(self) -> Rejection | None:
+        names = self._names
+        table = compile_dtd(self._dtd, {*names.values()}, is_document=self._document is not None)
         limit = _STEPS + _STEPS_PER_RULE * len(self._rules)
         run = Run(table, self._rules, rename=names.__getitem__, limit=limit)
         if run.accepted:
@@ -201,21 +218,16 @@ class _Check:
 
         return Reporter(self._rules, self._names, is_document=self._document is not None)
 
-    def _node_of(self, fault: ValueFault) -> int:
+    def _invalid_value(self, fault: ValueFault) -> Validation:
         from fslp.schema.locating import nth_node
 
-        return nth_node(self._rules, *fault.column, fault.number)
-
-    def _invalid_value(self, fault: ValueFault) -> Validation:
-        verdict = self._invalid(self._node_of(fault), fault.cause)
-        if fault.is_trouble:
-            raise Error(fault.cause, line=verdict.line)
-        return verdict
+        result = self._invalid(nth_node(self._rules, *fault.column, fault.number), fault.cause)
+        if fault.is_unknown:
+            raise Error(fault.cause, line=result.line)
+        return result
 
     def _invalid(self, node: int, cause: str) -> Validation:
-        from fslp.document.lines import line_of
-
-        line = line_of(self._document, node) if self._document else None
+        line = line_of(self._document, self._format, node) if self._document else None
         return Validation(file=self._file, cause=cause, path=self._reporter.path(node), line=line)
 
 

@@ -23,7 +23,7 @@ class ValueFault(NamedTuple):
     column: Column
     number: int  # among the column's values
     cause: str
-    is_trouble: bool = False  # the value is unknown, and not wrong
+    is_unknown: bool = False  # The value is in another file, so there is no verdict.
 
 
 class Values:
@@ -46,19 +46,9 @@ class Values:
                 entity = f"the entity &{reference[1]};"
                 if reference[1] in self._dtd.entities:
                     cause = f"{entity} is in another file, which fslp does not open"
-                    yield ValueFault(column, number, cause, is_trouble=True)
+                    yield ValueFault(column, number, cause, is_unknown=True)
                 else:
                     yield ValueFault(column, number, f"{entity} is not declared")
-
-    def stray_text(self) -> Iterator[ValueFault]:
-        """Text among elements that is more than white space from references."""
-        elements = self._dtd.elements
-        parents = {name for name, element in elements.items() if element.holds_only_elements}
-        column = Column(frozenset({TEXT}), self._labels_of(parents))
-        pairs = zip(self._numbered(column), self._numbered(column, raw=True), strict=True)
-        for (number, value), (_, raw) in pairs:
-            if value.strip(b" \t\r\n") or b"<![CDATA[" in raw:
-                yield ValueFault(column, number, "found text; expected only elements here")
 
     def attributes(self) -> Iterator[ValueFault]:
         """Values that their type or #FIXED rules out, repeated IDs, and IDREFs to nothing."""
@@ -104,8 +94,8 @@ class Values:
     def _labels_of(self, names: Set[str]) -> frozenset[str]:
         return frozenset(label for name in names for label in self._labels.get(name, ()))
 
-    def _numbered(self, column: Column, *, raw: bool = False) -> Iterator[tuple[int, bytes]]:
-        blocks = self._document._values(*column, raw=raw)
+    def _numbered(self, column: Column) -> Iterator[tuple[int, bytes]]:
+        blocks = self._document._values(*column)
         return enumerate(value for values in blocks for value in values)
 
 
