@@ -60,6 +60,7 @@ def test_query_finds_the_path_of_a_fault(run, write, name, content):
         (f"<!DOCTYPE a [{DTD} <!ENTITY e SYSTEM 'pipe'>]>\n<a>&e;</a>", None, "line 2: the entity"),
         (f"\n<?xml version='1.0'?>{VALID}", None, "line 1, column 1: white space before"),
         (VALID[:-4], None, "input: line 4"),
+        ("<!DOCTYPE \u0132 [<!ELEMENT \u0132 ANY>]><\u0132/>", None, "cannot read a name with"),
         ("[1]", DTD, "this is JSON"),
         ("a(b)", None, "name one with --schema"),
         ("<a/>", "\n<!ELEMENT a (b>", "schema: line 2, column 15: in the DTD: syntax error"),

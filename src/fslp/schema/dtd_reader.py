@@ -14,7 +14,17 @@ from fslp.errors import Error, blame
 from fslp.io.opening import ByteInput, holds_bytes
 from fslp.io.origins import Text, name_of
 from fslp.io.text import DecodedText
-from fslp.schema.dtd import ENUMERATION, FIXED, Attribute, Dtd, Element, Invalid, Location, repeated
+from fslp.schema.dtd import (
+    ENUMERATION,
+    FIXED,
+    Attribute,
+    Dtd,
+    Element,
+    Invalid,
+    Location,
+    is_name,
+    repeated,
+)
 
 DEEPEST_ENTITY = 100  # expat recurses on entities
 MOST_TOKENS = 1_000_000  # from parameter entities
@@ -78,6 +88,9 @@ class _Reader:
             cause = f"in the DTD: {pyexpat.ErrorString(error.code)}"
             if "amplification" in cause:
                 cause = "the entities of the DTD expand to more than 100 times the input"
+            found = text[self._parser.ErrorByteIndex :][:4].decode(errors="ignore")[:1]
+            if "invalid token" in cause and not found.isascii() and is_name(f"_{found}"):
+                cause = f"in the DTD: validate cannot read a name with '{found}' (XML 1.0, 5th ed.)"
             raise Error(
                 cause, file=self._file, line=error.lineno, column=error.offset + 1
             ) from None
