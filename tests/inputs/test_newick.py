@@ -60,9 +60,9 @@ def test_a_tree_is_its_nodes(tree):
 @pytest.mark.parametrize("chunk", [1, opening.CHUNK])
 def test_labels_lengths_and_comments(chunk, monkeypatch):
     monkeypatch.setattr(opening, "CHUNK", chunk)
-    leaves = [{"name": "a_é", "length": 0.5}, {"name": "it's (b)"}, {}]
+    leaves = [{"name": "a_é's", "length": 0.5}, {"name": "it's (b)"}, {}]
     tree = {"children": leaves, "name": "95", "length": 0.001}
-    assert digest("[&R] (a_é:[&rate=1].5,'it''s (b)',)95:+1E-3;") == fslp.digest(tree)
+    assert digest("[&R] (a_é's:[&rate=1].5,'it''s (b)',)95:+1E-3;") == fslp.digest(tree)
 
 
 def test_several_trees_are_a_row():

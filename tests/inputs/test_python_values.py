@@ -134,6 +134,26 @@ def test_types_that_differ_stay_different():
     assert len({fslp.digest([value]) for value in DISTINCT}) == len(DISTINCT)
 
 
+def test_a_subclass_hides_nothing():
+    class MultiDict(dict):
+        def items(self):
+            return [(key, values[0]) for key, values in super().items()]
+
+        getlist = dict.get
+
+    class Money(Decimal):
+        def __str__(self):
+            return "a lot"
+
+    class Metres(np.ndarray):
+        pass
+
+    assert not fslp.equal(MultiDict(a=[1, 2]), MultiDict(a=[1, 3]))
+    assert fslp.equal([Money("1.5")], [1.5])
+    with pytest.raises(fslp.Error, match="type Metres"):
+        fslp.digest(np.zeros(1).view(Metres))
+
+
 def test_no_string_passes_for_a_typed_key():
     for forged in "\ud800" + "\udc001", "\U000100001":
         assert not fslp.equal({1: 2}, {forged: 2})

@@ -286,6 +286,12 @@ def test_an_open_file_is_read_from_where_it_stands_and_stays_open():
     assert not file.closed
 
 
+def test_a_file_that_was_left_at_its_end_is_not_an_empty_input(write):
+    with open(write("a.jsonl", "1\n"), "rb") as file:
+        fslp.digest(file)
+        assert "seek(0)" in refusal(file).cause
+
+
 def test_text_mode_is_refused():
     assert "'rb'" in refusal(io.StringIO("1")).cause
     with tempfile.NamedTemporaryFile("w+") as wrapper:

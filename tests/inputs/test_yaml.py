@@ -74,7 +74,6 @@ def test_values(text, value):
         ("{1: a}", "{'1': a}"),
         ("{!A k: a}", "{k: a}"),
         ("{<<: !A {p: 1}}", "{p: 1}"),
-        ("{a: 1, a: 2}", "{a: 2}"),
         ("a\n---\nb", "[a, b]"),
         ("a\n---\n", "a"),
     ],
@@ -140,6 +139,8 @@ def test_reordered_manifests_are_paired_by_kind_and_name(write):
         (b'a: "\\ud800"', 1, "escape"),
         (b"%YAML 2.0\n---\na", 1, "2.0"),
         (b"a: |1\n  \n", 2, "all white space"),
+        (b"a: 1\nb: {a: 2}\n'a':\n  - 3", 3, "key 'a' is already"),
+        (b"&m {1: a,\n 0x1: b}", 2, "key '1' is already"),
         (b"a: |0\n b", 1, "indentation"),
         (b"a: 1\n<<<<<<< HEAD\nb: 1\n=======\nb: 2\n>>>>>>> other\n", 2, "conflict"),
         (b"? " + b"[" * 101 + b"]" * 101, 1, "levels deep"),
@@ -193,10 +194,16 @@ def test_the_yaml_test_suite(test_data):
     invalid = {case for case in cases if f"{case}/error" in files}
     with_json = {case for case in cases - invalid if f"{case}/in.json" in files}
     assert (len(with_json), len(invalid)) == (279, 94)
-    assert cases - invalid <= accepted
+    assert names(cases - invalid - accepted) == {"2JQS", "X38W"}  # they repeat a key
     # These four break only the rule that the lines of a flow node are indented.
     assert names(accepted & invalid) == {"9C9N", "QB6E", "VJP3/00", "Y79Y/003"}
     assert names(with_json - right) == {"565N"}  # its JSON keeps the line ends of a !!binary
+
+
+def test_another_version_of_the_parser_is_refused(monkeypatch):
+    monkeypatch.setattr("fslp.formats.yaml._TESTED_VERSION", "0.1")
+    with pytest.raises(fslp.Error, match=r"needs libfyaml 0\.1, but 1\."):
+        fslp.formats.yaml._libfyaml.__wrapped__()
 
 
 def test_json_is_yaml():

@@ -35,8 +35,8 @@ def open_input(
     format: str | None = None,
     encoding: str | None = None,
     name: str | None = None,
-    guess: object = True,
-    wildcards: object = False,
+    guess: bool = True,
+    wildcards: bool = False,
 ) -> Input:
     """Open an input, to be read once.
 
@@ -62,7 +62,7 @@ def open_input(
             from fslp.formats.etree import xml_of
 
             if (markup := xml_of(origin)) is None:
-                return ValueInput(origin, name, wildcards=bool(wildcards))
+                return ValueInput(origin, name, wildcards=wildcards)
             origin, named, encoding = markup, XML, UTF8
         elif name == os.devnull:
             named = JSON_LINES  # git's name for the absent side of a new or deleted file
@@ -70,7 +70,7 @@ def open_input(
         try:
             if is_archive(data):
                 return ArchiveInput(data)
-            source = TextInput(data, named, encoding, guess=bool(guess))
+            source = TextInput(data, named, encoding, guess=guess)
         except BaseException:
             data.close()
             raise

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
+from fslp.errors import Error
+
 if TYPE_CHECKING:
     from fslp.io.text import DecodedText
     from fslp.native.stream import Reader, Sink
@@ -43,6 +45,7 @@ class Format:
     dialect = ""  # the native reader that reads it and keeps its spelling, if there is one
     records: str | None = None  # the path of a dataset's records, unless the user gives one
     line_format: Format | None = None  # reads any run of lines, if each line holds one value
+    drops_comments = False  # it has comments, but no law can make them count
     block_style = False  # reports lay out a subtree as block YAML
 
     def __eq__(self, other: object) -> bool:
@@ -87,6 +90,15 @@ class Format:
     def read(self, chunks: Iterable[bytes], sink: Sink, stop: Stop | None = None) -> bool:
         """Send the events of a UTF-8 text to `sink`. Return False if `stop` ended that early."""
         return run_until(stop, self.feed(chunks, sink))
+
+    def accepts(self, chunks: Iterable[bytes]) -> bool:
+        """Tell whether a whole UTF-8 text is well-formed."""
+        from fslp.native.stream import LineFinder
+
+        try:
+            return self.read(chunks, LineFinder(0))  # any sink that keeps nothing would do
+        except Error:
+            return False
 
     def display(self, value: str) -> str:
         """Return a value, given as tagged JSON, the way that this format's users write it."""

@@ -2,7 +2,6 @@
 
 import re
 
-from fslp.errors import Error
 from fslp.formats.format import VALUES, Format
 from fslp.io.text import DecodedText
 
@@ -45,7 +44,7 @@ class Json(Format):
             # No line of JSON Lines is a lone bracket, but `canon` starts a single record with one.
             return bool(re.match(rb".\r?\n", text.start(3)))
         # The other formats of JSON's model start with brackets too, so all of the text must tell.
-        return named is self or named.model is not VALUES or _is_strict_json(text)
+        return named is self or named.model is not VALUES or STRICT_JSON.accepts(text.look_ahead())
 
     def resembles(self, text: DecodedText) -> bool:
         return _starts_like_json(text) or starts_with_scalar(text)
@@ -69,13 +68,3 @@ def starts_with_scalar(text: DecodedText) -> bool:
 def _starts_like_json(text: DecodedText) -> bool:
     first = text.start(1)
     return first in _OPENERS and (first != b"/" or text.start(2) in (b"//", b"/*"))
-
-
-def _is_strict_json(text: DecodedText) -> bool:
-    from fslp.native.stream import line_of
-
-    try:
-        line_of(STRICT_JSON.dialect, text.look_ahead(), 1 << 63)  # no text has such a node
-    except Error:
-        return False
-    return True

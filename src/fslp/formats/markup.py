@@ -1,7 +1,5 @@
 """Spelling values as XML."""
 
-from fslp.kinds import XML_NAMESPACE as XML_NAMESPACE
-
 # In a value from the reader, this stands for the "&" of a reference that could not be resolved.
 UNRESOLVED = "\uffff"
 

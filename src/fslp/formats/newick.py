@@ -17,9 +17,10 @@ _COMMENTS = rb'(?:\[[^]"]*+\]\s*+)*+'  # with no quote, or a JSON array could pa
 class Newick(Format):
     name = "newick"
     model = VALUES
-    extensions = (".newick", ".nwk", ".nhx", ".tre", ".tree", ".treefile", ".dnd")
+    extensions = (".newick", ".nwk", ".nhx", ".tre", ".treefile", ".dnd")
     may_have_several_roots = True
     records = "$"
+    drops_comments = True
 
     def resembles(self, text: DecodedText) -> bool:
         """A term may start with a bracket too, but it never ends with a semicolon."""

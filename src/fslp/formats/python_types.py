@@ -82,7 +82,7 @@ def describer(cls: type) -> Describer:
     if fields := _field_reader(cls):
         tag = _class_tag(_OBJECT, cls)
         return lambda value: (OBJECT, tag, fields(value))
-    raise TypeError(f"fslp cannot compare a value of type {cls.__name__}")
+    raise _unknown(cls)
 
 
 def is_wildcard(cls: type) -> bool:
@@ -147,6 +147,10 @@ def scalar_source(tag: str, value: Any) -> str:
     if tag.startswith(_APPROX):
         return f"approx({value}, abs={tag.removeprefix(_APPROX)})"
     return "ANY" if tag == _ANY else repr(restore(tag, value) if tag else value)
+
+
+def _unknown(cls: type) -> TypeError:
+    return TypeError(f"fslp cannot compare a value of type {cls.__name__}; convert or ignore it")
 
 
 def _loaded(name: str) -> Any:
@@ -226,6 +230,20 @@ def _items(tag: str) -> Describer:
     return lambda value: (ARRAY, tag, value)
 
 
+def _members(mapping: Any) -> Iterator[tuple[Any, Any]]:
+    """Yield all pairs, also of a web framework's multidict, whose `items` has one for each key."""
+    if hasattr(type(mapping), "getlist"):
+        yield from (
+            (key, value) for key in dict.fromkeys(mapping) for value in mapping.getlist(key)
+        )
+    else:
+        yield from mapping.items()
+
+
+def _decimal(number: Any) -> Description:
+    return NUMBER, "", "NaN" if number.is_nan() else _loaded("decimal.Decimal").__str__(number)
+
+
 def _isoformat(value: Any) -> str:
     return str(value.isoformat())
 
@@ -266,6 +284,8 @@ def _tagged(tagged: Tagged) -> Description:
 
 def _ndarray(array: Any) -> Description:
     """Describe an array as nested lists. Those could not show the shape of an empty one."""
+    if type(array).__module__.partition(".")[0] != "numpy":  # it may hold more, such as a unit
+        raise _unknown(type(array))
     if not array.ndim:
         return SAME_AS, "", array[()]
     if not array.size and array.ndim > 1:
@@ -289,8 +309,8 @@ def _numpy_scalar(scalar: Any) -> Description:
 # A class gets the first row that it is a kind of.
 _DESCRIBERS: dict[str, Describer] = {
     "builtins.int": lambda n: (NUMBER, "", "-" * (n < 0) + digits(abs(int.__index__(n)))),
-    "decimal.Decimal": lambda n: (NUMBER, "", "NaN" if n.is_nan() else str(n)),
-    "collections.abc.Mapping": lambda mapping: (OBJECT, "", _lazily(mapping.items)),
+    "decimal.Decimal": _decimal,
+    "collections.abc.Mapping": lambda mapping: (OBJECT, "", _members(mapping)),
     "builtins.frozenset": _items("!!python/frozenset"),
     "collections.abc.Set": _items("!!python/set"),
     "collections.abc.ValuesView": _items("!!python/dict_values"),

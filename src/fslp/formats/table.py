@@ -26,7 +26,9 @@ FORMATS: dict[str, Format] = {
 }
 
 # Files of these kinds often look like a term, YAML or TOML, and would lose content if read as one.
-_FOREIGN = (".csv", ".tsv", ".ini", ".md", ".log", ".env", ".properties")
+_FOREIGN = (".csv", ".tsv", ".ini", ".md")
+# The lines of these often read as YAML or TOML too, which would lose their order.
+_PLAIN = (".txt", ".log", ".env", ".properties")
 
 
 class EmptyInput(Error):
@@ -66,8 +68,7 @@ def choose_format(
     if found := claimant or named:
         return found
     if guess and _extension(name) not in _FOREIGN:
-        # The lines of a note or a message often read as YAML or TOML, which would lose their order.
-        for format in (SLP, JSON) if _extension(name) == ".txt" else FORMATS.values():
+        for format in (SLP, JSON) if _extension(name) in _PLAIN else FORMATS.values():
             if format.resembles(text):
                 return format
     elif text.start(1) in b"{[":

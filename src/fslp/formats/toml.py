@@ -20,7 +20,7 @@ _FRACTION = r"(?<=\d\d:\d\d:\d\d\.)\d+"
 class Toml(ParsedFormat):
     name = "toml"
     extensions = (".toml",)
-    may_be_empty = True
+    may_be_empty = drops_comments = True
 
     def resembles(self, text: DecodedText) -> bool:
         if text.start(1) == b"{" or text.start(2) == b"[{":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -15,6 +16,10 @@ from fslp.io.text import DecodedText
 if TYPE_CHECKING:
     from fslp.native.parsers import Libfyaml
     from fslp.native.stream import Sink
+
+# We declare the library's structures ourselves, and work around its faults, so another version
+# could misread a file without any error. pyproject.toml pins the package to this one.
+_TESTED_VERSION = "1.0.0b2"
 
 # What the first line that is not a comment may start with.
 _START = rb"""(?x)
@@ -30,7 +35,7 @@ class Yaml(Format):
     name = "yaml"
     model = VALUES
     extensions = (".yaml", ".yml")
-    may_be_empty = may_have_several_roots = block_style = True
+    may_be_empty = may_have_several_roots = block_style = drops_comments = True
     records = "$[*]"
 
     def resembles(self, text: DecodedText) -> bool:
@@ -73,10 +78,22 @@ def _libfyaml() -> Libfyaml:
 
     package = find_spec("libfyaml")
     module = package and PathFinder.find_spec("_libfyaml", package.submodule_search_locations)
-    if not module:
-        raise Error("YAML needs the package libfyaml; install it with pip")
+    if not (module and module.origin):
+        raise Error(f"YAML needs a package; run pip install libfyaml=={_TESTED_VERSION}")
+    if (version := _installed_version(module.origin)) != _TESTED_VERSION:
+        raise Error(f"YAML needs libfyaml {_TESTED_VERSION}, but {version} is installed")
     try:
         library = ctypes.CDLL(module.origin)
         return Libfyaml(lambda name: ctypes.cast(library[name], ctypes.c_void_p).value or 0)
     except (AttributeError, OSError) as error:
         raise Error(f"the installed libfyaml does not offer its parser ({error})") from None
+
+
+def _installed_version(module_file: str) -> str:
+    # Importing importlib.metadata takes longer than reading most files, so look where pip writes.
+    site = os.path.dirname(os.path.dirname(module_file))
+    if os.path.isdir(os.path.join(site, f"libfyaml-{_TESTED_VERSION}.dist-info")):
+        return _TESTED_VERSION
+    from importlib.metadata import distributions
+
+    return next((found.version for found in distributions(name="libfyaml")), "an unknown version")

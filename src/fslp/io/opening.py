@@ -44,6 +44,9 @@ class ByteInput:
                 self._file = self._open(origin)
                 self._start = self._file.tell() if _is_seekable(self._file) else None
                 self.stream = self._unpacked(self._read)
+                # Where an empty text is valid, two files that were left there would be equal.
+                if self._start and not self._bytes_read:
+                    raise Error("the file is at its end; rewind it with seek(0)")
         except BaseException:
             self.close()
             raise

@@ -81,7 +81,10 @@ def unpacked(stream: Stream) -> Stream | None:
             "zstd", stream, lambda: zstd.ZstdDecompressor(options=widest), zstd.ZstdError
         ).content
     if head.startswith(b"PK\x03\x04"):
-        raise Error("this is a zip file; unpack it first, or pipe one member in with 'unzip -p'")
+        raise Error(
+            "this is a zip file, which only diff reads, and not from a pipe;"
+            " for one member, use 'unzip -p'"
+        )
     return None
 
 

@@ -3,13 +3,11 @@
 #include <algorithm>
 
 #include "core/error.hpp"
+#include "core/number.hpp"
 #include "core/text.hpp"
 #include "formats/tags.hpp"
 
 namespace fslp {
-
-std::string_view canonical_number(std::string_view number, std::string& scratch);
-
 namespace {
 
 // Sorting copies a key's text once for each level, so the levels are limited.

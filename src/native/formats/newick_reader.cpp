@@ -11,9 +11,8 @@ namespace {
 
 bool is_punctuation(char c) { return c == '(' || c == ')' || c == ',' || c == ':' || c == ';'; }
 
-bool is_in_word(char c) {
-  return uint8_t(c) > ' ' && !is_punctuation(c) && c != '[' && c != ']' && c != '\'';
-}
+// A quote is special only at the start of a label: published trees have labels such as witches'.
+bool is_in_word(char c) { return uint8_t(c) > ' ' && !is_punctuation(c) && c != '[' && c != ']'; }
 
 // Takes one byte at a time, and remembers no more of a tree than its depth.
 class NewickReader final : public Reader {

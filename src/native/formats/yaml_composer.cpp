@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "core/hash_table.hpp"
 #include "formats/json_text.hpp"
 #include "formats/tags.hpp"
 
@@ -57,8 +56,8 @@ void YamlComposer::add(const YamlValue& value, std::string_view anchor, uint64_t
     if (!has_children) attach(*held, line);
   } else {
     line_ = parent.is_mapping ? parent.key_line : line;
+    claim_key();
     send(value, parent.is_mapping, parent.key, sink_);
-    if (parent.is_mapping) note_key(parent.key);
     parent.has_key = false;
   }
   if (has_children) frames_.push_back({value.kind == Kind::Object, held, line, key_ends_.size()});
@@ -112,6 +111,7 @@ void YamlComposer::attach(const Held& node, uint64_t line) {
     return set_key(writer.text, line);
   }
   if (!(parent.merging && take_merged(node))) {
+    claim_key();
     add_member({parent.key, parent.is_mapping ? parent.key_line : line, &node});
   }
   parent.has_key = parent.merging = false;
@@ -134,33 +134,42 @@ bool YamlComposer::take_merged(const Held& node) {
 
 // The mapping's own keys win, wherever they stand, and then those of the earlier merged mappings.
 void YamlComposer::apply_merges() {
-  const Frame& frame = frames_.back();
-  Numbering<std::string_view> taken;
-  for (size_t i = frame.first_key; i < key_ends_.size(); ++i) {
-    taken(std::string_view(keys_).substr(key_ends_[i - 1], key_ends_[i] - key_ends_[i - 1]));
-  }
-  std::vector<const Member*> inherited;
-  for (const Held* mapping : frame.merged) {
+  for (const Held* mapping : frames_.back().merged) {
     charge(mapping->members.size());
-    uint32_t taken_before = taken.size();  // a key that one mapping repeats stays repeated
     for (const Member& member : mapping->members) {
-      if (taken(member.name) >= taken_before) inherited.push_back(&member);
+      if (is_new_key(member.name)) add_member(member);
     }
   }
-  for (const Member* member : inherited) add_member(*member);
 }
 
 void YamlComposer::add_member(const Member& member) {
   const Frame& parent = frames_.back();
-  if (parent.is_mapping) note_key(member.name);
   if (!parent.held) return send_all(member, parent.is_mapping, sink_);
   parent.held->members.push_back(member);
   parent.held->weight += member.node->weight + member.name.size() / kBytesPerNode;
 }
 
-void YamlComposer::note_key(std::string_view name) {
+// Adds a name to the keys of the innermost mapping, unless it is among them.
+bool YamlComposer::is_new_key(std::string_view name) {
+  Frame& mapping = frames_.back();
+  auto is_name = [&](uint32_t number) {
+    size_t start = key_ends_[mapping.first_key + number - 1];
+    return keys_.compare(start, key_ends_[mapping.first_key + number] - start, name) == 0;
+  };
+  uint32_t known = mapping.keys.size();
+  if (mapping.keys.number(hash_of(name), is_name) < known) return false;
   keys_.append(name);
   key_ends_.push_back(keys_.size());
+  return true;
+}
+
+// Tools differ on which value of a repeated key counts, so no verdict on such a file is safe.
+void YamlComposer::claim_key() {
+  const Frame& parent = frames_.back();
+  if (!parent.is_mapping || is_new_key(parent.key)) return;
+  throw Error("the key '" + std::string(key_text(parent.key).substr(0, 80)) +
+                  "' is already in this mapping; YAML allows each key once",
+              parent.key_line);
 }
 
 void YamlComposer::send(const YamlValue& value, bool named, std::string_view name, Sink& sink) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/events.hpp"
+#include "core/hash_table.hpp"
 #include "core/text.hpp"
 #include "formats/yaml_schema.hpp"
 
@@ -45,6 +46,7 @@ class YamlComposer final : public Locator {
     Held* held = nullptr;  // null if its children pass straight through
     uint64_t line = 0;
     size_t first_key = 0;  // in `key_ends_`
+    HashIndex keys = HashIndex();
     bool has_key = false, merging = false;
     std::string key = {};  // of the value that comes next
     uint64_t key_line = 0;
@@ -58,7 +60,8 @@ class YamlComposer final : public Locator {
   bool take_merged(const Held& node);
   void apply_merges();
   void add_member(const Member& member);
-  void note_key(std::string_view name);
+  bool is_new_key(std::string_view name);
+  void claim_key();
   void send(const YamlValue& value, bool named, std::string_view name, Sink& sink);
   void send_all(const Member& root, bool named, Sink& sink);
   void charge(uint64_t weight);
@@ -69,7 +72,7 @@ class YamlComposer final : public Locator {
   std::vector<Frame> frames_;  // the first is the stream of documents
   std::deque<Held> held_;
   TextMap<const Held*> anchors_;
-  // The keys sent for the open mappings, back to back. They win over those of a later merge key.
+  // The keys of the open mappings, back to back.
   std::string keys_;
   std::vector<size_t> key_ends_{0};
   uint64_t written_ = 0, copied_ = 0;  // weights
