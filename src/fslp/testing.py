@@ -50,7 +50,7 @@ def assert_equal(
     --------
     >>> from unittest.mock import ANY
     >>> reply = {"id": "7f3a", "tags": ["b", "a"], "took_ms": 12}
-    >>> assert_equal(reply, {"id": "7f3a", "tags": ["a", "b"]}, unordered="tags", ignore="*_ms")
+    >>> assert_equal(reply, {"id": ANY, "tags": ["a", "b"]}, unordered="tags", ignore="*_ms")
     """
     __tracebackhide__ = True  # pytest then points at the caller.
     found = diff(

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 from fslp.compare.plan import Plan
 from fslp.compare.reading import Read, Reader
 from fslp.equality.laws import refuse
+from fslp.errors import Error
+from fslp.io.opening import holds_bytes, is_file
 from fslp.formats.format import VALUES
 from fslp.native import digest as native
 
 if TYPE_CHECKING:
     from fslp.compare.result import Diff
-    from fslp.native.compare import Tape
+    from fslp.native.compare import Relation, Tape
 
 
 class Comparison:
@@ -38,27 +40,38 @@ class Comparison:
         self.encoding = encoding
 
     def equal(self, old: object, new: object) -> bool:
-        if self.plan.is_relaxed:
-            tapes = _tapes()
-            reads = self._read(old, new, tapes)
-            relation = self.plan.relation(*tapes)
-            assert relation
-            verdict = reads[0].grammar is None and relation.holds(tapes[0].end, tapes[1].end)
-        elif self.exact:
-            dags = _dag_folds()
-            reads = self._read(old, new, dags)
-            verdict = reads[0].grammar is None and dags[0].root == dags[1].root
-        else:
-            key = os.urandom(16)
-            folds = native.KeyedFold(key), native.KeyedFold(key)
-            reads = self._read(old, new, folds)
-            verdict = reads[0].grammar is None and folds[0].digest == folds[1].digest
-        a, b = reads
-        if a.grammar is None or b.grammar is None:
-            return verdict
+        # Only reading shows whether a Python value holds wildcards. Digests cannot match those, so
+        # the inputs are then read again, onto tapes. A stream has to go there the first time.
+        cannot_repeat = any(map(_is_stream, (old, new))) and not all(map(holds_bytes, (old, new)))
+        if self.plan.is_relaxed or (cannot_repeat and not self.exact):
+            return self._equal_on_tapes(old, new)
+        key = os.urandom(16)
+        folds = _dag_folds() if self.exact else (native.KeyedFold(key), native.KeyedFold(key))
+        reads = self._read(old, new, folds)
+        if reads[0].grammar is not None:
+            return self._equal_grammars(*reads)
+        if _result_of(folds[0]) == _result_of(folds[1]):
+            return True
+        return any(read.has_wildcards for read in reads) and self._equal_on_tapes(old, new)
+
+    def _equal_on_tapes(self, old: object, new: object) -> bool:
+        tapes = _tapes()
+        reads = self._read(old, new, tapes)
+        if reads[0].grammar is not None:
+            return self._equal_grammars(*reads)
+        if relation := self._relation(tapes, reads):
+            return relation.holds(tapes[0].end, tapes[1].end)
+        return tapes[0].node(tapes[0].end).digest == tapes[1].node(tapes[1].end).digest
+
+    def _equal_grammars(self, old: Read, new: Read) -> bool:
         from fslp.compare.grammars import equal_grammars
 
-        return equal_grammars(a.grammar, b.grammar, self.plan, exact=self.exact)
+        assert old.grammar is not None and new.grammar is not None, "both are, or neither"
+        return equal_grammars(old.grammar, new.grammar, self.plan, exact=self.exact)
+
+    def _relation(self, tapes: tuple[Tape, Tape], reads: tuple[Read, Read]) -> Relation | None:
+        wildcards = reads[0].has_wildcards, reads[1].has_wildcards
+        return self.plan.relation(*tapes, wildcards=wildcards)
 
     def diff(self, old: object, new: object) -> Diff:
         from fslp.compare.differ import Differ
@@ -81,7 +94,7 @@ class Comparison:
             Side(tape, read.name, patchable=read.format.model is VALUES)
             for tape, read in zip(tapes, (a, b), strict=True)
         )
-        differ = Differ(before, after, self.plan, self.plan.relation(*tapes))
+        differ = Differ(before, after, self.plan, self._relation(tapes, (a, b)))
         return differ.run(known_to_differ=dags is not None and dags[0].root != dags[1].root)
 
     def _read(
@@ -92,9 +105,23 @@ class Comparison:
         *,
         placed: bool = False,
     ) -> tuple[Read, Read]:
-        reader = Reader(self.plan, self.format, self.encoding, placed=placed)
+        reader = Reader(self.plan, self.format, self.encoding, placed=placed, wildcards=True)
         # The two sides of an exact comparison fill one table, so they take turns.
-        return reader.read_both((old, new), trees, at_once=not self.exact)
+        reads = reader.read_both((old, new), trees, at_once=not self.exact)
+        if self.exact and any(read.has_wildcards for read in reads):
+            raise Error("exact=True cannot be combined with mock.ANY or pytest.approx")
+        return reads
+
+
+def _is_stream(origin: object) -> bool:
+    """Whether an input may be gone once it has been read."""
+    if isinstance(origin, str | os.PathLike):
+        return origin == "-" or not os.path.isfile(origin)
+    return is_file(origin)
+
+
+def _result_of(fold: native.KeyedFold | native.DagFold) -> object:
+    return fold.digest if isinstance(fold, native.KeyedFold) else fold.root
 
 
 def _tapes() -> tuple[Tape, Tape]:
