@@ -63,8 +63,8 @@ def _lookahead(expression: Expression, *, in_array: bool) -> int:
             if first.kinds == ATTRIBUTES or (in_array and first.name is not None):
                 return 0
             return ALL_CHILDREN
-        case Expression("text"):
-            return max(1, _lookahead(expression.arguments[0], in_array=in_array))
+        case Expression("text", [Expression("select", steps=[])]):
+            return 1  # An element's own text is known at its end, or at its first child element.
         case Expression("length", [Expression("select", steps=[])]):
             return ALL_CHILDREN
         case Expression("==" | "<" | "<=", [a, b]) if Expression("length", [_SELF]) in (a, b):
@@ -149,11 +149,8 @@ class XPathCompiler(_Compiler):
             case Call("negative", [int() | float() as number]):
                 positive = self._values(number)
                 return positive._replace(text=f"-{positive.text}")
-            case Path(_, steps):
-                selected = self._select(expression)
-                # Only an element's text lies beyond its start tag.
-                is_attribute = steps and steps[-1].kinds == ATTRIBUTES
-                return selected if is_attribute else Expression("text", [selected])
+            case Path():
+                return Expression("text", [self._select(expression)])
             case Call("name" | "local-name" | "namespace-uri" | "count" as name, [Path() as path]):
                 return Expression(name, [self._select(path)])
             case Call("string", [argument]):

@@ -1,0 +1,121 @@
+"""What rules add to the time of a verdict."""
+
+import json
+import random
+from pathlib import Path
+from typing import Any
+
+from benchmarks.inputs import Inputs
+from benchmarks.measuring import FSLP, Section, Target, mean_and_range, side_by_side, table
+from benchmarks.shuffling import shuffled
+
+_VERDICT = FSLP, "diff", "-q", "--ignore-order"
+_ORDERS = 200_000
+
+# Every rule selects nodes in most records.
+_RULES = {
+    ".json": {
+        "patterns and nulls": "--ignore *_at --ignore $..[?@==null]",
+        "a predicate on members": "--ignore $[?@.state=='draft'] --ignore *_at",
+        "`--treat`": "--treat id=any --treat town=caseless --treat created_at=instant",
+        "`--only`": "--only customer --only kg",
+        "`--tolerance`": "--tolerance kg=0.5 --tolerance price=1%",
+        "`--subset`": "--subset",
+    },
+    ".xml": {
+        "patterns and prefixes": "--ignore *_at --ignore @s:rev*",
+        "a predicate on attributes": "--ignore //order[@state='draft'] --ignore //note[.='']",
+        "a predicate on children": "--ignore //order[customer/town='Town7']",
+        "`--treat`": "--treat @id=any --treat town=caseless --treat kg=number",
+        "`--only`": "--only customer --only kg",
+        "`--ignore-namespaces`": "--ignore-namespaces",
+        "`--tolerance`": "--tolerance kg=0.5 --tolerance price=1%",
+        "`--subset`": "--subset",
+    },
+}
+# These fit any file.
+_GENERAL_RULES = {
+    ".json": "--ignore *_at --ignore $..[?@==null] --treat name=caseless",
+    ".xml": "--ignore @*id --ignore //*[@type='none'] --treat @name=caseless",
+}
+
+
+def section(inputs: Inputs) -> Section:
+    rows, ratios, relaxed = [], [], []
+
+    def compare(name: str, what: str, pair: tuple[Path, Path], rules: str, new: Path) -> float:
+        plain, ruled = side_by_side([*_VERDICT, *pair], [*_VERDICT, *rules.split(), pair[0], new])
+        rows.append([name, what, plain, ruled, f"{ruled.seconds / plain.seconds:.2f}"])
+        return ruled.seconds / plain.seconds
+
+    for suffix, rule_sets in _RULES.items():
+        files = write_orders(inputs.scratch, suffix, _ORDERS)
+        for what, rules in rule_sets.items():
+            # A tolerance or a subset is measured where it is needed: every record differs.
+            new = files.get(what.strip("`-"))
+            pair = files["old"], files["new"]
+            ratio = compare(f"orders{suffix}", what, pair, rules, new or files["new"])
+            (relaxed if new else ratios).append(ratio)
+        inputs.discard(*files.values())
+    for file in inputs.large:
+        pair = file, shuffled(file, inputs.scratch)
+        ratios.append(compare(file.name, "three rules", pair, _GENERAL_RULES[file.suffix], pair[1]))
+
+    text = (
+        "`fslp diff -q --ignore-order` on a file and its shuffled copy, without and with rules. "
+        f"The orders are {_ORDERS:,} generated records. For `--tolerance` and `--subset` every "
+        "record of the copy differs. The rules are listed in `benchmarks/rules.py`. Without those "
+        f"two, rules take {mean_and_range(ratios)} times as long; those two take "
+        f"{mean_and_range(relaxed)} times as long."
+    )
+    headings = ["File", "Rules", "Without", "With", "Times as long"]
+    return Section(
+        f"## Rules\n\n{text}\n\n{table(headings, rows, left=2)}",
+        [
+            Target("verdict with rules: times as long, at worst", max(ratios), at_most=2),
+            Target("the same with a tolerance or a subset", max(relaxed), at_most=2),
+        ],
+    )
+
+
+def write_orders(folder: Path, suffix: str, count: int) -> dict[str, Path]:
+    """Write orders, a shuffled copy, and shuffled copies with noise and with one more field."""
+    rng = random.Random(0)
+    orders = [_order(number, rng) for number in range(count)]
+    mixed = rng.sample(orders, count)
+    versions = {
+        "old": orders,
+        "new": mixed,
+        "tolerance": [order | {"kg": round(order["kg"] + 0.1, 1)} for order in mixed],
+        "subset": [order | {"etag": "x9"} for order in mixed],
+    }
+    files = {name: folder / f"orders-{name}{suffix}" for name in versions}
+    for name, records in versions.items():
+        files[name].write_text(json.dumps(records) if suffix == ".json" else _as_xml(records))
+    return files
+
+
+def _order(number: int, rng: random.Random) -> dict[str, Any]:
+    return {
+        "id": number,
+        "state": rng.choice(["draft", "paid", "sent", "done"]),
+        "created_at": f"2024-05-{rng.randint(10, 28)}T{rng.randint(10, 23)}:15:00+02:00",
+        "customer": {"name": f"User {rng.getrandbits(30)}", "town": f"Town{rng.randrange(50)}"},
+        "kg": rng.randrange(1000) / 10,
+        "price": rng.randrange(100_000) / 100,
+        "note": rng.choice([None, "leave it at the door"]),
+    }
+
+
+def _as_xml(orders: list[dict[str, Any]]) -> str:
+    def content(value: object) -> str:
+        if not isinstance(value, dict):
+            return "" if value is None else str(value)
+        names = (name for name in value if name not in ("id", "state"))
+        return "".join(f"<{name}>{content(value[name])}</{name}>" for name in names)
+
+    lines = (
+        f' <order id="{order["id"]}" state="{order["state"]}" s:rev="1">{content(order)}</order>\n'
+        for order in orders
+    )
+    return f'<orders xmlns="urn:shop" xmlns:s="urn:sync">\n{"".join(lines)}</orders>\n'
