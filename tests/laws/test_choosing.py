@@ -60,6 +60,7 @@ JSON_PATHS = {
     "$..[?@.k].a": lambda names, values: (
         len(names) > 1 and names[-1] == "a" and member(values[-2], "k") is not ...
     ),
+    "$..[?match(@, 'x.')]": lambda _, values: values[-1] == "xy",
     "$..[?length(@)==0]": lambda _, values: values[-1] in ("", [], {}),
     "$..[?length(@)>1]": lambda _, values: (
         isinstance(values[-1], str | list | dict) and len(values[-1]) > 1
@@ -149,6 +150,8 @@ XML_PATHS = {
     "//c[contains(@k,' ')]/@m": "//c[contains(@k,' ')]/@m",
     "//*[.='xy']": "//*[not(*)][.='xy']",
     "//*[not(normalize-space())]": "//*[not(*)][not(normalize-space())]",
+    "//c[not(count(@*))]": "//c[not(@*)]",
+    "//c[text()='x']": "//c[text()='x'][not(comment())]",
     "//b[not(*)]": "//b[not(*)]",
     "//a[b=1]": f"//{A}[b[not(*)]=1]",
     "//*[b/@k='1'][c]": "//*[b/@k='1'][c]",

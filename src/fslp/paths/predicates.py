@@ -9,6 +9,7 @@ src/native/rules/predicate.cpp evaluates the result.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from fslp.errors import Error
@@ -131,6 +132,8 @@ class XPathCompiler(_Compiler):
                 return _comparison("==" if name == "=" else name, *sides)
             case Path():
                 return Expression("exists", [self._select(expression)])
+        if xpath.type_of(expression) == xpath.NUMBER:
+            return self._test(Call("or", [Call("<", [expression, 0]), Call(">", [expression, 0])]))
         return Expression("!=", [self._string(expression), Expression("literal")])
 
     def _string(self, expression: object) -> Expression:
@@ -197,7 +200,7 @@ class JsonPathCompiler(_Compiler):
             case Call("match" | "search" as name, [subject, Literal(kind, pattern)]) if (
                 kind == STRING
             ):
-                return Expression("matches", [self._value(subject)], matches=_regex(name, pattern))
+                return Expression("matches", [self._value(subject)], matches=self._regex(name, pattern))
             case Call("match" | "search"):
                 raise self.refusal("a regular expression that is not a string literal")
             case Call("!=", arguments):
@@ -227,6 +230,14 @@ class JsonPathCompiler(_Compiler):
                 return Expression("select", steps=steps) if steps else _SELF
         raise self.refusal("the function value()")
 
+    def _regex(self, function: str, pattern: str) -> Callable[[str], bool]:
+        from fslp.paths.iregexp import Patterns
+
+        patterns = Patterns(anywhere=function == "search")
+        if fault := patterns.fault(pattern):
+            raise Error(f"{describe(self._path)}: {pattern!r} is not a regular expression: {fault}")
+        return partial(patterns.matches, pattern)
+
 
 def _kinds_that_can_pass(test: Expression) -> int:
     """Narrow a step by its test, so that `$..[?@==null]` costs nothing at other values."""
@@ -234,7 +245,3 @@ def _kinds_that_can_pass(test: Expression) -> int:
         case Expression("==", [subject, Expression("literal", kind=kind)]) if subject is _SELF:
             return 1 << kind
     return JSON_VALUES
-
-
-def _regex(function: str, pattern: str) -> Callable[[str], bool]:
-    raise Error(f"{function}({pattern!r}) is not supported in a law")
