@@ -163,7 +163,9 @@ def pruned_xml(text, ignore, only):
     root = etree.fromstring(text)
 
     def nodes(paths):
-        found = (n for path in paths for n in root.xpath(XML_PATHS[path], namespaces={"p": "urn:p"}))
+        found = (
+            n for path in paths for n in root.xpath(XML_PATHS[path], namespaces={"p": "urn:p"})
+        )
         return {(n.getparent(), n.attrname) if isinstance(n, str) else n for n in found}
 
     ignored, chosen = nodes(ignore), nodes(only)
@@ -248,6 +250,15 @@ def test_the_other_laws_hold_beside_a_predicate():
     laws = {"ignore": "$..[?@==null]", "unordered": "/", "associative": "$.a", "set": "$.a"}
     assert fslp.equal(Text('{"a": [1, [2, [1]], null]}\n3'), Text('3\n{"a": [2, 1]}'), **laws)
     assert fslp.equal(Text("1\n[null]"), Text("[]\n1"), ignore="$..[?@==null]", unordered="/")
+
+
+@pytest.mark.parametrize("path", ["@w:rsid*", "//@w:*", "//w:p/@w:rsid"])
+def test_a_prefix_of_one_input_reaches_the_other(path):
+    old = Text('<w:p xmlns:w="urn:w" w:rsid="1" rsid="1"/>')
+    new = '<p xmlns="urn:w" xmlns:ns0="urn:w" ns0:rsid="2" rsid="{}"/>'
+    assert fslp.equal(old, Text(new.format(1)), ignore=path)
+    assert fslp.equal(Text(new.format(1)), old, ignore=path)
+    assert not fslp.equal(old, Text(new.format(2)), ignore=path)
 
 
 def test_a_repeated_member_passes_in_either_order():

@@ -91,7 +91,9 @@ def test_reported_cases(case, route, write, capsys):
     options = options.split()
     if route == "file":
         names, values = options[::2], options[1::2]
-        entry = {name: [v for n, v in zip(names, values, strict=False) if n == name] for name in names}
+        entry = {
+            name: [v for n, v in zip(names, values, strict=False) if n == name] for name in names
+        }
         lines = (f"{name[2:]} = {json.dumps(value or True)}\n" for name, value in entry.items())
         options = ["--laws", str(write("laws.toml", "".join(lines)))]
     if route == "archives":
@@ -165,7 +167,9 @@ def test_rules_hold_in_datasets(layout, write):
         text = "\n".join(map(json.dumps, records)) if layout == "lines" else json.dumps(records)
         return write(f"{name}/part.json{'l' * (layout == 'lines')}", text).parent
 
-    old = dataset("old", [{"n": "1", "kg": 5, "z": None}, {"n": 9, "test": True}, {"n": 2, "kg": 7}])
+    old = dataset(
+        "old", [{"n": "1", "kg": 5, "z": None}, {"n": 9, "test": True}, {"n": 2, "kg": 7}]
+    )
     new = dataset("new", [{"n": 2, "kg": 7.2, "more": 0}, {"n": 1, "kg": 5}])
     laws = {"ignore": ["$[?@.test]", "$..[?@==null]"], "treat": {"$.n": "number"}}
     assert fslp.digest_records(old, only="n", **laws) == fslp.digest_records(new, only="n")

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 from fslp.compare.plan import Plan
 from fslp.compare.reading import Read, Reader
+from fslp.document.inputs import Input
 from fslp.equality.laws import refuse
 from fslp.errors import Error
-from fslp.io.opening import holds_bytes, is_file
 from fslp.formats.format import VALUES
+from fslp.io.opening import holds_bytes, is_file
 from fslp.native import digest as native
 
 if TYPE_CHECKING:
@@ -105,7 +106,13 @@ class Comparison:
         *,
         placed: bool = False,
     ) -> tuple[Read, Read]:
-        reader = Reader(self.plan, self.format, self.encoding, placed=placed, wildcards=True)
+        plan = self.plan
+        if plan.may_use_prefixes:
+            from fslp.compare.prefixes import root_prefixes
+
+            files = (origin for origin in (old, new) if not _is_stream(origin))
+            plan = plan.with_declared([root_prefixes(x, self.format, self.encoding) for x in files])
+        reader = Reader(plan, self.format, self.encoding, placed=placed, wildcards=True)
         # The two sides of an exact comparison fill one table, so they take turns.
         reads = reader.read_both((old, new), trees, at_once=not self.exact)
         if self.exact and any(read.has_wildcards for read in reads):
@@ -117,7 +124,7 @@ def _is_stream(origin: object) -> bool:
     """Whether an input may be gone once it has been read."""
     if isinstance(origin, str | os.PathLike):
         return origin == "-" or not os.path.isfile(origin)
-    return is_file(origin)
+    return is_file(origin) or isinstance(origin, Input)
 
 
 def _result_of(fold: native.KeyedFold | native.DagFold) -> object:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from fslp.compare.rules import CompiledLaws, Findings, Rule
@@ -57,6 +57,7 @@ class Plan:
 
             self._tolerances = tolerances_by_path(laws.tolerance)
         self._rules = self._list_rules()
+        self._declared: Sequence[dict[str, str]] = ()
         self.matched: set[str] = set()
         self._misfits: dict[int, str] = {}
 
@@ -99,6 +100,21 @@ class Plan:
             (f"--treat {k}" for k in ("any", "json") if k in self.laws.treat.values()), None
         )
 
+    @property
+    def may_use_prefixes(self) -> bool:
+        return any(":" in rule.path for rule in self._rules)
+
+    def with_declared(self, declared: Sequence[dict[str, str]]) -> Plan:
+        """Return a plan in which a prefix also stands for the URIs that these inputs give it.
+
+        What it meets is noted in this plan too.
+        """
+        from copy import copy
+
+        plan = copy(self)
+        plan._declared = declared
+        return plan
+
     def compiled(
         self,
         legacy: Any = None,
@@ -125,7 +141,9 @@ class Plan:
         from fslp.paths.law_paths import for_records, law_readings
 
         def parsed(path: str) -> list[Stages]:
-            return law_readings(path, self.laws.namespaces)
+            bound = self.laws.namespaces
+            choices = [{}, *self._declared] if ":" in path else [{}]
+            return [stages for more in choices for stages in law_readings(path, more | bound)]
 
         if rule.option == "record-path":
             return parsed(rule.path)

@@ -25,3 +25,9 @@ class Scaffolding(Sink):
 
 class LocalNames(Sink):
     def __init__(self, next: Sink, placed: bool, /) -> None: ...
+
+class RootPrefixes(Sink):
+    @property
+    def uris(self) -> dict[str, str]: ...
+    @property
+    def is_complete(self) -> bool: ...

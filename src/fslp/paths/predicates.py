@@ -200,7 +200,9 @@ class JsonPathCompiler(_Compiler):
             case Call("match" | "search" as name, [subject, Literal(kind, pattern)]) if (
                 kind == STRING
             ):
-                return Expression("matches", [self._value(subject)], matches=self._regex(name, pattern))
+                return Expression(
+                    "matches", [self._value(subject)], matches=self._regex(name, pattern)
+                )
             case Call("match" | "search"):
                 raise self.refusal("a regular expression that is not a string literal")
             case Call("!=", arguments):

@@ -1,12 +1,13 @@
 // fslp.native.laws: the compiled laws, and the stages that apply them in front of the normalizer.
-#include <nanobind/stl/optional.h>
+#include <nanobind/stl/map.h>
 #include <nanobind/stl/pair.h>
-#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "bindings/support.hpp"
 #include "rules/local_names.hpp"
+#include "rules/root_prefixes.hpp"
 #include "rules/rule_filter.hpp"
 #include "rules/scaffolding.hpp"
 
@@ -137,6 +138,10 @@ void bind_stages(nb::module_& module) {
           nb::keep_alive<1, 4>());
   nb::class_<Scaffolding, Sink>(module, "Scaffolding")
       .def(nb::init<const Plan&, Sink&, bool>(), nb::keep_alive<1, 3>());
+  nb::class_<RootPrefixes, Sink>(module, "RootPrefixes")
+      .def(nb::init<>())
+      .def_ro("uris", &RootPrefixes::uris)
+      .def_prop_ro("is_complete", &RootPrefixes::is_complete);
   nb::class_<LocalNames, Sink>(module, "LocalNames")
       .def(nb::init<Sink&, bool>(), nb::keep_alive<1, 2>());
 }
