@@ -10,7 +10,6 @@ from fslp.compare.reading import Read, Reader
 from fslp.document.inputs import Input
 from fslp.equality.laws import refuse
 from fslp.errors import Error
-from fslp.formats.format import VALUES
 from fslp.io.opening import holds_bytes, is_file
 from fslp.native import digest as native
 
@@ -92,7 +91,7 @@ class Comparison:
                 a.grammar, b.grammar, self.plan, (a.name, b.name), exact=self.exact
             )
         before, after = (
-            Side(tape, read.name, patchable=read.format.model is VALUES)
+            Side(tape, read.name, format=read.format)
             for tape, read in zip(tapes, (a, b), strict=True)
         )
         differ = Differ(before, after, self.plan, self._relation(tapes, (a, b)))

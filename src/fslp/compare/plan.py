@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from fslp.compare.rules import CompiledLaws, Findings, Rule
-from fslp.equality.laws import PATH_LAWS, Keys, Laws, combine, refuse
+from fslp.equality.laws import PATH_LAWS, Laws, refuse
 from fslp.errors import Error, warn
 
 if TYPE_CHECKING:
     from fslp.equality.tolerances import Tolerance
     from fslp.native.compare import Relation, Tape
     from fslp.paths.law_paths import Stages
-
-__all__ = ["RECORD", "SCAFFOLD", "Keys", "Plan"]
 
 # Keep in step with `Marks` in src/native/equality/tree.hpp.
 RECORD = 16
@@ -41,16 +39,15 @@ class Plan:
     def __init__(
         self,
         laws: Laws | None,
-        keys: Keys | None = None,
         *,
         job: Literal["canon", "verdict", "diff"] = "canon",
     ) -> None:
-        self.laws = laws = combine(laws, {}, keys=keys) if keys else laws or Laws()
+        self.laws = laws = laws or Laws()
         if job == "canon":
             refuse(laws, ("tolerance", "subset"), "has no canonical form, and so no digest either")
         if "/" in laws.ignore:
             raise Error("--ignore / would leave nothing to compare")
-        self.keys = laws.keys if job == "diff" or keys else {}
+        self.keys = laws.keys if job == "diff" else {}
         self._tolerances: dict[str | None, Tolerance] = {}
         if laws.tolerance:
             from fslp.equality.tolerances import tolerances_by_path
@@ -117,23 +114,18 @@ class Plan:
 
     def compiled(
         self,
-        legacy: Any = None,
         *,
         rewrite: Callable[[str], str] | None = None,
         records: str | None = None,
     ) -> CompiledLaws:
-        """Compile the rules. For a dataset, `records` is the path of the nodes to mark `RECORD`,
-        and `rewrite` turns a path that starts at a record into one that starts at the shard's top.
+        """Compile the rules.
+
+        For a dataset, `records` is the path of the nodes to mark `RECORD`, and `rewrite` turns a
+        path that starts at a record into one that starts at the top of the shard.
         """
         rules = [*self._rules, Rule("record-path", records, RECORD)] if records else self._rules
-        if legacy:
-            rules = [Rule("ignore", path, marks) for path, marks in legacy]
         readings = {n: self._readings(rule, rewrite, records) for n, rule in enumerate(rules)}
         return CompiledLaws(self.laws, rules, readings)
-
-    @property
-    def paths(self) -> list[tuple[str, str, int]]:
-        return [rule[:3] for rule in self._rules]
 
     def _readings(
         self, rule: Rule, rewrite: Callable[[str], str] | None, records: str | None
@@ -169,13 +161,8 @@ class Plan:
         tolerances: list[object] = [self._tolerances.get(None), *by_path]
         return make_relation(old, new, tolerances, bool(self.laws.subset), *wildcards)
 
-    def key_fields(self) -> list[list[tuple[bool, str]]]:
-        return [[(field.startswith("@"), field) for field in key] for key in self.keys.values()]
-
-    def note(self, findings: Findings | list[int]) -> None:
+    def note(self, findings: Findings) -> None:
         """Take in what compiled laws have met."""
-        if isinstance(findings, list):
-            findings = Findings([n for n, hit in enumerate(findings) if hit], {})
         self.matched.update(self._rules[n].path for n in findings.matched if n < len(self._rules))
         for number, example in findings.misfits.items():
             self._misfits[number] = min(example, self._misfits.get(number, example))
