@@ -41,7 +41,9 @@ _GENERAL_RULES = {
 
 
 def section(inputs: Inputs) -> Section:
-    rows, ratios, relaxed = [], [], []
+    rows = []
+    ratios: list[float] = []
+    relaxed: list[float] = []
 
     def compare(name: str, what: str, pair: tuple[Path, Path], rules: str, new: Path) -> float:
         plain, ruled = side_by_side([*_VERDICT, *pair], [*_VERDICT, *rules.split(), pair[0], new])

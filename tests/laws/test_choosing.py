@@ -291,7 +291,6 @@ def test_what_is_left_out_is_never_an_error():
 @pytest.mark.parametrize(
     ("laws", "name"),
     [
-        ({"only": "a"}, "--only"),
         ({"treat": {"a": "any"}}, "--treat"),
         ({"ignore_namespaces": True}, "--ignore-namespaces"),
         ({"subset": True}, "--subset"),
@@ -306,5 +305,6 @@ def test_grammars_refuse_by_name(laws, name):
             compare(forest, forest, **laws)
 
 
-def test_grammars_take_patterns():
+def test_grammars_take_patterns_and_only():
+    assert fslp.equal(fslp.Forest.parse("r(a(x) b)"), fslp.Forest.parse("r(a(x y))"), only="x")
     assert fslp.equal(fslp.Forest.parse("a(x1 b x2^1000)"), fslp.Forest.parse("a(b)"), ignore="x*")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Unpack
 
 from fslp.compare.comparison import Comparison
+from fslp.compare.files import holds_files
 from fslp.compare.plan import Plan
 from fslp.equality.laws import Keys, LawKeywords, Laws, Tolerances, combine
 
@@ -32,7 +33,8 @@ def equal(
     ----------
     old, new : input
         A path, `Text`, bytes, a binary file, a Python value such as a dict or a list, an
-        ElementTree or lxml element, a `Document` or a `Forest`. A string is always a path.
+        ElementTree or lxml element, a `Document` or a `Forest`. A string is always a path. The
+        files of two folders or zip files are paired by name.
     laws : Laws, optional
         Which differences do not count.
     keys : mapping, optional
@@ -79,7 +81,13 @@ def equal(
     """
     laws = combine(laws, keywords, keys=keys, tolerance=tolerance, subset=subset)
     plan = Plan(laws, job="verdict")
-    verdict = Comparison(plan, exact=exact, format=format, encoding=encoding).equal(old, new)
+    comparison = Comparison(plan, exact=exact, format=format, encoding=encoding)
+    if holds_files(old) or holds_files(new):
+        from fslp.compare.folders import equal_folders
+
+        verdict = equal_folders(old, new, comparison)
+    else:
+        verdict = comparison.equal(old, new)
     plan.warn_of_unmatched()
     return verdict
 
@@ -148,6 +156,12 @@ def diff(
     """
     laws = combine(laws, keywords, keys=keys, tolerance=tolerance, subset=subset)
     plan = Plan(laws, job="diff")
-    result = Comparison(plan, exact=exact, format=format, encoding=encoding).diff(old, new)
+    comparison = Comparison(plan, exact=exact, format=format, encoding=encoding)
+    if holds_files(old) or holds_files(new):
+        from fslp.compare.folders import diff_folders
+
+        result = diff_folders(old, new, comparison)
+    else:
+        result = comparison.diff(old, new)
     plan.warn_of_unmatched()
     return result

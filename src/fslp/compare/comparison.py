@@ -10,7 +10,8 @@ from fslp.compare.reading import Read, Reader
 from fslp.document.inputs import Input
 from fslp.equality.laws import refuse
 from fslp.errors import Error
-from fslp.io.opening import holds_bytes, is_file
+from fslp.io.opening import holds_bytes
+from fslp.io.origins import is_file
 from fslp.native import digest as native
 
 if TYPE_CHECKING:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from fslp.equality.laws import IGNORED, PATH_LAWS, UNORDERED, Laws, refuse
+from fslp.equality.only import keep_only
 from fslp.equality.rewriting import Marked, Rewriter, mark_labels
 from fslp.errors import Error
 from fslp.grammar.forest import Forest
@@ -20,7 +21,9 @@ _FOR_DOCUMENTS = ("tolerance", "treat", "ignore_namespaces")
 def apply_laws(forests: Sequence[Forest], laws: Laws, matched: set[str]) -> Marked:
     """Carry out or mark all of `laws`. The paths that select something are added to `matched`."""
     refuse(laws, _FOR_DOCUMENTS, "is for documents; a grammar has labels, and no values")
-    refuse(laws, ["only", "subset"], "is not supported on grammars")
+    refuse(laws, ["subset"], "is not supported on grammars")
+    if laws.only:
+        forests = _only_chosen(forests, laws, matched)
     everywhere = UNORDERED if laws.ignore_order else 0
     paths = [(path, PATH_LAWS[law]) for law, path in laws._by_path()]
     if not paths:
@@ -40,6 +43,20 @@ def apply_laws(forests: Sequence[Forest], laws: Laws, matched: set[str]) -> Mark
     top = select(START, ~IGNORED)
     rewriter = Rewriter(START, lambda states, label: automaton.step(states, ELEMENT, label), select)
     return rewriter.rewrite(forests, top)
+
+
+def _only_chosen(forests: Sequence[Forest], laws: Laws, matched: set[str]) -> list[Forest]:
+    automaton = _automaton_of(laws.only, laws)
+
+    def step(states: States, label: str) -> States:
+        return automaton.step(states, ELEMENT, label)
+
+    def is_chosen(states: States) -> bool:
+        paths = [laws.only[index] for index in automaton.accepted(states)]
+        matched.update(paths)
+        return bool(paths)
+
+    return [keep_only(forest, START, step, is_chosen) for forest in forests]
 
 
 def _automaton_of(paths: Sequence[str], laws: Laws) -> PathAutomaton:
