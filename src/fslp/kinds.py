@@ -15,3 +15,8 @@ FALSE = 11
 NULL = 12
 
 XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"  # that of the prefix "xml"
+
+
+def is_value(kind: int) -> bool:
+    """Tell whether nodes of this kind belong to JSON's data model. The others are XML's."""
+    return OBJECT <= kind <= NULL
