@@ -274,3 +274,18 @@ def test_damage_is_an_error_or_leaves_the_content_as_it_was(method):
             continue
         if is_equal:
             assert zipfile.ZipFile(io.BytesIO(bad)).namelist() == list(files)
+
+
+def test_every_format_is_parsed_and_so_is_an_archive_in_a_folder(make, write):
+    old = {"a.yaml": "n: 1", "b.toml": "n = 1", "c.nwk": "(A:1,B);", "d.slp": "f(a, b)"}
+    same = {"a.yaml": "{n: 1.0}", "b.toml": "n=1 # one", "c.nwk": "(A:1.0, B);", "d.slp": "f(a,b)"}
+    new = {name: text.replace("1", "2").replace("b", "c") for name, text in old.items()}
+    a = make("a", old)
+    assert not changed_files(a, make("same", same))
+    assert changed_files(a, make("b", new)) == [("changed", name) for name in old]
+    for side, text in ("x", "[1]"), ("y", "[1.0]"):
+        os.mkdir(side)
+        fslp.compress(write("plain.json", text), f"{side}/e.fslp")
+    assert fslp.equal("x", "y")
+    with pytest.warns(UsageWarning, match="archive inside a zip file"):
+        assert not fslp.equal("x", zipped({"e.fslp": Path("y/e.fslp").read_bytes()}))

@@ -132,3 +132,25 @@ def test_an_archive_is_read_without_its_text(write, monkeypatch):
     assert fslp.equal_records(plain, archive)
     [change] = fslp.diff_records(archive, write("b.jsonl", '{"id": 1}')).changes
     assert change.old_line == 2
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start", "record", "end"),
+    [
+        ("jsonl", "", '{"a": [1, 2], "b": %d}\n', ""),
+        ("json", "[", '{"a": [1, 2], "b": %d},', "{}]"),
+        ("xml", "<r>", '<i b="%d"><a/><a/></i>', "</r>"),
+    ],
+)
+@pytest.mark.parametrize("partitions", [False, True])
+def test_each_repeat_in_an_archive_is_a_record(write, suffix, start, record, end, partitions):
+    """An archive offers its repeats to be skipped, which a dataset must decline."""
+    for side, values in ("a", [0] * 999), ("b", [0] * 500 + [1] + [0] * 499):
+        plain = write(f"{side}/k=1/0.{suffix}", start + "".join(record % v for v in values) + end)
+        expected = fslp.digest_records(plain.parent.parent, partitions=partitions)
+        fslp.compress(plain, f"{plain}.fslp")
+        plain.unlink()
+        b = plain.parent.parent
+        assert fslp.digest_records(b, partitions=partitions) == expected
+    changes = fslp.diff_records(b.with_name("a"), b, partitions=partitions).changes
+    assert [change.op for change in changes] == ["added"]

@@ -21,18 +21,24 @@ def holds_files(origin: Any) -> bool:
     if isinstance(origin, bytes | bytearray | memoryview):
         return bytes(origin[:4]) in ZIP_MAGIC
     try:
-        if isinstance(origin, str | os.PathLike):
-            if origin == "-" or not stat.S_ISREG(mode := os.stat(origin).st_mode):
-                return origin != "-" and stat.S_ISDIR(mode)
-            with open(origin, "rb", buffering=0) as file:
-                return file.read(4) in ZIP_MAGIC
-        if not (is_file(origin) and hasattr(origin, "seekable") and origin.seekable()):
+        if not isinstance(origin, str | os.PathLike):
+            is_seekable = is_file(origin) and hasattr(origin, "seekable") and origin.seekable()
+            return bool(is_seekable and _starts_like_zip(origin))
+        if origin == "-":
             return False
-        start = origin.tell()
-        head = origin.read(4)
-        origin.seek(start)
+        if not stat.S_ISREG(mode := os.stat(origin).st_mode):
+            return stat.S_ISDIR(mode)
+        with open(origin, "rb", buffering=0) as file:
+            return _starts_like_zip(file)
     except (OSError, ValueError):  # opening it as a document will say what is wrong
         return False
+
+
+def _starts_like_zip(file: Any) -> bool:
+    """The position is put back even in a file that we opened, which /dev/stdin may share."""
+    start = file.tell()
+    head = file.read(4)
+    file.seek(start)
     return isinstance(head, bytes) and head in ZIP_MAGIC
 
 

@@ -12,7 +12,6 @@ from fslp.errors import Error, blame
 from fslp.formats.format import Format
 from fslp.formats.table import EmptyInput
 from fslp.io import decoding
-from fslp.native.stream import line_of
 
 PIECE_BYTES = 1 << 25
 CHUNK_BYTES = 1 << 16  # of a span; so much is read again for each record that differs
@@ -84,11 +83,8 @@ def span_of(source: Input, shard: Shard) -> Span | None:
             break
     if not re.search(rb"\n[ \t\r]*\S", head):
         return None
-    if source.format != format:
-        try:
-            line_of(format.dialect, [head[: head.rindex(b"\n")]], 1 << 63)  # there is no such node
-        except Error:
-            return None
+    if source.format != format and not format.accepts([head[: head.rindex(b"\n")]]):
+        return None
     return Span(len(source.bom), shard.size, format, True)
 
 
