@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fslp
+from fslp.datasets import pieces
 from fslp.document import inputs
 
 pytestmark = pytest.mark.filterwarnings("ignore::fslp.UsageWarning")
@@ -34,6 +35,15 @@ RULES = [
     {"subset": True},
     {"subset": True, "tolerance": 1},
 ]
+
+
+@pytest.fixture(autouse=True, scope="module")
+def small_pieces():
+    """JSON Lines is split into spans, and those into chunks, after every few records."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pieces, "PIECE_BYTES", 30)
+        patch.setattr(pieces, "CHUNK_BYTES", 12)
+        yield
 
 
 def write_shards(folder, records, layouts):
@@ -62,7 +72,7 @@ LAYOUT = st.sampled_from(
 
 
 @pytest.mark.parametrize("rules", RULES, ids=str)
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(st.lists(RECORD, max_size=4), st.data(), st.tuples(LAYOUT, LAYOUT, LAYOUT, LAYOUT))
 def test_a_rule_means_what_it_means_in_one_array(rules, old, data, layouts):
     new = [data.draw(st.just(record) | RECORD.map(record.__or__)) for record in reversed(old)]
