@@ -8,7 +8,6 @@ parsed only once or twice, and after that a line costs little more than the rule
 from __future__ import annotations
 
 import re
-from array import array
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import accumulate, count, islice
@@ -63,10 +62,11 @@ def _split_at_variables(text: str) -> Iterator[tuple[list[str], list[str]]]:
     letter, capital = "A-Za-z0-9_", "A-Z"
     if not text.isascii():
         letter, capital = r"\w", capital + "".join(sorted(filter(str.isupper, set(text))))
-    word = _WORD.replace(r"\w", f"[{letter}]")
+    # The matcher is slow to enter a repeated group, so each is guarded by the sign that starts it.
+    word = f"[{letter}]++(?:(?![-.:])|(?:[-.:][{letter}]++)*+)"
     signs = f'[^{letter}"#]*+'
-    no_variable = f'{signs}(?:(?:(?![{capital}]){word}|{_STRING}|#.*+|"){signs})*+'
-    split = re.compile(f"({no_variable})({word})").split
+    skipped = f'(?:(?:(?![{capital}]){word}|{_STRING}|#.*+|"){signs})*+'
+    split = re.compile(f"({signs}(?:(?=[{capital}])|{skipped}))({word})").split
     start = 0
     while start <= len(text):
         end = text.find("\n", start + _CHUNK)
@@ -103,7 +103,7 @@ class _Reader:
             self._templates += map(template_of, templates)
             self._mentions += map(self._numbers.setdefault, variables, mention_numbers)
         # The variables of a line are the mentions from its offset up to that of the next line.
-        self._offsets = array("I", accumulate([it.variables for it in self._templates], initial=0))
+        self._offsets = [0, *accumulate([template.variables for template in self._templates])]
         self._lines: dict[int, int] = {}  # where each variable is defined, the start first
 
     def read(self, allow_hole: bool) -> Rules:
