@@ -5,15 +5,15 @@ import pytest
 from hypothesis import example, given
 from support.forests import chain, expand, forests, from_plain, plain_forests
 
-from fslp.compressors.dag import Dag, minimal_dag
+from fslp.compressors.dag import Dag
 from fslp.compressors.optimal import optimal
 from fslp.compressors.repair import repair
 from fslp.errors import Error
 from fslp.grammar.balance import depth
 from fslp.grammar.forest import Forest, forest_of, rules_of
-from fslp.grammar.rules import Builder, Op
+from fslp.grammar.rules import Builder
 
-every_method = pytest.mark.parametrize("compress", [repair, optimal, minimal_dag])
+every_method = pytest.mark.parametrize("compress", [repair, optimal])
 
 
 @every_method
@@ -48,7 +48,7 @@ def test_the_dag_has_each_distinct_subtree_once(forest):
         distinct.add(tree := waiting.pop())
         waiting += tree[1]
     assert Dag(forest).edges == sum(len(tree[1]) for tree in distinct) + max(len(roots) - 1, 0)
-    assert rules_of(minimal_dag(forest)).ops.count(Op.NODE) == len(distinct)
+    assert sum(bool(below) for _, below in Dag(forest).nodes) == sum(bool(t[1]) for t in distinct)
 
 
 @pytest.mark.parametrize("compress", [repair, optimal])

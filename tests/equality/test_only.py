@@ -1,8 +1,10 @@
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.forests import expand, forests
 
-from fslp import Forest
+from fslp import Forest, Laws, UsageWarning
+from fslp.equality.canonical import canonical_form
 from fslp.equality.only import keep_only
 
 
@@ -23,6 +25,12 @@ def kept(trees, chosen, above=""):
 def test_what_is_kept_is_what_the_expansion_keeps(forest, chosen):
     pruned = keep_only(forest, "", last_two, chosen.__contains__)
     assert expand(pruned) == tuple(kept(expand(forest), chosen))
+
+
+def test_the_law_and_its_warning():
+    with pytest.warns(UsageWarning, match="--only z matches nothing"):
+        form = canonical_form(Forest.parse("r(a(x y) b)"), laws=Laws(only=["x", "z"]))
+    assert form.to_term() == "r(a(x))"
 
 
 def test_nothing_is_expanded():

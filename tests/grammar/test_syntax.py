@@ -146,6 +146,12 @@ def test_deep_text():
     assert parse(deep.to_slp()).height == parse(deep.to_term()).height == 5000
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_rules_of_a_long_text_may_come_in_either_order(order):
+    lines = ["A0 = a", *(f"A{number + 1} = f(A{number} b)" for number in range(500))]
+    assert parse("\n".join(["S = A500", *lines[::order]])) == parse("f(_ b)^500<a>")
+
+
 def test_long_exponent():
     assert parse("a^1" + "0" * 4400).nodes == 10**4400
 

@@ -1,8 +1,7 @@
 """The minimal dag, which holds each distinct subtree once."""
 
 from fslp.compressors.columns import to_expand
-from fslp.grammar.forest import Forest, forest_of
-from fslp.grammar.rules import Builder
+from fslp.grammar.forest import Forest
 from fslp.native import shape
 
 
@@ -22,13 +21,3 @@ class Dag:
     def edges(self) -> int:
         """The usual measure of a dag's size. Each root after the first counts as an edge."""
         return sum(len(children) for _, children in self.nodes) + max(len(self.roots) - 1, 0)
-
-
-def minimal_dag(forest: Forest) -> Forest:
-    """A grammar with one rule for each distinct subtree, over rows of its children. No contexts."""
-    dag = Dag(forest)
-    builder = Builder()
-    trees: list[int] = []
-    for label, children in dag.nodes:
-        trees.append(builder.node(label, builder.row(trees[child] for child in children)))
-    return forest_of(builder.finish(builder.row(trees[root] for root in dag.roots)))

@@ -133,7 +133,7 @@ def canonical_form(forest: Forest, *, laws: Laws) -> Forest:
     """
     matched: set[str] = set()
     (canonical,) = canonical_forms(apply_laws([forest], laws, matched))
-    for law, path in laws._by_path():
+    for law, path in [*laws._by_path(), *(("only", path) for path in laws.only)]:
         if path not in matched:
             warn(f"--{law} {path} matches nothing")
     return canonical

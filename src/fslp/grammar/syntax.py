@@ -25,6 +25,7 @@ _HEADER = re.compile(r"(?:\s++|#.*+)*+(%[^#\n]*)")
 _SYNTAXES: dict[str, Callable[[], Algebra[Any]]] = {"%topdag": Clusters, "%fcns": BinaryTerms}
 
 _CHUNK = 1 << 16  # characters whose variables are held as strings at one time
+_SAMPLED = 101  # One rule in this many is looked at to guess their order.
 
 
 def parse(text: str | bytes, *, allow_hole: bool = False) -> Rules:
@@ -152,21 +153,26 @@ class _Reader:
         """Return the value of each variable. A rule is put back if an operand has none yet."""
         templates, offsets, mentions = self._templates, self._offsets, self._mentions
         values: list[Any] = [None] * len(mentions)
-        value_of = values.__getitem__
         begun: set[int] = set()
-        # Parents usually come first, so most operands are done by the time that they are needed.
-        waiting = list(self._lines.values())
+        waiting = self._lines_to_do()
+        arguments: tuple[Any, ...]
         while waiting:
             line = waiting.pop()
-            start = offsets[line]
+            template, start = templates[line], offsets[line]
             if values[variable := mentions[start]] is not None:
                 continue
-            operands = mentions[start + 1 : offsets[line + 1]]
-            if None in (arguments := [*map(value_of, operands)]):
+            # Nearly all rules have one or two operands, and to spell those out saves a fifth.
+            if (end := start + template.variables) == start + 3:
+                arguments = values[mentions[start + 1]], values[mentions[start + 2]]
+            elif end == start + 2:
+                arguments = (values[mentions[start + 1]],)
+            else:
+                arguments = tuple(map(values.__getitem__, mentions[start + 1 : end]))
+            if None in arguments:
                 begun.add(variable)
-                missing = [operand for operand in operands if values[operand] is None]
+                missing = [it for it in mentions[start + 1 : end] if values[it] is None]
                 waiting += line, *reversed([self._line_of(it, line, begun) for it in missing])
-            elif evaluate := templates[line].evaluate:
+            elif evaluate := template.evaluate:
                 try:
                     values[variable] = evaluate(*arguments)
                 except Error:
@@ -175,6 +181,19 @@ class _Reader:
             else:
                 values[variable] = self._parse(line, arguments)
         return values
+
+    def _lines_to_do(self) -> list[int]:
+        """A stack of all rules, on which most lie below their operands. Any order is right."""
+        start, *others = self._lines.values()
+        # In a long text, the nearest operand of a sampled rule tells which way the text runs.
+        sample = others[_SAMPLED::_SAMPLED]
+        distances = [
+            line - self._lines.get(operand, line)
+            for line in sample
+            for operand in self._mentions[self._offsets[line] + 1 : self._offsets[line + 1]]
+        ]
+        operands_come_first = min(distances, key=abs, default=0) > 0
+        return [start, *(reversed(others) if operands_come_first else others)]
 
     def _line_of(self, operand: int, user: int, begun: set[int]) -> int:
         """The line that defines an operand, for which the line `user` has to wait."""
