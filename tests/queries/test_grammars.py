@@ -131,6 +131,7 @@ def test_what_needs_the_tree_is_refused_when_that_is_huge(path, cause):
     assert cause in str(caught.value)
 
 
+@pytest.mark.slow
 def test_an_exploding_automaton_is_refused():
     rules = [f"A{n} = a(A{n + 1}) b(A{n + 1})" for n in range(80)]
     binary = Forest.parse("\n".join([*rules, "A80 = ()"]))

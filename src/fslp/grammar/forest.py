@@ -367,6 +367,13 @@ class Forest:
         return _compare(self, other) < 0 if isinstance(other, Forest) else NotImplemented
 
     def __le__(self, other: Forest) -> bool:
+        """Whether this forest equals `other`, or comes before it in the order of `<`.
+
+        Examples
+        --------
+        >>> Forest("a") * 2 <= Forest("a", "a") <= Forest("a", "b")
+        True
+        """
         return _compare(self, other) <= 0 if isinstance(other, Forest) else NotImplemented
 
     def __hash__(self) -> int:
