@@ -54,7 +54,7 @@ def _code(text: str) -> str:
 
 
 def _has_foreign_signs(code: str) -> bool:
-    return bool(re.search(r'[^\w\s"(),.:<>^=*|/%-]|:\s', code))
+    return bool(re.search(r'[^\w\s"(),.:<>^=*|/%-]|:\s|(?<!\w)-', code))
 
 
 def _has_structured_rules(rules: list[tuple[str, str]]) -> bool:

@@ -62,6 +62,8 @@ def choose_format(
     if not text.start(1) and not (named and named.may_be_empty):
         cause = "the input is empty; if no records is the right answer, use --format jsonl"
         raise EmptyInput(cause, line=1, column=1)
+    if text.start(1) == b"`" and text.start(3) == b"```":
+        raise UnknownFormat("this looks like a Markdown code fence; remove it", line=1, column=1)
     if given:
         return given
     claimant = next((format for format in FORMATS.values() if format.claims(text, named)), None)
@@ -82,8 +84,6 @@ def _extension(name: str) -> str:
 
 
 def _unknown(text: DecodedText, extension: str) -> UnknownFormat:
-    if text.start(3) == b"```":
-        return UnknownFormat("this looks like a Markdown code fence; remove it", line=1, column=1)
     if b"\0" in text.start(4096):
         return UnknownFormat("this is not XML, JSON or any other text, and not an archive")
     if extension in _FOREIGN:
