@@ -49,6 +49,8 @@ def open_input(
     if isinstance(origin, Input):
         return origin
     named = None if format is None else format_named(format)
+    if type(origin) in (dict, list):  # a test suite compares many small ones
+        return ValueInput(origin, name or f"<{type(origin).__name__}>", wildcards=wildcards)
     name = name or name_of(origin)
     with blame(name):
         if is_document(origin):

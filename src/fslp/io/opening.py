@@ -18,6 +18,8 @@ _MOST_WRAPPINGS = 4
 
 def holds_bytes(origin: object) -> bool:
     """Tell whether `ByteInput` can open `origin`."""
+    if type(origin) in (dict, list):  # the test for a PathLike is slow
+        return False
     return is_file(origin) or isinstance(
         origin, str | os.PathLike | bytes | bytearray | memoryview | Text
     )
