@@ -4,6 +4,8 @@ import gzip
 import io
 import json
 import os
+import re
+import subprocess
 import sys
 
 import pytest
@@ -112,6 +114,14 @@ def test_different_plain_bytes_are_never_one_term(texts):
 def test_a_named_term_may_be_any_text(write):
     assert fslp.equal(b"a,b # c", b"a b\n", format="slp")
     assert fslp.equal(write("a.slp", "a,b # c"), write("b.txt", "a b\n"))
+
+
+@pytest.mark.parametrize("name", ["a.json", "a.jsonl", "a.xml", "pipe"])
+def test_xml_and_json_import_no_other_format(name, write):
+    file = write(name, "<a/>" if "xml" in name else "[{}]")
+    script = f"import fslp, sys; fslp.digest({str(file)!r}); print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
+    assert not re.search(rb"yaml|toml|newick|formats\.python|ctypes", modules)
 
 
 def test_notes_are_not_taken_for_yaml(write):

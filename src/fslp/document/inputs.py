@@ -13,7 +13,6 @@ from fslp.archive import MAGIC
 from fslp.errors import Error, blame
 from fslp.formats.format import Format, Stop, run_until
 from fslp.formats.json import JSON_LINES
-from fslp.formats.python import PYTHON, send_value
 from fslp.formats.table import choose_format, format_named, plain_text
 from fslp.formats.xml import XML
 from fslp.io.decoding import UTF8
@@ -141,12 +140,15 @@ class Input:
 class ValueInput(Input):
     """A Python value. It has a text only if JSON can hold it."""
 
-    format = PYTHON
-
     def __init__(self, value: object, name: str, *, wildcards: bool = False) -> None:
-        self._value, self.name, self._wildcards = value, name, wildcards
+        from fslp.formats.python import PYTHON
+
+        self._value, self._wildcards = value, wildcards
+        self.name, self.format = name, PYTHON
 
     def feed(self, sink: Sink) -> Iterator[None]:
+        from fslp.formats.python import send_value
+
         with blame(self.name):
             self.has_wildcards = send_value(self._value, sink, wildcards=self._wildcards)
         yield from ()

@@ -65,10 +65,6 @@ class Format:
         """Whether an archive can give back every byte of such a text."""
         return bool(self.dialect) or self.is_grammar
 
-    def claims(self, text: DecodedText, named: Format | None) -> bool:
-        """Tell whether the text is of this format, although its extension is that of `named`."""
-        return False
-
     def resembles(self, text: DecodedText) -> bool:
         """Tell whether a text whose name says nothing is most likely of this format."""
         return False

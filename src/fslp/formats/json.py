@@ -38,8 +38,11 @@ class Json(Format):
     line_format = JSON_LINES
 
     def claims(self, text: DecodedText, named: Format | None) -> bool:
-        if named is None or not _starts_like_json(text):
+        """Tell whether the text is JSON, although its extension is that of `named`, or unknown."""
+        if not _starts_like_json(text):
             return False
+        if named is None:  # TOML and Newick may start with "[" too
+            return text.start(1) != b"[" or text.start(16)[1:].lstrip()[:1] in (b"{", b"]")
         if named is JSON_LINES:
             # No line of JSON Lines is a lone bracket, but `canon` starts a single record with one.
             return bool(re.match(rb".\r?\n", text.start(3)))
@@ -47,7 +50,7 @@ class Json(Format):
         return named is self or named.model is not VALUES or STRICT_JSON.accepts(text.look_ahead())
 
     def resembles(self, text: DecodedText) -> bool:
-        return _starts_like_json(text) or starts_with_scalar(text)
+        return bool(re.match(_SCALAR_LINE, text.start(4096)))
 
 
 class StrictJson(Json):
@@ -58,11 +61,6 @@ class StrictJson(Json):
 
 JSON = Json()
 STRICT_JSON = StrictJson()
-
-
-def starts_with_scalar(text: DecodedText) -> bool:
-    """Tell whether the first line is one JSON string, number or literal."""
-    return bool(re.match(_SCALAR_LINE, text.start(4096)))
 
 
 def _starts_like_json(text: DecodedText) -> bool:

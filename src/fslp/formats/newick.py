@@ -24,9 +24,7 @@ class Newick(Format):
 
     def resembles(self, text: DecodedText) -> bool:
         """A term may start with a bracket too, but it never ends with a semicolon."""
-        if text.start(1) not in b"([" or text.start(2) == b"[{":
-            return False
-        if not re.match(_COMMENTS + rb"\(", text.start(4096)):
+        if text.start(1) not in b"([" or not re.match(_COMMENTS + rb"\(", text.start(4096)):
             return False
         after_last_tree = b"".join(text.look_ahead()).rpartition(b";")[2]
         return bool(re.fullmatch(rb"\s*" + _COMMENTS, after_last_tree))

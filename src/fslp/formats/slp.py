@@ -3,7 +3,6 @@
 import re
 
 from fslp.formats.format import GRAMMAR, Format
-from fslp.formats.json import starts_with_scalar
 from fslp.io.text import DecodedText
 
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
@@ -23,7 +22,7 @@ class Slp(Format):
         In a term, commas, line ends and all that follows "#" do not count, and in a grammar neither
         do unused rules. So a text must either show a grammar's structure, or have none of these.
         """
-        if text.start(1) in b"{[" or starts_with_scalar(text):
+        if text.start(1) == b"[":
             return False
         # The first lines often settle it, without a look at all of what may be a huge file.
         first_code = _code(text.whole_lines().decode(errors="replace"))

@@ -1,28 +1,27 @@
 """The table of formats, and the choice among them."""
 
 import os
+from collections.abc import Iterator
+from importlib import import_module
 
 from fslp.errors import Error
 from fslp.formats.format import Format
 from fslp.formats.json import JSON, JSON_LINES, STRICT_JSON
-from fslp.formats.newick import NEWICK
-from fslp.formats.slp import SLP
-from fslp.formats.toml import TOML
 from fslp.formats.xml import XML
-from fslp.formats.yaml import YAML
 from fslp.io.opening import PACKED_EXTENSIONS
 from fslp.io.text import DecodedText
 
 # The formats by the names that --format takes. Where several fit a text, the first one has it.
-FORMATS: dict[str, Format] = {
+# A format that is given by its full name is imported only when the search gets as far as its row.
+FORMATS: dict[str, Format | str] = {
     "xml": XML,
-    "newick": NEWICK,
-    "slp": SLP,
-    "toml": TOML,
     "jsonc": JSON,
     "json": STRICT_JSON,
     "jsonl": JSON_LINES,
-    "yaml": YAML,
+    "newick": "fslp.formats.newick.NEWICK",
+    "slp": "fslp.formats.slp.SLP",
+    "toml": "fslp.formats.toml.TOML",
+    "yaml": "fslp.formats.yaml.YAML",
 }
 
 # Files of these kinds often look like a term, YAML or TOML, and would lose content if read as one.
@@ -42,13 +41,22 @@ class UnknownFormat(Error):
 def format_named(name: str) -> Format:
     if name not in FORMATS:
         raise Error(f"unknown format '{name}'; the formats are {', '.join(sorted(FORMATS))}")
-    return FORMATS[name]
+    row = FORMATS[name]
+    if isinstance(row, Format):
+        return row
+    module, _, attribute = row.rpartition(".")
+    found: Format = getattr(import_module(module), attribute)
+    return found
 
 
 def format_of_name(name: str) -> Format | None:
     """Return the format that a file's extension stands for, also before `.gz` and the like."""
     extension = _extension(name)
-    return next((format for format in FORMATS.values() if extension in format.extensions), None)
+    return (
+        next((format for format in _formats() if extension in format.extensions), None)
+        if extension
+        else None
+    )
 
 
 def choose_format(
@@ -66,16 +74,24 @@ def choose_format(
         raise UnknownFormat("this looks like a Markdown code fence; remove it", line=1, column=1)
     if given:
         return given
-    claimant = next((format for format in FORMATS.values() if format.claims(text, named)), None)
-    if found := claimant or named:
-        return found
-    if guess and _extension(name) not in _FOREIGN:
-        for format in (SLP, JSON) if _extension(name) in _PLAIN else FORMATS.values():
+    if XML.claims(text):
+        return XML
+    if JSON.claims(text, named):
+        return JSON
+    if named:
+        return named
+    extension = _extension(name)
+    if guess and extension not in _FOREIGN:
+        for format in map(format_named, ("jsonc", "slp")) if extension in _PLAIN else _formats():
             if format.resembles(text):
                 return format
-    elif text.start(1) in b"{[":
+    if text.start(1) == b"[":
         return JSON
-    raise _unknown(text, _extension(name))
+    raise _unknown(text, extension)
+
+
+def _formats() -> Iterator[Format]:
+    return map(format_named, FORMATS)
 
 
 def _extension(name: str) -> str:

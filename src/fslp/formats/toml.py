@@ -23,8 +23,6 @@ class Toml(ParsedFormat):
     may_be_empty = drops_comments = True
 
     def resembles(self, text: DecodedText) -> bool:
-        if text.start(1) == b"{" or text.start(2) == b"[{":
-            return False
         start = text.whole_lines()
         return b"=" in start and bool(re.match(_START, start))
 

@@ -10,7 +10,8 @@ class Xml(Format):
     extensions = (".xml",)
     records = "/*/node()"
 
-    def claims(self, text: DecodedText, named: Format | None) -> bool:
+    def claims(self, text: DecodedText) -> bool:
+        """Tell whether the text is XML, whatever its name says."""
         return text.start(1) == b"<"
 
 

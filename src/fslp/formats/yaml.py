@@ -39,6 +39,8 @@ class Yaml(Format):
     records = "$[*]"
 
     def resembles(self, text: DecodedText) -> bool:
+        if text.start(1) == b"[":
+            return False
         lines = re.sub(rb"\A(?:\s++|#[^\r\n]*+)*+", b"", text.whole_lines())
         # One line such as "error: failed # disk full" is more likely a message than a mapping.
         is_message = len(lines.strip().splitlines()) == 1 and re.search(rb"\s#", lines)
