@@ -36,8 +36,8 @@ sys.exit(old != new)
 
 
 def section(inputs: Inputs) -> Section:
-    rows = [_large_values(), _small_values(), _yaml(inputs.scratch), _newick(inputs.scratch)]
-    large, small, _, newick = (peer / ours for _, ours, _, peer in rows)
+    rows = [_large_values(), *_small_values(), _yaml(inputs.scratch), _newick(inputs.scratch)]
+    large, small, _, _, newick = (peer / ours for _, ours, _, peer in rows)
     targets = [
         Target("two large Python values: time against json.dumps of both", 1 / large, at_most=2),
         Target("two small dicts: times as fast as deepdiff", small, at_least=1),
@@ -68,12 +68,17 @@ def _large_values() -> _Row:
     return "`equal` on two lists of 100,000 records", ours, "`json.dumps` of both", peer
 
 
-def _small_values() -> _Row:
+def _small_values() -> list[_Row]:
     from deepdiff import DeepDiff
 
     old, new = ({"id": 7, "name": "Ada", "tags": ["new", "gift"]} for _ in range(2))
     ours, peer = _alternating(lambda: fslp.equal(old, new), lambda: not DeepDiff(old, new), 1000)
-    return "`equal` on two dicts of three members", ours, "deepdiff", peer
+    verdict = "`equal` on two equal dicts of three members", ours, "deepdiff", peer
+    new["id"] = 8
+    ours, peer = _alternating(
+        lambda: bool(fslp.diff(old, new)), lambda: bool(DeepDiff(old, new)), 1000
+    )
+    return [verdict, ("`diff` on the same with one change", ours, "deepdiff", peer)]
 
 
 def _yaml(scratch: Path) -> _Row:
