@@ -108,7 +108,8 @@ class XPathCompiler(_Compiler):
             return step
         if any(map(is_positional, step.predicates)):
             raise self._refusal_of_position("a position")
-        test = Expression("and", [self._test(predicate) for predicate in step.predicates])
+        tests = [self._test(predicate) for predicate in step.predicates]
+        test = Expression("and", tests) if tests[1:] else tests[0]
         return Step(step.axis, step.kinds, step.name, step.space, [_predicate(test)])
 
     def _test(self, expression: object) -> Expression:

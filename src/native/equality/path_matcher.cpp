@@ -40,6 +40,7 @@ PathMatcher::PathMatcher(PathAutomaton automaton) : automaton_(std::move(automat
 
 void PathMatcher::mention(const StepTest& test) {
   if (test.name.empty() && !test.prefix && !test.space) return;
+  tests_spaces_ |= test.prefix || test.space;
   if (test.prefix) prefixes_(*test.prefix);
   if (test.space) spaces_(*test.space);
   if (test.name.size() == 1) names_(test.name[0]);
@@ -52,12 +53,6 @@ void PathMatcher::mention(const StepTest& test) {
     if (first.empty() || uint8_t(first.front()) == byte) by_first_[byte] |= lengths;
     if (last.empty() || uint8_t(last.back()) == byte) by_last_[byte] |= lengths;
   }
-}
-
-PathMatcher::State* PathMatcher::move(State* from, const NodeName& child) {
-  State* to = reach(follow(from, child));
-  if (!child.named || !may_be_mentioned(child.name)) from->by_kind[size_t(child.kind)] = to;
-  return to;
 }
 
 // Children with the same symbol pass the same tests.

@@ -6,6 +6,7 @@
 #include <map>
 #include <vector>
 
+#include "core/bytes.hpp"
 #include "core/hash_table.hpp"
 #include "core/text.hpp"
 #include "equality/path_automaton.hpp"
@@ -62,10 +63,33 @@ class PathMatcher {
   template <class Child>
   State* step_by(State* from, const Child& child, std::string_view prefix) {
     if (from->stuck) return nowhere_;
+    State** known = nullptr;
     if (!child.named || !may_be_mentioned(child.name)) {
-      if (State* known = from->by_kind[size_t(child.kind)]) return known;
+      known = &from->by_kind[size_t(child.kind)];
+    } else if (child.name.size() <= sizeof(Block) && !(tests_spaces_ && !child.space.empty())) {
+      known = &recent_step(from, child.kind, child.name);
     }
-    return move(from, {child.kind, child.named, child.name, prefix, child.space});
+    if (known && *known) return *known;
+    State* to = reach(follow(from, {child.kind, child.named, child.name, prefix, child.space}));
+    return known ? *known = to : to;
+  }
+
+  // A small cache, so that a frequent short name is not hashed and matched at each use.
+  struct RecentStep {
+    Block name;
+    const State* from = nullptr;
+    size_t size_and_kind;
+    State* to;
+  };
+  State*& recent_step(const State* from, Kind kind, std::string_view text) {
+    Block name = load_short(text);
+    size_t size_and_kind = text.size() << 8 | size_t(kind);
+    auto [head, tail] = std::bit_cast<std::array<uint64_t, 2>>(name);
+    RecentStep& step = recent_[mix(head + uintptr_t(from), tail) % recent_.size()];
+    if (step.from != from || step.size_and_kind != size_and_kind || any(step.name ^ name)) {
+      step = {name, from, size_and_kind, nullptr};
+    }
+    return step.to;
   }
 
   // Rules out most names by their length and their first and last byte, without hashing them.
@@ -76,18 +100,18 @@ class PathMatcher {
   }
 
   void mention(const StepTest& test);
-  State* move(State* from, const NodeName& child);
   State* follow(State* from, const NodeName& child);
   std::array<uint32_t, 4> symbol_of(const NodeName& child);
   State* state_of(Position position);
   State* reach(State* state);
 
   PathAutomaton automaton_;
-  bool has_choice_ = false;
+  bool has_choice_ = false, tests_spaces_ = false;
   std::array<uint64_t, 256> by_first_{}, by_last_{};  // a bit for each length of a mentioned name
   Numbering<std::string_view> names_, prefixes_, spaces_;
   std::vector<const StepTest*> patterns_;
   Numbering<uint64_t> pattern_sets_;
+  std::array<RecentStep, 64> recent_;
   std::map<Position, State> states_;
   State* nowhere_;
   mutable std::vector<bool> flags_;

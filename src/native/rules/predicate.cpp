@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <compare>
+#include <ranges>
 
 #include "rules/decimals.hpp"
 
@@ -52,7 +53,7 @@ PredicateEvaluator::Truth PredicateEvaluator::test(const Expression& expression,
   size_t left = values_.size();
   push_values(arguments[0], node);
   size_t right = values_.size();
-  if (arguments.size() > 1) push_values(arguments[1], node);
+  if (arguments.size() > 1 && right > left) push_values(arguments[1], node);
   Truth result = Truth::False;
   for (size_t i = left; i < right && result != Truth::True; ++i) {
     const NodeView& value = values_[i];
@@ -94,8 +95,9 @@ void PredicateEvaluator::push_values(const Expression& expression, const NodeVie
     return values_.push_back(scalar(expression.kind, expression.text));
   }
   if (expression.operation == Operation::Select) {
-    values_.push_back(node);
-    for (const StepTest& step : expression.steps) {
+    if (expression.steps.empty()) return values_.push_back(node);
+    push_children(node, expression.steps[0]);
+    for (const StepTest& step : expression.steps | std::views::drop(1)) {
       size_t end = values_.size();
       for (size_t i = start; i < end; ++i) push_children(NodeView(values_[i]), step);
       values_.erase(values_.begin() + ptrdiff_t(start), values_.begin() + ptrdiff_t(end));
@@ -127,8 +129,8 @@ void PredicateEvaluator::push_children(const NodeView& parent, const StepTest& s
     Kind kind = (*recording_)[index].kind;
     if (!(step.kinds >> int(kind) & 1) || kind == Kind::Comment) return;
     NodeView child = recording_->view(index);
-    bool is_layout = is_blank(child.value) && whitespace_ != Whitespace::Exact;
-    if (kind != Kind::Text || !(is_leaf_element || is_layout)) offer(child);
+    auto is_layout = [&] { return whitespace_ != Whitespace::Exact && is_blank(child.value); };
+    if (kind != Kind::Text || !(is_leaf_element || is_layout())) offer(child);
   });
   if (is_leaf_element && step.kinds >> int(Kind::Text) & 1) {
     if (std::string_view text = text_of(parent); !text.empty()) offer(scalar(Kind::Text, text));

@@ -1,9 +1,9 @@
 // Events that are kept, to be looked at and sent on later.
 #pragma once
 
-#include <string>
 #include <vector>
 
+#include "core/bytes.hpp"
 #include "equality/path_automaton.hpp"
 
 namespace fslp {
@@ -19,11 +19,17 @@ inline NodeView view_of(const Node& node) {
   return {{node.kind, node.named, node.name, node.prefix, node.space}, node.value};
 }
 
+// Between Node and NodeView. The spelling and the memos of a Node are left as they are.
+template <class From, class To>
+void copy_content(const From& from, To& to) {
+  to.kind = from.kind, to.named = from.named;
+  to.name = from.name, to.prefix = from.prefix, to.space = from.space;
+  to.value = from.value;
+}
+
 inline Node node_of(const NodeView& view) {
   Node node;
-  node.kind = view.kind, node.named = view.named;
-  node.name = view.name, node.prefix = view.prefix, node.space = view.space;
-  node.value = view.value;
+  copy_content(view, node);
   return node;
 }
 
@@ -46,14 +52,22 @@ class Recording {
   bool empty() const { return events_.empty(); }
   const Event& operator[](size_t index) const { return events_[index]; }
 
-  // The views last until the next change.
-  NodeView view(size_t index) const {
+  // Sets the kind, names and value of a Node or NodeView. They last until the next change.
+  template <class Target>
+  void read(size_t index, Target& node) const {
     const Event& event = events_[index];
-    const char* p = text_.data() + event.start;
+    const char* p = text_.since(event.start).data();
     auto take = [&p](size_t size) { return std::string_view((p += size) - size, size); };
-    std::string_view name = take(event.name_size), prefix = take(event.prefix_size),
-                     space = take(event.space_size);
-    return {{event.kind, event.named, name, prefix, space}, take(event.value_size), index};
+    node.kind = event.kind, node.named = event.named;
+    node.name = take(event.name_size), node.prefix = take(event.prefix_size);
+    node.space = take(event.space_size), node.value = take(event.value_size);
+  }
+
+  NodeView view(size_t index) const {
+    NodeView node;
+    read(index, node);
+    node.event = index;
+    return node;
   }
 
   // Visits the index of each attribute and child that has begun so far.
@@ -73,11 +87,21 @@ class Recording {
       parent.children += node.kind == Kind::Element || node.kind >= Kind::Object;
     }
     if (type == Type::Open) open_.push_back(size());
-    events_.push_back({type, node.kind, node.named, false, uint32_t(node.prefix.size()),
-                       uint32_t(node.space.size()), used_, node.name.size(), node.value.size(),
-                       line, 0, 0});
-    for (std::string_view part : {node.name, node.prefix, node.space, node.value}) append(part);
+    Event& event = events_.emplace_back();
+    event.type = type, event.kind = node.kind, event.named = node.named;
+    event.start = text_.size(), event.line = line;
+    event.name_size = node.name.size(), event.value_size = node.value.size();
+    event.prefix_size = uint32_t(node.prefix.size());
+    event.space_size = uint32_t(node.space.size());
+    char* p = text_.room(event.name_size + event.prefix_size + event.space_size + event.value_size);
+    p = ByteStack::copy(node.name, p);
+    if (event.prefix_size) p = ByteStack::copy(node.prefix, p);
+    if (event.space_size) p = ByteStack::copy(node.space, p);
+    text_.end_at(ByteStack::copy(node.value, p));
   }
+
+  // Says that the element which is open has no more attributes.
+  void end_tag() { events_[open_.back()].has_content = true; }
 
   // The node may have been opened before the recording began.
   void close() {
@@ -88,22 +112,15 @@ class Recording {
   // No event after `index` may hold any text.
   void extend_value(size_t index, std::string_view more) {
     events_[index].value_size += more.size();
-    append(more);
+    text_.append(more);
   }
 
-  void clear() { events_.clear(), open_.clear(), used_ = 0; }
+  void clear() { events_.clear(), open_.clear(), text_.truncate(0); }
 
  private:
-  void append(std::string_view part) {
-    if (part.empty()) return;
-    if (used_ + part.size() > text_.size()) text_.resize(2 * used_ + part.size());
-    used_ += part.copy(text_.data() + used_, part.size());
-  }
-
   std::vector<Event> events_;
   std::vector<size_t> open_;
-  std::string text_;
-  size_t used_ = 0;
+  ByteStack text_;
 };
 
 }  // namespace fslp

@@ -8,7 +8,6 @@
 namespace fslp {
 namespace {
 
-constexpr size_t kMostEmbeddings = 16;  // JSON in strings is the one thing that recurses.
 constexpr size_t kLongestExample = 60;
 
 bool is_left_out(const PathMatcher::State* state, bool may_hold_chosen) {
@@ -40,19 +39,30 @@ RuleFilter::RuleFilter(const Plan& plan, TreatmentOptions treatments, Sink& next
     treats_qnames_ |= rule.treatment == Treatment::QName;
 }
 
+// Most predicates wait only for a start tag. What follows that need not be held as well.
+inline void RuleFilter::end_tag() {
+  if (held_.empty() || lookahead_ || held_[waiting_].type != Type::Open) return;
+  held_.end_tag();
+  release();
+}
+
 void RuleFilter::open(const Node& node) {
+  end_tag();
   if (held_.empty() && enter(node, held_, kNone)) return;
   hold(Type::Open, node);
   release();
 }
 
 void RuleFilter::take_leaf(const Node& node, Type type) {
-  if (node.kind == Kind::Namespace || (held_.empty() && visit(node, type, held_, kNone))) return;
+  if (node.kind == Kind::Namespace) return;
+  if (node.kind != Kind::Attribute) end_tag();
+  if (held_.empty() && visit(node, type, held_, kNone)) return;
   hold(type, node);
-  release();
+  if (node.kind != Kind::Attribute) release();
 }
 
 void RuleFilter::close(std::string_view) {
+  end_tag();
   if (held_.empty()) return leave();
   growing_text_ = kNone;
   held_.close();
@@ -88,15 +98,17 @@ void RuleFilter::hold(Type type, const Node& node) {
   }
   if (node.kind == Kind::Text && growing_text_ != kNone) {
     held_.extend_value(growing_text_, node.value);
-    return hold_bindings(node, growing_text_);
+    if (treats_qnames_) hold_bindings(node, growing_text_, false);
+    return;
   }
   growing_text_ = node.kind == Kind::Text ? held_.size() : kNone;
   if (node.kind == Kind::Element) held_qnames_ = QNameAttributes(node.space);
-  if (node.kind == Kind::Attribute || node.kind == Kind::Text) hold_bindings(node, held_.size());
+  bool is_list = node.kind == Kind::Attribute && held_qnames_.has(node.space, node.name);
+  if (is_list || treats_qnames_) hold_bindings(node, held_.size(), is_list);
   held_.add(type, node, line_if_placed());
 }
 
-void RuleFilter::hold_bindings(const Node& node, size_t event) {
+void RuleFilter::hold_bindings(const Node& node, size_t event, bool is_list) {
   auto hold_prefix_of = [&](std::string_view name) {
     size_t colon = name.find(':');
     std::string_view prefix = name.substr(0, colon == name.npos ? 0 : colon);
@@ -104,8 +116,7 @@ void RuleFilter::hold_bindings(const Node& node, size_t event) {
       bindings_.push_back({event, std::string(prefix), *uri});
     }
   };
-  bool is_list = node.kind == Kind::Attribute && held_qnames_.has(node.space, node.name);
-  if (is_list || treats_qnames_) hold_prefix_of(trimmed(node.value));
+  hold_prefix_of(trimmed(node.value));
   for (std::string_view rest = trimmed(node.value); is_list && !rest.empty();) {
     std::string_view name = rest.substr(0, rest.find_first_of(" \t\r\n"));
     hold_prefix_of(name);
@@ -131,6 +142,7 @@ void RuleFilter::release() {
 
 // Returns the index of the first event that has to wait.
 size_t RuleFilter::replay(const Recording& recording, size_t from) {
+  Node& node = replayed_nodes_[embedded_];
   for (size_t i = from; i < recording.size(); ++i) {
     Type type = recording[i].type;
     if (type == Type::Close) {
@@ -138,7 +150,7 @@ size_t RuleFilter::replay(const Recording& recording, size_t from) {
       continue;
     }
     if (&recording == &held_) replayed_ = i, late_line_ = recording[i].line;
-    Node node = node_of(recording.view(i));
+    recording.read(i, node);
     if (!(type == Type::Open ? enter(node, recording, i) : visit(node, type, recording, i))) {
       return i;
     }
@@ -190,6 +202,13 @@ void RuleFilter::leave() {
   next_.close({});
 }
 
+// The copy lasts until the next call.
+inline Node& RuleFilter::marked(const Node& node, Marks marks) {
+  copy_content(node, marked_);
+  marked_.marks = marks, marked_.original = {};
+  return marked_;
+}
+
 void RuleFilter::send_open(const Node& node, State* state) {
   bool is_any = state->treatment == Treatment::Any, is_element = node.kind == Kind::Element;
   if (is_left_out(state, !is_any)) {
@@ -206,9 +225,7 @@ void RuleFilter::send_open(const Node& node, State* state) {
   }
   if (treats_qnames_) qnames_ = QNameAttributes(node.space);
   if (Marks marks = state->marks | (state->chosen ? 0 : kScaffold)) {
-    Node marked = node;
-    marked.marks = marks;
-    next_.open(marked);
+    next_.open(marked(node, marks));
   } else {
     next_.open(node);
   }
@@ -227,13 +244,12 @@ void RuleFilter::send_treated(const Node& node, State* state) {
 
   bool is_embedding = treatment == Treatment::Json && node.kind == Kind::String;
   if (is_embedding && send_embedded_json(node, state)) return;
-  Node treated = node_of(view_of(node));
+  Node& treated = marked(node, state->marks);
   if (is_embedding || !treater_.treat(treatment, treated, as_locator())) {
     note_misfit(state, node);
   } else if (placed_ && (node.kind < Kind::Object || node.space.empty())) {
     treated.original = original_.assign(1, char(node.kind)).append(node.value);
   }
-  treated.marks = state->marks;
   next_.leaf(treated);
 }
 
@@ -254,18 +270,15 @@ bool RuleFilter::send_embedded_json(const Node& node, State* state) {
 }
 
 inline void RuleFilter::send_leaf(const Node& node, Marks marks) {
-  if (!marks) return next_.leaf(node);
-  Node marked = node;
-  marked.marks = marks;
-  next_.leaf(marked);
+  next_.leaf(marks ? marked(node, marks) : node);
 }
 
 // A dropped node still counts for the positions of its siblings, and markup still makes the white
 // space beside it indentation. So the normalizer is sent the node, empty and marked.
 void RuleFilter::drop(const Node& node) {
   if (!placed_ && node.kind != Kind::Element && node.kind != Kind::Comment) return;
-  Node empty = node_of({view_of(node), {}});
-  empty.marks = kIgnored;
+  Node& empty = marked(node, kIgnored);
+  empty.value = {};
   if (!has_children(node.kind)) return next_.leaf(empty);
   next_.open(empty);
   next_.close({});

@@ -5,6 +5,7 @@
 // be decided, so memory grows with that node and with nothing else.
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -33,6 +34,7 @@ class RuleFilter final : public Stage {
   using State = PathMatcher::State;
   using Type = Recording::Type;
   static constexpr size_t kNone = NodeView::kNotRecorded;
+  static constexpr size_t kMostEmbeddings = 16;  // JSON in strings is the one thing that recurses.
 
   // A prefix in a held value, with what it meant there. The source has moved on when it is asked.
   struct Binding {
@@ -45,7 +47,8 @@ class RuleFilter final : public Stage {
   // Holding events back.
   void take_leaf(const Node& node, Type type);
   void hold(Type type, const Node& node);
-  void hold_bindings(const Node& node, size_t event);
+  void hold_bindings(const Node& node, size_t event, bool is_list);
+  void end_tag();
   bool has_seen(const Recording::Event& event, uint64_t lookahead) const;
   void release();
   size_t replay(const Recording& recording, size_t from);
@@ -57,6 +60,7 @@ class RuleFilter final : public Stage {
   void leave();
 
   // Carrying out what a state says.
+  Node& marked(const Node& node, Marks marks);
   void send_open(const Node& node, State* state);
   void send_treated(const Node& node, State* state);
   bool send_embedded_json(const Node& node, State* state);
@@ -74,6 +78,9 @@ class RuleFilter final : public Stage {
   size_t embedded_ = 0;         // the number of strings of JSON around the current node
   QNameAttributes qnames_;      // of the element that was sent last
   std::string original_;
+  // A Node is large, so these are filled anew, and not made for each event.
+  Node marked_;
+  std::array<Node, kMostEmbeddings + 1> replayed_nodes_;
   std::vector<bool> has_misfit_;  // for each rule
 
   Recording held_;

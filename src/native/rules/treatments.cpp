@@ -1,7 +1,8 @@
 #include "rules/treatments.hpp"
 
+#include <algorithm>
 #include <chrono>
-#include <cstdio>
+#include <numeric>
 
 #include "canon/writer.hpp"
 #include "core/number.hpp"
@@ -88,12 +89,15 @@ bool Treater::treat(Treatment treatment, Node& leaf, const Locator& locator) {
 }
 
 void Treater::fold_case(std::string_view text) {
+  auto lower = [](char c) { return char(c | (uint8_t(c - 'A') < 26) << 5); };
+  value_.resize(text.size());
+  std::ranges::transform(text, value_.begin(), lower);
+  if (std::accumulate(text.begin(), text.end(), 0, std::bit_or()) >> 7 == 0) return;
+
   value_.clear();
   for (size_t i = 0; i < text.size();) {
-    char c = text[i];
-    if (uint8_t(c) < 0x80) {
-      value_ += c >= 'A' && c <= 'Z' ? char(c | 0x20) : c;
-      ++i;
+    if (uint8_t(text[i]) < 0x80) {
+      value_ += lower(text[i++]);
       continue;
     }
     size_t start = i;
