@@ -172,6 +172,26 @@ def test_large_unordered_lists_need_no_trial_of_all_pairs():
     assert_equal(rows, [row | {"kind": ANY} for row in reversed(rows)], ignore_order=True)
 
 
+@given(RANDOM)
+def test_larger_matchings_agree_with_a_plain_search(rng):
+    def random_rows(size):
+        return [dict.fromkeys(rng.sample("abcdef", size), 1) for _ in range(rng.randrange(20, 30))]
+
+    old, new, owners = random_rows(2), random_rows(3), {}
+
+    def assign(i, seen):
+        for j, row in enumerate(new):
+            if j not in seen and old[i].keys() <= row.keys():
+                seen.add(j)
+                if j not in owners or assign(owners[j], seen):
+                    owners[j] = i
+                    return True
+        return False
+
+    expected = all(assign(i, set()) for i in range(len(old)))
+    assert fslp.equal(old, new, subset=True, ignore_order=True) == expected
+
+
 def test_a_deep_subset_is_no_trouble():
     old, new = (Text("[" * 50_000 + inner + "]" * 50_000) for inner in ("1", "0, 1"))
     assert fslp.equal(old, new, subset=True, ignore_order=True)

@@ -93,6 +93,7 @@ def test_what_a_path_selects(path, selected, passed_over):
         ("a[substring(., 2) = 'x']", "the result of 'substring'"),
         ("a[lang('en')]", "axis in a predicate"),
         ("$[?match(@, '(')]", "not a regular expression"),
+        ("$..*_at", "only a bare name can be a pattern"),
         ("$[0]", "a position"),
         ("$[1:]", "a slice"),
         ("$[?@[0]]", "a position"),

@@ -37,6 +37,20 @@ def law_readings(path: str, namespaces: Mapping[str, str]) -> list[Stages]:
     """Return the paths that `path` is the union of. A bare name loads no parser."""
     if not path:
         raise Error("a path cannot be empty")
+    try:
+        return _readings(path, namespaces)
+    except Error as error:
+        if "expected" in error.cause and any(_has_wildcard(path, at) for at in range(len(path))):
+            raise Error(f"{error.cause}; only a bare name can be a pattern, as in '*_at'") from None
+        raise
+
+
+def _has_wildcard(path: str, at: int) -> bool:
+    """Whether a `*` stands here that touches a name."""
+    return path[at] == "*" and any(c.isalnum() or c == "_" for c in path[max(at - 1, 0) : at + 2])
+
+
+def _readings(path: str, namespaces: Mapping[str, str]) -> list[Stages]:
     if is_jsonpath(path):
         return [_jsonpath_stages(path)]
     prefixes = _WithOwnPrefixes(namespaces)

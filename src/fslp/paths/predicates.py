@@ -9,7 +9,7 @@ src/native/rules/predicate.cpp evaluates the result.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from threading import Lock
 from typing import NamedTuple
 
 from fslp.errors import Error
@@ -239,7 +239,13 @@ class JsonPathCompiler(_Compiler):
         patterns = Patterns(anywhere=function == "search")
         if fault := patterns.fault(pattern):
             raise Error(f"{describe(self._path)}: {pattern!r} is not a regular expression: {fault}")
-        return partial(patterns.matches, pattern)
+        lock = Lock()  # The matcher builds its states as it goes, and both inputs use it at once.
+
+        def matches(text: str) -> bool:
+            with lock:
+                return patterns.matches(pattern, text)
+
+        return matches
 
 
 def _kinds_that_can_pass(test: Expression) -> int:

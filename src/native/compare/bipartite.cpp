@@ -1,7 +1,7 @@
 #include "compare/bipartite.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <bit>
 
 #include "core/hash_table.hpp"
 
@@ -11,6 +11,8 @@ namespace {
 constexpr uint32_t kNobody = CandidateIndex::kEnd;
 constexpr size_t kMostMisses = 8;  // in a row, before pairing in order is given up
 
+using DigestKey = std::array<uint32_t, 4>;
+
 class Matching {
  public:
   Matching(const Pairer& pairer, std::span<Pairable> old, std::span<Pairable> fresh)
@@ -19,7 +21,9 @@ class Matching {
         new_(fresh),
         partner_(old.size(), kNobody),
         owner_(fresh.size(), kNobody),
-        is_settled_(fresh.size()) {}
+        is_settled_(fresh.size()),
+        free_(pairer.leeway),
+        unvisited_(pairer.leeway) {}
 
   bool is_largest() const { return pairs_ == std::min(old_.size(), new_.size()); }
 
@@ -71,53 +75,35 @@ class Matching {
   // Gives each the first free candidate that fits. Those whose candidates end first choose first,
   // which for plain numbers already gives a largest matching.
   Task pair_greedily() {
-    CandidateIndex index = index_of([&](uint32_t j) { return owner_[j] == kNobody; });
+    fill(free_, [&](uint32_t j) { return owner_[j] == kNobody; });
     std::vector<std::pair<CandidateIndex::Query, uint32_t>> seekers;
     for (uint32_t i = 0; i < old_.size(); ++i) {
-      if (partner_[i] == kNobody) seekers.emplace_back(query(index, i), i);
+      if (partner_[i] == kNobody) seekers.emplace_back(query(free_, i), i);
     }
     std::ranges::stable_sort(seekers, {}, [](const auto& seeker) { return seeker.first.end; });
     for (const auto& seeker : seekers) {
-      CandidateIndex::Cursor cursor{&seeker.first, seeker.first.begin};
-      for (uint32_t j = index.next(cursor); j != kNobody; j = index.next(cursor)) {
-        bool fits = co_await related(seeker.second, j);
-        if (!fits) continue;
-        pair(seeker.second, j), index.retire(j);
-        break;
-      }
+      uint32_t j = kNobody;
+      bool is_found = co_await find_free(seeker.second, seeker.first, j);
+      if (is_found) pair(seeker.second, j);
     }
     co_return true;
   }
 
-  // Searches breadth first, from each unpaired subtree, for a chain of exchanges that frees a
-  // partner for it. What a failed search reached stays a dead end until the matching changes.
+  // Pothen and Fan's algorithm. In each round, every unpaired subtree searches for a chain of
+  // exchanges that frees a partner for it, and no new subtree is visited twice. The matching is the
+  // largest when a whole round finds none.
   Task augment(bool all_or_nothing) {
-    CandidateIndex index = index_of([&](uint32_t j) { return !is_settled_[j]; });
-    std::vector<uint32_t> reached_from(new_.size()), queue;
-    for (uint32_t start = 0; start < old_.size() && !is_largest(); ++start) {
-      if (partner_[start] != kNobody) continue;
-      uint32_t free = kNobody;
-      queue.assign(1, start);
-      for (size_t next = 0; next < queue.size() && free == kNobody; ++next) {
-        uint32_t i = queue[next];
-        CandidateIndex::Query candidates = query(index, i);
-        CandidateIndex::Cursor cursor{&candidates, candidates.begin};
-        for (uint32_t j = index.next(cursor); j != kNobody; j = index.next(cursor)) {
-          bool fits = co_await related(i, j);
-          if (!fits) continue;
-          reached_from[j] = i, index.retire(j);
-          if (owner_[j] == kNobody) {
-            free = j;
-            break;
-          }
-          queue.push_back(owner_[j]);
-        }
+    fill(unvisited_, [&](uint32_t j) { return !is_settled_[j]; });
+    for (size_t before = SIZE_MAX; pairs_ != before && !is_largest();) {
+      before = pairs_;
+      unvisited_.bring_all_back(), searched_.clear();
+      for (uint32_t i = 0; i < old_.size() && !is_largest(); ++i) {
+        if (partner_[i] != kNobody) continue;
+        bool is_found = co_await find_chain(i);
+        pairs_ += is_found;
+        // A failure is final unless an earlier chain of this round was in the way.
+        if (all_or_nothing && pairs_ == before) co_return false;
       }
-      if (free == kNobody && all_or_nothing) break;
-      if (free == kNobody) continue;
-      ++pairs_, index.bring_all_back();
-      while (free != kNobody)
-        free = std::exchange(partner_[owner_[free] = reached_from[free]], free);
     }
     co_return true;
   }
@@ -126,18 +112,59 @@ class Matching {
   Task related(uint32_t i, uint32_t j) { return pairer_.related(old_[i].ref, new_[j].ref); }
   void pair(uint32_t i, uint32_t j) { partner_[i] = j, owner_[j] = i, ++pairs_; }
 
+  // Finds a new subtree for `i` that nobody has. Since those only get fewer, a failure holds from
+  // then on, also for all that are equal to `i`.
+  Task find_free(uint32_t i, CandidateIndex::Query candidates, uint32_t& found) {
+    if (without_free_.find(digest_of(i)) != kAbsent) co_return false;
+    CandidateIndex::Cursor cursor{&candidates, candidates.begin};
+    for (found = free_.next(cursor); found != kNobody; found = free_.next(cursor)) {
+      bool fits = co_await related(i, found);
+      if (!fits) continue;
+      free_.retire(found);
+      co_return true;
+    }
+    without_free_(digest_of(i));
+    co_return false;
+  }
+
+  // Gives `i` a free partner, or else the partner of another subtree that can get a new one.
+  Task find_chain(uint32_t i) {
+    if (searched_.find(digest_of(i)) != kAbsent) co_return false;
+    uint32_t j = kNobody;
+    bool is_found = co_await find_free(i, query(free_, i), j);
+    if (!is_found) {
+      CandidateIndex::Query candidates = query(unvisited_, i);
+      CandidateIndex::Cursor cursor{&candidates, candidates.begin};
+      while (!is_found && (j = unvisited_.next(cursor)) != kNobody) {
+        if (owner_[j] == kNobody) continue;
+        bool fits = co_await related(i, j);
+        if (!fits) continue;
+        unvisited_.retire(j);
+        is_found = co_await find_chain(owner_[j]);
+      }
+    }
+    if (is_found) {
+      partner_[i] = j, owner_[j] = i;
+    } else {
+      searched_(digest_of(i));
+    }
+    co_return is_found;
+  }
+
+  DigestKey digest_of(uint32_t i) {
+    return std::bit_cast<DigestKey>(pairer_.old_tape.digest_of(pairer_.old_tape.load(old_[i].ref)));
+  }
+
   CandidateIndex::Query query(CandidateIndex& index, uint32_t i) {
     return index.query(pairer_.old_tape, old_[i].ref);
   }
 
   template <class Wanted>
-  CandidateIndex index_of(Wanted wanted) {
-    CandidateIndex index(pairer_.leeway, new_.size());
+  void fill(CandidateIndex& index, Wanted wanted) {
     for (uint32_t j = 0; j < new_.size(); ++j) {
       if (wanted(j)) index.add(j, pairer_.new_tape, new_[j].ref);
     }
     index.sort();
-    return index;
   }
 
   const Pairer& pairer_;
@@ -145,6 +172,9 @@ class Matching {
   std::vector<uint32_t> partner_, owner_;  // of each old subtree, and of each new one
   std::vector<bool> is_settled_;           // No exchange can need this new subtree.
   size_t pairs_ = 0;
+  CandidateIndex free_, unvisited_;
+  // Old subtrees for which no free partner is left, and those whose search failed in this round.
+  Numbering<DigestKey> without_free_, searched_;
 };
 
 }  // namespace

@@ -54,6 +54,7 @@ void CandidateIndex::add(uint32_t item, Tape& tape, Ref subtree) {
 }
 
 void CandidateIndex::sort() {
+  retired_in_.resize(starts_.size());
   starts_.push_back(by_item_.size());
   std::ranges::sort(sorted_, {},
                     [](const Feature& f) { return std::tie(f.key, f.number, f.item); });

@@ -35,7 +35,7 @@ class CandidateIndex {
   };
   static constexpr uint32_t kEnd = UINT32_MAX;
 
-  CandidateIndex(const Leeway& leeway, size_t items) : leeway_(leeway), retired_in_(items) {}
+  explicit CandidateIndex(const Leeway& leeway) : leeway_(leeway) {}
 
   // Items are added in the order of their numbers, and then the index is sorted once.
   void add(uint32_t item, Tape& tape, Ref subtree);
