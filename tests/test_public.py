@@ -1,10 +1,12 @@
 """What is public keeps working in every release. A line of public.txt may be added, never lost.
 
-Run this file to print the present list.
+A function that gains an option gets a new line, and its old line stays as a promise. Run this file
+to add the present lines to public.txt.
 """
 
 import importlib
 import inspect
+import re
 from functools import cached_property
 from pathlib import Path
 
@@ -15,6 +17,7 @@ MODULES = """fslp fslp.testing fslp.compressors.optimal fslp.compressors.repair
 fslp.equality.canonical fslp.grammar.comparison fslp.grammar.fcns fslp.grammar.normal
 fslp.grammar.strings fslp.grammar.topdag"""
 RESULTS = fslp.Change, fslp.Diff, fslp.Document, fslp.Match, fslp.Validation  # users make none
+PINNED = Path(__file__).with_name("public.txt")
 OPERATORS = "add bool eq hash iter le len lt matmul mul pow str"
 
 
@@ -52,7 +55,7 @@ def names():
 def flags():
     for command in COMMANDS:
         parser = command_parser(command)
-        for action in parser._actions:
+        for action in parser._actions[1:]:  # the first is --help
             values = action.choices or [action.metavar or ""]
             for flag in action.option_strings or [""]:
                 for value in values:
@@ -63,8 +66,70 @@ def surface():
     return sorted({*names(), *flags()})
 
 
-def test_the_public_surface_is_the_pinned_one():
-    assert surface() == Path(__file__).with_name("public.txt").read_text().splitlines()
+def pinned():
+    return PINNED.read_text().splitlines()
+
+
+def extends(line, old):
+    """Whether `line` is the signature `old` with more optional keywords at its end."""
+    start = old.removesuffix(")")
+    if start == old or not line.startswith(start):
+        return False
+    more = line[len(start) :]
+    keywords = r"(, \w+=[^,]+)*(, \*\*\w+)?\)"
+    return bool(re.fullmatch(keywords if "*, " in old else rf"(, \*)?{keywords}", more))
+
+
+def keywords_sorted_like(line, old):
+    """The order of keyword-only parameters is no part of the promise."""
+    head, star, keywords = line.removesuffix(")").partition("*, ")
+    known = old.removesuffix(")").partition("*, ")[2].split(", ")
+    if not star or "*, " not in old:
+        return line
+    ranked = sorted(keywords.split(", "), key=lambda it: known.index(it) if it in known else 99)
+    return f"{head}*, {', '.join(ranked)})"
+
+
+def test_all_that_is_public_is_pinned():
+    assert sorted(set(surface()) - set(pinned())) == []
+
+
+def test_all_that_is_pinned_still_works():
+    present = surface()
+    changed = set(pinned()) - set(present)
+    assert [
+        old
+        for old in changed
+        if not any(extends(keywords_sorted_like(line, old), old) for line in present)
+    ] == []
+
+
+def test_a_lost_or_changed_parameter_is_noticed():
+    old = "f(a, /, *, b=None)"
+    assert extends("f(a, /, *, b=None, c=1, **keywords)", old)
+    for line in (
+        "f(a, /, *, c=1)",
+        "f(a, /, *, b=1)",
+        "f(a, /, *, b=None, c)",
+        "f(a, c, /, *, b=None)",
+    ):
+        assert not extends(keywords_sorted_like(line, old), old)
+
+
+def test_every_public_callable_documents_its_parameters_and_has_an_example():
+    faults = []
+    for module in map(importlib.import_module, MODULES.split()):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            text = inspect.getdoc(thing) or ""
+            if ">>> " not in text:
+                faults.append(f"{name}: no example")
+            if thing in RESULTS or thing is fslp.UsageWarning:
+                continue
+            for parameter in inspect.signature(thing).parameters:
+                if not re.search(rf"^(\w+, )*\**{parameter}(, \w+)*( :|$)", text, re.M):
+                    faults.append(f"{name}: {parameter}")
+    assert faults == []
 
 
 def test_the_library_page_names_all_of_the_package():
@@ -73,4 +138,4 @@ def test_the_library_page_names_all_of_the_package():
 
 
 if __name__ == "__main__":
-    print("\n".join(surface()))
+    PINNED.write_text("".join(f"{line}\n" for line in sorted({*pinned(), *surface()})))

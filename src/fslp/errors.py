@@ -7,7 +7,27 @@ import warnings
 class Error(Exception):
     """Trouble with an input, an option or an output.
 
-    `file`, `line` and `column` say where, as far as that is known. Lines and columns count from 1.
+    Parameters
+    ----------
+    cause : str
+        What is wrong, and often what to do about it.
+    file : str, optional
+        The name of the input or output.
+    line, column : int, optional
+        The place in that file. Both count from 1.
+
+    Notes
+    -----
+    The parameters are also attributes. Those that are not known are None.
+
+    Examples
+    --------
+    >>> import fslp
+    >>> try:
+    ...     fslp.digest(fslp.Text("<a>\\n<b></a>"))
+    ... except fslp.Error as error:
+    ...     print(error.line, error.column, error.cause)
+    2 4 mismatched tag: </a> where </b> is expected
     """
 
     def __init__(
@@ -32,7 +52,16 @@ class Error(Exception):
 
 
 class UsageWarning(UserWarning):
-    """An option that does not do what was probably meant, such as a path that matches nothing."""
+    """An option that does not do what was probably meant, such as a path that matches nothing.
+
+    Examples
+    --------
+    >>> import fslp, warnings
+    >>> with warnings.catch_warnings(action="error", category=fslp.UsageWarning):
+    ...     fslp.equal({"a": 1}, {"a": 1}, ignore="b")
+    Traceback (most recent call last):
+    fslp.errors.UsageWarning: --ignore b matches nothing
+    """
 
 
 def warn(message: str) -> None:
