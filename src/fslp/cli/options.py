@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ArgumentGroup
 from typing import Any
 
 from fslp.equality.laws import (
@@ -16,15 +16,6 @@ from fslp.equality.laws import (
 from fslp.errors import Error
 from fslp.formats.table import FORMATS
 
-_PATH_LAW_HELP = {
-    "unordered": "the children of these nodes may come in any order",
-    "associative": "a child with the same label is replaced by its children",
-    "idempotent": "equal neighbours among these nodes' children count once",
-    "set": "both unordered and idempotent",
-    "ignore": "leave these nodes out, present or not",
-    "only": "leave out everything but these nodes",
-}
-
 
 def add_input(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("input (raw, .fslp, .gz, .bz2, .xz, .zst, or - for a pipe)")
@@ -39,7 +30,7 @@ def reading(options: Namespace) -> dict[str, Any]:
     return {"format": options.format, "encoding": options.encoding}
 
 
-def add_namespaces(parser: ArgumentParser) -> None:
+def add_namespaces(parser: ArgumentParser | _ArgumentGroup) -> None:
     parser.add_argument(
         "--ns", action="append", default=[], metavar="P=URI", help="bind a prefix for XPath"
     )
@@ -50,25 +41,29 @@ def namespaces(options: Namespace) -> dict[str, str]:
 
 
 def add_laws(parser: ArgumentParser) -> None:
-    add_namespaces(parser)
+    """Add the laws that every command takes. The help lists the most used ones first."""
     group = parser.add_argument_group(
-        "laws (a PATH is a name, an XPath or a JSONPath; PATH options repeat)"
+        "laws (a PATH is a name, a pattern like '*_at', an XPath or a JSONPath; options repeat)"
     )
+
+    def add_path(option: str, meaning: str, metavar: str = "PATH") -> None:
+        group.add_argument(option, action="append", metavar=metavar, help=meaning)
+
     group.add_argument("--ignore-order", action="store_true", help="order counts nowhere")
-    for law, meaning in _PATH_LAW_HELP.items():
-        group.add_argument(f"--{law}", action="append", metavar="PATH", help=meaning)
-    group.add_argument(
-        "--treat",
-        action="append",
-        metavar="PATH=KIND",
-        help=f"compare these values as one of: {', '.join(TREATMENTS)}",
-    )
+    add_path("--unordered", "the children of these nodes may come in any order")
+    add_path("--ignore", "leave these nodes out, present or not")
+    add_path("--only", "leave out everything but these nodes")
+    group.add_argument("--laws", metavar="FILE", help="more laws, from a TOML file")
+    add_path("--treat", f"compare these values as: {', '.join(TREATMENTS)}", "PATH=KIND")
+    add_path("--set", "both unordered and idempotent")
+    add_path("--idempotent", "equal neighbours among these nodes' children count once")
+    add_path("--associative", "a child with the same label is replaced by its children")
+    group.add_argument("--whitespace", choices=WHITESPACE, help="in XML text (default: indent)")
+    group.add_argument("--comments", action="store_true", help="XML comments count")
     group.add_argument(
         "--ignore-namespaces", action="store_true", help="XML names compare by local name"
     )
-    group.add_argument("--whitespace", choices=WHITESPACE, help="in XML text (default: indent)")
-    group.add_argument("--comments", action="store_true", help="XML comments count")
-    group.add_argument("--laws", metavar="FILE", help="more laws, from a TOML file")
+    add_namespaces(group)
 
 
 def add_comparison(parser: ArgumentParser) -> None:

@@ -26,10 +26,9 @@ bool CandidateIndex::find_features(Tape& tape, Ref subtree, bool with_reach) {
     has_wildcard |= leeway_.has_wildcards && (is_any(leaf) || is_approx(leaf));
     if (double value = measurement_of(leaf); !std::isnan(value)) {
       double reach = with_reach ? leeway_.reach(leaf, value) : 0;
-      bool is_bounded = std::isfinite(reach);
-      found_.push_back(
-          {path, is_bounded ? value - reach : -HUGE_VAL, is_bounded ? value + reach : HUGE_VAL});
-      skeleton += path;
+      Demand& number = found_.emplace_back(Demand{mixed(path, 0), -HUGE_VAL, HUGE_VAL});
+      if (std::isfinite(reach)) number.low = value - reach, number.high = value + reach;
+      skeleton += number.key;
     } else if (has_skeleton) {
       skeleton += mixed(path, hash_of_value(leaf));
     } else if (!has_children(leaf.kind) && !is_any(leaf)) {
@@ -37,7 +36,7 @@ bool CandidateIndex::find_features(Tape& tape, Ref subtree, bool with_reach) {
     }
   });
   if (has_skeleton) {
-    for (Demand& number : found_) number.key += skeleton;
+    for (Demand& number : found_) number.key = mixed(number.key, skeleton);
   }
   if (!with_reach || found_.empty()) found_.push_back({has_skeleton ? skeleton : kEveryItem, 0, 0});
   return has_wildcard;
