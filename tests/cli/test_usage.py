@@ -30,6 +30,13 @@ def test_a_mistake_gets_one_line(arguments, message, capsys):
     assert errors.endswith(f"{message}\n")
 
 
+def test_a_name_that_looks_like_an_option_may_follow_two_dashes(write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write("--a.json", "[1, 2]"), write("-b.json", "[2, 1]")
+    assert main(["diff", "--ignore-order", "--", "--a.json", "-b.json"]) == 0
+    assert main(["diff", "-q", "--", "--a.json", "-b.json"]) == 1
+
+
 def test_the_number_of_threads_can_be_set(write):
     file = str(write("a.json", "[1]"))
     assert main(["hash", "-T7", file]) == 0

@@ -55,7 +55,8 @@ class Parser(argparse.ArgumentParser):
             ):
                 advice = _suggestion(name, self._option_string_actions)
                 raise Error(f"unknown option {name}; {advice or self._see_help()}")
-        return self.parse_intermixed_args(arguments)
+        # parse_intermixed_args forgets the "--" between its two passes.
+        return (self.parse_args if "--" in arguments else self.parse_intermixed_args)(arguments)
 
     def _see_help(self) -> str:
         return f"see '{self.prog} --help'"
