@@ -140,7 +140,12 @@ class Place:
         return places[::-1]
 
     def path(self) -> str:
-        return "".join([place.step for place in self.lineage()]) or "/"
+        steps = []
+        place: Place | None = self
+        while place:
+            steps.append(place.step)
+            place = place.parent
+        return "".join(reversed(steps)) or "/"
 
 
 class Change:

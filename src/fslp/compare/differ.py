@@ -34,13 +34,17 @@ class Differ:
         changes: list[Change] = []
         only_order = False
         top = self._top()
+        top.old_place.width = max(top.old_place.width, top.old.width)
+        top.new_place.width = max(top.new_place.width, top.new.width)
         if known_to_differ or not self._same(top.old, top.new):
             only_order = self._differ_only_in_order()
             changes += self._replace_namespaces()
             changes += (step for step in self._walk() if isinstance(step, Change))
             # With no change found, two digests have met by chance in the part that aligns a list.
             changes = self._with_distant_moves(changes) or [self._whole_change()]
-            changes.sort(key=lambda change: change._move == Move.REORDERED)
+            reordered = Move.REORDERED
+            moves = [change for change in changes if change._move is reordered]
+            changes = [change for change in changes if change._move is not reordered] + moves
             self._resolve_lines(changes)
         return Diff(
             changes,
@@ -75,15 +79,17 @@ class Differ:
         matcher = SiblingMatcher(sides, self._plan.keys, self._relation, subset=self._subset)
         matcher.warns = not for_patch
         old_tape, new_tape = self._old.tape, self._new.tape
+        entry_parents = matcher.entry_parents
         pending = [self._in_children(matcher.match(self._top()))]
         while pending:
             for step in pending[-1]:
                 if not isinstance(step, Visit):
                     yield step
                     continue
+                old, new = step[0], step[1]
                 fields = None
-                if not (for_patch or step.old.name in matcher.entry_parents):
-                    fields = changed_fields(old_tape, step.old.ref, new_tape, step.new.ref)
+                if not (for_patch or (entry_parents and old.name in entry_parents)):
+                    fields = changed_fields(old_tape, old.ref, new_tape, new.ref)
                 if fields is None:
                     pending.append(self._in_children(matcher.match(step)))
                 else:
@@ -95,14 +101,16 @@ class Differ:
     def _in_fields(self, visit: Visit, fields: list[tuple[Node, Node]]) -> Iterator[Step]:
         """The common case, kept short for speed: a record in which only values have changed."""
         old_side, new_side = self._old, self._new
+        _, _, old_parent, new_parent = visit
         for old, new in fields:
             if self._relation and self._same(old, new):
                 continue
-            source, target = old_side.place(visit[2], old), new_side.place(visit[3], new)
-            if old.kind in CONTAINERS:
+            source, target = old_side.place(old_parent, old), new_side.place(new_parent, new)
+            kind = old.kind
+            if kind in CONTAINERS:
                 source.width = old.width
                 yield Visit(old, new, source, target)
-            elif old.kind != ATTRIBUTE or not is_implied(old, visit):
+            elif kind != ATTRIBUTE or not is_implied(old, visit):
                 yield Change(source, target, old_side.value(old), new_side.value(new))
 
     def _in_children(self, siblings: Siblings) -> Iterator[Step]:
@@ -121,8 +129,11 @@ class Differ:
                     yield self._rename(old, new, source, target)
                 if old.kind in CONTAINERS:
                     yield Visit(old, new, source, target)
-            elif old in moved or not self._same(old, new):
-                yield from self._versions(old, new, siblings.old, siblings.new, old in moved)
+            else:
+                if old in moved:
+                    yield self._reordering(old, new, siblings.old, siblings.new)
+                if not self._same(old, new):
+                    yield self._versions(old, new, siblings.old, siblings.new)
 
     def _rename(self, old: Node, new: Node, source: Place, target: Place) -> Change:
         if (old.name, old.prefix) == (new.name, new.prefix):
@@ -130,21 +141,18 @@ class Differ:
         names = self._old.spelled_name(old), self._new.spelled_name(new)
         return Change(source, target, None, None, Move.RENAMED, names)
 
-    def _versions(
-        self, old: Node, new: Node, before: Children, after: Children, is_moved: bool
-    ) -> Iterator[Step]:
+    def _reordering(self, old: Node, new: Node, before: Children, after: Children) -> Change:
+        subject = self._old.value(old, before.parent)
+        return Change(before.place(old), after.place(new), None, None, Move.REORDERED, (subject,))
+
+    def _versions(self, old: Node, new: Node, before: Children, after: Children) -> Step:
+        """Enter two containers that differ. Anything else has changed as a whole."""
         source, target = before.place(old), after.place(new)
-        if is_moved:
-            subject = self._old.value(old, before.parent)
-            yield Change(source, target, None, None, Move.REORDERED, (subject,))
-            if self._same(old, new):
-                return
         if old.label == new.label and old.kind in CONTAINERS:
             source.width = old.width
-            yield Visit(old, new, source, target)
-        else:
-            values = self._old.value(old, before.parent), self._new.value(new, after.parent)
-            yield Change(source, target, *values)
+            return Visit(old, new, source, target)
+        values = self._old.value(old, before.parent), self._new.value(new, after.parent)
+        return Change(source, target, *values)
 
     def _one_sided(self, siblings: Children, node: Node | None) -> Iterator[Change]:
         """Report a node that only one side has, or if --only chose nodes inside it, those."""
@@ -182,10 +190,12 @@ class Differ:
             count = Value(DESCRIPTION, f"{len(wrapper.content):,} children")
             yield Change(before.parent_place, after.parent_place, None, None, move, (count,))
         for old, new in wrapper.content:
+            if old in wrapper.moved:
+                yield self._reordering(old, new, before, after)
             if old.label != new.label and type_of(old) == type_of(new) and old.kind in CONTAINERS:
                 yield Visit(old, new, before.place(old), after.place(new))
-            elif old in wrapper.moved or not self._same(old, new):
-                yield from self._versions(old, new, before, after, old in wrapper.moved)
+            elif not self._same(old, new):
+                yield self._versions(old, new, before, after)
         covered = {layer.node for layer in wrapper.layers} | {p[is_new] for p in wrapper.content}
         for layer in layers:
             for node in layer.left.attributes + layer.left.children:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from itertools import accumulate, starmap
-from operator import attrgetter
+from itertools import accumulate, count, repeat, starmap
+from operator import attrgetter, sub
 
 from fslp.compare.nodes import Leftovers, Pair, Tapes, pair_unique, shared_groups, unpaired
 from fslp.compare.record_keys import RecordKey
@@ -18,6 +18,7 @@ _MOST_TRIALS = 10_000  # in one gap, of pairs that are not at the same position
 _HUGE = 10_000  # leaves. Two subtrees of this size in one place are paired without a look inside.
 
 label = attrgetter("label")
+_index = attrgetter("index")
 
 __all__ = ["EntryMatching", "Leftovers", "Matching", "label"]
 
@@ -50,7 +51,8 @@ class Matching:
         self._gap: dict[Node, int] = {}
         if self._is_ordered:
             for side in (self.old, self.new):
-                self._gap |= {node: has_gaps and node.index - i for i, node in enumerate(side)}
+                gaps = map(sub, map(_index, side), count()) if has_gaps else repeat(0)
+                self._gap.update(zip(side, gaps, strict=False))
         self._anonymous = frozenset[Node]().union(*(key.anonymous for key in keys))
         self._identified: set[Node] = set()  # those left over although their list has a key
         self._match(keys)
@@ -67,10 +69,10 @@ class Matching:
                 self._pair(lambda node: node.kind >= STRING or None, _unless_keyed)
             return
         finer = self._find_moves()
-        count = len(self.pairs)
+        known = len(self.pairs)
         # In JSON any value may have replaced any other.
         self._pair(lambda node: (finer[node], node.kind >= OBJECT or node.label), self._by_position)
-        if len(self.pairs) > count:
+        if len(self.pairs) > known:
             self._find_moves()
 
     def in_order(self) -> list[tuple[Node | None, Node | None]]:
@@ -91,8 +93,9 @@ class Matching:
             self._pair(label, self._by_content_if_several)
             self._pair(lambda node: node.name, _in_turn)
             return
-        given = [{n: n.key ^ n.label for n in side if n.key} for side in (self.old, self.new)]
-        self.add(pair_unique(*given))
+        if any(map(attrgetter("key"), self.old)):
+            given = [{n: n.key ^ n.label for n in side if n.key} for side in (self.old, self.new)]
+            self.add(pair_unique(*given))
         for key in keys:
             self.add([(old, new) for old, new in key.pairs if old.label == new.label])
         if any(key.is_unique for key in keys):
@@ -261,8 +264,8 @@ class EntryMatching(Matching):
         for old, new in self.pairs[:]:
             if old.entry_key in old_keys and new.entry_key in new_keys:
                 self.pairs.append((old_keys.pop(old.entry_key), new_keys.pop(new.entry_key)))
-        self.old = sorted((*self.old, *old_keys.values()), key=attrgetter("index"))
-        self.new = sorted((*self.new, *new_keys.values()), key=attrgetter("index"))
+        self.old = sorted((*self.old, *old_keys.values()), key=_index)
+        self.new = sorted((*self.new, *new_keys.values()), key=_index)
 
 
 def _cheapest_in_order(

@@ -75,12 +75,12 @@ def unpaired(old: list[Node], new: list[Node], pairs: list[Pair]) -> tuple[list[
 
 def pair_unique(old: dict[Node, int], new: dict[Node, int]) -> list[Pair]:
     """Pair the nodes whose key occurs once on each side. The key 0 means that there is none."""
-    old_by_key, new_by_key = _by_unique_key(old), _by_unique_key(new)
-    return [(node, new_by_key[key]) for key, node in old_by_key.items() if key in new_by_key]
+    partner = _by_unique_key(new).get
+    return [(node, twin) for key, node in _by_unique_key(old).items() if (twin := partner(key))]
 
 
 def _by_unique_key(keys: dict[Node, int]) -> dict[int, Node]:
-    last = {key: node for node, key in keys.items()}
+    last = dict(zip(keys.values(), keys, strict=True))
     if len(last) < len(keys):
         repeated = {key for node, key in keys.items() if last[key] is not node}
         last = {key: node for key, node in last.items() if key not in repeated}

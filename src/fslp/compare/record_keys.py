@@ -151,10 +151,11 @@ def _candidates(tables: tuple[list[Row], list[Row]], preferred: Fields) -> list[
     if found and found[0].distinctness < 1:
         first = next(single for single in singles if single.fields == found[0].fields)
         for second in sorted(singles)[:12]:
-            if second is not first and "" not in first.fields + second.fields:
+            is_complete = second.presence >= first.presence and second.fields != ("",)
+            if second is not first and is_complete and first.fields != ("",):
                 ordered = sorted((first, second), key=singles.index)
                 fields = ordered[0].fields + ordered[1].fields
-                cost = max(first.cost, second.cost) + 2
+                cost = first.cost + second.cost + 1
                 found.append(ranked(_Candidate(cost, fields, *_coverage(fields, tables))))
     return sorted(candidate for candidate in found if candidate.distinctness > 0.5)
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from fslp.compare.changes import Place, Records
@@ -48,9 +50,9 @@ class Children:
             key = self.side.tape.field(node.entry_key, "")
             place.index //= 2
             place._name = ((self.left.entry_name, self.side.value(key)),) if key else None
-        elif self.records and (node.keying or node.kind in (ELEMENT, OBJECT)):
-            place.ref = node.ref
-            place.records = self.records.get(node.keying or node.name or "")
+        elif self.records and (records := self.records.get(node.keying or node.name or "")):
+            if node.kind in (ELEMENT, OBJECT) or records.is_given:
+                place.ref, place.records = node.ref, records
         return place
 
 
@@ -156,9 +158,11 @@ class SiblingMatcher:
             return []
         lists = defaultdict[str, tuple[list[Node], list[Node]]](lambda: ([], []))
         for index, side in enumerate((old, new)):
-            for node in side.left.children:
-                if node.kind in (ELEMENT, OBJECT) and not node.keying:
-                    lists[node.name or ""][index].append(node)
+            nodes = [node for node in side.left.children if node.kind in (ELEMENT, OBJECT)]
+            if self._key_fields:
+                nodes = [node for node in nodes if not node.keying]
+            for name, run in groupby(nodes, attrgetter("name")):
+                lists[name or ""][index].extend(run)
         keys = []
         for name, records in lists.items():
             peers = [side.left.peers.get(name) for side in (old, new)]

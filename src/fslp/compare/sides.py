@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from fslp.compare.changes import DESCRIPTION, Key, Place, Value
 from fslp.compare.nodes import CONTAINERS, Leftovers
 from fslp.formats.markup import UNRESOLVED
-from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, OBJECT, TEXT, XML_NAMESPACE
+from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, OBJECT, STRING, TEXT, XML_NAMESPACE
 from fslp.native.compare import Node, Tape
 from fslp.paths import spelling
 
@@ -52,9 +52,23 @@ class Side:
 
     def place(self, parent: Place, node: Node, attributes: Sequence[Node] = ()) -> Place:
         """Return the place of a child. For an attribute, `attributes` are all of its element."""
-        if node.holder:
+        if self._spliced and node.holder:
             parent = self._place_of_holder(parent, node.holder)
-        return self._child_place(parent, node, attributes)
+        kind = node.kind
+        if parent is self.top:
+            place = self.root_place(node)
+        elif kind < OBJECT:
+            place = Place(parent, *steps(node, attributes), node.line)
+        elif (name := node.name) is None:
+            return Place(parent, f"[{node.ordinal - 1}]", "[*]", node.line)
+        else:
+            step = _member_step(name)
+            place = Place(parent, step, step, node.line)
+            if step[0] == "[" and _typed_key(name):
+                place.shown_step = f"[{self.spelled_name(node).text}]"
+        if kind <= ATTRIBUTE:
+            place.shown_step = _shown_step(node, place.step)
+        return place
 
     def _place_of_holder(self, parent: Place, holder: int) -> Place:
         """Paths lead through the input as it is written, and so through spliced nodes too."""
@@ -64,20 +78,8 @@ class Side:
             holder = unplaced[-1].holder
         parent = self._spliced_places[holder] if holder else parent
         for spliced in reversed(unplaced):
-            parent = self._spliced_places[spliced.ref] = self._child_place(parent, spliced, ())
+            parent = self._spliced_places[spliced.ref] = self.place(parent, spliced)
         return parent
-
-    def _child_place(self, parent: Place, node: Node, attributes: Sequence[Node]) -> Place:
-        if parent is self.top:
-            place = self.root_place(node)
-        else:
-            step, general = steps(node, attributes)
-            place = Place(parent, step, general, node.line)
-        if node.kind <= ATTRIBUTE:
-            place.shown_step = _shown_step(node, place.step)
-        elif place.step[-1] == "]" and _typed_key(node.name or ""):
-            place.shown_step = f"[{self.spelled_name(node).text}]"
-        return place
 
     def spelled_name(self, node: Node) -> Value:
         """Return the name of a node as the input writes it."""
@@ -92,13 +94,13 @@ class Side:
 
     def value(self, node: Node, parent: Node | None = None) -> Value:
         kind = node.written_kind
+        if kind >= STRING:
+            return Value(kind, node.text, self.format)
         if kind in CONTAINERS:
             # Inside a parent with a prefix, the default namespace is unknown, and is not shown.
             is_known = kind == ELEMENT and parent and not (parent.prefix or node.prefix)
             default_space = parent.space if parent and is_known else node.space * (not node.prefix)
             return _Subtree(kind, self.tape, node.ref, self.format, default_space)
-        if kind >= OBJECT:
-            return Value(kind, node.text, self.format)
         text, resolved = node.text.replace(UNRESOLVED, "&"), node.value
         if kind == ATTRIBUTE and _QUALIFIED in resolved:
             clark = re.sub(f"{_QUALIFIED}(.*?){_QUALIFIED}", r"{\1}", resolved)
@@ -108,10 +110,14 @@ class Side:
     def record_name(self, choices: Sequence[Sequence[str]], record: int) -> Key | None:
         """Return the first choice of fields that the record has, with its values."""
         for fields in choices:
-            nodes = [self.tape.field(record, field) for field in fields]
-            if all(node and node.ref != record for node in nodes):
-                named = zip(fields, nodes, strict=True)
-                return tuple((field or "text()", self.value(node)) for field, node in named if node)
+            name = []
+            for field in fields:
+                node = self.tape.field(record, field)
+                if not node or node.ref == record:
+                    break
+                name.append((field or "text()", self.value(node)))
+            else:
+                return tuple(name)
         return None
 
 
@@ -149,7 +155,7 @@ def steps(node: Node, attributes: Sequence[Node] = ()) -> tuple[str, str]:
     if kind >= OBJECT:
         if name is None:
             return f"[{node.ordinal - 1}]", "[*]"
-        step = member_step(name)
+        step = _member_step(name)
         return step, step
     if kind == ATTRIBUTE:
         step = f"/@xml:{name}" if node.space == XML_NAMESPACE else f"/@{name}"
@@ -181,7 +187,7 @@ def _qualified_name(node: Node) -> str:
 
 
 @lru_cache(maxsize=4096)
-def member_step(name: str) -> str:
+def _member_step(name: str) -> str:
     """Return the JSONPath segment that selects this member."""
     return spelling.member_step(_typed_key(name) or name)
 

@@ -23,6 +23,9 @@ _ANY = "*"
 _FIELD_USES = 3  # a name that is used in this many places is a field
 _MAP_KEYS = 8  # this many other names at the end of like paths are keys
 _ALIKE = 4  # this many groups that differ in just one step are merged
+_DEEPEST_KEY = 32
+# How many steps at the end of a path count, and what takes the place of _ALIKE, as room gets short.
+_COARSER = ((None, _ALIKE), (4, _ALIKE), (4, 2), (3, 2), (2, 2), (1, 2))
 _POSITION = re.compile(r"\[\d+\]$")
 
 
@@ -92,8 +95,9 @@ class Grouping:
     def __init__(self, changes: Iterable[Change], *, as_shown: bool = True) -> None:
         tree = PathTree(as_shown=as_shown)
         exact = defaultdict[tuple[str, int], list[Change]](list)
+        reordered = Move.REORDERED
         for change in changes:
-            if change._move is Move.REORDERED:
+            if change._move is reordered:
                 exact[REORDERED, tree.number(change._place.parent)].append(change)
             else:
                 exact[verb(change), tree.number(change._from or change._to)].append(change)
@@ -101,14 +105,15 @@ class Grouping:
             Group(word, [tree.steps(number)], members) for (word, number), members in exact.items()
         ]
         self._fields = tree.field_names()
+        self._finest = self._by_last_steps(None, _ALIKE)
 
     def groups(self, most: int | None = None) -> list[Group]:
         """Return the finest grouping with at most `most` groups, or with one for each verb."""
-        groups = self._by_last_steps(None)
-        for length in (4, 3, 2, 1):
+        groups = self._finest
+        for length, alike in _COARSER:
             if most is None or len(groups) <= most:
                 return groups
-            groups = self._by_last_steps(length)
+            groups = self._by_last_steps(length, alike)
         if most is None or len(groups) <= most:
             return groups
         # The largest groups and the rarest ones are the news. What lies between them is merged.
@@ -120,7 +125,7 @@ class Grouping:
             rest[group.verb, _dialect(group.paths[0])].append(group)
         return [*groups[:start], *map(_merged, rest.values()), *groups[end:]]
 
-    def _by_last_steps(self, length: int | None) -> list[Group]:
+    def _by_last_steps(self, length: int | None, alike: int) -> list[Group]:
         """Group by the last steps of the paths, or by all, with wildcards for the keys of maps."""
         fields = self._fields
         outlines = []
@@ -136,28 +141,39 @@ class Grouping:
         for group, (start, last) in zip(self._exact, outlines, strict=True):
             is_key = last not in fields and len(last_names[start]) >= _MAP_KEYS
             by_outline[*start, _ANY if is_key else last].append(group)
+        merged, keys = _with_alike_merged(by_outline, alike)
+        if length is None:
+            self._fields = fields - keys
         groups = []
-        for members in _with_alike_merged(by_outline).values():
+        for members in merged.values():
             is_few = length is None and len(members) < _FIELD_USES
             groups += members if is_few else [_merged(members)]
         return groups
 
 
-def _with_alike_merged(groups: dict[Steps, list[Group]]) -> dict[Steps, list[Group]]:
-    """Some keys turn up under many parents as fields do, but then they have the same below them."""
-    for position in range(1, min(max(map(len, groups), default=0) - 1, 32)):
+def _with_alike_merged(
+    groups: dict[Steps, list[Group]], alike: int
+) -> tuple[dict[Steps, list[Group]], set[str]]:
+    """Some keys turn up under many parents as fields do, but then they have the same below them.
+
+    Return the merged groups, and the names that have thus turned out to be keys.
+    """
+    keys = set()
+    for position in range(1, min(max(map(len, groups), default=0) - 1, _DEEPEST_KEY)):
         widened = {
             outline: (*outline[:position], _ANY, *outline[position + 1 :])
             for outline in groups
-            if position < len(outline) - 1
+            if position < len(outline) - 1 and outline[position] != "[*]"
         }
         counts = Counter(widened.values())
         merged = defaultdict[Steps, list[Group]](list)
         for outline, members in groups.items():
-            wide = widened.get(outline, outline)
-            merged[wide if counts[wide] >= _ALIKE else outline] += members
+            if outline in widened and counts[widened[outline]] >= alike:
+                keys.add(outline[position])
+                outline = widened[outline]
+            merged[outline] += members
         groups = merged
-    return groups
+    return groups, keys
 
 
 def _merged(groups: list[Group]) -> Group:

@@ -7,6 +7,7 @@ from json.encoder import encode_basestring_ascii as _string
 
 from fslp.compare.changes import Change, Findings, Value
 from fslp.formats.tags import to_json
+from fslp.kinds import OBJECT, STRING
 
 
 def json_report(findings: Findings, limit: int | None) -> Iterator[str]:
@@ -23,25 +24,32 @@ def json_report(findings: Findings, limit: int | None) -> Iterator[str]:
 
 
 def _members(change: Change) -> str:
-    members = [f'"op": "{change.op}"', f'"path": {_string(change.path)}']
-    if key := [_spelled(value) for _, value in change._place.key or ()]:
-        members.append(f'"key": {key[0]}' if len(key) == 1 else f'"key": [{", ".join(key)}]')
+    source, target = change._from, change._to
+    place = source or change._place
+    text = f'"op": "{change.op}", "path": {_string(place.path())}'
+    if key := place.key:
+        values = ", ".join([_spelled(value) for _, value in key])
+        text += f', "key": {values}' if len(key) == 1 else f', "key": [{values}]'
     if change._old:
-        members.append(f'"old": {_spelled(change._old)}')
+        text += f', "old": {_spelled(change._old)}'
     if change._new:
-        members.append(f'"new": {_spelled(change._new)}')
-    if change._to:
-        members.append(f'"new_path": {_string(change._to.path())}')
-    for side, place in ("old", change._from), ("new", change._to):
-        if place and place.file is not None:
-            members.append(f'"{side}_file": {_string(place.file)}')
-        if place and place.line:
-            members.append(f'"{side}_line": {place.line}')
-    return ", ".join(members)
+        text += f', "new": {_spelled(change._new)}'
+    if target:
+        text += f', "new_path": {_string(target.path())}'
+    for side, spot in ("old", source), ("new", target):
+        if spot and spot.file is not None:
+            text += f', "{side}_file": {_string(spot.file)}'
+        if spot and spot.line:
+            text += f', "{side}_line": {spot.line}'
+    return text
 
 
 def _spelled(value: Value) -> str:
-    return in_ascii(to_json(value.text)) if value.is_json else _string(value.text)
+    text = value.text
+    if value.kind < OBJECT:
+        return _string(text)
+    is_untagged_scalar = value.kind >= STRING and text[0] != "!"
+    return in_ascii(text if is_untagged_scalar else to_json(text))
 
 
 def in_ascii(text: str) -> str:

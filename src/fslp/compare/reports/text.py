@@ -5,7 +5,8 @@ more entries than the limit, the most common patterns give up theirs, so that a 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from fslp.compare.changes import Change, Findings, Move, Place
@@ -46,18 +47,21 @@ Entry = list[Change]
 def text_report(findings: Findings, limit: int | None, color: bool, full: bool) -> Iterator[str]:
     if not findings.changes:
         return
-    grouping = Grouping(findings.changes)
+    keys = _keys_of_entries(findings.changes)
+    implied = set(keys.values())
+    grouping = Grouping(change for change in findings.changes if change not in implied)
     entries, omissions = _entries_within(grouping, limit, full)
     rank = {entry[0]: 0 for entry in entries}
     rank |= {change: i for i, change in enumerate(findings.changes) if change in rank}
     entries.sort(key=lambda entry: rank[entry[0]])
-    hidden = sum(map(len, entries[limit:])) if limit is not None else 0
+    cut = [] if limit is None else entries[limit:]
+    hidden = sum(1 + (change in keys) for entry in cut for change in entry)
     entries = entries[:limit]
 
     values = (value for entry in entries for value in (entry[0]._old, entry[0]._new) if value)
     subtrees = sum(value.kind in (ELEMENT, OBJECT, ARRAY) for value in values)
     most_lines = None if full else min(max(_SUBTREE_LINES // max(subtrees, 1), 12), 120)
-    writer = _Writer(findings, Styles(color), Excerpts(most_lines))
+    writer = _Writer(findings, Styles(color), Excerpts(most_lines), keys)
     for entry in entries:
         yield from writer.entry(entry)
         if omission := omissions.get(entry[0]):
@@ -69,6 +73,20 @@ def text_report(findings: Findings, limit: int | None, color: bool, full: bool) 
     elif sum(change._move is Move.REORDERED for change in findings.changes) > _MOST_PLACES:
         yield "If this order does not matter, --report laws writes the laws that ignore it.\n"
     yield total(findings) + "\n"
+
+
+def _keys_of_entries(changes: Sequence[Change]) -> dict[Change, Change]:
+    """In a property list, a key comes and goes with its value, and is shown with it."""
+    keys = {}
+    for key, value in pairwise(changes):
+        if (value._from and value._to) or (key._from and key._to):
+            continue
+        before, place = key._place, value._place
+        if place.records is None and place.name and place.parent is before.parent:
+            is_its_key = before.general_step == f"/{place.name[0][0]}"
+            if is_its_key and before.index // 2 == place.index:
+                keys[value] = key
+    return keys
 
 
 def _entries_within(
@@ -129,7 +147,8 @@ def _most_telling(entries: list[Entry], count: int) -> list[Entry]:
 
 
 class _Writer:
-    def __init__(self, findings: Findings, styles: Styles, excerpts: Excerpts) -> None:
+    def __init__(self, findings: Findings, styles: Styles, excerpts: Excerpts, keys: dict[Change, Change]) -> None:
+        self._keys = keys
         self._locate = Locator(findings)
         self._styles = styles
         self._excerpts = excerpts
@@ -139,6 +158,8 @@ class _Writer:
         first = changes[0]
         if len(changes) == 1:
             yield self._heading(verb(first), subject(first), self._locate(first))
+            if first in self._keys:
+                yield from self._values(self._keys[first])
             yield from self._values(first)
         elif first._move is Move.REORDERED:
             yield from self._reordered(changes)

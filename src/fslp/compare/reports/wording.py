@@ -23,7 +23,7 @@ _LONGEST_NAME = 80  # characters of a value that names a record
 
 
 def verb(change: Change) -> str:
-    return _MOVE_VERBS[change._move] if change._move else change.op
+    return change.op if change._move is None else _MOVE_VERBS[change._move]
 
 
 def counted(count: int, noun: str) -> str:
@@ -118,12 +118,25 @@ class Locator:
         )
 
     def __call__(self, change: Change) -> str:
-        return "; ".join(filter(None, (self.records(change._place), self.lines(change))))
+        is_shown = not change._move and not (change._old and change._new)
+        records = self.records(change._place, is_shown=is_shown)
+        return "; ".join(filter(None, (records, self.lines(change))))
 
-    def records(self, place: Place | None) -> str:
-        """Name each record around a place, the outermost first."""
-        names = (step.name for step in (place.lineage() if place else ()))
-        return " > ".join(record_name(name) for name in names if name)
+    def records(self, place: Place | None, *, is_shown: bool = False) -> str:
+        """Name each record around a place, the outermost first.
+
+        Only the innermost gets more than its key, and not even that one if it `is_shown` whole.
+        """
+        named = [step for step in (place.lineage() if place else ()) if step.name]
+        names = []
+        for step in named:
+            name = step.name or ()
+            is_repeated = is_shown and step is place
+            if step.records and (is_repeated or step is not named[-1]):
+                name = name[: len(step.records.key) or 1]
+            if not (is_repeated and name[0][0] == "text()"):
+                names.append(record_name(name))
+        return " > ".join(names)
 
     def lines(self, change: Change) -> str:
         if is_whole_file(change._place):
