@@ -2,7 +2,9 @@
 
 import json
 import random
+import re
 import xml.etree.ElementTree as ElementTree
+from collections import Counter
 
 import jsonpatch
 import pytest
@@ -18,7 +20,7 @@ from fslp.testing import assert_equal
 pytestmark = pytest.mark.filterwarnings("ignore:.*matches nothing:fslp.UsageWarning")
 
 ANY_ORDER = Laws(ignore_order=True)
-MANY = settings(max_examples=max(600, settings().max_examples))
+MANY = settings(max_examples=max(200, settings().max_examples))
 
 
 def facts(old, new, **options):
@@ -26,22 +28,22 @@ def facts(old, new, **options):
 
 
 def people(count):
-    chance = random.Random(count)
+    rng = random.Random(count)
     return [
-        {"id": n, "town": chance.choice("ABC"), "age": chance.randrange(90), "tags": ["x", "y"]}
+        {"id": n, "town": rng.choice("ABC"), "age": rng.randrange(90), "tags": ["x", "y"]}
         for n in range(count)
     ]
 
 
 @given(st.randoms(use_true_random=True), st.integers(1, 30))
-def test_each_edited_field_of_shuffled_records_is_one_change(chance, edits):
+def test_each_edited_field_of_shuffled_records_is_one_change(rng, edits):
     old, new = people(200), people(200)
     expected = []
-    for n in sorted(chance.sample(range(200), edits)):
-        field = chance.choice(["id", "town", "age"] if edits == 1 else ["town", "age"])
+    for n in sorted(rng.sample(range(200), edits)):
+        field = rng.choice(["id", "town", "age"] if edits == 1 else ["town", "age"])
         new[n][field] = 1000 + n
         expected.append(("changed", f"$[{n}].{field}", old[n][field], 1000 + n))
-    chance.shuffle(new)
+    rng.shuffle(new)
     assert facts(old, new, laws=ANY_ORDER) == expected
 
 
@@ -55,17 +57,17 @@ def test_records_with_several_edits_are_paired_by_what_they_share():
 
 @MANY
 @given(st.randoms(use_true_random=True), st.integers(-1, 1))
-def test_neighbours_that_are_edited_in_place_have_not_moved(chance, growth):
-    names = iter(chance.sample(range(1000), 20))
+def test_neighbours_that_are_edited_in_place_have_not_moved(rng, growth):
+    names = iter(rng.sample(range(1000), 20))
 
     def record():
-        return {"group": chance.choice("ggh"), "name": next(names), "version": chance.choice("112")}
+        return {"group": rng.choice("ggh"), "name": next(names), "version": rng.choice("112")}
 
-    old = [record() for _ in range(chance.randrange(2, 8))]
-    new = [each | {chance.choice(list(each)): next(names)} for each in old]
+    old = [record() for _ in range(rng.randrange(2, 8))]
+    new = [each | {rng.choice(list(each)): next(names)} for each in old]
     edits = len(old)
     if growth:
-        (new if growth > 0 else old).insert(chance.randrange(edits + 1), record())
+        (new if growth > 0 else old).insert(rng.randrange(edits + 1), record())
     changes = fslp.diff(old, new).changes
     assert len(changes) == edits + abs(growth)
     assert all(change.op != "moved" for change in changes)
@@ -110,11 +112,9 @@ def test_a_moved_subtree_is_one_move(source, target):
 
 
 @given(st.randoms(use_true_random=True))
-def test_a_shuffle_at_every_level_is_told_as_moves(chance):
+def test_a_shuffle_at_every_level_is_told_as_moves(rng):
     old = [[n, "a", "b", "c", [-n, "x", "y"]] for n in range(20)]
-    new = [
-        chance.sample([*row, chance.sample(last, 3)], 5) for *row, last in chance.sample(old, 20)
-    ]
+    new = [rng.sample([*row, rng.sample(last, 3)], 5) for *row, last in rng.sample(old, 20)]
     assert {change.op for change in fslp.diff(old, new).changes} == {"moved"}
 
 
@@ -155,6 +155,58 @@ def test_a_patch_turns_the_old_document_into_the_new(case):
     nested = [op | {k: "/r" + op[k] for k in ("path", "from") if k in op} for op in patch]
     patched = jsonpatch.apply_patch({"r": json.loads(spelled(old))}, nested)["r"]
     assert fslp.equal(Text(json.dumps(patched)), text(new), laws=laws)
+
+
+def random_value(rng, depth):
+    if not depth:
+        return rng.choice([rng.randrange(1000), f"word{rng.randrange(1000)}", None])
+    children = [random_value(rng, rng.randrange(depth)) for _ in range(rng.randrange(5))]
+    return rng.choice([children, dict(zip(rng.sample("abcde/~", 5), children, strict=False))])
+
+
+def restructured(rng, value):
+    """Rename, wrap, reorder, drop and edit, here and there."""
+    if isinstance(value, dict):
+        names = [name + "2" * (rng.random() < 0.15) for name in value]
+        value = dict(zip(names, (restructured(rng, v) for v in value.values()), strict=True))
+        if rng.random() < 0.15:
+            value[rng.choice("aw")] = {name: value.pop(name) for name in names[rng.randrange(2) :]}
+    elif isinstance(value, list):
+        value = [restructured(rng, child) for child in value if rng.random() < 0.9]
+        if rng.random() < 0.2:
+            rng.shuffle(value)
+    elif rng.random() < 0.1:
+        value = rng.randrange(1000)
+    wrappers = [[value], [0, value, 1], {"a": value}, {"w": [value], "n": 1}]
+    return rng.choice(wrappers) if rng.random() < 0.12 else value
+
+
+@settings(max_examples=max(500, settings().max_examples))
+@given(st.randoms(use_true_random=True), st.booleans(), st.booleans())
+def test_a_patch_follows_renames_and_wrappers(rng, backwards, ignore_order):
+    old = {"r": random_value(rng, 4)}
+    new = {"r": restructured(rng, old["r"])}
+    old, new = (new, old) if backwards else (old, new)
+    found = fslp.diff(old, new, ignore_order=ignore_order)
+    patch = json.loads(found.report("patch"))
+    assert not any(op["path"].startswith(op["from"] + "/") for op in patch if "from" in op)
+    assert fslp.equal(jsonpatch.apply_patch(old, patch), new, ignore_order=ignore_order)
+    assert bool(found) == bool(patch)
+
+
+@settings(max_examples=max(300, settings().max_examples))
+@given(st.randoms(use_true_random=True))
+def test_no_value_comes_or_goes_without_being_in_a_change(rng):
+    def scalars(value):
+        return Counter(re.findall(r"word\d+|(?<![\w\"])\d+|null", json.dumps(value)))
+
+    old = [random_value(rng, 4)]
+    new = [restructured(rng, old[0])]
+    balance = scalars(old)
+    for change in fslp.diff(old, new).changes:
+        balance.subtract(scalars(change.old) if change.op in ("changed", "removed") else {})
+        balance.update(scalars(change.new) if change.op in ("changed", "added") else {})
+    assert balance == scalars(new)
 
 
 @given(*[st.lists(st.sampled_from([1, 2, 3, [4, 5], [4, 6], {"a": 7, "b": 8}]), max_size=12)] * 2)

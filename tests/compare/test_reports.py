@@ -1,17 +1,27 @@
+"""The forms of the report, and what must hold for each of them."""
+
 import html
 import json
 import os
+import pickle
 import pty
 import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from decimal import Decimal
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support.denotation import cases, text
 
 import fslp
+from benchmarks.reports import tally_pairs
 from fslp import Text
+from fslp.compare.reports.excerpts import Excerpts
+from fslp.compare.reports.layout import bracketed_lines, yaml_lines
 
 HOSTILE = '</script><img src=x onerror="alert(1)">\x1b[31m\x9b\u202e\r\n'
 
@@ -22,7 +32,7 @@ def test_text_report_ends_with_the_total(run, write):
     done = run("diff", "a.json", "b.json", "--limit", "1")
     assert done.returncode == 1
     assert done.stdout.decode().splitlines() == [
-        "changed $.k0  (line 2 -> line 1)",
+        "changed $.k0  (line 2)",
         "  - 0",
         "  + 1",
         "... and 4 more; raise --limit to see them.",
@@ -65,10 +75,10 @@ def test_a_changed_number_is_shown_as_it_is_written():
 
 def test_a_long_value_is_cut_to_where_it_differs():
     report = fslp.diff(["x" * 5000 + "OLD" + "y" * 5000], ["x" * 5000 + "NEW"]).report()
-    assert "xOLDy" in report and "xNEW" in report and len(report) < 600
+    assert "x[-OLDy" in report and "{+NEW+}" in report and len(report) < 1500
 
 
-@pytest.mark.parametrize("form", ["text", "json", "patch", "html"])
+@pytest.mark.parametrize("form", ["text", "summary", "laws", "json", "patch", "html"])
 def test_markup_and_controls_stay_text(form, write):
     old = write("<b>\x1b.json", json.dumps([{"k": HOSTILE, HOSTILE: HOSTILE}]))
     found = fslp.diff(old, [{"k": HOSTILE, HOSTILE: HOSTILE + "!"}], keys={"$[*]": "k"})
@@ -78,6 +88,64 @@ def test_markup_and_controls_stay_text(form, write):
         assert "<img" not in report and "<b>" not in report and report.count("</script>") == 1
     if form == "json":
         assert json.loads(report)["changes"][0]["old"] == HOSTILE
+
+
+_TEXTS = st.lists(st.sampled_from(["a", "bc", " ", "\n", ",", "x" * 30, "y" * 110]), max_size=30)
+
+
+@given(_TEXTS.map("".join), _TEXTS.map("".join))
+def test_the_full_diff_of_two_strings_holds_both(old, new):
+    for change in fslp.diff([old], [new]).changes:
+        lines = Excerpts(None).of(change)
+        for whole, roles in (old, "- ~"), (new, "+ ~"):
+            rows = [
+                "".join(piece for role, piece in line.pieces if role in roles)
+                for line in lines
+                if line.role in roles
+            ]
+            shown = "\n".join(rows).replace('"', "").replace("\\n", "\n")
+            assert shown.rstrip("\n") == whole.rstrip("\n")
+
+
+_VALUES = st.recursive(
+    st.sampled_from([None, True, 1, 2.5, "", "no", "a b", "x: y", "[", "'", "a\nb\n", "1"]),
+    lambda inner: st.lists(inner) | st.dictionaries(st.sampled_from(["k", "-", "1", "a:"]), inner),
+)
+
+
+@given(st.lists(_VALUES))
+def test_a_value_that_is_laid_out_reads_back_the_same(value):
+    text = json.dumps(value, separators=(",", ":"))
+    assert json.loads("\n".join(bracketed_lines(text))) == value
+    assert fslp.equal(Text("\n".join(yaml_lines(text)) + "\n"), Text(text), format="yaml")
+
+
+@pytest.mark.filterwarnings("ignore::fslp.UsageWarning")
+@given(cases(), st.integers(0, 4))
+def test_every_report_can_be_written_and_the_summary_counts_each_change_once(case, limit):
+    _, old, new, laws = case
+    found = fslp.diff(text(old), text(new), laws=laws)
+    counts = re.findall(
+        r"(?m)^ *(\d+) (?:changed|added|removed|moved|renamed|\w*wrapped) ",
+        found.report("summary", limit=limit),
+    )
+    assert sum(map(int, counts)) == len(found.changes)
+    assert found.report("html").count("<article") == len(found.changes)
+    assert bool(found.report(limit=limit)) == bool(found)
+    tomllib.loads(found.report("laws"))
+    before = found.report("json")
+    detached = pickle.loads(pickle.dumps(found._in_file("f")))
+    assert re.sub(r', "(old|new)_file": "f"', "", detached.report("json")) == before
+    assert bool(detached.report()) == bool(found)
+
+
+@pytest.mark.slow
+def test_the_report_on_real_revisions_shows_the_new_words_and_names_the_records(
+    test_data, tmp_path
+):
+    tally = tally_pairs(test_data / "real" / "pairs.tar.xz", tmp_path)
+    assert tally.words_shown >= 95, tally.hiding
+    assert tally.records_named >= 95, tally.unnamed
 
 
 def test_a_patch_of_xml_is_refused():
@@ -105,6 +173,7 @@ onload = () => {
 </script>"""
 
 
+@pytest.mark.slow
 def test_the_page_filters_and_folds_ten_thousand_changes(write, tmp_path):
     browser = shutil.which("chromium") or shutil.which("chromium-browser")
     if not browser:

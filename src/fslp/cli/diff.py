@@ -14,6 +14,7 @@ examples:
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from argparse import ArgumentParser, Namespace
@@ -36,12 +37,12 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("old", metavar="A", help="the old input")
     parser.add_argument("new", metavar="B", help="the new input")
     parser.add_argument("-q", "--quiet", action="store_true", help="only set the exit status")
-    add_report(parser, REPORTS)
     shared.add_laws(parser)
+    add_report(parser, REPORTS)
     shared.add_comparison(parser)
     shared.add_input(parser)
     shared.add_datasets(parser)
-    parser.add_argument(
+    parser.add_argument_group("certainty").add_argument(
         "--exact", action="store_true", help="compare the trees, not their digests; takes memory"
     )
 
@@ -90,6 +91,7 @@ def run(options: Namespace) -> int:
 
     if options.quiet:
         return 0 if equal(options.old, options.new, **arguments) else 1
+    gc.set_threshold(2_000_000)  # each change is a dozen objects, none of them in a cycle
     result = diff(options.old, options.new, **arguments)
     write_report(result, options, wants_color(options, sys.stdout.isatty()))
     return 0 if result.equal else 1

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fslp.kinds import OBJECT
+from fslp.kinds import is_value
 
 if TYPE_CHECKING:
     from fslp.equality.laws import Laws
@@ -39,10 +39,6 @@ class Value:
         self._text = text
         self._markup = markup
 
-    if TYPE_CHECKING:
-
-        def __bool__(self) -> Literal[True]: ...
-
     @property
     def text(self) -> str:
         """The spelling for programs."""
@@ -55,7 +51,7 @@ class Value:
 
     @property
     def is_json(self) -> bool:
-        return self.kind >= OBJECT
+        return is_value(self.kind)
 
     def plain(self) -> Any:
         if not self.is_json:

@@ -80,7 +80,7 @@ class Differ:
         matcher.warns = not for_patch
         old_tape, new_tape = self._old.tape, self._new.tape
         entry_parents = matcher.entry_parents
-        pending = [self._in_children(matcher.match(self._top()))]
+        pending: list[Iterator[Step]] = [iter([self._top()])]
         while pending:
             for step in pending[-1]:
                 if not isinstance(step, Visit):
@@ -205,7 +205,7 @@ class Differ:
     def _replace_namespaces(self) -> list[Change]:
         """Report each namespace that was replaced throughout, and compare as if it had not been."""
         tapes = Tapes(self._old.tape, self._new.tape)
-        pairs = [] if self._relation else replaced_namespaces(tapes)
+        pairs = [] if self._relation or not tapes.old.namespaces() else replaced_namespaces(tapes)
         changes = []
         for old, new in pairs:
             before, after = _first_node(self._old, old), _first_node(self._new, new)

@@ -11,16 +11,14 @@ from operator import attrgetter, sub
 from fslp.compare.nodes import Leftovers, Pair, Tapes, pair_unique, shared_groups, unpaired
 from fslp.compare.record_keys import RecordKey
 from fslp.equality.laws import UNORDERED
-from fslp.kinds import OBJECT, STRING, TEXT
+from fslp.kinds import OBJECT, STRING, TEXT, is_value
 from fslp.native.compare import Node, longest_increasing
 
 _MOST_TRIALS = 10_000  # in one gap, of pairs that are not at the same position
 _HUGE = 10_000  # leaves. Two subtrees of this size in one place are paired without a look inside.
 
-label = attrgetter("label")
+_label = attrgetter("label")
 _index = attrgetter("index")
-
-__all__ = ["EntryMatching", "Leftovers", "Matching", "label"]
 
 
 class Matching:
@@ -71,7 +69,7 @@ class Matching:
         finer = self._find_moves()
         known = len(self.pairs)
         # In JSON any value may have replaced any other.
-        self._pair(lambda node: (finer[node], node.kind >= OBJECT or node.label), self._by_position)
+        self._pair(lambda node: (finer[node], is_value(node.kind) or node.label), self._by_position)
         if len(self.pairs) > known:
             self._find_moves()
 
@@ -90,7 +88,7 @@ class Matching:
         if not (self.old and self.new):
             return
         if self.parent.kind == OBJECT:
-            self._pair(label, self._by_content_if_several)
+            self._pair(_label, self._by_content_if_several)
             self._pair(lambda node: node.name, _in_turn)
             return
         if any(map(attrgetter("key"), self.old)):
@@ -103,7 +101,7 @@ class Matching:
         if self._is_ordered:
             self._match_ordered()
         else:
-            self._pair(label, self._by_content_if_several)
+            self._pair(_label, self._by_content_if_several)
 
     def _match_ordered(self) -> None:
         gap = self._gap
@@ -213,15 +211,24 @@ class Matching:
             return True
         shared, size = self.tapes.overlap(old, new)
         if old in self._identified:
-            return 3 * shared >= 2 * size
+            return 3 * (shared + self._reworded_fields(old, new)) >= 2 * size
         return shared > 0 or min(old.leaves, new.leaves) == 1
+
+    def _reworded_fields(self, old: Node, new: Node) -> int:
+        """How many fields hold a sentence that differs in only a few words."""
+        before, after = self.tapes.old.fields(old.ref), self.tapes.new.fields(new.ref)
+        count = 0
+        for field, text in before.items():
+            a, b = set(text.split()), set(after.get(field, "").split())
+            count += a != b and len(a & b) > max(2, len(a | b) / 2)
+        return count
 
     def _find_moves(self) -> dict[Node, int]:
         """Keep as many pairs in place as possible. Return the finer gaps that those leave."""
         gap = self._gap
         self.pairs.sort(key=lambda pair: pair[0].index)
         near = [pair for pair in self.pairs if gap[pair[0]] == gap[pair[1]]]
-        staying = [near[i] for i in longest_increasing([new.index for _, new in near])]
+        staying = _most_in_order(near)
         self.moved = set()
         if len(staying) < len(self.pairs):
             self.moved = {old for old, _ in self.pairs} - {old for old, _ in staying}
@@ -266,6 +273,25 @@ class EntryMatching(Matching):
                 self.pairs.append((old_keys.pop(old.entry_key), new_keys.pop(new.entry_key)))
         self.old = sorted((*self.old, *old_keys.values()), key=_index)
         self.new = sorted((*self.new, *new_keys.values()), key=_index)
+
+
+def _most_in_order(pairs: list[Pair]) -> list[Pair]:
+    """Keep as many pairs as can be in the same order on both sides.
+
+    Where there is a choice, keep those whose position is the same, which no reader calls moved.
+    """
+
+    def longest(pairs: list[Pair]) -> list[Pair]:
+        return [pairs[i] for i in longest_increasing([new.index for _, new in pairs])]
+
+    most = longest(pairs)
+    fixed = [old.index for old, new in pairs if old.index == new.index] if most != pairs else []
+    if not fixed:
+        return most
+    between = [
+        (old, new) for old, new in pairs if bisect(fixed, old.index) == bisect(fixed, new.index)
+    ]
+    return max(longest(between), most, key=len)
 
 
 def _cheapest_in_order(

@@ -24,6 +24,7 @@ _MOST_TRIALS = 6  # keys that are tried out on one list
 _SETTLED_AFTER = 8  # lists of one kind, in a row, that came to the same key
 
 _MEASUREMENT = re.compile(r"true|false|[-+]?(\d*\.\d+(e[-+]?\d+)?)?", re.IGNORECASE)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 class RecordKey(NamedTuple):
@@ -180,20 +181,24 @@ def _coverage(fields: Fields, tables: tuple[list[Row], list[Row]]) -> tuple[floa
 def _oddness(field: str, rows: list[Row]) -> float:
     """How little a field's values look like names."""
     values = [row[field] for row in _spread(rows, 16) if field in row] or [""]
+    # Short values of one length, such as "SKU-1042", are codes, which are seldom edited.
+    is_code = len(set(values)) > 2 and len(set(map(len, values))) == 1 and len(values[0]) <= 12
     total = 0.0
     for value in values:
-        if _MEASUREMENT.fullmatch(value):
+        if _MEASUREMENT.fullmatch(value) or _DATE.match(value):
             total += 5
         elif value.isdecimal():
             total += 1
         else:
-            total += min(len(value) / 40, 4) + (" " in value) / 2
-            total += min(len(value) / 5, 2) * _is_opaque(value)
+            total += min(len(value) / 40, 4) + (" " in value)
+            total += min(len(value) / 5, 2) * (_is_opaque(value) and not is_code)
     return total / len(values) + 2 * (field == "")
 
 
 def _is_opaque(value: str) -> bool:
     """Whether it is a number, a date or a random identifier, and so means little to a reader."""
+    if value.isalpha() and len(value) < 6:
+        return False
     pieces = re.findall(r"\d|[A-Z]*[a-z]+|[A-Z]+", value)
     return 2 * sum(len(piece) for piece in pieces if len(piece) > 2) <= sum(map(len, pieces))
 

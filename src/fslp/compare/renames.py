@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fslp.compare.nodes import Pair, Tapes, shared_groups, unpaired
 from fslp.compare.plan import SCAFFOLD
-from fslp.kinds import ATTRIBUTE, ELEMENT, OBJECT
+from fslp.kinds import ATTRIBUTE, ELEMENT, OBJECT, is_value
 from fslp.native.compare import Node
 
 _SMALL = 3  # leaves. So little content may well be the same in two things that are not related.
@@ -30,13 +30,13 @@ def renamed_nodes(
 
 
 def _has_own_name(node: Node) -> bool:
-    is_named = node.kind in (ELEMENT, ATTRIBUTE) or (node.kind >= OBJECT and node.name is not None)
+    is_named = node.kind in (ELEMENT, ATTRIBUTE) or (is_value(node.kind) and node.name is not None)
     return is_named and not node.marks & SCAFFOLD
 
 
 def type_of(node: Node) -> Hashable:
     """What a rename leaves as it is: the kind, and the tag of a JSON value."""
-    return node.kind, node.kind >= OBJECT and node.space
+    return node.kind, is_value(node.kind) and node.space
 
 
 def _in_other_namespace(

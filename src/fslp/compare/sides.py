@@ -10,7 +10,16 @@ from typing import TYPE_CHECKING
 from fslp.compare.changes import DESCRIPTION, Key, Place, Value
 from fslp.compare.nodes import CONTAINERS, Leftovers
 from fslp.formats.markup import UNRESOLVED
-from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, INSTRUCTION, OBJECT, STRING, TEXT, XML_NAMESPACE
+from fslp.kinds import (
+    ATTRIBUTE,
+    COMMENT,
+    ELEMENT,
+    INSTRUCTION,
+    STRING,
+    TEXT,
+    XML_NAMESPACE,
+    is_value,
+)
 from fslp.native.compare import Node, Tape
 from fslp.paths import spelling
 
@@ -57,7 +66,7 @@ class Side:
         kind = node.kind
         if parent is self.top:
             place = self.root_place(node)
-        elif kind < OBJECT:
+        elif not is_value(kind):
             place = Place(parent, *steps(node, attributes), node.line)
         elif (name := node.name) is None:
             return Place(parent, f"[{node.ordinal - 1}]", "[*]", node.line)
@@ -83,14 +92,14 @@ class Side:
 
     def spelled_name(self, node: Node) -> Value:
         """Return the name of a node as the input writes it."""
-        if node.kind < OBJECT:
+        if not is_value(node.kind):
             return Value(DESCRIPTION, _qualified_name(node))
         if key := _typed_key(node.name or ""):
             return Value(DESCRIPTION, self.format.display(key) if self.format else key)
         return Value(TEXT, node.name or "")
 
     def root_place(self, node: Node) -> Place:
-        return Place(self.top, *(("$", "$") if node.kind >= OBJECT else steps(node)), node.line)
+        return Place(self.top, *(("$", "$") if is_value(node.kind) else steps(node)), node.line)
 
     def value(self, node: Node, parent: Node | None = None) -> Value:
         kind = node.written_kind
@@ -152,7 +161,7 @@ class _Subtree(Value):
 def steps(node: Node, attributes: Sequence[Node] = ()) -> tuple[str, str]:
     """Return the last step of a node's path, and that step without its position."""
     kind, name = node.kind, node.name
-    if kind >= OBJECT:
+    if is_value(kind):
         if name is None:
             return f"[{node.ordinal - 1}]", "[*]"
         step = _member_step(name)

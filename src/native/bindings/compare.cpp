@@ -137,7 +137,6 @@ void bind_matching(nb::module_& module) {
   module.def("changed_fields", &changed_fields);
   module.def("pair_by_content", &pair_by_content);
   module.def("overlap", &overlap);
-  module.def("surely_close", [] {});
   module.def("longest_increasing", &longest_increasing);
   module.def("align", [](const std::vector<uint64_t>& a, const std::vector<uint64_t>& b) {
     Alignment kept = align(a, b);

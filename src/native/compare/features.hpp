@@ -25,12 +25,6 @@ inline uint64_t hash_of_value(const Item& item) {
 // looks at each node a bounded number of times.
 inline constexpr size_t kDeepestLook = 32;
 
-// Whether a tolerance applies to it.
-inline bool is_measurement(const Item& leaf) {
-  return (leaf.kind == Kind::Number || leaf.kind == Kind::Text || leaf.kind == Kind::Attribute) &&
-         is_numeric(leaf.value);
-}
-
 // Visits the leaves of a record, with a hash of the names on the way to each, and of the positions
 // under ordered nodes if `positions`. A node without children is a leaf, and so is one
 // kDeepestLook levels down.
@@ -70,23 +64,6 @@ inline uint64_t sum_of_features(Tape& tape, Ref record) {
   for_leaves(tape, record, false,
              [&](const Entry& leaf, uint64_t path) { sum += mixed(path, hash_of_value(leaf)); });
   return sum;
-}
-
-// Two trees can be equal within a tolerance only if their skeletons are equal, and their numbers,
-// sorted by path and value, are within it one by one.
-struct Profile {
-  uint64_t skeleton = 0;
-  std::vector<std::pair<uint64_t, std::string>> numbers;  // path, spelling
-};
-
-inline Profile profile_of(Tape& tape, Ref record) {
-  Profile profile;
-  for_leaves(tape, record, true, [&](const Entry& leaf, uint64_t path) {
-    bool numeric = is_measurement(leaf);
-    profile.skeleton += mixed(path, numeric ? 0 : hash_of_value(leaf));
-    if (numeric) profile.numbers.emplace_back(path, leaf.value);
-  });
-  return profile;
 }
 
 }  // namespace fslp

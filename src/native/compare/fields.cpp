@@ -50,6 +50,14 @@ bool for_matches(Tape& tape, Ref record, std::string_view field, Visit& visit) {
   return found;
 }
 
+// A field may also be written as a path from the record: "$.id", "@.id" or "./id".
+template <class Visit>
+bool for_field(Tape& tape, Ref record, std::string_view field, Visit& visit) {
+  if (for_matches(tape, record, field, visit)) return true;
+  bool is_path = field.starts_with("$.") || field.starts_with("@.") || field.starts_with("./");
+  return is_path && for_matches(tape, record, field.substr(2), visit);
+}
+
 struct NamedChild {
   Ref ref;
   std::string step;
@@ -80,7 +88,7 @@ std::vector<NamedChild> singular_children(Tape& tape, Ref parent) {
 Ref find_field(Tape& tape, Ref record, std::string_view field) {
   Ref first = 0;
   auto visit = [&](const Entry& match) { first = match.ref; };
-  for_matches(tape, record, field, visit);
+  for_field(tape, record, field, visit);
   return first;
 }
 
@@ -101,7 +109,7 @@ uint64_t key_hash(Tape& tape, Ref record, const Fields& fields) {
   auto add = [&](const Entry& match) { key += uint64_t(tape.digest_of(match)); };
   for (const std::string& field : fields) {
     key *= 3;  // two nested fields may end in the same name, and must not be interchangeable
-    if (!for_matches(tape, record, field, add)) return 0;
+    if (!for_field(tape, record, field, add)) return 0;
   }
   return key | 1;
 }

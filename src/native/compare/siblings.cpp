@@ -65,10 +65,10 @@ void check_keys(Tape& tape, Ref parent, const KeyFields& fields, Leftovers& side
 
 uint64_t label_of(const Tape& tape, const Item& item) {
   bool is_scalar = item.kind >= Kind::String && item.kind != kTop;
-  uint64_t label =
-      mix(hash_of(item.name), 2 * uint64_t(is_scalar ? Kind::String : item.kind) + item.named);
-  // The label's top bits are dropped, so that it is a small integer in Python.
-  return mix(label, is_scalar ? 0 : hash_of(tape.aliased(item).space)) >> 4;
+  uint64_t kind = uint64_t(is_scalar ? Kind::String : item.kind);
+  uint64_t label = mix(hash_of(item.name), 2 * kind + item.named);
+  std::string_view space = is_scalar ? "" : tape.alias_of_space(item);
+  return space.empty() ? label : mix(label, hash_of(space));
 }
 
 // Keeps the children that `is_left`, which is asked with the number of children after each.
@@ -161,16 +161,18 @@ struct Field {
 bool list_fields(Tape& tape, Ref record, std::vector<Field>& fields) {
   Entry parent = tape.load(record);
   if (parent.width > kWidestRecord || parent.kind == Kind::Array) return false;
-  bool is_plain = true;
+  bool is_plain = !(parent.kind == kTop && parent.marks & kRecord);
+  bool has_one_root = parent.kind == kTop && parent.width == 1;
   fields.reserve(parent.width);
   EntryDetector entries;
   tape.for_children(
       record,
       [&](const Entry& child) {
         bool is_keyed = keying_of(parent.kind, parent.marks, child);
-        is_plain &= !is_keyed && (child.named || (child.kind == Kind::Text && child.ordinal == 1));
-        if (child.kind != Kind::Attribute) entries.see(child);
-        uint64_t name = mix(hash_of(child.name), child.kind == Kind::Attribute);
+        bool is_first_text = child.kind == Kind::Text && child.ordinal == 1;
+        is_plain &= !is_keyed && (child.named || is_first_text || has_one_root);
+        if (parent.kind == Kind::Element && child.kind != Kind::Attribute) entries.see(child);
+        uint64_t name = hash_of(child.name) + (child.kind == Kind::Attribute);
         fields.push_back({label_of(tape, child), name, tape.digest_of(child), child.ref});
       },
       [&](const Entry& passed) { is_plain &= passed.blank && parent.drops_blanks; });

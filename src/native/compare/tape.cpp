@@ -186,12 +186,12 @@ void Tape::replay(Ref root, Marks kept, Marks added, Tree& tree) {
   }
 }
 
-Item Tape::aliased(Item item) const {
+std::string_view Tape::alias_of_space(const Item& item) const {
   // An attribute without a prefix is in no namespace, whatever the default one is.
   if (item.kind == Kind::Element || (item.kind == Kind::Attribute && !item.space.empty())) {
-    if (auto found = aliases_.find(item.space); found != aliases_.end()) item.space = found->second;
+    if (auto found = aliases_.find(item.space); found != aliases_.end()) return found->second;
   }
-  return item;
+  return item.space;
 }
 
 // Unlike replay(), this keeps the nodes that do not count, since paths depend on them.

@@ -61,7 +61,7 @@ class Tape final : public Tree {
   // its subtrees cancel against those of a later version of the vocabulary. Names stay as they are.
   using Aliases = std::map<std::string, std::string, std::less<>>;
   std::unique_ptr<Tape> with_aliases(Aliases aliases);
-  Item aliased(Item item) const;
+  std::string_view alias_of_space(const Item& item) const;
 
   // Visits, last first, the children that count under a node's laws, and then its attributes.
   // `passed` is shown the dropped blanks, repeats and spliced nodes.
@@ -95,6 +95,7 @@ class Tape final : public Tree {
     uint64_t space;
   };
 
+  Item aliased(Item item) const { return item.space = alias_of_space(item), item; }
   uint64_t number_of_space(const Item& item) {
     return item.space.empty() ? 0 : number_of_qualified(item);
   }

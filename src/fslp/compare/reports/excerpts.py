@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from fslp.compare.changes import DESCRIPTION, Change, Move, Value
 from fslp.compare.reports.layout import bracketed_lines, yaml_lines
-from fslp.compare.reports.wording import clipped, counted, escaped, spelled
+from fslp.compare.reports.wording import clipped, counted, escaped, spelled, unindented
 from fslp.kinds import ARRAY, ELEMENT, OBJECT
 from fslp.native.compare import align
 from fslp.terminal import printable
@@ -174,10 +174,7 @@ class Excerpts(NamedTuple):
 
 def one_line(value: Value, width: int) -> str:
     """Return the start of a value, to recognise it by."""
-    text = spelled(value)[: 4 * width]
-    if value.kind == ELEMENT:
-        text = re.sub(r"\s+", " ", re.sub(r">\n *<", "><", text))
-    return clipped(printable(text), width)
+    return clipped(printable(unindented(value, 8 * width)), width)
 
 
 def first_difference(old: Value, new: Value, width: int) -> tuple[str, str]:

@@ -24,6 +24,7 @@ _FIELD_USES = 3  # a name that is used in this many places is a field
 _MAP_KEYS = 8  # this many other names at the end of like paths are keys
 _ALIKE = 4  # this many groups that differ in just one step are merged
 _DEEPEST_KEY = 32
+_LARGE = 10  # changes in a group
 # How many steps at the end of a path count, and what takes the place of _ALIKE, as room gets short.
 _COARSER = ((None, _ALIKE), (4, _ALIKE), (4, 2), (3, 2), (2, 2), (1, 2))
 _POSITION = re.compile(r"\[\d+\]$")
@@ -55,24 +56,27 @@ class PathTree:
         self.uses: list[int] = [0]  # how many places have each path
 
     def number(self, place: Place | None) -> int:
+        known, numbers, uses = self._known, self._numbers, self.uses
         unknown = []
-        while place and place not in self._known:
+        while (number := known.get(place)) is None and place:
             unknown.append(place)
             place = place.parent
-        number = self._known[place]
-        for place in reversed(unknown):
+        number = number or 0
+        while unknown:
+            place = unknown.pop()
             step = place.general_step
-            if self._as_shown and place.shown_step is not place.step:
+            if place.shown_step is not place.step and self._as_shown:
                 step = place.shown_step
                 step = _POSITION.sub("", step) if step.startswith("/") else step
             if step:
                 node = number, step
-                if (number := self._numbers.get(node, 0)) == 0:
-                    number = self._numbers[node] = len(self._nodes)
+                if not (number := numbers.get(node, 0)):
+                    number = numbers[node] = len(self._nodes)
                     self._nodes.append(node)
-                    self.uses.append(0)
-                self.uses[number] += 1
-            self._known[place] = number
+                    uses.append(0)
+                uses[number] += 1
+            if unknown:  # only a parent is likely to be asked for again
+                known[place] = number
         return number
 
     def steps(self, number: int) -> Steps:
@@ -105,50 +109,71 @@ class Grouping:
             Group(word, [tree.steps(number)], members) for (word, number), members in exact.items()
         ]
         self._fields = tree.field_names()
-        self._finest = self._by_last_steps(None, _ALIKE)
+        self._keys: set[str] = set()  # names that turn up as often as fields do
+        self._in_maps: set[Steps] = set()  # paths that end in a key, as their siblings show
+        self._finest = self._by_last_steps(self._exact, None, _ALIKE)
 
     def groups(self, most: int | None = None) -> list[Group]:
         """Return the finest grouping with at most `most` groups, or with one for each verb."""
-        groups = self._finest
+        if most is None or len(self._finest) <= most:
+            return self._finest
+        large: list[Group] = []
         for length, alike in _COARSER:
-            if most is None or len(groups) <= most:
-                return groups
-            groups = self._by_last_steps(length, alike)
-        if most is None or len(groups) <= most:
-            return groups
-        # The largest groups and the rarest ones are the news. What lies between them is merged.
-        spare = max(most - len({(group.verb, _dialect(group.paths[0])) for group in groups}), 0)
-        groups.sort(key=lambda group: -len(group.changes))
-        start, end = spare // 2, len(groups) - (spare - spare // 2)
-        rest = defaultdict[Hashable, list[Group]](list)
-        for group in groups[start:end]:
-            rest[group.verb, _dialect(group.paths[0])].append(group)
-        return [*groups[:start], *map(_merged, rest.values()), *groups[end:]]
+            settled = {(group.verb, path) for group in large for path in group.paths}
+            rest = [group for group in self._exact if (group.verb, group.paths[0]) not in settled]
+            small = sorted(self._by_last_steps(rest, length, alike), key=_size, reverse=True)
+            if len(large) + len(small) <= most:
+                return large + small
+            if alike < _ALIKE and not large:
+                # A large group is worth its precise pattern. Room is made among the small ones.
+                large = [group for group in small[: most // 2] if _size(group) >= _LARGE]
+                small = small[len(large) :]
+        return large + _with_middle_merged(small, most - len(large))
 
-    def _by_last_steps(self, length: int | None, alike: int) -> list[Group]:
+    def _by_last_steps(self, exact: list[Group], length: int | None, alike: int) -> list[Group]:
         """Group by the last steps of the paths, or by all, with wildcards for the keys of maps."""
-        fields = self._fields
+        fields = self._fields - self._keys
         outlines = []
-        last_names = defaultdict[Steps, set[str]](set)
-        for group in self._exact:
+        rare_names = defaultdict[Steps, set[str]](set)
+        for group in exact:
             path = group.paths[0]
             *above, last = path[-length if length else 0 :] or ("",)
             start = (group.verb + _dialect(path), *(s if s in fields else _ANY for s in above))
             outlines.append((start, last))
             if last not in fields:
-                last_names[start].add(last)
+                rare_names[start].add(last)
         by_outline = defaultdict[Steps, list[Group]](list)
-        for group, (start, last) in zip(self._exact, outlines, strict=True):
-            is_key = last not in fields and len(last_names[start]) >= _MAP_KEYS
-            by_outline[*start, _ANY if is_key else last].append(group)
+        for group, (start, last) in zip(exact, outlines, strict=True):
+            is_key = last not in fields and len(rare_names[start]) >= _MAP_KEYS
+            if length is None and is_key:
+                self._in_maps.add(group.paths[0])
+            elif group.verb == "changed":  # a changed value with a rare name is news
+                is_key = group.paths[0] in self._in_maps
+            by_outline[*start, _ANY if is_key or last in self._keys else last].append(group)
         merged, keys = _with_alike_merged(by_outline, alike)
-        if length is None:
-            self._fields = fields - keys
+        if alike >= _ALIKE:
+            self._keys |= keys - {_ANY}
         groups = []
         for members in merged.values():
             is_few = length is None and len(members) < _FIELD_USES
             groups += members if is_few else [_merged(members)]
         return groups
+
+
+def _size(group: Group) -> int:
+    return len(group.changes)
+
+
+def _with_middle_merged(groups: list[Group], most: int) -> list[Group]:
+    """The largest groups and the rarest ones are the news. What lies between them is merged."""
+    spare = max(most - len({(group.verb, _dialect(group.paths[0])) for group in groups}), 0)
+    start, end = spare // 3, len(groups) - (spare - spare // 3)
+    groups = sorted(groups, key=lambda group: (-_size(group), group.verb == "changed"))
+    rest = defaultdict[Hashable, list[Group]](list)
+    for index, group in enumerate(groups):
+        is_kept = not start <= index < end and not group.pattern.endswith(("..*", "//*"))
+        rest[index if is_kept else (group.verb, _dialect(group.paths[0]))].append(group)
+    return list(map(_merged, rest.values()))
 
 
 def _with_alike_merged(

@@ -7,7 +7,7 @@ from json.encoder import encode_basestring_ascii as _string
 
 from fslp.compare.changes import Change, Findings, Value
 from fslp.formats.tags import to_json
-from fslp.kinds import OBJECT, STRING
+from fslp.kinds import STRING, is_value
 
 
 def json_report(findings: Findings, limit: int | None) -> Iterator[str]:
@@ -46,7 +46,7 @@ def _members(change: Change) -> str:
 
 def _spelled(value: Value) -> str:
     text = value.text
-    if value.kind < OBJECT:
+    if not is_value(value.kind):
         return _string(text)
     is_untagged_scalar = value.kind >= STRING and text[0] != "!"
     return in_ascii(text if is_untagged_scalar else to_json(text))

@@ -22,6 +22,9 @@ class Styles:
     def remark(self, text: str) -> str:
         return "  " + self(DIM, f"({text})") if text else ""
 
+    def edit(self, old: str, new: str) -> str:
+        return f"{self(_RED, old)} -> {self(_GREEN, new)}"
+
     def line(self, line: Line) -> str:
         colour = _ROLE_COLOURS.get(line.role)
         parts = [self(colour, f"{SAME if line.role == NOTE else line.role} ")]

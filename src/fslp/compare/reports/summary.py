@@ -31,10 +31,14 @@ def summary_report(findings: Findings, limit: int | None, color: bool, full: boo
         if count == 1:
             yield f"{heading}{remark}\n" + f"{'':>{digits}}   {values}\n" * bool(values)
         else:
-            lead = styles(DIM, "all" if is_only_edit and values else "e.g.")
-            place = styles(DIM, "as at " if is_only_edit else "at ") * bool(values)
-            yield f"{heading}\n{'':>{digits}}   {lead} {values}{'  ' * bool(values)}"
-            yield f"{place}{subject(example)}{remark}\n"
+            where = f"{subject(example)}{remark}"
+            if not values or example._move in (Move.REORDERED, Move.RELOCATED):
+                detail = f"{styles(DIM, 'e.g.')} {where}"
+            elif is_only_edit:
+                detail = f"{styles(DIM, 'all')} {values}  {styles(DIM, 'e.g. at')} {where}"
+            else:
+                detail = f"{styles(DIM, 'e.g.')} {values}  {styles(DIM, 'at')} {where}"
+            yield f"{heading}\n{'':>{digits}}   {detail}\n"
     if findings.only_order:
         yield ONLY_ORDER + "\n"
     yield total(findings) + "\n"

@@ -1,22 +1,27 @@
 """The report for a terminal.
 
-An entry is one change, one edit that is made in many places, or one reordered list. Where there are
-more entries than the limit, the most common patterns give up theirs, so that a rare one is seen.
+An entry is one change, one edit that is made in many places, or one reordered list. Rare changes
+come first, then those that repeat, then the moves. Where there are more entries than the limit, the
+most common patterns give up theirs, so that a rare one is always seen.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from heapq import nlargest
+from itertools import filterfalse, pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from fslp.compare.changes import Change, Findings, Move, Place
 from fslp.compare.reports.excerpts import Excerpts, one_line
-from fslp.compare.reports.grouping import REORDERED, Group, Grouping, by_edit
+from fslp.compare.reports.grouping import REORDERED, Group, Grouping, PathTree, by_edit, pattern_of
 from fslp.compare.reports.styles import BOLD, DIM, Styles
 from fslp.compare.reports.wording import (
     ONLY_ORDER,
     Locator,
     counted,
+    is_whole_file,
     new_position,
     record_name,
     shown_path,
@@ -31,46 +36,54 @@ from fslp.terminal import printable
 _REPEATS = 3  # the same edit in this many places is one entry
 _MOST_PLACES = 12  # that one entry lists
 _EXAMPLES = 5  # entries that stand for a large group
+_TABLE_ROWS = 6  # this many changes of one field get a line each
+_WIDTH = 100
+_SHORT_VALUE = re.compile(r"\S{0,40}( \S{1,16})?")
 _SUBTREE_LINES = 600  # shared among the subtrees of a report
 
 
-class _Omission(NamedTuple):
-    """Changes that are only counted."""
-
-    group: Group
-    number: int
-
-
 Entry = list[Change]
+
+
+class _Block(NamedTuple):
+    """An entry, or a table of changes to one field, and how many more of its group follow."""
+
+    changes: Entry
+    group: Group
+    is_table: bool = False
+    omitted: int = 0
+
+    @property
+    def rank(self) -> int:
+        """A rename stays before the edits inside it, however often it repeats."""
+        move = self.changes[0]._move
+        return 2 if move is Move.REORDERED else len(self.changes) > 1 and not move
 
 
 def text_report(findings: Findings, limit: int | None, color: bool, full: bool) -> Iterator[str]:
     if not findings.changes:
         return
     keys = _keys_of_entries(findings.changes)
-    implied = set(keys.values())
-    grouping = Grouping(change for change in findings.changes if change not in implied)
-    entries, omissions = _entries_within(grouping, limit, full)
-    rank = {entry[0]: 0 for entry in entries}
-    rank |= {change: i for i, change in enumerate(findings.changes) if change in rank}
-    entries.sort(key=lambda entry: rank[entry[0]])
-    cut = [] if limit is None else entries[limit:]
-    hidden = sum(1 + (change in keys) for entry in cut for change in entry)
-    entries = entries[:limit]
+    grouping = Grouping(filterfalse(set(keys.values()).__contains__, findings.changes))
+    by_first = {block.changes[0]: block for block in _blocks_within(grouping, limit, full)}
+    blocks = sorted(filter(None, map(by_first.get, findings.changes)), key=attrgetter("rank"))
+    cut = [] if limit is None else blocks[limit:]
+    blocks = blocks[:limit]
 
-    values = (value for entry in entries for value in (entry[0]._old, entry[0]._new) if value)
-    subtrees = sum(value.kind in (ELEMENT, OBJECT, ARRAY) for value in values)
+    values = (value for block in blocks for value in (block.changes[0]._old, block.changes[0]._new))
+    subtrees = sum(value.kind in (ELEMENT, OBJECT, ARRAY) for value in values if value)
     most_lines = None if full else min(max(_SUBTREE_LINES // max(subtrees, 1), 12), 120)
     writer = _Writer(findings, Styles(color), Excerpts(most_lines), keys)
-    for entry in entries:
-        yield from writer.entry(entry)
-        if omission := omissions.get(entry[0]):
-            yield writer.omission(omission)
-    if hidden:
+    last_of_group = {id(block.group): block for block in blocks}
+    for block in blocks:
+        yield from writer.table(block.changes) if block.is_table else writer.entry(block.changes)
+        if block.omitted and last_of_group[id(block.group)] is block:
+            yield writer.omission(block.group, block.omitted)
+    if hidden := sum(1 + (change in keys) for block in cut for change in block.changes):
         yield f"... and {hidden} more; raise --limit to see them.\n"
     if findings.only_order:
         yield ONLY_ORDER + "\n"
-    elif sum(change._move is Move.REORDERED for change in findings.changes) > _MOST_PLACES:
+    elif sum(len(b.changes) + b.omitted for b in blocks if b.rank == 2) > _MOST_PLACES:
         yield "If this order does not matter, --report laws writes the laws that ignore it.\n"
     yield total(findings) + "\n"
 
@@ -89,45 +102,65 @@ def _keys_of_entries(changes: Sequence[Change]) -> dict[Change, Change]:
     return keys
 
 
-def _entries_within(
-    grouping: Grouping, limit: int | None, full: bool
-) -> tuple[list[Entry], dict[Change, _Omission]]:
-    """Choose the entries. Each omission is listed under the entry that it follows."""
+def _blocks_within(grouping: Grouping, limit: int | None, full: bool) -> Iterator[_Block]:
     groups = grouping.groups()
     listed = [_entries(group) for group in groups]
     if limit and sum(map(len, listed)) > limit and len(groups) > limit // 2:
         groups = grouping.groups(max(limit // 2, 1))
         listed = [_entries(group) for group in groups]
-    if limit is not None and len(groups) > limit:
-        return [entry for entries in listed for entry in entries], {}
+    if limit is not None and len(groups) > limit:  # too little room to be fair
+        for group, entries in zip(groups, listed, strict=True):
+            yield from (_Block(entry, group) for entry in entries)
+        return
 
     share = _fair_share([len(entries) for entries in listed], limit)
-    chosen: list[Entry] = []
-    omissions = {}
     for group, entries in zip(groups, listed, strict=True):
-        most = share
-        if (len(entries) > share and group.has_one_name) or (group.verb == REORDERED and not full):
-            most = min(share, _EXAMPLES)
-        if len(entries) > most:
-            entries = _most_telling(entries, most)
-            number = len(group.changes) - sum(map(len, entries))
-            omissions[entries[-1][0]] = _Omission(group, number)
-        chosen += entries
-    return chosen, omissions
+        # A few examples say as much of one field as a hundred would.
+        is_monotonous = len(entries) > share and _is_of_one_field(group)
+        is_brief = is_monotonous or (group.verb == REORDERED and not full)
+        shown = _most_telling(entries, min(share, _EXAMPLES) if is_brief else share)
+        omitted = len(group.changes) - sum(map(len, shown))
+        if is_brief and group.verb == REORDERED and len(entries) >= _REPEATS:
+            yield _Block([move for entry in shown for move in entry], group, True, omitted)
+            continue
+        rows = [entry[0] for entry in shown if len(entry) == 1 and _fits_in_a_row(entry[0])]
+        if _is_of_one_field(group) and len(rows) > 1 and len(rows) + omitted >= _TABLE_ROWS:
+            yield _Block(rows, group, True, omitted)
+            shown = [entry for entry in shown if len(entry) > 1 or not _fits_in_a_row(entry[0])]
+        yield from (_Block(entry, group, False, omitted) for entry in shown)
+
+
+def _is_of_one_field(group: Group) -> bool:
+    return group.has_one_name and not is_whole_file(group.changes[0]._place)
+
+
+def _fits_in_a_row(change: Change) -> bool:
+    """A sentence is easier to compare with its new version below it than beside it."""
+    return all(
+        value and value.kind not in (ELEMENT, OBJECT, ARRAY) and _SHORT_VALUE.fullmatch(value.text)
+        for value in (change._old, change._new)
+    )
 
 
 def _entries(group: Group) -> list[Entry]:
     if group.verb == REORDERED:
-        lists = defaultdict[Place | None, Entry](list)
-        for change in group.changes:
-            lists[change._place.parent].append(change)
-        return list(lists.values())
-    if len(group.changes) < _REPEATS or not group.has_one_name:
+        return _by_list(group.changes)
+    if len(group.changes) < _REPEATS or not _is_of_one_field(group):
         return [[change] for change in group.changes]
     entries: list[Entry] = []
     for same in by_edit(group.changes):
-        entries += [same] if len(same) >= _REPEATS else ([change] for change in same)
+        if len(same) == 1 or len(same) >= _REPEATS:
+            entries.append(same)
+        else:
+            entries += ([change] for change in same)
     return entries
+
+
+def _by_list(moves: list[Change]) -> list[Entry]:
+    lists = defaultdict[Place | None, Entry](list)
+    for move in moves:
+        lists[move._place.parent].append(move)
+    return list(lists.values())
 
 
 def _fair_share(sizes: list[int], limit: int | None) -> int:
@@ -142,12 +175,20 @@ def _fair_share(sizes: list[int], limit: int | None) -> int:
 
 def _most_telling(entries: list[Entry], count: int) -> list[Entry]:
     """The entries that cover the most changes, in the order given."""
-    best = sorted(range(len(entries)), key=lambda i: -len(entries[i]))[:count]
+    best = nlargest(count, range(len(entries)), key=[*map(len, entries)].__getitem__)
     return [entries[i] for i in sorted(best)]
 
 
+def _pattern(places: Sequence[Place | None]) -> str:
+    tree = PathTree(as_shown=True)
+    numbers = set(map(tree.number, places))
+    return printable(pattern_of([tree.steps(number) for number in sorted(numbers)]))
+
+
 class _Writer:
-    def __init__(self, findings: Findings, styles: Styles, excerpts: Excerpts, keys: dict[Change, Change]) -> None:
+    def __init__(
+        self, findings: Findings, styles: Styles, excerpts: Excerpts, keys: dict[Change, Change]
+    ) -> None:
         self._keys = keys
         self._locate = Locator(findings)
         self._styles = styles
@@ -166,13 +207,28 @@ class _Writer:
         else:
             yield from self._repeated(changes)
 
-    def omission(self, omission: _Omission) -> str:
-        group, number = omission
+    def table(self, changes: Entry) -> Iterator[str]:
+        if changes[0]._move is Move.REORDERED:
+            lists = _by_list(changes)
+            yield self._heading(REORDERED, _pattern([move._place.parent for move in changes]), "")
+            for moves in lists:
+                path = shown_path(moves[0]._place.parent)
+                yield f"    at {path}{self._styles.remark(self._about_list(moves))}\n"
+            return
+        yield self._heading("changed", _pattern([change._place for change in changes]), "")
+        for change in changes:
+            edit = self._styles.edit(
+                *(printable(spelled(v)) for v in (change._old, change._new) if v)
+            )
+            yield f"    {edit}  at {subject(change)}{self._styles.remark(self._locate(change))}\n"
+
+    def omission(self, group: Group, number: int) -> str:
         pattern = printable(group.pattern)
         if group.verb == REORDERED:
             text = f"... and {counted(number, 'more move')} in {pattern}; --full lists them."
         else:
-            text = f"... and {number} more {group.verb} at {pattern}; raise --limit to see them."
+            where = "files" if is_whole_file(group.changes[0]._place) else f"at {pattern}"
+            text = f"... and {number} more {group.verb} {where}; raise --limit to see them."
         return self._styles(DIM, text) + "\n"
 
     def _heading(self, word: str, what: str, remark: str) -> str:
@@ -184,22 +240,49 @@ class _Writer:
 
     def _repeated(self, changes: Entry) -> Iterator[str]:
         first = changes[0]
-        what = printable(Grouping(changes).groups(1)[0].pattern)
+        what = _pattern([change._place for change in changes])
         if first._move is Move.RENAMED:
             what += f" to {printable(spelled(first._subjects[1]))}"
         yield self._heading(verb(first), what, f"{len(changes)} times")
         yield from self._values(first)
         shown = self._some(changes)
+        if len(shown) < len(changes) and (lines := self._record_list(changes)):
+            yield from lines
+            return
         for change in shown:
             place = shown_path(change._place) if change._move is Move.RENAMED else subject(change)
             yield f"    at {place}{self._styles.remark(self._locate(change))}\n"
         yield from self._rest(len(changes) - len(shown))
 
+    def _record_list(self, changes: Entry) -> list[str]:
+        """Name all the records of a repeated edit, if that takes only a few lines."""
+        if len(changes) > _MOST_PLACES * _WIDTH // 4:
+            return []
+        fields, values = set(), []
+        for change in changes:
+            names = [place.name for place in change._place.lineage() if place.name]
+            if len(names) != 1 or change._place.file:
+                return []
+            fields.add(names[0][0][0])
+            values.append(one_line(names[0][0][1], _WIDTH // 2))
+        if len(fields) > 1 or len(set(values)) < len(values):
+            return []
+        lines = [f"    in the records with {printable(fields.pop())}="]
+        for value in values:
+            if len(lines[-1]) + len(value) > _WIDTH:
+                lines.append("      ")
+            lines[-1] += f"{value}, "
+        lines[-1] = lines[-1].removesuffix(", ")
+        return [line.rstrip() + "\n" for line in lines] if len(lines) <= _MOST_PLACES else []
+
+    def _about_list(self, moves: Entry) -> str:
+        place = moves[0]._place
+        facts = self._locate.records(place.parent), printable(place.file or "")
+        return "; ".join(filter(None, (*facts, f"{len(moves)} moved")))
+
     def _reordered(self, moves: Entry) -> Iterator[str]:
-        parent = moves[0]._place.parent
-        file = printable(parent.file or "") if parent else ""
-        where = self._locate.records(parent), file, f"{len(moves)} moved"
-        yield self._heading(REORDERED, shown_path(parent), "; ".join(filter(None, where)))
+        path = shown_path(moves[0]._place.parent)
+        yield self._heading(REORDERED, path, self._about_list(moves))
         shown = self._some(moves)
         for move in shown:
             old, new = move._place, move._to or move._place

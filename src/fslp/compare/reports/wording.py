@@ -1,5 +1,6 @@
 """What the reports for people say alike: verbs, paths, records and lines."""
 
+import re
 from collections import Counter
 
 from fslp.compare.changes import DESCRIPTION, Change, Findings, Key, Move, Place, Value
@@ -56,7 +57,7 @@ def subject(change: Change) -> str:
     old, new = change._from, change._to
     path = shown_path(old or new)
     if not (change._move and old and new):
-        return f"file {path}" if is_whole_file(change._place) else path
+        return f"file {path}" if is_whole_file(change._place) and path[-1] != "/" else path
     match change._move:
         case Move.REORDERED:
             return f"{path} {new_position(old, new)}"
@@ -76,7 +77,7 @@ def new_position(old: Place, new: Place) -> str:
     first = 0 if old.step.startswith("[") else 1
     unit = "position" if first else "index"
     if old.index == new.index:
-        return f"past its neighbours, and is still at {unit} {old.index + first}"
+        return f"relative to its siblings, at {unit} {old.index + first} before and after"
     return f"from {unit} {old.index + first} to {new.index + first}"
 
 
@@ -89,6 +90,14 @@ def spelled(value: Value) -> str:
     return f'"{escaped(value.markup)}"'
 
 
+def unindented(value: Value, most: int = 1000) -> str:
+    """Return the first `most` characters of a value, or fewer, without any line break."""
+    text = spelled(value)
+    if value.kind != ELEMENT:
+        return text if len(text) <= most else text[: most - 1] + text[-1]
+    return re.sub(r"\s+", " ", re.sub(r">\n *<", "><", text[:most]))
+
+
 def escaped(text: str) -> str:
     return text.replace("\\", "\\\\").replace('"', '\\"')
 
@@ -98,7 +107,7 @@ def clipped(text: str, width: int) -> str:
 
 
 def record_name(key: Key) -> str:
-    fields = (f"{field}={_clipped_value(spelled(value))}" for field, value in key)
+    fields = (f"{field}={_clipped_value(unindented(value))}" for field, value in key)
     return printable(", ".join(fields))
 
 
@@ -118,24 +127,26 @@ class Locator:
         )
 
     def __call__(self, change: Change) -> str:
-        is_shown = not change._move and not (change._old and change._new)
-        records = self.records(change._place, is_shown=is_shown)
+        records = self.records(change._place, None if change._move else change)
         return "; ".join(filter(None, (records, self.lines(change))))
 
-    def records(self, place: Place | None, *, is_shown: bool = False) -> str:
+    def records(self, place: Place | None, shown: Change | None = None) -> str:
         """Name each record around a place, the outermost first.
 
-        Only the innermost gets more than its key, and not even that one if it `is_shown` whole.
+        Only the innermost gets more than its key. What the `shown` change says is not repeated.
         """
         named = [step for step in (place.lineage() if place else ()) if step.name]
         names = []
         for step in named:
             name = step.name or ()
-            is_repeated = is_shown and step is place
-            if step.records and (is_repeated or step is not named[-1]):
+            is_shown = shown is not None and step is place
+            if step.records and (is_shown or step is not named[-1]):
                 name = name[: len(step.records.key) or 1]
-            if not (is_repeated and name[0][0] == "text()"):
-                names.append(record_name(name))
+            if is_shown:
+                name = tuple(field for field in name if field[0] != "text()")
+            elif step.records and shown and step is named[-1]:
+                name = tuple(field for field in name if not _is_changed_field(shown, *field))
+            names += [record_name(name)] if name else []
         return " > ".join(names)
 
     def lines(self, change: Change) -> str:
@@ -152,6 +163,14 @@ class Locator:
         if file:
             return printable(f"{file}:{numbers}" if numbers else file)
         return numbers and f"line {numbers}"
+
+
+def _is_changed_field(change: Change, field: str, value: Value) -> bool:
+    old = change._old
+    if not (old and change._new and old.kind == value.kind and old.text == value.text):
+        return False
+    last_name = re.split(r"[./@:]", field)[-1]
+    return any(last_name in place.step for place in change._place.lineage()[-2:])
 
 
 def _has_telling_line(place: Place | None) -> bool:
