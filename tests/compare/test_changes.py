@@ -2,7 +2,6 @@
 
 import json
 import random
-import re
 import xml.etree.ElementTree as ElementTree
 from collections import Counter
 
@@ -198,7 +197,9 @@ def test_a_patch_follows_renames_and_wrappers(rng, backwards, ignore_order):
 @given(st.randoms(use_true_random=True))
 def test_no_value_comes_or_goes_without_being_in_a_change(rng):
     def scalars(value):
-        return Counter(re.findall(r"word\d+|(?<![\w\"])\d+|null", json.dumps(value)))
+        if not isinstance(value, dict | list):
+            return Counter([value])
+        return sum(map(scalars, value.values() if isinstance(value, dict) else value), Counter())
 
     old = [random_value(rng, 4)]
     new = [restructured(rng, old[0])]

@@ -175,7 +175,7 @@ def test_an_added_element_is_indented_and_keeps_its_prefixes():
 
 
 def test_a_qualified_name_is_shown_with_its_prefix_unless_only_its_namespace_changed():
-    xsd = '<schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:t="{}"><element type="t:{}"/></schema>'
+    xsd = '<element xmlns="http://www.w3.org/2001/XMLSchema" xmlns:t="{}" type="t:{}"/>'
     old = xsd.format("urn:a", "Money")
     assert report(old, xsd.format("urn:a", "Cash"))[1:3] == ['  - "t:Money"', '  + "t:Cash"']
     assert report(old, xsd.format("urn:b", "Money"))[2] == '  + "{urn:b}Money"'
@@ -249,7 +249,7 @@ def test_a_commonplace_value_is_no_sign_of_a_rename(old, new):
 @pytest.mark.parametrize("options", [{}, {"tolerance": "0.5"}])
 @pytest.mark.parametrize("before", ["urn:shop:v1", ""])
 def test_a_new_namespace_is_one_change(before, options):
-    order = '<order xmlns="{}"><line>a</line><line>b</line><to><city>Lyon</city></to><sum>{}</sum></order>'
+    order = '<order xmlns="{}"><i>a</i><i>b</i><to><city>Lyon</city></to><sum>{}</sum></order>'
     old, new = order.format(before, 19), order.format("urn:shop:v2", 21)
     assert report(old, new, **options)[:4] == [
         "renamed the namespace of /order",

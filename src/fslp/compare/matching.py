@@ -110,7 +110,8 @@ class Matching:
         self._pair(lambda node: node.label if _is_only_one(node) else None, _unless_keyed)
         self._pair(lambda n: (n.label, n.leaves) if n.leaves > 1 else None, self._reordered)
         self._pair_moved_values()
-        self._pair(lambda node: (gap[node], node.label) if node.leaves > 1 else None, self._in_gap)
+        finer = self._find_moves() if self.old and self.new else gap
+        self._pair(lambda n: (finer[n], n.label) if n.leaves > 1 else None, self._in_gap)
         self._pair(lambda node: node.label if node.leaves > 1 else None, self._by_content)
 
     def _pair(

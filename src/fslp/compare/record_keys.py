@@ -100,7 +100,9 @@ class KeyFinder:
             pairs = self._pairs(candidate.fields, old, new)
             agreement = self._agreement(candidate.fields, pairs)
             trials.append((candidate, pairs * is_distinct, len(pairs) * (0.2 + agreement)))
-            if len(pairs) >= 0.9 * min(len(old), len(new)) and (agreement >= 0.5 or not pairs):
+            # Among a handful of records, a field may well pair them all by chance.
+            is_convincing = agreement >= 0.5 and (len(pairs) > 4 or len(old) == len(new) == 1)
+            if len(pairs) >= 0.9 * min(len(old), len(new)) and (is_convincing or not pairs):
                 break
         most = max(score for _, _, score in trials) or 1
         weight = min(8, 1.5 * most + 1)  # a single pair is weak evidence
@@ -189,6 +191,8 @@ def _oddness(field: str, rows: list[Row]) -> float:
             total += 5
         elif value.isdecimal():
             total += 1
+        elif len(value) == 1:  # most likely a flag or a class
+            total += 3
         else:
             total += min(len(value) / 40, 4) + (" " in value)
             total += min(len(value) / 5, 2) * (_is_opaque(value) and not is_code)

@@ -67,7 +67,7 @@ def _summary(group: Group) -> str:
     values = escape(edit_in_brief(example, 40))
     lead = "" if len(group.changes) == 1 or not values else "all " if is_only_edit else "e.g. "
     return (
-        f'<summary><b>{len(group.changes)}</b> <span class="{word}">{word}</span>'
+        f'<summary><strong>{len(group.changes)}</strong> <span class="{word}">{word}</span>'
         f" <code>{escape(what)}</code> <small>{lead}<samp>{values}</samp></small></summary>"
     )
 
