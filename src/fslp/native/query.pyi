@@ -81,9 +81,9 @@ class Table:
         """For each node, what `convert(kind, texts)` makes of its value, or `missing` for NONE."""
 
     def test_values(
-        self, nodes: _Numbers, test: Callable[[int, list[str]], Iterable[bool]], missing: bool, /
+        self, nodes: _Numbers, test: Callable[[int, list[str]], Iterable[bool]], /
     ) -> bytes:
-        """The same for a test, as a flag for each node."""
+        """The same for a test, as a flag for each node. NONE fails."""
 
     def has_value(self, nodes: _Numbers, kinds: int, text: str, /) -> bytes: ...
     def has_ordinal(self, nodes: _Numbers, start: int, stop: int, step: int, /) -> bytes: ...
@@ -101,6 +101,7 @@ class Automaton:
         self,
         names: Iterable[str],
         spaces: Iterable[str],
+        filters: Iterable[str | tuple[float, float]],
         top_needs: int,
         define: Callable[[int, int, int, int], tuple[int, int]],
         /,

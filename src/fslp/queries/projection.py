@@ -8,6 +8,7 @@ nodes than the query needs, but never fewer. The patterns become one automaton, 
 
 from _thread import allocate_lock
 from collections.abc import Iterable
+from math import inf
 
 from fslp.kinds import NAMESPACE
 from fslp.native.query import Automaton
@@ -18,12 +19,14 @@ from fslp.queries.numbering import Numbering
 Test = tuple[str, int, str | None, str | None]  # an axis, and a `Step`'s kinds, name and space
 Pattern = tuple[tuple[Test, ...], ...]  # each stage takes any one of its tests
 Patterns = list[Pattern]
+Filter = str | tuple[float, float]  # a value has this text, or is a number within these bounds
 
 THE_TOP: Patterns = [()]
 AND_BELOW: Test = DESCENDANT_OR_SELF, ANY_NODE, None, None
 
 # Keep in step with src/native/queries/automaton.hpp.
-_KEEP, _VALUE, _HOLD, _COUNT, _DESCEND = 1, 2, 4, 8, 16
+_KEEP, _VALUE, _HOLD, _COUNT, _DESCEND, _SPLITS_TEXT = 1, 2, 4, 8, 16, 32
+_FIRST_FILTER, _MOST_FILTERS = 8, 24
 _OTHER, _UNKNOWN = -1, -2
 
 _ALL_KINDS = ANY_NODE | 1 << NAMESPACE
@@ -38,11 +41,17 @@ def extended(patterns: Patterns, *tests: Test) -> Patterns:
     return [(*pattern, tests) for pattern in patterns]
 
 
+def bounds(comparison: str, number: float) -> Filter:
+    """Return the filter for the numbers that compare like this with `number`, or equal it."""
+    return -inf if comparison[0] == "<" else number, inf if comparison[0] == ">" else number
+
+
 class Projection:
     """Collects the needs of one query."""
 
     def __init__(self) -> None:
         self._needs: dict[tuple[Pattern, int], int] = {}  # for a pattern and a mask of kinds
+        self._filters: Numbering[Filter] = Numbering()
         self.only_counts = False  # the automaton finds the matches by itself
         self.needs_ordinals = False
         self.needs_declarations = False  # of namespaces, at the ancestors of all nodes
@@ -52,9 +61,21 @@ class Projection:
         """These nodes must be in the table."""
         self._add(patterns, _KEEP)
 
-    def keep_values(self, patterns: Patterns) -> None:
-        """These nodes must be in the table, with their values if they are leaves."""
-        self._add(patterns, _KEEP | _VALUE)
+    def keep_values(
+        self, patterns: Patterns, kinds: int = _ALL_KINDS, only_if: Filter | None = None
+    ) -> None:
+        """These nodes must be in the table, with their values if they are leaves.
+
+        On an archive, leaves whose values fail `only_if` are not even visited.
+        """
+        if only_if is None or (number := self._filters(only_if)) >= _MOST_FILTERS:
+            self._add(patterns, _KEEP | _VALUE, kinds)
+        else:
+            self._add(patterns, 1 << _FIRST_FILTER + number, kinds)
+
+    def split_texts(self, patterns: Patterns) -> None:
+        """Beside such a node a text is only part of a value, so that it cannot be filtered."""
+        self._add(patterns, _SPLITS_TEXT)
 
     def keep_subtrees(self, patterns: Patterns) -> None:
         """These nodes must be in the table with all that is below them."""
@@ -76,7 +97,10 @@ class Projection:
     def automaton(self) -> Automaton:
         """Return the automaton that tells each node's needs."""
         subsets = _Subsets(self._needs, self.needs_declarations)
-        return Automaton(subsets.names, subsets.spaces, subsets.needs(START, TOP), subsets.move)
+        filters = self._filters.items[:_MOST_FILTERS]
+        return Automaton(
+            subsets.names, subsets.spaces, filters, subsets.needs(START, TOP), subsets.move
+        )
 
 
 class _Subsets:
@@ -105,6 +129,10 @@ class _Subsets:
         for index in self._paths.accepted(states):
             kinds, wanted = self._accepted[index]
             needs |= wanted * (kinds >> kind & 1)
+        if needs >> _FIRST_FILTER:
+            if needs & _KEEP:
+                needs &= (1 << _FIRST_FILTER) - 1  # it is needed whatever its value
+            needs |= _KEEP | _VALUE
         return needs
 
     def move(self, state: int, kind: int, name_index: int, space_index: int) -> tuple[int, int]:

@@ -139,22 +139,20 @@ nb::list map_values(const Table& table, nb::handle nodes, nb::callable convert,
   return out;
 }
 
-nb::object flags_of(const DistinctValues& values, const std::vector<uint8_t>& passes,
-                    bool missing) {
+nb::object flags_of(const DistinctValues& values, const std::vector<uint8_t>& passes) {
   std::vector<uint8_t> flags(values.numbers().size());
-  std::ranges::transform(values.numbers(), flags.begin(), [&](uint32_t value) {
-    return value == kAbsent ? missing : passes[value];
-  });
+  std::ranges::transform(values.numbers(), flags.begin(),
+                         [&](uint32_t value) { return value != kAbsent && passes[value]; });
   return to_python(flags);
 }
 
-nb::object test_values(const Table& table, nb::handle nodes, nb::callable test, bool missing) {
+nb::object test_values(const Table& table, nb::handle nodes, nb::callable test) {
   auto values = values_of(table, nodes, true);
   std::vector<uint8_t> passes(values->values().size());
   convert_values(*values, test, [&](uint32_t value, nb::handle result) {
     passes[value] = result.is(nb::bool_(true));
   });
-  return flags_of(*values, passes, missing);
+  return flags_of(*values, passes);
 }
 
 nb::object has_value(const Table& table, nb::handle nodes, uint32_t kinds, nb::handle text) {
@@ -163,7 +161,7 @@ nb::object has_value(const Table& table, nb::handle nodes, uint32_t kinds, nb::h
   std::vector<uint8_t> passes;
   for (auto [kind, found] : values->values())
     passes.push_back(kinds & mask_of(kind) && found == wanted);
-  return flags_of(*values, passes, false);
+  return flags_of(*values, passes);
 }
 
 nb::object has_ordinal(const Table& table, nb::handle nodes, uint64_t start, uint64_t stop,
@@ -209,6 +207,26 @@ std::pair<nb::bytes, size_t> print_lines(const Table& table, nb::handle nodes, P
     out += '\n';
   }
   return {to_bytes(out), done};
+}
+
+// A filter is a string, or the two bounds of a number.
+ValueFilter filter_of(nb::handle filter) {
+  if (nb::isinstance<nb::str>(filter)) return {from_str(filter), 0, 0};
+  auto [low, high] = nb::cast<std::pair<double, double>>(filter);
+  return {std::nullopt, low, high};
+}
+
+void make_automaton(Automaton* self, nb::iterable names, nb::iterable spaces, nb::iterable filters,
+                    uint32_t top_needs, nb::callable define) {
+  std::vector<ValueFilter> all;
+  for (nb::handle filter : filters) all.push_back(filter_of(filter));
+  auto move = [define](uint32_t state, Symbol symbol) {
+    nb::gil_scoped_acquire locked;
+    auto [next, needs] = nb::cast<std::pair<uint32_t, uint32_t>>(
+        define(state, int(symbol.kind), symbol.name, symbol.space));
+    return Move{next, needs};
+  };
+  new (self) Automaton(from_strs(names), from_strs(spaces), std::move(all), top_needs, move);
 }
 
 void bind_reach(nb::module_& module) {
@@ -313,17 +331,7 @@ void bind_table(nb::module_& module) {
 }
 
 void bind_projector(nb::module_& module) {
-  nb::class_<Automaton>(module, "Automaton")
-      .def("__init__", [](Automaton* self, nb::iterable names, nb::iterable spaces,
-                          uint32_t top_needs, nb::callable define) {
-        new (self) Automaton(from_strs(names), from_strs(spaces), top_needs,
-                             [define](uint32_t state, Symbol symbol) {
-                               nb::gil_scoped_acquire locked;
-                               auto [next, needs] = nb::cast<std::pair<uint32_t, uint32_t>>(
-                                   define(state, int(symbol.kind), symbol.name, symbol.space));
-                               return Move{next, needs};
-                             });
-      });
+  nb::class_<Automaton>(module, "Automaton").def("__init__", make_automaton);
 
   nb::class_<Excerpt>(module, "Excerpt");
 

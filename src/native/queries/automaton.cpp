@@ -1,5 +1,8 @@
 #include "queries/automaton.hpp"
 
+#include <algorithm>
+#include <charconv>
+
 #include "formats/tags.hpp"
 
 namespace fslp::query {
@@ -20,11 +23,33 @@ int32_t index_in(const Numbering<std::string_view>& known, std::string_view text
 
 }  // namespace
 
+bool ValueFilter::passes(std::string_view raw) const {
+  if (text) {
+    // Only an escape, a reference, a CDATA section or white space can hide the text.
+    auto may_hide = [](char c) { return c == '\\' || c == '&' || c == '<' || uint8_t(c) < ' '; };
+    return raw == *text || (raw.size() >= text->size() && std::ranges::any_of(raw, may_hide));
+  }
+  // Rounding keeps the order of numbers, so one that is within the bounds stays within them.
+  double number = 0;
+  auto [end, fault] = std::from_chars(raw.data(), raw.data() + raw.size(), number);
+  return fault != std::errc() || end != raw.data() + raw.size() || !(number < low || number > high);
+}
+
 Automaton::Automaton(std::vector<std::string> names, std::vector<std::string> spaces,
-                     uint32_t top_needs, Define define)
-    : texts_(names), top_needs_(top_needs), define_(std::move(define)) {
+                     std::vector<ValueFilter> filters, uint32_t top_needs, Define define)
+    : texts_(names),
+      filters_(std::move(filters)),
+      top_needs_(top_needs),
+      define_(std::move(define)) {
   texts_.insert(texts_.end(), spaces.begin(), spaces.end());
   for (size_t i = 0; i < texts_.size(); ++i) (i < names.size() ? names_ : spaces_)(texts_[i]);
+}
+
+bool Automaton::passes(uint32_t needs, std::string_view raw) const {
+  for (uint32_t bits = needs >> kFirstFilter; bits; bits &= bits - 1) {
+    if (filters_[size_t(std::countr_zero(bits))].passes(raw)) return true;
+  }
+  return false;
 }
 
 Symbol Automaton::symbol_of(const Label& label) const {

@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <mutex>
+#include <optional>
 
 #include "queries/table.hpp"
 
@@ -12,11 +13,26 @@ namespace fslp::query {
 
 // What a query needs of a node. Keep in step with src/fslp/queries/projection.py.
 enum Need : uint32_t {
-  kKeep = 1,     // it must be in the table
-  kValue = 2,    // and so must its value
-  kHold = 4,     // its subtree must not be divided between two tables
-  kCount = 8,    // it is a match, and only their number is wanted
-  kDescend = 16  // something below it may be needed
+  kKeep = 1,         // it must be in the table
+  kValue = 2,        // and so must its value
+  kHold = 4,         // its subtree must not be divided between two tables
+  kCount = 8,        // it is a match, and only their number is wanted
+  kDescend = 16,     // something below it may be needed
+  kSplitsText = 32,  // its parent's value is filtered, but may be made of several texts
+};
+
+// The bits of a node's needs from here on stand for filters. If there are any, the node may be left
+// out unless its value passes one of them.
+inline constexpr int kFirstFilter = 8;
+
+// A cheap test that every value passes which a query's comparison could accept: it has this text,
+// or else it is a number within these bounds.
+struct ValueFilter {
+  std::optional<std::string> text;
+  double low, high;
+
+  // Takes a value as it is written. Where that is not plainly the value itself, it passes.
+  bool passes(std::string_view raw) const;
 };
 
 struct Move {
@@ -38,16 +54,19 @@ class Automaton {
  public:
   using Define = std::function<Move(uint32_t state, Symbol symbol)>;
 
-  Automaton(std::vector<std::string> names, std::vector<std::string> spaces, uint32_t top_needs,
-            Define define);
+  Automaton(std::vector<std::string> names, std::vector<std::string> spaces,
+            std::vector<ValueFilter> filters, uint32_t top_needs, Define define);
 
   Move top() const { return {0, top_needs_}; }
+  // Whether a value, as it is written, passes one of the filters in these needs.
+  bool passes(uint32_t needs, std::string_view raw) const;
   Symbol symbol_of(const Label& label) const;
   Move move(uint32_t state, Symbol symbol);
 
  private:
   std::vector<std::string> texts_;
   Numbering<std::string_view> names_, spaces_;
+  std::vector<ValueFilter> filters_;
   uint32_t top_needs_;
   Define define_;
   std::mutex mutex_;

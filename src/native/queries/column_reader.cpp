@@ -3,86 +3,93 @@
 #include <algorithm>
 
 namespace fslp::query {
-namespace {
 
-// How many values of one stream each piece of a program has.
-class ValueCounts {
- public:
-  ValueCounts(const EventProgram& program, uint32_t stream) : program_(program), stream_(stream) {
-    counts_.reserve(program.pieces().size());
-    for (const EventProgram::Piece& piece : program.pieces()) {
-      counts_.push_back(piece.is_terminal() ? uint32_t(std::ranges::count(
-                                                  program.terminals()[piece.right].streams, stream))
-                                            : counts_[piece.left] + counts_[piece.right]);
-    }
-  }
-
-  uint32_t total() const { return counts_[program_.start()]; }
-
-  // Makes `take` see the position of each value that a terminal has in the stream.
-  template <class Take>
-  auto visitor(Take take) const {
-    return [this, take](const EventProgram::Terminal& terminal, uint32_t offset) {
-      for (uint8_t role = 0; role < terminal.streams.size(); ++role) {
-        if (terminal.streams[role] == stream_) take(position_of(offset, archive::Role(role)));
-      }
-    };
-  }
-
-  // The positions of all the values.
-  std::vector<uint32_t> positions() const {
-    std::vector<uint32_t> all;
-    all.reserve(total());
-    program_.walk([&](uint32_t piece, uint32_t) { return counts_[piece] != 0; },
-                  visitor([&](uint32_t position) { all.push_back(position); }));
-    return all;
-  }
-
-  // How many values come before each of these. The pieces between them are not entered.
-  std::vector<uint32_t> ranks(std::span<const uint32_t> wanted) const {
-    std::vector<uint32_t> found;
-    found.reserve(wanted.size());
-    uint32_t rank = 0;
-    auto next = [&] { return found.size() < wanted.size() ? wanted[found.size()] : kAbsent; };
-    program_.walk(
-        [&](uint32_t piece, uint32_t offset) {
-          if (next() < position_of(offset + program_.pieces()[piece].events, {})) return true;
-          rank += counts_[piece];
-          return false;
-        },
-        visitor([&](uint32_t position) {
-          if (position == next()) found.push_back(rank);
-          ++rank;
-        }));
-    return found;
-  }
-
- private:
-  const EventProgram& program_;
-  uint32_t stream_;
-  std::vector<uint32_t> counts_;
-};
-
-}  // namespace
+ColumnReader::ColumnReader(const EventProgram& program, uint32_t stream)
+    : program_(program),
+      stream_(stream),
+      counts_(program.sums([&](const EventProgram::Terminal& terminal) {
+        return std::ranges::count(terminal.streams, stream);
+      })) {}
 
 ColumnReader::ColumnReader(const archive::Block& block, const EventProgram& program,
-                           uint32_t stream, std::span<const uint32_t> positions) {
-  ValueCounts counts(program, stream);
-  if (positions.size() < counts.total()) ranks_ = counts.ranks(positions);
+                           uint32_t stream)
+    : ColumnReader(program, stream) {
   if (stream == block.stream_count()) {
     blanks_ = &block.blanks();
     return;
   }
-  decoded_ = block.decode_stream(stream, counts.total());
-  std::optional<uint32_t> guide = block.guide_of(stream);
-  if (!guide) return;
+  decoded_ = block.decode_stream(stream, size());
+  if (std::optional<uint32_t> guide = block.guide_of(stream)) {
+    ColumnReader sorter(program, *guide);
+    std::vector<uint32_t> codes = archive::guided_ranks(block.decode_stream(*guide, sorter.size()),
+                                                        sorter.positions(), positions());
+    for (uint32_t& code : codes) code = decoded_.entry_of(code);
+    decoded_.codes = std::move(codes);
+  }
+}
 
-  ValueCounts guide_counts(program, *guide);
-  std::vector<uint32_t> stored =
-      archive::guided_ranks(block.decode_stream(*guide, guide_counts.total()),
-                            guide_counts.positions(), counts.positions());
-  for (uint32_t& rank : ranks_) rank = stored[rank];
-  if (ranks_.empty()) ranks_ = std::move(stored);
+// Calls `take(rank, position)` for each value in the pieces that `enter(ranks, positions)` admits.
+// The rank of a value is the number of values before it, and `enter` is told the rank and the
+// position at which a piece ends.
+template <class Enter, class Take>
+void ColumnReader::walk(Enter enter, Take take) const {
+  uint32_t rank = 0;
+  program_.walk(
+      [&](uint32_t piece, uint32_t offset) {
+        uint32_t count = counts_[piece];
+        if (count &&
+            enter(rank + count, position_of(offset + program_.pieces()[piece].events, {}))) {
+          return true;
+        }
+        rank += count;
+        return false;
+      },
+      [&](const EventProgram::Terminal& terminal, uint32_t offset) {
+        for (uint8_t role = 0; role < terminal.streams.size(); ++role) {
+          if (terminal.streams[role] == stream_)
+            take(rank++, position_of(offset, archive::Role(role)));
+        }
+      });
+}
+
+std::vector<uint32_t> ColumnReader::positions() const {
+  std::vector<uint32_t> all(size());
+  walk([](uint32_t, uint32_t) { return true; },
+       [&](uint32_t rank, uint32_t position) { all[rank] = position; });
+  return all;
+}
+
+std::vector<uint32_t> ColumnReader::entries_at(std::span<const uint32_t> positions) const {
+  std::vector<uint32_t> found;
+  found.reserve(positions.size());
+  if (positions.size() == size()) {
+    for (uint32_t rank = 0; rank < size(); ++rank) found.push_back(entries().entry_of(rank));
+    return found;
+  }
+  auto next = [&] { return found.size() < positions.size() ? positions[found.size()] : kAbsent; };
+  walk([&](uint32_t, uint32_t end) { return next() < end; },
+       [&](uint32_t rank, uint32_t position) {
+         if (position == next()) found.push_back(entries().entry_of(rank));
+       });
+  return found;
+}
+
+std::vector<uint32_t> ColumnReader::positions_with(std::span<const uint8_t> flags) const {
+  std::vector<uint32_t> found;
+  const archive::Entries& values = entries();
+  uint32_t next = 0, total = size();
+  auto seek = [&] {
+    while (next < total && !flags[values.entry_of(next)]) ++next;
+  };
+  seek();
+  walk([&](uint32_t end, uint32_t) { return next < end; },
+       [&](uint32_t rank, uint32_t position) {
+         if (rank != next) return;
+         found.push_back(position);
+         ++next;
+         seek();
+       });
+  return found;
 }
 
 }  // namespace fslp::query

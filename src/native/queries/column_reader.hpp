@@ -9,25 +9,33 @@ namespace fslp::query {
 inline uint32_t position_of(uint32_t offset, archive::Role role) {
   return offset << 2 | uint32_t(role);
 }
+inline uint32_t offset_at(uint32_t position) { return position >> 2; }
 inline archive::Role role_at(uint32_t position) { return archive::Role(position & 3); }
 
-// One of a block's streams, decoded, with the entries of some of its values.
+// One of a block's streams, decoded. Positions are in ascending order.
 class ColumnReader {
  public:
-  // The positions are in ascending order, and each is that of a value of the stream.
-  ColumnReader(const archive::Block& block, const EventProgram& program, uint32_t stream,
-               std::span<const uint32_t> positions);
+  ColumnReader(const archive::Block& block, const EventProgram& program, uint32_t stream);
 
   const archive::Entries& entries() const { return blanks_ ? *blanks_ : decoded_; }
-  // The entry of the value at `positions[index]`.
-  uint32_t entry_of(uint32_t index) const {
-    return entries().entry_of(ranks_.empty() ? index : ranks_[index]);
-  }
+  // The entry of the value at each of these positions.
+  std::vector<uint32_t> entries_at(std::span<const uint32_t> positions) const;
+  // The positions of the values whose entries are flagged.
+  std::vector<uint32_t> positions_with(std::span<const uint8_t> flags) const;
 
  private:
-  archive::Entries decoded_;
+  ColumnReader(const EventProgram& program, uint32_t stream);
+
+  uint32_t size() const { return counts_[program_.start()]; }
+  template <class Enter, class Take>
+  void walk(Enter enter, Take take) const;
+  std::vector<uint32_t> positions() const;
+
+  const EventProgram& program_;
+  uint32_t stream_;
+  std::vector<uint32_t> counts_;  // how many of the stream's values each piece has
+  archive::Entries decoded_;      // in document order
   const archive::Entries* blanks_ = nullptr;
-  std::vector<uint32_t> ranks_;  // in the stream as it is stored; empty if all are wanted, in order
 };
 
 }  // namespace fslp::query

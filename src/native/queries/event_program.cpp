@@ -56,13 +56,15 @@ void EventProgram::build(const States& states) {
   first_runs_.resize(grammar_.size());
   pieces_.reserve(2 * grammar_.size());
   terminals_.push_back({Event::of(Step::Close), 0, {kAbsent, kAbsent, kAbsent}});
-  pieces_.push_back({kAbsent, kClose, 1, 0, 1, 0, false, false});
+  pieces_.push_back({kAbsent, kClose, 1, 1, 0, false});
 
   // The context within each of the open nodes that the block knows, outermost first.
   std::vector<uint32_t> parents = block_.start().ancestors, open;
   if (parents.size() == block_.start().depth) parents.insert(parents.begin(), archive::kTop);
   for (size_t i = 0; i < parents.size(); ++i) {
-    open.push_back(contexts_({states[states.size() - parents.size() + i], parents[i], 0}));
+    size_t depth = states.size() - parents.size() + i;
+    open.push_back(contexts_({states[depth], parents[i], 0}));
+    if (i) all_needs_ |= moves_.move(states[depth - 1], symbols_[parents[i]]).needs;
   }
   for (uint32_t rule : top_level_) {
     auto [op, label, _] = grammar_[rule];
@@ -104,8 +106,8 @@ EventProgram::Transition EventProgram::transition(Step step, uint32_t label, uin
   if (traits.stores_value()) store(Role::Raw, traits.is_item() ? siblings : 0);
   if (traits.stores_value() && traits.is_resolved()) store(Role::Resolved, 0);
   if (traits.is_spelled()) terminal.streams[size_t(Role::Raw)] = block_.stream_count();
-  pieces_.push_back({kAbsent, uint32_t(terminals_.size()), 1, bool(move.needs & kCount), 0, opens,
-                     bool(move.needs & kKeep), false});
+  pieces_.push_back({kAbsent, uint32_t(terminals_.size()), 1, 0, opens, false});
+  all_needs_ |= move.needs;
   terminals_.push_back(terminal);
 
   uint32_t more = has_items ? std::min(siblings + 1, archive::kLastPosition) : 0;
@@ -127,9 +129,8 @@ uint32_t EventProgram::pair(uint32_t left, uint32_t right) {
   if (left == kAbsent || right == kAbsent) return std::min(left, right);
   const Piece a = pieces_[left], b = pieces_[right];
   uint32_t matched = std::min(a.opens, b.closes);
-  pieces_.push_back({left, right, a.events + b.events, a.counted + b.counted,
-                     a.closes + b.closes - matched, a.opens + b.opens - matched,
-                     a.is_needed || b.is_needed, false});
+  pieces_.push_back({left, right, a.events + b.events, a.closes + b.closes - matched,
+                     a.opens + b.opens - matched, false});
   return uint32_t(pieces_.size() - 1);
 }
 

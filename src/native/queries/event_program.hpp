@@ -25,9 +25,8 @@ class EventProgram {
   struct Piece {
     uint32_t left, right;  // two pieces, or kAbsent and a terminal
     uint32_t events;
-    uint32_t counted;         // how many of its nodes are matches that are only counted
-    uint32_t closes, opens;   // of the nodes that reach beyond it
-    bool is_needed, is_tree;  // the left part of a tree is the open of its root
+    uint32_t closes, opens;  // of the nodes that reach beyond it
+    bool is_tree;            // then its left part is the open of its root
 
     bool is_terminal() const { return left == kAbsent; }
     bool is_balanced() const { return !closes && !opens; }
@@ -46,6 +45,21 @@ class EventProgram {
   const std::vector<Terminal>& terminals() const { return terminals_; }
   const std::vector<Piece>& pieces() const { return pieces_; }
   uint32_t start() const { return start_; }  // the piece for the whole block, or kAbsent
+
+  // All the needs of the block's nodes, and of the earlier nodes that it closes.
+  uint32_t all_needs() const { return all_needs_; }
+
+  // For each piece, the sum of `weight(terminal)` over its events.
+  template <class Weight>
+  std::vector<uint32_t> sums(Weight weight) const {
+    std::vector<uint32_t> all(pieces_.size());
+    for (size_t i = 0; i < all.size(); ++i) {
+      const Piece& piece = pieces_[i];
+      all[i] = piece.is_terminal() ? uint32_t(weight(terminals_[piece.right]))
+                                   : all[piece.left] + all[piece.right];
+    }
+    return all;
+  }
 
   // Goes through the events in order. It steps over each piece for which `enter(piece, offset)` is
   // false, and calls `visit(terminal, offset)` for the rest. An offset counts the events before.
@@ -113,7 +127,7 @@ class EventProgram {
 
   std::vector<Terminal> terminals_;
   std::vector<Piece> pieces_;
-  uint32_t start_ = kAbsent;
+  uint32_t start_ = kAbsent, all_needs_ = 0;
 };
 
 }  // namespace fslp::query

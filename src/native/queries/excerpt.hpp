@@ -10,7 +10,9 @@ namespace fslp::query {
 struct Excerpt {
   struct Item {
     shape::Event event;
-    uint32_t value;  // an index into `values`
+    // An index into `values`. If it is kAbsent, the item stands for a whole subtree that is left out,
+    // and only counts towards the ordinals of its siblings.
+    uint32_t value;
   };
 
   uint64_t block = 0;  // its number in the archive

@@ -54,16 +54,18 @@ inline Projector::Known Projector::know(const Label& label) {
           columns_.ordinals ? ordinals_.class_of(label) : 0};
 }
 
+inline uint64_t Projector::next_ordinal(const Label& label, const Known& known) {
+  roots_ += levels_.size() == 1 && label.kind >= Kind::Object;
+  return ordinals_.next(known.ordinal_class, levels_.size(), levels_.back().serial);
+}
+
 // `value` adds the node's value to the table, and returns its number.
 template <class Value>
 inline void Projector::place(const Label& label, Known& known, bool opens, uint64_t origin,
                              Value value) {
-  const Level& parent = levels_.back();
-  Move move = moves_.move(parent.move.state, known.symbol);
-  uint64_t ordinal =
-      columns_.ordinals ? ordinals_.next(known.ordinal_class, levels_.size(), parent.serial) : 0;
+  Move move = moves_.move(levels_.back().move.state, known.symbol);
+  uint64_t ordinal = columns_.ordinals ? next_ordinal(label, known) : 0;
   counted_ += bool(move.needs & kCount);
-  roots_ += levels_.size() == 1 && label.kind >= Kind::Object;
   if (!(move.needs & (opens ? kKeep | kDescend : kKeep))) {
     skipped_ = opens;
     return;
@@ -142,6 +144,11 @@ void Projector::add(const Excerpt& excerpt) {
     uint32_t number = item.event.label();
     const Label* label = &excerpt.labels[number];
     Known* known = &by_label[number];
+    if (item.value == kAbsent) {
+      if (known->symbol == kAbsent) *known = know(*label);
+      if (!skipped_) next_ordinal(*label, *known);
+      continue;
+    }
     Label keyed;
     if (excerpt.is_keyed[number]) {
       keyed = {label->kind, true, excerpt.values[*keys], {}, {}};

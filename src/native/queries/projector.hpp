@@ -64,7 +64,7 @@ class Projector final : public Sink {
 
   // After a cut: the first block of an archive in which a later match can start.
   uint64_t oldest_block() const;
-  // How many top-level JSON values have been met.
+  // How many top-level JSON values have been met, if there are ordinals.
   uint64_t roots() const { return roots_; }
   // How many nodes the automaton has told to be counted.
   uint64_t counted() const { return counted_; }
@@ -87,6 +87,7 @@ class Projector final : public Sink {
 
   void start_table();
   Known know(const Label& label);
+  uint64_t next_ordinal(const Label& label, const Known& known);
   void take(const Node& node, bool opens);
   template <class Value>
   void place(const Label& label, Known& known, bool opens, uint64_t origin, Value value);

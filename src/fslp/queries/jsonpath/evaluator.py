@@ -12,7 +12,7 @@ from typing import Any
 
 from fslp import kinds
 from fslp.native.query import NONE, Reach, Table
-from fslp.paths.jsonpath import WILDCARD, Literal, Query
+from fslp.paths.jsonpath import COMPARISONS, WILDCARD, Literal, Query
 from fslp.paths.steps import CHILD, DESCENDANT_OR_SELF, JSON_VALUES, SELF
 from fslp.paths.syntax import Call
 from fslp.queries import flags
@@ -50,6 +50,16 @@ def ordinals_of(selector: object) -> range | None:
         return None
     is_forward = all((bound or 0) >= 0 for bound in (selector.start, selector.stop, selector.step))
     return range(2**62)[selector] if is_forward else None
+
+
+def with_literal(call: Call) -> tuple[str, Query, Literal] | None:
+    """Take apart a comparison of a query with a literal, as if the query came first."""
+    match call:
+        case Call(name, [Query() as query, Literal() as literal]) if name in COMPARISONS:
+            return name, query, literal
+        case Call(name, [Literal() as literal, Query() as query]) if name in COMPARISONS:
+            return _MIRRORED.get(name, name), query, literal
+    return None
 
 
 def _descents(query: Query) -> int:
@@ -115,11 +125,7 @@ class _Evaluator:
     def _test(self, test: object, nodes: memoryview) -> bytes:
         match test:
             case Query():
-                chain = self._chain(test, nodes)
-                found = b"\1" * len(chain[-1].nodes())
-                for reach in reversed(chain):
-                    found = reach.any(found)
-                return found
+                return self._any(test, nodes, lambda ends: b"\1" * len(ends))
             case Call("!", [inner]):
                 return flags.negated(self._test(inner, nodes))
             case Call("&&" | "||" as name, parts):
@@ -127,23 +133,33 @@ class _Evaluator:
                 return join([self._test(part, nodes) for part in parts])
             case Call("match" | "search" as name, [subject, pattern]):
                 return bytes(self._matches(name, subject, pattern, nodes))
+            case Call() if compared := with_literal(test):
+                return self._compare(*compared, nodes)
             case Call(name, [left, right]):
-                return bytes(self._compare(name, left, right, nodes))
+                pairs = zip(self._values(left, nodes), self._values(right, nodes), strict=True)
+                return bytes(self._comparer.holds(name, *pair) for pair in pairs)
         raise AssertionError("the parser checks the types")
 
-    def _compare(self, name: str, left: object, right: object, nodes: memoryview) -> Iterable[int]:
-        comparer = self._comparer
-        if isinstance(left, Literal):
-            name, left, right = _MIRRORED.get(name, name), right, left
-        if not (isinstance(right, Literal) and _has_node(left)):
-            pairs = zip(self._values(left, nodes), self._values(right, nodes), strict=True)
-            return (comparer.holds(name, *pair) for pair in pairs)
-        subjects, literal = self._single(left, nodes), (right.kind, right.text)
-        if name == "==" and right.kind != kinds.NUMBER:  # only a number has several spellings
-            return self._table.has_value(subjects, 1 << right.kind, right.text)
-        return self._table.test_values(
-            subjects, lambda kind, texts: comparer.each(name, kind, texts, literal), name == "!="
-        )
+    def _any(self, query: Query, nodes: memoryview, test: Callable[[memoryview], bytes]) -> bytes:
+        """From which nodes a query selects any that `test` flags."""
+        chain = self._chain(query, nodes)
+        found = test(chain[-1].nodes())
+        for reach in reversed(chain):
+            found = reach.any(found)
+        return found
+
+    def _compare(self, name: str, query: Query, literal: Literal, nodes: memoryview) -> bytes:
+        """The query selects one node at most, unless a key is repeated. Then any will do."""
+        if name == "!=":
+            return flags.negated(self._compare("==", query, literal, nodes))
+        table, kind, text = self._table, literal.kind, literal.text
+        if name == "==" and kind != kinds.NUMBER:  # only a number has several spellings
+            return self._any(query, nodes, lambda ends: table.has_value(ends, 1 << kind, text))
+
+        def each(found: int, texts: list[str]) -> Iterable[bool]:
+            return self._comparer.each(name, found, texts, (kind, text))
+
+        return self._any(query, nodes, lambda ends: table.test_values(ends, each))
 
     def _matches(
         self, function: str, subject: object, pattern: object, nodes: memoryview
@@ -159,7 +175,6 @@ class _Evaluator:
         return self._table.test_values(
             self._single(subject, nodes),
             lambda kind, texts: [test((kind, text), source) for text in texts],
-            False,
         )
 
     def _single(self, expression: Any, nodes: memoryview) -> memoryview:

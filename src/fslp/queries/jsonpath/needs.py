@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator
 
-from fslp.kinds import ARRAY, OBJECT, STRING
+from fslp.kinds import ARRAY, NUMBER, OBJECT, STRING
 from fslp.paths.jsonpath import WILDCARD, Literal, Query, Segment
 from fslp.paths.steps import CHILD, JSON_VALUES
 from fslp.paths.syntax import Call
-from fslp.queries.jsonpath.evaluator import ordinals_of
+from fslp.queries.jsonpath.evaluator import ordinals_of, with_literal
 from fslp.queries.projection import (
     AND_BELOW,
     MOST_STAGES,
     THE_TOP,
+    Filter,
     Patterns,
     Projection,
     Test,
+    bounds,
     extended,
 )
 
@@ -30,7 +32,7 @@ def project(query: Query, projection: Projection, *, counting: bool) -> Patterns
         nodes = needs.of_segment(segment, nodes, holds=reorders and not counting)
     if counting and _is_pattern(query):
         projection.count(nodes)
-    elif not (query.segments and all(map(_requires_descendant, query.segments[-1].selectors))):
+    elif not (query.segments and all(map(_implies_keeping, query.segments[-1].selectors))):
         projection.keep(nodes)
     return nodes
 
@@ -62,18 +64,24 @@ def _is_pattern(query: Query) -> bool:
     )
 
 
-def _requires_descendant(test: object) -> bool:
-    """Whether a node passes a filter only if it is the ancestor of a node that is kept anyway."""
+def _implies_keeping(test: object) -> bool:
+    """Whether each node that passes is in the table anyway, for the sake of what is tested."""
     match test:
-        case Query(False, [_, *_]):
+        case Query(False, _):
             return True
         case Call("&&", parts):
-            return any(map(_requires_descendant, parts))
+            return any(map(_implies_keeping, parts))
         case Call("||", parts):
-            return all(map(_requires_descendant, parts))
-        case Call(name, [Query() as query, Literal()] | [Literal(), Query() as query]):
-            return name != "!=" and _requires_descendant(query)
+            return all(map(_implies_keeping, parts))
+        case Call() if compared := with_literal(test):
+            return compared[0] != "!=" and not compared[1].absolute
     return False
+
+
+def _filter_of(comparison: str, literal: Literal) -> Filter | None:
+    if literal.kind == NUMBER:
+        return bounds(comparison, float(literal.text))
+    return literal.text if literal.kind == STRING and comparison in ("==", "!=") else None
 
 
 def _kinds_with_children(selector: object) -> int:
@@ -114,6 +122,11 @@ class _Needs:
             case Call("!" | "&&" | "||" | "count", parts):
                 for part in parts:
                     self._of_test(part, context)
+            case Call() if compared := with_literal(test):
+                # The comparison asks whether any node passes, or for `!=` whether any is equal.
+                name, query, literal = compared
+                nodes = self._of_query(query, context)
+                self._projection.keep_values(nodes, 1 << literal.kind, _filter_of(name, literal))
             case Call(name, parts):
                 # A container can equal no literal and match no pattern, whatever it holds.
                 scalars_only = name in ("match", "search") or Literal in map(type, parts)

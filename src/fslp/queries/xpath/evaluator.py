@@ -307,7 +307,7 @@ class _Evaluator:
         def each(_: int, texts: list[str]) -> Iterable[bool]:
             return map(test, _plain(texts) if taken == STRING else map(convert, texts))
 
-        return self._any(left, focus, lambda ends: table.test_values(ends, each, False))
+        return self._any(left, focus, lambda ends: table.test_values(ends, each))
 
     def _sets(self, operand: object, focus: _Focus, taken: str) -> Iterable[list[Any]]:
         """The values of an operand in each context. Those of a node set are in document order."""

@@ -6,6 +6,7 @@ from fslp.kinds import TEXT
 from fslp.paths.steps import (
     ATTRIBUTES,
     CHILD,
+    CONTENT,
     DESCENDANT,
     DESCENDANT_OR_SELF,
     ELEMENTS,
@@ -30,13 +31,15 @@ from fslp.queries.projection import (
     AND_BELOW,
     MOST_STAGES,
     THE_TOP,
+    Filter,
     Pattern,
     Patterns,
     Projection,
     Test,
+    bounds,
     extended,
 )
-from fslp.queries.xpath.functions import COMPARE, NAMES, ordinals_of, signature
+from fslp.queries.xpath.functions import COMPARE, MIRRORED, NAMES, ordinals_of, signature, to_number
 
 _UPWARD = PARENT, ANCESTOR, ANCESTOR_OR_SELF
 
@@ -45,9 +48,11 @@ def project(expression: object, projection: Projection, *, counting: bool) -> Pa
     """State the needs of selecting nodes by `expression`, and return patterns for those nodes."""
     needs = _Needs(projection)
     matches = needs.of_path(expression, THE_TOP, in_predicate=False)
+    steps = expression.steps if isinstance(expression, Path) else ()
+    last_predicates = steps[-1].predicates if steps else ()
     if counting and _is_pattern(expression):
         projection.count(matches)
-    elif not (isinstance(expression, Path) and _ends_above_a_kept_node(expression.steps)):
+    elif not any(map(_implies_keeping, last_predicates)):
         projection.keep(matches)
     return matches
 
@@ -69,22 +74,39 @@ def _is_pattern(expression: object) -> bool:
     return False
 
 
-def _ends_above_a_kept_node(steps: Sequence[Step]) -> bool:
-    """Whether each match is in the table anyway, above a node that it is tested for."""
-    return bool(steps) and any(map(_requires_descendant, steps[-1].predicates))
-
-
-def _requires_descendant(predicate: object) -> bool:
+def _implies_keeping(predicate: object) -> bool:
+    """Whether each node that passes is in the table anyway, for the sake of what is tested."""
     match predicate:
         case Path(False, [_, *_] as steps):
             return all(step.axis in (CHILD, DESCENDANT) for step in steps)
         case Call("and", parts):
-            return any(map(_requires_descendant, parts))
+            return any(map(_implies_keeping, parts))
         case Call("or" | "|", parts):
-            return all(map(_requires_descendant, parts))
+            return all(map(_implies_keeping, parts))
         case Call(name, parts) if name in COMPARE and BOOLEAN not in signature(predicate)[0]:
-            return any(type_of(part) == NODES and _requires_descendant(part) for part in parts)
+            paths = [part for part in parts if type_of(part) == NODES]
+            is_self = any(isinstance(it, Path) and not it.absolute and not it.steps for it in paths)
+            return is_self or any(map(_implies_keeping, paths))
     return False
+
+
+def _filtered_path(call: Call) -> tuple[object, Filter] | None:
+    """The path and the filter of a comparison with a literal, if an empty value fails it."""
+    if call.name not in COMPARE or call.name == "!=":
+        return None
+    name, (path, literal) = call.name, call.arguments
+    if type_of(path) != NODES:
+        name, path, literal = MIRRORED[name], literal, path
+    if type_of(path) != NODES:
+        return None
+    match literal:
+        case int() | float():
+            return path, bounds(name, to_number(literal))
+        case Call("negative", [int() | float() as number]):
+            return path, bounds(name, -to_number(number))
+        case str() if name == "=" and literal:
+            return path, literal
+    return None
 
 
 def _parents(pattern: Pattern) -> Patterns:
@@ -184,12 +206,27 @@ class _Needs:
     def of_value(self, expression: object, context: Patterns) -> None:
         if not isinstance(expression, Call) or not expression.arguments:
             return
+        if filtered := _filtered_path(expression):
+            self._of_filtered(*filtered, context)
+            return
         if expression.name in ("count", "sum", *NAMES):
             reads_values = expression.name == "sum"
         else:
             reads_values = BOOLEAN not in signature(expression)[0]
         for argument in expression.arguments:
             self._of_operand(argument, context, reads_value=reads_values)
+
+    def _of_filtered(self, path: object, only_if: Filter, context: Patterns) -> None:
+        """A comparison asks whether any node passes, so those that fail need not be there."""
+        projection = self._projection
+        nodes = self.of_path(path, context, in_predicate=True)
+        elements = list(filter(_may_have_children, nodes))
+        texts = extended(elements, (CHILD, 1 << TEXT, None, None))
+        others = extended(elements, (CHILD, CONTENT & ~(1 << TEXT), None, None))
+        projection.hold(elements)
+        projection.keep_values(nodes + texts, (CONTENT | ATTRIBUTES) & ~ELEMENTS, only_if)
+        projection.split_texts(others)
+        projection.keep_values(extended(others, (DESCENDANT, 1 << TEXT, None, None)))
 
     def _of_operand(self, operand: object, context: Patterns, *, reads_value: bool) -> None:
         if type_of(operand) != NODES:
