@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from fslp.formats.tags import typed_key
-from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, NAMESPACE, OBJECT, TEXT, XML_NAMESPACE
+from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, NAMESPACE, TEXT, XML_NAMESPACE, is_value
 from fslp.native.query import Table
 from fslp.paths.spelling import member_step
 
@@ -27,7 +27,7 @@ def paths_of(table: Table, nodes: Iterable[int]) -> Iterator[tuple[int, str]]:
 def _step(table: Table, node: int) -> str:
     kind, name, _, space = table.label(node)
     parent, ordinal = table.parent(node), table.ordinal(node)
-    if kind >= OBJECT:
+    if is_value(kind):
         if not parent:
             return "$"
         return f"[{ordinal}]" if name is None else member_step(typed_key(name) or name)

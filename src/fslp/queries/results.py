@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 if TYPE_CHECKING:
     from fslp.errors import blame
+    from fslp.formats.format import DataModel
     from fslp.grammar.navigation import Node
     from fslp.queries.streaming import Batch
     from fslp.queries.subtrees import Subtrees
@@ -90,8 +91,9 @@ class Group(Protocol):
 class InDocument:
     """The matches in one part of a document. An item is an index into the batch."""
 
-    def __init__(self, batch: Batch, *, blamed: blame, is_json: bool) -> None:
-        self._batch, self._blame, self._is_json = batch, blamed, is_json
+    def __init__(self, batch: Batch, *, blamed: blame, model: DataModel) -> None:
+        self._batch, self._blame = batch, blamed
+        self._has_values = model.uses_jsonpath  # otherwise it has elements
 
     def items(self) -> range:
         return range(len(self._batch.nodes))
@@ -102,7 +104,7 @@ class InDocument:
 
     def value(self, index: int) -> Any:
         with self._blame:
-            if not self._is_json:
+            if not self._has_values:
                 return self._string_values(index, index + 1)[0]
             from fslp.formats.tags import to_python
 
@@ -118,7 +120,7 @@ class InDocument:
     def lines(self, style: Style) -> Iterator[bytes]:
         with self._blame:
             for lines in self._path_lines(style) if style.paths else self._node_lines(style):
-                yield _visible(lines, self._is_json) if style.for_terminal else lines
+                yield _visible(lines, self._has_values) if style.for_terminal else lines
 
     def _node_lines(self, style: Style) -> Iterator[bytes]:
         done, total = 0, len(self._batch.nodes)
@@ -141,7 +143,7 @@ class InDocument:
     def _print(self, start: int, stop: int, *, raw: bool, one_line: bool) -> tuple[bytes, int]:
         """Return the lines of the first few of these matches, and how many those are."""
         outline, places, table, nodes, _ = self._batch
-        if self._is_json:
+        if self._has_values:
             return table.print_json(nodes[start:stop], raw)
         if not raw:
             return table.print_xml(nodes[start:stop], outline, places[start:stop], one_line)
@@ -170,7 +172,7 @@ class InGrammar:
             if style.raw or not style.paths:
                 fields.append(self.text(node))
             line = ("\t".join(fields) + "\n").encode(errors="backslashreplace")
-            yield _visible(line, is_json=True) if style.for_terminal else line
+            yield _visible(line, as_json=True) if style.for_terminal else line
 
 
 class Scalar:
@@ -195,16 +197,16 @@ class Scalar:
 
     def lines(self, style: Style) -> Iterator[bytes]:
         line = f"{self.text(self._value)}\n".encode(errors="replace")
-        yield _visible(line, is_json=False) if style.for_terminal else line
+        yield _visible(line, as_json=False) if style.for_terminal else line
 
 
-def _visible(lines: bytes, is_json: bool) -> bytes:
-    """Spell control and other invisible characters as the format's own escapes."""
+def _visible(lines: bytes, as_json: bool) -> bytes:
+    """Spell control and other invisible characters as JSON's escapes, or else as XML's."""
     import json
 
     text = lines.decode()
     escapes = {
-        ord(char): json.dumps(char)[1:-1] if is_json else f"&#x{ord(char):x};"
+        ord(char): json.dumps(char)[1:-1] if as_json else f"&#x{ord(char):x};"
         for char in set(text) - {"\n", "\t"}
         if not char.isprintable()
     }

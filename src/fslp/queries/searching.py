@@ -211,7 +211,7 @@ class Search:
         for batch in batches(source, self._plan(), limit or 1, subtrees=subtrees, paths=paths):
             is_empty = False
             if limit:
-                yield InDocument(batch, blamed=self._blame, is_json=self._model.uses_jsonpath)
+                yield InDocument(batch, blamed=self._blame, model=self._model)
         if is_empty:
             self._warn_of_dots()
 

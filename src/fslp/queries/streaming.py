@@ -7,7 +7,7 @@ be shown is its block read a second time.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import tee
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from fslp.document.inputs import ArchiveInput, Input
 from fslp.native.query import BlockScan, Excerpt, Projector, SubtreeReader, Table
 from fslp.queries.projection import Projection
+from fslp.threads import ThreadPool
 
 if TYPE_CHECKING:
     from fslp.archive.block import Block
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 _CHUNKS_PER_TABLE = 4
 # One thread evaluates the query, and cannot keep up with more than this many that scan blocks.
 _MOST_THREADS = 4
+_MOST_REREADING = 2  # each of these threads may hold all the nodes of a block
 
 
 class Batch(NamedTuple):
@@ -58,8 +60,6 @@ def batches(
     source: Input, plan: Plan, limit: int, *, subtrees: bool, paths: bool
 ) -> Iterator[Batch]:
     """Yield the first `limit` matches, and read no further than those need."""
-    first, end = plan.window
-    end = min(end, first + limit)
     rereads = subtrees and isinstance(source, ArchiveInput)
     projection = Projection()
     projection.needs_ordinals, projection.needs_declarations = paths, subtrees
@@ -67,16 +67,47 @@ def batches(
     if subtrees and not rereads:
         projection.keep_subtrees(matches)
     stream = _Stream(source, projection, rereads=rereads, is_prompt=source.is_pipe)
+    found = _outlines(stream, plan, limit, whole=subtrees)
+    if not rereads:
+        yield from (batch for batch in found if batch.places)
+        return
+    with ThreadPool(_MOST_REREADING) as pool:
+        jobs = (job for batch in found for job in _rereading(batch, dict(stream.blocks)))
+        yield from (batch for batch in pool.in_order(jobs) if batch.places)
+
+
+def _outlines(stream: _Stream, plan: Plan, limit: int, *, whole: bool) -> Iterator[Batch]:
+    """Yield a batch for each table, also if it has no match. With `whole`, no match is open."""
     projector, seen = stream.projector, 0
-    for outline in stream.tables():
-        found = projector.settle(plan.select(outline, stream.prolog), subtrees)
+    first, end = plan.window
+    end = min(end, first + limit)
+    for table in stream.tables():
+        found = projector.settle(plan.select(table, stream.prolog), whole)
         places = found[max(first - seen, 0) : end - seen]
+        yield Batch(table, places, table, places, projector.roots > 1)
         seen += len(found)
-        if places:
-            table, nodes = stream.subtrees(outline, places) if rereads else (outline, places)
-            yield Batch(outline, places, table, nodes, projector.roots > 1)
         if seen >= end:
             return
+
+
+def _rereading(batch: Batch, blocks: dict[int, Block]) -> Iterator[partial[Batch]]:
+    """Yield at least one job, so that a batch does not wait for the next one with matches."""
+    # A table that had to wait for many blocks is taken a block's share at a time.
+    parts = max(len(blocks) - 1, 1)
+    size = len(batch.places) // parts + 1
+    for start in range(0, len(batch.places) or 1, size):
+        part = batch._replace(places=batch.places[start : start + size])
+        yield partial(_with_subtrees, part, blocks)
+
+
+def _with_subtrees(batch: Batch, blocks: dict[int, Block]) -> Batch:
+    """Fetch the subtrees of the matches in an archive, from the blocks that they lie in."""
+    reader = SubtreeReader(batch.outline, batch.places)
+    for number, block in blocks.items():
+        if reader.needs(number):
+            reader.read(block.new_native(), number)
+    table, nodes = reader.finish()
+    return batch._replace(table=table, nodes=nodes)
 
 
 def whole_table(source: Input, projection: Projection) -> tuple[Table, bytes]:
@@ -106,7 +137,7 @@ class _Stream:
         self._automaton = projection.automaton()
         self.projector = Projector(self._automaton, projection.needs_ordinals, rereads)
         self.prolog = b""
-        self._blocks: dict[int, Block] = {}  # by number, those that a match may still lie in
+        self.blocks: dict[int, Block] = {}  # by number, those that a match may still lie in
 
     def tables(self) -> Iterator[Table]:
         """Yield one table after another. The projector tells which nodes count in the latest."""
@@ -116,24 +147,9 @@ class _Stream:
                 yield projector.table()
                 projector.cut()
                 oldest = projector.oldest_block
-                self._blocks = {n: block for n, block in self._blocks.items() if n >= oldest}
+                self.blocks = {n: block for n, block in self.blocks.items() if n >= oldest}
         source.close()
         yield projector.table()
-
-    def subtrees(self, outline: Table, nodes: memoryview) -> tuple[Table, memoryview]:
-        """Return a table of the subtrees of some nodes of an archive, and their roots there."""
-        from fslp.threads import ThreadPool
-
-        reader = SubtreeReader(outline, nodes)
-        jobs = (
-            partial(reader.excerpt, block.new_native(), number)
-            for number, block in self._blocks.items()
-            if reader.needs(number)
-        )
-        with ThreadPool(_MOST_THREADS) as pool:
-            for excerpt in pool.in_order(jobs):
-                reader.add(excerpt)
-        return reader.finish()
 
     def _parse(self, source: Input) -> Iterator[None]:
         for chunks, _ in enumerate(source.feed(self.projector), 1):
@@ -143,25 +159,29 @@ class _Stream:
             self.prolog = self.projector.prolog
 
     def _scan(self, source: ArchiveInput) -> Iterator[None]:
-        from fslp.threads import ThreadPool
-
         with ThreadPool(_MOST_THREADS) as pool:
-            for excerpt in pool.in_order(self._scans(source)):
+            for number, (block, excerpt) in enumerate(pool.in_order(self._scans(source))):
+                if self._rereads:
+                    self.blocks[number] = block
                 self.projector.add(excerpt)
-                del excerpt
                 yield
         self.projector.finish()
 
-    def _scans(self, source: ArchiveInput) -> Iterator[partial[Excerpt]]:
-        from fslp.archive.block import prolog_of
+    def _scans(self, source: ArchiveInput) -> Iterator[partial[tuple[Block, Excerpt]]]:
+        from fslp.archive.block import Block, prolog_of
 
-        blocks, scan = source.blocks(), None
+        # Each block's checksum is verified as it is read, so a query need not read the file twice.
+        blocks: Iterator[Block] = (it for it in source.archive.parts() if isinstance(it, Block))
         if self._projection.needs_prolog:
             blocks, first_blocks = tee(blocks)
             self.prolog = prolog_of(first_blocks)
             del first_blocks
-        for number, block in enumerate(blocks):
-            if self._rereads:
-                self._blocks[number] = block
+        scan = None
+        for block in blocks:
             scan = BlockScan(self._automaton, scan, self._projection.needs_ordinals, self._rereads)
-            yield partial(scan.run, block.new_native())
+            # The native block is a new one, so that what it decodes is freed when the scan ends.
+            yield partial(_scanned, block, partial(scan.run, block.new_native()))
+
+
+def _scanned(block: Block, scan: Callable[[], Excerpt]) -> tuple[Block, Excerpt]:
+    return block, scan()

@@ -202,10 +202,12 @@ std::pair<nb::bytes, size_t> print_lines(const Table& table, nb::handle nodes, P
   Numbers all(nodes);
   std::string out;
   size_t done = 0;
-  for (; done < (*all).size() && out.size() < kPrintedAtOnce; ++done) {
-    print(done, checked(table, (*all)[done]), out);
-    out += '\n';
-  }
+  unlocked([&] {
+    for (; done < (*all).size() && out.size() < kPrintedAtOnce; ++done) {
+      print(done, checked(table, (*all)[done]), out);
+      out += '\n';
+    }
+  });
   return {to_bytes(out), done};
 }
 
@@ -373,8 +375,7 @@ void bind_archives(nb::module_& module) {
              new (self) SubtreeReader(table, checked(table, *Numbers(nodes)));
            })
       .def("needs", &SubtreeReader::needs)
-      .def("excerpt", &SubtreeReader::excerpt, Unlocked())
-      .def("add", &SubtreeReader::add, Unlocked())
+      .def("read", &SubtreeReader::read, Unlocked())
       .def("finish", [](SubtreeReader& self) {
         auto [table, nodes] = self.finish();
         return nb::make_tuple(table, to_python(nodes));

@@ -3,31 +3,18 @@
 #include <algorithm>
 #include <charconv>
 
-#include "formats/tags.hpp"
-
 namespace fslp::query {
-namespace {
-
-// Most queries mention so few names that comparing with each is faster than hashing.
-int32_t index_in(const Numbering<std::string_view>& known, std::string_view text) {
-  constexpr uint32_t kFew = 8;
-  if (known.size() > kFew) {
-    uint32_t index = known.find(text);
-    return index == kAbsent ? Symbol::kOther : int32_t(index);
-  }
-  for (uint32_t index = 0; index < known.size(); ++index) {
-    if (known.keys()[index] == text) return int32_t(index);
-  }
-  return Symbol::kOther;
-}
-
-}  // namespace
 
 bool ValueFilter::passes(std::string_view raw) const {
   if (text) {
-    // Only an escape, a reference, a CDATA section or white space can hide the text.
-    auto may_hide = [](char c) { return c == '\\' || c == '&' || c == '<' || uint8_t(c) < ' '; };
-    return raw == *text || (raw.size() >= text->size() && std::ranges::any_of(raw, may_hide));
+    // A spelling differs from its value from the first escape, reference, CDATA section or control
+    // character on. Up to there the two must agree.
+    auto is_special = [](char c) { return c == '\\' || c == '&' || c == '<' || uint8_t(c) < ' '; };
+    for (size_t i = 0; i < raw.size(); ++i) {
+      if (is_special(raw[i])) return true;
+      if (i == text->size() || raw[i] != (*text)[i]) return false;
+    }
+    return raw.size() == text->size();
   }
   // Rounding keeps the order of numbers, so one that is within the bounds stays within them.
   double number = 0;
@@ -52,11 +39,6 @@ bool Automaton::passes(uint32_t needs, std::string_view raw) const {
   return false;
 }
 
-Symbol Automaton::symbol_of(const Label& label) const {
-  return {label.kind, label.named ? index_in(names_, key_text(label.name)) : Symbol::kOther,
-          index_in(spaces_, label.space)};
-}
-
 Move Automaton::move(uint32_t state, Symbol symbol) {
   std::array key{state, uint32_t(symbol.kind), uint32_t(symbol.name), uint32_t(symbol.space)};
   {
@@ -69,7 +51,7 @@ Move Automaton::move(uint32_t state, Symbol symbol) {
   return known_[key] = found;
 }
 
-uint32_t Moves::number_of(Symbol symbol) {
+uint32_t Moves::add_symbol(Symbol symbol) {
   auto add = [&] {
     symbols_.push_back(symbol);
     return uint32_t(symbols_.size() - 1);
@@ -78,10 +60,9 @@ uint32_t Moves::number_of(Symbol symbol) {
     Triple key{uint32_t(symbol.kind), uint32_t(symbol.name), uint32_t(symbol.space)};
     return other_numbers_.get(key, add);
   }
-  size_t index = size_t(symbol.name - Symbol::kUnknown) * size_t(kTop) + size_t(symbol.kind);
+  size_t index = plain_index(symbol);
   if (index >= plain_numbers_.size()) plain_numbers_.resize(index + 1, kAbsent);
-  uint32_t& number = plain_numbers_[index];
-  return number == kAbsent ? number = add() : number;
+  return plain_numbers_[index] = add();
 }
 
 Move Moves::learn(uint32_t state, uint32_t symbol) {

@@ -7,6 +7,7 @@
 #include <mutex>
 #include <optional>
 
+#include "formats/tags.hpp"
 #include "queries/table.hpp"
 
 namespace fslp::query {
@@ -60,10 +61,24 @@ class Automaton {
   Move top() const { return {0, top_needs_}; }
   // Whether a value, as it is written, passes one of the filters in these needs.
   bool passes(uint32_t needs, std::string_view raw) const;
-  Symbol symbol_of(const Label& label) const;
+  Symbol symbol_of(const Label& label) const {
+    return {label.kind, label.named ? index_in(names_, key_text(label.name)) : Symbol::kOther,
+            index_in(spaces_, label.space)};
+  }
   Move move(uint32_t state, Symbol symbol);
 
  private:
+  // Most queries mention so few names that comparing with each is faster than hashing.
+  static int32_t index_in(const Numbering<std::string_view>& known, std::string_view text) {
+    static_assert(int32_t(kAbsent) == Symbol::kOther);
+    constexpr uint32_t kFew = 8;
+    if (known.size() > kFew) return int32_t(known.find(text));
+    for (uint32_t index = 0; index < known.size(); ++index) {
+      if (known.keys()[index] == text) return int32_t(index);
+    }
+    return Symbol::kOther;
+  }
+
   std::vector<std::string> texts_;
   Numbering<std::string_view> names_, spaces_;
   std::vector<ValueFilter> filters_;
@@ -78,7 +93,12 @@ class Moves {
  public:
   explicit Moves(Automaton& automaton) : automaton_(automaton) {}
 
-  uint32_t number_of(Symbol symbol);
+  uint32_t number_of(Symbol symbol) {
+    size_t index = plain_index(symbol);
+    bool is_known = symbol.space == Symbol::kOther && index < plain_numbers_.size() &&
+                    plain_numbers_[index] != kAbsent;
+    return is_known ? plain_numbers_[index] : add_symbol(symbol);
+  }
   Move move(uint32_t state, uint32_t symbol) {
     if (state < rows_.size() && symbol < rows_[state].size()) {
       if (Move known = rows_[state][symbol]; known.state != kAbsent) return known;
@@ -87,6 +107,10 @@ class Moves {
   }
 
  private:
+  static size_t plain_index(Symbol symbol) {
+    return size_t(symbol.name - Symbol::kUnknown) * size_t(kTop) + size_t(symbol.kind);
+  }
+  uint32_t add_symbol(Symbol symbol);
   Move learn(uint32_t state, uint32_t symbol);
 
   Automaton& automaton_;

@@ -13,8 +13,6 @@ using shape::Step;
 using Piece = EventProgram::Piece;
 using Terminal = EventProgram::Terminal;
 
-constexpr uint64_t kWholeDocument = UINT64_MAX;  // in place of the first event of the top
-
 // Whether the block's last event is the open of an element, or one of its attributes.
 bool ends_in_start_tag(const EventProgram& program, const archive::Block& block) {
   if (program.start() == kAbsent) return true;
@@ -131,14 +129,13 @@ Excerpt BlockScan::run(const archive::Block& block) {
 }
 
 SubtreeReader::SubtreeReader(const Table& table, NodeSpan nodes)
-    : everything_({}, {}, {}, kDescend,
-                  [](uint32_t, Symbol) { return Move{0, kKeep | kValue | kDescend}; }),
-      projector_(everything_, {.origins = true}) {
-  for (uint32_t node : nodes) firsts_.push_back(node ? table.origins[node].first : kWholeDocument);
-  Reach sorted = Reach::one_each(nodes);
-  for (uint32_t covered = 0; uint32_t node : sorted.nodes()) {
+    : asked_(Reach::one_each(nodes)),
+      everything_({}, {}, {}, kDescend, [](uint32_t, Symbol) { return Move{0, kKeep | kValue}; }) {
+  for (uint32_t covered = 0; uint32_t node : asked_.nodes()) {
+    firsts_.push_back(table.origins[node].first);
+    if (!node) found_.push_back(0);
     if (node < covered) continue;
-    ranges_.push_back(node ? table.origins[node] : Origin{0, kWholeDocument});
+    ranges_.push_back(node ? table.origins[node] : Origin{0, UINT64_MAX});
     covered = table.end(node);
   }
 }
@@ -153,7 +150,7 @@ bool SubtreeReader::needs(uint64_t block) const {
   return !ranges.empty() && ranges.front().first >> 32 <= block;
 }
 
-Excerpt SubtreeReader::excerpt(const archive::Block& block, uint64_t number) {
+Excerpt SubtreeReader::excerpt_of(const archive::Block& block, uint64_t number) {
   ExcerptBuilder builder(block, number, true);
   EventProgram program(block, everything_, builder.symbols(everything_));
   program.build(EventProgram::States(block.start().ancestors.size() + 1));
@@ -171,19 +168,38 @@ Excerpt SubtreeReader::excerpt(const archive::Block& block, uint64_t number) {
   return builder.finish(program);
 }
 
-std::pair<std::shared_ptr<Table>, Nodes> SubtreeReader::finish() {
-  projector_.finish();
-  std::shared_ptr<Table> table = projector_.table();
-  const Large<Origin>& origins = table->origins;
-  Nodes nodes;
-  for (uint64_t first : firsts_) {
-    auto found =
-        std::ranges::lower_bound(origins.begin() + 1, origins.end(), first, {}, &Origin::first);
-    if (found == origins.end() && first != kWholeDocument)
-      throw std::logic_error("a block is missing");
-    nodes.push_back(first == kWholeDocument ? 0 : uint32_t(found - origins.begin()));
+void SubtreeReader::add(Excerpt excerpt) {
+  Table& table = *table_;
+  uint32_t first_value = table.adopt_values(excerpt.values, std::move(excerpt.arena));
+  if (table.size() == 1) table.reserve(excerpt.items.size() + 1);
+  Nodes labels(excerpt.labels.size(), kAbsent);
+  const uint32_t* keys = excerpt.keys.data();
+  for (size_t i = 0; i < excerpt.items.size(); ++i) {
+    auto [event, value] = excerpt.items[i];
+    if (event.step() == Step::Close) {
+      table.close();
+      continue;
+    }
+    uint64_t origin = excerpt.block << 32 | excerpt.offsets[i];
+    if (found_.size() < firsts_.size() && firsts_[found_.size()] == origin)
+      found_.push_back(table.size());
+    uint32_t& label = labels[event.label()];
+    if (excerpt.is_keyed[event.label()]) {
+      label = table.add_label(excerpt.keyed_label(event.label(), *keys++));
+    } else if (label == kAbsent) {
+      label = table.add_label(excerpt.labels[event.label()]);
+    }
+    table.add(label, value ? first_value + value : 0);
+    if (event.step() == Step::Open) table.open();
   }
-  return {table, std::move(nodes)};
+}
+
+std::pair<std::shared_ptr<Table>, Nodes> SubtreeReader::finish() {
+  if (found_.size() != firsts_.size()) throw std::logic_error("a block was not read");
+  table_->seal();
+  Nodes nodes;
+  for (Reach::Range range : asked_.ranges()) nodes.push_back(found_[asked_.place(range.start)]);
+  return {table_, std::move(nodes)};
 }
 
 }  // namespace fslp::query

@@ -36,20 +36,22 @@ class SubtreeReader {
   SubtreeReader(const Table& table, NodeSpan nodes);
 
   bool needs(uint64_t block) const;
-  // This may run for several blocks at once.
-  Excerpt excerpt(const archive::Block& block, uint64_t number);
-  // Takes the excerpts of the blocks that are needed, in order.
-  void add(const Excerpt& excerpt) { projector_.add(excerpt); }
+  // Takes the blocks that are needed, in order.
+  void read(const archive::Block& block, uint64_t number) { add(excerpt_of(block, number)); }
   // A table of the subtrees, and the node in it for each of those that were asked for.
   std::pair<std::shared_ptr<Table>, Nodes> finish();
 
  private:
+  Excerpt excerpt_of(const archive::Block& block, uint64_t number);
+  void add(Excerpt excerpt);
   std::span<const Origin> ranges_from(uint64_t block) const;
 
-  std::vector<uint64_t> firsts_;  // the first event of each node that was asked for
-  std::vector<Origin> ranges_;    // those of the outermost nodes, in order
+  Reach asked_;                   // each node that was asked for, as a list of its own
+  std::vector<uint64_t> firsts_;  // the first event of each of asked_.nodes()
+  std::vector<Origin> ranges_;    // the events of the outermost of them, in order
   Automaton everything_;
-  Projector projector_;
+  std::shared_ptr<Table> table_ = std::make_shared<Table>();
+  Nodes found_;  // where asked_.nodes() are in table_, as far as they have been met
 };
 
 }  // namespace fslp::query

@@ -10,8 +10,8 @@ namespace fslp::query {
 struct Excerpt {
   struct Item {
     shape::Event event;
-    // An index into `values`. If it is kAbsent, the item stands for a whole subtree that is left out,
-    // and only counts towards the ordinals of its siblings.
+    // An index into `values`. If it is kAbsent, the item stands for a whole subtree that is left
+    // out, and only counts towards the ordinals of its siblings.
     uint32_t value;
   };
 
@@ -27,6 +27,10 @@ struct Excerpt {
 
   uint64_t counted = 0;  // the matches in what was left out
   bool ends_in_start_tag = false;
+
+  Label keyed_label(uint32_t label, uint32_t key) const {
+    return {labels[label].kind, true, values[key], {}, {}};
+  }
 };
 
 }  // namespace fslp::query

@@ -1,5 +1,6 @@
 #include "queries/printing.hpp"
 
+#include <algorithm>
 #include <map>
 
 #include "equality/qnames.hpp"
@@ -136,7 +137,13 @@ class XmlPrinter {
   }
 
   void escaped(std::string_view text, bool in_quotes) {
-    for (size_t i = 0; i < text.size(); ++i) {
+    auto is_plain = [](char c) {
+      return uint8_t(c) >= ' ' && c != '&' && c != '<' && c != '>' && c != '"' &&
+             c != kUnresolved[0];
+    };
+    size_t plain = size_t(std::ranges::find_if_not(text, is_plain) - text.begin());
+    out_.append(text.substr(0, plain));
+    for (size_t i = plain; i < text.size(); ++i) {
       char c = text[i];
       // Without its DTD, a reference that was not resolved is well-formed only as text.
       if (c == kUnresolved[0] && text.substr(i).starts_with(kUnresolved)) {

@@ -151,7 +151,7 @@ void Projector::add(const Excerpt& excerpt) {
     }
     Label keyed;
     if (excerpt.is_keyed[number]) {
-      keyed = {label->kind, true, excerpt.values[*keys], {}, {}};
+      keyed = excerpt.keyed_label(number, *keys);
       label = &keyed;
       known = &by_key[uint64_t(number) << 32 | *keys++];
     }

@@ -6,19 +6,20 @@
 
 namespace fslp::query {
 
-std::string_view Arena::copy(std::string_view text) {
-  constexpr size_t kFirstChunk = 1 << 12, kLargestChunk = 1 << 20;
-  if (chunks_.empty() || chunks_.back().capacity() - chunks_.back().size() < text.size()) {
-    size_t doubled = chunks_.empty() ? kFirstChunk : 2 * chunks_.back().capacity();
-    chunks_.emplace_back().reserve(std::max(std::min(doubled, kLargestChunk), text.size()));
-  }
-  std::string_view all = chunks_.back().append(text);
-  return all.substr(all.size() - text.size());
+void Arena::grow(size_t least) {
+  constexpr size_t kFirstChunk = 1 << 12, kDoublings = 6;
+  room_ = std::max(kFirstChunk << std::min(chunks_.size(), kDoublings), least);
+  next_ = chunks_.emplace_back(new char[room_]).get();
 }
 
-Table::Table() { add(add_label({kTop, false, {}, {}, {}}), 0); }
+void Arena::adopt(Arena&& other) {
+  std::ranges::move(other.chunks_, std::back_inserter(chunks_));
+  other = {};
+}
 
-uint32_t Table::add_label(const Label& label) {
+Table::Table() { add(find_label({kTop, false, {}, {}, {}}), 0); }
+
+uint32_t Table::find_label(const Label& label) {
   uint64_t hash = mix(hash_of(label.name), uint8_t(label.kind));
   if (!label.space.empty()) hash = mix(mix(hash, hash_of(label.space)), hash_of(label.prefix));
   uint32_t number =
@@ -32,10 +33,12 @@ uint32_t Table::add_label(const Label& label) {
   return number;
 }
 
-uint32_t Table::add_value(std::string_view text) {
-  if (value_count() == kAbsent) too_large();
-  values_.push_back(arena_.copy(text));
-  return value_count() - 1;
+uint32_t Table::adopt_values(std::span<const std::string_view> values, Arena&& arena) {
+  uint32_t first = value_count();
+  if (values.size() >= kAbsent - first) too_large();
+  values_.insert(values_.end(), values.begin(), values.end());
+  arena_.adopt(std::move(arena));
+  return first;
 }
 
 void Table::seal() {

@@ -1,8 +1,9 @@
 // Some of a document's nodes, in document order: what XPath and JSONPath are evaluated on.
 #pragma once
 
-#include <deque>
-#include <string>
+#include <cstring>
+#include <memory>
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -46,11 +47,24 @@ class Arena {
  public:
   Arena() = default;
   Arena(Arena&&) = default;
+  Arena& operator=(Arena&&) = default;
 
-  std::string_view copy(std::string_view text);
+  std::string_view copy(std::string_view text) {
+    if (text.empty()) return {};
+    if (text.size() > room_) grow(text.size());
+    char* start = std::exchange(next_, next_ + text.size());
+    room_ -= text.size();
+    return {static_cast<char*>(std::memcpy(start, text.data(), text.size())), text.size()};
+  }
+  // Takes over the strings of another arena.
+  void adopt(Arena&& other);
 
  private:
-  std::deque<std::string> chunks_;
+  void grow(size_t least);
+
+  std::vector<std::unique_ptr<char[]>> chunks_;
+  char* next_ = nullptr;
+  size_t room_ = 0;
 };
 
 // A node is its number in preorder. One thread fills a table; after that, many may read it.
@@ -74,8 +88,17 @@ class Table {
   uint32_t value_number(uint32_t node) const { return rows_[node].value; }
   std::string_view value(uint32_t node) const { return values_[value_number(node)]; }
 
-  uint32_t add_label(const Label& label);
-  uint32_t add_value(std::string_view text);
+  uint32_t add_label(const Label& label) {
+    uint32_t& recent = recent_labels_[slot_of(label)];
+    return labels_[recent] == label ? recent : recent = find_label(label);
+  }
+  uint32_t add_value(std::string_view text) {
+    if (value_count() == kAbsent) too_large();
+    values_.push_back(arena_.copy(text));
+    return value_count() - 1;
+  }
+  // Adds values that are kept in `arena`, and returns the number of the first.
+  uint32_t adopt_values(std::span<const std::string_view> values, Arena&& arena);
   // Adds a leaf as the last child of the innermost open node.
   void add(uint32_t label, uint32_t value) {
     if (size() == kAbsent - 1) too_large();
@@ -103,12 +126,21 @@ class Table {
     uint32_t label, end, parent, value;
   };
 
+  // A weak but quick hash, for the cache of recent labels.
+  static uint8_t slot_of(const Label& label) {
+    std::string_view name = label.name;
+    if (name.empty()) return uint8_t(label.kind);
+    return uint8_t(name.size() * 29 + uint8_t(name.front()) * 7u + uint8_t(name.back()) * 13u +
+                   uint8_t(label.kind) * 101u);
+  }
+  uint32_t find_label(const Label& label);
   [[noreturn]] static void too_large();
 
   Large<Row> rows_;
   uint32_t open_ = 0;
   std::vector<Label> labels_;
   HashIndex label_index_;
+  std::array<uint32_t, 256> recent_labels_{};
   Numbering<std::string_view> spaces_;
   std::vector<std::string_view> values_{{}};
   Arena arena_;
