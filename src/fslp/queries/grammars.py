@@ -17,6 +17,7 @@ from fslp.queries.obstacles import obstacle
 from fslp.queries.subtrees import Subtrees
 
 MOST_EXPANDED = 1_000_000
+_BY_COUNTING = "count", "boolean"
 
 
 def count(forest: Forest, expression: object) -> int:
@@ -39,9 +40,8 @@ def evaluate(forest: Forest, expression: object) -> bool | float | str:
     """The value of an expression that does not select nodes."""
     from fslp.queries.xpath import aggregates, evaluator
 
-    for use in aggregates.uses(expression):
-        if use.function in ("count", "boolean"):
-            expression = aggregates.substituted(expression, use, count(forest, use.path))
+    while counts := [it for it in aggregates.uses(expression) if it.function in _BY_COUNTING]:
+        expression = aggregates.substituted(expression, counts[0], count(forest, counts[0].path))
     if not aggregates.uses(expression):
         return evaluator.evaluate(Table.of_elements([], array("I")), expression)
     _check_size(forest, "a path's value, other than its count,")
