@@ -99,7 +99,7 @@ def _newick(scratch: Path) -> _Row:
     what, text = _large_tree()
     old.write_text(text)
     new.write_text(_shuffled(fslp.load(old).cursor().to_python()))
-    ours = measure(FSLP, "diff", "-q", "--ignore-order", "--ignore", "length", *files)
+    ours = measure(FSLP, "diff", "-q", "--ignore-order", *files)
     peer = measure(sys.executable, "-c", _DENDROPY, *files)
     return f"{what}, and a shuffled copy", ours.seconds, "DendroPy", peer.seconds
 

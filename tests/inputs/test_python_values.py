@@ -252,8 +252,12 @@ def test_a_cycle_is_an_error_with_its_path(depth):
 
 
 def test_what_is_ignored_is_never_looked_at():
+    class Secret(dt.date):
+        isoformat = Untouchable._fail
+
     node = Pixel(1)
     node.y = node
+    assert fslp.equal({"y": Secret(1, 1, 1)}, {}, laws=Laws(ignore="y"))
     value = {"n": node, "y": Untouchable(), "more": [{"y": object()}, {"y": {object(): 1}}]}
     assert fslp.equal(value, {"n": Pixel(1), "more": [{}, {}]}, laws=Laws(ignore="y"))
 

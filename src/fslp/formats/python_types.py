@@ -13,16 +13,19 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from fslp.grammar.integers import digits
-from fslp.kinds import ARRAY, NUMBER, OBJECT
+from fslp.kinds import ARRAY, NUMBER, OBJECT, STRING
 
 SET_TAGS = ("!!python/set", "!!python/frozenset")
 _OBJECT, _ENUM = "!!python/object:", "!!python/enum:"
 _ANY, _APPROX = "!!python/any", "!!python/approx:"
 _NDARRAY = "!!python/numpy.ndarray"
 
-# A description is a kind, a tag and a content. That is the text of a NUMBER, the items of an ARRAY,
-# the keys and values of an OBJECT in pairs, or for SAME_AS another value to read in this one's
-# place. The content of a container is lazy, since the laws may ignore it.
+# A description is a kind, a tag and a content. The content is
+#   for a NUMBER, its text;
+#   for a STRING, a function that returns its text;
+#   for an ARRAY, its items, and for an OBJECT its keys and values in pairs;
+#   for SAME_AS, another value to read in this one's place.
+# Contents are lazy where they can be, since the laws may ignore them.
 Description = tuple[int, str, Any]
 Describer = Callable[[Any], Description]
 SAME_AS = -1
@@ -223,7 +226,7 @@ def _lazily(make: Callable[[], Iterable[Any]]) -> Iterator[Any]:
 
 
 def _text(tag: str, spell: Callable[[Any], str] = str) -> Describer:
-    return lambda value: (SAME_AS, tag, spell(value))
+    return lambda value: (STRING, tag, lambda: spell(value))
 
 
 def _items(tag: str) -> Describer:

@@ -174,6 +174,11 @@ class Walker final : public Locator {
           break;
         case int(Kind::Number):
           return send_leaf(Kind::Number, utf8_of(content, value_keeper_));
+        case int(Kind::String):
+          node_.kind = Kind::String;
+          if (!sink_.needs_value(node_)) return sink_.leaf(node_);
+          value = call_python(content);
+          return send_leaf(Kind::String, utf8_of(value, value_keeper_));
         case int(Kind::Object):
           return enter(value, content, Access::Pairs);
         default:
