@@ -188,7 +188,9 @@ def test_changes_and_matches_give_the_value_back(value):
     ],
 )
 def test_a_report_shows_python(value, source):
-    assert source in fslp.diff({"v": 0}, {"v": value}).report()
+    lines = fslp.diff({"v": 0}, {"v": value}).report().splitlines()
+    shown = "".join(line.removeprefix("  +") for line in lines if line.startswith("  +"))
+    assert shown.replace(" ", "") == source.replace(" ", "")
 
 
 @pytest.mark.parametrize("value", DISTINCT, ids=repr)

@@ -7,7 +7,7 @@ import re
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, Self, TypeGuard, cast
+from typing import TYPE_CHECKING, Any, Self, TypeGuard
 
 from fslp.archive import MAGIC
 from fslp.errors import Error, blame
@@ -53,33 +53,47 @@ def open_input(
     name = name or name_of(origin)
     with blame(name):
         if is_document(origin):
-            document: Any = origin
-            if hasattr(document, "_open"):
-                return cast("Input", document._open(name))
-            origin = document._archive_file()
-        elif isinstance(origin, Text):
-            encoding = UTF8
-        elif not holds_bytes(origin):
-            from fslp.formats.etree import xml_of
+            return _open_document(origin, name)
+        if holds_bytes(origin):
+            return _open_bytes(origin, name, named, encoding, guess)
+        from fslp.formats.etree import xml_of
 
-            if (markup := xml_of(origin)) is None:
-                return ValueInput(origin, name, wildcards=wildcards)
-            origin, named, encoding = markup, XML, UTF8
-        elif name == os.devnull:
-            named = JSON_LINES  # git's name for the absent side of a new or deleted file
-        data = ByteInput(origin, name)
-        try:
-            if is_archive(data):
-                return ArchiveInput(data)
-            source = TextInput(data, named, encoding, guess=guess)
-        except BaseException:
-            data.close()
-            raise
-        # A file ends with a line end as a matter of course, but b"ok\n" is not b"ok".
-        is_guessed_row = source.format.is_grammar and not named and isinstance(origin, bytes)
-        if is_guessed_row and re.fullmatch(rb"[^(^=]*\n", cast("bytes", origin)):
-            raise plain_text()
-        return source
+        if (markup := xml_of(origin)) is not None:
+            return _open_bytes(markup, name, XML, UTF8)
+        return ValueInput(origin, name, wildcards=wildcards)
+
+
+def _open_document(document: Any, name: str) -> Input:
+    if hasattr(document, "_recorded"):
+        events, format = document._recorded
+        return RecordedInput(events, format, name)
+    return _open_bytes(document._archive_file(), name)
+
+
+def _open_bytes(
+    origin: object,
+    name: str,
+    format: Format | None = None,
+    encoding: str | None = None,
+    guess: bool = True,
+) -> Input:
+    if isinstance(origin, Text):
+        encoding = UTF8
+    elif name_of(origin) == os.devnull:
+        format = JSON_LINES  # git's name for the absent side of a new or deleted file
+    data = ByteInput(origin, name)
+    try:
+        if is_archive(data):
+            return ArchiveInput(data)
+        source = TextInput(data, format, encoding, guess=guess)
+    except BaseException:
+        data.close()
+        raise
+    # A row of labels may end with a line end, as files do. But the bytes b"ok\n" are not b"ok".
+    is_guessed_term = source.format.is_grammar and not format
+    if is_guessed_term and isinstance(origin, bytes) and re.fullmatch(rb"[^(^=]*\n", origin):
+        raise plain_text()
+    return source
 
 
 def is_archive(data: ByteInput) -> bool:
@@ -195,6 +209,8 @@ class _FileInput(Input):
 
 
 class TextInput(_FileInput):
+    """A text in one of the formats, perhaps packed by gzip or the like."""
+
     def __init__(
         self, data: ByteInput, format: Format | None, encoding: str | None, *, guess: bool = True
     ) -> None:
@@ -222,6 +238,8 @@ class TextInput(_FileInput):
 
 
 class ArchiveInput(_FileInput):
+    """An archive. Its events come straight from its blocks, and its text is rebuilt on demand."""
+
     def __init__(self, data: ByteInput) -> None:
         from fslp.archive.reader import ArchiveReader
 

@@ -100,7 +100,7 @@ def _recorded_document(source: Input) -> Document:
         archive = _archive_of(plain)
     if source.format.archivable and not writer.lost_types:
         return Document._from_archive(archive, source.name)
-    return RecordedDocument.of(archive, source.name, source.format, events)
+    return RecordedDocument.of(archive, source.name, events, source.format)
 
 
 def _archive_of(source: Input) -> bytes:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from fslp.document.document import Document
-from fslp.document.inputs import Input, RecordedInput
 from fslp.formats.format import Format
 
 
@@ -13,18 +12,14 @@ class RecordedDocument(Document):
     The shape and the cursor are those of the same data as plain JSON.
     """
 
-    _events: bytes
-    _source_format: Format
+    _recorded: tuple[bytes, Format]  # what `open_input` reads in place of the archive
 
     @classmethod
-    def of(cls, archive: bytes, name: str, format: Format, events: bytes) -> Document:
+    def of(cls, archive: bytes, name: str, events: bytes, format: Format) -> Document:
         document = cls._from_archive(archive, name)
         assert isinstance(document, cls)
-        document._format, document._source_format, document._events = format.name, format, events
+        document._format, document._recorded = format.name, (events, format)
         return document
 
     def __reduce__(self) -> tuple[object, ...]:
-        return self.of, (self._archive, self._name, self._source_format, self._events)
-
-    def _open(self, name: str) -> Input:
-        return RecordedInput(self._events, self._source_format, name)
+        return self.of, (self._archive, self._name, *self._recorded)

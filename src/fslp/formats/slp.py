@@ -30,18 +30,13 @@ class Slp(Format):
             return True
         if _has_foreign_signs(first_code):
             return False
-        if _has_structured_rules(re.findall(_RULE, first_code)):
+        if _are_clearly_rules(re.findall(_RULE, first_code)):
             return True
         written = b"".join(text.look_ahead()).decode(errors="replace").replace("\r\n", "\n")
         code = _code(written)
         if rules := re.findall(_RULE, code):
-            return _is_grammar(rules)
-        if any(word[0].isupper() for word in re.findall(_WORD, code)):
-            return False  # a variable, with no rule to define it
-        if not re.search(_STRUCTURE, code):
-            return _is_row_of_labels(written.removesuffix("\n"))
-        # A sentence such as "3 file(s) lost # disk full" has words outside all brackets.
-        return "#" not in re.sub(_STRING, "", written) or not _has_leaf_at_top(code)
+            return _are_clearly_rules(rules) or _are_plain_rules(rules)
+        return not _variables_in(code) and _is_term(written.removesuffix("\n"), code)
 
 
 SLP = Slp()
@@ -56,18 +51,36 @@ def _has_foreign_signs(code: str) -> bool:
     return bool(re.search(r'[^\w\s"(),.:<>^=*|/%-]|:\s|(?<!\w)-', code))
 
 
-def _has_structured_rules(rules: list[tuple[str, str]]) -> bool:
-    has_start = bool(rules) and rules[0][0][0].isupper()
-    return has_start and any(re.search(_STRUCTURE, body) for _, body in rules)
+def _variables_in(code: str) -> set[str]:
+    return {word for word in re.findall(_WORD, code) if word[0].isupper()}
 
 
-def _is_grammar(rules: list[tuple[str, str]]) -> bool:
-    """Tell rules from settings such as `Name = alice`."""
-    if _has_structured_rules(rules):
-        return True
-    variables = {variable for variable, _ in rules}
-    used = {word for word in re.findall(_WORD, rules[0][1]) if word[0].isupper()}
-    return used <= variables if used else variables == {"S"}
+def _are_clearly_rules(rules: list[tuple[str, str]]) -> bool:
+    """Tell whether these lines are meant as a grammar, even if it has a mistake in it."""
+    if not any(re.search(_STRUCTURE, body) for _, body in rules):
+        return False
+    start, body = rules[0]
+    uses_a_rule = not _variables_in(body).isdisjoint(variable for variable, _ in rules)
+    return uses_a_rule or bool(re.fullmatch(r"[A-Z]\d*|Start", start))
+
+
+def _are_plain_rules(rules: list[tuple[str, str]]) -> bool:
+    """Tell the other grammars from settings such as `Name = alice` or `Total = sum(Prices)`."""
+    start, body = rules[0]
+    if used := _variables_in(body):
+        return used <= {variable for variable, _ in rules}
+    is_tree = start[0].isupper() and re.search(_STRUCTURE, body)
+    return len(rules) == 1 and bool(start == "S" or is_tree)
+
+
+def _is_term(written: str, code: str) -> bool:
+    """Tell a term from a sentence such as "3 file(s) lost, 2 kept # disk full"."""
+    if not re.search(_STRUCTURE, code):
+        return _is_row_of_labels(written)
+    unquoted = re.sub(_STRING, '""', written)
+    if not re.search(r"[#,\n]|\s\s", unquoted):
+        return True  # nothing is lost
+    return _count_bare_labels(code) <= (0 if "#" in unquoted else 1)
 
 
 def _is_row_of_labels(text: str) -> bool:
@@ -77,13 +90,14 @@ def _is_row_of_labels(text: str) -> bool:
     return bool(labels) and " ".join(labels) == text and not any(needless_quotes)
 
 
-def _has_leaf_at_top(code: str) -> bool:
-    depth = 0
-    for token in re.findall(rf'(?:{_WORD}|"")?\s*+(?:\(|\^\s*\d+)|{_WORD}|\S', code):
+def _count_bare_labels(code: str) -> int:
+    """Count the labels outside all brackets that have neither children nor a power."""
+    depth = count = 0
+    for token in re.findall(rf'(?:{_WORD}|"")?\s*+(?:\(|\^\s*\d+)|{_WORD}|""|\S', code):
         if token[-1] in "(<":
             depth += 1
         elif token in ")>":
             depth -= 1
-        elif not depth and token != "," and "^" not in token:
-            return True
-    return False
+        else:
+            count += not depth and token != "," and "^" not in token
+    return count

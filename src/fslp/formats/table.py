@@ -51,12 +51,9 @@ def format_named(name: str) -> Format:
 
 def format_of_name(name: str) -> Format | None:
     """Return the format that a file's extension stands for, also before `.gz` and the like."""
-    extension = _extension(name)
-    return (
-        next((format for format in _formats() if extension in format.extensions), None)
-        if extension
-        else None
-    )
+    if not (extension := _extension(name)):
+        return None
+    return next((format for format in _formats() if extension in format.extensions), None)
 
 
 def choose_format(
@@ -85,7 +82,7 @@ def choose_format(
         for format in map(format_named, ("jsonc", "slp")) if extension in _PLAIN else _formats():
             if format.resembles(text):
                 return format
-    if text.start(1) == b"[":
+    if text.start(1) == b"[":  # and neither TOML nor Newick
         return JSON
     raise _unknown(text, extension)
 
