@@ -11,7 +11,7 @@ from support.reading import damaged, events, json_documents, spelling
 
 import fslp
 from fslp import kinds
-from fslp.formats.objects import parsed
+from fslp.formats.tags import to_python as parsed
 from fslp.native import stream
 
 MANY = settings(max_examples=max(300, settings().max_examples))

@@ -9,6 +9,7 @@ from fslp.equality.laws import LawKeywords, Laws, combine
 from fslp.errors import blame
 from fslp.formats.format import ELEMENTS
 from fslp.native import digest as native
+from fslp.threads import thread_count
 
 
 def canon(
@@ -77,7 +78,7 @@ def digest(
 
 
 def digest_under(source: object, plan: Plan, *, format: str | None, encoding: str | None) -> str:
-    fold = native.StableFold()
+    fold = native.StableFold(thread_count())
     read = Reader(plan, format, encoding).read(source, fold)
     if read.grammar is None:
         return fold.digest.hex()

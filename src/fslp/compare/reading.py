@@ -13,7 +13,7 @@ from fslp.errors import Error, blame
 from fslp.formats.format import Format
 from fslp.formats.slp import SLP
 from fslp.io.opening import holds_bytes
-from fslp.io.origins import is_document
+from fslp.io.origins import is_document, is_file
 from fslp.native import digest as native
 from fslp.threads import thread_count
 
@@ -28,6 +28,7 @@ class Read(NamedTuple):
     format: Format
     grammar: Forest | None
     has_wildcards: bool = False
+    line_of: Callable[[int], int] | None = None  # turns a line in the tree into the real one
 
 
 class Reader:
@@ -39,8 +40,13 @@ class Reader:
         *,
         placed: bool = False,
         wildcards: bool = False,
+        exact: bool = False,
     ) -> None:
-        """Nodes get their lines and positions only if `placed`."""
+        """Nodes get their lines and positions only if `placed`.
+
+        With `exact`, an archive whose text contradicts its columns is refused.
+        """
+        self._exact = exact
         self._placed = placed
         self._plan = plan
         self._compiled = plan.compiled()
@@ -61,17 +67,24 @@ class Reader:
                 from fslp.document.loading import grammar_of
 
                 return Read(source.name, source.format, grammar_of(source))
+            if self._plan.laws.comments and source.format.drops_comments:
+                raise Error(
+                    f"--comments is for XML; comments in {source.format.name} cannot be compared"
+                )
+            if self._exact:
+                source.check_spelling()
+            line_of = source.defer_lines() if self._placed else None
             normalizer = native.Normalizer(self._compiled, self._placed, tree)
             sink = self._compiled.filtered(normalizer, self._placed)
             if not source.read_into(sink, lambda: self._abandoned):
                 raise Error("the other input failed")
             self._plan.note(self._compiled.findings)
-            return Read(source.name, source.format, None, source.has_wildcards)
+            return Read(source.name, source.format, None, source.has_wildcards, line_of)
 
     def read_both(
         self, origins: tuple[Any, Any], trees: Sequence[native.Tree], *, at_once: bool
     ) -> tuple[Read, Read]:
-        if (origins[0] is origins[1] and hasattr(origins[0], "read")) or _both_piped(*origins):
+        if (origins[0] is origins[1] and is_file(origins[0])) or _both_piped(*origins):
             raise Error("a stream can be only one of the two inputs")
         jobs = [lambda i=i: self.read(origins[i], trees[i]) for i in (0, 1)]
         # A Python value is read with the GIL held, so a second thread would only cost its start.

@@ -1,11 +1,9 @@
 // fslp.native.digest: the normalizer, and the digests and canonical text of its forest.
-#include <nanobind/stl/vector.h>
-
 #include "bindings/keys.hpp"
 #include "bindings/support.hpp"
 #include "canon/writer.hpp"
 #include "digest/dag.hpp"
-#include "digest/sha256.hpp"
+#include "digest/parallel.hpp"
 #include "equality/normalizer.hpp"
 
 namespace fslp {
@@ -16,18 +14,15 @@ void bind_digests(nb::module_& module) {
   nb::class_<Tee, Tree>(module, "Tee")
       .def(nb::init<Tree&, Tree&>(), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>());
   nb::class_<Normalizer, Sink>(module, "Normalizer")
-      .def(nb::init<const Plan&, bool, Tree&>(), nb::keep_alive<1, 4>())
-      .def_prop_ro("matched", [](Normalizer& self) {
-        return std::vector<int>(self.matched().begin(), self.matched().end());
-      });
+      .def(nb::init<const Plan&, bool, Tree&>(), nb::keep_alive<1, 4>());
 
   nb::class_<KeyedFold, Tree>(module, "KeyedFold")
       .def("__init__",
            [](KeyedFold* self, const nb::bytes& key) { new (self) KeyedFold(key_of(key)); })
       .def_prop_ro("digest", [](KeyedFold& self) { return to_bytes(raw(self.latest())); });
-  nb::class_<StableFold, Tree>(module, "StableFold")
-      .def(nb::init<>())
-      .def_prop_ro("digest", [](StableFold& self) { return to_bytes(raw(self.latest())); });
+  nb::class_<ParallelFold, Tree>(module, "StableFold")
+      .def(nb::init<size_t>(), nb::arg("threads") = 1)
+      .def_prop_ro("digest", [](ParallelFold& self) { return to_bytes(raw(self.latest())); });
   nb::class_<ListingFold<Dag>, Tree>(module, "DagFold")
       .def(nb::init<Dag&>(), nb::keep_alive<1, 2>())
       .def_prop_ro("root", &ListingFold<Dag>::latest);
@@ -39,6 +34,9 @@ void bind_digests(nb::module_& module) {
           output(to_bytes(text));
         });
       });
+  module.def("aes", [](const nb::bytes& key, const nb::bytes& block) {
+    return to_bytes(raw(Aes(block_of(key_of(key))).encrypt(block_of(key_of(block)))));
+  });
   module.def("siphash", [](const nb::bytes& key, const nb::bytes& message) {
     return to_bytes(raw(siphash(key_of(key), view(message))));
   });

@@ -3,13 +3,12 @@
 
 #include "bindings/support.hpp"
 #include "digest/keyed.hpp"
+#include "digest/stable.hpp"
 
 namespace fslp {
 
 inline Wide key_of(const nb::bytes& bytes) {
-  Wide key = 0;
-  view(bytes).copy(reinterpret_cast<char*>(&key), sizeof key);
-  return key;
+  return wide_of(load_short(view(bytes).substr(0, sizeof(Block))));
 }
 
 }  // namespace fslp

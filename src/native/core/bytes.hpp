@@ -10,6 +10,10 @@
 #include <memory>
 #include <string_view>
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
 #define FSLP_EXACT_LOADS
 #elif defined(__has_feature)
@@ -37,11 +41,27 @@ inline uint64_t load_little_endian(const void* from) {
   return std::endian::native == std::endian::little ? word : __builtin_bswap64(word);
 }
 
+// A block holds a number with its lowest byte first.
+inline Block block_of(Wide number) {
+  typedef uint64_t Words __attribute__((vector_size(16)));
+  uint64_t low = uint64_t(number), high = uint64_t(number >> 64);
+  return Block(Words{load_little_endian(&low), load_little_endian(&high)});
+}
+
+inline Wide wide_of(Block block) {
+  typedef uint64_t Words __attribute__((vector_size(16)));
+  uint64_t low = Words(block)[0], high = Words(block)[1];
+  return Wide(load_little_endian(&high)) << 64 | load_little_endian(&low);
+}
+
 // Whether any byte of a block, or of a comparison of blocks, is not zero.
 template <class Lanes>
 bool any(Lanes lanes) {
-  auto halves = std::bit_cast<std::array<uint64_t, 2>>(lanes);
-  return halves[0] | halves[1];
+#ifdef __SSE2__
+  return _mm_movemask_epi8(__m128i(Block(lanes) == 0)) != 0xFFFF;
+#else
+  return wide_of(Block(lanes));
+#endif
 }
 
 // A block whose first `count` bytes are 0xFF, and the others zero.

@@ -13,9 +13,11 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
+#include "core/bytes.hpp"
 #include "core/error.hpp"
 
 namespace fslp {
@@ -37,20 +39,29 @@ enum class Kind : uint8_t {
   Null,
 };
 
+// Whether a kind belongs to JSON's data model, and not to XML's.
+inline bool is_value(Kind kind) { return kind >= Kind::Object && kind <= Kind::Null; }
+
 // In an XML value, this stands for the '&' of a reference to an external or undeclared entity. It
 // is U+FFFF, which no XML document can contain.
 inline constexpr std::string_view kUnresolved = "\xEF\xBF\xBF";
 
 // Where a consumer may keep the hash of a long text that the source sends many times. The source
-// owns it, and must not move or change the text while it lives. It serves one thread at a time.
+// owns the memo and sets its `text`, whose bytes must not change while the memo lives. It serves
+// one thread at a time.
 struct TextMemo {
   std::string_view text;
   uint64_t owner = 0;
   uint64_t hash[2] = {};
+
+  // A stage may have replaced a node's text and kept its memo, so a consumer asks this first.
+  bool is_for(std::string_view bytes) const {
+    return bytes.data() == text.data() && bytes.size() == text.size();
+  }
 };
 
-// All views last until the callback returns. Text is UTF-8, with JSON's lone surrogates as they
-// would be in "surrogatepass".
+// All views and memos last until the callback returns. Text is UTF-8, with JSON's lone surrogates
+// as they would be in "surrogatepass".
 struct Node {
   Kind kind = Kind::Null;
   bool named = false;       // has a name, perhaps an empty one
@@ -69,8 +80,6 @@ struct Node {
   uint32_t marks = 0;
   std::string_view original;
 
-  // A memo counts only for the very bytes that filled it, so a copy with other views may keep
-  // these.
   TextMemo *name_memo = nullptr, *space_memo = nullptr, *value_memo = nullptr;
 };
 
@@ -82,6 +91,15 @@ class Locator {
   virtual uint64_t line() = 0;
   // The namespace URI that is bound to `prefix`, or null.
   virtual const std::string* lookup(std::string_view /*prefix*/) const { return nullptr; }
+};
+
+class NodeHash;
+
+// The laws of a sink that wants only a keyed digest, where they are the same for every node and
+// white space is `indent`.
+struct PlainLaws {
+  const NodeHash* hash;
+  bool ignore_order, comments;
 };
 
 class Sink {
@@ -110,6 +128,11 @@ class Sink {
   virtual void end_run() {}
   // Outside all runs: frees what was recorded, so that the ids can be used anew.
   virtual void forget_runs() {}
+
+  // A source that can compute under these laws may offer an element, object or array as its digest.
+  // If add_digest() returns false, the node's events must be sent after all.
+  virtual std::optional<PlainLaws> plain_laws() const { return {}; }
+  virtual bool add_digest(Wide /*digest*/) { return false; }
   // After open(): true if the sink drops all of this node, so that a source may close it unread.
   virtual bool skipping() const { return false; }
   // In place of leaf(): a value that the source cannot read. Its `value` says where and why.

@@ -8,7 +8,6 @@
 namespace fslp {
 namespace {
 
-constexpr int64_t kMostZeros = 20;  // beyond that, a number is spelled with an exponent
 constexpr size_t kLongestExponent = 18;
 
 // Adds to a decimal of more digits than `delta` has.
@@ -29,15 +28,11 @@ std::string_view without_leading_zeros(std::string_view digits) {
 
 }  // namespace
 
-std::string_view canonical_number(std::string_view number, std::string& scratch) {
+std::string_view respelled_number(std::string_view number, std::string& scratch) {
   if (!is_digit(number.back())) return number;  // NaN and the infinities
   size_t point = 0, mantissa = 0;
   for (; mantissa < number.size() && (number[mantissa] | 0x20) != 'e'; ++mantissa) {
     if (number[mantissa] == '.') point = mantissa;
-  }
-  if (mantissa == number.size() && mantissa <= kMostZeros &&
-      (point ? number.back() != '0' : number != "-0")) {
-    return number;
   }
 
   // The value is digits * 10^(exponent + shift).

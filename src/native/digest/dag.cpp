@@ -4,34 +4,27 @@
 
 namespace fslp {
 
-Dag::Value Dag::make(std::string_view encoding, Marks marks) {
-  if (2 * size() >= slots_.size()) grow();
+Dag::Value Dag::make(std::string_view start, std::string_view rest, Marks marks) {
+  if (size() >> 31) throw Error("the input has more than 2^31 distinct subtrees");
+  // The encoding is stored at once, and taken back if the node turns out to be known.
   uint8_t laws = marks & (kSet | kAssociative);
-  uint32_t hash = uint32_t(std::hash<std::string_view>{}(encoding));
-  for (size_t i = hash;; ++i) {
-    Slot& slot = slots_[i & (slots_.size() - 1)];
-    if (!slot.successor) {
-      bytes_.append(encoding);
-      ends_.push_back(bytes_.size());
-      marks_.push_back(laws);
-      slot = {hash, Value(size())};
-      return slot.successor - 1;
-    }
-    Value node = slot.successor - 1;
-    if (slot.hash == hash && marks_[node] == laws && encoding_of(node) == encoding) return node;
+  std::string_view encoding =
+      std::string_view(bytes_.append(start).append(rest)).substr(ends_.back());
+  Value node = index_.number(hash_of(encoding), [&](Value known) {
+    return marks_[known] == laws && encoding_of(known) == encoding;
+  });
+  if (node == size()) {
+    ends_.push_back(bytes_.size());
+    marks_.push_back(laws);
+  } else {
+    bytes_.resize(ends_.back());
   }
+  return node;
 }
 
-void Dag::grow() {
-  if (size() >> 31) throw Error("the input has more than 2^31 distinct subtrees");
-  std::vector<Slot> old(std::max<size_t>(16, 2 * slots_.size()));
-  old.swap(slots_);
-  for (Slot slot : old) {
-    if (!slot.successor) continue;
-    size_t i = slot.hash;
-    while (slots_[i & (slots_.size() - 1)].successor) ++i;
-    slots_[i & (slots_.size() - 1)] = slot;
-  }
+void Dag::sort(std::span<Value> nodes) const {
+  if (!canonical_) return void(std::ranges::sort(nodes));
+  std::ranges::sort(nodes, [this](Value a, Value b) { return less(a, b); });
 }
 
 Dag::View Dag::view(Value node) const {
@@ -49,7 +42,6 @@ Dag::View Dag::view(Value node) const {
 }
 
 bool Dag::less(Value a, Value b) const {
-  if (!canonical_) return a < b;
   while (a != b) {
     View x = view(a), y = view(b);
     if (int order = x.name.compare(y.name)) return order < 0;

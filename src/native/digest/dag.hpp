@@ -3,9 +3,11 @@
 #pragma once
 
 #include <cstring>
+#include <span>
 #include <string>
 #include <vector>
 
+#include "core/hash_table.hpp"
 #include "digest/encoding.hpp"
 
 namespace fslp {
@@ -34,7 +36,8 @@ class Dag {
   // to compare trees within this dag, and much quicker.
   explicit Dag(bool canonical) : canonical_(canonical) {}
 
-  Value make(std::string_view encoding, Marks marks);
+  Value make(std::string_view start, std::string_view rest, Marks marks);
+  void sort(std::span<Value> nodes) const;
   View view(Value node) const;
   size_t size() const { return ends_.size() - 1; }
 
@@ -46,17 +49,12 @@ class Dag {
   std::string_view encoding_of(Value node) const {
     return std::string_view(bytes_).substr(ends_[node], ends_[node + 1] - ends_[node]);
   }
-  void grow();
 
-  struct Slot {
-    uint32_t hash;
-    Value successor;  // of the node's number; 0 in a free slot
-  };
   bool canonical_;
   std::string bytes_;
   std::vector<size_t> ends_{0};
   std::vector<uint8_t> marks_;
-  std::vector<Slot> slots_;
+  HashIndex index_;
 };
 
 }  // namespace fslp

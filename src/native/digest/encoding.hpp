@@ -1,82 +1,45 @@
-// The bytes that stand for one node in every digest. docs/manual/hash.md makes them permanent.
+// The bytes that stand for one node in the stable digest and in the dag. docs/manual/hash.md makes
+// them permanent.
 #pragma once
 
-#include <algorithm>
-#include <cstring>
-#include <memory>
 #include <string>
 
+#include "core/bytes.hpp"
 #include "core/number.hpp"
 #include "equality/tree.hpp"
 
 namespace fslp {
 
-// A stack of encodings in the making. Cheaper than std::string, which this runs too often for.
-class Encoder {
- public:
-  size_t size() const { return size_; }
-  std::string_view since(size_t start) const { return {bytes_.get() + start, size_ - start}; }
-  void truncate(size_t size) { size_ = size; }
+// The first byte of an encoding is the node's kind and these flags.
+inline constexpr uint8_t kEncodesName = 16, kEncodesSpace = 32;
 
+// A stack of encodings.
+class Encoder : public ByteStack {
+ public:
   void add_head(const Item& item) {
-    char* p = room(21 + item.name.size() + item.space.size());
-    *p++ = char(uint8_t(item.kind) | item.named << 4 | !item.space.empty() << 5);
-    if (item.named) p = copy(item.name, put_varint(item.name.size(), p));
-    if (!item.space.empty()) p = copy(item.space, put_varint(item.space.size(), p));
-    size_ = size_t(p - bytes_.get());
+    end_at(put_head(item, room(kLongestCounts + item.name.size() + item.space.size())));
   }
 
   void add_leaf(const Item& item) {
-    add_head(item);
-    add(item.kind == Kind::Number ? canonical_number(item.value, number_) : item.value);
+    std::string_view value = item.value;
+    if (item.kind == Kind::Number) value = canonical_number(value, number_);
+    char* p = room(kLongestCounts + item.name.size() + item.space.size() + value.size());
+    end_at(copy(value, put_head(item, p)));
   }
 
-  void add(std::string_view bytes) {
-    copy(bytes, room(bytes.size()));
-    size_ += bytes.size();
-  }
-
-  void add_count(uint64_t count) {
-    char* end = put_varint(count, room(10));
-    size_ = size_t(end - bytes_.get());
-  }
-
-  template <class Value>
-  void add_values(const Value* values, size_t count) {
-    add({reinterpret_cast<const char*>(values), count * sizeof(Value)});
-  }
+  void add_count(uint64_t count) { end_at(put_varint(count, room(kLongestCounts))); }
 
  private:
-  static char* copy(std::string_view bytes, char* to) {
-    const char* from = bytes.data();
-    size_t size = bytes.size();
-    // Most names and values are so short that a call of memcpy costs more than the copy.
-    if (size > 16) {
-      std::memcpy(to, from, size);
-    } else if (size >= 8) {
-      std::memcpy(to, from, 8), std::memcpy(to + size - 8, from + size - 8, 8);
-    } else if (size >= 4) {
-      std::memcpy(to, from, 4), std::memcpy(to + size - 4, from + size - 4, 4);
-    } else if (size) {
-      to[0] = from[0], to[size / 2] = from[size / 2], to[size - 1] = from[size - 1];
-    }
-    return to + size;
+  static constexpr size_t kLongestCounts = 21;  // the first byte and two varints
+
+  [[gnu::always_inline]] static char* put_head(const Item& item, char* p) {
+    std::string_view name = item.name, space = item.space;
+    bool named = item.named;
+    *p++ = char(uint8_t(item.kind) | named * kEncodesName | !space.empty() * kEncodesSpace);
+    if (named) p = copy(name, put_varint(name.size(), p));
+    return space.empty() ? p : copy(space, put_varint(space.size(), p));
   }
 
-  char* room(size_t more) {
-    if (size_ + more >= capacity_) grow(more);
-    return bytes_.get() + size_;
-  }
-
-  [[gnu::noinline]] void grow(size_t more) {
-    capacity_ = std::max(2 * capacity_, size_ + more + 256);
-    std::unique_ptr<char[]> larger(new char[capacity_]);
-    copy(since(0), larger.get());
-    bytes_ = std::move(larger);
-  }
-
-  std::unique_ptr<char[]> bytes_;
-  size_t size_ = 0, capacity_ = 0;
   std::string number_;
 };
 
@@ -89,11 +52,11 @@ inline Item decode_head(std::string_view encoding) {
     return std::string_view(p - size, size);
   };
   Item item;
-  char tag = *p++;
-  item.kind = Kind(tag & 15);
-  item.named = tag & 16;
+  char first = *p++;
+  item.kind = Kind(first % kEncodesName);
+  item.named = first & kEncodesName;
   if (item.named) item.name = take_text();
-  if (tag & 32) item.space = take_text();
+  if (first & kEncodesSpace) item.space = take_text();
   item.value = encoding.substr(size_t(p - encoding.data()));
   return item;
 }

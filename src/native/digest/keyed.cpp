@@ -3,96 +3,119 @@
 #include <numeric>
 
 namespace fslp {
-namespace {
 
-bool is_set(Marks marks) { return (marks & kSet) == kSet; }
+[[gnu::always_inline]] inline void KeyedFold::extend(Sequence& sequence, Digest digest,
+                                                     Marks laws) const {
+  Digest before = laws & kUnordered ? sequence.value : times(sequence.value, hash_.point());
+  sequence = {plus(before, digest), sequence.length + 1};
+}
 
-}  // namespace
+[[gnu::always_inline]] inline void KeyedFold::add_child(Digest digest, bool blank) {
+  Frame& frame = frames_.back();
+  Children& children = frame.children;
+  if (blank && !children.has_blanks) {
+    children.with_blanks.value = children.without_blanks.value;
+    children.with_blanks.length = children.without_blanks.length;
+    children.has_blanks = true;
+  }
+  if (frame.laws & kIdempotent) [[unlikely]]
+    return add_unless_repeated(digest, blank);
+  if (children.has_blanks) extend(children.with_blanks, digest, frame.laws);
+  if (!blank) extend(children.without_blanks, digest, frame.laws);
+}
+
+void KeyedFold::add_unless_repeated(Digest digest, bool blank) {
+  Frame& frame = frames_.back();
+  if (frame.laws == kSet) return sets_.add(digest, blank);
+  auto add = [&](Sequence& sequence, Digest& last) {
+    if (!sequence.length || last != digest) extend(sequence, digest, frame.laws);
+  };
+  LastChild& last = last_children_.back();
+  if (frame.children.has_blanks) add(frame.children.with_blanks, last.with_blanks);
+  if (!blank) add(frame.children.without_blanks, last.without_blanks);
+  last = {blank ? last.without_blanks : digest, digest};
+}
 
 void KeyedFold::open(const Item& item) {
-  Marks marks = item.spliced ? frames_.back().marks : item.marks;
-  frames_.emplace_back(encoder_.size(), marks, item.spliced);
-  if (!item.spliced) encoder_.add_head(item);
-  if (is_set(marks)) sets_.open();
+  Marks laws = item.spliced ? frames_.back().laws : item.marks & kSet;
+  frames_.emplace_back(hash_.head(item), laws, item.spliced);
+  if (laws == kSet) sets_.open();
+  if (laws == kIdempotent) last_children_.emplace_back();
 }
 
 void KeyedFold::leaf(const Item& item) {
-  latest_ = of_leaf(item);
+  Digest digest = latest_ = hash_.of_leaf(item);
   if (frames_.empty()) return;
-  if (item.kind != Kind::Attribute) return add_one(latest_, item.blank);
-  frames_.back().attributes = plus(frames_.back().attributes, latest_);
+  if (item.kind != Kind::Attribute) return add_child(digest, item.blank);
+  frames_.back().attributes = plus(frames_.back().attributes, digest);
 }
+
+void KeyedFold::add_digest(Digest digest) { add_child(latest_ = digest, false); }
 
 void KeyedFold::close(bool drop_blanks) {
-  const Frame& frame = frames_.back();
-  Run run = frame.has_blanks && !drop_blanks ? frame.with_blanks : frame.without_blanks;
-  if (frame.spliced) {
-    bool set = is_set(frame.marks);
-    frames_.pop_back();
-    return set ? sets_.close_spliced(drop_blanks) : add(run, false);
-  }
-  if (is_set(frame.marks)) {
-    run.value = sets_.close(drop_blanks, kSet, std::less<>(), [](std::span<const Digest> members) {
-      return std::accumulate(members.begin(), members.end(), Digest(0), plus);
-    });
-  }
-  // Attributes and children never share a digest, so one sum keeps them apart.
-  Digest content = plus(run.value, frame.attributes);
-  encoder_.add_values(&content, 1);
-  latest_ = hash_from(frame.head);
+  Frame& frame = frames_.back();
+  if (frame.spliced) [[unlikely]]
+    return close_spliced(drop_blanks);
+  Digest children = frame.children.chosen(drop_blanks).value;
+  if (frame.laws == kSet) children = close_set(drop_blanks);
+  if (frame.laws == kIdempotent) last_children_.pop_back();
+  // An attribute and a child never have one digest, so a single sum keeps them apart.
+  Digest digest = latest_ = hash_.of_inner(frame.head, plus(children, frame.attributes));
   frames_.pop_back();
-  if (!frames_.empty()) add_one(latest_, false);
+  if (!frames_.empty()) add_child(digest, false);
 }
 
-Digest KeyedFold::of_leaf(const Item& item) {
-  auto* indent =
-      item.blank && item.value.size() < indents_.size() ? &indents_[item.value.size()] : nullptr;
-  if (indent && indent->first == item.value) return indent->second;
-  size_t start = encoder_.size();
-  encoder_.add_leaf(item);
-  Digest digest = hash_from(start);
-  if (indent) *indent = {std::string(item.value), digest};
-  return digest;
+[[gnu::noinline]] Digest KeyedFold::close_set(bool drop_blanks) {
+  auto sort = [](std::span<Digest> members) { std::ranges::sort(members); };
+  return sets_.close(drop_blanks, kSet, sort, [](std::span<const Digest> members) {
+    return std::accumulate(members.begin(), members.end(), Digest(0), plus);
+  });
 }
 
-inline Digest KeyedFold::hash_from(size_t start) {
-  Digest digest = reduced(siphash(key_, encoder_.since(start)));
-  encoder_.truncate(start);
-  return digest;
+// A node that is ordered and idempotent is never associative, so it has no spliced children.
+[[gnu::noinline]] void KeyedFold::close_spliced(bool drop_blanks) {
+  Children spliced{frames_.back().children.chosen(drop_blanks), {}};
+  frames_.pop_back();
+  Frame& parent = frames_.back();
+  if (parent.laws == kSet) return sets_.close_spliced(drop_blanks);
+  parent.children = joined(parent.children, spliced, parent.laws);
 }
 
-inline void KeyedFold::add_one(Digest digest, bool blank) {
-  if (is_set(frames_.back().marks)) return sets_.add(digest, blank);
+KeyedFold::Sequence KeyedFold::joined(const Sequence& first, const Sequence& second,
+                                      Marks laws) const {
+  bool shifts = !(laws & kUnordered) && first.length;
+  Digest before = shifts ? times(first.value, power(hash_.point(), second.length)) : first.value;
+  return {plus(before, second.value), first.length + second.length};
+}
+
+KeyedFold::Children KeyedFold::joined(const Children& first, const Children& second,
+                                      Marks laws) const {
+  Children both{joined(first.without_blanks, second.without_blanks, laws), {}};
+  both.has_blanks = first.has_blanks || second.has_blanks;
+  if (both.has_blanks) both.with_blanks = joined(first.chosen(false), second.chosen(false), laws);
+  return both;
+}
+
+// Where repeats are dropped, what a run adds depends on the children before it.
+bool KeyedFold::begin_run() {
+  if (frames_.empty() || frames_.back().laws & kIdempotent) return false;
+  frames_.emplace_back(Block{}, Marks(frames_.back().laws), true);
+  return true;
+}
+
+std::optional<uint32_t> KeyedFold::end_run() {
+  runs_.push_back(frames_.back().children);
+  frames_.pop_back();
+  uint32_t run = uint32_t(runs_.size() - 1);
+  replay(run, 1);
+  return run;
+}
+
+void KeyedFold::replay(uint32_t run, uint64_t times) {
   Frame& frame = frames_.back();
-  if (blank || frame.has_blanks || !(frame.marks & kUnordered)) {
-    return add({digest, digest, 1, false}, blank);
-  }
-  frame.without_blanks.value = plus(frame.without_blanks.value, digest);
-  frame.without_blanks.empty = false;
-}
-
-inline void KeyedFold::add(const Run& run, bool blank) {
-  Frame& frame = frames_.back();
-  if (blank && !frame.has_blanks) {
-    frame.with_blanks = frame.without_blanks;
-    frame.has_blanks = true;
-  }
-  if (frame.has_blanks) extend(frame.with_blanks, run, frame);
-  if (!blank) extend(frame.without_blanks, run, frame);
-}
-
-inline void KeyedFold::extend(Run& run, const Run& more, const Frame& frame) const {
-  if (more.empty) return;
-  if (run.empty) {
-    run = more;
-  } else if (frame.marks & kUnordered) {
-    run.value = plus(run.value, more.value);
-  } else if (!(frame.marks & kIdempotent) || run.last != more.last) {
-    // An ordered idempotent node is never associative, so there `more` is a single child.
-    Digest shift = more.top == 1 ? point_ : times(more.top, point_);
-    run.value = plus(times(run.value, shift), more.value);
-    run.last = more.last;
-    if (frame.spliced) run.top = times(run.top, shift);
+  for (Children copies = runs_[run];; copies = joined(copies, copies, frame.laws)) {
+    if (times & 1) frame.children = joined(frame.children, copies, frame.laws);
+    if (!(times >>= 1)) return;
   }
 }
 

@@ -1,29 +1,44 @@
-// The digest that is the same on every machine and in every release (docs/manual/hash.md).
+// SHA-256 as FIPS 180-4 defines it. Python's own would need the GIL for every node.
 #pragma once
 
 #include <array>
 #include <string_view>
 
-#include "digest/listing.hpp"
-#include "equality/tree.hpp"
+#include "core/bytes.hpp"
 
 namespace fslp {
 
 using Sha256 = std::array<uint8_t, 32>;
 
-// Written out here because a call into Python's for every node would hold the GIL.
-Sha256 sha256(std::string_view message);
+// The digest of `start` followed by `rest`.
+Sha256 sha256(std::string_view start, std::string_view rest = {});
 
-// An Algebra for ListingFold.
-struct Stable {
-  using Value = Sha256;
-  Value make(std::string_view encoding, Marks) { return sha256(encoding); }
-  bool less(const Value& a, const Value& b) { return a < b; }
+// A message that is short enough to fit, with its padding, into one of SHA-256's blocks.
+struct ShortMessage {
+  static constexpr size_t kLongest = 55;
+
+  ShortMessage() = default;
+  explicit ShortMessage(std::string_view text) {
+    constexpr size_t kQuarter = sizeof(Block);
+    const Block positions = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    const Block end = uint8_t(text.size()) - positions;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < 4; ++i) {
+      size_t from = std::min(i * kQuarter, text.size());
+      quarters[i] = load_short({text.data() + from, std::min(text.size() - from, kQuarter)}) |
+                    (Block(end == uint8_t(i * kQuarter)) & 0x80);
+    }
+    quarters[3] |= block_of(Wide(__builtin_bswap64(8 * text.size())) << 64);
+  }
+
+  bool operator==(const ShortMessage& other) const {
+    auto differ = [&](size_t i) { return quarters[i] ^ other.quarters[i]; };
+    return !any(differ(0) | differ(1) | differ(2) | differ(3));
+  }
+
+  Block quarters[4] = {};
 };
 
-struct StableFold : ListingFold<Stable> {
-  StableFold() : ListingFold(algebra) {}
-  static inline Stable algebra;  // it has no state
-};
+Sha256 sha256(const ShortMessage& message);
 
 }  // namespace fslp

@@ -8,22 +8,17 @@
 #include "formats/tags.hpp"
 
 namespace fslp {
+namespace {
 
-uint64_t Ordinals::next(std::string_view name, size_t depth) {
-  auto found = counts_.find(name);
-  Count& count = (found != counts_.end() ? found : counts_.emplace(name, Count()).first)->second;
-  if (count.depth != depth) {
-    outer_.emplace_back(&count, count);
-    count = {depth, 0};
-  }
-  return ++count.seen;
+// Copies a view one word at a time. The source has just stored it that way, and a processor stalls
+// on one wide load of two recent stores.
+inline void copy_view(const std::string_view& from, std::string_view& to) {
+  const char* data = from.data();
+  asm("" : "+r"(data));
+  to = {data, from.size()};
 }
 
-void Ordinals::leave(size_t depth) {
-  for (; !outer_.empty() && outer_.back().first->depth == depth; outer_.pop_back()) {
-    *outer_.back().first = outer_.back().second;
-  }
-}
+}  // namespace
 
 Normalizer::Held::Held(const Item& item)
     : name(item.name),
@@ -31,13 +26,97 @@ Normalizer::Held::Held(const Item& item)
       value(item.value),
       prefix(item.prefix),
       original(item.original),
-      rest(item) {}
+      rest(item) {
+  rest.source = nullptr;
+}
 
 Item Normalizer::Held::item() const {
   Item whole = rest;
   whole.name = name, whole.space = space, whole.value = value;
   whole.prefix = prefix, whole.original = original;
   return whole;
+}
+
+[[gnu::always_inline]] inline Item& Normalizer::item_of(const Node& node) {
+  item_.kind = node.kind;
+  item_.named = node.named;
+  item_.spliced = false;
+  item_.marks = node.marks;
+  copy_view(node.name, item_.name);
+  copy_view(node.space, item_.space);
+  copy_view(node.value, item_.value);
+  item_.source = &node;
+  if (placed_) add_position(node);
+  return item_;
+}
+
+void Normalizer::add_position(const Node& node) {
+  item_.prefix = node.prefix;
+  item_.original = node.original;
+  item_.line = locator->line();
+  Frame& parent = frames_.back();
+  switch (node.kind) {
+    case Kind::Element:
+      item_.ordinal = elements_.next(node.name, frames_.size());
+      break;
+    case Kind::Instruction:
+      item_.ordinal = instructions_.next(node.name, frames_.size());
+      break;
+    case Kind::Comment:
+      item_.ordinal = ++parent.comments;
+      break;
+    default:
+      item_.ordinal = node.named ? 0 : ++parent.values;
+  }
+}
+
+inline void Normalizer::omit(const Item& item) {
+  if (item.ordinal == 2 && !is_value(item.kind)) tree_.omit(item);
+}
+
+// A spliced node has its parent's state and marks, so paths address the tree after splicing.
+[[gnu::always_inline]] inline void Normalizer::begin(Item& item, State* state) {
+  Marks given = item.spliced ? frames_.back().given : item.marks;
+  bool has_no_order =
+      item.kind == Kind::Object || (item.kind == Kind::Array && is_set_tag(item.space));
+  item.marks = given | state->marks | everywhere_ | (has_no_order ? kUnordered : 0);
+  if (item.marks & kAssociative) check_associative(item, state);
+  frames_.emplace_back(state, given, item.marks, !frames_.empty() && frames_.back().preserve);
+  tree_.open(item);
+  plist_keys_.opened(item, tree_);
+}
+
+void Normalizer::check_associative(Item& item, State* state) {
+  if (item.kind != Kind::Element && item.kind != Kind::Array) {
+    item.marks &= ~kAssociative;
+  } else if ((item.marks & kSet) == kIdempotent) {
+    throw Error(
+        "a node is associative and idempotent but not unordered, which is the word problem of the "
+        "free band and not supported; use --set, or drop one of the two laws",
+        locator ? locator->line() : 0);
+  } else if (item.kind == Kind::Element && paths_.would_ignore(state, item)) {
+    // The children that the law would splice are ignored, so it is void, and canon must know that.
+    item.marks &= ~kAssociative;
+  }
+}
+
+[[gnu::always_inline]] inline void Normalizer::flush_text() {
+  if (text_.empty()) return;
+  Frame& frame = frames_.back();
+  std::string_view text = text_.since(0);
+  text_.truncate(0);
+  bool blank = false;
+  if (whitespace_ == Whitespace::Collapse) {
+    scratch_.clear();
+    append_collapsed(text, is_space, scratch_);
+    text = scratch_;
+  } else if (whitespace_ == Whitespace::Indent && !frame.preserve && !frame.has_text) {
+    blank = text.front() <= ' ' && is_blank(text);
+    frame.has_text = !blank;
+  }
+  text_item_.value = text;
+  text_item_.blank = blank;
+  text.empty() ? omit(text_item_) : send_leaf(text_item_);
 }
 
 Normalizer::Normalizer(const Plan& plan, bool placed, Tree& tree)
@@ -47,6 +126,8 @@ Normalizer::Normalizer(const Plan& plan, bool placed, Tree& tree)
       comments_(plan.comments),
       placed_(placed),
       tree_(tree) {
+  text_item_.kind = Kind::Text;
+  text_source_.value_memo = &text_memo_;
   Item top;
   begin(top, paths_.start());
 }
@@ -54,8 +135,8 @@ Normalizer::Normalizer(const Plan& plan, bool placed, Tree& tree)
 void Normalizer::open(const Node& node) {
   if (skipped_) return void(++skipped_);
   if (!tag_.empty()) settle_tag();
-  Item item = item_of(node);
-  qnames_ = QNameAttributes(node.space);
+  Item& item = item_of(node);
+  qnames_ = QNameAttributes(item.space);
   Frame& parent = frames_.back();
   parent.has_markup = true;
   State* state = paths_.step(parent.state, item);
@@ -65,46 +146,108 @@ void Normalizer::open(const Node& node) {
     return omit(item);
   }
   flush_text();
-  if (item.kind == Kind::Element && (parent.associative || marks & kAssociative)) {
-    tag_.emplace_back(item);
-    tag_state_ = state;
-    return;
+  if ((marks | parent.marks) & kAssociative) [[unlikely]] {
+    if (item.kind == Kind::Element) {
+      tag_.emplace_back(item);
+      tag_state_ = state;
+      return;
+    }
+    item.spliced = parent.is_associative() && item.kind == Kind::Array && item.space.empty();
   }
-  item.spliced = parent.associative && item.kind == Kind::Array && item.space.empty();
   begin(item, item.spliced ? parent.state : state);
+}
+
+[[gnu::always_inline]] inline void Normalizer::add_attribute(Item& item) {
+  Frame& element = frames_.back();
+  item.marks |= paths_.step(element.state, item)->marks;
+  if (item.marks & kIgnored) return tree_.omit(item);
+  if (item.space.size() == kXmlNamespace.size() && item.name == "space" &&
+      item.space == kXmlNamespace) {
+    if (item.value == "preserve") element.preserve = true;
+    if (item.value == "default") element.preserve = false;
+  }
+  tree_.leaf(item);
+}
+
+[[gnu::noinline]] void Normalizer::take_attribute(const Node& node) {
+  Item& item = item_of(node);
+  if (qnames_.has(item.space, item.name)) [[unlikely]] {
+    ++qname_count_;
+    resolve_qnames(node, *locator, scratch_);
+    item.value = scratch_;
+    if (placed_ && item.original.empty()) {
+      item.original = qname_original_.assign(1, char(Kind::Attribute)).append(node.value);
+    }
+  }
+  tag_.empty() ? add_attribute(item) : void(tag_.emplace_back(item));
+}
+
+[[gnu::noinline]] void Normalizer::hold_text(const Node& node) {
+  Item& item = item_of(node);
+  item.marks |= paths_.step(frames_.back().state, item)->marks;
+  if (item.marks & kIgnored) return;
+  if (placed_ || !text_.empty() || (item.value.size() > sizeof(Block) && node.value_memo)) {
+    return hold_unusual_text(node, item);
+  }
+  text_item_.marks = item.marks;
+  text_item_.source = nullptr;
+  text_.append(item.value);
+}
+
+void Normalizer::hold_unusual_text(const Node& node, const Item& item) {
+  bool is_first = text_.empty();
+  text_.append(item.value);
+  if (is_first) {
+    text_item_ = item;
+    text_item_.original = text_original_ = item.original;
+  } else {
+    text_item_.original = {};
+    omit(item);
+  }
+  text_item_.source = nullptr;
+  // The source's memo does not last as long as the text is held, so the copy gets one of its own.
+  if (is_first && node.value_memo && node.value_memo->is_for(node.value)) {
+    tree_.fill_memo(*node.value_memo);
+    text_memo_ = *node.value_memo;
+    text_memo_.text = text_.since(0);
+    text_item_.source = &text_source_;
+  }
+}
+
+[[gnu::noinline]] void Normalizer::take_other_leaf(const Node& node) {
+  Item& item = item_of(node);
+  item.marks |= paths_.step(frames_.back().state, item)->marks;
+  if (item.kind == Kind::Comment) {
+    frames_.back().has_markup = true;
+    if (!comments_) return;
+  }
+  if (item.marks & kIgnored) return;
+  flush_text();
+  send_leaf(item);
 }
 
 void Normalizer::leaf(const Node& node) {
   if (skipped_ || node.kind == Kind::Namespace) return;
-  if (node.kind == Kind::Attribute) {
-    Item item = item_of(node);
-    if (qnames_.has(node.space, node.name)) {
-      resolve_qnames(node, *locator, scratch_);
-      item.value = scratch_;
-      if (placed_ && item.original.empty()) {
-        item.original = qname_original_.assign(1, char(Kind::Attribute)).append(node.value);
-      }
-    }
-    return tag_.empty() ? add_attribute(item) : void(tag_.emplace_back(item));
-  }
-  if (!tag_.empty()) settle_tag();
-  Item item = item_of(node);
-  item.marks |= paths_.step(frames_.back().state, item)->marks;
-  frames_.back().has_markup |= node.kind == Kind::Comment;
-  if (item.marks & kIgnored || (node.kind == Kind::Comment && !comments_)) return;
-  if (node.kind == Kind::Text) {
-    if (text_.empty()) {
-      text_item_ = item;
-      if (placed_) text_item_.original = text_original_ = item.original;
-    } else {
-      text_item_.original = {};
-      omit(item);
-    }
-    text_.append(item.value);
-    return;
-  }
+  if (node.kind == Kind::Attribute) return take_attribute(node);
+  if (!tag_.empty()) [[unlikely]]
+    return settle_tag(), leaf(node);
+  node.kind == Kind::Text ? hold_text(node) : take_other_leaf(node);
+}
+
+bool Normalizer::add_digest(Wide digest) {
+  if (frames_.back().preserve || plist_keys_.in_dict()) return false;
+  frames_.back().has_markup = true;
   flush_text();
-  send_leaf(item);
+  tree_.add_digest(digest);
+  return true;
+}
+
+bool Normalizer::needs_value(const Node& node) {
+  if (skipped_ || (node.kind == Kind::Comment && !comments_)) return false;
+  if (!tag_.empty() || node.kind == Kind::Namespace) return true;
+  Item item;
+  item.kind = node.kind, item.named = node.named, item.name = node.name, item.space = node.space;
+  return !(node.marks & kIgnored) && !paths_.would_ignore(frames_.back().state, item);
 }
 
 void Normalizer::unreadable(const Node& node) {
@@ -119,108 +262,23 @@ void Normalizer::close(std::string_view) {
   flush_text();
   const Frame& frame = frames_.back();
   bool drop_blanks = frame.has_markup && !frame.has_text;
-  tree_.close(drop_blanks);
   plist_keys_.closed(drop_blanks);
   if (frame.has_label) labels_.pop_back();
-  elements_.leave(frames_.size());
-  instructions_.leave(frames_.size());
+  if (placed_) elements_.leave(frames_.size()), instructions_.leave(frames_.size());
   frames_.pop_back();
+  tree_.close(drop_blanks);
 }
 
 void Normalizer::finish(std::string_view lead) { close(lead); }
 
-inline Item Normalizer::item_of(const Node& node) {
-  Item item;
-  item.kind = node.kind;
-  item.named = node.named;
-  item.name = node.name;
-  item.space = node.space;
-  item.value = node.value;
-  item.marks = node.marks;
-  if (!placed_) return item;
-  item.prefix = node.prefix;
-  item.original = node.original;
-  item.line = locator->line();
-  Frame& parent = frames_.back();
-  switch (node.kind) {
-    case Kind::Element:
-      item.ordinal = elements_.next(node.name, frames_.size());
-      break;
-    case Kind::Instruction:
-      item.ordinal = instructions_.next(node.name, frames_.size());
-      break;
-    case Kind::Comment:
-      item.ordinal = ++parent.comments;
-      break;
-    default:
-      if (!node.named) item.ordinal = ++parent.values;
-  }
-  return item;
-}
-
-// A spliced node is given its parent's state and marks, so paths address the tree as it is after
-// splicing.
-void Normalizer::begin(Item& item, State* state) {
-  bool has_no_order =
-      item.kind == Kind::Object || (item.kind == Kind::Array && is_set_tag(item.space));
-  if (item.spliced) item.marks = frames_.back().given;
-  Marks given = item.marks;
-  item.marks |= state->marks | everywhere_ | (has_no_order ? kUnordered : 0);
-  if (item.kind != Kind::Element && item.kind != Kind::Array) item.marks &= ~kAssociative;
-  if ((item.marks & (kAssociative | kSet)) == (kAssociative | kIdempotent)) {
-    throw Error(
-        "a node is associative and idempotent but not unordered, which is the word problem of the "
-        "free band and not supported; use --set, or drop one of the two laws",
-        locator ? locator->line() : 0);
-  }
-  // The law is void where the children that it would splice are ignored, and canon must know that.
-  if (item.marks & kAssociative && item.kind == Kind::Element && paths_.would_ignore(state, item)) {
-    item.marks &= ~kAssociative;
-  }
-  bool preserve = !frames_.empty() && frames_.back().preserve;
-  frames_.push_back({state, given, preserve, bool(item.marks & kAssociative)});
-  tree_.open(item);
-  plist_keys_.opened(item, tree_);
-}
-
-void Normalizer::add_attribute(Item& item) {
-  item.marks |= paths_.step(frames_.back().state, item)->marks;
-  if (item.marks & kIgnored) return tree_.omit(item);
-  if (item.name == "space" && item.space == kXmlNamespace) {
-    if (item.value == "preserve") frames_.back().preserve = true;
-    if (item.value == "default") frames_.back().preserve = false;
-  }
-  tree_.leaf(item);
-}
-
-inline void Normalizer::omit(const Item& item) {
-  if (item.ordinal == 2 && item.kind < Kind::Object) tree_.omit(item);
-}
-
-inline void Normalizer::flush_text() {
-  if (text_.empty()) return;
-  Frame& frame = frames_.back();
-  text_item_.value = text_;
-  if (whitespace_ == Whitespace::Collapse) {
-    scratch_.clear();
-    append_collapsed(text_, is_space, scratch_);
-    text_item_.value = scratch_;
-  } else if (whitespace_ == Whitespace::Indent && !frame.preserve && !frame.has_text) {
-    text_item_.blank = is_blank(text_);
-    frame.has_text = !text_item_.blank;
-  }
-  text_item_.value.empty() ? omit(text_item_) : send_leaf(text_item_);
-  text_.clear();
-}
-
 void Normalizer::settle_tag() {
   const Frame& parent = frames_.back();
   Item item = tag_.front().item();
-  item.spliced = parent.associative && item.name == labels_.back().name &&
+  item.spliced = parent.is_associative() && item.name == labels_.back().name &&
                  label_of_tag(parent.state) == labels_.back();
   begin(item, item.spliced ? parent.state : tag_state_);
   if (!item.spliced) {
-    frames_.back().has_label = frames_.back().associative;
+    frames_.back().has_label = frames_.back().is_associative();
     if (frames_.back().has_label) labels_.push_back(label_of_tag(tag_state_));
     for (size_t i = 1; i < tag_.size(); ++i) add_attribute(item = tag_[i].item());
   }

@@ -4,10 +4,12 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "core/events.hpp"
+#include "core/varint.hpp"
 
 namespace fslp {
 
@@ -34,6 +36,7 @@ struct Item {
   bool blank = false;    // white space that counts unless its parent closes with `drop_blanks`
   Marks marks = 0;
   std::string_view name, space, value;
+  const Node* source = nullptr;  // for its memos, and only during the call; may be null
 
   // The rest is for reports. It is no part of any digest, and is set only where places are wanted.
   std::string_view prefix;    // XML only: as the input spells it
@@ -51,6 +54,21 @@ class Tree {
   // An attribute, or an XML node with the ordinal 2, that is in the input but not in the forest.
   // A path to another of its name must tell the two apart all the same.
   virtual void omit(const Item&) {}
+
+  // Not null for a tree that needs only each subtree's keyed digest, and can be given just that.
+  virtual const NodeHash* node_hash() const { return nullptr; }
+  virtual void add_digest(Wide) {}
+
+  // Does ahead of time the work on a text that its memo can keep.
+  virtual void fill_memo(TextMemo&) {}
+
+  // A tree may remember what a run of siblings adds to their parent (see Sink::replay). If
+  // begin_run() returns true, the run's items and end_run() follow. That may give the run a number,
+  // by which it can be added again to a parent with the same laws.
+  virtual bool begin_run() { return false; }
+  virtual std::optional<uint32_t> end_run() { return {}; }
+  virtual void replay(uint32_t /*run*/, uint64_t /*times*/) {}
+  virtual void forget_runs() {}
 };
 
 // Sends one forest to two trees.
@@ -65,19 +83,5 @@ class Tee final : public Tree {
  private:
   Tree &first_, &second_;
 };
-
-inline char* put_varint(uint64_t number, char* p) {
-  for (; number >= 0x80; number >>= 7) *p++ = char(number | 0x80);
-  *p++ = char(number);
-  return p;
-}
-
-inline uint64_t take_varint(const char*& p) {
-  uint64_t number = 0;
-  for (int shift = 0;; shift += 7) {
-    number |= uint64_t(*p & 0x7F) << shift;
-    if (!(*p++ & 0x80)) return number;
-  }
-}
 
 }  // namespace fslp

@@ -98,7 +98,7 @@ class Namespaces {
   };
 
   static void set_space(Binding& binding, Node& node) {
-    node.space = binding.uri;
+    node.space = binding.memo.text = binding.uri;
     node.space_memo = &binding.memo;
   }
 

@@ -140,7 +140,7 @@ void append_xml(std::string_view raw, XmlContext context, bool from_input,
 }
 
 std::string_view unescape(Kind kind, std::string_view raw, std::string& scratch) {
-  if (kind >= Kind::Object) {
+  if (is_value(kind)) {
     if (raw.find('\\') == npos) return raw;
     scratch.clear();
     append_json(raw, scratch);

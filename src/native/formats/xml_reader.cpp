@@ -191,7 +191,13 @@ class XmlReader final : public BufferedReader {
     }
     append_xml(raw, strict_ ? XmlContext::TextWithSections : XmlContext::Text, !in_entity(),
                std::ref(expander), characters_);
-    if (in_entity()) return end;
+    if (in_entity()) {
+      // An entity's text is reported with what follows it, but an end tag would hide an empty one.
+      if (strict_ && characters_.empty() && end[0] == '<' && end[1] == '/') {
+        report_characters({}, true);
+      }
+      return end;
+    }
     if (text_is_interrupted_) {
       flush_characters();
     } else if (!characters_.empty() || strict_) {

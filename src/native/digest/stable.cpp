@@ -1,0 +1,70 @@
+#include "digest/stable.hpp"
+
+#include <numeric>
+
+namespace fslp {
+namespace {
+
+constexpr size_t kFew = 64;
+
+uint64_t first_word(const Sha256& digest) {
+  return __builtin_bswap64(load_little_endian(digest.data()));
+}
+
+bool less(const Sha256& a, const Sha256& b) {
+  return first_word(a) != first_word(b) ? first_word(a) < first_word(b) : a < b;
+}
+
+// Comparisons of digests are coin tosses, so a sort that branches on them is slow. This one counts
+// for each digest those whose first bits are smaller. `known` leading bytes are alike in all.
+void sort_few(std::span<Sha256> digests, size_t known) {
+  int32_t keys[kFew + 3];
+  Sha256 unsorted[kFew];
+  size_t count = digests.size();
+  for (size_t i = 0; i < count; ++i) {
+    unsorted[i] = digests[i];
+    // The position in the lowest bits makes the keys distinct.
+    keys[i] = int32_t((first_word(digests[i]) << 8 * known >> 33 & -kFew) | i);
+  }
+  std::fill_n(keys + count, 3, INT32_MAX);
+  typedef int32_t Keys __attribute__((vector_size(16)));
+  for (size_t i = 0; i < count; ++i) {
+    Keys smaller{};
+    for (size_t j = 0; j < count; j += 4) smaller -= load<Keys>(keys + j) < keys[i];
+    digests[size_t(smaller[0] + smaller[1] + smaller[2] + smaller[3])] = unsorted[i];
+  }
+  if (!std::ranges::is_sorted(digests, less)) std::ranges::sort(digests, less);
+}
+
+// A radix sort in place, from the first byte on. Only equal digests stay together for long.
+void sort_from(std::span<Sha256> digests, size_t byte) {
+  constexpr size_t kMostPasses = 4;
+  if (digests.size() <= kFew) return sort_few(digests, byte);
+  if (std::ranges::is_sorted(digests, less)) return;
+  if (byte == kMostPasses) return void(std::ranges::sort(digests, less));
+
+  std::array<size_t, 257> starts{};
+  for (const Sha256& digest : digests) ++starts[digest[byte] + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::array<size_t, 257> filled = starts;
+  // Each swap puts one digest into its bucket. Sweeping on, and not following the digest that was
+  // displaced, lets the cache misses overlap.
+  for (size_t left = digests.size(); left;) {
+    for (size_t bucket = 0; bucket < 256; ++bucket) {
+      for (size_t i = filled[bucket]; i < starts[bucket + 1]; ++i, --left) {
+        Sha256 digest = digests[i];
+        digests[i] = std::exchange(digests[filled[digest[byte]]++], digest);
+      }
+    }
+  }
+  for (size_t bucket = 0; bucket < 256; ++bucket) {
+    size_t count = starts[bucket + 1] - starts[bucket];
+    if (count > 1) sort_from(digests.subspan(starts[bucket], count), byte + 1);
+  }
+}
+
+}  // namespace
+
+void StableHash::sort(std::span<Value> digests) { sort_from(digests, 0); }
+
+}  // namespace fslp
