@@ -174,6 +174,12 @@ def test_missing_zstd_is_named(monkeypatch):
         fslp.digest(b"\x28\xb5\x2f\xfd")
 
 
+@pytest.mark.parametrize("format", ["yaml", "toml", "newick"])
+def test_comments_that_cannot_count_are_refused(format):
+    with pytest.raises(fslp.Error, match=f"comments in {format}"):
+        fslp.digest(Text(SAMPLES[format][0]), laws=Laws(comments=True))
+
+
 @pytest.mark.parametrize("format", SAMPLES)
 class TestEveryFormat:
     @pytest.fixture(params=["file", "pipe", "loaded"])

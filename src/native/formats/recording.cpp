@@ -1,6 +1,7 @@
 #include "formats/recording.hpp"
 
 #include "core/text.hpp"
+#include "core/varint.hpp"
 
 namespace fslp {
 namespace {
@@ -10,16 +11,8 @@ constexpr char kOpen = '(', kLeaf = '.', kClose = ')';
 constexpr char kNamed = 0x10;
 
 void append_varint(uint64_t number, std::string& out) {
-  for (; number >= 0x80; number >>= 7) out += char(number | 0x80);
-  out += char(number);
-}
-
-uint64_t take_varint(const char*& p) {
-  uint64_t number = 0;
-  for (int shift = 0;; shift += 7) {
-    number |= uint64_t(*p & 0x7F) << shift;
-    if (!(*p++ & 0x80)) return number;
-  }
+  char bytes[10];
+  out.append(between(bytes, put_varint(number, bytes)));
 }
 
 std::string_view take_text(const char*& p) {
