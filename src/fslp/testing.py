@@ -32,8 +32,10 @@ def assert_equal(
     old, new : input
         As for `fslp.diff`. Either may hold ``unittest.mock.ANY`` and ``pytest.approx(...)``, also
         in a list whose order is free. With `subset`, `old` is the part that you expect.
-    laws, keys, tolerance, subset, format, encoding, **keywords
-        As for `fslp.diff`. The keywords are the fields of `fslp.Laws`.
+    laws, keys, tolerance, subset, format, encoding : optional
+        As for `fslp.diff`.
+    **keywords
+        Any other fields of `fslp.Laws`, such as ``ignore_order=True``.
 
     Raises
     ------

@@ -37,16 +37,29 @@ bool CandidateIndex::find_features(Tape& tape, Ref subtree, bool with_reach) {
   });
   if (has_skeleton) {
     for (Demand& number : found_) number.key = mixed(number.key, skeleton);
+    link_numbers();
   }
   if (!with_reach || found_.empty()) found_.push_back({has_skeleton ? skeleton : kEveryItem, 0, 0});
   return has_wildcard;
+}
+
+// Subtrees with one skeleton have the same keys, so a key that occurs once names the same number in
+// all of them.
+void CandidateIndex::link_numbers() {
+  std::ranges::sort(found_, {}, &Demand::key);
+  size_t count = found_.size();
+  for (size_t i = 0; i < count; ++i) {
+    const Demand& next = found_[(i + 1) % count];
+    if (next.key == found_[i].key || next.key == found_[(i + 2) % count].key) continue;
+    found_[i].next_low = next.low, found_[i].next_high = next.high;
+  }
 }
 
 void CandidateIndex::add(uint32_t item, Tape& tape, Ref subtree) {
   starts_.resize(item + 1, by_item_.size());
   if (find_features(tape, subtree, false)) found_.assign(1, {kHasWildcard, 0, 0});
   for (const Demand& feature : found_) {
-    sorted_.push_back({feature.key, feature.low, item});
+    sorted_.push_back({feature.key, feature.low, feature.next_low, item});
     by_item_.emplace_back(feature.key, feature.low);
   }
   std::sort(by_item_.begin() + ptrdiff_t(starts_[item]), by_item_.end());
@@ -88,8 +101,8 @@ CandidateIndex::Query CandidateIndex::query(Tape& tape, Ref subtree) {
     known = std::min(known + 1, rarest.size() - 1);
     if (end - begin <= 1) break;
   }
-  Query query{rarest[0].begin, rarest[0].begin + rarest[0].count, {}, known - 1};
-  for (size_t i = 1; i < known; ++i) query.others[i - 1] = rarest[i].demand;
+  Query query{rarest[0].begin, rarest[0].begin + rarest[0].count, {}, known};
+  for (size_t i = 0; i < known; ++i) query.rarest[i] = rarest[i].demand;
   return query;
 }
 
@@ -113,16 +126,22 @@ size_t CandidateIndex::skip_retired(size_t at, size_t end) {
 
 uint32_t CandidateIndex::next(Cursor& cursor) {
   const Query& query = *cursor.query;
+  auto is_ruled_out = [&](size_t at) {
+    double number = sorted_[at].next_number;
+    return (number < query.rarest[0].next_low) | (number > query.rarest[0].next_high);
+  };
   while (!cursor.among_wildcards) {
     cursor.at = skip_retired(cursor.at, query.end);
     if (cursor.at >= query.end) {
       cursor.among_wildcards = true, cursor.at = wildcards_.first;
-      break;
-    }
-    uint32_t item = sorted_[cursor.at++].item;
-    auto is_met = [&](const Demand& demand) { return meets(item, demand); };
-    if (std::all_of(query.others.begin(), query.others.begin() + query.other_count, is_met)) {
-      return item;
+    } else if (is_ruled_out(cursor.at)) {
+      while (++cursor.at < query.end && is_ruled_out(cursor.at)) continue;
+    } else {
+      uint32_t item = sorted_[cursor.at++].item;
+      auto is_met = [&](const Demand& demand) { return meets(item, demand); };
+      if (std::ranges::all_of(std::span(query.rarest).subspan(1, query.demands - 1), is_met)) {
+        return item;
+      }
     }
   }
   cursor.at = skip_retired(cursor.at, wildcards_.second);

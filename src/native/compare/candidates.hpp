@@ -6,6 +6,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <span>
 #include <vector>
 
@@ -20,12 +21,15 @@ class CandidateIndex {
   struct Demand {
     uint64_t key;
     double low, high;
+    // The same for the subtree's next number, which is kept beside this one in the index. It rules
+    // out most of a long stretch without a look elsewhere in memory.
+    double next_low = -HUGE_VAL, next_high = HUGE_VAL;
   };
-  // The stretch of the index that meets the rarest demand, and the next rarest demands.
+  // The stretch of the index that meets the rarest demand, and the few rarest demands.
   struct Query {
     size_t begin, end;
-    std::array<Demand, 2> others;
-    size_t other_count = 0;
+    std::array<Demand, 3> rarest;
+    size_t demands = 0;
   };
   // The state of one pass over the candidates of a query.
   struct Cursor {
@@ -50,7 +54,7 @@ class CandidateIndex {
  private:
   struct Feature {
     uint64_t key;
-    double number;
+    double number, next_number;
     uint32_t item;
   };
   // For an entry of a retired item: where to go on, as in a union-find structure.
@@ -60,6 +64,7 @@ class CandidateIndex {
   };
 
   bool find_features(Tape& tape, Ref subtree, bool with_reach);
+  void link_numbers();
   std::pair<size_t, size_t> stretch_of(const Demand& demand) const;
   bool meets(uint32_t item, const Demand& demand) const;
   size_t skip_retired(size_t at, size_t end);
