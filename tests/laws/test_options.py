@@ -179,6 +179,14 @@ def test_rules_hold_in_datasets(layout, write):
     assert (change.old, change.new) == (7, 7.2)
 
 
+def test_a_predicate_picks_among_the_records_of_a_record_path(write):
+    old = write("old.json", '{"rows": [{"n": 1}, {"n": 2, "test": true}]}')
+    new = write("new.json", '{"rows": [{"n": 1}]}')
+    for path in ("$[?@.test]", "$.rows[?@.test]"):
+        assert fslp.equal_records(old, new, record_path="$.rows[*]", ignore=path)
+    assert fslp.equal_records(old, new, record_path="$.rows[?!@.test]")
+
+
 def test_a_report_shows_values_as_they_are_written():
     [change] = fslp.diff({"city": "OSLO"}, {"city": "Bergen"}, treat={"city": "caseless"}).changes
     assert (change.old, change.new) == ("OSLO", "Bergen")

@@ -1,5 +1,6 @@
 """--subset, tolerances for paths and wildcards, against trying every pairing."""
 
+import io
 from fractions import Fraction
 from itertools import combinations, permutations
 from unittest.mock import ANY
@@ -204,6 +205,14 @@ def test_approx_is_pytests():
     for other in (0.31, "0.3", None):
         with pytest.raises(AssertionError, match="approx"):
             assert_equal({"v": other}, {"v": pytest.approx(0.3)})
+
+
+def test_equal_takes_wildcards_also_against_a_stream():
+    for other in (Text("[1, 2]"), io.BytesIO(b"[1, 2]")):
+        assert fslp.equal([ANY, 2], other)
+    assert not fslp.equal([ANY, 3], Text("[1, 2]"))
+    with pytest.raises(fslp.Error, match="exact"):
+        fslp.equal([ANY], [1], exact=True)
 
 
 def test_any_must_be_present():

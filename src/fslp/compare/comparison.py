@@ -11,7 +11,7 @@ from fslp.document.inputs import Input
 from fslp.equality.laws import refuse
 from fslp.errors import Error
 from fslp.io.opening import holds_bytes
-from fslp.io.origins import is_file
+from fslp.io.origins import is_document, is_file
 from fslp.native import digest as native
 
 if TYPE_CHECKING:
@@ -41,10 +41,11 @@ class Comparison:
         self.encoding = encoding
 
     def equal(self, old: object, new: object) -> bool:
+        """Return the verdict, from digests alone wherever those can give it."""
         # Only reading shows whether a Python value holds wildcards. Digests cannot match those, so
         # the inputs are then read again, onto tapes. A stream has to go there the first time.
-        cannot_repeat = any(map(_is_stream, (old, new))) and not all(map(holds_bytes, (old, new)))
-        if self.plan.is_relaxed or (cannot_repeat and not self.exact):
+        needs_tapes = any(map(_is_stream, (old, new))) and any(map(_is_python_value, (old, new)))
+        if self.plan.is_relaxed or (needs_tapes and not self.exact):
             return self._equal_on_tapes(old, new)
         key = os.urandom(16)
         folds = _dag_folds() if self.exact else (native.KeyedFold(key), native.KeyedFold(key))
@@ -75,6 +76,7 @@ class Comparison:
         return self.plan.relation(*tapes, wildcards=wildcards)
 
     def diff(self, old: object, new: object) -> Diff:
+        """Return the changes. With `exact`, a table of subtrees confirms that there are none."""
         from fslp.compare.differ import Differ
         from fslp.compare.sides import Side
 
@@ -125,6 +127,10 @@ def _is_stream(origin: object) -> bool:
     if isinstance(origin, str | os.PathLike):
         return origin == "-" or not os.path.isfile(origin)
     return is_file(origin) or isinstance(origin, Input)
+
+
+def _is_python_value(origin: object) -> bool:
+    return not (holds_bytes(origin) or is_document(origin) or isinstance(origin, Input))
 
 
 def _result_of(fold: native.KeyedFold | native.DagFold) -> object:

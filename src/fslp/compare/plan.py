@@ -93,9 +93,8 @@ class Plan:
         """The option under which a patch would not fit the old input, if there is one."""
         if self.laws.subset or self.laws.only:
             return "--subset" if self.laws.subset else "--only"
-        return next(
-            (f"--treat {k}" for k in ("any", "json") if k in self.laws.treat.values()), None
-        )
+        kinds = {"any", "json"} & set(self.laws.treat.values())
+        return f"--treat {min(kinds)}" if kinds else None
 
     @property
     def may_use_prefixes(self) -> bool:
@@ -130,6 +129,7 @@ class Plan:
     def _readings(
         self, rule: Rule, rewrite: Callable[[str], str] | None, records: str | None
     ) -> list[Stages]:
+        """Parse the path of a rule. It selects what any of the results does."""
         from fslp.paths.law_paths import for_records, law_readings
 
         def parsed(path: str) -> list[Stages]:
@@ -138,6 +138,9 @@ class Plan:
             return [stages for more in choices for stages in law_readings(path, more | bound)]
 
         if rule.option == "record-path":
+            return parsed(rule.path)
+        # A predicate in the place of the records picks among the records.
+        if records and records.endswith("[*]") and rule.path.startswith(f"{records[:-3]}[?"):
             return parsed(rule.path)
         if records and records.startswith("$") and rule.path.startswith("$[?"):
             return [for_records(parsed(rule.path)[0], parsed(records)[0])]

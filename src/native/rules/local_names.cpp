@@ -6,16 +6,9 @@
 #include <utility>
 
 #include "core/text.hpp"
+#include "formats/namespaces.hpp"
 
 namespace fslp {
-namespace {
-
-// xml:space and its like keep their namespace, which has no versions and means something to us.
-bool is_reserved(const Node& attribute) {
-  return attribute.space == "http://www.w3.org/XML/1998/namespace";
-}
-
-}  // namespace
 
 void LocalNames::open(const Node& node) {
   end_tag();
@@ -30,7 +23,8 @@ void LocalNames::leaf(const Node& node) {
   if (node.kind == Kind::Namespace) return;
   if (node.kind != Kind::Attribute) return end_tag(), next_.leaf(node);
   if (node.marks & kIgnored) return;
-  is_reserved(node) ? next_.leaf(node) : hold(node);
+  // xml:space and its like keep their namespace, which has no versions and means something to us.
+  node.space == kXmlNamespace ? next_.leaf(node) : hold(node);
 }
 
 void LocalNames::hold(const Node& attribute) {
@@ -46,7 +40,7 @@ void LocalNames::hold(const Node& attribute) {
     });
     local.value = scratch_;
   }
-  tag_.add(Recording::Type::Leaf, local, line_if_placed());
+  tag_.add(EventBuffer::Type::Leaf, local, line_if_placed());
   extras_.push_back({attribute.marks, std::string(attribute.original)});
 }
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "equality/qnames.hpp"
-#include "rules/recording.hpp"
+#include "rules/event_buffer.hpp"
 #include "rules/stage.hpp"
 
 namespace fslp {
@@ -36,7 +36,7 @@ class LocalNames final : public Stage {
   void number_duplicates();
 
   QNameAttributes qnames_;
-  Recording tag_;
+  EventBuffer tag_;
   std::vector<Attribute> extras_;
   bool has_namespace_ = false;  // Some attribute of the tag had one.
   std::vector<uint32_t> order_, duplicates_;

@@ -28,8 +28,8 @@ size_t code_points(std::string_view text) {
 }  // namespace
 
 bool PredicateEvaluator::holds(const Predicate& predicate, const NodeView& node,
-                               const Recording& recording) {
-  recording_ = &recording;
+                               const EventBuffer& buffer) {
+  events_ = &buffer;
   if (!texts_.empty()) texts_.clear();
   return test(predicate.test, node) == Truth::True;
 }
@@ -124,11 +124,11 @@ void PredicateEvaluator::push_children(const NodeView& parent, const StepTest& s
     }
   };
   // White space between child elements is spelling, which a predicate must not see.
-  bool is_leaf_element = parent.kind == Kind::Element && !(*recording_)[parent.event].children;
-  recording_->for_children(parent.event, [&](size_t index) {
-    Kind kind = (*recording_)[index].kind;
+  bool is_leaf_element = parent.kind == Kind::Element && !(*events_)[parent.event].children;
+  events_->for_children(parent.event, [&](size_t index) {
+    Kind kind = (*events_)[index].kind;
     if (!(step.kinds >> int(kind) & 1) || kind == Kind::Comment) return;
-    NodeView child = recording_->view(index);
+    NodeView child = events_->view(index);
     auto is_layout = [&] { return whitespace_ != Whitespace::Exact && is_blank(child.value); };
     if (kind != Kind::Text || !(is_leaf_element || is_layout())) offer(child);
   });
@@ -150,7 +150,7 @@ void PredicateEvaluator::apply(Operation function, NodeView& value) {
       return string(value.space);
     case Operation::Text:
       if (value.kind == Kind::Element) {
-        if (!(*recording_)[value.event].children) string(text_of(value));
+        if (!(*events_)[value.event].children) string(text_of(value));
         return;
       }
       return string(value.kind == Kind::Text && whitespace_ == Whitespace::Collapse
@@ -167,7 +167,7 @@ void PredicateEvaluator::apply(Operation function, NodeView& value) {
   } else if (value.kind == Kind::String) {
     number(code_points(value.value));
   } else if (has_children(value.kind)) {
-    number((*recording_)[value.event].children);
+    number((*events_)[value.event].children);
   } else {
     value = scalar(Kind::Namespace, {});  // This stands for JSONPath's "nothing".
   }
@@ -178,8 +178,8 @@ std::string_view PredicateEvaluator::text_of(const NodeView& element) {
   std::string_view text;
   std::string* joined = nullptr;
   bool has_comment = false;
-  recording_->for_children(element.event, [&](size_t index) {
-    NodeView child = recording_->view(index);
+  events_->for_children(element.event, [&](size_t index) {
+    NodeView child = events_->view(index);
     has_comment |= child.kind == Kind::Comment;
     if (child.kind != Kind::Text) return;
     if (!text.empty() && !joined) joined = &texts_.emplace_back(text);

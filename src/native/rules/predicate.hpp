@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "equality/normalizer.hpp"
-#include "rules/recording.hpp"
+#include "rules/event_buffer.hpp"
 
 namespace fslp {
 
@@ -40,8 +40,8 @@ class PredicateEvaluator {
  public:
   explicit PredicateEvaluator(Whitespace whitespace) : whitespace_(whitespace) {}
 
-  // `recording` holds as much of the node as the predicate looks ahead.
-  bool holds(const Predicate& predicate, const NodeView& node, const Recording& recording);
+  // `buffer` holds as much of the node as the predicate looks ahead.
+  bool holds(const Predicate& predicate, const NodeView& node, const EventBuffer& buffer);
 
  private:
   // The text of an element with child elements depends on their order, so it is unknown, and a
@@ -58,7 +58,7 @@ class PredicateEvaluator {
   std::string_view keep(std::string text) { return texts_.emplace_back(std::move(text)); }
 
   Whitespace whitespace_;
-  const Recording* recording_ = nullptr;
+  const EventBuffer* events_ = nullptr;
   std::vector<NodeView> values_;   // a stack of lists
   std::deque<std::string> texts_;  // what computed values point to
 };

@@ -124,13 +124,13 @@ void RuleFilter::hold_bindings(const Node& node, size_t event, bool is_list) {
   }
 }
 
-bool RuleFilter::has_seen(const Recording::Event& event, uint64_t lookahead) const {
+bool RuleFilter::has_seen(const EventBuffer::Event& event, uint64_t lookahead) const {
   return event.close || (event.has_content && event.children >= lookahead);
 }
 
 // Sends the held events as far as they can be decided.
 void RuleFilter::release() {
-  const Recording::Event& first = held_[waiting_];
+  const EventBuffer::Event& first = held_[waiting_];
   if (first.type == Type::Open ? !has_seen(first, lookahead_) : waiting_ == growing_text_) return;
   is_late_ = true;
   waiting_ = replay(held_, waiting_);
@@ -141,40 +141,40 @@ void RuleFilter::release() {
 }
 
 // Returns the index of the first event that has to wait.
-size_t RuleFilter::replay(const Recording& recording, size_t from) {
+size_t RuleFilter::replay(const EventBuffer& buffer, size_t from) {
   Node& node = replayed_nodes_[embedded_];
-  for (size_t i = from; i < recording.size(); ++i) {
-    Type type = recording[i].type;
+  for (size_t i = from; i < buffer.size(); ++i) {
+    Type type = buffer[i].type;
     if (type == Type::Close) {
       leave();
       continue;
     }
-    if (&recording == &held_) replayed_ = i, late_line_ = recording[i].line;
-    recording.read(i, node);
-    if (!(type == Type::Open ? enter(node, recording, i) : visit(node, type, recording, i))) {
+    if (&buffer == &held_) replayed_ = i, late_line_ = buffer[i].line;
+    buffer.read(i, node);
+    if (!(type == Type::Open ? enter(node, buffer, i) : visit(node, type, buffer, i))) {
       return i;
     }
   }
-  return recording.size();
+  return buffer.size();
 }
 
-bool RuleFilter::enter(const Node& node, const Recording& recording, size_t event) {
+bool RuleFilter::enter(const Node& node, const EventBuffer& buffer, size_t event) {
   if (skipped_) return ++skipped_;
   State* state = paths_.step(states_.back(), node);
   while (const Predicate* predicate = state->predicate) {
     lookahead_ = node.kind == Kind::Array ? predicate->array_lookahead : predicate->lookahead;
     // An element's attributes come after it, so even with no lookahead it has to wait for those.
     bool must_look = lookahead_ || node.kind == Kind::Element;
-    if (must_look && (event == kNone || !has_seen(recording[event], lookahead_))) return false;
+    if (must_look && (event == kNone || !has_seen(buffer[event], lookahead_))) return false;
     NodeView view = view_of(node);
     view.event = event;
-    state = paths_.decide(state, predicates_.holds(*predicate, view, recording));
+    state = paths_.decide(state, predicates_.holds(*predicate, view, buffer));
   }
   send_open(node, state);
   return true;
 }
 
-bool RuleFilter::visit(const Node& node, Type type, const Recording& recording, size_t event) {
+bool RuleFilter::visit(const Node& node, Type type, const EventBuffer& buffer, size_t event) {
   if (skipped_) return true;
   State* state = paths_.step(states_.back(), node);
   if (node.kind == Kind::Text && (state->predicate || state->treatment != Treatment::None) &&
@@ -182,7 +182,7 @@ bool RuleFilter::visit(const Node& node, Type type, const Recording& recording, 
     return false;
   }
   while (const Predicate* predicate = state->predicate) {
-    state = paths_.decide(state, predicates_.holds(*predicate, view_of(node), recording));
+    state = paths_.decide(state, predicates_.holds(*predicate, view_of(node), buffer));
   }
   if (is_left_out(state, false)) {
     drop(node);
@@ -255,8 +255,8 @@ void RuleFilter::send_treated(const Node& node, State* state) {
 
 // The value in the string takes the string's place, and the paths go on inside it.
 bool RuleFilter::send_embedded_json(const Node& node, State* state) {
-  Recording json;
-  if (embedded_ == kMostEmbeddings || !node.space.empty() || !record_json(node.value, json)) {
+  EventBuffer json;
+  if (embedded_ == kMostEmbeddings || !node.space.empty() || !buffer_json(node.value, json)) {
     return false;
   }
   Node root = node_of(json.view(0));

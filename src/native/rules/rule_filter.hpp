@@ -11,8 +11,8 @@
 
 #include "equality/path_matcher.hpp"
 #include "equality/qnames.hpp"
+#include "rules/event_buffer.hpp"
 #include "rules/predicate.hpp"
-#include "rules/recording.hpp"
 #include "rules/stage.hpp"
 #include "rules/treatments.hpp"
 
@@ -32,8 +32,8 @@ class RuleFilter final : public Stage {
 
  private:
   using State = PathMatcher::State;
-  using Type = Recording::Type;
-  static constexpr size_t kNone = NodeView::kNotRecorded;
+  using Type = EventBuffer::Type;
+  static constexpr size_t kNone = NodeView::kNotBuffered;
   static constexpr size_t kMostEmbeddings = 16;  // JSON in strings is the one thing that recurses.
 
   // A prefix in a held value, with what it meant there. The source has moved on when it is asked.
@@ -49,14 +49,14 @@ class RuleFilter final : public Stage {
   void hold(Type type, const Node& node);
   void hold_bindings(const Node& node, size_t event, bool is_list);
   void end_tag();
-  bool has_seen(const Recording::Event& event, uint64_t lookahead) const;
+  bool has_seen(const EventBuffer::Event& event, uint64_t lookahead) const;
   void release();
-  size_t replay(const Recording& recording, size_t from);
+  size_t replay(const EventBuffer& buffer, size_t from);
 
-  // Each takes an event, with its place in a recording if it has one, and returns false if more of
+  // Each takes an event, with its place in a buffer if it has one, and returns false if more of
   // the input is needed first.
-  bool enter(const Node& node, const Recording& recording, size_t event);
-  bool visit(const Node& node, Type type, const Recording& recording, size_t event);
+  bool enter(const Node& node, const EventBuffer& buffer, size_t event);
+  bool visit(const Node& node, Type type, const EventBuffer& buffer, size_t event);
   void leave();
 
   // Carrying out what a state says.
@@ -83,7 +83,7 @@ class RuleFilter final : public Stage {
   std::array<Node, kMostEmbeddings + 1> replayed_nodes_;
   std::vector<bool> has_misfit_;  // for each rule
 
-  Recording held_;
+  EventBuffer held_;
   size_t waiting_ = 0;           // the first held event that has not been sent
   uint64_t lookahead_ = 0;       // what that event waits for, if it opens a node
   size_t growing_text_ = kNone;  // a held text that may go on after a dropped comment

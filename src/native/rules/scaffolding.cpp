@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "rules/recording.hpp"
+#include "rules/event_buffer.hpp"
 
 namespace fslp {
 

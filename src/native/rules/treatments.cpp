@@ -161,8 +161,8 @@ bool Treater::spell_instant(std::string_view text) {
 
 // XML cannot hold JSON's nodes, so there the value becomes canonical JSON text.
 bool Treater::spell_json(std::string_view text) {
-  Recording recording;
-  if (!record_json(text, recording)) return false;
+  EventBuffer buffer;
+  if (!buffer_json(text, buffer)) return false;
   Dag dag(true);
   ListingFold fold(dag);
   Normalizer normalizer(Plan{{}, options_.ignore_order, Whitespace::Exact, false}, false, fold);
@@ -191,16 +191,16 @@ bool Treater::spell_qname(std::string_view text, const Locator& locator) {
   return true;
 }
 
-bool record_json(std::string_view text, Recording& recording) {
-  struct Recorder final : Sink {
-    explicit Recorder(Recording& into) : events(into) {}
-    void open(const Node& node) override { events.add(Recording::Type::Open, node, 0); }
-    void leaf(const Node& node) override { events.add(Recording::Type::Leaf, node, 0); }
+bool buffer_json(std::string_view text, EventBuffer& buffer) {
+  struct Buffering final : Sink {
+    explicit Buffering(EventBuffer& into) : events(into) {}
+    void open(const Node& node) override { events.add(EventBuffer::Type::Open, node, 0); }
+    void leaf(const Node& node) override { events.add(EventBuffer::Type::Leaf, node, 0); }
     void close(std::string_view) override { events.close(); }
     void finish(std::string_view) override {}
-    Recording& events;
-  } recorder(recording);
-  return read_json(text, recorder) && recording[0].close + 1 == recording.size();
+    EventBuffer& events;
+  } sink(buffer);
+  return read_json(text, sink) && buffer[0].close + 1 == buffer.size();
 }
 
 }  // namespace fslp

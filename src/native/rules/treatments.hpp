@@ -5,7 +5,7 @@
 #include <string>
 
 #include "core/hash_table.hpp"
-#include "rules/recording.hpp"
+#include "rules/event_buffer.hpp"
 
 namespace fslp {
 
@@ -23,7 +23,7 @@ class Treater {
   explicit Treater(TreatmentOptions options) : options_(std::move(options)) {}
 
   // Changes a leaf, whose value then lasts until the next call. Returns false, and changes nothing,
-  // if the leaf is not of the kind. JSON in a JSON string is left to record_json().
+  // if the leaf is not of the kind. JSON in a JSON string is left to buffer_json().
   bool treat(Treatment treatment, Node& leaf, const Locator& locator);
 
  private:
@@ -37,7 +37,7 @@ class Treater {
   HashMap<uint64_t, std::string> folded_;  // by the bytes of a character
 };
 
-// Records the events of `text`. Returns whether it is one JSON value.
-bool record_json(std::string_view text, Recording& recording);
+// Keeps the events of `text`. Returns whether it is one JSON value.
+bool buffer_json(std::string_view text, EventBuffer& buffer);
 
 }  // namespace fslp

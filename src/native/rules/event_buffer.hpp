@@ -1,4 +1,5 @@
-// Events that are kept, to be looked at and sent on later.
+// Events that are kept to be sent on later. Meanwhile a predicate can look at any of them, and can
+// go from a node to its children, also while the node is still incomplete.
 #pragma once
 
 #include <vector>
@@ -10,9 +11,9 @@ namespace fslp {
 
 // A node, or a value that a predicate has computed.
 struct NodeView : NodeName {
-  static constexpr size_t kNotRecorded = SIZE_MAX;
+  static constexpr size_t kNotBuffered = SIZE_MAX;
   std::string_view value;
-  size_t event = kNotRecorded;
+  size_t event = kNotBuffered;
 };
 
 inline NodeView view_of(const Node& node) {
@@ -33,7 +34,7 @@ inline Node node_of(const NodeView& view) {
   return node;
 }
 
-class Recording {
+class EventBuffer {
  public:
   enum class Type : uint8_t { Open, Leaf, Unreadable, Close };
   struct Event {
@@ -73,7 +74,7 @@ class Recording {
   // Visits the index of each attribute and child that has begun so far.
   template <class Visit>
   void for_children(size_t parent, Visit visit) const {
-    if (parent == NodeView::kNotRecorded || events_[parent].type != Type::Open) return;
+    if (parent == NodeView::kNotBuffered || events_[parent].type != Type::Open) return;
     for (size_t i = parent + 1; i < size() && events_[i].type != Type::Close; ++i) {
       visit(i);
       if (events_[i].type == Type::Open && !(i = events_[i].close)) return;
@@ -103,7 +104,7 @@ class Recording {
   // Says that the element which is open has no more attributes.
   void end_tag() { events_[open_.back()].has_content = true; }
 
-  // The node may have been opened before the recording began.
+  // The node may have been opened before the buffer was last cleared.
   void close() {
     if (!open_.empty()) events_[open_.back()].close = size(), open_.pop_back();
     events_.emplace_back().type = Type::Close;
