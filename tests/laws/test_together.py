@@ -1,0 +1,55 @@
+"""The rules in combination with each other and with the other laws."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support.denotation import cases, text
+
+import fslp
+
+pytestmark = pytest.mark.filterwarnings("ignore::fslp.UsageWarning")
+
+MANY = settings(max_examples=max(300, settings().max_examples))
+PATHS = st.sampled_from(
+    [
+        *("a", "b", "p:a", "@x", "@p:*", "//b/text()", "//comment()", "//text()[.='t']"),
+        *("//a[@x=1]", "//*[b]/a", "//b[.='']", "//*[text()]"),
+        *("$..[?@==null]", "$..[?@.a==1]", "$..[?length(@)<2]", "$[*]"),
+    ]
+)
+RULES = st.fixed_dictionaries(
+    {},
+    optional={
+        "ignore": PATHS,
+        "only": PATHS,
+        "unordered": PATHS,
+        "treat": st.dictionaries(
+            PATHS, st.sampled_from(["any", "number", "caseless", "json", "qname"]), max_size=2
+        ),
+        "ignore_namespaces": st.booleans(),
+    },
+)
+
+
+@MANY
+@given(cases(), RULES)
+def test_all_routes_agree(case, rules):
+    _, old, new, laws = case
+    old, new, options = text(old), text(new), {"laws": laws, **rules}
+    verdict = fslp.equal(old, new, **options)
+    assert fslp.equal(old, new, exact=True, **options) == verdict
+    assert (fslp.digest(old, **options) == fslp.digest(new, **options)) == verdict
+    found = fslp.diff(old, new, **options)
+    assert found.equal == verdict
+    assert bool(found.report()) != verdict
+    contained = fslp.equal(old, new, subset=True, **options)
+    assert fslp.diff(old, new, subset=True, **options).equal == contained
+    assert (contained and fslp.equal(new, old, subset=True, **options)) >= verdict
+
+
+@MANY
+@given(cases(plain=True), RULES)
+def test_no_rule_tells_equal_documents_apart(case, rules):
+    _, old, new, laws = case
+    if fslp.equal(text(old), text(new), whitespace=laws.whitespace):
+        assert fslp.equal(text(old), text(new), whitespace=laws.whitespace, **rules)
