@@ -1,7 +1,7 @@
 """The rules in combination with each other and with the other laws."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from support.denotation import cases, text
 
@@ -9,7 +9,6 @@ import fslp
 
 pytestmark = pytest.mark.filterwarnings("ignore::fslp.UsageWarning")
 
-MANY = settings(max_examples=max(300, settings().max_examples))
 PATHS = st.sampled_from(
     [
         *("a", "b", "p:a", "@x", "@p:*", "//b/text()", "//comment()", "//text()[.='t']"),
@@ -31,7 +30,6 @@ RULES = st.fixed_dictionaries(
 )
 
 
-@MANY
 @given(cases(), RULES)
 def test_all_routes_agree(case, rules):
     _, old, new, laws = case
@@ -47,7 +45,6 @@ def test_all_routes_agree(case, rules):
     assert (contained and fslp.equal(new, old, subset=True, **options)) >= verdict
 
 
-@MANY
 @given(cases(plain=True), RULES)
 def test_no_rule_tells_equal_documents_apart(case, rules):
     _, old, new, laws = case

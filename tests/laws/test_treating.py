@@ -118,6 +118,25 @@ def test_any_in_xml():
     assert not fslp.equal(Text("<r><v/></r>"), Text("<r/>"), laws=laws)
 
 
+@pytest.mark.parametrize("between", ["<b/>", "<b>7</b><?p?>", "<!-- -->"])
+def test_a_text_is_treated_whole_around_dropped_nodes(between):
+    laws = Laws(treat={"a": "number"}, ignore=["b", "//processing-instruction()"])
+    hundred, ten = Text(f"<a>1{between}00</a>"), Text(f"<a>1{between}0</a>")
+    assert not fslp.equal(hundred, ten, laws=laws)
+    assert fslp.equal(hundred, Text("<a>1e2</a>"), laws=laws)
+
+
+def test_case_still_counts_in_prefixes_and_entity_names():
+    def typed(uri):
+        xsi = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"'
+        return Text(f'<x:a xmlns:x="x" xmlns="{uri}" {xsi} xmlns:P="{uri}" xsi:type="P:t"/>')
+
+    assert not fslp.equal(typed("u1"), typed("u2"), treat={"@*": "caseless"})
+    assert fslp.equal(typed("u1"), typed("u2"), treat={"@*": "any"})
+    upper, lower = (Text(f'<!DOCTYPE a SYSTEM "x"><a>&{name};</a>') for name in "Aa")
+    assert not fslp.equal(upper, lower, treat={"a": "caseless"})
+
+
 QNAMES = st.tuples(st.sampled_from(["p", "q", ""]), st.sampled_from("12"), st.sampled_from("ST"))
 
 

@@ -94,7 +94,7 @@ class Comparison:
                 a.grammar, b.grammar, self.plan, (a.name, b.name), exact=self.exact
             )
         before, after = (
-            Side(tape, read.name, format=read.format)
+            Side(tape, read.name, format=read.format, line_of=read.line_of)
             for tape, read in zip(tapes, (a, b), strict=True)
         )
         differ = Differ(before, after, self.plan, self._relation(tapes, (a, b)))
@@ -114,7 +114,9 @@ class Comparison:
 
             files = (origin for origin in (old, new) if not _is_stream(origin))
             plan = plan.with_declared([root_prefixes(x, self.format, self.encoding) for x in files])
-        reader = Reader(plan, self.format, self.encoding, placed=placed, wildcards=True)
+        reader = Reader(
+            plan, self.format, self.encoding, placed=placed, wildcards=True, exact=self.exact
+        )
         # The two sides of an exact comparison fill one table, so they take turns.
         reads = reader.read_both((old, new), trees, at_once=not self.exact)
         if self.exact and any(read.has_wildcards for read in reads):

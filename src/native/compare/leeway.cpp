@@ -57,7 +57,7 @@ double measurement_of(const Item& leaf) {
 
 bool Leeway::admits(const Item& old, const Item& fresh) const {
   if (has_wildcards) {
-    if (is_any(old) || is_any(fresh)) return std::min(old.kind, fresh.kind) >= Kind::Object;
+    if (is_any(old) || is_any(fresh)) return is_value(old.kind) && is_value(fresh.kind);
     if (is_approx(old) || is_approx(fresh)) {
       return approx_admits(old, fresh) || approx_admits(fresh, old);
     }

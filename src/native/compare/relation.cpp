@@ -20,7 +20,7 @@ struct Children {
     tape.for_children(parent, [&](const Entry& child) {
       // A JSON value's kind and tag are no part of its label, since a wildcard fits all of them.
       uint64_t label = child.named ? hash_of(child.name) : 0;
-      if (child.kind < Kind::Object) label = mix(label, uint64_t(child.kind) + 1);
+      if (!is_value(child.kind)) label = mix(label, uint64_t(child.kind) + 1);
       (child.kind == Kind::Attribute ? attributes : content).push_back({child.ref, label});
     });
     std::ranges::reverse(content);

@@ -147,11 +147,4 @@ PathMatcher::State* PathMatcher::reach(State* state) {
   return state;
 }
 
-const std::vector<bool>& PathMatcher::matched() const {
-  flags_.resize(automaton_.rules.size());
-  std::lock_guard lock(findings().mutex);
-  for (uint32_t rule : findings().matched) flags_[rule] = true;
-  return flags_;
-}
-
 }  // namespace fslp

@@ -57,7 +57,6 @@ class PathMatcher {
   }
 
   Findings& findings() const { return *automaton_.findings; }
-  const std::vector<bool>& matched() const;
 
  private:
   template <class Child>
@@ -114,7 +113,6 @@ class PathMatcher {
   std::array<RecentStep, 64> recent_;
   std::map<Position, State> states_;
   State* nowhere_;
-  mutable std::vector<bool> flags_;
 };
 
 }  // namespace fslp

@@ -85,7 +85,7 @@ class EventBuffer {
     if (!open_.empty() && node.kind != Kind::Attribute && node.kind != Kind::Namespace) {
       Event& parent = events_[open_.back()];
       parent.has_content = true;
-      parent.children += node.kind == Kind::Element || node.kind >= Kind::Object;
+      parent.children += node.kind == Kind::Element || is_value(node.kind);
     }
     if (type == Type::Open) open_.push_back(size());
     Event& event = events_.emplace_back();

@@ -9,15 +9,22 @@ namespace fslp {
 namespace {
 
 constexpr size_t kLongestExample = 60;
+constexpr std::string_view kAnyName = ":any";  // No binding can apply to an empty prefix.
 
 bool is_left_out(const PathMatcher::State* state, bool may_hold_chosen) {
   return state->marks & kIgnored || !(state->chosen || (may_hold_chosen && !state->dead_end));
 }
 
+// These would give another result on the parts of a text than on the whole of it.
+bool needs_whole_text(Treatment treatment) {
+  return treatment != Treatment::None && treatment != Treatment::Caseless &&
+         treatment != Treatment::QName;
+}
+
 // How a warning names a value that is not of the kind that --treat says.
 std::string example_of(const Node& node) {
   constexpr const char* kWords[] = {"an object", "an array", "", "", "true", "false", "null"};
-  if (node.kind >= Kind::Object && node.kind != Kind::String && node.kind != Kind::Number) {
+  if (is_value(node.kind) && node.kind != Kind::String && node.kind != Kind::Number) {
     return kWords[size_t(node.kind) - size_t(Kind::Object)];
   }
   std::string text(node.value.substr(0, kLongestExample));
@@ -35,8 +42,10 @@ RuleFilter::RuleFilter(const Plan& plan, TreatmentOptions treatments, Sink& next
       keeps_comments_(plan.comments),
       states_{paths_.start()},
       has_misfit_(plan.paths.rules.size()) {
-  for (const PathRule& rule : plan.paths.rules)
+  for (const PathRule& rule : plan.paths.rules) {
+    treats_ |= rule.treatment != Treatment::None;
     treats_qnames_ |= rule.treatment == Treatment::QName;
+  }
 }
 
 // Most predicates wait only for a start tag. What follows that need not be held as well.
@@ -177,7 +186,7 @@ bool RuleFilter::enter(const Node& node, const EventBuffer& buffer, size_t event
 bool RuleFilter::visit(const Node& node, Type type, const EventBuffer& buffer, size_t event) {
   if (skipped_) return true;
   State* state = paths_.step(states_.back(), node);
-  if (node.kind == Kind::Text && (state->predicate || state->treatment != Treatment::None) &&
+  if (node.kind == Kind::Text && (state->predicate || state->treatment == Treatment::QName) &&
       (event == kNone || event == growing_text_)) {
     return false;
   }
@@ -186,7 +195,15 @@ bool RuleFilter::visit(const Node& node, Type type, const EventBuffer& buffer, s
   }
   if (is_left_out(state, false)) {
     drop(node);
-  } else if (type == Type::Unreadable && state->treatment != Treatment::Any) {
+    return true;
+  }
+  if (node.kind == Kind::Text && (text_state_ || needs_whole_text(state->treatment))) {
+    if (!text_state_) text_state_ = state, text_line_ = line_if_placed();
+    text_.append(node.value);
+    return true;
+  }
+  if (node.kind != Kind::Comment || keeps_comments_) end_text();
+  if (type == Type::Unreadable && state->treatment != Treatment::Any) {
     next_.unreadable(node);
   } else if (state->treatment == Treatment::None) {
     send_leaf(node, state->marks);
@@ -198,6 +215,7 @@ bool RuleFilter::visit(const Node& node, Type type, const EventBuffer& buffer, s
 
 void RuleFilter::leave() {
   if (skipped_) return void(--skipped_);
+  end_text();
   states_.pop_back();
   next_.close({});
 }
@@ -215,6 +233,7 @@ void RuleFilter::send_open(const Node& node, State* state) {
     skipped_ = 1;
     return drop(node);
   }
+  end_text();
   if (is_any && !is_element) {
     skipped_ = 1;
     Node any = node_of({{Kind::String, node.named, node.name, {}, {}}, kAnyValue});
@@ -223,7 +242,7 @@ void RuleFilter::send_open(const Node& node, State* state) {
   if (state->treatment != Treatment::None && state->treatment != Treatment::Json && !is_element) {
     note_misfit(state, node);
   }
-  if (treats_qnames_) qnames_ = QNameAttributes(node.space);
+  if (treats_) qnames_ = QNameAttributes(node.space);
   if (Marks marks = state->marks | (state->chosen ? 0 : kScaffold)) {
     next_.open(marked(node, marks));
   } else {
@@ -234,12 +253,26 @@ void RuleFilter::send_open(const Node& node, State* state) {
   next_.close({});
 }
 
+// A dropped node joins the texts around it, so a text is treated only when something else is sent.
+void RuleFilter::send_text() {
+  bool was_late = std::exchange(is_late_, true);
+  uint64_t other_line = std::exchange(late_line_, text_line_);
+  text_node_.kind = Kind::Text, text_node_.value = text_.since(0);
+  send_treated(text_node_, std::exchange(text_state_, nullptr));
+  text_.truncate(0);
+  is_late_ = was_late, late_line_ = other_line;
+}
+
 void RuleFilter::send_treated(const Node& node, State* state) {
   Treatment treatment = state->treatment;
+  // The normalizer resolves a qualified name, and would not know a prefix that has been changed.
+  if (node.kind == Kind::Attribute && qnames_.has(node.space, node.name)) {
+    Node& name = marked(node, state->marks);
+    if (treatment == Treatment::Any) name.value = kAnyName;
+    return next_.leaf(name);
+  }
   bool is_exempt = (node.kind == Kind::Text && is_blank(node.value)) ||
-                   (node.kind == Kind::Null && node.space == kAnyTag) ||
-                   (treatment == Treatment::QName && node.kind == Kind::Attribute &&
-                    qnames_.has(node.space, node.name));
+                   (node.kind == Kind::Null && node.space == kAnyTag);
   if (is_exempt) return send_leaf(node, state->marks);
 
   bool is_embedding = treatment == Treatment::Json && node.kind == Kind::String;
@@ -247,7 +280,7 @@ void RuleFilter::send_treated(const Node& node, State* state) {
   Node& treated = marked(node, state->marks);
   if (is_embedding || !treater_.treat(treatment, treated, as_locator())) {
     note_misfit(state, node);
-  } else if (placed_ && (node.kind < Kind::Object || node.space.empty())) {
+  } else if (placed_ && (!is_value(node.kind) || node.space.empty())) {
     treated.original = original_.assign(1, char(node.kind)).append(node.value);
   }
   next_.leaf(treated);

@@ -62,6 +62,10 @@ class RuleFilter final : public Stage {
   // Carrying out what a state says.
   Node& marked(const Node& node, Marks marks);
   void send_open(const Node& node, State* state);
+  void end_text() {
+    if (text_state_) send_text();
+  }
+  void send_text();
   void send_treated(const Node& node, State* state);
   bool send_embedded_json(const Node& node, State* state);
   void send_leaf(const Node& node, Marks marks);
@@ -71,7 +75,7 @@ class RuleFilter final : public Stage {
   PathMatcher paths_;
   PredicateEvaluator predicates_;
   Treater treater_;
-  bool keeps_comments_, treats_qnames_ = false;
+  bool keeps_comments_, treats_ = false, treats_qnames_ = false;
 
   std::vector<State*> states_;  // of the top level and the open nodes
   size_t skipped_ = 0;          // the depth within a node whose content does not count
@@ -82,6 +86,12 @@ class RuleFilter final : public Stage {
   Node marked_;
   std::array<Node, kMostEmbeddings + 1> replayed_nodes_;
   std::vector<bool> has_misfit_;  // for each rule
+
+  // A text that is yet to be treated, if `text_state_` is set.
+  ByteStack text_;
+  State* text_state_ = nullptr;
+  uint64_t text_line_ = 0;
+  Node text_node_;
 
   EventBuffer held_;
   size_t waiting_ = 0;           // the first held event that has not been sent

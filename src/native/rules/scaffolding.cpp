@@ -70,8 +70,8 @@ void Scaffolding::drop(Kind kind, bool named, std::string_view name) {
   Frame& parent = frames_[depth_ - 1];
   parent.has_markup |= kind == Kind::Element || kind == Kind::Comment;
   // Attributes and members have no position.
-  if (!placed_ || kind == Kind::Attribute || (kind >= Kind::Object && named)) return;
-  ++parent.dropped[{kind >= Kind::Object ? Kind::Null : kind, std::string(name)}];
+  if (!placed_ || kind == Kind::Attribute || (is_value(kind) && named)) return;
+  ++parent.dropped[{is_value(kind) ? Kind::Null : kind, std::string(name)}];
 }
 
 void Scaffolding::send_dropped(Kind kind, bool named, std::string_view name) {

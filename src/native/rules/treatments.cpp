@@ -53,7 +53,7 @@ bool read_json(std::string_view text, Sink& sink) {
 }  // namespace
 
 bool Treater::treat(Treatment treatment, Node& leaf, const Locator& locator) {
-  bool is_xml = leaf.kind < Kind::Object;
+  bool is_xml = !is_value(leaf.kind);
   bool is_text = is_xml || (leaf.kind == Kind::String && leaf.space.empty());
   switch (treatment) {
     case Treatment::None:
@@ -70,7 +70,7 @@ bool Treater::treat(Treatment treatment, Node& leaf, const Locator& locator) {
       break;
     case Treatment::Caseless:
       if (!is_text) return false;
-      fold_case(leaf.value);
+      fold_case(leaf.value, is_xml);
       break;
     case Treatment::Instant:
       if (!is_text && leaf.space != "!!datetime" && leaf.space != "!!date") return false;
@@ -88,7 +88,7 @@ bool Treater::treat(Treatment treatment, Node& leaf, const Locator& locator) {
   return true;
 }
 
-void Treater::fold_case(std::string_view text) {
+void Treater::fold_case(std::string_view text, bool is_xml) {
   auto lower = [](char c) { return char(c | (uint8_t(c - 'A') < 26) << 5); };
   value_.resize(text.size());
   std::ranges::transform(text, value_.begin(), lower);
@@ -101,6 +101,11 @@ void Treater::fold_case(std::string_view text) {
       continue;
     }
     size_t start = i;
+    if (is_xml && text.substr(i).starts_with(kUnresolved)) {  // An entity's name keeps its case.
+      i = std::min(text.find(';', i), text.size());
+      value_ += text.substr(start, i - start);
+      continue;
+    }
     uint64_t bytes = uint8_t(text[i++]);
     while (i < text.size() && (text[i] & 0xC0) == 0x80) bytes = bytes << 8 | uint8_t(text[i++]);
     std::string& folded = folded_[bytes];

@@ -27,7 +27,7 @@ class Treater {
   bool treat(Treatment treatment, Node& leaf, const Locator& locator);
 
  private:
-  void fold_case(std::string_view text);
+  void fold_case(std::string_view text, bool is_xml);
   bool spell_instant(std::string_view text);
   bool spell_json(std::string_view text);
   bool spell_qname(std::string_view text, const Locator& locator);
