@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import sys
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from fslp.errors import Error
 from fslp.io.modules import require
@@ -88,12 +88,14 @@ def unpacked(stream: Stream) -> Stream | None:
     return None
 
 
-class _Decompressor(Protocol):
-    @property
-    def eof(self) -> bool: ...
-    @property
-    def unused_data(self) -> bytes: ...
-    def decompress(self, data: bytes, /, max_length: int) -> bytes: ...
+if TYPE_CHECKING:  # making a protocol would slow every start
+
+    class _Decompressor(Protocol):
+        @property
+        def eof(self) -> bool: ...
+        @property
+        def unused_data(self) -> bytes: ...
+        def decompress(self, data: bytes, /, max_length: int) -> bytes: ...
 
 
 class _Unpacker:
