@@ -264,6 +264,15 @@ def test_what_is_ignored_is_never_looked_at():
     assert fslp.equal(value, {"n": Pixel(1), "more": [{}, {}]}, laws=Laws(ignore="y"))
 
 
+@pytest.mark.parametrize("nan_ok", [False, True])
+@pytest.mark.parametrize("actual", [1, 1.05, 2, float("nan"), float("inf")])
+@pytest.mark.parametrize("expected", [1, float("nan"), float("inf")])
+def test_approx_agrees_with_pytest(expected, actual, nan_ok):
+    for wrap in float, lambda x: [x], lambda x: {"a": x}, lambda x: np.array([[x]]):
+        near = pytest.approx(wrap(expected), abs=0.1, nan_ok=nan_ok)
+        assert fslp.equal([wrap(actual)], [near]) == (near == wrap(actual))
+
+
 def test_an_object_with_the_fields_of_a_file_is_a_value():
     [change] = fslp.diff(Message(True, "a"), Message(False, "a")).changes
     assert change.path == "$.read"

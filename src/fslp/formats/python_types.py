@@ -114,6 +114,8 @@ def describe_wildcard(wildcard: Any) -> Description:
     is_real = isinstance(expected, (int, float, _loaded("decimal.Decimal"), *_numpy_reals()))
     if is_real and not isinstance(expected, bool) and math.isfinite(expected):
         return SAME_AS, f"{_APPROX}{min(wildcard.tolerance, sys.float_info.max)}", expected
+    if is_real and expected != expected and not wildcard.nan_ok:
+        return SAME_AS, f"{_APPROX}0", expected  # nothing is near a NaN, not even a NaN
     if is_real or expected is None or isinstance(expected, str | bytes):
         return SAME_AS, "", expected  # pytest compares these exactly too
     raise TypeError(f"fslp takes approx of real numbers, not of a {type(expected).__name__}")
