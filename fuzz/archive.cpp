@@ -2,9 +2,16 @@
 // decoded or refused with an Error, and what is encoded comes back.
 #include <numeric>
 
-#include "archive/block.hpp"
 #include "archive/block_encoder.hpp"
+#include "archive/block_sorting.hpp"
 #include "archive/mixing.hpp"
+#include "archive/selection.hpp"
+#include "archive/text_writer.hpp"
+#include "digest/block_fold.hpp"
+#include "digest/event_digest.hpp"
+#include "digest/keyed.hpp"
+#include "equality/normalizer.hpp"
+#include "shape/phrases.hpp"
 #include "shape/stitcher.hpp"
 #include "support.hpp"
 
@@ -24,65 +31,93 @@ void refusable(Work work) {
   }
 }
 
-std::string text_of(Block& block, bool prolog) {
+using Blocks = std::vector<const Block*>;
+
+std::string joined(const Parts& parts) {
+  return std::accumulate(parts.begin(), parts.end(), std::string());
+}
+
+std::string text_of(const Block& block, bool prolog_only) {
   std::string text;
-  Writer writer(block, prolog);
+  TextWriter writer(block, prolog_only);
   for (std::string_view piece; !(piece = writer.next(100)).empty();) text.append(piece);
   return text;
 }
 
-void select_values(Block& block, uint8_t seed) {
+void select_some_values(const Block& block, uint8_t seed) {
   std::string all(block.labels().size() + 1, 1), some = all;
   for (size_t i = 0; i < some.size(); ++i) some[i] = seed >> i % 8 & 1;
-  refusable([&] { block.values({all, all, false, false}); });
-  refusable([&] { block.values({some, all, false, true}); });
-  refusable([&] { block.values({all, some, true, false}); });
+  refusable([&] { select_values(block, {all, all, false, false}); });
+  refusable([&] { select_values(block, {some, all, false, true}); });
+  refusable([&] { select_values(block, {all, some, true, false}); });
+}
+
+// With `folds`, the sink gets what subtrees it can as digests.
+void send(const Blocks& blocks, bool is_xml, Sink& sink, bool folds) {
+  EventSource source(sink, is_xml, {});
+  for (size_t i = 0; i < blocks.size(); ++i) {
+    size_t end = std::min(i + 2, blocks.size());
+    while (end < blocks.size() && is_within_tag(*blocks[end - 1])) ++end;
+    source.start(*blocks[i], std::span(blocks).subspan(i + 1, end - i - 1),
+                 folds ? fold_block(*blocks[i], *sink.plain_laws()) : FoldedSubtrees());
+    while (source.send(7)) {
+    }
+  }
+  source.finish(true);
+}
+
+// `read` is given a sink.
+template <class Read>
+Digest keyed_digest(uint8_t laws, Read read) {
+  Plan plan{{}, bool(laws & 1), Whitespace::Indent, bool(laws & 2)};
+  KeyedFold fold(1);
+  Normalizer normalizer(plan, false, fold);
+  read(normalizer);
+  return fold.latest();
 }
 
 // A byte for each event. Few changes to a coded shape leave one that fits the rest of a block.
-std::string shape_of(std::string_view events) {
+std::string shape_of(std::string_view bytes, bool as_phrases) {
+  std::vector<Event> events;
+  for (uint8_t bits : bytes) events.push_back(bits & 2 ? Event::of(Step::Close) : Event{bits});
+  if (as_phrases) return joined(shape::encode_phrases(events));
   shape::Builder builder;
-  for (uint8_t bits : events) {
-    if (bits & 2) {
-      builder.close();
-    } else if (bits & 1) {
-      builder.open(bits >> 2);
-    } else {
-      builder.leaf(bits >> 2);
-    }
-  }
+  builder.add(events);
   return shape::encode(builder.finish());
 }
 
 // The size of the text; the events, outline and spelling, each sized; and for each stream its
 // layout, 1 + its guide, its size and its sized content.
-void any_block(ByteReader in) {
-  struct Stream {
-    Layout layout;
-    uint32_t guide, size;
-    std::string_view bytes;
-  };
+void any_block(ByteReader in, bool has_literals) {
   uint32_t size = in.below(kMost);
   std::string_view events = in.sized(), outline = in.sized(), spelling = in.sized();
-  std::vector<Stream> streams;
-  while (in.left())
-    streams.push_back({Layout(in.below(3)), in.below(9), in.below(kMost), in.sized()});
-
-  Block block(outline, shape_of(events), uint32_t(events.size()), uint32_t(streams.size()), size);
-  block.route();
-  for (bool guided : {false, true}) {
-    for (uint32_t i = 0; i < streams.size(); ++i) {
-      auto [layout, guide, length, bytes] = streams[i];
-      if (guide && (guide > streams.size() || streams[guide - 1].guide)) return;  // as Python does
-      if (guided != bool(guide)) continue;
-      block.columns_in(i);
-      block.load(i, layout, bytes, length, guide ? std::optional(guide - 1) : std::nullopt);
-    }
+  std::string shape = shape_of(events, size % 4 == 0);
+  BlockFields fields{outline, shape, has_literals, uint32_t(events.size()), size, {}, {}};
+  std::vector<std::string_view> chunks;
+  while (in.left()) {
+    Layout layout = Layout(in.below(3));
+    uint32_t guide = in.below(9), length = in.below(kMost);
+    fields.streams.push_back(
+        {layout, guide ? std::optional(guide - 1) : std::nullopt, length, true});
+    chunks.push_back(in.sized());
   }
-  block.load_spelling(spelling);
-  select_values(block, uint8_t(size));
+  for (const auto& stream : fields.streams) {  // as Python does
+    if (stream.guide && (*stream.guide >= chunks.size() || fields.streams[*stream.guide].guide))
+      return;
+  }
+  chunks.push_back(spelling);
+  fields.unpack = [&](uint32_t stream, auto) { return std::string(chunks[stream]); };
+
+  Block block(std::move(fields));
+  for (int route = 0; route < 4; ++route) {
+    refusable([&] {
+      keyed_digest(uint8_t(size), [&](Sink& sink) { send({&block}, route & 1, sink, route & 2); });
+    });
+  }
+  select_some_values(block, uint8_t(size));
   refusable([&] { text_of(block, true); });
   require(text_of(block, false).size() == size, "a block has its size");
+  require(count_lines(block).size() == events.size() + 1, "each event has a line");
 }
 
 // Sized shapes, one after another.
@@ -103,7 +138,8 @@ void any_shapes(ByteReader in) {
 void any_layout(ByteReader in) {
   Layout layout = Layout(in.below(3));
   uint32_t count = in.below(kMost), size = in.below(kMost);
-  require(to_text(layout, in.take(in.left()), count, size).size() == size, "a text has its size");
+  Entries entries = to_entries(layout, std::string(in.take(in.left())), count, size);
+  require(entries.size() == count, "a stream has its values");
 }
 
 constexpr uint32_t kColumns[] = {0, 1, 1, 4096, 0, 129, 1, UINT32_MAX};
@@ -120,63 +156,117 @@ void mixing_comes_back(std::string_view text) {
           "mixing loses nothing");
 }
 
+void any_sorting(ByteReader in) {
+  uint32_t size = in.below(kMost);
+  require(sort_decode(in.take(in.left()), size).size() == size, "a chunk has its size");
+}
+
+void sorting_comes_back(std::string_view text) {
+  if (text.empty()) return;
+  require(sort_decode(sort_encode(text), uint32_t(text.size())) == text, "sorting loses nothing");
+}
+
 // Three streams, of which the first guides the second.
-std::string through_a_block(BlockEncoder& encoder, uint8_t choice) {
+std::unique_ptr<Block> read_back(BlockEncoder& encoder, uint8_t choice) {
   encoder.prepare();
   std::vector<uint32_t> stream_of, columns[3];
   for (uint32_t column = 0; column < encoder.columns().size(); ++column) {
     stream_of.push_back(column % 3);
     columns[column % 3].push_back(column);
   }
-  auto streams = uint32_t(std::min<size_t>(stream_of.size(), 3));
-  Block block(encoder.outline(stream_of), encoder.shape(no_poll), uint32_t(encoder.events()),
-              streams, encoder.text_size());
-  for (uint32_t i = 0; i < streams; ++i, choice /= 3) {
-    auto places = [&](uint32_t stream) { return encoder.places(columns[stream], 0, UINT32_MAX); };
-    std::string text = i == 1 ? encoder.guided_text(places(1), places(0)) : encoder.text(places(i));
+  std::string outline = encoder.outline(stream_of);
+  std::string shape =
+      choice & 128 ? joined(shape::encode_phrases(encoder.events())) : encoder.grammar(no_poll);
+  BlockFields fields{outline, shape, true, uint32_t(encoder.events().size()), encoder.text_size(),
+                     {},      {}};
+  std::vector<std::string> chunks;
+  for (uint32_t i = 0; i < std::min<size_t>(stream_of.size(), 3); ++i, choice /= 3) {
+    auto indexes = [&](uint32_t stream) { return encoder.indexes(columns[stream], 0, UINT32_MAX); };
+    std::string text =
+        i == 1 ? encoder.guided_text(indexes(1), indexes(0)) : encoder.text(indexes(i));
     Layout layout = Layout(choice % 3);
-    Parts parts = layout == Layout::Plain        ? Parts{text}
-                  : layout == Layout::Dictionary ? as_dictionary(text)
-                                                 : as_pattern(text, choice & 1);
-    block.load(i, layout, std::accumulate(parts.begin(), parts.end(), std::string()),
-               uint32_t(text.size()), i == 1 ? std::optional(0u) : std::nullopt);
+    chunks.push_back(layout == Layout::Plain        ? text
+                     : layout == Layout::Dictionary ? joined(as_dictionary(text))
+                                                    : joined(as_pattern(text, choice & 1)));
+    fields.streams.push_back(
+        {layout, i == 1 ? std::optional(0u) : std::nullopt, uint32_t(text.size()), false});
   }
-  block.load_spelling(encoder.spelling());
-  std::string all(block.labels().size() + 1, 1);
-  block.values({all, all, false, false});
-  return text_of(block, false);
+  chunks.push_back(encoder.spelling());
+  fields.unpack = [chunks](uint32_t stream, auto) { return chunks[stream]; };
+  return std::make_unique<Block>(std::move(fields));
 }
 
-// A byte for the size of blocks, one for the layouts, and a document.
+// A byte for the size of blocks and the laws, one for the layouts, and a document.
 void document_comes_back(std::string_view data) {
   if (data.size() < 3) return;
   std::string_view text = data.substr(2);
-  Splitter splitter(size_t(uint8_t(data[0]) + 2) * 256);
-  try {
-    auto reader = make_reader(text[0] == '<' ? Format::Xml : Format::Json, splitter);
+  bool is_xml = text[0] == '<';
+  auto parse = [&](Sink& sink) {
+    auto reader = make_reader(is_xml ? "xml" : "jsonc", sink);
     reader->feed(text);
     reader->finish();
+  };
+  Splitter splitter(size_t(uint8_t(data[0]) + 2) * 256);
+  try {
+    parse(splitter);
   } catch (const Error&) {
     return;
   }
+
+  std::vector<std::unique_ptr<Block>> owned;
+  Blocks blocks;
   std::string restored;
-  for (auto& cut : splitter.take_blocks()) {
-    BlockEncoder encoder(std::move(cut));
-    restored += through_a_block(encoder, uint8_t(data[1]));
+  for (auto& raw : splitter.take_blocks()) {
+    BlockEncoder encoder(std::move(raw));
+    blocks.push_back(owned.emplace_back(read_back(encoder, uint8_t(data[1]))).get());
+    restored += text_of(*blocks.back(), false);
   }
   require(restored == text, "an archive holds every byte");
+
+  EventDigest parsed, direct;
+  parse(parsed);
+  send(blocks, is_xml, direct, false);
+  require(parsed.digest() == direct.digest(), "an archive gives the events of its text");
+  for (bool folds : {false, true}) {
+    auto read = [&](Sink& sink) { send(blocks, is_xml, sink, folds); };
+    require(keyed_digest(uint8_t(data[0]), read) == keyed_digest(uint8_t(data[0]), parse),
+            "an archive has the digest of its text");
+  }
 }
 
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  use_system_expat();
   if (!size) return 0;
   std::string_view rest(reinterpret_cast<const char*>(data + 1), size - 1);
-  void (*decoders[])(ByteReader) = {any_block, any_shapes, any_layout, any_mixing};
-  if (data[0] < 4) refusable([&] { decoders[data[0]](ByteReader(rest)); });
-  if (data[0] == 4) mixing_comes_back(rest.substr(0, kMostMixed));
-  if (data[0] == 5) document_comes_back(rest);
+  switch (data[0]) {
+    case 0:
+      refusable([&] { any_block(ByteReader(rest), false); });
+      break;
+    case 1:
+      refusable([&] { any_shapes(ByteReader(rest)); });
+      break;
+    case 2:
+      refusable([&] { any_layout(ByteReader(rest)); });
+      break;
+    case 3:
+      refusable([&] { any_mixing(ByteReader(rest)); });
+      break;
+    case 4:
+      mixing_comes_back(rest.substr(0, kMostMixed));
+      break;
+    case 5:
+      document_comes_back(rest);
+      break;
+    case 6:
+      refusable([&] { any_block(ByteReader(rest), true); });
+      break;
+    case 7:
+      refusable([&] { any_sorting(ByteReader(rest)); });
+      break;
+    case 8:
+      sorting_comes_back(rest);
+  }
   return 0;
 }
 

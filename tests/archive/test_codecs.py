@@ -77,6 +77,30 @@ def test_mixing_takes_any_code(code, size):
         assert content == specified.decode_mixing(code, size, [])
 
 
+@given(contents.filter(bool))
+@example(b"\0")
+@example(bytes(range(256)) * 2)
+@example(b"ab" * 16_384 + b"a")
+def test_sorting(content):
+    code = encoder.sort_encode(content)
+    assert archive.sort_decode(code, len(content)) == content
+    assert specified.decode_sorting(code, len(content)) == content
+
+
+@pytest.mark.parametrize("alphabet", [1, 2, 256])
+def test_sorting_in_many_stretches(alphabet):
+    piece = bytes(random.Random(alphabet).choices(range(alphabet), k=50_021))
+    assert unpack(codecs.compress_sorting(piece * 9)) == piece * 9
+
+
+@given(st.binary(max_size=30), st.integers(0, 200))
+def test_sorting_takes_any_code(code, size):
+    try:
+        assert len(archive.sort_decode(code, size)) == size
+    except Error as error:
+        assert "damaged" in str(error)
+
+
 def test_noise_is_stored():
     noise = random.Random(2).randbytes(5000)
     assert (
@@ -91,7 +115,7 @@ def restored_by_a_block(layout, content, values):
     count, size = len(values), sum(map(len, values))
     events = shape.compress(pack([leaf(0)] * count))
     outline = b"\1\x08\0\0" + bytes(min(count, 16))
-    streams = [(layout, None, size + count, False)]
+    streams = [(layout, None, size + count, False, False)]
     block = archive.Block(outline, events, False, count, size, streams, lambda *_: content)
     data, ends = block.values(b"\1", b"\1\1", False, True)
     ends = [0, *array("I", ends)]

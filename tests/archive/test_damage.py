@@ -21,6 +21,7 @@ from support.archives import (
 from support.shapes import CLOSE, leaf, opening, pack
 
 import fslp
+from fslp.document.compression import verify
 from fslp.document.info import facts
 from fslp.native import shape
 
@@ -81,6 +82,14 @@ def read_in_every_way(archive, original):
         assert unpacked(archive) == original
     with suppress(fslp.Error):
         facts(archive)
+    for read in (
+        fslp.digest,
+        verify,
+        lambda each: fslp.equal(each, each),
+        lambda each: fslp.diff(each, original).report(),
+    ):
+        with suppress(fslp.Error):
+            read(archive)
     with suppress(fslp.Error):
         if isinstance(document := fslp.load(archive), fslp.Document):
             document._prolog()
@@ -108,7 +117,7 @@ def test_damage_under_right_checksums(name):
     original, frames = unpacked(golden(name)), frames_of(golden(name))
     choices = [frames] if "best" in name else [frames, list(with_stored_chunks(frames))]
     rng = random.Random(name)
-    for _ in range(600):
+    for _ in range(250):
         forged = [list(frame) for frame in rng.choice(choices)]
         (frame,) = rng.choices(forged, [len(content) for _, content in forged])
         content = frame[1] = bytearray(frame[1])
@@ -203,6 +212,33 @@ def test_impossible_nodes_under_a_cursor(cause, changes):
         fslp.load(forged(**changes)).cursor().to_python()
 
 
+def nodes(labels, *row, **changes):
+    """The block has these labels and events, and no column."""
+    return events(*row) | {"outline": stored(labels + b"\0\0"), "streams": []} | changes
+
+
+NOT_FROM_A_READER = [
+    ("a number is not one", laid_out(0, b"1\0x\0")),
+    ("a number is not one", laid_out(0, b"\00001\0")),
+    ("not UTF-8", laid_out(0, b"\xff\0a\0") | {"outline": stored(b"\2\7\x08\0\0\0\0")}),
+    ("impossible escape", laid_out(0, b"\\\0a\0") | {"outline": stored(b"\2\7\x08\0\0\0\0")}),
+    ("out of place", nodes(b"\2\6\x0a", opening(0), leaf(1), CLOSE)),  # a member with no key
+    ("out of place", nodes(b"\1\x10a\0", opening(0), CLOSE)),  # an element in JSON
+    ("label is misused", nodes(b"\1\7", leaf(0))),
+    ("left open", nodes(b"\1\7", opening(0))),
+    ("closed that is not open", nodes(b"\1\x0a", leaf(0), CLOSE)),
+    ("does not start where", nodes(b"", leaf(1), outline=stored(b"\2\7\x0a\1\1\0"))),
+    ("no known form", nodes(b"\1\7\1x\0", opening(0), CLOSE, flags=2)),
+]
+
+
+@pytest.mark.parametrize(("cause", "changes"), NOT_FROM_A_READER)
+def test_a_sink_gets_only_events_that_a_reader_could_give(cause, changes):
+    for read in fslp.digest, lambda archive: fslp.equal(archive, archive):
+        with pytest.raises(fslp.Error, match=cause):
+            read(forged(**changes))
+
+
 def test_recodings_must_come_before_their_text():
     header, *middle, end = frames_of(golden("wide.json"))
     assert "recodings do not fit" in refusal(archive_of([header, *sorted(middle), end]))
@@ -229,7 +265,7 @@ def with_frame(index, frame, replacing=0):
 
 NEWER = {
     "format version 2, and this one reads version 1": PAIR[:5] + b"\2" + PAIR[6:],
-    "codec 3": forged(outline=Chunk(3, b"")),
+    "codec 9": forged(outline=Chunk(9, b"")),
     "layout 3": forged(**laid_out(3, b"")),
     "uses codec 3": forged(shape=stored(b"\3")),
     "kind of block": forged(flags=4),

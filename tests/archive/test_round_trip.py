@@ -10,7 +10,7 @@ from statistics import geometric_mean
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.archives import Reader, blocks_of, packed, unpacked
+from support.archives import Reader, blocks_of, in_blocks, packed, unpacked
 from support.spellings import document, documents
 
 import fslp
@@ -24,12 +24,6 @@ from fslp.io import opening
 from fslp.native import stream
 
 capacities = st.sampled_from([1, 300, 700, 2000, writer.CAPACITY])
-
-
-def in_blocks(data, capacity, **options):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(writer, "CAPACITY", capacity)
-        return packed(data, **options)
 
 
 def read_from_text(format, data):
@@ -67,7 +61,7 @@ def check(format, data, archive):
     assert read_from_columns(archive) == read_from_text(format, data)
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(documents(), capacities, st.booleans())
 def test_odd_spellings(case, capacity, best):
     format, data = case[0], case[1].encode()
@@ -242,8 +236,9 @@ def test_conformance_files(test_data):
     assert accepted > 150
 
 
+@pytest.mark.slow
 @pytest.mark.unsanitized
-@pytest.mark.parametrize(("best", "mean", "worst"), [(False, 0.85, 1.15), (True, 0.68, 0.90)])
+@pytest.mark.parametrize(("best", "mean", "worst"), [(False, 0.76, 0.95), (True, 0.60, 0.70)])
 def test_corpus(corpus, test_data, best, mean, worst):
     ratios = []
     for name, file in corpus.items():

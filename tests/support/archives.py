@@ -1,7 +1,7 @@
 """A slow reader of archives that follows docs/specifications/format.md.
 
-It shares no code with the real one. It also writes an archive's parts back with right checksums,
-whatever was done to them.
+Its `Reader` shares no code with the real one. The rest writes the parts of an archive back with
+right checksums, whatever was done to them.
 """
 
 import re
@@ -12,9 +12,11 @@ from pathlib import Path
 from types import SimpleNamespace
 from zlib import crc32
 
+import pytest
 from support.shapes import CLOSE, read_by_the_specification
 
 import fslp
+from fslp.archive import writer
 from fslp.io.zstd import zstd
 
 MAGIC = b"\x89FSLP\x01"
@@ -32,12 +34,18 @@ def _code_of(*pages):
     return SimpleNamespace(**names)
 
 
-specified = _code_of("format.md", "format-mixing.md")
+specified = _code_of("format.md", "format-mixing.md", "format-sorting.md")
 
 
 def packed(origin, **options):
     fslp.compress(origin, archive := BytesIO(), **options)
     return archive.getvalue()
+
+
+def in_blocks(origin, capacity, **options):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(writer, "CAPACITY", capacity)
+        return packed(origin, **options)
 
 
 def unpacked(archive):
@@ -118,6 +126,8 @@ class Chunk:
         if self.codec == 1:
             prefix = zstd.ZstdDict(base, is_raw=True).as_prefix if len(base) >= 8 else None
             return zstd.decompress(b"\x28\xb5\x2f\xfd" + self.data, prefix)
+        if self.codec == 3:
+            return specified.decode_sorting(self.data, self.size)
         return specified.decode_mixing(self.data, self.size, columns) if self.codec else self.data
 
 

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from itertools import chain, pairwise
 
 from fslp import kinds
-from fslp.archive.codecs import MIXING, Chunk, Poll, no_poll
+from fslp.archive.codecs import MIXING, SORTING, Chunk, Poll, no_poll
 from fslp.archive.container import LARGEST, FieldReader, damaged, too_new
 from fslp.native import archive
 
@@ -52,6 +52,10 @@ class _Stream:
         self.size = self.chunk.size if self.layout == PLAIN else fields.number()
         if self.chunk.size > 16 * self.size + 256:
             raise damaged("a layout is too large for its values")
+
+    @property
+    def is_slow(self) -> bool:
+        return self.chunk.codec in (MIXING, SORTING)
 
     @property
     def needs_columns(self) -> bool:
@@ -116,6 +120,10 @@ class Block:
         """The block as native code takes it. It keeps whatever it has decoded."""
         return self.new_native()
 
+    def release(self) -> None:
+        """Free all that has been decoded, whoever still holds the block."""
+        vars(self).pop("native", None)
+
     def new_native(self) -> archive.Block:
         """Return the same afresh, for a caller that keeps the block but not its decoded parts."""
         # The callback must not hold `self`: the collector cannot see a cycle through native code.
@@ -126,7 +134,7 @@ class Block:
             self._is_extended,
             self.event_count,
             self.text_size,
-            [(s.layout, s.guide, s.size, s.needs_columns) for s in self._streams],
+            [(s.layout, s.guide, s.size, s.needs_columns, s.is_slow) for s in self._streams],
             lambda index, columns: chunks[index].unpack(poll, columns=columns),
         )
 
@@ -193,7 +201,7 @@ def label_texts(labels: Iterable[archive.LabelParts]) -> list[str]:
 
     texts = []
     for kind, name, space, blank, keyed in labels:
-        if name is not None and kind < kinds.OBJECT and (name[:1] in "#.*@?{" or "}" in name):
+        if name is not None and not kinds.is_value(kind) and (name[:1] in "#.*@?{" or "}" in name):
             raise damaged("a name is not XML")
         local = name.partition(":")[2] if name and kind == kinds.NAMESPACE else name
         texts.append(str(Label(kind, local, space=space, blank=blank, keyed=keyed)))

@@ -6,7 +6,7 @@ from fslp.archive.container import FieldReader, damaged, sized, too_new, varints
 from fslp.io.zstd import zstd
 from fslp.native import archive
 
-STORED, ZSTD, MIXING = range(3)
+STORED, ZSTD, MIXING, SORTING = range(4)
 
 Poll = Callable[[], None]  # called now and then; raises to stop the work
 
@@ -25,7 +25,7 @@ class Chunk:
 
     def __init__(self, fields: FieldReader) -> None:
         self.codec = fields.number()
-        if self.codec > MIXING:
+        if self.codec > SORTING:
             raise too_new(f"codec {self.codec}")
         self._data = fields.sized()
         self.size = len(self._data) if self.codec == STORED else fields.number()
@@ -36,6 +36,8 @@ class Chunk:
             return self._data
         if self.codec == MIXING:
             return archive.mix_decode(self._data, self.size, columns, poll)
+        if self.codec == SORTING:
+            return archive.sort_decode(self._data, self.size)
         options: dict[int, int] = {zstd.DecompressionParameter.window_log_max: _WINDOW_BITS}
         try:
             decompressor = zstd.ZstdDecompressor(_prefix(base), options)
@@ -82,6 +84,13 @@ def compress_mixing(content: bytes, poll: Poll, *, columns: bytes = b"") -> byte
     from fslp.native import encoder
 
     return _chunk(MIXING, encoder.mix_encode(content, columns, poll), [content])
+
+
+def compress_sorting(content: bytes) -> bytes:
+    """Return a chunk packed by block sorting. `content` has fewer than 2^24 bytes."""
+    from fslp.native import encoder
+
+    return _chunk(SORTING, encoder.sort_encode(content), [content]) if content else store(content)
 
 
 def _chunk(codec: int, packed: bytes, parts: Sequence[bytes]) -> bytes:

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
+from operator import call
 from typing import TYPE_CHECKING
 
 from fslp.archive.block import Block
+from fslp.archive.codecs import Poll
 from fslp.archive.lines import DeferredLines, RunningLines
 from fslp.errors import Error
 from fslp.formats.format import ELEMENTS, Format
-from fslp.native.archive import EventSource
+from fslp.native.archive import EventSource, Folded
 from fslp.threads import ThreadPool, thread_count
 
 if TYPE_CHECKING:
     from fslp.native.stream import Sink
 
 _SLICE = 1 << 16  # events between two chances to stop
+_MOST_AHEAD = 4  # blocks, each of some 30 MB
 _senders: set[BlockSender] = set()  # at work in this process, each on a core
 
 
@@ -33,12 +36,19 @@ class BlockSender:
         self._lines = lines = deferred or RunningLines()
         find_lines = lines.current if isinstance(lines, RunningLines) else None
         self._source = EventSource(sink, format.model is ELEMENTS, find_lines)
+        self.can_fold = self._source.can_fold
 
-    def send(self, block: Block, following: list[Block]) -> Iterator[None]:
+    def fold(self, block: Block) -> Folded | None:
+        """Digest what subtrees of a block the sink will take as digests. Any thread may do this."""
+        return self._source.fold(block.native) if self.can_fold else None
+
+    def send(
+        self, block: Block, following: list[Block], folded: Folded | None = None
+    ) -> Iterator[None]:
         """Send a block, as `with_following` gives it, and yield after each part."""
         self._lines.add(block)
         try:
-            self._source.start(block.native, [each.native for each in following])
+            self._source.start(block.native, [each.native for each in following], folded)
             while self._source.send(_SLICE):
                 yield
         except Error as error:
@@ -67,31 +77,36 @@ def with_following(blocks: Iterable[Block], format: Format) -> Iterator[tuple[Bl
         yield waiting.popleft(), [*waiting]
 
 
-def send_blocks(
-    blocks: Iterable[tuple[Block, list[Block]]], sender: BlockSender, pool: ThreadPool
+def send_document(
+    read_blocks: Callable[[Poll], Iterable[Block]], format: Format, sender: BlockSender
 ) -> Iterator[None]:
-    """Send all blocks, while spare cores decode the next ones.
+    """Send all blocks, while spare cores prepare the next ones.
 
-    They decode ahead only as much as the sink needed of the latest block, so what it ignores stays
-    undecoded.
+    Those fold a block if the sink allows it. Otherwise they decode only as much as the sink needed
+    of the latest block, so that what it ignores stays undecoded.
     """
     needs_some = needs_all = False
 
-    def decoded(block: Block, following: list[Block]) -> tuple[Block, list[Block]]:
-        if needs_some and thread_count() > len(_senders):
+    def prepare(block: Block, following: list[Block]) -> tuple[Block, list[Block], Folded | None]:
+        if needs_some and not sender.can_fold and thread_count() > len(_senders):
             with suppress(Error):  # it is raised again if the sink needs that part
                 block.native.decode_ahead(needs_all)
-        return block, following
+        return block, following, sender.fold(block)
 
-    if thread_count() > 1:
-        blocks = pool.in_order(partial(decoded, *each) for each in blocks)
+    # Half of the cores are left to the other input. Without folding, the sink sets the pace.
+    ahead = min(thread_count() // 2, _MOST_AHEAD if sender.can_fold else 1)
+    if sender.can_fold and ahead == 1:
+        ahead = 0  # little is left for this thread, so another would only add a block's memory
     _senders.add(sender)
     try:
-        for block, following in blocks:
-            yield from sender.send(block, following)
-            used = [*map(block.native.is_decoded, range(block.stream_count))]
-            needs_some, needs_all = any(used), all(used)
-            del block
+        with ThreadPool(most=ahead) as pool:
+            blocks = with_following(read_blocks(pool.check), format)
+            jobs = (partial(prepare, *each) for each in blocks)
+            for block, following, folded in pool.in_order(jobs) if ahead else map(call, jobs):
+                yield from sender.send(block, following, folded)
+                used = [*map(block.native.is_decoded, range(block.stream_count))]
+                needs_some, needs_all = any(used), all(used)
+                block.release()
     finally:
         _senders.remove(sender)
     sender.finish()

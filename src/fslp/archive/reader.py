@@ -14,7 +14,7 @@ from fslp.archive import container
 from fslp.archive.block import Block
 from fslp.archive.codecs import Chunk, Poll, no_poll
 from fslp.archive.container import FieldReader, FrameReader, damaged, too_new
-from fslp.archive.events import BlockSender, send_blocks, with_following
+from fslp.archive.events import BlockSender, send_document, with_following
 from fslp.archive.lines import DeferredLines
 from fslp.archive.recoding import Recoding
 from fslp.errors import Error
@@ -23,10 +23,10 @@ from fslp.formats.slp import SLP
 from fslp.formats.xml import XML
 from fslp.io import decoding
 from fslp.native.archive import EventDigest
-from fslp.threads import ThreadPool
 
 if TYPE_CHECKING:
     from fslp.native.stream import Sink
+    from fslp.threads import ThreadPool
 
 FORMAT_CODES = (XML, JSON, JSON_LINES, SLP)
 MOST_THREADS = 8  # to write or restore blocks; each holds one
@@ -148,11 +148,8 @@ class ArchiveReader:
         sender = BlockSender(self.format, sink, self._deferred)
         if self._checks_spelling:
             yield from self._verify(sender)
-            return
-        # Decoding takes about as long as the sink, so one block ahead keeps that busy.
-        with ThreadPool(most=1) as pool:
-            blocks = with_following(self.blocks(pool.check), self.format)
-            yield from send_blocks(blocks, sender, pool)
+        else:
+            yield from send_document(self.blocks, self.format, sender)
 
     def verify(self) -> None:
         """Raise `Error` unless all is intact, and the text parses to what the columns hold."""

@@ -81,6 +81,12 @@ def plan(block: BlockEncoder, effort: Effort, poll: codecs.Poll) -> list[Stream]
     return sorted(streams, key=lambda stream: -stream.size)
 
 
+def one_stream(block: BlockEncoder) -> list[Stream]:
+    """Return the plan that keeps all values together, where a codec finds what they share."""
+    sizes = [size for _, _, size in block.columns()]
+    return [Stream([*range(len(sizes))], sum(sizes))]
+
+
 def stream_numbers(streams: list[Stream]) -> list[int]:
     """Return the stream of each column."""
     numbers = {column: number for number, stream in enumerate(streams) for column in stream.columns}

@@ -5,12 +5,13 @@ from functools import partial
 from typing import Protocol, TypeVar
 from zlib import crc32
 
-from fslp.archive import codecs, container, stream_planner
-from fslp.archive.block import EXTENDED, PLAIN, UNRESOLVED, Block, label_texts
+from fslp.archive import container
+from fslp.archive.block import label_texts
 from fslp.archive.container import FrameWriter, sized, varints
+from fslp.archive.packing import pack_block, pack_text
 from fslp.archive.reader import FORMAT_CODES, MOST_THREADS
 from fslp.archive.recoding import Recorder
-from fslp.archive.stream_planner import ALL_VALUES, Effort, Stream
+from fslp.archive.stream_planner import Effort
 from fslp.errors import Error, blame
 from fslp.formats.format import Format
 from fslp.io import decoding
@@ -18,11 +19,6 @@ from fslp.native.encoder import BlockEncoder, Splitter
 from fslp.threads import ThreadPool
 
 CAPACITY = 12 << 20  # reading a block takes two to three times this much memory
-_LEVEL, _BEST_LEVEL = 9, 19  # of Zstandard
-_SMALL = 1 << 18  # up to this size, the best level takes no time to speak of
-_THOROUGH = 1 << 20  # about the most of a block that it is used on
-_SHAPE_SAMPLE = 1 << 17  # events; the grammar of fewer is quick to decode in any case
-_IRREGULAR = 0.8  # bits for each event
 
 T = TypeVar("T")
 _Job = Callable[[], T]
@@ -57,7 +53,10 @@ def write_archive(
         if source.format.is_grammar:
             jobs = _grammar_jobs(original.texts(), effort, pool, allow_hole)
         else:
-            work = partial(_block, effort=effort, pool=pool)
+
+            def work(block: BlockEncoder, is_only: bool) -> _Frame:
+                return container.BLOCK, pack_block(block, effort, pool, is_only=is_only)
+
             jobs = _document_jobs(source.format, original.texts(), work)
         for frame in pool.in_order(_blamed(source.name, jobs)):
             # Nothing is written before there is a block, so a small bad input leaves no output.
@@ -72,7 +71,7 @@ def write_archive(
 def shapes(format: Format, texts: Iterable[bytes]) -> Iterator[tuple[bytes, list[str]]]:
     """Yield the coded shape and the labels of each block that a document's archive would have."""
 
-    def work(block: BlockEncoder) -> tuple[bytes, list[str]]:
+    def work(block: BlockEncoder, _is_only: bool) -> tuple[bytes, list[str]]:
         block.prepare()
         return block.grammar(pool.check), label_texts(block.labels())
 
@@ -112,7 +111,7 @@ def _grammar_jobs(
     from fslp.grammar.syntax import parse
 
     def frame(start: int) -> _Frame:
-        return container.TEXT, _packed(text[start : start + CAPACITY], effort, pool)
+        return container.TEXT, pack_text(text[start : start + CAPACITY], effort, pool.check)
 
     text = b"".join(texts)
     parse(text, allow_hole=allow_hole)
@@ -121,120 +120,28 @@ def _grammar_jobs(
 
 
 def _document_jobs(
-    format: Format, texts: Iterable[bytes], work: Callable[[BlockEncoder], T]
+    format: Format, texts: Iterable[bytes], work: Callable[[BlockEncoder, bool], T]
 ) -> Iterator[_Job[T]]:
+    """Yield a job for each block. `work` is also told whether that is the document's only one."""
     splitter = Splitter(CAPACITY)
-    missing = 0
+    fed = held = 0  # bytes of text
 
     def counted() -> Iterator[bytes]:
-        nonlocal missing
+        nonlocal fed
         for text in texts:
-            missing += len(text)
+            fed += len(text)
             yield text
 
-    def blocks() -> Iterator[BlockEncoder]:
-        for _ in format.feed(counted(), splitter):
-            yield from splitter.take_blocks()
-        yield from splitter.take_blocks()
+    def jobs(has_ended: bool) -> Iterator[_Job[T]]:
+        nonlocal held
+        blocks = splitter.take_blocks()[::-1]
+        is_only = has_ended and not held and len(blocks) == 1
+        while blocks:
+            held += blocks[-1].text_size
+            yield partial(work, blocks.pop(), is_only)
 
-    def job(block: BlockEncoder) -> _Job[T]:
-        nonlocal missing
-        missing -= block.text_size
-        return partial(work, block)
-
-    yield from map(job, blocks())
-    if missing:
+    for _ in format.feed(counted(), splitter):
+        yield from jobs(False)
+    yield from jobs(True)
+    if held != fed:
         raise Error("the archive would not hold every byte; this is a bug in fslp")
-
-
-def _block(block: BlockEncoder, effort: Effort, pool: ThreadPool) -> _Frame:
-    # The model needs some text to learn from, and on so little a second try costs no time.
-    tries = (
-        [effort, Effort.DEFAULT] if effort == Effort.BEST and block.text_size < _SMALL else [effort]
-    )
-    block.prepare()
-    parts: list[Callable[[], list[bytes]]] = [
-        lambda: min((_values(block, each, pool) for each in tries), key=_size),
-        lambda: [_shape(block, effort, pool), _packed(block.spelling(), effort, pool)],
-    ]
-    (outline, *packed), (shape, spelling) = pool.together(parts)
-    flags = EXTENDED | UNRESOLVED * block.unresolved
-    counts = varints(flags, block.text_size, block.event_count, block.first_line)
-    content = b"".join([counts, shape, outline, spelling, *packed])
-    del packed
-    try:
-        Block(content)
-    except Error:
-        raise Error("a part of the input is too large for a block of an archive") from None
-    return container.BLOCK, content
-
-
-def _shape(block: BlockEncoder, effort: Effort, pool: ThreadPool) -> bytes:
-    """Return the chunk of the shape: a grammar, unless that would be slow to decode.
-
-    Decoding a grammar takes time for each of its bits, so a sample is packed to estimate those.
-    """
-    events = block.event_count
-    if effort != Effort.BEST and events > _SHAPE_SAMPLE:
-        sample = block.phrases((events - _SHAPE_SAMPLE) // 2, _SHAPE_SAMPLE)
-        if 8 * len(codecs.compress_zstd(sample, 3)) > _IRREGULAR * _SHAPE_SAMPLE:
-            return codecs.compress_zstd(block.phrases(0, events), _LEVEL, pool.check)
-    return codecs.store(block.grammar(pool.check))
-
-
-def _values(block: BlockEncoder, effort: Effort, pool: ThreadPool) -> list[bytes]:
-    """Return the outline, and then each stream."""
-    streams = stream_planner.plan(block, effort, pool.check)
-    small = _SMALL if effort == Effort.BEST else _small_among(streams)
-    jobs = (partial(_stream, block, streams, each, effort, small, pool) for each in streams)
-    outline = block.outline(stream_planner.stream_numbers(streams))
-    return [_packed(outline, effort, pool), *pool.together(jobs)]
-
-
-def _size(parts: list[bytes]) -> int:
-    return sum(map(len, parts))
-
-
-def _small_among(streams: list[Stream]) -> int:
-    """The size below which a stream gets the best level, given that many may be that small."""
-    spent = 0
-    for stream in reversed(streams):
-        spent += stream.size
-        if spent > _THOROUGH or stream.size >= _SMALL:
-            return min(stream.size, _SMALL)
-    return _SMALL
-
-
-def _stream(
-    block: BlockEncoder,
-    streams: list[Stream],
-    stream: Stream,
-    effort: Effort,
-    small: int,
-    pool: ThreadPool,
-) -> bytes:
-    guide = stream.guide
-    text = block.text(stream.columns, ALL_VALUES, guide.columns if guide else [])
-    if effort == Effort.NONE:
-        chunk = codecs.store(text)
-    elif stream.modelled:
-        chunk = codecs.compress_mixing(text, pool.check, columns=block.columns_in(stream.columns))
-    else:
-        parts = stream.layout.write(text)
-        chunk = codecs.compress_zstd(
-            parts, _BEST_LEVEL if _size(parts) < small else _LEVEL, pool.check
-        )
-    code = stream.layout.code
-    head = varints(code, streams.index(guide) + 1 if guide else 0)
-    return head + chunk + (b"" if code == PLAIN else varints(len(text)))
-
-
-def _packed(content: bytes, effort: Effort, pool: ThreadPool) -> bytes:
-    if effort == Effort.NONE:
-        return codecs.store(content)
-    quick = codecs.compress_zstd(
-        [content], _BEST_LEVEL if len(content) < _SMALL else _LEVEL, pool.check
-    )
-    if effort == Effort.DEFAULT:
-        return quick
-    return min(quick, codecs.compress_mixing(content, pool.check), key=len)

@@ -32,9 +32,39 @@ def compress(
 ) -> None:
     """Write the archive of a document, a grammar or a `Forest`.
 
-    `output` is a path, "-" or a binary file; it defaults to the input's path with ".fslp" added. A
-    path gets its file whole or not at all, and an existing one is replaced only with `force`.
-    `best` is several times slower, also to read back, and a quarter to a third smaller.
+    Every function of fslp reads an archive as it is, and `decompress` gives the same bytes back.
+
+    Parameters
+    ----------
+    origin : path, bytes, binary file, Text, Document, Forest or JSON value
+        XML, JSON, JSON Lines or a grammar. A string is a path, and "-" is standard input.
+    output : path or binary file, optional
+        By default, the path of `origin` with ".fslp" added. "-" is standard output. A path gets
+        its file whole or not at all.
+    best : bool, default False
+        Make a smaller archive, which is several times slower to write and to read.
+    force : bool, default False
+        Replace an existing file.
+    format, encoding : str, optional
+        For an input whose content does not show them.
+
+    Raises
+    ------
+    Error
+        If the input is malformed, or of a format whose every byte an archive cannot keep, such as
+        YAML, or if the output cannot be written.
+
+    Notes
+    -----
+    Time is linear in the input. Memory does not grow with a document, which is packed in blocks.
+
+    Examples
+    --------
+    >>> import io, fslp
+    >>> archive = io.BytesIO()
+    >>> fslp.compress(b'{"a": [1, 2]}', archive)
+    >>> fslp.equal(archive.getvalue(), {"a": [1, 2]})
+    True
     """
     from fslp.archive.stream_planner import Effort
     from fslp.archive.writer import write_archive
@@ -69,7 +99,34 @@ def compress(
 def decompress(origin: object, output: Output | None = None, /, *, force: bool = False) -> None:
     """Write the very bytes that an archive was made from.
 
-    `output` is as for `compress`; it defaults to the archive's path without ".fslp".
+    Parameters
+    ----------
+    origin : path, bytes, binary file or Document
+        The archive. A string is a path, and "-" is standard input.
+    output : path or binary file, optional
+        By default, the path of `origin` without ".fslp". "-" is standard output. A path gets its
+        file whole or not at all.
+    force : bool, default False
+        Replace an existing file.
+
+    Raises
+    ------
+    Error
+        If the input is no archive, is damaged or needs a newer version of fslp, or if the output
+        cannot be written.
+
+    Notes
+    -----
+    Time is linear in the output, and memory does not grow with it.
+
+    Examples
+    --------
+    >>> import io, fslp
+    >>> archive, restored = io.BytesIO(), io.BytesIO()
+    >>> fslp.compress(b"<a  b='1'/>", archive)
+    >>> fslp.decompress(archive.getvalue(), restored)
+    >>> restored.getvalue()
+    b"<a  b='1'/>"
     """
     with _archive(origin) as source:
         target = _unpacked_name(_path_of(origin)) if output is None else output
@@ -78,7 +135,7 @@ def decompress(origin: object, output: Output | None = None, /, *, force: bool =
 
 
 def verify(origin: object) -> None:
-    """Decode all of an archive, and raise `Error` if it is damaged."""
+    """Decode all of an archive, and raise `Error` if it is damaged or contradicts itself."""
     with _archive(origin) as source, blame(source.name):
         source.archive.verify()
 

@@ -27,12 +27,12 @@ _CONTAINERS = kinds.OBJECT, kinds.ARRAY
 
 
 class DocumentCursor(Cursor[Forest]):
-    """One node of a document's shape. Moves read only the shape, and `value` only one column."""
+    """One node of a document's shape. Moves read only the shape. Threads may share a cursor."""
 
     __slots__ = ("_lookup",)
 
     def __init__(self, shape: Forest, lookup: Lookup) -> None:
-        """The root element of XML, or the first value of JSON."""
+        """Stand on the root element of XML, or on the first value of JSON."""
         super().__init__(rules_of(shape), forest_of)
         self._lookup = lookup
         while Label.parse(super().label).kind in (kinds.COMMENT, kinds.INSTRUCTION, kinds.TEXT):
@@ -40,27 +40,67 @@ class DocumentCursor(Cursor[Forest]):
 
     @property
     def label(self) -> str:
-        """The node's label in the shape, but always with the key of a JSON member."""
+        """The node's label in the shape, but always with the key of a JSON member.
+
+        Examples
+        --------
+        >>> import fslp
+        >>> fslp.load(b'{"a": 1}').cursor().child(0).label
+        '.a#number'
+        """
         label = super().label
         parts = Label.parse(label)
         return str(Label(parts.kind, self.name)) if parts.keyed else label
 
     @property
     def name(self) -> str | None:
-        """A local name, a member's key, a declared prefix or a target. None if there is none."""
+        """A local name, a member's key, a declared prefix or a target. None if there is none.
+
+        Examples
+        --------
+        >>> import fslp
+        >>> fslp.load(b'<p:a xmlns:p="u"/>').cursor().name
+        'a'
+        """
         label = super().label
         return self._name(self.preorder, label, Label.parse(label))
 
     @property
     def value(self) -> _Value:
-        """An XML node's text, or a JSON scalar. None for an element, an object and an array."""
+        """An XML node's text, or a JSON scalar. None for an element, an object and an array.
+
+        Notes
+        -----
+        The first value of a label in a block decodes that column. Later ones take O(log n) steps.
+
+        Examples
+        --------
+        >>> import fslp
+        >>> fslp.load(b"<a>1 &lt; 2</a>").cursor().child(0).value
+        '1 < 2'
+        """
         label = super().label
         return self._value(self.preorder, label, Label.parse(label).kind)
 
     def to_python(self) -> Any:
-        """An element as an `ElementTree.Element`, and JSON as `json.loads` gives it.
+        """Return the subtree with its values, expanded.
 
-        For any other node, this is its `value`.
+        Returns
+        -------
+        object
+            An `ElementTree.Element` for an element, and JSON as `json.loads` gives it. For any
+            other node, its `value`.
+
+        Raises
+        ------
+        Error
+            If the subtree has more than 100 million nodes.
+
+        Examples
+        --------
+        >>> import fslp
+        >>> fslp.load(b'{"a": [1, null]}').cursor().child(0).to_python()
+        [1, None]
         """
         kind = Label.parse(super().label).kind
         if kind == kinds.ELEMENT:

@@ -1,4 +1,4 @@
-"""An XML, JSON or JSON Lines file, held as a shape, values and a spelling."""
+"""A document in memory, held as a shape, values and a spelling."""
 
 from __future__ import annotations
 
@@ -17,9 +17,19 @@ if TYPE_CHECKING:
 
 
 class Document:
-    """An XML, JSON or JSON Lines file in compressed form. `fslp.load` makes one.
+    """A document in compressed form. `fslp.load` makes one.
 
-    Whatever takes an input takes a `Document`.
+    Whatever takes an input takes a `Document`. It never changes, and can be pickled and shared
+    between threads.
+
+    Examples
+    --------
+    >>> import fslp
+    >>> document = fslp.load(b'{"tags": ["a", "b"]}')
+    >>> document.format, document.shape.nodes
+    ('json', 4)
+    >>> fslp.equal(document, {"tags": ["b", "a"]}, ignore_order=True)
+    True
     """
 
     def __init__(self) -> None:
@@ -51,17 +61,42 @@ class Document:
 
     @property
     def name(self) -> str:
-        """What messages call it: usually the path that it was loaded from."""
+        """What messages call the document: usually the path that it was loaded from.
+
+        Examples
+        --------
+        >>> import fslp
+        >>> fslp.load(b"[1]").name
+        '<bytes>'
+        """
         return self._name
 
     @property
     def format(self) -> str:
-        """One of "xml", "json" and "jsonl"."""
+        """The name of its format, such as "xml", "json", "jsonl", "yaml", "toml" or "newick".
+
+        Examples
+        --------
+        >>> import fslp
+        >>> fslp.load(b"<a/>").format
+        'xml'
+        """
         return self._format
 
     @cached_property
     def shape(self) -> Forest:
-        """The tree of names and kinds, with no values. Its cost is linear in the grammar."""
+        """The tree of names and kinds, without values, as a `Forest`.
+
+        Notes
+        -----
+        The first use takes time linear in the grammars of the document's blocks.
+
+        Examples
+        --------
+        >>> import fslp
+        >>> fslp.load(b"<a><b/><b/></a>").shape.to_term()
+        'a(b b)'
+        """
         from fslp.compressors.blocks import stitch
 
         with blame(self._name):
@@ -69,7 +104,23 @@ class Document:
             return stitch(shapes, max_events=MOST_EVENTS)
 
     def cursor(self) -> DocumentCursor:
-        """A cursor on the root element, or on the first JSON value."""
+        """Return a cursor on the root element, or on the first JSON value.
+
+        Returns
+        -------
+        DocumentCursor
+            It moves like a `Forest`'s cursor, and also gives names and values.
+
+        Notes
+        -----
+        This takes time linear in the grammar, so keep a cursor and `seek` from it.
+
+        Examples
+        --------
+        >>> import fslp
+        >>> fslp.load(b'{"a": [1, 2]}').cursor().child(0).child(-1).value
+        2
+        """
         from fslp.document.cursor import DocumentCursor
         from fslp.document.lookup import Lookup
 
@@ -79,7 +130,7 @@ class Document:
         return BytesIO(self._archive)
 
     def _blocks(self) -> Iterator[Block]:
-        """Each is freed when the caller lets go of it, unless it is the only one."""
+        """Return the blocks. Each is freed when the caller drops it, unless it is the only one."""
         if self._only_block:
             return iter([self._only_block])
         return ArchiveReader(self._archive_file()).blocks()

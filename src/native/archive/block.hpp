@@ -16,6 +16,7 @@ struct BlockFields {
     std::optional<uint32_t> guide;  // a stream that has no guide itself
     uint32_t size;                  // of its text
     bool needs_columns;             // its codec must be told the column of each value
+    bool is_slow = false;           // its codec is far slower than Zstandard
   };
 
   std::string_view outline, shape;
@@ -54,6 +55,8 @@ class Block {
 
   // The values of a stream, in document order.
   const Entries& stream(uint32_t index) const;
+  // Whether a stream is so slow to decode that it should be kept, and not decoded twice.
+  bool is_modelled(uint32_t index) const { return fields_.streams[index].is_slow; }
   bool is_decoded(uint32_t index) const { return streams_[index].is_ready(); }
   // The same in stored order, which differs if there is a guide. This keeps nothing, and expands
   // no shape unless the codec needs that. `count` is the number of values.

@@ -8,7 +8,8 @@ EventSource::EventSource(Sink& sink, bool has_elements, LineFinder find_line)
   sink.locator = this;
 }
 
-void EventSource::start(const Block& block, std::span<const Block* const> following) {
+void EventSource::start(const Block& block, std::span<const Block* const> following,
+                        FoldedSubtrees folded) {
   if (block_) throw std::logic_error("the last block has not been sent");
   check_start(block.start());
   if (is_skipped(block.start())) {
@@ -22,7 +23,9 @@ void EventSource::start(const Block& block, std::span<const Block* const> follow
     std::ranges::move(leading_declarations(*next), std::back_inserter(later));
   }
   reader_.emplace(block, nesting_, sink_, std::move(later));
-  if ((constants_ = find_constant_rules(block)))
+  folded_ = std::move(folded);
+  next_folded_ = 0;
+  if (folded_.empty() && (constants_ = find_constant_rules(block)))
     walker_.emplace(block.grammar(), constants_->is_run);
 }
 
@@ -47,6 +50,7 @@ bool EventSource::send(size_t count) {
   if (walker_ ? send_rules(count) : send_events(count)) return true;
   sink_.forget_runs();
   events_before_ += block_->event_count();
+  folded_ = FoldedSubtrees();
   walker_.reset();
   reader_.reset();
   block_ = nullptr;
@@ -58,11 +62,19 @@ bool EventSource::is_in_tag(Event event) const {
 }
 
 bool EventSource::send_events(size_t count) {
-  auto rest = std::span(block_->events()).subspan(reader_->position());
-  count = std::min(count, rest.size());
-  while (count < rest.size() && is_in_tag(rest[count])) ++count;
-  reader_->send(rest.first(count));
-  return count < rest.size();
+  std::span<const Event> events = block_->events();
+  size_t end = std::min(reader_->position() + count, events.size());
+  while (end < events.size() && is_in_tag(events[end])) ++end;
+  auto send_until = [&](size_t last) {
+    if (size_t first = reader_->position(); first < last)
+      reader_->send(events.subspan(first, last - first));
+  };
+  for (; next_folded_ < folded_.size() && folded_[next_folded_].first_event < end; ++next_folded_) {
+    send_until(folded_[next_folded_].first_event);
+    reader_->send(folded_[next_folded_]);
+  }
+  send_until(end);
+  return reader_->position() < events.size();
 }
 
 bool EventSource::send_rules(size_t count) {

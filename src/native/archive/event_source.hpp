@@ -16,8 +16,8 @@ class EventSource final : public Locator {
   EventSource(Sink& sink, bool has_elements, LineFinder find_line);
 
   // `following` are the next blocks, up to the first that is not `is_within_tag`. Each block must
-  // outlive its sending.
-  void start(const Block& block, std::span<const Block* const> following);
+  // outlive its sending. `folded` are any of its subtrees whose digests are known.
+  void start(const Block& block, std::span<const Block* const> following, FoldedSubtrees folded);
   // Sends about `count` events of the block, and tells whether it has more.
   bool send(size_t count);
   void finish(bool may_be_empty);
@@ -43,6 +43,8 @@ class EventSource final : public Locator {
 
   const Block* block_ = nullptr;
   std::optional<NodeReader> reader_;
+  FoldedSubtrees folded_;
+  size_t next_folded_ = 0;
   std::optional<ConstantRules> constants_;
   std::optional<shape::Walker> walker_;
   std::vector<Event> batch_;  // from the walker, not yet sent

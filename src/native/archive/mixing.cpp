@@ -15,6 +15,8 @@
 #include <memory>
 #include <utility>
 
+#include "archive/binary_coder.hpp"
+
 namespace fslp::archive {
 namespace {
 
@@ -348,68 +350,14 @@ class Model {
   std::vector<std::array<uint16_t, 64>> match_probabilities_{kMatches * kColumnSets};
 };
 
-// An interval that narrows with each bit, and sheds its top byte once that is settled.
-class Interval {
- public:
-  uint32_t split(int probability) const {
-    return low_ + uint32_t(uint64_t(high_ - low_) * probability >> 16);
-  }
+// The model asks for the bits of a byte that only the encoder knows.
+template <class BitCoder>
+struct ByteCoder {
+  int flag(int probability, uint8_t guess) { return bits.code(probability, byte == guess); }
+  int bit(int probability, int place) { return bits.code(probability, byte >> place & 1); }
 
-  template <class Shed>
-  void narrow(uint32_t split, int bit, Shed shed) {
-    high_ = bit ? split : high_;
-    low_ = bit ? low_ : split + 1;
-    for (; (low_ ^ high_) >> 24 == 0; low_ <<= 8, high_ = high_ << 8 | 255) shed(low_ >> 24);
-  }
-
-  // This byte, followed by three zeros, lies in the interval.
-  uint8_t last_byte() const { return uint8_t(high_ >> 24); }
-
- private:
-  uint32_t low_ = 0, high_ = UINT32_MAX;
-};
-
-struct Encoder {
-  int flag(int probability, uint8_t guess) { return put(probability, byte == guess); }
-  int bit(int probability, int place) { return put(probability, byte >> place & 1); }
-  int put(int probability, int bit) {
-    interval.narrow(interval.split(probability), bit,
-                    [&](uint32_t top) { code.push_back(char(top)); });
-    return bit;
-  }
-
+  BitCoder bits;
   uint8_t byte = 0;
-  Interval interval;
-  std::string code;
-};
-
-class Decoder {
- public:
-  explicit Decoder(std::string_view code) : code_(code) {
-    for (int i = 0; i < 4; ++i) shift();
-  }
-
-  int flag(int probability, uint8_t) { return bit(probability, 0); }
-  int bit(int probability, int) {
-    uint32_t split = interval_.split(probability);
-    int bit = window_ <= split;
-    interval_.narrow(split, bit, [&](uint32_t) { shift(); });
-    return bit;
-  }
-
-  bool at_end() const { return read_ == code_.size() + 3; }
-
- private:
-  void shift() {
-    if (at_end()) damaged("a chunk is shorter than its size");
-    window_ = window_ << 8 | (read_ < code_.size() ? uint8_t(code_[read_]) : 0);
-    ++read_;
-  }
-
-  std::string_view code_;
-  size_t read_ = 0;
-  uint32_t window_ = 0;
-  Interval interval_;
 };
 
 const uint8_t* bytes_of(std::string_view text) {
@@ -420,27 +368,27 @@ const uint8_t* bytes_of(std::string_view text) {
 
 std::string mix_encode(std::string_view text, std::span<const uint32_t> columns, const Poll& poll) {
   Model model(uint32_t(text.size()), columns);
-  Encoder encoder;
+  ByteCoder<BitEncoder> encoder;
   for (size_t i = 0; i < text.size(); ++i) {
     if (i % kPollBytes == kPollBytes - 1) poll();
     encoder.byte = uint8_t(text[i]);
     model.code_byte(bytes_of(text), encoder);
     model.pass(bytes_of(text));
   }
-  return encoder.code + char(encoder.interval.last_byte());
+  return encoder.bits.finish();
 }
 
 std::string mix_decode(std::string_view code, uint32_t size, std::span<const uint32_t> columns,
                        const Poll& poll) {
   Model model(size, columns);
-  Decoder decoder(code);
+  ByteCoder<BitDecoder> decoder{BitDecoder(code)};
   std::string text;
   while (text.size() < size) {
     if (text.size() % kPollBytes == kPollBytes - 1) poll();
     text.push_back(char(model.code_byte(bytes_of(text), decoder)));
     model.pass(bytes_of(text));
   }
-  if (!decoder.at_end()) damaged("a chunk unfolds beyond its size");
+  decoder.bits.finish();
   return text;
 }
 

@@ -5,19 +5,11 @@ namespace {
 
 constexpr size_t kShortText = 8;  // entries of this mean size cost less to hash than to look up
 constexpr size_t kLongLabel = 256;
-constexpr size_t kMostMemos = 1 << 16;
 constexpr uint64_t kDeepestKept = 128;  // deeper indentation is written anew at each use
 constexpr uint64_t kFromEntities = uint64_t(1) << 30;  // bytes of labels that the text lacks
 
-Roles role_of(Traits traits) {
-  if (traits.is_json()) return traits.is_named() || traits.is_keyed() ? kMember : kItem;
-  if (traits.is_in_tag()) return kInTag;
-  return traits.kind() == Kind::Element ? kElement : traits.kind() == Kind::Text ? kText : kMarkup;
-}
-
-Roles children_of(Kind kind) {
-  if (kind == Kind::Element) return kInTag | kElement | kText | kMarkup;
-  return kind == Kind::Object ? kMember : kind == Kind::Array ? kItem : 0;
+std::string_view declared_prefix(const Label& label) {
+  return label.name.substr(std::min(label.name.size(), sizeof "xmlns"));
 }
 
 // Calls `visit` with each declaration among the attributes that `events` starts with. Returns how
@@ -40,7 +32,7 @@ std::pair<size_t, int> visit_declarations(const Block& block, std::span<const Ev
     std::string_view uri = traits.is_resolved() ? label.resolved : label.raw;
     for (int left = traits.stored_values(); left--;) uri = stored.take().text;
     require_utf8(uri);
-    visit(label.name.substr(std::min(label.name.size(), sizeof "xmlns")),
+    visit(declared_prefix(label),
           traits.is_resolved() ? uri : checked_value(Kind::Namespace, uri, scratch));
   }
   return {count, values};
@@ -55,6 +47,45 @@ bool has_declarations(const Block& block) {
 }
 
 }  // namespace
+
+Roles role_of(Traits traits) {
+  if (traits.is_json()) return traits.is_named() || traits.is_keyed() ? kMember : kItem;
+  if (traits.is_in_tag()) return kInTag;
+  return traits.kind() == Kind::Element ? kElement : traits.kind() == Kind::Text ? kText : kMarkup;
+}
+
+Roles children_of(Kind kind) {
+  if (kind == Kind::Element) return kInTag | kElement | kText | kMarkup;
+  return kind == Kind::Object ? kMember : kind == Kind::Array ? kItem : 0;
+}
+
+Node node_of(const Label& label, std::string& name_scratch, std::string& value_scratch) {
+  for (std::string_view text : {label.name, label.space, label.raw, label.resolved, label.unit}) {
+    require_utf8(text);
+  }
+  Traits traits = label.traits;
+  Node node;
+  node.kind = traits.kind();
+  node.named = traits.is_named() || traits.is_keyed();
+  node.needs_dtd = traits.is_resolved();
+  node.name = label.name;
+  node.space = label.space;
+  node.value = traits.is_literal() && !traits.is_resolved()
+                   ? checked_value(node.kind, label.raw, value_scratch)
+                   : label.resolved;
+  if (traits.is_json()) {
+    node.name = checked_value(Kind::String, label.name, name_scratch);
+  } else if (traits.is_named() && label.name.empty()) {
+    damaged("a name is not XML");
+  } else if (node.kind == Kind::Namespace) {
+    node.name = declared_prefix(label);
+  } else if (size_t colon = label.name.find(':');
+             colon != label.name.npos && node.kind != Kind::Instruction) {
+    node.prefix = label.name.substr(0, colon);
+    node.name.remove_prefix(colon + 1);
+  }
+  return node;
+}
 
 std::vector<Declaration> leading_declarations(const Block& block) {
   std::vector<Declaration> found;
@@ -80,7 +111,7 @@ NodeReader::NodeReader(const Block& block, Nesting& nesting, Sink& sink,
       sink_(sink),
       stored_(block),
       labels_(block.labels().size()),
-      streams_(block.stream_count()),
+      memos_(block.stream_count()),
       later_declarations_(std::move(later_declarations)),
       budget_(block.text_size() + kFromEntities) {
   bool any_declarations = has_declarations(block) || !later_declarations_.empty();
@@ -93,9 +124,6 @@ NodeReader::NodeReader(const Block& block, Nesting& nesting, Sink& sink,
 void NodeReader::prepare(const Label& label, Prepared& prepared) {
   Traits traits = label.traits;
   Kind kind = traits.kind();
-  for (std::string_view text : {label.name, label.space, label.raw, label.resolved, label.unit}) {
-    require_utf8(text);
-  }
   prepared.source = traits.is_inner()        ? Source::Inner
                     : traits.is_indented()   ? Source::Indented
                     : traits.is_spelled()    ? Source::Spelled
@@ -108,50 +136,20 @@ void NodeReader::prepare(const Label& label, Prepared& prepared) {
   prepared.stored_values = uint8_t(traits.stored_values());
   prepared.is_unusual = traits.is_keyed() || size_of(label) > kLongLabel;
 
-  Node& node = prepared.node;
-  node.kind = kind;
-  node.named = traits.is_named() || traits.is_keyed();
-  node.needs_dtd = traits.is_resolved();
-  std::string_view name = label.name;
-  if (traits.is_json()) {
-    name = checked_value(Kind::String, name, key_scratch_);
-  } else if (traits.is_named() && name.empty()) {
-    damaged("a name is not XML");
-  } else if (kind == Kind::Namespace) {
-    name.remove_prefix(std::min(name.size(), sizeof "xmlns"));
-  } else if (size_t colon = name.find(':'); colon != name.npos && kind != Kind::Instruction) {
-    node.prefix = name.substr(0, colon);
-    name.remove_prefix(colon + 1);
-  }
-  node.name = keep(name, node.name_memo);
-  node.space = keep(label.space, node.space_memo);
-  if (traits.is_literal()) {
-    node.value =
-        keep(traits.is_resolved() ? label.resolved : checked_value(kind, label.raw, value_scratch_),
-             node.value_memo);
-  }
+  Node& node = prepared.node = node_of(label, key_scratch_, value_scratch_);
+  auto keep_text = [&](std::string_view& text, TextMemo*& memo) {
+    text = text.empty() ? kEmpty : (memo = keep(text))->text;
+  };
+  keep_text(node.name, node.name_memo);
+  keep_text(node.space, node.space_memo);
+  keep_text(node.value, node.value_memo);
 }
 
-// A lasting copy, with a memo.
-std::string_view NodeReader::keep(std::string_view text, TextMemo*& memo) {
-  if (text.empty()) return kEmpty;
+// Returns the memo of a lasting copy.
+TextMemo* NodeReader::keep(std::string_view text) {
   Text& kept = texts_.emplace_back(Text{with_slack(text), {}});
-  memo = &kept.memo;
-  return without_slack(kept.value);
-}
-
-void NodeReader::check_stream(uint32_t stream, Hazards hazard) {
-  const Entries& entries = block_.stream(stream);
-  StreamInfo& info = streams_[stream];
-  uint32_t count = entries.entry_count();
-  if (info.is_new()) {
-    require_utf8(without_slack(entries.text));
-    info.marks.resize(count);
-    bool recur = 2 * count <= entries.size() && count <= kMostMemos;
-    if (recur && entries.starts.back() > kShortText * count) info.memos.resize(count);
-  }
-  info.unchecked &= Hazards(~hazard);
-  if (!mark_hazard(entries, hazard, info.marks)) info.possible &= Hazards(~hazard);
+  kept.memo.text = without_slack(kept.value);
+  return &kept.memo;
 }
 
 inline void NodeReader::spend(uint64_t bytes) {
@@ -159,31 +157,29 @@ inline void NodeReader::spend(uint64_t bytes) {
   budget_ -= bytes;
 }
 
-// The next stored value as a node of this kind has it, from a stream where `hazard` is possible.
-std::string_view NodeReader::take_checked(Kind kind, Hazards hazard, std::string& scratch,
-                                          TextMemo*& memo) {
-  StoredValues::Value value = stored_.take();
-  StreamInfo& info = streams_[value.stream];
-  if (info.unchecked & hazard) check_stream(value.stream, hazard);
-  memo = nullptr;
-  if (info.marks[value.entry] & hazard) return checked_value(kind, value.text, scratch);
-  if (!info.memos.empty()) memo = &info.memos[value.entry];
-  return value.text;
-}
-
 inline void NodeReader::set_raw_value(Prepared& prepared) {
   Node& node = prepared.node;
-  StreamInfo& info = streams_[stored_.next_stream()];
-  if (info.possible & prepared.hazard) {
-    node.value = kEmpty;
-    node.value_memo = nullptr;
-    if (info.is_new() && !sink_.needs_value(node)) return stored_.skip(1);
-    node.value = take_checked(node.kind, prepared.hazard, value_scratch_, node.value_memo);
-    return;
-  }
+  uint32_t stream = stored_.next_stream();
+  if (stored_.is_new(stream) && !wants_stream(stream, node)) [[unlikely]]
+    return stored_.skip(1);
   StoredValues::Value value = stored_.take();
-  node.value = value.text;
-  node.value_memo = info.memos.data() + value.entry * !info.memos.empty();
+  node.value = stored_.checked(value, node.kind, prepared.hazard, value_scratch_);
+  node.value_memo = memos_[stream].empty() ? nullptr : &memos_[stream][value.entry];
+}
+
+// Asks the sink, before a stream is decoded for `node`. If it says no, the node has no value.
+bool NodeReader::wants_stream(uint32_t stream, Node& node) {
+  node.value = kEmpty;
+  node.value_memo = nullptr;
+  if (!sink_.needs_value(node)) return false;
+  const Entries& entries = block_.stream(stream);
+  if (has_recurring_entries(entries) &&
+      entries.starts.back() > kShortText * entries.entry_count()) {
+    for (uint32_t entry = 0; entry < entries.entry_count(); ++entry) {
+      memos_[stream].push_back({.text = entries.entry(entry)});
+    }
+  }
+  return true;
 }
 
 void NodeReader::handle_unusual(Prepared& prepared, const Event* event, const Event* end) {
@@ -191,7 +187,7 @@ void NodeReader::handle_unusual(Prepared& prepared, const Event* event, const Ev
   if (size_of(label) > kLongLabel) spend(size_of(label));
   Node& node = prepared.node;
   if (label.traits.is_keyed())
-    node.name = take_checked(Kind::String, kEscape, key_scratch_, node.name_memo);
+    node.name = stored_.checked(stored_.take(), Kind::String, kEscape, key_scratch_);
   if (prepared.role == kElement) bind_declarations(event + 1, end);
 }
 
@@ -207,10 +203,10 @@ inline void NodeReader::set_indented_value(Prepared& prepared, const Label& labe
       return;
     }
     prepared.by_depth.resize(std::max<size_t>(prepared.by_depth.size(), depth + 1));
-    prepared.by_depth[depth] = &texts_.emplace_back(Text{with_slack(value), {}});
+    prepared.by_depth[depth] = keep(value);
   }
-  prepared.node.value = without_slack(prepared.by_depth[depth]->value);
-  prepared.node.value_memo = &prepared.by_depth[depth]->memo;
+  prepared.node.value_memo = prepared.by_depth[depth];
+  prepared.node.value = prepared.by_depth[depth]->text;
 }
 
 // For the sources that are not worth a place in the loop of send().
@@ -220,8 +216,7 @@ void NodeReader::set_value(Prepared& prepared, const Label& label) {
   if (prepared.source == Source::Spelled) {
     node.value = checked_value(Kind::Text, block_.blanks().value(blanks_++), value_scratch_);
   } else if (prepared.source == Source::Resolved) {
-    stored_.skip(1);
-    require_utf8(node.value = stored_.take().text);
+    node.value = stored_.take_resolved();
   } else {
     damaged("a label is misused");
   }
@@ -261,8 +256,15 @@ const Event* NodeReader::skip(const Event* event, const Event* end) {
   return event;
 }
 
+bool NodeReader::has_values(Event event) const {
+  return event.step() != Step::Close && labels_[event.label()].stored_values;
+}
+
 void NodeReader::send(std::span<const Event> events) {
   const Event *event = events.data(), *end = event + events.size();
+  if (passed_values_ && std::ranges::any_of(events, [&](Event each) { return has_values(each); })) {
+    stored_.skip(int(std::exchange(passed_values_, 0)));
+  }
   if (nesting_.skipped) event = skip(event, end);
   Prepared* labels = labels_.data();
   Sink& sink = sink_;
@@ -296,6 +298,19 @@ void NodeReader::send(std::span<const Event> events) {
       event = skip(event + 1, end) - 1;
     }
   }
+}
+
+void NodeReader::send(const FoldedSubtree& subtree) {
+  Roles& allowed = nesting_.allowed.back();
+  if (!(allowed & labels_[block_.events()[position_].label()].role))
+    damaged("a node is out of place");
+  if (!sink_.add_digest(subtree.digest)) {
+    return send(std::span(block_.events()).subspan(position_, subtree.events));
+  }
+  if (nesting_.allowed.size() == 1) allowed &= ~kElement;
+  pass(subtree.events);
+  passed_values_ += subtree.values;
+  blanks_ += subtree.blanks;
 }
 
 void NodeReader::pass(uint32_t events) {

@@ -4,8 +4,8 @@
 
 #include <deque>
 
-#include "archive/hazards.hpp"
-#include "archive/stored_values.hpp"
+#include "archive/checked_values.hpp"
+#include "core/bytes.hpp"
 #include "formats/namespaces.hpp"
 
 namespace fslp::archive {
@@ -13,6 +13,20 @@ namespace fslp::archive {
 // A set of the roles that a node can have in its parent.
 using Roles = uint16_t;  // a byte could alias anything, and would slow the loop that writes these
 inline constexpr Roles kInTag = 1, kElement = 2, kText = 4, kMarkup = 8, kMember = 16, kItem = 32;
+
+Roles role_of(Traits traits);
+Roles children_of(Kind kind);  // the roles that its children may have
+
+// What a label tells of its nodes. The views point into the label or the two strings.
+Node node_of(const Label& label, std::string& name_scratch, std::string& value_scratch);
+
+// An inner node whose digest under a sink's PlainLaws is known.
+struct FoldedSubtree {
+  Wide digest;
+  uint32_t first_event, events;
+  uint32_t values, blanks;  // how many it has in columns, and in the spelling
+};
+using FoldedSubtrees = std::vector<FoldedSubtree>;
 
 // Where the reading stands in the document. It lasts from block to block.
 struct Nesting {
@@ -37,6 +51,8 @@ class NodeReader {
 
   // Takes the block's events in order. A call may end within a start tag only if the block does.
   void send(std::span<const Event> events);
+  // Takes the subtree that comes next, as its digest if the sink accepts that.
+  void send(const FoldedSubtree& subtree);
 
   // Moves past complete subtrees that have no values in columns, and are no attributes.
   void pass(uint32_t events);
@@ -59,17 +75,11 @@ class NodeReader {
     uint8_t stored_values;
     bool is_unusual;  // it is keyed or long, or an element that may have declarations
     Node node;
-    std::vector<Text*> by_depth;  // the values of an indented literal
-  };
-  struct StreamInfo {
-    Hazards unchecked = kAllHazards, possible = kAllHazards;
-    std::vector<Hazards> marks;   // for each entry, once any hazard has been checked
-    std::vector<TextMemo> memos;  // for each entry, if they are long and recur
-    bool is_new() const { return unchecked == kAllHazards; }
+    std::vector<TextMemo*> by_depth;  // the values of an indented literal
   };
 
   void prepare(const Label& label, Prepared& prepared);
-  std::string_view keep(std::string_view text, TextMemo*& memo);
+  TextMemo* keep(std::string_view text);
 
   const Event* skip(const Event* event, const Event* end);
   void close();
@@ -77,17 +87,19 @@ class NodeReader {
   void set_value(Prepared& prepared, const Label& label);
   void set_raw_value(Prepared& prepared);
   void set_indented_value(Prepared& prepared, const Label& label);
-  std::string_view take_checked(Kind kind, Hazards hazard, std::string& scratch, TextMemo*& memo);
-  void check_stream(uint32_t stream, Hazards hazard);
+  bool wants_stream(uint32_t stream, Node& node);
+  bool has_values(Event event) const;
   void bind_declarations(const Event* event, const Event* end);
   void spend(uint64_t bytes);
 
   const Block& block_;
   Nesting& nesting_;
   Sink& sink_;
-  StoredValues stored_;
+  CheckedValues stored_;
+  uint32_t passed_values_ = 0;  // which `stored_` skips only when a later one is needed
   std::vector<Prepared> labels_;
-  std::vector<StreamInfo> streams_;
+  std::vector<std::vector<TextMemo>>
+      memos_;  // for each entry, of streams with long ones that recur
   std::deque<Text> texts_;
   std::vector<Declaration> later_declarations_;
   uint32_t position_ = 0, blanks_ = 0;

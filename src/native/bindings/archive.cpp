@@ -5,23 +5,25 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include "archive/block_sorting.hpp"
 #include "archive/event_source.hpp"
 #include "archive/mixing.hpp"
 #include "archive/selection.hpp"
 #include "archive/text_writer.hpp"
+#include "digest/block_fold.hpp"
 #include "digest/event_digest.hpp"
 
 namespace fslp::archive {
 namespace {
 
-using StreamFields = std::tuple<uint8_t, std::optional<uint32_t>, uint32_t, bool>;
+using StreamFields = std::tuple<uint8_t, std::optional<uint32_t>, uint32_t, bool, bool>;
 
 void make_block(Block* block, nb::bytes outline, nb::bytes shape, bool has_literals,
                 uint32_t events, uint64_t text_size, const std::vector<StreamFields>& streams,
                 nb::callable unpack) {
   BlockFields fields{view(outline), view(shape), has_literals, events, text_size, {}, {}};
-  for (auto [layout, guide, size, needs_columns] : streams) {
-    fields.streams.push_back({Layout(layout), guide, size, needs_columns});
+  for (auto [layout, guide, size, needs_columns, is_slow] : streams) {
+    fields.streams.push_back({Layout(layout), guide, size, needs_columns, is_slow});
   }
   fields.unpack = [unpack](uint32_t stream, std::span<const uint32_t> columns) {
     nb::gil_scoped_acquire locked;
@@ -77,14 +79,25 @@ class LineCache {
   std::vector<uint32_t> counts_;
 };
 
+struct Folded {
+  FoldedSubtrees subtrees;
+};
+
 struct BoundSource {
   BoundSource(Sink& sink, bool has_elements, nb::object find_lines)
-      : lines(find_lines),
+      : laws(sink.plain_laws()),
+        lines(find_lines),
         source(sink, has_elements,
                find_lines.is_none() ? EventSource::LineFinder()
                                     : EventSource::LineFinder(
                                           [this](uint32_t event) { return lines.line(event); })) {}
 
+  // May run on any thread. A repetitive block is better sent by its rules.
+  FoldedSubtrees fold(const Block& block) const {
+    return laws && !find_constant_rules(block) ? fold_block(block, *laws) : FoldedSubtrees();
+  }
+
+  std::optional<PlainLaws> laws;
   LineCache lines;
   EventSource source;
 };
@@ -98,6 +111,10 @@ NB_MODULE(archive, module) {
   module.def("mix_decode", [](nb::bytes code, uint32_t size, nb::bytes columns, nb::callable poll) {
     auto numbers = unpack<uint32_t>(columns);
     return to_bytes(unlocked([&] { return mix_decode(view(code), size, numbers, polling(poll)); }));
+  });
+
+  module.def("sort_decode", [](nb::bytes code, uint32_t size) {
+    return to_bytes(unlocked([&] { return sort_decode(view(code), size); }));
   });
 
   nb::class_<Block>(module, "Block")
@@ -134,16 +151,24 @@ NB_MODULE(archive, module) {
         return to_bytes(unlocked([&] { return writer.next(size); }));
       });
 
+  nb::class_<Folded>(module, "Folded");
   nb::class_<BoundSource>(module, "EventSource")
       .def(nb::init<Sink&, bool, nb::object>(), nb::arg(), nb::arg(), nb::arg().none(),
            nb::keep_alive<1, 2>())
+      .def_prop_ro("can_fold", [](const BoundSource& self) { return self.laws.has_value(); })
+      .def("fold",
+           [](const BoundSource& self, const Block& block) {
+             return unlocked([&] { return Folded{self.fold(block)}; });
+           })
       .def(
           "start",
-          [](BoundSource& self, const Block& block, const std::vector<const Block*>& following) {
+          [](BoundSource& self, const Block& block, const std::vector<const Block*>& following,
+             Folded* folded) {
             self.lines.clear();
-            self.source.start(block, following);
+            self.source.start(block, following,
+                              folded ? std::move(folded->subtrees) : FoldedSubtrees());
           },
-          Unlocked())
+          nb::arg(), nb::arg(), nb::arg().none(), Unlocked())
       .def(
           "send", [](BoundSource& self, size_t count) { return self.source.send(count); },
           Unlocked())

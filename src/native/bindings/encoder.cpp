@@ -3,6 +3,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "archive/block_encoder.hpp"
+#include "archive/block_sorting.hpp"
 #include "archive/layouts.hpp"
 #include "archive/mixing.hpp"
 #include "bindings/archive.hpp"
@@ -57,6 +58,9 @@ NB_MODULE(encoder, module) {
   module.def("mix_encode", [](nb::bytes text, nb::bytes columns, nb::callable poll) {
     auto numbers = unpack<uint32_t>(columns);
     return to_bytes(unlocked([&] { return mix_encode(view(text), numbers, polling(poll)); }));
+  });
+  module.def("sort_encode", [](nb::bytes text) {
+    return to_bytes(unlocked([&] { return sort_encode(view(text)); }));
   });
   module.def("as_dictionary", [](nb::bytes text) {
     return to_list(unlocked([&] { return as_dictionary(view(text)); }));

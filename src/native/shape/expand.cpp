@@ -1,11 +1,23 @@
 // A rule has two halves: its events before the hole (all of them, if it has none) and after. Each
 // half is walked once. After that it is copied from where it was first written.
 #include <algorithm>
+#include <cstring>
 
 #include "shape/rules.hpp"
 
 namespace fslp::shape {
 namespace {
+
+constexpr uint32_t kShortCopy = 8;
+
+// Most copies are short, and one of a fixed size needs no call. `to` has room for that size.
+Event* copy_events(const Event* from, uint32_t count, Event* to) {
+  if (count > kShortCopy) return std::copy_n(from, count, to);
+  Event copy[kShortCopy];
+  std::memcpy(copy, from, sizeof copy);
+  std::memcpy(to, copy, sizeof copy);
+  return to + count;
+}
 
 struct Half {
   uint32_t length = 0;
@@ -56,7 +68,7 @@ uint32_t count_events(const Grammar& grammar) { return measure(grammar).back().h
 
 Large<Event> expand(const Grammar& grammar) {
   std::vector<Halves> all = measure(grammar);
-  Large<Event> events(all.back().half[0].length);
+  Large<Event> events(all.back().half[0].length + kShortCopy);
   Event* out = events.data();
 
   // A task is a rule << 1 with the number of a half, or kNone for a close.
@@ -73,7 +85,7 @@ Large<Event> expand(const Grammar& grammar) {
     Half& half = all[task >> 1].half[after];
     if (half.length == 0) continue;
     if (half.written != kNone) {
-      out = std::copy_n(&events[half.written], half.length, out);
+      out = copy_events(&events[half.written], half.length, out);
       continue;
     }
     half.written = uint32_t(out - events.data());
@@ -106,6 +118,7 @@ Large<Event> expand(const Grammar& grammar) {
         *out++ = Event::of(op == Op::Leaf ? Step::Leaf : Step::Open, left);
     }
   }
+  events.resize(events.size() - kShortCopy);
   return events;
 }
 

@@ -1,0 +1,188 @@
+"""Packing one block: the choice of a codec for each of its parts.
+
+Nothing here is part of the format. Each choice trades size against the time to write, and above all
+against the time to read, since an archive is compared and searched as it is.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from fslp.archive import codecs, stream_planner
+from fslp.archive.block import EXTENDED, PATTERN, PLAIN, UNRESOLVED, Block
+from fslp.archive.container import varints
+from fslp.archive.stream_planner import ALL_VALUES, Effort, Stream
+from fslp.errors import Error
+from fslp.native.encoder import BlockEncoder
+from fslp.threads import ThreadPool
+
+_LEVEL, _TEXT_LEVEL, _BEST_LEVEL = 9, 16, 19  # of Zstandard
+_SMALL = 1 << 18  # up to this size, the best level takes no time to speak of
+_THOROUGH = 1 << 20  # about the most of a block that it is used on
+_PROSE = 0.1, 0.6  # the ratios between which a slower level saves enough bytes for its time
+
+_SHAPE_SAMPLE = 1 << 17  # events; the grammar of fewer is quick to decode in any case
+_IRREGULAR = 0.4  # bits for each event, above which a grammar is slow to decode
+
+# Block sorting is for documents of one block, and may add about as much time to reading them as
+# starting Python takes. The costs are nanoseconds for each byte of content and each packed byte.
+_SORTING_BUDGET, _CONTENT_COST, _PACKED_COST = 45_000_000, 8, 60
+_CLEARLY = 0.985  # a slower codec must give this share of the size or less
+
+_TRIED_WHOLE = 1 << 20  # up to this size, a text is also tried with all values in one stream
+_RIVALLED = range(100_000, 1 << 20)  # the sizes of text at which LZMA is tried as a rival
+
+
+def pack_block(block: BlockEncoder, effort: Effort, pool: ThreadPool, *, is_only: bool) -> bytes:
+    """Return the content of a block's frame. `is_only` says that its document has no other."""
+    block.prepare()
+    packer = _BlockPacker(block, effort, pool, is_only)
+    content = packer.content()
+    try:
+        packed = Block(content)
+    except Error:
+        raise Error("a part of the input is too large for a block of an archive") from None
+    may_lose = effort == Effort.DEFAULT and is_only and block.text_size in _RIVALLED
+    if may_lose and _loses_to_lzma(packed):
+        return min(content, _BlockPacker(block, Effort.BEST, pool, is_only).content(), key=len)
+    return content
+
+
+def pack_text(content: bytes, effort: Effort, poll: codecs.Poll) -> bytes:
+    """Return the chunk of an outline, a spelling or a grammar's text."""
+    if effort == Effort.NONE:
+        return codecs.store(content)
+    quick = codecs.compress_zstd([content], _BEST_LEVEL if len(content) < _SMALL else _LEVEL, poll)
+    if effort == Effort.DEFAULT:
+        return quick
+    return min(quick, codecs.compress_mixing(content, poll), key=len)
+
+
+def _loses_to_lzma(block: Block) -> bool:
+    """Whether xz would do better, as it can on a small document whose fields repeat each other."""
+    size, text = len(block.content), b"".join(block.text())
+    if size < 0.8 * len(codecs.compress_zstd([text], _LEVEL)):
+        return False
+    try:
+        import lzma
+    except ImportError:
+        return False
+    return size > _CLEARLY * len(lzma.compress(text))
+
+
+class _PackedStream:
+    """A stream in its layout, with the smallest chunk that has been found for it."""
+
+    def __init__(
+        self, block: BlockEncoder, stream: Stream, effort: Effort, poll: codecs.Poll
+    ) -> None:
+        self.stream, self._poll = stream, poll
+        text = block.text(stream.columns, ALL_VALUES, stream.guide.columns if stream.guide else [])
+        self._text_size = len(text)
+        self._parts = [text] if effort == Effort.NONE else stream.layout.write(text)
+        self.size = sum(map(len, self._parts))
+        if effort == Effort.NONE:
+            self._chunk = codecs.store(text)
+        elif stream.modelled:
+            columns = block.columns_in(stream.columns)
+            self._chunk = codecs.compress_mixing(text, poll, columns=columns)
+        else:
+            self._chunk = codecs.compress_zstd(self._parts, _LEVEL, poll)
+
+    @property
+    def ratio(self) -> float:
+        return len(self._chunk) / self.size
+
+    @property
+    def sorting_cost(self) -> int:
+        return _CONTENT_COST * self.size + _PACKED_COST * len(self._chunk)
+
+    def improve(self, level: int | None, sorts: bool) -> None:
+        if level:
+            self._chunk = min(
+                self._chunk, codecs.compress_zstd(self._parts, level, self._poll), key=len
+            )
+        if sorts:
+            chunk = codecs.compress_sorting(b"".join(self._parts))
+            self._chunk = chunk if len(chunk) < _CLEARLY * len(self._chunk) else self._chunk
+
+    def fields(self, streams: list[Stream]) -> bytes:
+        layout, guide = self.stream.layout.code, self.stream.guide
+        head = varints(layout, streams.index(guide) + 1 if guide else 0)
+        return head + self._chunk + (b"" if layout == PLAIN else varints(self._text_size))
+
+
+class _BlockPacker:
+    def __init__(
+        self, block: BlockEncoder, effort: Effort, pool: ThreadPool, is_only: bool
+    ) -> None:
+        self._block, self._effort, self._pool, self._is_only = block, effort, pool, is_only
+
+    def content(self) -> bytes:
+        block = self._block
+        jobs: list[Callable[[], list[bytes]]] = [
+            lambda: min(map(self._values, self._plans()), key=lambda parts: sum(map(len, parts))),
+            lambda: [self._shape(), pack_text(block.spelling(), self._effort, self._pool.check)],
+        ]
+        (outline, *streams), (shape, spelling) = self._pool.together(jobs)
+        flags = EXTENDED | UNRESOLVED * block.unresolved
+        head = varints(flags, block.text_size, block.event_count, block.first_line)
+        return b"".join([head, shape, outline, spelling, *streams])
+
+    def _plans(self) -> list[list[Stream]]:
+        block, effort, poll = self._block, self._effort, self._pool.check
+        plans = [stream_planner.plan(block, effort, poll)]
+        if effort == Effort.BEST and block.text_size < _SMALL:
+            # The model needs some text to learn from, and on so little a second try costs no time.
+            plans.append(stream_planner.plan(block, Effort.DEFAULT, poll))
+        if effort != Effort.NONE and self._is_only and block.text_size < _TRIED_WHOLE:
+            plans += [stream_planner.one_stream(block)] if len(plans[-1]) > 1 else []
+        return plans
+
+    def _shape(self) -> bytes:
+        """Return the chunk of the shape: a grammar, unless that would be slow to decode.
+
+        Decoding a grammar takes time for each of its bits, so a sample is packed to estimate those.
+        """
+        block, poll = self._block, self._pool.check
+        events = block.event_count
+        if self._effort != Effort.BEST and events > _SHAPE_SAMPLE:
+            sample = block.phrases((events - _SHAPE_SAMPLE) // 2, _SHAPE_SAMPLE)
+            if 8 * len(codecs.compress_zstd(sample, 3)) > _IRREGULAR * _SHAPE_SAMPLE:
+                return codecs.compress_zstd(block.phrases(0, events), _LEVEL, poll)
+        return codecs.store(block.grammar(poll))
+
+    def _values(self, streams: list[Stream]) -> list[bytes]:
+        """Return the outline, and then each stream. `streams` has the largest first."""
+        block, effort, pool = self._block, self._effort, self._pool
+        packed = pool.together(
+            partial(_PackedStream, block, s, effort, pool.check) for s in streams
+        )
+        if effort != Effort.NONE:
+            pool.together(self._improvements([each for each in packed if not each.stream.modelled]))
+        outline = block.outline(stream_planner.stream_numbers(streams))
+        return [pack_text(outline, effort, pool.check), *(each.fields(streams) for each in packed)]
+
+    def _improvements(self, packed: list[_PackedStream]) -> list[Callable[[], None]]:
+        """Return a job for each stream, which tries the slower codecs that can be afforded."""
+        is_best = self._effort == Effort.BEST
+        small = _SMALL if is_best else _thorough_size(packed)
+        budget = _SORTING_BUDGET * self._is_only
+        jobs: list[Callable[[], None]] = []
+        for each in packed:
+            is_text = each.stream.layout.code != PATTERN and each.ratio < _PROSE[1]
+            sorts = is_text and each.size > 1000 and each.sorting_cost <= budget
+            budget -= sorts * each.sorting_cost
+            is_prose = is_text and each.ratio > _PROSE[0] and not sorts
+            level = _BEST_LEVEL if each.size < small else _TEXT_LEVEL if is_prose else None
+            jobs.append(partial(each.improve, level, sorts))
+        return jobs
+
+
+def _thorough_size(packed: list[_PackedStream]) -> int:
+    """Return the size below which a stream gets the best level, as many may be that small."""
+    spent = 0
+    for size in sorted(each.size for each in packed):
+        spent += size
+        if spent > _THOROUGH or size >= _SMALL:
+            return min(size, _SMALL)
+    return _SMALL

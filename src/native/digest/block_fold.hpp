@@ -1,0 +1,16 @@
+// The keyed digests of a block's subtrees, straight from its events and columns.
+//
+// Where the same laws hold for every node, most subtrees need none of the normalizer's state. They
+// are folded here in one tight loop, on any thread, with each label and each dictionary entry
+// hashed once. A node on which the normalizer does more than drop indentation and comments is left
+// to it, and so are that node's ancestors. The digests are those that KeyedFold would give.
+#pragma once
+
+#include "archive/event_source.hpp"
+
+namespace fslp {
+
+// The largest subtrees that could be folded, in document order.
+archive::FoldedSubtrees fold_block(const archive::Block& block, const PlainLaws& laws);
+
+}  // namespace fslp
