@@ -10,7 +10,7 @@
 #include "datasets/one_array.hpp"
 #include "datasets/partitions.hpp"
 #include "datasets/shuffle.hpp"
-#include "digest/sha256.hpp"
+#include "digest/stable.hpp"
 
 namespace fslp {
 namespace {

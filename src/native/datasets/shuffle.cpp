@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "digest/keyed.hpp"
-#include "digest/sha256.hpp"
+#include "digest/stable.hpp"
 
 namespace fslp {
 namespace {
@@ -105,7 +105,7 @@ std::string sorted_digests(const Entries& entries, bool is_set) {
   all.reserve(count_entries(entries, kStableWidth));
   for_each_entry(entries, kStableWidth,
                  [&](const char* entry) { std::memcpy(&all.emplace_back(), entry, kStableWidth); });
-  std::ranges::sort(all);
+  StableHash::sort(all);
   if (is_set) all.erase(std::unique(all.begin(), all.end()), all.end());
   return {reinterpret_cast<const char*>(all.data()), all.size() * kStableWidth};
 }
