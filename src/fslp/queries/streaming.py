@@ -7,7 +7,7 @@ be shown is its block read a second time.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import tee
 from typing import TYPE_CHECKING, NamedTuple
@@ -19,7 +19,12 @@ from fslp.threads import ThreadPool
 
 if TYPE_CHECKING:
     from fslp.archive.block import Block
+    from fslp.native.archive import Block as NativeBlock
     from fslp.queries.plans import Plan
+
+    _Block = tuple[
+        Block, NativeBlock | None
+    ]  # as it is stored, and as far as a scan has decoded it
 
 # A table of a file takes this many chunks, so that Python's share of the work stays small.
 _CHUNKS_PER_TABLE = 4
@@ -44,15 +49,16 @@ def count(source: Input, plan: Plan, limit: int | None) -> int:
     enough = end if limit is None else min(end, first + max(limit, 1))
     projection = Projection()
     plan.project(projection, counting=True)
-    stream = _Stream(source, projection, is_prompt=source.is_pipe and limit is not None)
-    projector, total = stream.projector, 0
-    for table in stream.tables():
-        if projection.only_counts:
-            total = projector.counted
-        else:
-            total += plan.count(table, stream.prolog, range(projector.start, projector.stop))
-        if total >= enough:
-            break
+    total = 0
+    with _Stream(source, projection, is_prompt=source.is_pipe and limit is not None) as stream:
+        projector = stream.projector
+        for table in stream.tables():
+            if projection.only_counts:
+                total = projector.counted
+            else:
+                total += plan.count(table, stream.prolog, range(projector.start, projector.stop))
+            if total >= enough:
+                break
     return max(min(total, end) - first, 0)
 
 
@@ -67,13 +73,12 @@ def batches(
     if subtrees and not rereads:
         projection.keep_subtrees(matches)
     stream = _Stream(source, projection, rereads=rereads, is_prompt=source.is_pipe)
-    found = _outlines(stream, plan, limit, whole=subtrees)
-    if not rereads:
+    # The stream ends first, which also stops the decoding in the threads of this pool.
+    with ThreadPool(_MOST_REREADING) as pool, stream:
+        found = _outlines(stream, plan, limit, whole=subtrees)
+        if rereads:
+            found = pool.in_order(_rereading(found, stream))
         yield from (batch for batch in found if batch.places)
-        return
-    with ThreadPool(_MOST_REREADING) as pool:
-        jobs = (job for batch in found for job in _rereading(batch, dict(stream.blocks)))
-        yield from (batch for batch in pool.in_order(jobs) if batch.places)
 
 
 def _outlines(stream: _Stream, plan: Plan, limit: int, *, whole: bool) -> Iterator[Batch]:
@@ -90,30 +95,31 @@ def _outlines(stream: _Stream, plan: Plan, limit: int, *, whole: bool) -> Iterat
             return
 
 
-def _rereading(batch: Batch, blocks: dict[int, Block]) -> Iterator[partial[Batch]]:
-    """Yield at least one job, so that a batch does not wait for the next one with matches."""
-    # A table that had to wait for many blocks is taken a block's share at a time.
-    parts = max(len(blocks) - 1, 1)
-    size = len(batch.places) // parts + 1
-    for start in range(0, len(batch.places) or 1, size):
-        part = batch._replace(places=batch.places[start : start + size])
-        yield partial(_with_subtrees, part, blocks)
+def _rereading(found: Iterator[Batch], stream: _Stream) -> Iterator[partial[Batch]]:
+    """Yield at least one job for each batch, so that none waits for the next one with matches."""
+    for batch in found:
+        # A table that had to wait for many blocks is taken a block's share at a time.
+        blocks = dict(stream.blocks)
+        size = len(batch.places) // max(len(blocks) - 1, 1) + 1
+        for start in range(0, len(batch.places) or 1, size):
+            part = batch._replace(places=batch.places[start : start + size])
+            yield partial(_with_subtrees, part, blocks)
 
 
-def _with_subtrees(batch: Batch, blocks: dict[int, Block]) -> Batch:
+def _with_subtrees(batch: Batch, blocks: dict[int, _Block]) -> Batch:
     """Fetch the subtrees of the matches in an archive, from the blocks that they lie in."""
     reader = SubtreeReader(batch.outline, batch.places)
-    for number, block in blocks.items():
+    for number, (stored, decoded) in blocks.items():
         if reader.needs(number):
-            reader.read(block.new_native(), number)
+            reader.read(decoded or stored.new_native(), number)
     table, nodes = reader.finish()
     return batch._replace(table=table, nodes=nodes)
 
 
 def whole_table(source: Input, projection: Projection) -> tuple[Table, bytes]:
     """Return the one table of a projection that holds the top, and the prolog if it needs that."""
-    stream = _Stream(source, projection)
-    [table] = stream.tables()
+    with _Stream(source, projection) as stream:
+        [table] = stream.tables()
     return table, stream.prolog
 
 
@@ -137,7 +143,14 @@ class _Stream:
         self._automaton = projection.automaton()
         self.projector = Projector(self._automaton, projection.needs_ordinals, rereads)
         self.prolog = b""
-        self.blocks: dict[int, Block] = {}  # by number, those that a match may still lie in
+        self.blocks: dict[int, _Block] = {}  # by number, those that a match may still lie in
+        self._pool = ThreadPool(_MOST_THREADS)
+
+    def __enter__(self) -> _Stream:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool.__exit__()
 
     def tables(self) -> Iterator[Table]:
         """Yield one table after another. The projector tells which nodes count in the latest."""
@@ -159,19 +172,22 @@ class _Stream:
             self.prolog = self.projector.prolog
 
     def _scan(self, source: ArchiveInput) -> Iterator[None]:
-        with ThreadPool(_MOST_THREADS) as pool:
-            for number, (block, excerpt) in enumerate(pool.in_order(self._scans(source))):
-                if self._rereads:
-                    self.blocks[number] = block
-                self.projector.add(excerpt)
-                yield
+        for number, (block, excerpt) in enumerate(self._pool.in_order(self._scans(source))):
+            if self._rereads:
+                self.blocks[number] = block
+                # A match is usually in the last two blocks. Earlier ones are kept only as stored.
+                if number - 2 in self.blocks:
+                    self.blocks[number - 2] = self.blocks[number - 2][0], None
+            self.projector.add(excerpt)
+            yield
         self.projector.finish()
 
-    def _scans(self, source: ArchiveInput) -> Iterator[partial[tuple[Block, Excerpt]]]:
+    def _scans(self, source: ArchiveInput) -> Iterator[partial[tuple[_Block, Excerpt]]]:
         from fslp.archive.block import Block, prolog_of
 
         # Each block's checksum is verified as it is read, so a query need not read the file twice.
-        blocks: Iterator[Block] = (it for it in source.archive.parts() if isinstance(it, Block))
+        parts = source.archive.parts(self._pool.check)
+        blocks: Iterator[Block] = (part for part in parts if isinstance(part, Block))
         if self._projection.needs_prolog:
             blocks, first_blocks = tee(blocks)
             self.prolog = prolog_of(first_blocks)
@@ -179,9 +195,8 @@ class _Stream:
         scan = None
         for block in blocks:
             scan = BlockScan(self._automaton, scan, self._projection.needs_ordinals, self._rereads)
-            # The native block is a new one, so that what it decodes is freed when the scan ends.
-            yield partial(_scanned, block, partial(scan.run, block.new_native()))
+            yield partial(_scanned, scan, block, block.new_native())
 
 
-def _scanned(block: Block, scan: Callable[[], Excerpt]) -> tuple[Block, Excerpt]:
-    return block, scan()
+def _scanned(scan: BlockScan, stored: Block, native: NativeBlock) -> tuple[_Block, Excerpt]:
+    return (stored, native), scan.run(native)

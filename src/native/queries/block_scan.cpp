@@ -23,6 +23,37 @@ bool ends_in_start_tag(const EventProgram& program, const archive::Block& block)
          mask_of(block.traits()[event.label()].kind()) & (kInStartTag | mask_of(Kind::Element));
 }
 
+// The roots of a piece that count towards the ordinals of their siblings, if they all count alike.
+struct Run {
+  uint32_t label, count;  // the label is kAbsent if they do not, or if the piece is not balanced
+};
+
+std::vector<Run> runs_of(const EventProgram& program, const archive::Block& block) {
+  auto run_of = [&](const Terminal& terminal) -> Run {
+    uint32_t label = terminal.event.label();
+    Traits traits = block.traits()[label];
+    // A member has no ordinal. XML's leaves of one name are either all needed, or none of them is.
+    bool counts = traits.is_json() ? !traits.is_named() && !traits.is_keyed()
+                                   : traits.is_inner() || terminal.needs & kKeep;
+    return {label, counts};
+  };
+  auto joined = [&](Run a, Run b) -> Run {
+    if (a.label == kAbsent || b.label == kAbsent) return {kAbsent, 0};
+    bool alike = !a.count || !b.count || a.label == b.label || block.traits()[a.label].is_json();
+    return {alike ? (a.count ? a.label : b.label) : kAbsent, a.count + b.count};
+  };
+  const std::vector<Piece>& pieces = program.pieces();
+  std::vector<Run> runs;
+  runs.reserve(pieces.size());
+  for (const Piece& piece : pieces) {
+    const Piece& first = piece.is_tree ? pieces[piece.left] : piece;
+    runs.push_back(!piece.is_balanced()  ? Run{kAbsent, 0}
+                   : first.is_terminal() ? run_of(program.terminals()[first.right])
+                                         : joined(runs[piece.left], runs[piece.right]));
+  }
+  return runs;
+}
+
 // Which events of a block the query needs, given the values that its filters let through.
 class Selection {
  public:
@@ -107,20 +138,18 @@ Excerpt BlockScan::run(const archive::Block& block) {
   program->build(states);
 
   const std::vector<Piece>& pieces = program->pieces();
-  auto event_of = [&](uint32_t piece) { return program->terminals()[pieces[piece].right].event; };
   Selection selection(block, *program, automaton_, *builder);
   std::vector<uint32_t> counted =
       program->sums([](const Terminal& it) { return bool(it.needs & kCount); });
+  std::vector<Run> runs = columns_.ordinals ? runs_of(*program, block) : std::vector<Run>();
   auto enter = [&](uint32_t number, uint32_t offset) {
-    const Piece& piece = pieces[number];
-    if (selection.meets(number, offset) || !piece.is_balanced()) return true;
-    if (!columns_.ordinals) {
-      builder->excerpt.counted += counted[number];
-      return false;
+    if (selection.meets(number, offset) || !pieces[number].is_balanced()) return true;
+    if (columns_.ordinals) {
+      Run run = runs[number];
+      if (run.label == kAbsent) return true;
+      if (run.count) builder->add_run(run.label, run.count);
     }
-    // Ordinals count the siblings that are not needed too, but nothing below those.
-    if (!piece.is_terminal() && !piece.is_tree) return true;
-    builder->add_sibling(event_of(piece.is_tree ? piece.left : number));
+    builder->excerpt.counted += counted[number];
     return false;
   };
   program->walk(enter, [&](const Terminal& next, uint32_t offset) { builder->add(next, offset); });

@@ -10,8 +10,8 @@ namespace fslp::query {
 struct Excerpt {
   struct Item {
     shape::Event event;
-    // An index into `values`. If it is kAbsent, the item stands for a whole subtree that is left
-    // out, and only counts towards the ordinals of its siblings.
+    // An index into `values`. If it is kAbsent, the item stands for a run of subtrees that are left
+    // out, and that only count towards the ordinals of their siblings.
     uint32_t value;
   };
 
@@ -21,6 +21,7 @@ struct Excerpt {
 
   Large<Item> items;
   Large<uint32_t> keys;     // for each keyed node, an index into `values`
+  Large<uint32_t> runs;     // for each run, the number of its subtrees
   Large<uint32_t> offsets;  // for each item how many events precede it, if origins are wanted
   std::vector<std::string_view> values{{}};
   Arena arena;

@@ -20,9 +20,10 @@ class ExcerptBuilder {
 
   // Adds an event with its key, and with its value if that is needed.
   void add(const EventProgram::Terminal& terminal, uint32_t offset);
-  // Notes a subtree that is left out, given its first event.
-  void add_sibling(shape::Event event) {
-    excerpt.items.push_back({event, kAbsent});
+  // Notes subtrees that are left out, and whose roots count like one with this label.
+  void add_run(uint32_t label, uint32_t count) {
+    excerpt.items.push_back({shape::Event::of(shape::Step::Leaf, label), kAbsent});
+    excerpt.runs.push_back(count);
     if (with_offsets_) excerpt.offsets.push_back(0);
   }
   // Must be told of each piece that is left out, unless it is balanced.

@@ -19,7 +19,7 @@ uint32_t Ordinals::class_of(const Label& label) {
   return name * 8 + uint32_t(label.kind);
 }
 
-uint64_t Ordinals::next(uint32_t node_class, size_t depth, uint64_t parent) {
+uint64_t Ordinals::next(uint32_t node_class, size_t depth, uint64_t parent, uint32_t count) {
   if (node_class >= tallies_.size()) tallies_.resize(node_class + 1);
   std::vector<Tally>& tallies = tallies_[node_class];
   // A tally at this depth or below that is not this parent's belongs to a node that has closed.
@@ -27,7 +27,7 @@ uint64_t Ordinals::next(uint32_t node_class, size_t depth, uint64_t parent) {
     tallies.pop_back();
   }
   if (tallies.empty() || tallies.back().parent != parent) tallies.push_back({depth, parent, 0});
-  return tallies.back().count++;
+  return (tallies.back().count += count) - count;
 }
 
 Projector::Projector(Automaton& automaton, Columns columns)
@@ -54,9 +54,9 @@ inline Projector::Known Projector::know(const Label& label) {
           columns_.ordinals ? ordinals_.class_of(label) : 0};
 }
 
-inline uint64_t Projector::next_ordinal(const Label& label, const Known& known) {
-  roots_ += levels_.size() == 1 && label.kind >= Kind::Object;
-  return ordinals_.next(known.ordinal_class, levels_.size(), levels_.back().serial);
+inline uint64_t Projector::next_ordinal(const Label& label, const Known& known, uint32_t count) {
+  if (levels_.size() == 1 && label.kind >= Kind::Object) roots_ += count;
+  return ordinals_.next(known.ordinal_class, levels_.size(), levels_.back().serial, count);
 }
 
 // `value` adds the node's value to the table, and returns its number.
@@ -131,7 +131,7 @@ void Projector::add(const Excerpt& excerpt) {
   std::vector<Known> by_label(excerpt.labels.size());
   HashMap<uint64_t, Known> by_key;
   Nodes values(excerpt.values.size());  // their numbers in the table, once they are there
-  const uint32_t* keys = excerpt.keys.data();
+  const uint32_t *keys = excerpt.keys.data(), *runs = excerpt.runs.data();
   for (size_t i = 0; i < excerpt.items.size(); ++i) {
     const Excerpt::Item& item = excerpt.items[i];
     uint64_t origin = columns_.origins ? excerpt.block << 32 | excerpt.offsets[i] : 0;
@@ -146,7 +146,8 @@ void Projector::add(const Excerpt& excerpt) {
     Known* known = &by_label[number];
     if (item.value == kAbsent) {
       if (known->symbol == kAbsent) *known = know(*label);
-      if (!skipped_) next_ordinal(*label, *known);
+      if (!skipped_) next_ordinal(*label, *known, *runs);
+      ++runs;
       continue;
     }
     Label keyed;

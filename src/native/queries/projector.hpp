@@ -19,7 +19,8 @@ class Ordinals {
   // XML nodes are of one class if they have the same kind and local name. All JSON values are.
   uint32_t class_of(const Label& label);
   // `parent` identifies the open node at `depth`, and is higher for nodes that open later.
-  uint64_t next(uint32_t node_class, size_t depth, uint64_t parent);
+  // Counts `count` more nodes, and returns the ordinal of the first.
+  uint64_t next(uint32_t node_class, size_t depth, uint64_t parent, uint32_t count);
 
  private:
   struct Tally {
@@ -87,7 +88,7 @@ class Projector final : public Sink {
 
   void start_table();
   Known know(const Label& label);
-  uint64_t next_ordinal(const Label& label, const Known& known);
+  uint64_t next_ordinal(const Label& label, const Known& known, uint32_t count = 1);
   void take(const Node& node, bool opens);
   template <class Value>
   void place(const Label& label, Known& known, bool opens, uint64_t origin, Value value);
