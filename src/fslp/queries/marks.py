@@ -30,7 +30,7 @@ class NeedsNodes(Error):
 class Marks:
     """A forest below one node of the kind `TOP`, with a stack of sets that starts empty.
 
-    The fields are those of a `Forest`, but for `symbols` in place of its labels.
+    The fields are those of `Rules`, except that `symbols` takes the place of the labels.
     """
 
     def __init__(self, forest: Forest, labels: Iterable[Label]) -> None:
@@ -41,7 +41,7 @@ class Marks:
         self.ops = ops + bytes([Op.NODE])
         self.firsts: memoryview | array[int] = firsts
         self.seconds: memoryview | array[int] = seconds
-        # Each allows about a second of work beyond what is linear in the input.
+        # Each of these limits allows about a second of work beyond what is linear in the grammar.
         self.most_runs = 1_000_000 + 20 * len(ops)
         self._most_moves = 100_000 + 20 * len(self.symbols)
 
@@ -108,7 +108,7 @@ class Marks:
 
     def counts(self) -> list[int]:
         """How many nodes of each rule are in the top set."""
-        # This is `Forest.fold` without its call for each rule, which would triple the time.
+        # This is `Rules.evaluate` without its call for each rule, which would triple the time.
         own = [bits & 1 for _, bits in self.symbols]
         counts: list[int] = []
         add, node = counts.append, Op.NODE

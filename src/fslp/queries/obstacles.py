@@ -8,7 +8,7 @@ from fslp.queries.xpath.functions import NAMES, window_of
 
 
 def obstacle(expression: object) -> str | None:
-    """What keeps a path or predicate off the rules, as far as its form shows."""
+    """Name a part of a path or predicate that needs the expanded tree, if it plainly has one."""
     parts: Sequence[object]
     match expression:
         case Path(_, steps):
@@ -25,12 +25,14 @@ def obstacle(expression: object) -> str | None:
 
 
 def as_equality(predicate: object) -> object:
+    """Turn `a != b` into `a = b`. Any other predicate is given back."""
     if isinstance(predicate, Call) and predicate.name == "!=":
         return Call("=", predicate.arguments)
     return predicate
 
 
 def is_about_label(expression: object) -> bool:
+    """Whether an expression depends on nothing but the label of the context node."""
     match expression:
         case Call(name, [Path(False, [])]) if name in NAMES:
             return True

@@ -38,7 +38,7 @@ from fslp.queries.xpath.functions import CONVERT, NAMES, Label, Window, signatur
 
 _MOST_HOPS = 100
 
-# What positions count, other than an axis.
+# An order says what positions count: the nodes on an axis, or all marked nodes in one of these.
 _DOCUMENT, _REVERSE_DOCUMENT = "document", "reverse document"
 
 # One node is on an axis from another just if that is on the inverse axis from the first.
@@ -71,6 +71,7 @@ def select(marks: Marks, expression: object) -> None:
 
 
 def _forward(marks: Marks, steps: Sequence[Step]) -> None:
+    """Move the top set along the steps."""
     # Steps down with no predicate between them are one automaton, and so one product.
     pending: list[Step] = []
     for step in steps:
@@ -126,6 +127,7 @@ def _admit(marks: Marks, step: Step) -> None:
 
 
 def _candidates(marks: Marks, step: Step, predicates: Sequence[object]) -> None:
+    """Push the set of all nodes that pass a step's test and these predicates."""
     marks.push(lambda _: True)
     _admit(marks, step)
     _filter(marks, predicates, step.axis)
@@ -182,6 +184,7 @@ def _hop(marks: Marks, step: Step, *, backward: bool) -> bool:
         case _:
             return False
 
+    # The state says whether a marked node is on its way to the next sibling that it can land on.
     def leave(carried: int, label: Label, bits: int, _: int) -> tuple[int, int]:
         own, lands = bits & 1, bits >> 1 & 1
         if backward:
@@ -228,11 +231,11 @@ def _holds(marks: Marks, predicate: object, depth: int, order: str) -> None:
             raise NeedsNodes("a step or predicate after parentheses, within a predicate,")
         case _:
             marks.copy(depth)
-            _keep_places(marks, predicate, order)
+            _keep_positions(marks, predicate, order)
 
 
-def _keep_places(marks: Marks, predicate: object, order: str) -> None:
-    from fslp.queries.positions import keep_places
+def _keep_positions(marks: Marks, predicate: object, order: str) -> None:
+    from fslp.queries.positions import keep_positions
 
     equality = as_equality(predicate)
     window = window_of(equality)
@@ -240,9 +243,9 @@ def _keep_places(marks: Marks, predicate: object, order: str) -> None:
     if order in (SELF, PARENT):
         marks.narrow(lambda _: window(1) == (0, 1))
     elif order in (CHILD, _DOCUMENT):
-        keep_places(marks, window, among_siblings=order == CHILD)
+        keep_positions(marks, window, among_siblings=order == CHILD)
     elif order == _REVERSE_DOCUMENT:
-        keep_places(marks, _mirrored(window), among_siblings=False)
+        keep_positions(marks, _mirrored(window), among_siblings=False)
     else:
         raise NeedsNodes(f"this position on the {order} axis, from more than one node,")
     if equality is not predicate:
@@ -250,11 +253,12 @@ def _keep_places(marks: Marks, predicate: object, order: str) -> None:
 
 
 def _mirrored(window: Window) -> Window:
-    """The same places, counted from the other end."""
+    """The same positions, counted from the other end."""
     return lambda size: (size - window(size)[1], size - window(size)[0])
 
 
 def _value(expression: object, wanted: str, label: Label) -> Any:
+    """Evaluate an expression that `is_about_label`, and convert it to the type `wanted`."""
     if isinstance(expression, Call) and expression.name in NAMES:
         expression = NAMES[expression.name](label)
     elif isinstance(expression, Call):

@@ -1,11 +1,11 @@
 """Selecting by position on the rules, however large the positions are.
 
 The marked nodes form rows: those among the children of one node, or else all of them in document
-order. A wanted run of places is passed down the rules like an index, and only the rules that it
+order. A wanted run of positions is passed down the rules like an index, and only the rules that it
 cuts through are copied. So each rule that completes a row costs at most the grammar's depth.
 
 A context can show parts of two rows: the outer one, of its roots, and the inner one, of its hole.
-Places in both are counted as if the hole were empty, so that they do not depend on what fills it.
+Positions in both are counted as if the hole were empty, so they do not depend on what fills it.
 """
 
 from array import array
@@ -27,8 +27,8 @@ class _Rows(NamedTuple):
     inner: int | None = None  # those in the hole's row; None unless that is another row
 
 
-def keep_places(marks: Marks, window: Window, *, among_siblings: bool) -> None:
-    """Narrow the top set to the nodes whose place in their row is within `window`."""
+def keep_positions(marks: Marks, window: Window, *, among_siblings: bool) -> None:
+    """Narrow the top set to the nodes whose position in their row is within `window`."""
     planner = _Planner(marks, window, among_siblings)
     rules = len(marks.ops)
     asked: list[dict[Request, tuple[int | Request, Request] | None]] = [{} for _ in range(rules)]
@@ -120,12 +120,14 @@ def _shares_row(rows: _Rows) -> bool:
 
 
 def _part(run: Run, offset: int, length: int) -> Run:
-    """What falls within `length` places from `offset`, counted from there."""
+    """What falls within `length` positions from `offset`, counted from there."""
     start, end = max(run[0] - offset, 0), min(run[1] - offset, length)
     return (start, end) if start < end else _NOTHING
 
 
 def _without(run: Run, offset: int, length: int) -> Run:
-    """What remains when `length` places from `offset` are cut out of the row."""
-    start, end = (place if place <= offset else max(offset, place - length) for place in run)
+    """What remains when `length` positions from `offset` are cut out of the row."""
+    start, end = (
+        position if position <= offset else max(offset, position - length) for position in run
+    )
     return (start, end) if start < end else _NOTHING

@@ -114,7 +114,7 @@ class InDocument:
         from fslp.queries.node_paths import paths_of
 
         with self._blame:
-            [(_, path)] = paths_of(self._batch.outline, [self._batch.places[index]])
+            [(_, path)] = paths_of(self._batch.outline, [self._batch.locations[index]])
         return path
 
     def lines(self, style: Style) -> Iterator[bytes]:
@@ -133,20 +133,20 @@ class InDocument:
         from fslp.queries.node_paths import paths_of
 
         batch = self._batch
-        for index, (root, path) in enumerate(paths_of(batch.outline, batch.places)):
-            place = (f"{root + 1}:{path}" if batch.has_several_roots else path).encode()
+        for index, (root, path) in enumerate(paths_of(batch.outline, batch.locations)):
+            where = (f"{root + 1}:{path}" if batch.has_several_roots else path).encode()
             if style.raw:
-                yield place + b"\t" + self._print(index, index + 1, raw=True, one_line=False)[0]
+                yield where + b"\t" + self._print(index, index + 1, raw=True, one_line=False)[0]
             else:
-                yield place + b"\n"
+                yield where + b"\n"
 
     def _print(self, start: int, stop: int, *, raw: bool, one_line: bool) -> tuple[bytes, int]:
         """Return the lines of the first few of these matches, and how many those are."""
-        outline, places, table, nodes, _ = self._batch
+        outline, locations, table, nodes, _ = self._batch
         if self._has_values:
             return table.print_json(nodes[start:stop], raw)
         if not raw:
-            return table.print_xml(nodes[start:stop], outline, places[start:stop], one_line)
+            return table.print_xml(nodes[start:stop], outline, locations[start:stop], one_line)
         texts = self._string_values(start, min(stop, start + _LINES_AT_ONCE))
         return "\n".join([*texts, ""]).encode(), len(texts)
 

@@ -37,7 +37,7 @@ class Batch(NamedTuple):
     """The matches in one part of a document."""
 
     outline: Table  # has their ancestors
-    places: memoryview  # the matches in `outline`
+    locations: memoryview  # the matches in `outline`
     table: Table  # has their subtrees, if those were asked for
     nodes: memoryview  # the matches in `table`
     has_several_roots: bool
@@ -78,7 +78,7 @@ def batches(
         found = _outlines(stream, plan, limit, whole=subtrees)
         if rereads:
             found = pool.in_order(_rereading(found, stream))
-        yield from (batch for batch in found if batch.places)
+        yield from (batch for batch in found if batch.locations)
 
 
 def _outlines(stream: _Stream, plan: Plan, limit: int, *, whole: bool) -> Iterator[Batch]:
@@ -88,8 +88,8 @@ def _outlines(stream: _Stream, plan: Plan, limit: int, *, whole: bool) -> Iterat
     end = min(end, first + limit)
     for table in stream.tables():
         found = projector.settle(plan.select(table, stream.prolog), whole)
-        places = found[max(first - seen, 0) : end - seen]
-        yield Batch(table, places, table, places, projector.roots > 1)
+        locations = found[max(first - seen, 0) : end - seen]
+        yield Batch(table, locations, table, locations, projector.roots > 1)
         seen += len(found)
         if seen >= end:
             return
@@ -100,15 +100,15 @@ def _rereading(found: Iterator[Batch], stream: _Stream) -> Iterator[partial[Batc
     for batch in found:
         # A table that had to wait for many blocks is taken a block's share at a time.
         blocks = dict(stream.blocks)
-        size = len(batch.places) // max(len(blocks) - 1, 1) + 1
-        for start in range(0, len(batch.places) or 1, size):
-            part = batch._replace(places=batch.places[start : start + size])
+        size = len(batch.locations) // max(len(blocks) - 1, 1) + 1
+        for start in range(0, len(batch.locations) or 1, size):
+            part = batch._replace(locations=batch.locations[start : start + size])
             yield partial(_with_subtrees, part, blocks)
 
 
 def _with_subtrees(batch: Batch, blocks: dict[int, _Block]) -> Batch:
     """Fetch the subtrees of the matches in an archive, from the blocks that they lie in."""
-    reader = SubtreeReader(batch.outline, batch.places)
+    reader = SubtreeReader(batch.outline, batch.locations)
     for number, (stored, decoded) in blocks.items():
         if reader.needs(number):
             reader.read(decoded or stored.new_native(), number)

@@ -231,52 +231,55 @@ void make_automaton(Automaton* self, nb::iterable names, nb::iterable spaces, nb
   new (self) Automaton(from_strs(names), from_strs(spaces), std::move(all), top_needs, move);
 }
 
-void bind_reach(nb::module_& module) {
-  nb::class_<Reach>(module, "Reach")
-      .def_static("one_each", [](nb::handle nodes) { return Reach::one_each(*Numbers(nodes)); })
+void bind_node_lists(nb::module_& module) {
+  nb::class_<NodeLists>(module, "NodeLists")
+      .def_static("one_each", [](nb::handle nodes) { return NodeLists::one_each(*Numbers(nodes)); })
       .def_static("of",
                   [](nb::handle flat, const Nodes& sizes) {
                     Nodes entries = Numbers(flat).copy();
-                    std::vector<Reach::Range> ranges;
+                    std::vector<NodeLists::Range> ranges;
                     uint64_t start = 0;
                     for (uint32_t size : sizes) {
                       if (start + size > entries.size()) throw nb::value_error("too few nodes");
                       ranges.push_back({uint32_t(start), uint32_t(start + size)});
                       start += size;
                     }
-                    return Reach(std::move(entries), std::move(ranges));
+                    return NodeLists(std::move(entries), std::move(ranges));
                   })
-      .def_static("beside", [](std::vector<const Reach*> parts) { return Reach::beside(parts); })
-      .def("nodes", [](const Reach& self) { return to_python(self.nodes()); })
-      .def("flat", [](const Reach& self) { return to_python(self.flat()); })
+      .def_static("beside",
+                  [](std::vector<const NodeLists*> parts) { return NodeLists::beside(parts); })
+      .def("nodes", [](const NodeLists& self) { return to_python(self.nodes()); })
+      .def("flat", [](const NodeLists& self) { return to_python(self.flat()); })
       .def("sizes",
-           [](const Reach& self) {
+           [](const NodeLists& self) {
              Nodes sizes;
-             for (Reach::Range range : self.ranges()) sizes.push_back(range.size());
+             for (NodeLists::Range range : self.ranges()) sizes.push_back(range.size());
              return to_python(sizes);
            })
-      .def("has_repeats", &Reach::has_repeats)
-      .def("then", &Reach::then, Unlocked())
-      .def("distinct", &Reach::distinct, Unlocked())
-      .def("last", &Reach::last, Unlocked())
-      .def("reversed", &Reach::reversed)
-      .def("keep", [](const Reach& self, nb::handle on) { return self.keep(*Items<uint8_t>(on)); })
+      .def("has_repeats", &NodeLists::has_repeats)
+      .def("then", &NodeLists::then, Unlocked())
+      .def("distinct", &NodeLists::distinct, Unlocked())
+      .def("last", &NodeLists::last, Unlocked())
+      .def("reversed", &NodeLists::reversed)
+      .def("keep",
+           [](const NodeLists& self, nb::handle on) { return self.keep(*Items<uint8_t>(on)); })
       .def("keep_flat",
-           [](const Reach& self, nb::handle on) { return self.keep_flat(*Items<uint8_t>(on)); })
+           [](const NodeLists& self, nb::handle on) { return self.keep_flat(*Items<uint8_t>(on)); })
       .def("slice",
-           [](const Reach& self, nb::callable places) {
+           [](const NodeLists& self, nb::callable indexes) {
              return self.slice([&](uint32_t size) {
-               nb::object range = places(size);
-               if (!nb::len(range)) return Reach::Slice{};
-               return Reach::Slice{nb::cast<int64_t>(range.attr("start")), int64_t(nb::len(range)),
-                                   nb::cast<int64_t>(range.attr("step"))};
+               nb::object range = indexes(size);
+               if (!nb::len(range)) return NodeLists::Slice{};
+               return NodeLists::Slice{nb::cast<int64_t>(range.attr("start")),
+                                       int64_t(nb::len(range)),
+                                       nb::cast<int64_t>(range.attr("step"))};
              });
            })
-      .def("any", [](const Reach& self,
+      .def("any", [](const NodeLists& self,
                      nb::handle on) { return to_python(self.any(*Items<uint8_t>(on))); })
-      .def("sum", [](const Reach& self,
+      .def("sum", [](const NodeLists& self,
                      nb::handle weights) { return to_python(self.sum(*Items<uint64_t>(weights))); })
-      .def("least", [](const Reach& self, nb::handle weights) {
+      .def("least", [](const NodeLists& self, nb::handle weights) {
         return to_python(self.least(*Numbers(weights)));
       });
 }
@@ -300,7 +303,7 @@ void bind_table(nb::module_& module) {
       .def_prop_ro("has_ordinals", [](const Table& self) { return !self.ordinals.empty(); })
       .def("ordinal", [](const Table& self, uint32_t node) { return self.ordinals.at(node); })
       .def(
-          "reach",
+          "step",
           [](const Table& self, nb::handle contexts, std::string_view axis, uint32_t kinds,
              nb::handle name, nb::handle space) {
             Numbers nodes(contexts);
@@ -314,13 +317,13 @@ void bind_table(nb::module_& module) {
       .def("has_value", has_value)
       .def("has_ordinal", has_ordinal)
       .def("print_xml",
-           [](const Table& self, nb::handle nodes, const Table& outline, nb::handle places,
+           [](const Table& self, nb::handle nodes, const Table& outline, nb::handle locations,
               bool one_line) {
-             Numbers where(places);
+             Numbers where(locations);
              return print_lines(self, nodes, [&](size_t index, uint32_t node, std::string& out) {
-               uint32_t place =
+               uint32_t location =
                    checked(outline, index < (*where).size() ? (*where)[index] : kAbsent);
-               print_xml(self, node, {outline, place}, one_line, out);
+               print_xml(self, node, {outline, location}, one_line, out);
              });
            })
       .def("print_json", [](const Table& self, nb::handle nodes, bool bare_strings) {
@@ -389,7 +392,7 @@ NB_MODULE(query, module) {
   import_module("fslp.native.stream");
   module.attr("NONE") = kAbsent;
   module.def("product", run_product);
-  bind_reach(module);
+  bind_node_lists(module);
   bind_table(module);
   bind_projector(module);
   bind_archives(module);

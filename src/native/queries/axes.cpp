@@ -7,7 +7,7 @@
 namespace fslp::query {
 namespace {
 
-using Range = Reach::Range;
+using Range = NodeLists::Range;
 
 class Stepper {
  public:
@@ -21,7 +21,7 @@ class Stepper {
     ranges_.reserve(contexts.size());
   }
 
-  Reach take(Axis axis) && {
+  NodeLists take(Axis axis) && {
     switch (axis) {
       case Axis::Self:
         for (uint32_t node : contexts_) ranges_.push_back(list(node, node + 1));
@@ -187,7 +187,7 @@ class Stepper {
 
 }  // namespace
 
-Reach step(const Table& table, NodeSpan contexts, Axis axis, const NodeTest& test) {
+NodeLists step(const Table& table, NodeSpan contexts, Axis axis, const NodeTest& test) {
   return Stepper(table, contexts, test).take(axis);
 }
 

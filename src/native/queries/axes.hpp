@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "queries/reach.hpp"
+#include "queries/node_lists.hpp"
 #include "queries/table.hpp"
 
 namespace fslp::query {
@@ -33,6 +33,6 @@ struct NodeTest {
 
 // The contexts are in document order, and so is each list. The exception is the preceding axis: its
 // lists are in postorder, because only then can they share their entries.
-Reach step(const Table& table, NodeSpan contexts, Axis axis, const NodeTest& test);
+NodeLists step(const Table& table, NodeSpan contexts, Axis axis, const NodeTest& test);
 
 }  // namespace fslp::query

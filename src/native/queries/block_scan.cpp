@@ -158,7 +158,7 @@ Excerpt BlockScan::run(const archive::Block& block) {
 }
 
 SubtreeReader::SubtreeReader(const Table& table, NodeSpan nodes)
-    : asked_(Reach::one_each(nodes)),
+    : asked_(NodeLists::one_each(nodes)),
       everything_({}, {}, {}, kDescend, [](uint32_t, Symbol) { return Move{0, kKeep | kValue}; }) {
   for (uint32_t covered = 0; uint32_t node : asked_.nodes()) {
     firsts_.push_back(table.origins[node].first);
@@ -227,7 +227,8 @@ std::pair<std::shared_ptr<Table>, Nodes> SubtreeReader::finish() {
   if (found_.size() != firsts_.size()) throw std::logic_error("a block was not read");
   table_->seal();
   Nodes nodes;
-  for (Reach::Range range : asked_.ranges()) nodes.push_back(found_[asked_.place(range.start)]);
+  for (NodeLists::Range range : asked_.ranges())
+    nodes.push_back(found_[asked_.index_of(range.start)]);
   return {table_, std::move(nodes)};
 }
 

@@ -46,7 +46,7 @@ class SubtreeReader {
   void add(Excerpt excerpt);
   std::span<const Origin> ranges_from(uint64_t block) const;
 
-  Reach asked_;                   // each node that was asked for, as a list of its own
+  NodeLists asked_;               // each node that was asked for, as a list of its own
   std::vector<uint64_t> firsts_;  // the first event of each of asked_.nodes()
   std::vector<Origin> ranges_;    // the events of the outermost of them, in order
   Automaton everything_;

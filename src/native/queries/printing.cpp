@@ -12,8 +12,8 @@ namespace {
 
 class XmlPrinter {
  public:
-  XmlPrinter(const Table& table, Place place, bool one_line, std::string& out)
-      : table_(table), place_(place), one_line_(one_line), out_(out) {}
+  XmlPrinter(const Table& table, Location location, bool one_line, std::string& out)
+      : table_(table), location_(location), one_line_(one_line), out_(out) {}
 
   void print(uint32_t top) {
     top_ = top;
@@ -87,8 +87,8 @@ class XmlPrinter {
   }
 
   void inherit(std::string_view prefix) {
-    const Table& around = place_.table;
-    for (uint32_t above = around.parent(place_.node); above; above = around.parent(above)) {
+    const Table& around = location_.table;
+    for (uint32_t above = around.parent(location_.node); above; above = around.parent(above)) {
       for (uint32_t node = above + 1; around.is(node, kInStartTag); ++node) {
         if (around.kind(node) == Kind::Namespace && around.label(node).name == prefix) {
           inherited_.emplace(prefix, around.value(node));
@@ -163,7 +163,7 @@ class XmlPrinter {
   }
 
   const Table& table_;
-  Place place_;
+  Location location_;
   bool one_line_;
   std::string& out_;
   uint32_t top_ = 0;
@@ -199,8 +199,9 @@ void print_bare(std::string_view text, std::string& out) {
   }
 }
 
-void print_xml(const Table& table, uint32_t top, Place place, bool one_line, std::string& out) {
-  XmlPrinter(table, place, one_line, out).print(top);
+void print_xml(const Table& table, uint32_t top, Location location, bool one_line,
+               std::string& out) {
+  XmlPrinter(table, location, one_line, out).print(top);
 }
 
 void print_json(const Table& table, uint32_t top, std::string& out) {

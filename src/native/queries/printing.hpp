@@ -8,14 +8,15 @@
 namespace fslp::query {
 
 // A node in a table that also has its ancestors, with their namespace declarations.
-struct Place {
+struct Location {
   const Table& table;
   uint32_t node;
 };
 
-// `place` is where `top` stands in the document. With `one_line`, line ends in text are escaped.
+// `location` is where `top` stands in the document. With `one_line`, line ends in text are escaped.
 // Those in comments and instructions cannot be.
-void print_xml(const Table& table, uint32_t top, Place place, bool one_line, std::string& out);
+void print_xml(const Table& table, uint32_t top, Location location, bool one_line,
+               std::string& out);
 
 // Tags and keys that are not strings are written as in YAML: see formats/tags.hpp.
 void print_json(const Table& table, uint32_t top, std::string& out);

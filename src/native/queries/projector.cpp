@@ -61,8 +61,8 @@ inline uint64_t Projector::next_ordinal(const Label& label, const Known& known, 
 
 // `value` adds the node's value to the table, and returns its number.
 template <class Value>
-inline void Projector::place(const Label& label, Known& known, bool opens, uint64_t origin,
-                             Value value) {
+inline void Projector::add_node(const Label& label, Known& known, bool opens, uint64_t origin,
+                                Value value) {
   Move move = moves_.move(levels_.back().move.state, known.symbol);
   uint64_t ordinal = columns_.ordinals ? next_ordinal(label, known) : 0;
   counted_ += bool(move.needs & kCount);
@@ -93,7 +93,7 @@ inline void Projector::take(const Node& node, bool opens) {
   }
   Label label = Label::of(node);
   Known known = know(label);
-  place(label, known, opens, 0, [&] { return table_->add_value(node.value); });
+  add_node(label, known, opens, 0, [&] { return table_->add_value(node.value); });
 }
 
 void Projector::open(const Node& node) { take(node, true); }
@@ -161,7 +161,7 @@ void Projector::add(const Excerpt& excerpt) {
       continue;
     }
     if (known->symbol == kAbsent) *known = know(*label);
-    place(*label, *known, opens, origin, [&] {
+    add_node(*label, *known, opens, origin, [&] {
       uint32_t& value = values[item.value];
       return value ? value : value = table_->add_value(excerpt.values[item.value]);
     });

@@ -9,7 +9,7 @@
 
 #include "queries/automaton.hpp"
 #include "queries/excerpt.hpp"
-#include "queries/reach.hpp"
+#include "queries/node_lists.hpp"
 
 namespace fslp::query {
 
@@ -91,7 +91,7 @@ class Projector final : public Sink {
   uint64_t next_ordinal(const Label& label, const Known& known, uint32_t count = 1);
   void take(const Node& node, bool opens);
   template <class Value>
-  void place(const Label& label, Known& known, bool opens, uint64_t origin, Value value);
+  void add_node(const Label& label, Known& known, bool opens, uint64_t origin, Value value);
   void copy_row(const Table& from, uint32_t node, Nodes& labels);
 
   Automaton& automaton_;

@@ -24,18 +24,18 @@ DistinctValues::DistinctValues(const Table& table, NodeSpan nodes, bool compare_
     : compare_texts_(compare_texts), numbers_(nodes.size(), kAbsent) {
   // Value 0 is shared by true, false, null and the containers, so the kind is a part of the key.
   Nodes by_entry(table.value_count(), kAbsent), by_kind(size_t(kTop) + 1, kAbsent), to_join;
-  for (uint32_t place = 0; place < nodes.size(); ++place) {
-    if (nodes[place] == kAbsent) continue;
-    uint32_t holder = holder_of_value(table, nodes[place]);
+  for (uint32_t index = 0; index < nodes.size(); ++index) {
+    if (nodes[index] == kAbsent) continue;
+    uint32_t holder = holder_of_value(table, nodes[index]);
     if (holder == kAbsent) {
-      to_join.push_back(place);
+      to_join.push_back(index);
       continue;
     }
     Kind kind = table.kind(holder);
     uint32_t entry = table.value_number(holder);
     uint32_t& known = entry ? by_entry[entry] : by_kind[size_t(kind)];
     if (known == kAbsent || values_[known].kind != kind) known = add({kind, table.value(holder)});
-    numbers_[place] = known;
+    numbers_[index] = known;
   }
   if (!to_join.empty()) add_joined_texts(table, nodes, to_join);
 }
@@ -55,21 +55,21 @@ uint32_t DistinctValues::add(Value value) {
 }
 
 // The texts below all the elements are joined once, and each element's value is a part of that.
-void DistinctValues::add_joined_texts(const Table& table, NodeSpan nodes, NodeSpan places) {
+void DistinctValues::add_joined_texts(const Table& table, NodeSpan nodes, NodeSpan indexes) {
   Nodes wanted;
-  for (uint32_t place : places) wanted.push_back(nodes[place]);
-  Reach elements = Reach::one_each(wanted);
-  Reach texts = step(table, elements.nodes(), Axis::Descendant, {mask_of(Kind::Text), {}, {}});
+  for (uint32_t index : indexes) wanted.push_back(nodes[index]);
+  NodeLists elements = NodeLists::one_each(wanted);
+  NodeLists texts = step(table, elements.nodes(), Axis::Descendant, {mask_of(Kind::Text), {}, {}});
   std::vector<size_t> offsets{0};
   for (uint32_t text : texts.nodes()) offsets.push_back(joined_.append(table.value(text)).size());
 
   Nodes number_of_element;
-  for (Reach::Range range : texts.ranges()) {
+  for (NodeLists::Range range : texts.ranges()) {
     size_t start = offsets[range.start], size = offsets[range.end] - start;
     number_of_element.push_back(add({Kind::Text, std::string_view(joined_).substr(start, size)}));
   }
-  for (uint32_t i = 0; i < places.size(); ++i) {
-    numbers_[places[i]] = number_of_element[elements.place(i)];
+  for (uint32_t i = 0; i < indexes.size(); ++i) {
+    numbers_[indexes[i]] = number_of_element[elements.index_of(i)];
   }
 }
 

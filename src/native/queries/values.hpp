@@ -1,7 +1,7 @@
 // The values of many nodes, without repetitions, so that Python tests each of them once.
 #pragma once
 
-#include "queries/reach.hpp"
+#include "queries/node_lists.hpp"
 #include "queries/table.hpp"
 
 namespace fslp::query {
@@ -28,7 +28,7 @@ class DistinctValues {
 
  private:
   uint32_t add(Value value);
-  void add_joined_texts(const Table& table, NodeSpan nodes, NodeSpan places);
+  void add_joined_texts(const Table& table, NodeSpan nodes, NodeSpan indexes);
 
   bool compare_texts_;
   std::string joined_;  // nested elements share their text here

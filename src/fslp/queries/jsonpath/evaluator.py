@@ -1,7 +1,7 @@
 """JSONPath on a table of nodes.
 
-As for XPath, a query is a chain of `Reach` and a filter sees all its candidates at once. Here the
-lists keep their order and their repetitions.
+As for XPath, a query is a chain of `NodeLists`, and a filter is evaluated for all its candidates at
+once. Here the lists keep their order and their repetitions.
 """
 
 from array import array
@@ -11,14 +11,14 @@ from functools import reduce
 from typing import Any
 
 from fslp import kinds
-from fslp.native.query import NONE, Reach, Table
+from fslp.native.query import NONE, NodeLists, Table
 from fslp.paths.jsonpath import COMPARISONS, WILDCARD, Literal, Query
 from fslp.paths.steps import CHILD, DESCENDANT_OR_SELF, JSON_VALUES, SELF
 from fslp.paths.syntax import Call
 from fslp.queries import flags
 from fslp.queries.jsonpath.values import CONTAINERS, Comparer, Value
 
-# Whether a text matches a pattern: as a whole, or for `search` anywhere.
+# Takes "match" or "search", a pattern and a text, and tells whether the text matches.
 Matcher = Callable[[str, str, str], bool]
 
 _CONTAINERS = sum(1 << kind for kind in CONTAINERS)
@@ -27,7 +27,7 @@ _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 def select(table: Table, query: Query, matcher: Matcher) -> memoryview:
     """Return the nodes that a query selects, from each top-level value in turn."""
-    return reduce(Reach.then, _Evaluator(table, matcher).from_top(query)).flat()
+    return reduce(NodeLists.then, _Evaluator(table, matcher).from_top(query)).flat()
 
 
 def count(table: Table, query: Query, matcher: Matcher, nodes: range) -> int:
@@ -35,7 +35,7 @@ def count(table: Table, query: Query, matcher: Matcher, nodes: range) -> int:
     chain = _Evaluator(table, matcher).from_top(query)
     ends = chain[-1].nodes()
     start, stop = bisect_left(ends, nodes.start), bisect_left(ends, nodes.stop)
-    if not any(reach.has_repeats() for reach in chain) and _descents(query) < 2:
+    if not any(link.has_repeats() for link in chain) and _descents(query) < 2:
         return stop - start
     weights = array("Q", [0]) * len(ends)
     weights[start:stop] = array("Q", [1]) * (stop - start)
@@ -66,15 +66,15 @@ def _descents(query: Query) -> int:
     return sum(segment.descends for segment in query.segments)
 
 
-def _sums(chain: list[Reach], weights: "array[int] | None" = None) -> memoryview:
+def _sums(chain: list[NodeLists], weights: "array[int] | None" = None) -> memoryview:
     """For each context, the weight of all that the chain selects. By default each node weighs 1."""
     sums = memoryview(array("Q", [1]) * len(chain[-1].nodes()) if weights is None else weights)
-    for reach in reversed(chain):
-        sums = reach.sum(sums)
+    for link in reversed(chain):
+        sums = link.sum(sums)
     return sums
 
 
-def _places(selector: int | slice) -> Callable[[int], range]:
+def _indexes(selector: int | slice) -> Callable[[int], range]:
     if isinstance(selector, int):
         selector = slice(selector, selector + 1 or None)
     return lambda size: range(0) if selector.step == 0 else range(size)[selector]
@@ -92,34 +92,34 @@ class _Evaluator:
         self._table, self._matcher = table, matcher
         self._comparer = Comparer(table)
 
-    def from_top(self, query: Query) -> list[Reach]:
-        roots = self._table.reach(array("I", [0]), CHILD, JSON_VALUES)
+    def from_top(self, query: Query) -> list[NodeLists]:
+        roots = self._table.step(array("I", [0]), CHILD, JSON_VALUES)
         return [roots, *self._chain(Query(False, query.segments), roots.nodes())]
 
-    def _chain(self, query: Query, nodes: memoryview) -> list[Reach]:
-        chain = [self._table.reach(nodes, "root", JSON_VALUES)] if query.absolute else []
+    def _chain(self, query: Query, nodes: memoryview) -> list[NodeLists]:
+        chain = [self._table.step(nodes, "root", JSON_VALUES)] if query.absolute else []
         for segment in query.segments:
             contexts = chain[-1].nodes() if chain else nodes
             if segment.descends:
-                chain.append(self._table.reach(contexts, DESCENDANT_OR_SELF, _CONTAINERS))
+                chain.append(self._table.step(contexts, DESCENDANT_OR_SELF, _CONTAINERS))
                 contexts = chain[-1].nodes()
             parts = [self._select(selector, contexts) for selector in segment.selectors]
-            chain.append(parts[0] if len(parts) == 1 else Reach.beside(parts))
-        return chain or [Reach.one_each(nodes)]
+            chain.append(parts[0] if len(parts) == 1 else NodeLists.beside(parts))
+        return chain or [NodeLists.one_each(nodes)]
 
-    def _select(self, selector: object, nodes: memoryview) -> Reach:
-        reach = self._table.reach
+    def _select(self, selector: object, nodes: memoryview) -> NodeLists:
+        step = self._table.step
         if selector is WILDCARD or isinstance(selector, str):
-            return reach(nodes, CHILD, JSON_VALUES, selector)
+            return step(nodes, CHILD, JSON_VALUES, selector)
         if isinstance(selector, int | slice):
-            arrays = reach(nodes, SELF, 1 << kinds.ARRAY)
-            items = reach(arrays.nodes(), CHILD, JSON_VALUES)
+            arrays = step(nodes, SELF, 1 << kinds.ARRAY)
+            items = step(arrays.nodes(), CHILD, JSON_VALUES)
             if self._table.has_ordinals and (wanted := ordinals_of(selector)) is not None:
                 # The earlier items of an array may have been in another table.
                 bounds = wanted.start, wanted.stop, wanted.step
                 return arrays.then(items.keep(self._table.has_ordinal(items.nodes(), *bounds)))
-            return arrays.then(items.slice(_places(selector)))
-        children = reach(nodes, CHILD, JSON_VALUES)
+            return arrays.then(items.slice(_indexes(selector)))
+        children = step(nodes, CHILD, JSON_VALUES)
         return children.keep(self._test(selector, children.nodes()))
 
     def _test(self, test: object, nodes: memoryview) -> bytes:
@@ -144,8 +144,8 @@ class _Evaluator:
         """From which nodes a query selects any that `test` flags."""
         chain = self._chain(query, nodes)
         found = test(chain[-1].nodes())
-        for reach in reversed(chain):
-            found = reach.any(found)
+        for link in reversed(chain):
+            found = link.any(found)
         return found
 
     def _compare(self, name: str, query: Query, literal: Literal, nodes: memoryview) -> bytes:
@@ -182,8 +182,8 @@ class _Evaluator:
         query = expression if isinstance(expression, Query) else expression.arguments[0]
         chain = self._chain(query, nodes)
         firsts = chain[-1].nodes()
-        for reach in reversed(chain):
-            firsts = reach.least(firsts)
+        for link in reversed(chain):
+            firsts = link.least(firsts)
         if query is expression:
             return firsts
         pairs = zip(firsts, _sums(chain), strict=True)
@@ -208,7 +208,7 @@ class _Evaluator:
 
     def _lengths(self, values: Sequence[Value]) -> list[Value]:
         nodes = array("I", sorted({v[1] for v in values if v and v[0] in CONTAINERS}))
-        sizes = dict(zip(nodes, self._table.reach(nodes, CHILD, JSON_VALUES).sizes(), strict=True))
+        sizes = dict(zip(nodes, self._table.step(nodes, CHILD, JSON_VALUES).sizes(), strict=True))
 
         def length(kind: int, content: Any) -> Value:
             if kind in CONTAINERS:

@@ -1,8 +1,8 @@
 """XPath on a table of nodes.
 
 Every expression is evaluated for all its context nodes at once, so the loops over nodes are native,
-and Python sees each distinct value once. A path is a chain of `Reach`, one for each step: what a
-predicate asks of its end is passed back along the chain, in time linear in the nodes on it.
+and Python sees each distinct value once. A path is a chain of `NodeLists`, one for each step. What
+a predicate asks of its end is passed back along the chain, in time linear in the nodes on it.
 """
 
 from array import array
@@ -13,7 +13,7 @@ from operator import add
 from typing import Any
 
 from fslp.formats.markup import UNRESOLVED
-from fslp.native.query import NONE, Reach, Table
+from fslp.native.query import NONE, NodeLists, Table
 from fslp.paths.steps import ANY_NODE, CHILD, Step
 from fslp.paths.syntax import Call, Path
 from fslp.paths.xpath import (
@@ -57,7 +57,7 @@ def select(table: Table, expression: object, prolog: bytes = b"") -> memoryview:
 def evaluate(table: Table, expression: object, prolog: bytes = b"") -> bool | float | str:
     """Return the value of an expression that does not select nodes."""
     wanted = type_of(expression)
-    focus = _Focus(_TOP, Reach.one_each(_TOP))
+    focus = _Focus(_TOP, NodeLists.one_each(_TOP))
     [value] = _Evaluator(table, prolog).values(expression, focus, wanted)
     result: bool | float | str = CONVERT[wanted](value)
     return result
@@ -76,9 +76,12 @@ def _plain(texts: list[str]) -> list[str]:
 
 
 class _Focus:
-    """The contexts of a predicate: some nodes, or with positions the lists of a `Reach`."""
+    """The contexts in which an expression is evaluated.
 
-    def __init__(self, nodes: memoryview, lists: Reach | None = None) -> None:
+    Each of `nodes` is one context. If positions matter, each entry of `lists` is one instead.
+    """
+
+    def __init__(self, nodes: memoryview, lists: NodeLists | None = None) -> None:
         self.nodes = nodes
         self.lists = lists
         self.flat = lists.flat() if lists else nodes
@@ -121,63 +124,63 @@ class _Evaluator:
     def __init__(self, table: Table, prolog: bytes) -> None:
         self._table, self._prolog = table, prolog
 
-    def chain(self, path: object, focus: _Focus) -> list[Reach]:
+    def chain(self, path: object, focus: _Focus) -> list[NodeLists]:
         """The links of a path from each context. Each starts from the nodes of the one before."""
         steps: Sequence[Step] = ()
         match path:
             case Path(True, steps):
-                chain = [Reach.one_each(array("I", [0]) * len(focus.flat))]
+                chain = [NodeLists.one_each(array("I", [0]) * len(focus.flat))]
             case Path(False, steps):
-                chain = [Reach.one_each(focus.flat)] if focus.lists or not steps else []
+                chain = [NodeLists.one_each(focus.flat)] if focus.lists or not steps else []
             case Filtered(inner, predicates, steps):
                 chain = [self._filter(self._lists(inner, focus).distinct(), predicates, CHILD)]
             case Call("id", [argument]):
                 chain = [self._identified(argument, focus)]
             case Call(_, parts):
-                chain = [Reach.beside([self._lists(part, focus) for part in parts]).distinct()]
+                chain = [NodeLists.beside([self._lists(part, focus) for part in parts]).distinct()]
         for step in steps:
             chain.append(self._step(step, chain[-1].nodes() if chain else focus.nodes))
         return chain
 
-    def _step(self, step: Step, contexts: memoryview) -> Reach:
+    def _step(self, step: Step, contexts: memoryview) -> NodeLists:
         table, predicates = self._table, step.predicates
-        reach = table.reach(contexts, step.axis, step.kinds, step.name, step.space)
+        lists = table.step(contexts, step.axis, step.kinds, step.name, step.space)
         if table.has_ordinals and (window := ordinals_of(step)):
-            reach = reach.keep(table.has_ordinal(reach.nodes(), *window, 1))
+            lists = lists.keep(table.has_ordinal(lists.nodes(), *window, 1))
             predicates = predicates[1:]
-        return self._filter(reach, predicates, step.axis)
+        return self._filter(lists, predicates, step.axis)
 
-    def _lists(self, path: object, focus: _Focus) -> Reach:
+    def _lists(self, path: object, focus: _Focus) -> NodeLists:
         """All that a path selects from each context, once each but not always in order."""
         if len(focus.flat) == 1 or _is_constant(path):
             nodes = self.chain(path, focus if len(focus.flat) == 1 else _Focus(_TOP))[-1].nodes()
-            shared = Reach.of(nodes, [len(nodes)])
-            return Reach.one_each(array("I", [0]) * len(focus.flat)).then(shared)
+            shared = NodeLists.of(nodes, [len(nodes)])
+            return NodeLists.one_each(array("I", [0]) * len(focus.flat)).then(shared)
         first, *others = self.chain(path, focus)
-        lists = reduce(Reach.then, others, first)
+        lists = reduce(NodeLists.then, others, first)
         return lists.distinct() if others and lists.has_repeats() else lists
 
-    def _filter(self, reach: Reach, predicates: Sequence[object], axis: str) -> Reach:
+    def _filter(self, lists: NodeLists, predicates: Sequence[object], axis: str) -> NodeLists:
         for predicate in predicates:
             if not is_positional(predicate):
-                reach = reach.keep(self._flags(predicate, _Focus(reach.nodes())))
+                lists = lists.keep(self._flags(predicate, _Focus(lists.nodes())))
             elif axis in REVERSE_AXES:
                 if axis == PRECEDING:
                     # Its lists are not in order, and sorting all of them would be quadratic.
                     window = fixed_window(predicate)
                     is_short = window and window[1] < len(self._table)
-                    reach = reach.last(window[1]) if window and is_short else reach.distinct()
-                reach = self._by_position(reach.reversed(), predicate).reversed()
+                    lists = lists.last(window[1]) if window and is_short else lists.distinct()
+                lists = self._by_position(lists.reversed(), predicate).reversed()
             else:
-                reach = self._by_position(reach, predicate)
-        return reach
+                lists = self._by_position(lists, predicate)
+        return lists
 
-    def _by_position(self, reach: Reach, predicate: object) -> Reach:
+    def _by_position(self, lists: NodeLists, predicate: object) -> NodeLists:
         if window := window_of(predicate):
-            return reach.slice(lambda size: range(*window(size)))
-        return reach.keep_flat(self._flags(predicate, _Focus(reach.nodes(), reach)))
+            return lists.slice(lambda size: range(*window(size)))
+        return lists.keep_flat(self._flags(predicate, _Focus(lists.nodes(), lists)))
 
-    def _identified(self, argument: object, focus: _Focus) -> Reach:
+    def _identified(self, argument: object, focus: _Focus) -> NodeLists:
         """The elements that `id(argument)` selects in each context."""
         lists = [
             sorted(
@@ -186,7 +189,7 @@ class _Evaluator:
             for texts in self._sets(argument, focus, STRING)
         ]
         flat = array("I", (node for nodes in lists for node in nodes))
-        return Reach.of(flat, list(map(len, lists)))
+        return NodeLists.of(flat, list(map(len, lists)))
 
     @cached_property
     def _ids(self) -> dict[str, int]:
@@ -206,8 +209,8 @@ class _Evaluator:
         chain = self.chain(path, focus)
         ends = chain[-1].nodes()
         found = test(ends) if test else b"\1" * len(ends)
-        for reach in reversed(chain):
-            found = reach.any(found)
+        for link in reversed(chain):
+            found = link.any(found)
         return found
 
     def _first(self, path: object, focus: _Focus) -> memoryview:
@@ -217,8 +220,8 @@ class _Evaluator:
             return memoryview(array("I", map(min, *parts)))
         chain = self.chain(path, focus)
         firsts = chain[-1].nodes()
-        for reach in reversed(chain):
-            firsts = reach.least(firsts)
+        for link in reversed(chain):
+            firsts = link.least(firsts)
         return firsts
 
     def values(

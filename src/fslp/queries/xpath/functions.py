@@ -14,7 +14,7 @@ from fslp.paths.xpath import BOOLEAN, NODES, NUMBER, STRING, mentions, type_of
 # A node's kind, name, prefix and namespace.
 Label = tuple[int, str | None, str, str]
 
-# Given the length of a list, the places in it that are wanted, from 0 and without the end.
+# Given the length of a list, the positions in it that are wanted, from 0 and without the end.
 Window = Callable[[int], tuple[int, int]]
 
 COMPARE: dict[str, Callable[[Any, Any], bool]] = {
@@ -187,7 +187,7 @@ def against(comparison: str, others: list[Any]) -> Callable[[Any], bool]:
 
 
 def window_of(predicate: object) -> Window | None:
-    """The places that a predicate keeps, if they are one run that depends on `last()` alone.
+    """The positions that a predicate keeps, if they are one run that depends on `last()` alone.
 
     The arithmetic is exact, because a list in a grammar can be longer than a float can count.
     """
@@ -198,7 +198,7 @@ def window_of(predicate: object) -> Window | None:
                 return lambda size: _overlap([window(size) for window in windows])
         case Call(name, [Call("position"), bound]) if name in COMPARE and name != "!=":
             if _is_bound(bound):
-                return lambda size: _places(name, _exactly(bound, size), size)
+                return lambda size: _indexes(name, _exactly(bound, size), size)
         case Call(name, [bound, Call("position") as position]) if name in COMPARE:
             if _is_bound(bound):
                 return window_of(Call(MIRRORED[name], [position, bound]))
@@ -209,7 +209,7 @@ def window_of(predicate: object) -> Window | None:
 
 
 def fixed_window(predicate: object) -> tuple[int, int] | None:
-    """The places that a predicate keeps, if they are one run that does not depend on `last()`."""
+    """The positions that a predicate keeps, if they are one run that is free of `last()`."""
     window = None if mentions(predicate, "last") else window_of(predicate)
     return window(2**63) if window and mentions(predicate, "position") else None
 
@@ -243,7 +243,7 @@ def _exactly(expression: object, last: int) -> Any:
     return _EXACT[expression.name](*(_exactly(part, last) for part in expression.arguments))
 
 
-def _places(comparison: str, bound: float, size: int) -> tuple[int, int]:
+def _indexes(comparison: str, bound: float, size: int) -> tuple[int, int]:
     below, through = math.ceil(bound) - 1, math.floor(bound)
     start = {"=": below, ">=": below, ">": through}.get(comparison, 0)
     end = {"=": through, "<=": through, "<": below}.get(comparison, size)

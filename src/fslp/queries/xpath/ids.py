@@ -15,10 +15,10 @@ def elements_by_id(table: Table, prolog: bytes) -> dict[str, int]:
     An ID is the value of `xml:id`, or of an attribute that the internal subset declares as one.
     """
     declared = _id_attributes(prolog)
-    elements = table.reach(array("I", [0]), DESCENDANT, ELEMENTS).nodes()
+    elements = table.step(array("I", [0]), DESCENDANT, ELEMENTS).nodes()
     name_of = NAMES["name"]
     found: dict[str, int] = {}
-    for attribute in table.reach(elements, CHILD, ATTRIBUTES).nodes():
+    for attribute in table.step(elements, CHILD, ATTRIBUTES).nodes():
         name, element = name_of(table.label(attribute)), table.parent(attribute)
         if name == "xml:id" or (name_of(table.label(element)), name) in declared:
             found.setdefault(table.value(attribute).strip(" "), element)

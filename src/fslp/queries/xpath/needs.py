@@ -110,6 +110,7 @@ def _filtered_path(call: Call) -> tuple[object, Filter] | None:
 
 
 def _parents(pattern: Pattern) -> Patterns:
+    """Return patterns for the parents of the nodes that a pattern matches."""
     if not pattern:
         return []
     above, [(axis, *_)] = pattern[:-1], pattern[-1]
@@ -161,26 +162,27 @@ class _Needs:
         # A match's path must tell apart the attributes of one local name, so all of them are kept.
         with_namesakes = step.kinds == ATTRIBUTES and projection.needs_ordinals
         test = step.kinds, step.name, None if with_namesakes else step.space
-        predicates, lists = step.predicates, []  # where positions count among the nodes below
+        # The scope is the node whose subtree a position among the step's nodes depends on.
+        predicates, scope = step.predicates, []
         if step.axis == SELF:
             nodes = context
         elif step.axis in (CHILD, DESCENDANT, DESCENDANT_OR_SELF):
             is_or_self = step.axis == DESCENDANT_OR_SELF
             down: Test = (step.axis, step.kinds, None, None) if is_or_self else (step.axis, *test)
             nodes = extended(context, down)
-            lists = [] if step.kinds == ATTRIBUTES else context
+            scope = [] if step.kinds == ATTRIBUTES else context
             if in_predicate:
-                projection.hold(lists)
+                projection.hold(scope)
             elif ordinals_of(step):
                 projection.needs_ordinals = True
                 projection.keep(nodes)
                 predicates = predicates[1:]
         else:
             projection.keep(context)
-            nodes, scope = self._away_from(context, step.axis, (DESCENDANT, *test))
+            nodes, above = self._away_from(context, step.axis, (DESCENDANT, *test))
             if not (in_predicate and step.axis in _UPWARD):
-                projection.hold(scope)
-        self._of_predicates(predicates, nodes, lists)
+                projection.hold(above)
+        self._of_predicates(predicates, nodes, scope)
         return nodes
 
     @staticmethod
@@ -195,15 +197,16 @@ class _Needs:
         return nodes + context if axis == ANCESTOR_OR_SELF else nodes, THE_TOP
 
     def _of_predicates(
-        self, predicates: Sequence[object], nodes: Patterns, lists: Patterns
+        self, predicates: Sequence[object], nodes: Patterns, scope: Patterns
     ) -> None:
         for predicate in predicates:
             if is_positional(predicate):
                 self._projection.keep(nodes)
-                self._projection.hold(lists)
+                self._projection.hold(scope)
             self._of_operand(predicate, nodes, reads_value=False)
 
     def of_value(self, expression: object, context: Patterns) -> None:
+        """State the needs of an expression that does not select nodes."""
         if not isinstance(expression, Call) or not expression.arguments:
             return
         if filtered := _filtered_path(expression):
@@ -225,6 +228,7 @@ class _Needs:
         others = extended(elements, (CHILD, CONTENT & ~(1 << TEXT), None, None))
         projection.hold(elements)
         projection.keep_values(nodes + texts, (CONTENT | ATTRIBUTES) & ~ELEMENTS, only_if)
+        # That holds for an element's text only if it is all of the element's value.
         projection.split_texts(others)
         projection.keep_values(extended(others, (DESCENDANT, 1 << TEXT, None, None)))
 

@@ -1,4 +1,4 @@
-#include "queries/reach.hpp"
+#include "queries/node_lists.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -11,7 +11,7 @@
 namespace fslp::query {
 namespace {
 
-using Range = Reach::Range;
+using Range = NodeLists::Range;
 
 // Drops the entries that are not wanted, and moves the ranges to fit.
 template <class Wanted>
@@ -40,7 +40,7 @@ void drop_unreached(Nodes& entries, std::vector<Range>& ranges) {
 
 // One list for each of `contexts`, as `fill` appends it.
 template <class Fill>
-Reach listed(size_t contexts, Fill fill) {
+NodeLists listed(size_t contexts, Fill fill) {
   Nodes entries;
   std::vector<Range> ranges(contexts);
   for (size_t i = 0; i < contexts; ++i) {
@@ -60,11 +60,11 @@ void check_size(uint64_t wanted, uint64_t linear) {
   }
 }
 
-Reach::Reach(Nodes entries, std::vector<Range> ranges) : ranges_(std::move(ranges)) {
+NodeLists::NodeLists(Nodes entries, std::vector<Range> ranges) : ranges_(std::move(ranges)) {
   drop_unreached(entries, ranges_);
   if (std::ranges::adjacent_find(entries, std::greater_equal()) == entries.end()) {
-    places_.resize(entries.size());
-    std::iota(places_.begin(), places_.end(), 0);
+    indexes_.resize(entries.size());
+    std::iota(indexes_.begin(), indexes_.end(), 0);
     nodes_ = std::move(entries);
     return;
   }
@@ -82,38 +82,38 @@ Reach::Reach(Nodes entries, std::vector<Range> ranges) : ranges_(std::move(range
     uint32_t word = (entry - low) / 64, bit = (entry - low) % 64;
     entry = before[word] + uint32_t(std::popcount(bits[word] & ((uint64_t(1) << bit) - 1)));
   }
-  places_ = std::move(entries);
+  indexes_ = std::move(entries);
 }
 
-Reach Reach::one_each(NodeSpan nodes) {
+NodeLists NodeLists::one_each(NodeSpan nodes) {
   return listed(nodes.size(), [&](size_t i, Nodes& out) {
     if (nodes[i] != kAbsent) out.push_back(nodes[i]);
   });
 }
 
-void Reach::check_aligned(size_t size) const {
+void NodeLists::check_aligned(size_t size) const {
   if (size != nodes_.size()) throw std::invalid_argument("not aligned with the nodes reached");
 }
 
-uint64_t Reach::flat_size() const {
+uint64_t NodeLists::flat_size() const {
   uint64_t size = 0;
   for (Range range : ranges_) size += range.size();
-  check_size(size, places_.size() + ranges_.size());
+  check_size(size, indexes_.size() + ranges_.size());
   return size;
 }
 
-void Reach::append(Range range, Nodes& out) const {
+void NodeLists::append(Range range, Nodes& out) const {
   for (uint32_t entry = range.start; entry < range.end; ++entry) out.push_back(node(entry));
 }
 
-Nodes Reach::flat() const {
+Nodes NodeLists::flat() const {
   Nodes out;
   out.reserve(flat_size());
   for (Range range : ranges_) append(range, out);
   return out;
 }
 
-Reach Reach::keep_flat(Flags flags) const {
+NodeLists NodeLists::keep_flat(Flags flags) const {
   if (flags.size() != flat_size()) throw std::invalid_argument("not aligned with the lists");
   auto flag = flags.begin();
   return listed(ranges_.size(), [&](size_t i, Nodes& out) {
@@ -123,17 +123,17 @@ Reach Reach::keep_flat(Flags flags) const {
   });
 }
 
-Reach Reach::then(const Reach& next) const {
+NodeLists NodeLists::then(const NodeLists& next) const {
   check_aligned(next.ranges_.size());
   // Replacing each entry by its list keeps the overlaps of the ranges.
   uint64_t size = 0;
-  for (uint32_t place : places_) size += next.ranges_[place].size();
-  check_size(size, places_.size() + next.places_.size());
+  for (uint32_t index : indexes_) size += next.ranges_[index].size();
+  check_size(size, indexes_.size() + next.indexes_.size());
   Nodes entries;
   entries.reserve(size);
   std::vector<uint32_t> moved{0};
-  for (uint32_t place : places_) {
-    next.append(next.ranges_[place], entries);
+  for (uint32_t index : indexes_) {
+    next.append(next.ranges_[index], entries);
     moved.push_back(uint32_t(entries.size()));
   }
   std::vector<Range> ranges = ranges_;
@@ -141,22 +141,22 @@ Reach Reach::then(const Reach& next) const {
   return {std::move(entries), std::move(ranges)};
 }
 
-Reach Reach::beside(std::span<const Reach* const> parts) {
+NodeLists NodeLists::beside(std::span<const NodeLists* const> parts) {
   size_t contexts = parts.empty() ? 0 : parts[0]->ranges_.size();
   uint64_t size = 0, linear = 0;
-  for (const Reach* part : parts) {
+  for (const NodeLists* part : parts) {
     if (part->ranges_.size() != contexts) throw std::invalid_argument("not the same contexts");
     size += part->flat_size();
-    linear += part->places_.size();
+    linear += part->indexes_.size();
   }
   check_size(size, linear);
   return listed(contexts, [&](size_t i, Nodes& out) {
-    for (const Reach* part : parts) part->append(part->ranges_[i], out);
+    for (const NodeLists* part : parts) part->append(part->ranges_[i], out);
   });
 }
 
-Reach Reach::distinct() const {
-  if (!has_repeats() && std::ranges::is_sorted(places_)) return *this;
+NodeLists NodeLists::distinct() const {
+  if (!has_repeats() && std::ranges::is_sorted(indexes_)) return *this;
   flat_size();
   return listed(ranges_.size(), [&](size_t i, Nodes& out) {
     append(ranges_[i], out);
@@ -166,7 +166,7 @@ Reach Reach::distinct() const {
   });
 }
 
-Reach Reach::last(uint32_t most) const {
+NodeLists NodeLists::last(uint32_t most) const {
   std::set<uint32_t> best;
   Range seen{0, 0};
   return listed(ranges_.size(), [&](size_t i, Nodes& out) {
@@ -179,29 +179,29 @@ Reach Reach::last(uint32_t most) const {
       best.insert(node(seen.end));
       if (best.size() > most) best.erase(best.begin());
     }
-    check_size(out.size() + best.size(), places_.size() + ranges_.size());
+    check_size(out.size() + best.size(), indexes_.size() + ranges_.size());
     out.insert(out.end(), best.begin(), best.end());
   });
 }
 
-Reach Reach::reversed() const {
-  Reach result = *this;
-  std::ranges::reverse(result.places_);
-  uint32_t size = uint32_t(places_.size());
+NodeLists NodeLists::reversed() const {
+  NodeLists result = *this;
+  std::ranges::reverse(result.indexes_);
+  uint32_t size = uint32_t(indexes_.size());
   for (Range& range : result.ranges_) range = {size - range.end, size - range.start};
   return result;
 }
 
-Reach Reach::keep(Flags flags) const {
+NodeLists NodeLists::keep(Flags flags) const {
   check_aligned(flags.size());
   Nodes entries;
-  append({0, uint32_t(places_.size())}, entries);
+  append({0, uint32_t(indexes_.size())}, entries);
   std::vector<Range> ranges = ranges_;
-  compact(entries, ranges, [&](uint32_t entry) { return flags[places_[entry]]; });
+  compact(entries, ranges, [&](uint32_t entry) { return flags[indexes_[entry]]; });
   return {std::move(entries), std::move(ranges)};
 }
 
-Reach Reach::slice(const std::function<Slice(uint32_t)>& slice_of) const {
+NodeLists NodeLists::slice(const std::function<Slice(uint32_t)>& slice_of) const {
   HashMap<Triple, Slice> known;
   bool contiguous = true;
   auto sliced = [&](uint32_t size) {
@@ -224,7 +224,7 @@ Reach Reach::slice(const std::function<Slice(uint32_t)>& slice_of) const {
   }
   if (contiguous) {
     Nodes entries;
-    append({0, uint32_t(places_.size())}, entries);
+    append({0, uint32_t(indexes_.size())}, entries);
     return {std::move(entries), std::move(ranges)};
   }
   return listed(ranges.size(), [&](size_t i, Nodes& out) {
@@ -235,21 +235,21 @@ Reach Reach::slice(const std::function<Slice(uint32_t)>& slice_of) const {
   });
 }
 
-std::vector<uint8_t> Reach::any(Flags flags) const {
+std::vector<uint8_t> NodeLists::any(Flags flags) const {
   check_aligned(flags.size());
-  std::vector<uint32_t> before(places_.size() + 1);
-  for (size_t i = 0; i < places_.size(); ++i) before[i + 1] = before[i] + bool(flags[places_[i]]);
+  std::vector<uint32_t> before(indexes_.size() + 1);
+  for (size_t i = 0; i < indexes_.size(); ++i) before[i + 1] = before[i] + bool(flags[indexes_[i]]);
   std::vector<uint8_t> out;
   out.reserve(ranges_.size());
   for (Range range : ranges_) out.push_back(before[range.end] > before[range.start]);
   return out;
 }
 
-std::vector<uint64_t> Reach::sum(std::span<const uint64_t> weights) const {
+std::vector<uint64_t> NodeLists::sum(std::span<const uint64_t> weights) const {
   check_aligned(weights.size());
-  std::vector<uint64_t> before(places_.size() + 1), out;
-  for (size_t i = 0; i < places_.size(); ++i) {
-    before[i + 1] = before[i] + weights[places_[i]];
+  std::vector<uint64_t> before(indexes_.size() + 1), out;
+  for (size_t i = 0; i < indexes_.size(); ++i) {
+    before[i + 1] = before[i] + weights[indexes_[i]];
     if (before[i + 1] < before[i]) {
       throw Error("the query is too costly: it lists the same nodes about 2^64 times or more");
     }
@@ -259,12 +259,12 @@ std::vector<uint64_t> Reach::sum(std::span<const uint64_t> weights) const {
   return out;
 }
 
-Nodes Reach::least(NodeSpan weights) const {
+Nodes NodeLists::least(NodeSpan weights) const {
   check_aligned(weights.size());
   // A tournament tree, because the ranges may overlap.
-  size_t size = places_.size();
+  size_t size = indexes_.size();
   Nodes tree(2 * size), out;
-  for (size_t i = 0; i < size; ++i) tree[size + i] = weights[places_[i]];
+  for (size_t i = 0; i < size; ++i) tree[size + i] = weights[indexes_[i]];
   for (size_t i = size; i-- > 1;) tree[i] = std::min(tree[2 * i], tree[2 * i + 1]);
   out.reserve(ranges_.size());
   for (Range range : ranges_) {

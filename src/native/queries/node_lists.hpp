@@ -20,7 +20,7 @@ void check_size(uint64_t wanted, uint64_t linear);
 
 // A list of nodes for each context. The lists are ranges of one array, and may overlap: the
 // descendants, or the following siblings, of all nodes together take linear space.
-class Reach {
+class NodeLists {
  public:
   struct Range {
     uint32_t start, end;
@@ -30,36 +30,36 @@ class Reach {
     int64_t first, count, stride;
   };
 
-  Reach(Nodes entries, std::vector<Range> ranges);
+  NodeLists(Nodes entries, std::vector<Range> ranges);
   // Each context reaches the given node, or nothing for kAbsent.
-  static Reach one_each(NodeSpan nodes);
+  static NodeLists one_each(NodeSpan nodes);
 
   // All that is reached, once each and in document order. Flags and weights are aligned with this.
   const Nodes& nodes() const { return nodes_; }
   const std::vector<Range>& ranges() const { return ranges_; }
-  // The place of an entry in nodes().
-  uint32_t place(uint32_t entry) const { return places_[entry]; }
+  // The index of an entry in nodes().
+  uint32_t index_of(uint32_t entry) const { return indexes_[entry]; }
 
   // The lists, one after another. This and the three below throw Error if that is far too long.
   Nodes flat() const;
   // Keeps the entries of flat() that are flagged.
-  Reach keep_flat(Flags flags) const;
+  NodeLists keep_flat(Flags flags) const;
   // Goes on from each node with `next`, whose contexts are nodes().
-  Reach then(const Reach& next) const;
+  NodeLists then(const NodeLists& next) const;
   // Joins each context's lists, in order.
-  static Reach beside(std::span<const Reach* const> parts);
+  static NodeLists beside(std::span<const NodeLists* const> parts);
 
   // Whether two entries are the same node. If not, no list holds a node twice.
-  bool has_repeats() const { return places_.size() != nodes_.size(); }
+  bool has_repeats() const { return indexes_.size() != nodes_.size(); }
   // Sorts each list, and drops repetitions.
-  Reach distinct() const;
+  NodeLists distinct() const;
   // The `most` last nodes of each list, in document order. This is fast where each list extends the
   // one before it, as on the preceding axis.
-  Reach last(uint32_t most) const;
-  Reach reversed() const;
-  Reach keep(Flags flags) const;
+  NodeLists last(uint32_t most) const;
+  NodeLists reversed() const;
+  NodeLists keep(Flags flags) const;
   // `slice_of` is asked once for each length of list.
-  Reach slice(const std::function<Slice(uint32_t)>& slice_of) const;
+  NodeLists slice(const std::function<Slice(uint32_t)>& slice_of) const;
 
   // For each context, over its list:
   std::vector<uint8_t> any(Flags flags) const;
@@ -67,13 +67,13 @@ class Reach {
   Nodes least(NodeSpan weights) const;  // kAbsent for an empty list
 
  private:
-  uint32_t node(uint32_t entry) const { return nodes_[places_[entry]]; }
+  uint32_t node(uint32_t entry) const { return nodes_[indexes_[entry]]; }
   uint64_t flat_size() const;
   void append(Range range, Nodes& out) const;
   void check_aligned(size_t size) const;
 
   Nodes nodes_;
-  std::vector<uint32_t> places_;
+  std::vector<uint32_t> indexes_;
   std::vector<Range> ranges_;
 };
 
