@@ -215,6 +215,12 @@ def test_equal_takes_wildcards_also_against_a_stream():
         fslp.equal([ANY], [1], exact=True)
 
 
+def test_a_set_refuses_repeated_wildcards():
+    assert fslp.equal([1, 2, 2], [ANY, 1], set="$")
+    with pytest.raises(fslp.Error, match="use unordered"):
+        fslp.equal([1, 2], [ANY, ANY], set="$")
+
+
 def test_any_must_be_present():
     with pytest.raises(AssertionError, match=r"\$\.id"):
         assert_equal({"n": 1}, {"n": 1, "id": ANY})

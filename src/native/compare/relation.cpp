@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "compare/bipartite.hpp"
+#include "compare/features.hpp"
 #include "core/hash_table.hpp"
 
 namespace fslp {
@@ -27,6 +28,24 @@ struct Children {
   }
   Row attributes, content;
 };
+
+// A set drops repeats before they are compared, but two equal wildcards may stand for two values.
+void check_repeats(Tape& tape, Ref parent) {
+  if (!(tape.load(parent).marks & kIdempotent)) return;
+  std::vector<Ref> repeats;
+  auto note = [&](const Entry& passed) {
+    if (!passed.spliced) repeats.push_back(passed.ref);
+  };
+  tape.for_children(parent, [](const Entry&) {}, note);
+  for (Ref repeat : repeats) {
+    for_leaves(tape, repeat, false, [](const Entry& leaf, uint64_t) {
+      if (!is_any(leaf) && !is_approx(leaf)) return;
+      throw Error(
+          "under set or idempotent, equal items that hold mock.ANY or pytest.approx would count "
+          "once; use unordered");
+    });
+  }
+}
 
 void pair(Pairable& old, Pairable& fresh) { old.partner = fresh.ref, fresh.partner = old.ref; }
 
@@ -74,6 +93,7 @@ class LenientRelation final : public Relation {
   // A diff asks again on each level of its way down, so costly answers are remembered.
   Task contents_related(Ref old, Ref fresh, bool is_unordered) {
     uint64_t work_before = work_;
+    if (leeway_.has_wildcards) check_repeats(old_, old), check_repeats(new_, fresh);
     Children a(old_, old), b(new_, fresh);
     bool fits = may_fit(a.attributes.size(), b.attributes.size()) &&
                 may_fit(a.content.size(), b.content.size());
