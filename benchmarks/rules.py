@@ -53,11 +53,11 @@ def section(inputs: Inputs) -> Section:
     for suffix, rule_sets in _RULES.items():
         files = write_orders(inputs.scratch, suffix, _ORDERS)
         for what, rules in rule_sets.items():
-            # A tolerance or a subset is measured where it is needed: every record differs.
-            new = files.get(what.strip("`-"))
             pair = files["old"], files["new"]
-            ratio = compare(f"orders{suffix}", what, pair, rules, new or files["new"])
-            (relaxed if new else ratios).append(ratio)
+            ratios.append(compare(f"orders{suffix}", what, pair, rules, files["new"]))
+            if changed := files.get(what.strip("`-")):
+                what += ", and every record differs"
+                relaxed.append(compare(f"orders{suffix}", what, pair, rules, changed))
         inputs.discard(*files.values())
     for file in inputs.large:
         pair = file, shuffled(file, inputs.scratch)
@@ -65,9 +65,9 @@ def section(inputs: Inputs) -> Section:
 
     text = (
         "`fslp diff -q --ignore-order` on a file and its shuffled copy, without and with rules. "
-        f"The orders are {_ORDERS:,} generated records. For `--tolerance` and `--subset` every "
-        "record of the copy differs. The rules are listed in `benchmarks/rules.py`. Without those "
-        f"two, rules take {mean_and_range(ratios)} times as long; those two take "
+        f"The orders are {_ORDERS:,} generated records, and the rules are listed in "
+        f"`benchmarks/rules.py`. Rules take {mean_and_range(ratios)} times as long. Where every "
+        "record differs and only a tolerance or a subset lets it pass, they take "
         f"{mean_and_range(relaxed)} times as long."
     )
     headings = ["File", "Rules", "Without", "With", "Times as long"]
@@ -75,7 +75,9 @@ def section(inputs: Inputs) -> Section:
         f"## Rules\n\n{text}\n\n{table(headings, rows, left=2)}",
         [
             Target("verdict with rules: times as long, at worst", max(ratios), at_most=2),
-            Target("the same with a tolerance or a subset", max(relaxed), at_most=2),
+            Target(
+                "the same, if every record needs a tolerance or a subset", max(relaxed), at_most=2
+            ),
         ],
     )
 

@@ -68,7 +68,7 @@ def equal(
     -----
     Both documents are read once, side by side, in linear time and in memory that does not grow
     with their length. "Equal" is then wrong only by a chance that docs/manual/equality.md bounds.
-    With `tolerance` or `subset`, large inputs are also copied to temporary files.
+    With `tolerance` or `subset`, inputs that are not exactly equal are compared as `diff` does it.
 
     Examples
     --------

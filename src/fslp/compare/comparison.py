@@ -42,10 +42,7 @@ class Comparison:
 
     def equal(self, old: object, new: object) -> bool:
         """Return the verdict, from digests alone wherever those can give it."""
-        # Only reading shows whether a Python value holds wildcards. Digests cannot match those, so
-        # the inputs are then read again, onto tapes. A stream has to go there the first time.
-        needs_tapes = any(map(_is_stream, (old, new))) and any(map(_is_python_value, (old, new)))
-        if self.plan.is_relaxed or (needs_tapes and not self.exact):
+        if not self.exact and self._starts_on_tapes(old, new):
             return self._equal_on_tapes(old, new)
         key = os.urandom(16)
         folds = _dag_folds() if self.exact else (native.KeyedFold(key), native.KeyedFold(key))
@@ -54,7 +51,19 @@ class Comparison:
             return self._equal_grammars(*reads)
         if _result_of(folds[0]) == _result_of(folds[1]):
             return True
-        return any(read.has_wildcards for read in reads) and self._equal_on_tapes(old, new)
+        may_still_pass = self.plan.is_relaxed or any(read.has_wildcards for read in reads)
+        return may_still_pass and self._equal_on_tapes(old, new)
+
+    def _starts_on_tapes(self, old: object, new: object) -> bool:
+        """Whether to skip the digests, which can only confirm that the inputs are exactly equal.
+
+        They cost a fraction of the tapes, but if they differ the inputs must be read again.
+        """
+        if _is_stream(old) or _is_stream(new):
+            # Only reading shows whether a Python value holds wildcards.
+            return self.plan.is_relaxed or _is_python_value(old) or _is_python_value(new)
+        # A subset is seldom the whole, unless the files have the same size.
+        return self.plan.laws.subset and not _have_same_size(old, new)
 
     def _equal_on_tapes(self, old: object, new: object) -> bool:
         tapes = _tapes()
@@ -129,6 +138,12 @@ def _is_stream(origin: object) -> bool:
     if isinstance(origin, str | os.PathLike):
         return origin == "-" or not os.path.isfile(origin)
     return is_file(origin) or isinstance(origin, Input)
+
+
+def _have_same_size(old: object, new: object) -> bool:
+    if isinstance(old, str | os.PathLike) and isinstance(new, str | os.PathLike):
+        return os.path.getsize(old) == os.path.getsize(new)
+    return False
 
 
 def _is_python_value(origin: object) -> bool:

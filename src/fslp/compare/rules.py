@@ -4,8 +4,6 @@ All paths go into one automaton. The normalizer runs it if it looks at names alo
 more, a filter in front of the normalizer runs it, and passes the result on as marks.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -40,7 +38,7 @@ class CompiledLaws(native.Plan):
     """
 
     def __init__(
-        self, laws: Laws, rules: Sequence[Rule], readings: Mapping[int, list[Stages]]
+        self, laws: Laws, rules: Sequence[Rule], readings: Mapping[int, "list[Stages]"]
     ) -> None:
         """`readings` holds the parsed path of each rule."""
         self._laws = laws
@@ -61,7 +59,7 @@ class CompiledLaws(native.Plan):
         """Whether `filtered` puts anything in front of the normalizer."""
         return self._filter is not None or self._laws.ignore_namespaces
 
-    def filtered(self, normalizer: Sink, placed: bool) -> Sink:
+    def filtered(self, normalizer: "Sink", placed: bool) -> "Sink":
         """Return the sink to read one input into. Nodes keep their lines only if `placed`."""
         sink = normalizer
         if self._laws.ignore_namespaces:
@@ -83,13 +81,13 @@ def _is_structural(rule: Rule) -> bool:
     return rule.option in PATH_LAWS or rule.option == "record-path"
 
 
-def _is_top(stages: Stages) -> bool:
+def _is_top(stages: "Stages") -> bool:
     from fslp.paths.steps import DESCENDANT_OR_SELF
 
     return all(step.axis == DESCENDANT_OR_SELF for steps in stages for step in steps)
 
 
-def _needs_filter(rule: Rule, readings: list[Stages], laws: Laws) -> bool:
+def _needs_filter(rule: Rule, readings: "list[Stages]", laws: Laws) -> bool:
     from fslp.paths.steps import OWN_PREFIX
 
     # The normalizer sees no prefixes, and under --ignore-namespaces no namespaces either.
@@ -112,7 +110,7 @@ _Arguments = tuple[
 
 
 def _arguments(
-    laws: Laws, rules: Sequence[Rule], readings: Mapping[int, list[Stages]]
+    laws: Laws, rules: Sequence[Rule], readings: Mapping[int, "list[Stages]"]
 ) -> _Arguments:
     """Return the arguments of a native plan that runs the paths in `readings`."""
     options = bool(laws.ignore_order), WHITESPACE.index(laws.whitespace), bool(laws.comments)

@@ -1,7 +1,5 @@
 """The laws under which two trees count as equal, and the file that holds them."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Final, TypeAlias, TypedDict
@@ -127,7 +125,7 @@ class Laws:
         treat: Mapping[str, str] | None = None,
         ignore_namespaces: bool = False,
         keys: Keys | None = None,
-        tolerance: Tolerances | None = None,
+        tolerance: "Tolerances | None" = None,
         subset: bool = False,
     ) -> None:
         if whitespace not in WHITESPACE:
@@ -149,7 +147,7 @@ class Laws:
         self.subset = subset
 
     @classmethod
-    def from_file(cls, path: str | os.PathLike[str]) -> Laws:
+    def from_file(cls, path: str | os.PathLike[str]) -> "Laws":
         """Read laws from a TOML file.
 
         Parameters
@@ -193,7 +191,7 @@ class Laws:
         """Each of the `PATH_LAWS` that is in force, with its path."""
         return [(law, path) for law in PATH_LAWS for path in getattr(self, law)]
 
-    def _with(self, **changes: Any) -> Laws:
+    def _with(self, **changes: Any) -> "Laws":
         return Laws(**vars(self) | changes)
 
     def __eq__(self, other: object) -> bool:
