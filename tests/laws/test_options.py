@@ -194,7 +194,10 @@ def test_a_report_shows_values_as_they_are_written():
     assert (change.old, change.new) == (" 01 ", "2.0")
 
 
-@pytest.mark.parametrize("laws", [{"subset": True}, {"only": "a"}, {"treat": {"a": "json"}}])
+@pytest.mark.filterwarnings("ignore::fslp.UsageWarning")
+@pytest.mark.parametrize(
+    "laws", [{"subset": True}, {"only": "a"}, {"treat": {"a": "json"}}, {"ignore": "$[?@.a].b"}]
+)
 def test_a_patch_that_would_not_fit_is_refused(laws):
     with pytest.raises(fslp.Error, match=f"--{next(iter(laws))}"):
         fslp.diff({"a": "[1]"}, {"a": "[2]"}, **laws).report("patch")

@@ -93,8 +93,16 @@ class Plan:
         """The option under which a patch would not fit the old input, if there is one."""
         if self.laws.subset or self.laws.only:
             return "--subset" if self.laws.subset else "--only"
-        kinds = {"any", "json"} & set(self.laws.treat.values())
-        return f"--treat {min(kinds)}" if kinds else None
+        for rule in self._rules:
+            if rule.treatment in ("any", "json"):
+                return f"--treat {rule.treatment}"
+            # The patch may change the members that a predicate looks at, and so what it selects.
+            if rule.option != "key" and "?" in rule.path:
+                from fslp.paths.law_paths import looks_at_members
+
+                if any(map(looks_at_members, self._readings(rule, None, None))):
+                    return f"--{rule.option} {rule.path}"
+        return None
 
     @property
     def may_use_prefixes(self) -> bool:

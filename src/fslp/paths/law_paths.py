@@ -1,6 +1,7 @@
 """What a path means in a law: a bare name or pattern, or a part of XPath or JSONPath."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from fslp.errors import Error
 from fslp.paths.steps import (
@@ -75,6 +76,12 @@ def for_records(stages: Stages, records: Stages) -> Stages:
         for test in tests
     ]
     return [*records[:-1], chosen, *rest]
+
+
+def looks_at_members(stages: Stages) -> bool:
+    """Tell whether a predicate of the path depends on the children of the node that it tests."""
+    predicates: list[Any] = [p for steps in stages for step in steps for p in step.predicates]
+    return any(predicate.lookahead for predicate in predicates)
 
 
 def _is_pattern(path: str, namespaces: Mapping[str, str]) -> bool:
