@@ -45,7 +45,7 @@ struct Record {
 // buckets, the new ones with a minus sign, and only buckets whose sum is not zero are kept.
 std::vector<Record> suspects(const Entries& entries, uint64_t first_new) {
   size_t count = count_entries(entries, kKeyedWidth);
-  std::vector<Digest> sums(std::min<size_t>(std::bit_ceil(count / 4 + 1), 1 << 15));
+  std::vector<Digest> sums(std::min<size_t>(std::bit_ceil(count / 4 + 1), 1 << 13));
   auto sum_for = [&](const Record& record) -> Digest& {
     return sums[size_t(record.digest >> 32) & (sums.size() - 1)];
   };
