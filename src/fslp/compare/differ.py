@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from fslp.compare.changes import DESCRIPTION, Change, Move, Place, Value
-from fslp.compare.nodes import CONTAINERS, Leftovers, Tapes, children_of
+from fslp.compare.nodes import CONTAINERS, Leftovers, Tapes, Versions, children_of
 from fslp.compare.plan import SCAFFOLD, Plan
 from fslp.compare.renames import Namespace, replaced_namespaces, type_of
 from fslp.compare.result import Diff
@@ -98,11 +98,17 @@ class Differ:
             else:
                 pending.pop()
 
-    def _in_fields(self, visit: Visit, fields: list[tuple[Node, Node]]) -> Iterator[Step]:
-        """The common case, kept short for speed: a record in which only values have changed."""
+    def _in_fields(self, visit: Visit, fields: list[Versions]) -> Iterator[Step]:
+        """The common case, kept short for speed: a record whose children need no pairing."""
         old_side, new_side = self._old, self._new
         _, _, old_parent, new_parent = visit
         for old, new in fields:
+            if not (old and new):
+                if old:
+                    yield self._lone(old_side, old, visit.old, old_side.place(old_parent, old))
+                elif new and not self._subset:
+                    yield self._lone(new_side, new, visit.new, new_side.place(new_parent, new))
+                continue
             if self._relation and self._same(old, new):
                 continue
             source, target = old_side.place(old_parent, old), new_side.place(new_parent, new)
@@ -167,11 +173,17 @@ class Differ:
                 nodes = inside.left.attributes + inside.left.children
                 pending += ((inside, child) for child in reversed(nodes))
                 continue
-            value = side.value(node, siblings.parent)
-            change = Change(None, place, None, value) if is_added else Change(place, None, value)
-            if node.leaves > 1:
-                self._subtrees[change] = node.digest
-            yield change
+            yield self._lone(side, node, siblings.parent, place)
+
+    def _lone(self, side: Side, node: Node, parent: Node, place: Place) -> Change:
+        """Return the removal or the addition of a node, which may yet turn out to be a move."""
+        value = side.value(node, parent)
+        change = (
+            Change(None, place, None, value) if side is self._new else Change(place, None, value)
+        )
+        if node.leaves > 1:
+            self._subtrees[change] = node.digest
+        return change
 
     def _wrapped(self, siblings: Siblings, wrapper: Wrapper) -> Iterator[Step]:
         """Report the wrapper, the edits in its content, and whatever else it holds."""

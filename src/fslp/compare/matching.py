@@ -8,7 +8,15 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import accumulate, count, repeat, starmap
 from operator import attrgetter, sub
 
-from fslp.compare.nodes import Leftovers, Pair, Tapes, pair_unique, shared_groups, unpaired
+from fslp.compare.nodes import (
+    Leftovers,
+    Pair,
+    Tapes,
+    Versions,
+    pair_unique,
+    shared_groups,
+    unpaired,
+)
 from fslp.compare.record_keys import RecordKey
 from fslp.equality.laws import UNORDERED
 from fslp.kinds import OBJECT, STRING, TEXT, is_value
@@ -73,10 +81,10 @@ class Matching:
         if len(self.pairs) > known:
             self._find_moves()
 
-    def in_order(self) -> list[tuple[Node | None, Node | None]]:
+    def in_order(self) -> list[Versions]:
         """Return all children as the old input orders them, each addition at the end of its gap."""
         gap = self._gap
-        children: list[tuple[Node | None, Node | None]] = [*self.pairs]
+        children: list[Versions] = [*self.pairs]
         children += ((node, None) for node in self.old)
         children.sort(key=lambda pair: pair[0].index if pair[0] else 0)
         children += ((None, node) for node in self.new)

@@ -12,6 +12,7 @@ from fslp.native.compare import Node, Tape, overlap, pair_by_content
 CONTAINERS = (ELEMENT, OBJECT, ARRAY)
 
 Pair = tuple[Node, Node]  # the old version of a node, and the new one
+Versions = tuple[Node | None, Node | None]  # the same, for a node that one side may lack
 
 
 class Leftovers(NamedTuple):

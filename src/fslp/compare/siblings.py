@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from fslp.compare.changes import Place, Records
 from fslp.compare.matching import EntryMatching, Matching
-from fslp.compare.nodes import Leftovers, Pair, Tapes
+from fslp.compare.nodes import Leftovers, Pair, Tapes, Versions
 from fslp.compare.plan import RECORD
 from fslp.compare.record_keys import KeyFinder, RecordKey
 from fslp.compare.renames import renamed_nodes
@@ -62,7 +62,7 @@ class Siblings(NamedTuple):
     visit: Visit
     old: Children
     new: Children
-    attributes: list[tuple[Node | None, Node | None]]
+    attributes: list[Versions]
     matching: Matching
     renamed: set[Node]  # the old nodes of the pairs whose names differ
     wrappers: dict[Node, Wrapper]
@@ -193,7 +193,7 @@ class SiblingMatcher:
 
     def _match_attributes(
         self, visit: Visit, old: Leftovers, new: Leftovers, renamed: set[Node]
-    ) -> list[tuple[Node | None, Node | None]]:
+    ) -> list[Versions]:
         if not (old.attributes or new.attributes):
             return []
         before, after = (

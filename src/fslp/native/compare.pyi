@@ -72,7 +72,9 @@ class Relation:
 def leftovers(
     a: Tape, in_a: int, b: Tape, in_b: int, keys: _KeyFields, relation: Relation | None = None, /
 ) -> tuple[_Leftovers, _Leftovers]: ...
-def changed_fields(a: Tape, in_a: int, b: Tape, in_b: int, /) -> list[tuple[Node, Node]] | None: ...
+def changed_fields(
+    a: Tape, in_a: int, b: Tape, in_b: int, /
+) -> list[tuple[Node | None, Node | None]] | None: ...
 def pair_by_content(
     a: Tape,
     in_a: Sequence[int],

@@ -12,6 +12,7 @@
 #include "bindings/support.hpp"
 #include "canon/writer.hpp"
 #include "compare/alignment.hpp"
+#include "compare/changed_fields.hpp"
 #include "compare/features.hpp"
 #include "compare/pairing.hpp"
 #include "compare/siblings.hpp"

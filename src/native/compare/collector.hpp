@@ -11,7 +11,7 @@
 
 namespace fslp {
 
-inline constexpr uint64_t kSampleSize = 32, kMostPeers = 512;
+inline constexpr uint64_t kSampleSize = 32, kMostPeers = 256;
 
 // Finds out whether children, which it is shown last first, are a key and a value in turn.
 class EntryDetector {

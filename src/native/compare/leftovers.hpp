@@ -8,6 +8,12 @@
 
 namespace fslp {
 
+// Only nodes with the same label are versions of one another. All JSON scalars share one kind.
+uint64_t label_of(const Tape& tape, const Item& item);
+
+// Returns 1 + the number of the child's --key, or 0. The key of a JSON array is its elements'.
+uint32_t keying_of(Kind parent, Marks parent_marks, const Item& child);
+
 // An entry that owns its text, with what its siblings tell about it. Python calls it a Node.
 struct Child {
   Child(Tape& tape, const Entry& entry);
@@ -17,7 +23,6 @@ struct Child {
   Ref ref, holder;
   std::string name, space, prefix, value, original;
   uint64_t line, ordinal, leaves, width;
-  // Only nodes with the same label are versions of one another. All JSON scalars share one kind.
   uint64_t label;
   uint64_t index = 0;   // among the children that count
   Ref entry_key = 0;    // the sibling before it, if the children are entries and this is a value
@@ -35,7 +40,7 @@ struct Child {
 struct Peers {
   std::string name;
   uint64_t count = 0;
-  std::vector<Ref> sample;  // of those that cancelled: all, or a few hundred at equal distances
+  std::vector<Ref> sample;  // of those that cancelled: all, or over a hundred at equal distances
 };
 
 struct Leftovers {

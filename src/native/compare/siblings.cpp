@@ -12,7 +12,6 @@ namespace fslp {
 namespace {
 
 constexpr uint64_t kMostBuckets = 1 << 19;
-constexpr uint64_t kWidestRecord = 128;
 
 // Visits the children but not the attributes, last first.
 template <class Visit>
@@ -20,13 +19,6 @@ void for_content(Tape& tape, Ref parent, Visit visit) {
   tape.for_children(parent, [&](const Entry& child) {
     if (child.kind != Kind::Attribute) visit(child);
   });
-}
-
-// A key path that names a JSON array means its elements.
-uint32_t keying_of(Kind parent, Marks parent_marks, const Item& child) {
-  if (parent == Kind::Object || child.kind == Kind::Array) return 0;
-  if (child.marks >> kKeyShift) return child.marks >> kKeyShift;
-  return parent == Kind::Array ? parent_marks >> kKeyShift : 0;
 }
 
 void check_keys(Tape& tape, Ref parent, const KeyFields& fields, Leftovers& side) {
@@ -61,14 +53,6 @@ void check_keys(Tape& tape, Ref parent, const KeyFields& fields, Leftovers& side
   for_records([&](Ref ref, uint32_t keying, uint64_t key) {
     if (is_repeated(key)) note(side.repeated, ref, keying);
   });
-}
-
-uint64_t label_of(const Tape& tape, const Item& item) {
-  bool is_scalar = item.kind >= Kind::String && item.kind != kTop;
-  uint64_t kind = uint64_t(is_scalar ? Kind::String : item.kind);
-  uint64_t label = mix(hash_of(item.name), 2 * kind + item.named);
-  std::string_view space = is_scalar ? "" : tape.alias_of_space(item);
-  return space.empty() ? label : mix(label, hash_of(space));
 }
 
 // Keeps the children that `is_left`, which is asked with the number of children after each.
@@ -150,61 +134,7 @@ std::pair<Leftovers, Leftovers> unordered_leftovers(Tape& a, Ref in_a, Tape& b, 
   return {collect(a, in_a, in_excess(a, 1)), collect(b, in_b, in_excess(b, -1))};
 }
 
-// What changed_fields() needs to know of a child.
-struct Field {
-  uint64_t label, name;
-  Digest digest;
-  Ref ref;
-};
-
-// Lists a record's children, last first. Returns false if the record is not a plain one.
-bool list_fields(Tape& tape, Ref record, std::vector<Field>& fields) {
-  Entry parent = tape.load(record);
-  if (parent.width > kWidestRecord || parent.kind == Kind::Array) return false;
-  bool is_plain = !(parent.kind == kTop && parent.marks & kRecord);
-  bool has_one_root = parent.kind == kTop && parent.width == 1;
-  fields.reserve(parent.width);
-  EntryDetector entries;
-  tape.for_children(
-      record,
-      [&](const Entry& child) {
-        bool is_keyed = keying_of(parent.kind, parent.marks, child);
-        bool is_first_text = child.kind == Kind::Text && child.ordinal == 1;
-        is_plain &= !is_keyed && (child.named || is_first_text || has_one_root);
-        if (parent.kind == Kind::Element && child.kind != Kind::Attribute) entries.see(child);
-        uint64_t name = hash_of(child.name) + (child.kind == Kind::Attribute);
-        fields.push_back({label_of(tape, child), name, tape.digest_of(child), child.ref});
-      },
-      [&](const Entry& passed) { is_plain &= passed.blank && parent.drops_blanks; });
-  return is_plain && (entries.key().empty() || entries.count() < 4);
-}
-
 }  // namespace
-
-Child::Child(Tape& tape, const Entry& entry)
-    : digest(tape.digest_of(entry)),
-      ref(entry.ref),
-      holder(entry.holder),
-      name(entry.name),
-      space(entry.space),
-      prefix(entry.prefix),
-      value(entry.value),
-      original(entry.original),
-      line(entry.line),
-      ordinal(entry.ordinal),
-      leaves(entry.leaves),
-      width(entry.width),
-      label(label_of(tape, entry)),
-      marks(entry.marks),
-      kind(entry.kind),
-      named(entry.named),
-      drops_blanks(entry.drops_blanks) {}
-
-Item Child::item() const {
-  Item item;
-  item.kind = kind, item.space = space, item.value = value, item.original = original;
-  return item;
-}
 
 Leftovers all_children(Tape& tape, Ref parent, const KeyFields& keys) {
   Leftovers side = collect(tape, parent, [](const Entry&, uint64_t) { return true; });
@@ -229,31 +159,6 @@ std::pair<Leftovers, Leftovers> leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b,
     check_keys(b, in_b, keys, sides.second);
   }
   return sides;
-}
-
-std::optional<std::vector<std::pair<Child, Child>>> changed_fields(Tape& a, Ref in_a, Tape& b,
-                                                                   Ref in_b) {
-  std::vector<Field> old, fresh;
-  if (!list_fields(a, in_a, old) || !list_fields(b, in_b, fresh)) return {};
-  if (old.size() != fresh.size()) return {};
-  bool is_unordered = a.load(in_a).marks & kUnordered;
-  std::vector<std::pair<Child, Child>> changed;
-  for (size_t i = old.size(); i--;) {
-    if (is_unordered && old[i].label != fresh[i].label) {
-      auto partner =
-          std::ranges::find(fresh.begin(), fresh.begin() + i, old[i].label, &Field::label);
-      std::swap(fresh[i], *partner);
-    }
-    if (old[i].label != fresh[i].label) return {};
-    if (old[i].digest == fresh[i].digest) continue;
-    if (std::ranges::count(old, old[i].name, &Field::name) > 1) return {};
-    auto& pair = changed.emplace_back(Child(a, a.load(old[i].ref)), Child(b, b.load(fresh[i].ref)));
-    for (Child* child : {&pair.first, &pair.second}) {
-      if (child->ordinal > 1) return {};  // a sibling of its name is ignored
-      child->alone = true, child->ambiguous = false;
-    }
-  }
-  return changed;
 }
 
 bool is_key(Tape& tape, Ref parent, std::string_view name, const Fields& fields) {

@@ -1,7 +1,6 @@
 // Cancelling the equal subtrees among the children of two nodes.
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -31,12 +30,6 @@ Leftovers child_at(Tape& tape, Ref parent, uint64_t offset);
 // Takes 8 bytes for each child of an ordered node, and next to none for those of an unordered one.
 std::pair<Leftovers, Leftovers> leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b,
                                           const KeyFields& keys, Relation* relation = nullptr);
-
-// The shortcut for two versions of a record that have the same fields. Returns the fields that
-// differ, or nothing if any child has been added, removed or moved, or a changed one has no name of
-// its own.
-std::optional<std::vector<std::pair<Child, Child>>> changed_fields(Tape& a, Ref in_a, Tape& b,
-                                                                   Ref in_b);
 
 // Tells whether every child that is named `name` has the key, and no two have the same.
 bool is_key(Tape& tape, Ref parent, std::string_view name, const Fields& fields);

@@ -24,6 +24,15 @@ class Spool {
     used_ += bytes.size();
   }
 
+  // `write` is given room for `most` bytes, and returns the end of those that it wrote.
+  template <size_t most, class Write>
+  void append_at_most(Write write) {
+    char scratch[most];
+    char* start = most <= kTail - used_ ? tail_.get() + used_ : scratch;
+    size_t size = size_t(write(start) - start);
+    start == scratch ? append({scratch, size}) : void(used_ += size);
+  }
+
   // The view lasts until the next read.
   std::string_view read(uint64_t offset, size_t size) {
     if (offset % kPage + size > kPage) return read_across(offset, size);
@@ -31,7 +40,7 @@ class Spool {
   }
 
  private:
-  static constexpr size_t kPage = 1 << 13, kTail = 1 << 18, kResidentTails = 32, kCachedPages = 256;
+  static constexpr size_t kPage = 1 << 13, kTail = 1 << 18, kResidentTails = 16, kCachedPages = 256;
 
   const char* page(uint64_t number) {
     if (number != latest_number_) latest_ = fetch(number), latest_number_ = number;

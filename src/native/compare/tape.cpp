@@ -32,10 +32,8 @@ void Tape::open(const Item& item) {
   if (frames_.size() == 1 && item.kind == Kind::Element && item.space.empty()) {
     namespaces_.push_back({"", "", std::string(item.name), spool_.size()});
   }
-  Frame& frame =
-      frames_.emplace_back(Frame{{item}, names_.size(), item.name.size(), number_of_space(item)});
-  frame.entry.start = spool_.size();
-  frame.entry.leaves = 0;
+  frames_.push_back(
+      {item, {spool_.size(), number_of_space(item)}, names_.size(), item.name.size()});
   names_.append(item.name);
   if (!item.original.empty()) names_.append(item.original);
 }
@@ -46,39 +44,36 @@ void Tape::leaf(const Item& item) {
   bool blank = item.blank || (item.kind == Kind::Text && is_blank(item.value));
   if (!blank) sum_of_leaves_ += fold_.latest();
   if (!frames_.empty()) {
-    frames_.back().entry.leaves += !blank;
-    ++frames_.back().entry.width;
+    frames_.back().extent.leaves += !blank;
+    ++frames_.back().extent.width;
   }
-  Entry entry{item};
-  entry.start = spool_.size();
-  uint64_t space = number_of_space(item);
+  Extent extent{spool_.size(), number_of_space(item)};
   spool_.append(item.value);
-  write(entry, space);
+  write(item, extent);
 }
 
 void Tape::close(bool drop_blanks) {
   fold_.close(drop_blanks);
-  auto& [entry, name, name_size, space] = frames_.back();
-  entry.name = std::string_view(names_).substr(name, name_size);
-  entry.original = std::string_view(names_).substr(name + name_size);
-  entry.drops_blanks = drop_blanks;
-  entry.digest = fold_.latest();
-  entry.leaves = std::max<uint64_t>(entry.leaves, 1);
-  write(entry, space);
+  auto& [item, extent, name, name_size] = frames_.back();
+  item.name = std::string_view(names_).substr(name, name_size);
+  item.original = std::string_view(names_).substr(name + name_size);
+  item.blank = drop_blanks;  // the two share a flag
+  extent.digest = fold_.latest();
+  extent.leaves = std::max<uint64_t>(extent.leaves, 1);
+  write(item, extent);
   if (frames_.size() > 1) {
-    Entry& parent = frames_[frames_.size() - 2].entry;
-    parent.leaves += entry.leaves;
-    parent.width += entry.spliced ? entry.width : 1;
+    Extent& parent = frames_[frames_.size() - 2].extent;
+    parent.leaves += extent.leaves;
+    parent.width += item.spliced ? extent.width : 1;
   }
-  names_.resize(name);
+  names_.erase(name);
   frames_.pop_back();
 }
 
 void Tape::omit(const Item& item) {
-  Entry entry{item};
-  entry.spliced = true;
-  entry.start = spool_.size();
-  write(entry, 0);
+  Item omitted = item;
+  omitted.spliced = true;
+  write(omitted, {spool_.size(), 0, 1});
 }
 
 // The number comes from the prefix, the URI and the key, so that tapes with one key agree on it.
@@ -102,24 +97,27 @@ uint64_t Tape::number_of_qualified(const Item& item) {
   return found->first;
 }
 
-inline void Tape::write(const Entry& entry, uint64_t space) {
-  char fields[kMostFields], *p = fields;
-  *p++ = char(unsigned(entry.kind) | entry.named * kNamed | bool(space) * kSpaced |
-              (entry.blank || entry.drops_blanks) * kBlankOrDrops | entry.spliced * kSpliced);
-  p = put_varint(spool_.size() - entry.start, p);
-  p = put_varint(2 * entry.name.size() + !entry.original.empty(), p);
-  if (!entry.original.empty()) p = put_varint(entry.original.size(), p);
-  p = put_varint(entry.marks, p);
-  p = put_varint(entry.line, p);
-  p = put_varint(entry.ordinal, p);
-  if (space) p = put_raw(space, p);
-  if (has_children(entry.kind)) {
-    p = put_raw(entry.digest, put_varint(entry.width, put_varint(entry.leaves, p)));
-  }
-  *p = char(p - fields);
-  spool_.append(entry.name);
-  spool_.append(entry.original);
-  spool_.append(between(fields, p + 1));
+inline void Tape::write(const Item& item, const Extent& extent) {
+  uint64_t body = spool_.size() - extent.start;
+  spool_.append(item.name);
+  spool_.append(item.original);
+  spool_.append_at_most<kMostFields>([&](char* const fields) {
+    char* p = fields;
+    *p++ = char(unsigned(item.kind) | item.named * kNamed | bool(extent.space) * kSpaced |
+                item.blank * kBlankOrDrops | item.spliced * kSpliced);
+    p = put_varint(body, p);
+    p = put_varint(2 * item.name.size() + !item.original.empty(), p);
+    if (!item.original.empty()) p = put_varint(item.original.size(), p);
+    p = put_varint(item.marks, p);
+    p = put_varint(item.line, p);
+    p = put_varint(item.ordinal, p);
+    if (extent.space) p = put_raw(extent.space, p);
+    if (has_children(item.kind)) {
+      p = put_raw(extent.digest, put_varint(extent.width, put_varint(extent.leaves, p)));
+    }
+    *p = char(p - fields);
+    return p + 1;
+  });
 }
 
 Entry Tape::load(Ref ref) {
@@ -237,14 +235,15 @@ void Tape::paste(std::string_view subtrees, const Spaces& spaces) {
 }
 
 void Tape::put_top_over_all(Marks marks) {
-  Entry top;
+  Item top;
   top.marks = marks;
-  for (Ref ref = end(); ref; ++top.width) {
+  Extent extent{0, 0, 1};
+  for (Ref ref = end(); ref; ++extent.width) {
     Entry root = load(ref);
     ref = root.start;
-    top.digest = plus(top.digest, digest_of(root));
+    extent.digest = plus(extent.digest, digest_of(root));
   }
-  write(top, 0);
+  write(top, extent);
 }
 
 }  // namespace fslp

@@ -89,10 +89,16 @@ class Tape final : public Tree {
   std::function<void()> poll = [] {};  // called now and then during long work; may throw
 
  private:
+  // What is written of a node besides its item.
+  struct Extent {
+    uint64_t start, space;
+    uint64_t leaves = 0, width = 0;
+    Digest digest = 0;
+  };
   struct Frame {
-    Entry entry;
+    Item item;
+    Extent extent;
     size_t name, name_size;  // in `names_`, where the original value follows the name
-    uint64_t space;
   };
 
   Item aliased(Item item) const { return item.space = alias_of_space(item), item; }
@@ -100,7 +106,7 @@ class Tape final : public Tree {
     return item.space.empty() ? 0 : number_of_qualified(item);
   }
   uint64_t number_of_qualified(const Item& item);
-  void write(const Entry& entry, uint64_t space);
+  void write(const Item& item, const Extent& extent);
 
   Wide key_;
   KeyedFold fold_;

@@ -23,7 +23,7 @@ _ANY = "*"
 _FIELD_USES = 3  # a name that is used in this many places is a field
 _MAP_KEYS = 8  # this many other names at the end of like paths are keys
 _ALIKE = 4  # this many groups that differ in just one step are merged
-_DEEPEST_KEY = 32
+_LONGEST_PATH = 48  # steps
 _LARGE = 10  # changes in a group
 # How many steps at the end of a path count, and what takes the place of _ALIKE, as room gets short.
 _COARSER = ((None, _ALIKE), (4, _ALIKE), (4, 2), (3, 2), (2, 2), (1, 2))
@@ -80,10 +80,13 @@ class PathTree:
         return number
 
     def steps(self, number: int) -> Steps:
+        """Return the steps of a path. Of a very long one, the start becomes a wildcard."""
         steps = []
-        while number:
+        while number and len(steps) < _LONGEST_PATH:
             number, step = self._nodes[number]
             steps.append(step)
+        if number:
+            steps.append("//*" if steps[0].startswith("/") else "$..*")
         return tuple(reversed(steps))
 
     def field_names(self) -> set[str]:
@@ -184,7 +187,7 @@ def _with_alike_merged(
     Return the merged groups, and the names that have thus turned out to be keys.
     """
     keys = set()
-    for position in range(1, min(max(map(len, groups), default=0) - 1, _DEEPEST_KEY)):
+    for position in range(1, max(map(len, groups), default=0) - 1):
         widened = {
             outline: (*outline[:position], _ANY, *outline[position + 1 :])
             for outline in groups

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 from fslp.compare.changes import DESCRIPTION, Change, Findings, Key, Move, Place, Value
 from fslp.kinds import ELEMENT
@@ -120,10 +121,9 @@ class Locator:
     """Says in which record, and on which line, a change is."""
 
     def __init__(self, findings: Findings) -> None:
-        # If every change is on line 1, the input is most likely one line, and lines say nothing.
         self._has_lines = (
-            any(_has_telling_line(change._from) for change in findings.changes),
-            any(_has_telling_line(change._to) for change in findings.changes),
+            _lines_tell(change._from for change in findings.changes),
+            _lines_tell(change._to for change in findings.changes),
         )
 
     def __call__(self, change: Change) -> str:
@@ -173,12 +173,18 @@ def _is_changed_field(change: Change, field: str, value: Value) -> bool:
     return any(last_name in place.step for place in change._place.lineage()[-2:])
 
 
-def _has_telling_line(place: Place | None) -> bool:
-    """In JSON Lines and in a dataset, even line 1 tells which record is meant."""
-    if not place or not place.line:
+def _lines_tell(places: Iterable[Place | None]) -> bool:
+    """If every change is on line 1, the input is most likely one line, and lines say nothing.
+
+    In JSON Lines and in a dataset, however, even line 1 tells which record is meant.
+    """
+    last = None
+    for place in places:
+        if place and place.line:
+            if place.line > 1:
+                return True
+            last = place
+    if not (last and last.parent):
         return False
-    if place.line > 1:
-        return True
-    while place.parent and place.parent.parent:
-        place = place.parent
-    return bool(place.parent and place.parent.width > 1 and place.step.startswith(("$", "/*")))
+    top, root, *_ = last.lineage()
+    return top.width > 1 and root.step.startswith(("$", "/*"))
