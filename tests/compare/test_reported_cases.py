@@ -43,6 +43,12 @@ def test_the_key_comes_from_the_data_and_not_from_its_name(field):
     assert headings == [f'changed $[{n}].at  ({field}="item-{n}")' for n in range(3)]
 
 
+def test_a_dependency_shows_its_artifact_although_its_group_is_unique_too():
+    one = "<d><groupId>org.{0}</groupId><artifactId>{0}-core</artifactId><v>{1}</v></d>".format
+    old, new = (f"<p>{one('junit', 4)}{one('slf4j', version)}</p>" for version in (1, 2))
+    assert 'artifactId="slf4j-core"' in report(old, new)[0]
+
+
 def test_a_row_number_does_not_pair_records_that_it_has_shifted():
     names = ["anvil", "bellows", "chisel", "drill", "file", "gouge"]
     old, new = (

@@ -9,7 +9,8 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from math import log2
+from itertools import islice
+from math import inf, log2
 from typing import NamedTuple, TypeVar
 
 from fslp.compare.nodes import Pair, Tapes, pair_unique
@@ -21,6 +22,9 @@ Row = dict[str, str]  # a record's fields. The name "" stands for the text of an
 
 _MOST_ROWS = 128  # of the leftovers on each side
 _MOST_TRIALS = 6  # keys that are tried out on one list
+_HANDFUL = 4  # records
+_FLAG = 3  # the cost of values such as "Y" and "N"
+_NARROW_MARGIN = 2  # of cost, between the best key and the next
 _SETTLED_AFTER = 8  # lists of one kind, in a row, that came to the same key
 
 _MEASUREMENT = re.compile(r"true|false|[-+]?(\d*\.\d+(e[-+]?\d+)?)?", re.IGNORECASE)
@@ -83,6 +87,8 @@ class KeyFinder:
             return None
         best, pairs = self._best_at_pairing(candidates[:_MOST_TRIALS], old, new)
         is_unique = best.presence == best.distinctness == 1 and "" not in best.fields
+        if len(tables[0]) <= _HANDFUL and _oddness(best.fields[0], tables[0]) >= _FLAG:
+            is_unique, pairs = False, []  # a flag that differs among so few is no key
         anonymous = frozenset[Node]()
         if is_unique and len(old) + len(new) > 2:
             anonymous = _anonymous(best.fields, common, old_rows | new_rows)
@@ -101,7 +107,9 @@ class KeyFinder:
             agreement = self._agreement(candidate.fields, pairs)
             trials.append((candidate, pairs * is_distinct, len(pairs) * (0.2 + agreement)))
             # Among a handful of records, a field may well pair them all by chance.
-            is_convincing = agreement >= 0.5 and (len(pairs) > 4 or len(old) == len(new) == 1)
+            is_convincing = agreement >= 0.5 and (
+                len(pairs) > _HANDFUL or len(old) == len(new) == 1
+            )
             if len(pairs) >= 0.9 * min(len(old), len(new)) and (is_convincing or not pairs):
                 break
         most = max(score for _, _, score in trials) or 1
@@ -190,9 +198,9 @@ def _oddness(field: str, rows: list[Row]) -> float:
         if _MEASUREMENT.fullmatch(value) or _DATE.match(value):
             total += 5
         elif value.isdecimal():
-            total += 1
+            total += 1 if len(value) > 1 else 1.8
         elif len(value) == 1:  # most likely a flag or a class
-            total += 3
+            total += _FLAG
         else:
             total += min(len(value) / 40, 4) + (" " in value)
             total += min(len(value) / 5, 2) * (_is_opaque(value) and not is_code)
@@ -208,17 +216,21 @@ def _is_opaque(value: str) -> bool:
 
 
 def _names(key: _Candidate, candidates: list[_Candidate], rows: list[Row]) -> tuple[Fields, ...]:
-    """A key that is opaque gets a readable field beside it, and one that is missing a stand-in."""
+    """Return the choices of fields that name a record.
+
+    A readable field goes beside a key that is opaque, or that won by a narrow margin, as a group
+    may against the name within it. Other fields stand in for a key that a record lacks.
+    """
 
     def is_readable(field: str) -> bool:
         values = [row[field] for row in _spread(rows, 16) if field in row]
         return 2 * sum(map(_is_opaque, values)) < len(values) and _oddness(field, rows) < 5
 
-    others = [c.fields for c in candidates if len(c.fields) == 1 and c.fields[0] not in key.fields]
-    captions = []
-    if not any(map(is_readable, key.fields)):
-        captions = [key.fields + fields for fields in others[:8] if is_readable(fields[0])]
-    return (*captions[:1], key.fields, *others[:2])
+    others = [c for c in candidates if len(c.fields) == 1 and c.fields[0] not in key.fields][:8]
+    margin = _NARROW_MARGIN if any(map(is_readable, key.fields)) else inf
+    captions = (c for c in others if c.cost <= key.cost + margin and is_readable(c.fields[0]))
+    with_caption = [key.fields + caption.fields for caption in islice(captions, 1)]
+    return (*with_caption, key.fields, *(other.fields for other in others[:2]))
 
 
 def _anonymous(key: Fields, common: list[Row], rows: dict[Node, Row]) -> frozenset[Node]:

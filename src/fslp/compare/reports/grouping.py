@@ -81,7 +81,7 @@ class PathTree:
 
     def steps(self, number: int) -> Steps:
         """Return the steps of a path. Of a very long one, the start becomes a wildcard."""
-        steps = []
+        steps: list[str] = []
         while number and len(steps) < _LONGEST_PATH:
             number, step = self._nodes[number]
             steps.append(step)
