@@ -11,7 +11,17 @@ from benchmarks.inputs import Inputs
 from benchmarks.measuring import MB, core_ticks
 from benchmarks.page import page
 
-SECTIONS = ("archives", "comparing", "queries", "datasets", "shapes", "grammars")
+SECTIONS = (
+    "comparing",
+    "reports",
+    "rules",
+    "formats",
+    "archives",
+    "queries",
+    "datasets",
+    "shapes",
+    "grammars",
+)
 
 
 def main() -> None:
