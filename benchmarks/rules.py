@@ -45,23 +45,26 @@ def section(inputs: Inputs) -> Section:
     ratios: list[float] = []
     relaxed: list[float] = []
 
-    def compare(name: str, what: str, pair: tuple[Path, Path], rules: str, new: Path) -> float:
-        plain, ruled = side_by_side([*_VERDICT, *pair], [*_VERDICT, *rules.split(), pair[0], new])
-        rows.append([name, what, plain, ruled, f"{ruled.seconds / plain.seconds:.2f}"])
-        return ruled.seconds / plain.seconds
+    def measure(name: str, old: Path, new: Path, cases: list[tuple[str, str, Path]]) -> None:
+        commands: list[list[str | Path]] = [
+            [*_VERDICT, *rules.split(), old, other] for _, rules, other in cases
+        ]
+        plain, *runs = side_by_side([*_VERDICT, old, new], *commands)
+        for (what, _, other), run in zip(cases, runs, strict=True):
+            ratio = run.seconds / plain.seconds
+            (ratios if other == new else relaxed).append(ratio)
+            rows.append([name, what, plain, run, f"{ratio:.2f}"])
 
     for suffix, rule_sets in _RULES.items():
         files = write_orders(inputs.scratch, suffix, _ORDERS)
-        for what, rules in rule_sets.items():
-            pair = files["old"], files["new"]
-            ratios.append(compare(f"orders{suffix}", what, pair, rules, files["new"]))
-            if changed := files.get(what.strip("`-")):
-                what += ", and every record differs"
-                relaxed.append(compare(f"orders{suffix}", what, pair, rules, changed))
+        cases = [(what, rules, files["new"]) for what, rules in rule_sets.items()]
+        for law in ("tolerance", "subset"):
+            cases.append((f"`--{law}`; every record differs", rule_sets[f"`--{law}`"], files[law]))
+        measure(f"orders{suffix}", files["old"], files["new"], cases)
         inputs.discard(*files.values())
-    for file in inputs.large:
-        pair = file, shuffled(file, inputs.scratch)
-        ratios.append(compare(file.name, "three rules", pair, _GENERAL_RULES[file.suffix], pair[1]))
+        if file := inputs.largest(suffix):
+            twin = shuffled(file, inputs.scratch)
+            measure(file.name, file, twin, [("three rules", _GENERAL_RULES[suffix], twin)])
 
     text = (
         "`fslp diff -q --ignore-order` on a file and its shuffled copy, without and with rules. "
