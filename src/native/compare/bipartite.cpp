@@ -80,7 +80,10 @@ class Matching {
     for (uint32_t i = 0; i < old_.size(); ++i) {
       if (partner_[i] == kNobody) seekers.emplace_back(query(free_, i), i);
     }
-    std::ranges::stable_sort(seekers, {}, [](const auto& seeker) { return seeker.first.end; });
+    // Those that have no choice go first, in document order, which reads the old tape in sequence.
+    std::ranges::stable_sort(seekers, {}, [](const auto& seeker) {
+      return seeker.first.end - seeker.first.begin > 1 ? seeker.first.end : 0;
+    });
     for (const auto& seeker : seekers) {
       uint32_t j = kNobody;
       bool is_found = co_await find_free(seeker.second, seeker.first, j);
