@@ -5,7 +5,6 @@ grammar for the normal form.
 
 examples:
   fslp canon export.json --ignore-order
-  git config diff.fslp.textconv 'fslp canon --ignore-order'
 """
 
 import sys

@@ -21,9 +21,38 @@ def canon(
     encoding: str | None = None,
     **keywords: Unpack[LawKeywords],
 ) -> str:
-    """Return a text that is equal to `source` under `laws`, and the same for all that are.
+    """Return a text that is equal to `source` under the laws, and the same for all that are.
 
-    >>> canon([2.0, 1], laws=Laws(ignore_order=True)).split()
+    Parameters
+    ----------
+    source : object
+        Any input that `equal` takes.
+    laws : Laws, optional
+        What does not count. Tolerance and subsets have no canonical form, and are refused.
+    format : str, optional
+        The input's format, where its content and its name do not show it.
+    encoding : str, optional
+        The input's encoding, where it does not declare one and is not UTF-8.
+    **keywords
+        Fields of `Laws`, which are added to `laws`.
+
+    Returns
+    -------
+    str
+        XML or JSON with its unordered children sorted, or a grammar for a grammar.
+
+    Raises
+    ------
+    Error
+        If the input cannot be read, or a law cannot be applied to it.
+
+    Notes
+    -----
+    The input is read once. Memory grows with its distinct subtrees.
+
+    Examples
+    --------
+    >>> canon([2.0, 1], ignore_order=True).split()
     ['[', '1,', '2', ']']
     """
     pieces: list[bytes] = []
@@ -67,9 +96,42 @@ def digest(
     encoding: str | None = None,
     **keywords: Unpack[LawKeywords],
 ) -> str:
-    """Return 64 hexadecimal digits that are the same exactly for inputs equal under `laws`.
+    """Return a digest that is the same exactly for inputs that are equal under the laws.
 
-    They are the same on every machine and in every release; docs/manual/hash.md specifies them.
+    Parameters
+    ----------
+    source : object
+        Any input that `equal` takes.
+    laws : Laws, optional
+        What does not count. Tolerance and subsets have no canonical form, and are refused.
+    format : str, optional
+        The input's format, where its content and its name do not show it.
+    encoding : str, optional
+        The input's encoding, where it does not declare one and is not UTF-8.
+    **keywords
+        Fields of `Laws`, which are added to `laws`.
+
+    Returns
+    -------
+    str
+        64 hexadecimal digits, which are the same on every machine and in every release.
+
+    Raises
+    ------
+    Error
+        If the input cannot be read, or a law cannot be applied to it.
+
+    Notes
+    -----
+    The input is read once, and a large one is hashed on several threads. Memory is 32 bytes for
+    each child of an open node. docs/manual/hash.md specifies the digest.
+
+    Examples
+    --------
+    >>> digest({"a": [1, 2]}, ignore_order=True) == digest({"a": [2.0, 1]}, ignore_order=True)
+    True
+    >>> digest({"a": [1.5, None, True], "é": "x"})[:16]
+    '7d72cea18034e6fc'
     """
     plan = Plan(combine(laws, keywords))
     result = digest_under(source, plan, format=format, encoding=encoding)

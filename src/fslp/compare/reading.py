@@ -89,6 +89,10 @@ class Reader:
         jobs = [lambda i=i: self.read(origins[i], trees[i]) for i in (0, 1)]
         # A Python value is read with the GIL held, so a second thread would only cost its start.
         at_once = at_once and thread_count() > 1 and all(map(_is_read_natively, origins))
+        if thread_count() >= (4 if at_once else 2):
+            for tree in trees:
+                if isinstance(tree, native.KeyedFold):
+                    tree.use_second_thread()
         old, new = self._in_two_threads(*jobs) if at_once else (jobs[0](), jobs[1]())
         if (old.grammar is None) != (new.grammar is None):
             grammar, document = (new, old) if old.grammar is None else (old, new)

@@ -14,6 +14,7 @@ class Normalizer(Sink):
 class KeyedFold(Tree):
     digest: bytes
     def __init__(self, key: bytes, /) -> None: ...
+    def use_second_thread(self) -> None: ...
 
 class StableFold(Tree):
     digest: bytes

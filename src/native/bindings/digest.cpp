@@ -19,6 +19,7 @@ void bind_digests(nb::module_& module) {
   nb::class_<KeyedFold, Tree>(module, "KeyedFold")
       .def("__init__",
            [](KeyedFold* self, const nb::bytes& key) { new (self) KeyedFold(key_of(key)); })
+      .def("use_second_thread", &KeyedFold::use_second_thread)
       .def_prop_ro("digest", [](KeyedFold& self) { return to_bytes(raw(self.latest())); });
   nb::class_<ParallelFold, Tree>(module, "StableFold")
       .def(nb::init<size_t>(), nb::arg("threads") = 1)

@@ -90,12 +90,6 @@ NB_MODULE(stream, module) {
     events.reader->finish();
     return events.list;
   });
-
-  module.def("line_of", [](std::string_view format, nb::iterable chunks, uint64_t preorder) {
-    LineFinder finder(preorder);
-    read_chunks(*make_reader(format, finder), chunks, [&] { return finder.line.has_value(); });
-    return finder.line;
-  });
 }
 
 }  // namespace fslp

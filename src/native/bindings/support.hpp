@@ -56,29 +56,6 @@ inline void check_signals() {
   if (PyErr_CheckSignals()) throw nb::python_error();
 }
 
-inline Format format_named(std::string_view name) {
-  if (name == "xml") return Format::Xml;
-  if (name == "json") return Format::Json;
-  if (name == "jsonl") return Format::JsonLines;
-  if (name == "jsonc") return Format::Jsonc;
-  if (name == "xml-strict") return Format::StrictXml;
-  throw nb::value_error("not a document format");
-}
-
-// Feeds `reader` without the GIL, to the end or until `enough`. Ctrl-C is seen between chunks.
-template <class Enough>
-void read_chunks(Reader& reader, nb::iterable chunks, Enough enough) {
-  for (nb::handle chunk : chunks) {
-    std::string_view bytes = view(nb::cast<nb::bytes>(chunk));
-    check_signals();
-    GilRelease release;
-    reader.feed(bytes);
-    if (enough()) return;
-  }
-  GilRelease release;
-  reader.finish();
-}
-
 // Call first in each module: makes Error reach Python as fslp.Error.
 inline void translate_errors() {
   // After an error or Ctrl-C, a thread that still waits for its input keeps its objects to the end.
@@ -98,8 +75,5 @@ inline void translate_errors() {
 
 // Makes the classes of another extension module known, to derive from them or take them.
 inline void import_module(const char* name) { nb::module_::import_(name); }
-
-// Nothing uses expat any more. This goes with its last caller.
-inline void import_expat() {}
 
 }  // namespace fslp

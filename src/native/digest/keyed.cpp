@@ -1,6 +1,7 @@
 #include "digest/keyed.hpp"
 
 #include <numeric>
+#include <utility>
 
 namespace fslp {
 
@@ -24,7 +25,7 @@ namespace fslp {
   if (!blank) extend(children.without_blanks, digest, frame.laws);
 }
 
-void KeyedFold::add_unless_repeated(Digest digest, bool blank) {
+[[gnu::noinline]] void KeyedFold::add_unless_repeated(Digest digest, bool blank) {
   Frame& frame = frames_.back();
   if (frame.laws == kSet) return sets_.add(digest, blank);
   auto add = [&](Sequence& sequence, Digest& last) {
@@ -36,33 +37,115 @@ void KeyedFold::add_unless_repeated(Digest digest, bool blank) {
   last = {blank ? last.without_blanks : digest, digest};
 }
 
+KeyedFold::Queue::Queue(size_t capacity)
+    : steps(new Step[capacity]),
+      pieces(new Piece[2 * capacity]),
+      leaves(new Step*[capacity]),
+      next_step(steps.get()),
+      end_of_steps(next_step + capacity),
+      next_piece(pieces.get()),
+      next_leaf(leaves.get()) {}
+
+[[gnu::always_inline]] inline Block KeyedFold::start_head(const Item& item) {
+  return hash_.start_head(item, [this](Block block) __attribute__((always_inline)) {
+    Piece& piece = *queue_.next_piece++;
+    piece.step = queue_.next_step, piece.block = block;
+  });
+}
+
+[[gnu::always_inline]] inline void KeyedFold::queue(Block sum, Action action, Marks laws,
+                                                    bool flag) {
+  Step& step = *queue_.next_step++;
+  bool is_full = queue_.next_step == queue_.end_of_steps;
+  step.sum = sum, step.action = action, step.laws = uint8_t(laws), step.flag = flag;
+  if (is_full) empty_full_queue();
+}
+
+[[gnu::noinline]] void KeyedFold::empty_full_queue() {
+  if (!has_second_thread_) return take_steps(queue_);
+  if (!handed_over_) {
+    // Only a long queue is worth a thread, and only a document that fills one starts a thread.
+    take_steps(queue_);
+    queue_ = Queue(kLongQueue);
+    handed_over_.emplace(kLongQueue);
+    return;
+  }
+  if (behind_.valid()) behind_.get();
+  std::swap(queue_, *handed_over_);
+  // With both policies, the work is left for get() if the system has no thread to give.
+  behind_ =
+      std::async(std::launch::async | std::launch::deferred, [this] { take_steps(*handed_over_); });
+}
+
+void KeyedFold::catch_up() {
+  if (behind_.valid()) behind_.get();
+  if (queue_.next_step != queue_.steps.get()) take_steps(queue_);
+}
+
 void KeyedFold::open(const Item& item) {
-  Marks laws = item.spliced ? frames_.back().laws : item.marks & kSet;
-  frames_.emplace_back(hash_.head(item), laws, item.spliced);
+  queue(start_head(item), Action::Open, item.marks & kSet, item.spliced);
+}
+
+void KeyedFold::leaf(const Item& item) {
+  Action action = item.kind == Kind::Attribute ? Action::Attribute
+                  : item.blank                 ? Action::Blank
+                                               : Action::Child;
+  Block value = hash_.value_part(item);
+  *queue_.next_leaf++ = queue_.next_step;
+  queue(start_head(item) ^ value, action, 0, false);
+}
+
+void KeyedFold::close(bool drop_blanks) { queue(Block{}, Action::Close, 0, drop_blanks); }
+
+void KeyedFold::add_digest(Digest digest) {
+  catch_up();
+  latest_ = block_of(digest);
+  add_child(digest, false);
+}
+
+[[gnu::always_inline]] inline void KeyedFold::open_frame(const Step& step) {
+  Marks laws = step.flag ? frames_.back().laws : step.laws;
+  frames_.emplace_back(step.sum, laws, step.flag);
   if (laws == kSet) sets_.open();
   if (laws == kIdempotent) last_children_.emplace_back();
 }
 
-void KeyedFold::leaf(const Item& item) {
-  Digest digest = latest_ = hash_.of_leaf(item);
-  if (frames_.empty()) return;
-  if (item.kind != Kind::Attribute) return add_child(digest, item.blank);
-  frames_.back().attributes = plus(frames_.back().attributes, digest);
-}
-
-void KeyedFold::add_digest(Digest digest) { add_child(latest_ = digest, false); }
-
-void KeyedFold::close(bool drop_blanks) {
+[[gnu::always_inline]] inline void KeyedFold::close_frame(bool drop_blanks) {
   Frame& frame = frames_.back();
   if (frame.spliced) [[unlikely]]
     return close_spliced(drop_blanks);
-  Digest children = frame.children.chosen(drop_blanks).value;
-  if (frame.laws == kSet) children = close_set(drop_blanks);
-  if (frame.laws == kIdempotent) last_children_.pop_back();
   // An attribute and a child never have one digest, so a single sum keeps them apart.
-  Digest digest = latest_ = hash_.of_inner(frame.head, plus(children, frame.attributes));
+  Digest content = plus(frame.children.chosen(drop_blanks).value, frame.attributes);
+  if (frame.laws == kSet) [[unlikely]]
+    content = plus(content, close_set(drop_blanks));
+  if (frame.laws == kIdempotent) last_children_.pop_back();
+  Block encrypted = latest_ = hash_.encrypt_sum(frame.head ^ block_of(content));
   frames_.pop_back();
-  if (!frames_.empty()) add_child(digest, false);
+  if (!frames_.empty()) add_child(NodeHash::digest_of(encrypted), false);
+}
+
+[[gnu::noinline]] void KeyedFold::take_steps(Queue& queue) {
+  std::span pieces(queue.pieces.get(), std::exchange(queue.next_piece, queue.pieces.get()));
+  std::span leaves(queue.leaves.get(), std::exchange(queue.next_leaf, queue.leaves.get()));
+  std::span steps(queue.steps.get(), std::exchange(queue.next_step, queue.steps.get()));
+  for (const Piece& piece : pieces) piece.step->sum ^= hash_.encrypt_piece(piece.block);
+  for (Step* leaf : leaves) leaf->sum = hash_.encrypt_sum(leaf->sum);
+  for (const Step& step : steps) {
+    if (step.action == Action::Open) {
+      open_frame(step);
+    } else if (step.action == Action::Close) {
+      close_frame(step.flag);
+    } else {
+      latest_ = step.sum;
+      if (frames_.empty()) continue;
+      Digest digest = NodeHash::digest_of(step.sum);
+      if (step.action == Action::Attribute) {
+        frames_.back().attributes = plus(frames_.back().attributes, digest);
+      } else {
+        add_child(digest, step.action == Action::Blank);
+      }
+    }
+  }
 }
 
 [[gnu::noinline]] Digest KeyedFold::close_set(bool drop_blanks) {
@@ -98,12 +181,14 @@ KeyedFold::Children KeyedFold::joined(const Children& first, const Children& sec
 
 // Where repeats are dropped, what a run adds depends on the children before it.
 bool KeyedFold::begin_run() {
+  catch_up();
   if (frames_.empty() || frames_.back().laws & kIdempotent) return false;
   frames_.emplace_back(Block{}, Marks(frames_.back().laws), true);
   return true;
 }
 
 std::optional<uint32_t> KeyedFold::end_run() {
+  catch_up();
   runs_.push_back(frames_.back().children);
   frames_.pop_back();
   uint32_t run = uint32_t(runs_.size() - 1);
@@ -112,6 +197,7 @@ std::optional<uint32_t> KeyedFold::end_run() {
 }
 
 void KeyedFold::replay(uint32_t run, uint64_t times) {
+  catch_up();
   Frame& frame = frames_.back();
   for (Children copies = runs_[run];; copies = joined(copies, copies, frame.laws)) {
     if (times & 1) frame.children = joined(frame.children, copies, frame.laws);

@@ -2,6 +2,8 @@
 // docs/specifications/keyed-digest.md defines them, and bounds the chance of a collision.
 #pragma once
 
+#include <future>
+#include <memory>
 #include <vector>
 
 #include "digest/encoding.hpp"
@@ -17,6 +19,9 @@ class KeyedFold final : public Tree {
 
   explicit KeyedFold(Wide key) : hash_(key) {}
 
+  // Lets another thread encrypt and add up, while the caller goes on reading.
+  void use_second_thread() { has_second_thread_ = true; }
+
   void open(const Item& item) override;
   void leaf(const Item& item) override;
   void close(bool drop_blanks) override;
@@ -30,7 +35,10 @@ class KeyedFold final : public Tree {
   void forget_runs() override { runs_.clear(); }
 
   // The digest of the node that was completed last, unless that was spliced.
-  Digest latest() const { return latest_; }
+  Digest latest() {
+    catch_up();
+    return NodeHash::digest_of(latest_);
+  }
   Digest of_leaf(const Item& item) { return hash_.of_leaf(item); }
 
  private:
@@ -63,6 +71,37 @@ class KeyedFold final : public Tree {
     Digest without_blanks = 0, with_blanks = 0;
   };
 
+  // AES takes long but can work on many blocks at once. So items are first queued as steps, with
+  // nothing encrypted yet, and a short loop then takes the steps together.
+  enum class Action : uint8_t { Open, Close, Child, Blank, Attribute };
+  struct Step {
+    Block sum;  // of the node's blocks so far
+    Action action;
+    uint8_t laws;  // of an open
+    bool flag;     // an open is spliced, or a close drops blanks
+  };
+  struct Piece {
+    Block block;  // to be encrypted and added to the sum of a step
+    Step* step;
+  };
+  struct Queue {
+    explicit Queue(size_t capacity);
+    std::unique_ptr<Step[]> steps;
+    std::unique_ptr<Piece[]> pieces;
+    std::unique_ptr<Step*[]> leaves;
+    Step *next_step, *end_of_steps;
+    Piece* next_piece;
+    Step** next_leaf;
+  };
+  static constexpr size_t kShortQueue = 128, kLongQueue = 1 << 14;
+
+  Block start_head(const Item& item);
+  void queue(Block sum, Action action, Marks laws, bool flag);
+  void empty_full_queue();
+  void catch_up();
+  void take_steps(Queue& queue);
+  void open_frame(const Step& step);
+  void close_frame(bool drop_blanks);
   void add_child(Digest digest, bool blank);
   void add_unless_repeated(Digest digest, bool blank);
   void extend(Sequence& sequence, Digest digest, Marks laws) const;
@@ -71,12 +110,18 @@ class KeyedFold final : public Tree {
   Sequence joined(const Sequence& first, const Sequence& second, Marks laws) const;
   Children joined(const Children& first, const Children& second, Marks laws) const;
 
+  Queue queue_{kShortQueue};
+  bool has_second_thread_ = false;
   NodeHash hash_;
-  Digest latest_ = 0;
+
+  // While `behind_` is valid, the second thread is using the other members from here on.
+  std::optional<Queue> handed_over_;
+  Block latest_{};
   std::vector<Frame> frames_;  // of the open nodes, and of the runs that are being recorded
   std::vector<LastChild> last_children_;
   ChildLists<Digest> sets_;
   std::vector<Children> runs_;
+  std::future<void> behind_;  // last, since its destructor waits for that thread
 };
 
 }  // namespace fslp

@@ -21,23 +21,14 @@ class NodeHash {
   Digest point() const { return point_; }
 
   // The part of a node's hash that comes from its kind, name and namespace.
-  [[gnu::always_inline]] Block head(const Item& item) const {
-    Block sum = kinds_[size_t(item.kind) + kKinds * item.named];
-    if (item.named) sum ^= of_text(item.name, kName, item, &Node::name_memo);
-    if (!item.space.empty()) sum ^= of_text(item.space, kSpace, item, &Node::space_memo);
-    return sum;
+  Block head(const Item& item) const {
+    Block pieces{};
+    Block sum = start_head(item, [&](Block piece) { pieces ^= encrypt_piece(piece); });
+    return sum ^ pieces;
   }
 
   Digest of_inner(Block head, Digest content) const { return finish(head ^ block_of(content)); }
-
-  [[gnu::always_inline]] Digest of_leaf(const Item& item) {
-    std::string_view value = item.value;
-    if (item.kind == Kind::Number) value = canonical_number(value, number_);
-    Block sum = head(item);
-    if (value.size() > kLastPiece)
-      sum ^= of_first_pieces(value, kValue, memo_of(item, &Node::value_memo));
-    return finish(sum ^ last_piece(value, kValue));
-  }
+  Digest of_leaf(const Item& item) { return finish(head(item) ^ value_part(item)); }
 
   // For a caller that reuses the two parts of a leaf's hash. A number must be canonical.
   Digest of_leaf(Block head, Block value_part) const { return finish(head ^ value_part); }
@@ -45,6 +36,35 @@ class NodeHash {
     Block sum{};
     if (value.size() > kLastPiece) sum = of_first_pieces(value, kValue, nullptr);
     return sum ^ last_piece(value, kValue);
+  }
+
+  [[gnu::always_inline]] Block value_part(const Item& leaf) {
+    std::string_view value = leaf.value;
+    if (leaf.kind == Kind::Number) value = canonical_number(value, number_);
+    Block sum{};
+    if (value.size() > kLastPiece)
+      sum = of_first_pieces(value, kValue, memo_of(leaf, &Node::value_memo));
+    return sum ^ last_piece(value, kValue);
+  }
+
+  // The steps of the above, for a caller that does them for many nodes at once. start_head() leaves
+  // out up to two pieces, which it passes to `defer`. Each must be encrypted and added to the head.
+  template <class Defer>
+  [[gnu::always_inline]] Block start_head(const Item& item, Defer defer) const {
+    Block sum = kinds_[size_t(item.kind) + kKinds * item.named];
+    auto add = [&](std::string_view text, Role role, MemoOf memo) __attribute__((always_inline)) {
+      if (text.size() > kLastPiece) sum ^= of_first_pieces(text, role, memo_of(item, memo));
+      defer(last_piece(text, role));
+    };
+    if (item.named) add(item.name, kName, &Node::name_memo);
+    if (!item.space.empty()) add(item.space, kSpace, &Node::space_memo);
+    return sum;
+  }
+  Block encrypt_piece(Block piece) const { return inner_.encrypt(piece); }
+  Block encrypt_sum(Block sum) const { return outer_.encrypt(sum); }
+  static Digest digest_of(const Block& encrypted) {
+    bool is_native = std::endian::native == std::endian::little;
+    return (is_native ? load<Wide>(&encrypted) : wide_of(encrypted)) & kPrime;
   }
 
   // Does the part of of_leaf() that a memo can keep.
@@ -67,24 +87,16 @@ class NodeHash {
     owner_ = uint64_t(digest_of(master.encrypt(block_of(3)))) << 8 | 1;
   }
 
-  static Digest digest_of(Block block) { return wide_of(block) & kPrime; }
   static Block tag(uint64_t last_byte) { return block_of(Wide(last_byte) << 120); }
 
   static TextMemo* memo_of(const Item& item, MemoOf memo) {
     return item.source ? item.source->*memo : nullptr;
   }
 
-  Digest finish(Block sum) const { return digest_of(outer_.encrypt(sum)); }
+  Digest finish(Block sum) const { return digest_of(encrypt_sum(sum)); }
 
   static Block last_piece(std::string_view rest, Role role) {
     return load_short(rest) | tag(role | rest.size());
-  }
-
-  [[gnu::always_inline]] Block of_text(std::string_view text, Role role, const Item& item,
-                                       MemoOf memo) const {
-    Block sum{};
-    if (text.size() > kLastPiece) sum = of_first_pieces(text, role, memo_of(item, memo));
-    return sum ^ inner_.encrypt(last_piece(text, role));
   }
 
   static size_t count_pieces(std::string_view text) {

@@ -18,6 +18,12 @@ inline void copy_view(const std::string_view& from, std::string_view& to) {
   to = {data, from.size()};
 }
 
+[[gnu::noinline]] std::string_view collapsed(std::string_view text, std::string& scratch) {
+  scratch.clear();
+  append_collapsed(text, is_space, scratch);
+  return scratch;
+}
+
 }  // namespace
 
 Normalizer::Held::Held(const Item& item)
@@ -50,7 +56,7 @@ Item Normalizer::Held::item() const {
   return item_;
 }
 
-void Normalizer::add_position(const Node& node) {
+[[gnu::noinline]] void Normalizer::add_position(const Node& node) {
   item_.prefix = node.prefix;
   item_.original = node.original;
   item_.line = locator->line();
@@ -86,7 +92,7 @@ inline void Normalizer::omit(const Item& item) {
   plist_keys_.opened(item, tree_);
 }
 
-void Normalizer::check_associative(Item& item, State* state) {
+[[gnu::noinline]] void Normalizer::check_associative(Item& item, State* state) {
   if (item.kind != Kind::Element && item.kind != Kind::Array) {
     item.marks &= ~kAssociative;
   } else if ((item.marks & kSet) == kIdempotent) {
@@ -107,9 +113,7 @@ void Normalizer::check_associative(Item& item, State* state) {
   text_.truncate(0);
   bool blank = false;
   if (whitespace_ == Whitespace::Collapse) {
-    scratch_.clear();
-    append_collapsed(text, is_space, scratch_);
-    text = scratch_;
+    text = collapsed(text, scratch_);
   } else if (whitespace_ == Whitespace::Indent && !frame.preserve && !frame.has_text) {
     blank = text.front() <= ' ' && is_blank(text);
     frame.has_text = !blank;
@@ -132,7 +136,7 @@ Normalizer::Normalizer(const Plan& plan, bool placed, Tree& tree)
   begin(top, paths_.start());
 }
 
-void Normalizer::open(const Node& node) {
+[[gnu::flatten]] void Normalizer::open(const Node& node) {
   if (skipped_) return void(++skipped_);
   if (!tag_.empty()) settle_tag();
   Item& item = item_of(node);
@@ -148,7 +152,7 @@ void Normalizer::open(const Node& node) {
   flush_text();
   if ((marks | parent.marks) & kAssociative) [[unlikely]] {
     if (item.kind == Kind::Element) {
-      tag_.emplace_back(item);
+      hold_in_tag(item);
       tag_state_ = state;
       return;
     }
@@ -169,32 +173,37 @@ void Normalizer::open(const Node& node) {
   tree_.leaf(item);
 }
 
-[[gnu::noinline]] void Normalizer::take_attribute(const Node& node) {
-  Item& item = item_of(node);
-  if (qnames_.has(item.space, item.name)) [[unlikely]] {
-    ++qname_count_;
-    resolve_qnames(node, *locator, scratch_);
-    item.value = scratch_;
-    if (placed_ && item.original.empty()) {
-      item.original = qname_original_.assign(1, char(Kind::Attribute)).append(node.value);
-    }
+[[gnu::noinline]] void Normalizer::resolve_qname_value(const Node& node, Item& item) {
+  ++qname_count_;
+  resolve_qnames(node, *locator, scratch_);
+  item.value = scratch_;
+  if (placed_ && item.original.empty()) {
+    item.original = qname_original_.assign(1, char(Kind::Attribute)).append(node.value);
   }
-  tag_.empty() ? add_attribute(item) : void(tag_.emplace_back(item));
 }
 
-[[gnu::noinline]] void Normalizer::hold_text(const Node& node) {
+[[gnu::noinline]] void Normalizer::hold_in_tag(const Item& item) { tag_.emplace_back(item); }
+
+[[gnu::noinline, gnu::flatten]] void Normalizer::take_attribute(const Node& node) {
+  Item& item = item_of(node);
+  if (qnames_.has(item.space, item.name)) [[unlikely]]
+    resolve_qname_value(node, item);
+  tag_.empty() ? add_attribute(item) : hold_in_tag(item);
+}
+
+[[gnu::noinline, gnu::flatten]] void Normalizer::hold_text(const Node& node) {
+  if (placed_ || !text_.empty() || (node.value_memo && node.value.size() > sizeof(Block))) {
+    return hold_unusual_text(node);
+  }
+  text_item_.marks = node.marks | paths_.step(frames_.back().state, text_item_)->marks;
+  text_item_.source = nullptr;
+  if (!(text_item_.marks & kIgnored)) text_.append(node.value);
+}
+
+[[gnu::noinline]] void Normalizer::hold_unusual_text(const Node& node) {
   Item& item = item_of(node);
   item.marks |= paths_.step(frames_.back().state, item)->marks;
   if (item.marks & kIgnored) return;
-  if (placed_ || !text_.empty() || (item.value.size() > sizeof(Block) && node.value_memo)) {
-    return hold_unusual_text(node, item);
-  }
-  text_item_.marks = item.marks;
-  text_item_.source = nullptr;
-  text_.append(item.value);
-}
-
-void Normalizer::hold_unusual_text(const Node& node, const Item& item) {
   bool is_first = text_.empty();
   text_.append(item.value);
   if (is_first) {
@@ -214,7 +223,7 @@ void Normalizer::hold_unusual_text(const Node& node, const Item& item) {
   }
 }
 
-[[gnu::noinline]] void Normalizer::take_other_leaf(const Node& node) {
+[[gnu::noinline, gnu::flatten]] void Normalizer::take_other_leaf(const Node& node) {
   Item& item = item_of(node);
   item.marks |= paths_.step(frames_.back().state, item)->marks;
   if (item.kind == Kind::Comment) {
@@ -256,7 +265,7 @@ void Normalizer::unreadable(const Node& node) {
   Sink::unreadable(node);
 }
 
-void Normalizer::close(std::string_view) {
+[[gnu::flatten]] void Normalizer::close(std::string_view) {
   if (skipped_) return void(--skipped_);
   if (!tag_.empty()) settle_tag();
   flush_text();
@@ -271,7 +280,7 @@ void Normalizer::close(std::string_view) {
 
 void Normalizer::finish(std::string_view lead) { close(lead); }
 
-void Normalizer::settle_tag() {
+[[gnu::noinline]] void Normalizer::settle_tag() {
   const Frame& parent = frames_.back();
   Item item = tag_.front().item();
   item.spliced = parent.is_associative() && item.name == labels_.back().name &&

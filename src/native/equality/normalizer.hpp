@@ -77,7 +77,9 @@ class Normalizer final : public Sink {
   void add_attribute(Item& item);
   void hold_text(const Node& node);
   void take_other_leaf(const Node& node);
-  void hold_unusual_text(const Node& node, const Item& item);
+  void hold_unusual_text(const Node& node);
+  void resolve_qname_value(const Node& node, Item& item);
+  void hold_in_tag(const Item& item);
   void flush_text();
   void omit(const Item& item);
   void settle_tag();

@@ -11,17 +11,14 @@ constexpr size_t kSlice = 1 << 15;  // a window of this size stays in the cache 
 constexpr ptrdiff_t kUsualToken = 1 << 11;
 constexpr ptrdiff_t kLongestCharacter = 4;
 
-// Sums in bytes, a stretch at a time, because that is what compilers vectorise.
 uint64_t count_characters(const char* p, const char* end) {
-  uint64_t total = 0;
-  while (p < end) {
-    size_t stretch = std::min<size_t>(size_t(end - p), 240);
-    uint8_t part = 0;
-    for (size_t i = 0; i < stretch; ++i) part += !is_continuation(p[i]);
-    total += part;
-    p += stretch;
+  uint64_t total = uint64_t(end - p);
+  while (size_t blocks = std::min<size_t>(size_t(end - p) / sizeof(Block), UINT8_MAX)) {
+    Block continuations{};  // each lane counts in one byte, hence the limit on `blocks`
+    for (; blocks--; p += sizeof(Block)) continuations -= Block((load<Block>(p) & 0xC0) == 0x80);
+    for (size_t lane = 0; lane < sizeof(Block); ++lane) total -= continuations[lane];
   }
-  return total;
+  return total - uint64_t(std::count_if(p, end, is_continuation));
 }
 
 }  // namespace

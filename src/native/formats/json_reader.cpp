@@ -48,11 +48,9 @@ class JsonReader final : public BufferedReader {
       }
       lines_ = true;
     }
-    node_.named = false;
-    node_.name = node_.raw_name = {};
     node_start_ = p;
     uint64_t line = line_at(p);
-    scan_value(p, nullptr);
+    scan_unnamed(p);
     first_line_ = line;
     root_was_scalar_ = closers_.empty();
   }
@@ -79,18 +77,22 @@ class JsonReader final : public BufferedReader {
       if (*p == closer) fail(comma, "JSON allows no trailing comma; remove it");
     }
     node_start_ = p;
-    node_.named = closer == '}';
-    if (!node_.named) {
-      node_.name = node_.raw_name = {};
-      return scan_value(p, nullptr);
-    }
+    if (closer == ']') return scan_unnamed(p);
+    node_.named = true;
     if (*p != '"') expected(p, "a key in double quotes");
     const char* key = p + 1;
     const char* key_end = scan_string(key, node_.name, key_scratch_);
     node_.raw_name = between(key, key_end);
     p = skip_gap(key_end + 1);
     if (*p != ':') expected(p, "':'");
-    scan_value(skip_gap(p + 1), key);
+    scan_value(skip_gap(p + 1), key, key_end);
+  }
+
+  [[gnu::always_inline]] void scan_unnamed(const char* p) {
+    node_.named = false;
+    node_.name = {};
+    node_.raw_name = {};
+    scan_value(p, nullptr, nullptr);
   }
 
   void close_at(const char* closer) {
@@ -126,7 +128,7 @@ class JsonReader final : public BufferedReader {
     }
   }
 
-  [[gnu::always_inline]] void scan_value(const char* p, const char* key) {
+  [[gnu::always_inline]] void scan_value(const char* p, const char* key, const char* key_end) {
     const char* raw_end = nullptr;
     node_.value = {};
     switch (*p) {
@@ -158,7 +160,7 @@ class JsonReader final : public BufferedReader {
         node_.value = between(p, raw_end);
     }
     node_.lead = take_lead(key ? key : p, raw_end);
-    node_.gap = between(key ? key + node_.raw_name.size() : p, p);
+    node_.gap = between(key ? key_end : p, p);
     node_.raw = between(p, raw_end);
     next_ = raw_end + (node_.kind == Kind::String);
     first_ = node_.kind == Kind::Object || node_.kind == Kind::Array;

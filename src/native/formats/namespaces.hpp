@@ -98,7 +98,8 @@ class Namespaces {
   };
 
   static void set_space(Binding& binding, Node& node) {
-    node.space = binding.memo.text = binding.uri;
+    std::string_view uri = binding.uri;
+    node.space = uri, binding.memo.text = uri;
     node.space_memo = &binding.memo;
   }
 

@@ -78,6 +78,7 @@ void append_reference(std::string_view name, XmlContext context, const EntityExp
 
 // The offset of the next byte that may not stand for itself.
 size_t find_special(std::string_view raw, size_t at, XmlContext context) {
+  if (context == XmlContext::Literal) return std::min(raw.find('\r', at), raw.size());
   uint8_t lowest_plain = context == XmlContext::Attribute ? ' ' : 0;
   for (; raw.size() - at >= sizeof(Block); at += sizeof(Block)) {
     auto bytes = load<Block>(raw.data() + at);
@@ -114,7 +115,7 @@ void append_xml(std::string_view raw, XmlContext context, bool from_input,
     out.append(raw.substr(start, i - start));
     if (i == raw.size()) break;
     char c = raw[i++];
-    if (c == '&' && context != XmlContext::Literal) {
+    if (c == '&') {
       size_t end = raw.find(';', i);
       if (end == npos) throw stray_ampersand(&raw[i - 1]);
       append_reference(raw.substr(i, end - i), context, expand, out);

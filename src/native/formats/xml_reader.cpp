@@ -149,8 +149,9 @@ class XmlReader final : public BufferedReader {
     const char* end = find(kInText, start);
     bool is_plain = *end == '<' && end[1] && (end[1] != '!' || end[2] == '-');
     if (!is_plain || in_entity()) return scan_escaped_text(start);
-    text_.value = between(start, end);
-    spell(text_, text_.value, false);
+    std::string_view text = between(start, end);
+    text_.value = text;
+    spell(text_, text, false);
     sink_.leaf(text_);
     return end;
   }
@@ -247,7 +248,7 @@ class XmlReader final : public BufferedReader {
     return p;
   }
 
-  const char* scan_start_tag(const char* tag) {
+  [[gnu::noinline, gnu::flatten]] const char* scan_start_tag(const char* tag) {
     const char* p = tag + 1;
     QName name = scan_name(p);
     attributes_.clear();
@@ -374,7 +375,7 @@ class XmlReader final : public BufferedReader {
   }
 
   static void leave_unspelled(Node& node) {
-    node.lead = node.raw = {};
+    node.lead = {}, node.raw = {};
     node.needs_dtd = true;
   }
 
