@@ -2,6 +2,7 @@
 
 import json
 import random
+import subprocess
 import sys
 from pathlib import Path
 from shlex import quote
@@ -13,6 +14,7 @@ from benchmarks.measuring import (
     Run,
     Section,
     Target,
+    mean_and_range,
     measure,
     seconds,
     side_by_side,
@@ -22,41 +24,97 @@ from benchmarks.shuffling import shuffled
 
 _DIFF = FSLP, "diff", "--ignore-order"
 _PEER = sys.executable, Path(__file__).with_name("peers.py")
-_PEER_SECONDS = 20
+_PEER_SECONDS = 10
+_ENLARGED = 100 * MB
 _EDITS = 25
 _RECORDS = 200_000
 
 
 def section(inputs: Inputs) -> Section:
-    parts = [part(inputs) for part in (_verdicts, _diffs, _many_edits, _scaling, _start_up)]
+    makers = _against_dom, _against_scripts, _diffs, _many_edits, _scaling, _start_up
+    parts = [make(inputs) for make in makers]
     text = "\n\n".join(["## Comparing", *(part.markdown for part in parts)])
     return Section(text, [target for part in parts for target in part.targets])
 
 
-def _verdicts(inputs: Inputs) -> Section:
-    rows, targets = [], []
-    for file in inputs.files:
+def _against_dom(inputs: Inputs) -> Section:
+    yardstick = _built_yardstick(inputs.scratch)
+    rows, megabytes = [], []
+    leads: dict[str, list[float]] = {".xml": [], ".json": []}
+    hash_costs, core_gains = [], []
+    for file in inputs.large:
+        copies = inputs.copies_for(file, min(_ENLARGED, inputs.huge))
+        pair = (
+            inputs.enlarged(file, copies),
+            inputs.enlarged(shuffled(file, inputs.scratch), copies),
+        )
+        hashing = FSLP, "hash", "--ignore-order", pair[1]
+        ours, peer, hashed, hashed_alone = side_by_side(
+            [*_DIFF, "-q", *pair], [yardstick, *pair], hashing, [*hashing, "-T1"]
+        )
+        leads[file.suffix].append(peer.seconds / ours.seconds)
+        megabytes.append(ours.megabytes)
+        hash_costs.append(hashed.seconds / ours.seconds)
+        core_gains.append(hashed_alone.seconds / hashed.seconds)
+        lead = f"{leads[file.suffix][-1]:.2f}"
+        rows.append([file.name, _size(pair[0]), ours, peer, lead, hashed, hashed_alone])
+    targets = [
+        Target(f"verdict on {kind}: times as fast as the DOM, at worst", min(leads[suffix]), wanted)
+        for kind, suffix, wanted in (("XML", ".xml", 1), ("JSON", ".json", 1.5))
+        if leads[suffix]
+    ]
+    targets += [
+        Target("verdict: MB, at worst", max(megabytes), at_most=32),
+        Target("`hash`: time against the verdict, at worst", max(hash_costs), at_most=1),
+        Target("`hash`: times as fast as on one thread, at worst", min(core_gains), 1.2),
+    ]
+    text = (
+        "`fslp diff -q --ignore-order` on an enlarged file and a copy that is shuffled at every "
+        "level, and `fslp hash --ignore-order` on that copy. The DOM is "
+        "`benchmarks/dom_verdict.cpp`: pugixml or simdjson, and XXH3, on two threads."
+    )
+    means = [f"{mean_and_range(leads[s])} on {s[1:].upper()}" for s in leads if leads[s]]
+    summary = (
+        f"In the geometric mean, fslp's speed against the DOM's is {' and '.join(means)}. "
+        f"`hash` takes {mean_and_range(hash_costs)} times as long as the verdict."
+    )
+    headings = ["File", "MB", "fslp", "DOM", "Times as fast", "`hash`", "`hash -T1`"]
+    return Section(f"### The verdict\n\n{text}\n\n{table(headings, rows)}\n\n{summary}", targets)
+
+
+def _built_yardstick(folder: Path) -> Path:
+    source, program = Path(__file__).with_name("dom_verdict.cpp"), folder / "dom_verdict"
+    options = ["-O3", "-march=native", "-std=c++20", "-lpugixml", "-lsimdjson", "-pthread"]
+    if subprocess.run(["c++", source, *options, "-o", program], check=False).returncode:
+        raise RuntimeError(
+            "the yardstick needs Debian's libpugixml-dev, libsimdjson-dev and libxxhash-dev"
+        )
+    return program
+
+
+def _against_scripts(inputs: Inputs) -> Section:
+    rows = []
+    leads: dict[str, list[float]] = {}
+    for file in inputs.large:
         pair = file, shuffled(file, inputs.scratch)
         exact = measure(*_DIFF, "-q", "--exact", *pair)
         name = "lxml" if file.suffix == ".xml" else "deepdiff-rs"
         ours, peer = side_by_side([*_DIFF, "-q", *pair], [*_PEER, name, *pair])
-        lead = peer.seconds / ours.seconds
-        rows.append([file.name, _size(file), ours, peer, f"{lead:.1f}", exact])
-        if file in inputs.large:
-            wanted = 8 if name == "lxml" else 10 if _is_one_array(file) else 5
-            targets.append(Target(f"verdict on {file.name}: times as fast as {name}", lead, wanted))
-            targets.append(Target(f"verdict on {file.name}: MB", ours.megabytes, at_most=64))
+        leads.setdefault(name, []).append(peer.seconds / ours.seconds)
+        rows.append([file.name, _size(file), ours, peer, f"{leads[name][-1]:.1f}", exact])
     text = (
-        "`fslp diff -q --ignore-order` on a file and a copy that is shuffled at every level. The "
-        "peer for XML is a script that loads both files with lxml and hashes sorted children; for "
-        "JSON it is `diff_json` of deepdiff-rs with `ignore_order`. The two take three turns."
+        "The same on the files as they are, against what people use from Python. For XML that is a "
+        "script that loads both files with lxml and hashes sorted children. For JSON it is "
+        "`diff_json` of deepdiff-rs with `ignore_order`."
     )
+    means = [f"{mean_and_range(each)} times as fast as {name}" for name, each in leads.items()]
+    summary = f"In the geometric mean, fslp is {' and '.join(means)}."
     headings = ["File", "MB", "fslp", "Peer", "Times as fast", "fslp `--exact`"]
-    return Section(f"### The verdict\n\n{text}\n\n{table(headings, rows)}", targets)
+    return Section(f"{text}\n\n{table(headings, rows)}\n\n{summary}")
 
 
 def _diffs(inputs: Inputs) -> Section:
-    rows, targets, exact = [], [], 0
+    rows, costs, exact = [], [], 0
     for file in inputs.files:
         pair = file, shuffled(file, inputs.scratch, _EDITS)
         verdict = measure(*_DIFF, "-q", *pair, status=[1])
@@ -70,12 +128,13 @@ def _diffs(inputs: Inputs) -> Section:
         ]
         cost = ours.seconds / verdict.seconds
         rows.append([file.name, ours, f"{cost:.1f}", found, *peers])
-        targets.append(Target("diff of 25 edits: times the verdict, at worst", cost, at_most=4))
-    targets = [max(targets, key=lambda target: target.value)]
+        costs.append(cost)
+    targets = [Target("diff of 25 edits: times the verdict, at worst", max(costs), at_most=4)]
     targets.append(Target("diff of 25 edits: files with exactly those", exact, len(inputs.files)))
     text = (
         f"The same, with {_EDITS} values edited at random and no `--key`. Peers are stopped after "
-        f"{_PEER_SECONDS} s. xmldiff cannot ignore order, and runs with `fast_match`."
+        f"{_PEER_SECONDS} s. xmldiff cannot ignore order, and runs with `fast_match`. In the "
+        f"geometric mean, the diff takes {mean_and_range(costs)} times as long as the verdict."
     )
     headings = ["File", "fslp", "Times the verdict", "Exactly the edits"]
     headings += ["deepdiff", "deepdiff-rs", "xmldiff"]
@@ -87,17 +146,17 @@ def _many_edits(inputs: Inputs) -> Section:
     commands: list[list[str | Path]] = []
     exact = []
     for count in counts:
-        chance = random.Random(count)
+        rng = random.Random(count)
         records = [
-            {"id": n, "name": f"user{chance.getrandbits(30)}", "age": chance.randrange(90)}
-            | {"town": f"town{chance.randrange(50)}", "tags": chance.sample("abcdef", 2)}
+            {"id": n, "name": f"user{rng.getrandbits(30)}", "age": rng.randrange(90)}
+            | {"town": f"town{rng.randrange(50)}", "tags": rng.sample("abcdef", 2)}
             for n in range(count)
         ]
         old, new = (inputs.scratch / f"people-{count}{end}.json" for end in ("", "-edited"))
         old.write_text(json.dumps(records))
-        chance.shuffle(records)
+        rng.shuffle(records)
         for number, record in enumerate(records[::20]):
-            record[chance.choice(["name", "age", "town"])] = f"edited {number}"
+            record[rng.choice(["name", "age", "town"])] = f"edited {number}"
         new.write_text(json.dumps(records))
         commands.append([*_DIFF, "--report", "json", old, new])
         exact.append(_named(inputs, count // 20, *commands[-1])[1])
@@ -109,10 +168,7 @@ def _many_edits(inputs: Inputs) -> Section:
     longer = runs[-1].seconds / runs[0].seconds
     growth = Target("4 times the records and edits: times as long", longer, at_most=5)
     headings = ["Records", "Edited", "fslp", "Exactly the edits"]
-    text = (
-        "Generated records in a shuffled JSON array, with one field edited in every twentieth. The "
-        "sizes take three turns."
-    )
+    text = "Generated records in a shuffled JSON array, with one field edited in every twentieth."
     return Section(f"### Many edits\n\n{text}\n\n{table(headings, rows, left=0)}", [growth])
 
 
@@ -133,7 +189,7 @@ def _scaling(inputs: Inputs) -> Section:
         what = f"verdict on {file.name} at {inputs.huge // MB:,} MB"
         targets += [
             Target(f"{what}: time per byte, against tenfold", paces[1] / paces[0], at_most=1.25),
-            Target(f"{what}: MB", run.megabytes, at_most=64),
+            Target(f"{what}: MB", run.megabytes, at_most=32),
         ]
 
         copies = inputs.copies_for(file, inputs.huge // 2)
@@ -174,12 +230,6 @@ def _named(inputs: Inputs, edits: int, *command: str | Path) -> tuple[Run, str]:
     named = {str(change["new"]) for change in changes if change["op"] == "changed"}
     right = len(named & {f"edited {number}" for number in range(edits)})
     return run, "yes" if right == len(changes) == edits else f"no, {right} in {len(changes)}"
-
-
-def _is_one_array(file: Path) -> bool:
-    """A long array of records is where a peer that pairs them is slowest, so we ask for more."""
-    with file.open("rb") as text:
-        return text.read(64).lstrip().startswith(b"[")
 
 
 def _size(file: Path) -> str:

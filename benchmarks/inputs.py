@@ -62,10 +62,10 @@ def _copies(file: Path, copies: int, first: Path) -> Iterator[bytes]:
     pieces = _split(_records(file)[1], is_xml=file.suffix == ".xml")
     values = pieces[1::2]
     for copy in range(1, copies):
-        chance = random.Random(copy)
+        rng = random.Random(copy)
         digits, letters = string.digits[1:], string.ascii_lowercase
         plain = (digits + letters).encode()
-        mixed = "".join(chance.sample(digits, 9) + chance.sample(letters, 26)).encode()
+        mixed = "".join(rng.sample(digits, 9) + rng.sample(letters, 26)).encode()
         short, long = bytes.maketrans(plain[:9], mixed[:9]), bytes.maketrans(plain, mixed)
         pieces[1::2] = [v.translate(long if len(v) > _LONG_VALUE else short) for v in values]
         yield separator + b"".join(pieces)

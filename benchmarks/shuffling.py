@@ -27,7 +27,7 @@ def shuffled(file: Path, folder: Path, edits: int = 0) -> Path:
     return copy
 
 
-def _shuffled_xml(file: Path, chance: random.Random, edits: int) -> bytes:
+def _shuffled_xml(file: Path, rng: random.Random, edits: int) -> bytes:
     tree = etree.parse(file, etree.XMLParser(huge_tree=True))
     fields: list[tuple[Any, Any]] = []
     for element in list(tree.iter("*")):
@@ -37,8 +37,8 @@ def _shuffled_xml(file: Path, chance: random.Random, edits: int) -> bytes:
         texts = element.text, *(child.tail for child in element)
         is_mixed = any(text and text.strip() for text in texts)
         if len(element) > 1 and not is_mixed and not element.xpath(_PRESERVED):
-            element[:] = chance.sample(list(element), len(element))
-    for number, (element, name) in enumerate(chance.sample(fields, edits)):
+            element[:] = rng.sample(list(element), len(element))
+    for number, (element, name) in enumerate(rng.sample(fields, edits)):
         if name:
             element.set(name, f"edited {number}")
         else:
@@ -46,24 +46,22 @@ def _shuffled_xml(file: Path, chance: random.Random, edits: int) -> bytes:
     return etree.tostring(tree, encoding="utf-8")
 
 
-def _shuffled_json(file: Path, chance: random.Random, edits: int) -> bytes:
+def _shuffled_json(file: Path, rng: random.Random, edits: int) -> bytes:
     top = [json.loads(file.read_bytes(), parse_float=_Number, parse_int=_Number)]
     fields = []
     pending: list[Any] = [top]
     while pending:
         node = pending.pop()
         if isinstance(node, list):
-            chance.shuffle(node)
-        for key in (
-            range(len(node)) if isinstance(node, list) else chance.sample([*node], len(node))
-        ):
+            rng.shuffle(node)
+        for key in range(len(node)) if isinstance(node, list) else rng.sample([*node], len(node)):
             if isinstance(node, dict):
                 node[key] = node.pop(key)
             if isinstance(node[key], list | dict):
                 pending.append(node[key])
             else:
                 fields.append((node, key))
-    for number, (node, key) in enumerate(chance.sample(fields, edits)):
+    for number, (node, key) in enumerate(rng.sample(fields, edits)):
         node[key] = f"edited {number}"
     return "".join(_spelled(top[0])).encode()
 
