@@ -1,8 +1,9 @@
-// The reader of JSON and JSON Lines, and what takes its events.
+// The reader of JSON in its three dialects, and what takes its events.
 #include "reading.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  fslp::check_reading(size % 4 ? fslp::Format::Json : fslp::Format::JsonLines,
-                      {reinterpret_cast<const char*>(data), size});
+  using fslp::Format;
+  constexpr Format kDialects[] = {Format::Json, Format::Jsonc, Format::JsonLines};
+  fslp::check_reading(kDialects[size % 3], {reinterpret_cast<const char*>(data), size});
   return 0;
 }

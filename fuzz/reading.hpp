@@ -23,12 +23,13 @@ class Transcript final : public Sink {
       reader_->finish();
       accepted = true;
     } catch (const Error& error) {
+      cause = error.what();
       require(error.line && error.column, "an error has a place");
     }
   }
 
   bool accepted = false;
-  std::string spelling, events;
+  std::string spelling, events, cause;
 
  private:
   void open(const Node& node) override {

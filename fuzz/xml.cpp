@@ -1,8 +1,41 @@
-// The XML reader, and what takes its events.
+// The XML reader, what takes its events, and its agreement with expat.
 #include "reading.hpp"
 
+#ifndef _WIN32
+#include "expat.hpp"
+
+namespace fslp {
+namespace {
+
+// Expat knows only the fourth edition's names, and does not read parameter entities. A character
+// reference in a DTD can spell such a name, too.
+bool expat_can_judge(std::string_view input) {
+  auto has = [input](std::string_view part) { return input.find(part) != input.npos; };
+  bool is_ascii = std::ranges::none_of(input, [](char c) { return c & 0x80; });
+  bool is_wide = input.substr(0, 2).find('\0') != input.npos;  // expat would take it for UTF-16
+  return is_ascii && !is_wide && !(has("<!DOCTYPE") && (has("%") || has("&#")));
+}
+
+void check_against_expat(std::string_view input) {
+  if (!expat_can_judge(input)) return;
+  Transcript ours(Format::StrictXml, input, input.size());
+  input.remove_prefix(std::min(input.find_first_not_of(" \t\r\n"), input.size()));
+  if (ours.accepted) {
+    require(expat_accepts(input, false), "expat accepts what we accept");
+  } else if (ours.cause.find(" than ") == ours.cause.npos) {  // not one of our limits
+    require(!expat_accepts(input, true), "expat refuses what we refuse");
+  }
+}
+
+}  // namespace
+}  // namespace fslp
+#endif
+
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  fslp::use_system_expat();
-  fslp::check_reading(fslp::Format::Xml, {reinterpret_cast<const char*>(data), size});
+  std::string_view input(reinterpret_cast<const char*>(data), size);
+  fslp::check_reading(fslp::Format::Xml, input);
+#ifndef _WIN32
+  fslp::check_against_expat(input);
+#endif
   return 0;
 }

@@ -1,17 +1,19 @@
 """The digests are those that docs/manual/hash.md specifies, for good."""
 
 import hashlib
+import json
+import random
 from decimal import Decimal
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.denotation import cases, denoted, text
-from support.digests import canonical_number, document_digest
+from support.digests import canonical_number, document_digest, fold_of
 
 import fslp
-from fslp import Text
-from fslp.native.digest import siphash
+from fslp import Laws, Text
+from fslp.native.digest import StableFold, siphash
 
 pytestmark = pytest.mark.filterwarnings("ignore::fslp.UsageWarning")
 
@@ -27,10 +29,61 @@ def test_digest_follows_the_specification(case):
     assert fslp.digest(text(document), laws=laws) == expected.hex()
 
 
-@pytest.mark.parametrize("size", [0, 1, 53, 54, 55, 56, 62, 63, 64, 118, 119, 120, 127, 128])
-def test_messages_on_both_sides_of_each_block_boundary(size):
-    leaf = hashlib.sha256(b"\x08" + b"x" * size).digest()
-    assert fslp.digest(Text(f'"{"x" * size}"')) == hashlib.sha256(b"\x0d\0" + leaf).hexdigest()
+def hashed(data):
+    return hashlib.sha256(data).digest()
+
+
+def test_messages_of_every_length():
+    for size in range(700):
+        leaf = hashed(b"\x08" + b"x" * size)
+        assert fslp.digest(Text(f'"{"x" * size}"')) == hashed(b"\x0d\0" + leaf).hex()
+
+
+@pytest.mark.parametrize("count", [1, 2, 15, 16, 17, 18, 64, 65, 3000, 20_000])
+@pytest.mark.parametrize("distinct", [3, 10**6])
+def test_lists_of_children_of_any_length_are_sorted(count, distinct):
+    numbers = random.Random(count).choices(range(distinct), k=count)
+    children = b"".join(sorted(hashed(b"\x09%d" % number) for number in numbers))
+    for name in "n", "n" * 61, "n" * 126:
+        member = hashed(bytes([7 + 16, len(name)]) + name.encode() + b"\0" + children)
+        expected = hashed(b"\x0d\0" + hashed(b"\x06\0" + member)).hex()
+        assert fslp.digest(Text(json.dumps({name: numbers})), ignore_order=True) == expected
+
+
+def random_walk(rng, steps):
+    """XML whose elements, attributes and blanks cross the ends of batches in every way."""
+    parts, names = ["<r>"], []
+    for _ in range(steps):
+        choice = rng.random()
+        if choice < 0.4:
+            names.append(rng.choice("aab"))
+            attributes = "".join(f" x{n}='{rng.randrange(2)}'" for n in range(rng.randrange(3)))
+            parts.append(f"<{names[-1]}{attributes * (names[-1] == 'b')}>")
+        elif choice < 0.8 and names:
+            parts.append(f"</{names.pop()}>")
+        else:
+            parts.append(rng.choice([" ", " ", "\n ", "t", "<!---->", "long " * 20]))
+    return "".join([*parts, *(f"</{name}>" for name in reversed(names)), "</r>"]).encode()
+
+
+@pytest.mark.parametrize(
+    "laws",
+    [
+        Laws(),
+        Laws(ignore_order=True),
+        Laws(associative="a", idempotent="b"),
+        Laws(associative="a", set="a", whitespace="exact"),
+    ],
+)
+def test_any_number_of_threads_gives_one_digest(laws):
+    data = random_walk(random.Random(1), 100_000)
+    digests = {fold_of(StableFold(threads), "xml", data, laws).digest for threads in (1, 2, 5)}
+    assert len(digests) == 1
+
+
+def test_an_error_ends_the_threads():
+    with pytest.raises(fslp.Error, match="the input ends"):
+        fold_of(StableFold(4), "json", b"[" + b"[1]," * 100_000, Laws())
 
 
 @given(NUMBERS)

@@ -1,4 +1,7 @@
-"""JSONTestSuite and the OASIS/NIST cases of the W3C XML suite."""
+"""JSONTestSuite and the W3C XML suite."""
+
+import re
+import tarfile
 
 import pytest
 from support.reading import events, spelling
@@ -47,6 +50,46 @@ def test_malformed_files_are_refused_with_place_and_cause(test_data):
             check_read(file)
             continue
         with pytest.raises(fslp.Error) as caught:
-            fslp.digest(file)
+            fslp.digest(file, format=file.suffix[1:])
             pytest.fail(f"{file.name} was read")
         check_refusal(file, caught.value)
+
+
+# Where we depart from the catalogues of James Clark's and Edinburgh's cases, and why.
+DEPARTURES = {
+    "not-wf-sa-147": "white space may come before the declaration",
+    "rmt-e2e-61": "the bytes decide the encoding",
+    "hst-lhs-007": "the bytes decide the encoding",
+    "hst-lhs-008": "the bytes decide the encoding",
+    "rmt-ns10-042": "only the names in tags must keep to the rules for colons",
+    "rmt-ns10-043": "only the names in tags must keep to the rules for colons",
+    "rmt-ns10-044": "only the names in tags must keep to the rules for colons",
+}
+
+
+def catalogued_cases(folder):
+    """The cases for XML 1.0, fifth edition, with namespaces, that need no external entity."""
+    for catalogue in folder.rglob("*.xml"):
+        for tag in re.findall(r"<TEST\s[^>]*>", catalogue.read_text("latin-1")):
+            case = dict(re.findall(r"""(\w+)=["']([^"']*)""", tag))
+            applies = "5" in case.get("EDITION", "5") and case.get("NAMESPACE") != "no"
+            applies &= "1.1" not in case.get("VERSION", "") + case.get("RECOMMENDATION", "")
+            if applies and case.get("ENTITIES", "none") == "none" and case["TYPE"] != "error":
+                yield case["ID"], catalogue.parent / case["URI"], case["TYPE"] != "not-wf"
+
+
+def test_the_cases_of_clark_and_edinburgh(test_data, tmp_path):
+    with tarfile.open(test_data / "conformance" / "xml-clark-eduni.tar.xz") as packed:
+        packed.extractall(tmp_path, filter="data")
+    cases, departures = list(catalogued_cases(tmp_path)), set()
+    for name, file, is_well_formed in cases:
+        try:
+            fslp.digest(file, format="xml")
+        except fslp.Error:
+            assert not is_well_formed, name
+            continue
+        check_read(file)
+        if not is_well_formed:
+            departures.add(name)
+    assert len(cases) > 700
+    assert departures == DEPARTURES.keys()

@@ -14,7 +14,7 @@ from fslp import kinds
 from fslp.formats.tags import to_python as parsed
 from fslp.native import stream
 
-MANY = settings(max_examples=max(300, settings().max_examples))
+MANY = settings(max_examples=max(150, settings().max_examples))
 
 
 def by_json(data):

@@ -77,7 +77,6 @@ DIFFERENT = {
     "next-line is no line end": ("<a>1\x85</a>", "<a>1\n</a>"),
     "no-break space is no indentation": ("<a>\xa0<b/></a>", "<a><b/></a>"),
     "a blank leaf": ("<a> </a>", "<a/>"),
-    "blanks beside a comment alone": ("<a> <!----> </a>", "<a/>"),
     "blanks before later text": ("<a> <b/>t</a>", "<a><b/>t</a>"),
     "references in CDATA": ("<a><![CDATA[&amp;]]></a>", "<a>&amp;</a>"),
     "references in an instruction": ("<a><?p &#65;?></a>", "<a><?p A?></a>"),
@@ -126,6 +125,7 @@ DIFFERENT = {
 }
 
 EQUAL = {
+    "blanks beside a comment alone": ("<a> <!----> </a>", "<a/>"),
     "line ends": (
         "<a x='1\r\n2\r3'>1\r\n2\r3<?p a\r\nb?></a>",
         "<a x='1 2 3'>1\n2\n3<?p a\nb?></a>",

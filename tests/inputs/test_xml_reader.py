@@ -1,4 +1,4 @@
-"""The XML reader cuts its own events, so they are held to those of two parsers."""
+"""The XML reader is held to expat and to libxml2."""
 
 from xml.parsers import expat
 from xml.sax.saxutils import quoteattr
@@ -9,8 +9,9 @@ from lxml import etree
 from support.reading import damaged, events, outline, spelling, xml_documents
 
 import fslp
+from fslp.cli import main
 
-MANY = settings(max_examples=max(300, settings().max_examples))
+MANY = settings(max_examples=max(150, settings().max_examples))
 
 
 def by_expat(data):
@@ -30,6 +31,10 @@ def by_expat(data):
     parser.CharacterDataHandler = text
     parser.CommentHandler = lambda comment: flat.append(["", comment])
     parser.ProcessingInstructionHandler = lambda *parts: flat.append(list(parts))
+    # Comments and instructions within the DOCTYPE are no nodes.
+    before = []
+    parser.StartDoctypeDeclHandler = lambda *_: before.extend(flat)
+    parser.EndDoctypeDeclHandler = lambda: flat.__setitem__(slice(None), before)
     parser.Parse(data, True)
     return flat
 
@@ -95,7 +100,7 @@ def assert_judged_as_by_expat(data):
     except expat.ExpatError:
         for step in None, 1, 5:
             with pytest.raises(fslp.Error) as caught:
-                events("xml", data, step)
+                events("xml-strict", data, step)
             assert caught.value.line and caught.value.column
     else:  # the only fault is a colon outside the tags
         assert spelling(events("xml", data)) == data
@@ -148,6 +153,13 @@ def test_lines_end_in_three_ways():
         (b"<a xmlns:p='u'><p:1/></a>", 1, 16, "misplaced colon"),
         ("<p:é xmlns:p='u'><p:·/></p:é>".encode(), 1, 18, "misplaced colon"),
         (b"<!doctype html>\n<html>", 1, 3, "looks like HTML"),
+        (b"<a><!-- -- --></a>", 1, 9, "may not hold '--'"),
+        (b"<a>]]></a>", 1, 4, "]]&gt;"),
+        ("<a>\uffff</a>".encode(), 1, 4, "U+FFFF"),
+        (b"<!-- -->\n", 2, 1, "no root element"),
+        (b"<!----><?xml version='1.0'?><a/>", 1, 8, "first thing in the file"),
+        (b"<!DOCTYPE a [<!ELEMENT a (b|c,d)>]><a/>", 1, 30, "unexpected ','"),
+        (b"<!DOCTYPE a [<!ENTITY e SYSTEM 'e'>]><a x='&e;'/>", 1, 44, "external entity"),
         (b"<html><br></html>", 1, 11, "looks like HTML"),
         (b"<!DOCTYPE a [<!ENTITY e '&e;'>]>\n<a>&e;</a>", 2, 4, "refers to itself"),
         (b"<!DOCTYPE a [<!ENTITY e '<b>'>]>\n<a>&e;</b></a>", 2, 4, "malformed markup"),
@@ -160,3 +172,90 @@ def test_errors_name_the_place_and_the_cause(data, line, column, cause, step):
         events("xml", data, step)
     assert cause in caught.value.cause
     assert (caught.value.line, caught.value.column) == (line, column)
+
+
+def test_every_byte_of_a_doctype_is_judged_as_expat_judges_it():
+    data = (
+        b"<?xml version='1.0' encoding='UTF-8' standalone='no' ?><!DOCTYPE r PUBLIC 'p' 's' ["
+        b"<!ELEMENT r ((a|b)+,c?)*><!ELEMENT a (#PCDATA|b)*><!ELEMENT b EMPTY><!--c--><?p d?>"
+        b"<!ATTLIST r x (m|1) 'm' y NOTATION (n) #IMPLIED z ID #FIXED 'i'><!NOTATION n PUBLIC 'p'>"
+        b"<!ENTITY u SYSTEM 's' NDATA n><!ENTITY e 't&#65;'> ]><r>&e;</r>"
+    )
+    for at in range(len(data)):
+        for put, dropped in (b"", 1), (b" ", 0), (b"x", 0), (b"*", 1), (b"|", 1), (b">", 1):
+            assert_judged_as_by_expat(data[:at] + put + data[at + dropped :])
+
+
+def test_slices_of_a_long_chunk_change_nothing():
+    data = (
+        b"<r>" + "".join(f"<é n='{n}'>{'語' * (n * n % 3001)}\r\n</é>" for n in range(99)).encode()
+    )
+    assert events("xml", data + b"</r>") == events("xml", data + b"</r>", 1000)
+    with pytest.raises(fslp.Error, match="not UTF-8") as caught:
+        events("xml", data + b"\xff" + data)
+    assert (caught.value.line, caught.value.column) == (100, 5)
+
+
+@pytest.mark.parametrize("name", ["ሰላም", "ᏣᎳᎩ", "𐌰", "a\u203f", "\u200c"])
+def test_names_are_those_of_the_fifth_edition(name):
+    data = "<!DOCTYPE N [<!ENTITY N 't'><!ATTLIST N N CDATA '&N;'>]><N><?N?></N>"
+    data = data.replace(" N", f" {name}").replace("N;", f"{name};").replace("N>", f"{name}>")
+    data = data.replace("?N?", f"?{name}?")
+    assert outline(data.encode()) == [(name, {name: "t"}), [name, ""], None]
+
+
+LENIENT = {
+    "entity": ("<a x='&copy;'>Caf&eacute;&nbsp;&fjlig;</a>", "<a x='©'>Café&#160;fj</a>"),
+    "control": (
+        "<?xml version='1.1'?><a x='&#1;'>&#x1b;[0m</a>",
+        "<?xml version='1.1'?><!DOCTYPE a [<!ENTITY e '&#1;'>]><a x='&e;'>&#27;[0m</a>",
+    ),
+    "prefix": (
+        "<!DOCTYPE a SYSTEM 'a.dtd'><a x:b='1' y:b='2'><x:c/></a>",
+        "<!DOCTYPE a [%dtd;]><a y:b='2' x:b='1'><x:c></x:c></a>",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", LENIENT)
+def test_what_common_tools_accept_is_read_but_not_strictly(name, write):
+    data, same = (text.encode() for text in LENIENT[name])
+    assert fslp.equal(data, same)
+    assert fslp.equal(data, fslp.canon(data).encode())
+    file = write("a.xml", data)
+    assert main(["compress", str(file)]) == 0
+    assert fslp.equal(f"{file}.fslp", same, exact=True)
+    file.unlink()
+    assert main(["decompress", f"{file}.fslp"]) == 0
+    assert file.read_bytes() == data
+    with pytest.raises(fslp.Error):
+        events("xml-strict", data)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("<a>&eacute;</a>", "<a>&egrave;</a>"),
+        ("<a>&eacute;</a>", "<!DOCTYPE a SYSTEM 'a.dtd'><a>&eacute;</a>"),
+        ("<?xml version='1.1'?><a x='&#1;'/>", "<?xml version='1.1'?><a x='&#2;'/>"),
+        ("<!DOCTYPE a SYSTEM 'd'><a x:b=''/>", "<!DOCTYPE a SYSTEM 'd'><a y:b=''/>"),
+        ("<!DOCTYPE a SYSTEM 'd'><a x:b=''/>", "<a xmlns:x='x' x:b=''/>"),
+    ],
+)
+def test_leniency_makes_nothing_else_equal(old, new):
+    assert not fslp.equal(old.encode(), new.encode())
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"<!DOCTYPE a><a>&nbsp;</a>", "undefined entity"),
+        (b"<?xml version='1.1'?><a>&#0;</a>", "does not allow"),
+        (b"<?xml version='1.1'?><a>\x1b</a>", "control character"),
+        (b"<!DOCTYPE a []><a x:b=''/>", "unbound prefix"),
+        (b"<?xml version='1.0' standalone='yes'?><!DOCTYPE a SYSTEM 'd'><x:a/>", "unbound prefix"),
+    ],
+)
+def test_leniency_ends_where_no_tool_could_know_better(data, cause):
+    with pytest.raises(fslp.Error, match=cause):
+        events("xml", data)

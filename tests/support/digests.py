@@ -5,8 +5,20 @@ from decimal import Decimal
 from hashlib import sha256
 from itertools import groupby
 
+from fslp.compare.plan import Plan
+from fslp.native.digest import Normalizer
+from fslp.native.stream import Reader
+
 _KINDS = {"element": 0, "text": 3, "comment": 4, "instruction": 5, "object": 6, "array": 7}
 _XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
+
+
+def fold_of(fold, dialect, data, laws):
+    """Read `data` into a native fold, and return that."""
+    reader = Reader(dialect, Normalizer(Plan(laws).compiled(), False, fold))
+    reader.feed(data)
+    reader.finish()
+    return fold
 
 
 def document_digest(root):
