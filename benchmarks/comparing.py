@@ -38,7 +38,7 @@ def section(inputs: Inputs) -> Section:
 
 
 def _against_dom(inputs: Inputs) -> Section:
-    yardstick = _built_yardstick(inputs.scratch)
+    yardstick = built_yardstick(inputs.scratch)
     rows, megabytes = [], []
     leads: dict[str, list[float]] = {".xml": [], ".json": []}
     hash_costs, core_gains = [], []
@@ -82,7 +82,7 @@ def _against_dom(inputs: Inputs) -> Section:
     return Section(f"### The verdict\n\n{text}\n\n{table(headings, rows)}\n\n{summary}", targets)
 
 
-def _built_yardstick(folder: Path) -> Path:
+def built_yardstick(folder: Path) -> Path:
     source, program = Path(__file__).with_name("dom_verdict.cpp"), folder / "dom_verdict"
     options = ["-O3", "-march=native", "-std=c++20", "-lpugixml", "-lsimdjson", "-pthread"]
     if subprocess.run(["c++", source, *options, "-o", program], check=False).returncode:

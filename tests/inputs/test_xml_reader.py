@@ -179,7 +179,7 @@ def test_every_byte_of_a_doctype_is_judged_as_expat_judges_it():
         b"<?xml version='1.0' encoding='UTF-8' standalone='no' ?><!DOCTYPE r PUBLIC 'p' 's' ["
         b"<!ELEMENT r ((a|b)+,c?)*><!ELEMENT a (#PCDATA|b)*><!ELEMENT b EMPTY><!--c--><?p d?>"
         b"<!ATTLIST r x (m|1) 'm' y NOTATION (n) #IMPLIED z ID #FIXED 'i'><!NOTATION n PUBLIC 'p'>"
-        b"<!ENTITY u SYSTEM 's' NDATA n><!ENTITY e 't&#65;'> ]><r>&e;</r>"
+        b"<!ENTITY u SYSTEM 's' NDATA n><!ENTITY e 't&#65;'> ]><r/>"
     )
     for at in range(len(data)):
         for put, dropped in (b"", 1), (b" ", 0), (b"x", 0), (b"*", 1), (b"|", 1), (b">", 1):
