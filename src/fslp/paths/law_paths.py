@@ -10,28 +10,18 @@ from fslp.paths.steps import (
     DESCENDANT,
     DESCENDANT_OR_SELF,
     JSON_VALUES,
-    OWN_PREFIX,
-    PatternStep,
     Step,
+    WithOwnPrefixes,
+    as_pattern,
     bare_readings,
-    bound,
     is_bare,
     is_jsonpath,
+    is_pattern,
 )
 
 # At each stage a path takes any one of the steps listed there. A step has at most one predicate,
 # which is a `fslp.paths.predicates.Predicate`.
 Stages = list[list[Step]]
-
-
-class _WithOwnPrefixes(dict[str, str]):
-    """Bindings in which every other prefix stands for itself, as the document spells it."""
-
-    def get(self, prefix: str, default: object = None, /) -> str:
-        return super().get(prefix, OWN_PREFIX + prefix)
-
-    def __bool__(self) -> bool:
-        return True
 
 
 def law_readings(path: str, namespaces: Mapping[str, str]) -> list[Stages]:
@@ -54,12 +44,12 @@ def _has_wildcard(path: str, at: int) -> bool:
 def _readings(path: str, namespaces: Mapping[str, str]) -> list[Stages]:
     if is_jsonpath(path):
         return [_jsonpath_stages(path)]
-    prefixes = _WithOwnPrefixes(namespaces)
+    prefixes = WithOwnPrefixes(namespaces)
     names = [[[step] for step in steps] for steps in bare_readings(path, prefixes)]
     if is_bare(path):
         return names
-    if _is_pattern(path, namespaces):
-        return [[[_as_pattern(step)] for [step] in stages] for stages in names]
+    if is_pattern(path, namespaces):
+        return [[[as_pattern(step)] for [step] in stages] for stages in names]
     from fslp.paths.xpath import parse_xpath
 
     readings = list(_xpath_stages(path, parse_xpath(path, prefixes)))
@@ -82,19 +72,6 @@ def looks_at_members(stages: Stages) -> bool:
     """Tell whether a predicate of the path depends on the children of the node that it tests."""
     predicates: list[Any] = [p for steps in stages for step in steps for p in step.predicates]
     return any(predicate.lookahead for predicate in predicates)
-
-
-def _is_pattern(path: str, namespaces: Mapping[str, str]) -> bool:
-    """Whether `path` is a bare name with `*` in it, other than XPath's `*`, `@*` and `p:*`."""
-    prefix, colon, local = path.strip().removeprefix("@").rpartition(":")
-    is_xpath = local.strip() == "*" and (not colon or bound(prefix, namespaces) is not None)
-    return not is_xpath and is_bare(path.replace("*", "x"))
-
-
-def _as_pattern(step: Step) -> Step:
-    if step.name and "*" in step.name:
-        return PatternStep(step.axis, step.kinds, step.name, step.space)
-    return step
 
 
 def _jsonpath_stages(path: str) -> Stages:

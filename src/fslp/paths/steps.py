@@ -128,3 +128,27 @@ def bare_readings(path: str, namespaces: Mapping[str, str]) -> list[list[Step]]:
     elif space is not None:
         readings.append([Step(DESCENDANT, ELEMENTS, name, space)])
     return readings
+
+
+class WithOwnPrefixes(dict[str, str]):
+    """Bindings in which every other prefix stands for itself, as the document spells it."""
+
+    def get(self, prefix: str, default: object = None, /) -> str:
+        return super().get(prefix, OWN_PREFIX + prefix)
+
+    def __bool__(self) -> bool:
+        return True
+
+
+def is_pattern(path: str, namespaces: Mapping[str, str]) -> bool:
+    """Whether `path` is a bare name with `*` in it, other than XPath's `*`, `@*` and `p:*`."""
+    prefix, colon, local = path.strip().removeprefix("@").rpartition(":")
+    is_xpath = local.strip() == "*" and (not colon or bound(prefix, namespaces) is not None)
+    return not is_xpath and is_bare(path.replace("*", "x"))
+
+
+def as_pattern(step: Step) -> Step:
+    """Return `step`, with any `*` in its name as a wildcard."""
+    if step.name and "*" in step.name:
+        return PatternStep(step.axis, step.kinds, step.name, step.space)
+    return step
