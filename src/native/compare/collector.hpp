@@ -1,8 +1,11 @@
-// One pass over a node's children that keeps the leftovers, and learns what their paths and their
-// pairing need to know about the siblings that cancelled.
+// One pass over a node's children, which learns what paths and pairing need to know about all of
+// them, and takes a short note of each. The leftovers are then chosen from the notes, because the
+// children of a wide node are spread over the whole tape, and a second pass would read all of it.
 #pragma once
 
 #include <algorithm>
+#include <cstring>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -53,32 +56,84 @@ struct StepTally {
   bool has_second = false, has_omitted = false, has_other_space = false, is_listed = false;
 };
 
-// Gathers a node's leftover children, which it is shown last first with all their siblings.
+struct Note {
+  uint64_t digest;  // its low half
+  Ref ref;
+  uint32_t holder, tally;  // numbers in the collector's tables
+};
+
 class Collector {
  public:
-  Collector(Tape& tape, Ref parent) : tape_(tape), parent_(tape.load(parent)) {}
+  // `see` is shown the digest of each child.
+  template <class See>
+  Collector(Tape& tape, Ref parent, See see) : tape_(tape), parent_(tape.load(parent)) {
+    tape.for_children(
+        parent,
+        [&](const Entry& entry) {
+          if (entry.kind == Kind::Attribute)
+            return void(side_.attributes.emplace_back(tape, entry));
+          Digest digest = tape.digest_of(entry);
+          see(digest);
+          add_child(entry, uint64_t(digest));
+        },
+        [&](const Entry& entry) { add_passed(entry); });
+    side_.entry_name = entries_.key();
+  }
+  Collector(Tape& tape, Ref parent) : Collector(tape, parent, [](Digest) {}) {}
 
   uint64_t count() const { return side_.count; }
+  const std::string& entry_name() const { return side_.entry_name; }
 
-  void add_attribute(const Entry& entry) { side_.attributes.emplace_back(tape_, entry); }
-
-  void add_child(const Entry& entry, bool is_left) {
-    entries_.see(entry);
-    if (side_.count % 2 && was_left_) side_.children.back().entry_key = entry.ref;
-    if (!side_.count) last_ordinal_ = entry.ordinal;
-    if (is_left) {
-      side_.children.emplace_back(tape_, entry).index = side_.count;
-    } else if (cancelled_++ % (parent_.width / kSampleSize + 1) == 0) {
-      side_.sample.push_back(entry.ref);
+  // Visits the notes, that of the last child first.
+  template <class Visit>
+  void for_notes(Visit visit) {
+    for (uint64_t offset = 0; older_notes_ && offset < older_notes_->size();
+         offset += sizeof(Note)) {
+      Note note;
+      std::memcpy(&note, older_notes_->read(offset, sizeof note).data(), sizeof note);
+      visit(note);
     }
-    was_left_ = is_left;
-    ++side_.count;
+    for (const Note& note : notes_) visit(note);
+  }
+
+  // Returns the children that `is_left`, which is asked with each one's note and index, last first.
+  template <class IsLeft>
+  Leftovers keep(IsLeft is_left) {
+    uint64_t index = side_.count, cancelled = 0, stride = parent_.width / kSampleSize + 1;
+    bool was_left = false;
+    for_notes([&](const Note& note) {
+      bool is_key = --index % 2 == 0 && !side_.entry_name.empty();
+      if (is_key && was_left) side_.children.back().entry_key = note.ref;
+      if ((was_left = is_left(note, index))) {
+        Child& child = side_.children.emplace_back(tape_, tape_.load(note.ref));
+        child.index = index, child.holder = holders_[note.holder];
+        return;
+      }
+      if (cancelled++ % stride == 0) side_.sample.push_back(note.ref);
+      if (parent_.kind != Kind::Object) tallies_.value(note.tally).add_cancelled(note.ref);
+    });
+    return finish();
+  }
+
+ private:
+  static constexpr size_t kNotesInMemory = 1 << 13;
+
+  void add_child(const Entry& entry, uint64_t digest) {
+    entries_.see(entry);
+    if (!side_.count++) last_ordinal_ = entry.ordinal;
+    if (entry.holder != holders_.back()) holders_.push_back(entry.holder);
+    uint32_t number = parent_.kind == Kind::Object ? 0 : number_of(entry.kind, entry.name);
+    notes_.push_back({digest, entry.ref, uint32_t(holders_.size() - 1), number});
+    if (notes_.size() == kNotesInMemory) {
+      if (!older_notes_) older_notes_.emplace(2);
+      older_notes_->append({reinterpret_cast<char*>(notes_.data()), kNotesInMemory * sizeof(Note)});
+      notes_.clear();
+    }
     if (parent_.kind == Kind::Object) return;
-    StepTally& tally = tally_of(entry.kind, entry.name);
+    StepTally& tally = tallies_.value(number);
     if (!tally.count++) tally.space = entry.space;
     tally.has_other_space |= tally.space != entry.space;
     tally.has_second |= entry.ordinal == 2;
-    if (!is_left) tally.add_cancelled(entry.ref);
   }
 
   // For a dropped blank or repeat, and for a node that is spliced or omitted.
@@ -95,11 +150,8 @@ class Collector {
     for (Child& attribute : side_.attributes) {
       attribute.ambiguous = tally_of(attribute.kind, attribute.name).has_omitted;
     }
-    side_.entry_name = entries_.key();
     side_.has_holes = parent_.kind == Kind::Array && last_ordinal_ != side_.count;
     for (Child& child : side_.children) {
-      child.index = side_.count - 1 - child.index;
-      if (side_.entry_name.empty()) child.entry_key = 0;
       if (parent_.kind != Kind::Object) describe(child);
     }
     if (!side_.children.empty() && parent_.kind == Kind::Object) {
@@ -108,10 +160,12 @@ class Collector {
     return std::move(side_);
   }
 
- private:
   // The elements of an array are all selected by one step, whatever their kinds.
+  uint32_t number_of(Kind kind, std::string_view name) {
+    return tallies_.number(kind >= Kind::Object ? 0 : mix(hash_of(name), uint64_t(kind)));
+  }
   StepTally& tally_of(Kind kind, std::string_view name) {
-    return kind >= Kind::Object ? values_ : tallies_[mix(hash_of(name), uint64_t(kind))];
+    return tallies_.value(number_of(kind, name));
   }
 
   void describe(Child& child) {
@@ -137,11 +191,12 @@ class Collector {
   Tape& tape_;
   Entry parent_;  // without its views
   Leftovers side_;
-  StepTally values_;
+  std::vector<Note> notes_;
+  std::optional<Spool> older_notes_;
+  std::vector<Ref> holders_{0};
   HashMap<uint64_t, StepTally> tallies_;
   EntryDetector entries_;
-  uint64_t cancelled_ = 0, last_ordinal_ = 0;
-  bool was_left_ = false;
+  uint64_t last_ordinal_ = 0;
 };
 
 }  // namespace fslp

@@ -4,7 +4,6 @@
 #include <bit>
 
 #include "compare/collector.hpp"
-#include "compare/features.hpp"
 #include "core/hash_table.hpp"
 #include "core/large.hpp"
 
@@ -55,105 +54,90 @@ void check_keys(Tape& tape, Ref parent, const KeyFields& fields, Leftovers& side
   });
 }
 
-// Keeps the children that `is_left`, which is asked with the number of children after each.
-template <class IsLeft>
-Leftovers collect(Tape& tape, Ref parent, IsLeft is_left) {
-  Collector collector(tape, parent);
-  tape.for_children(
-      parent,
-      [&](const Entry& entry) {
-        if (entry.kind == Kind::Attribute) return collector.add_attribute(entry);
-        collector.add_child(entry, is_left(entry, collector.count()));
-      },
-      [&](const Entry& entry) { collector.add_passed(entry); });
-  return collector.finish();
-}
-
 // Entries are aligned as wholes, or a value would cancel against that of another key.
-Alignment align_children(Tape& a, Ref in_a, Tape& b, Ref in_b) {
-  auto digests = [](Tape& tape, Ref parent, EntryDetector& entries) {
-    std::vector<uint64_t> all;
-    all.reserve(tape.load(parent).width);
-    for_content(tape, parent, [&](const Entry& child) {
-      entries.see(child);
-      all.push_back(uint64_t(tape.digest_of(child)));
+Alignment align_children(Collector& a, Collector& b) {
+  bool are_entries = !a.entry_name().empty() && a.entry_name() == b.entry_name();
+  size_t unit = are_entries ? 2 : 1;
+  auto digests = [&](Collector& side) {
+    std::vector<uint64_t> all(side.count() / unit);
+    uint64_t index = side.count();
+    side.for_notes([&](const Note& note) {
+      uint64_t& digest = all[--index / unit];
+      digest = mix(digest, note.digest);
     });
-    std::ranges::reverse(all);
     return all;
   };
-  EntryDetector old_entries, new_entries;
-  std::vector<uint64_t> old = digests(a, in_a, old_entries), fresh = digests(b, in_b, new_entries);
-  if (old_entries.key().empty() || old_entries.key() != new_entries.key()) return align(old, fresh);
-
-  for (std::vector<uint64_t>* side : {&old, &fresh}) {
-    size_t count = side->size() / 2;
-    for (size_t i = 0; i < count; ++i) (*side)[i] = mixed((*side)[2 * i], (*side)[2 * i + 1]);
-    side->resize(count);
-  }
-  Alignment entries = align(old, fresh), children;
-  for (bool stays : entries.a) children.a.insert(children.a.end(), 2, stays);
-  for (bool stays : entries.b) children.b.insert(children.b.end(), 2, stays);
+  Alignment units = align(digests(a), digests(b)), children;
+  if (!are_entries) return units;
+  for (bool stays : units.a) children.a.insert(children.a.end(), 2, stays);
+  for (bool stays : units.b) children.b.insert(children.b.end(), 2, stays);
   return children;
 }
 
-std::pair<Leftovers, Leftovers> unaligned(Tape& a, Ref in_a, Tape& b, Ref in_b,
-                                          const Alignment& kept) {
-  auto unless = [](const std::vector<bool>& stays) {
-    return [&stays](const Entry&, uint64_t after) { return !stays[stays.size() - 1 - after]; };
-  };
-  return {collect(a, in_a, unless(kept.a)), collect(b, in_b, unless(kept.b))};
+std::pair<Leftovers, Leftovers> aligned_leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b,
+                                                  Relation* relation) {
+  Collector old(a, in_a), fresh(b, in_b);
+  Alignment kept = relation ? relation->align(in_a, in_b) : align_children(old, fresh);
+  return {old.keep([&](const Note&, uint64_t index) { return !kept.a[index]; }),
+          fresh.keep([&](const Note&, uint64_t index) { return !kept.b[index]; })};
 }
 
 // Children are summed in buckets by digest, and only the buckets whose sums differ are looked into.
 std::pair<Leftovers, Leftovers> unordered_leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b) {
   size_t buckets = std::min(kMostBuckets, std::bit_ceil(4 * a.load(in_a).width + 1));
   auto bucket_of = [&](Digest digest) { return size_t(digest) & (buckets - 1); };
-  auto for_digests = [&](auto visit) {
-    for_content(a, in_a, [&](const Entry& child) { visit(a.digest_of(child), 1); });
-    for_content(b, in_b, [&](const Entry& child) { visit(b.digest_of(child), -1); });
-  };
   Large<Digest> sums(buckets);
-  for_digests([&](Digest digest, int sign) {
-    Digest& sum = sums[bucket_of(digest)];
-    sum = (sign > 0 ? plus : minus)(sum, digest);
-  });
+  auto summing = [&](auto add) {
+    return
+        [&, add](Digest digest) { sums[bucket_of(digest)] = add(sums[bucket_of(digest)], digest); };
+  };
+  Collector old(a, in_a, summing(plus)), fresh(b, in_b, summing(minus));
   std::vector<bool> differs(sums.begin(), sums.end());  // unlike the sums, this fits the cache
+  sums = Large<Digest>();
+
+  // For each digest in those buckets, how many more old children have it than new ones.
   auto low_bits = [](Digest digest) { return size_t(digest); };
   std::unordered_map<Digest, int64_t, decltype(low_bits)> excess;
-  for_digests([&](Digest digest, int sign) {
-    if (differs[bucket_of(digest)]) excess[digest] += sign;
-  });
+  auto excess_of = [&](Tape& tape, const Note& note) -> int64_t* {
+    return differs[bucket_of(note.digest)] ? &excess[tape.digest_of(tape.load(note.ref))] : nullptr;
+  };
+  auto counting = [&](Tape& tape, int sign) {
+    return [&, sign](const Note& note) {
+      if (int64_t* count = excess_of(tape, note)) *count += sign;
+    };
+  };
   auto in_excess = [&](Tape& tape, int sign) {
-    return [&, sign](const Entry& child, uint64_t) {
-      Digest digest = tape.digest_of(child);
-      if (!differs[bucket_of(digest)] || excess[digest] * sign <= 0) return false;
-      excess[digest] -= sign;
+    return [&, sign](const Note& note, uint64_t) {
+      int64_t* count = excess_of(tape, note);
+      if (!count || *count * sign <= 0) return false;
+      *count -= sign;
       return true;
     };
   };
-  return {collect(a, in_a, in_excess(a, 1)), collect(b, in_b, in_excess(b, -1))};
+  old.for_notes(counting(a, 1));
+  fresh.for_notes(counting(b, -1));
+  return {old.keep(in_excess(a, 1)), fresh.keep(in_excess(b, -1))};
 }
 
 }  // namespace
 
 Leftovers all_children(Tape& tape, Ref parent, const KeyFields& keys) {
-  Leftovers side = collect(tape, parent, [](const Entry&, uint64_t) { return true; });
+  Leftovers side = Collector(tape, parent).keep([](const Note&, uint64_t) { return true; });
   if (!keys.empty()) check_keys(tape, parent, keys, side);
   return side;
 }
 
 Leftovers child_at(Tape& tape, Ref parent, uint64_t offset) {
-  return collect(tape, parent, [offset](const Entry& child, uint64_t) {
-    return child.start <= offset && offset < child.ref;
+  return Collector(tape, parent).keep([&](const Note& note, uint64_t) {
+    return offset < note.ref && tape.load(note.ref).start <= offset;
   });
 }
 
 std::pair<Leftovers, Leftovers> leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b,
                                           const KeyFields& keys, Relation* relation) {
   bool unordered = a.load(in_a).marks & kUnordered;
-  auto sides = relation    ? unaligned(a, in_a, b, in_b, relation->align(in_a, in_b))
-               : unordered ? unordered_leftovers(a, in_a, b, in_b)
-                           : unaligned(a, in_a, b, in_b, align_children(a, in_a, b, in_b));
+  auto sides = unordered && !relation ? unordered_leftovers(a, in_a, b, in_b)
+                                      : aligned_leftovers(a, in_a, b, in_b, relation);
   if (!keys.empty()) {
     check_keys(a, in_a, keys, sides.first);
     check_keys(b, in_b, keys, sides.second);

@@ -14,7 +14,7 @@ void Spool::append_across(std::string_view bytes) {
 }
 
 void Spool::write_tail() {
-  if (resident_.size() < kResidentTails) {
+  if (resident_.size() < resident_tails_) {
     resident_.push_back(std::exchange(tail_, std::unique_ptr<char[]>(new char[kTail])));
   } else {
     if (!file_) {
@@ -22,7 +22,7 @@ void Spool::write_tail() {
       cache_.reset(new char[kCachedPages * kPage]);
       cached_.assign(kCachedPages, UINT64_MAX);
     }
-    file_->write_at(flushed_ - kResidentTails * kTail, tail_.get(), kTail);
+    file_->write_at(flushed_ - resident_tails_ * kTail, tail_.get(), kTail);
   }
   flushed_ += kTail;
   used_ = 0;
@@ -35,7 +35,7 @@ const char* Spool::fetch(uint64_t number) {
   if (offset / kTail < resident_.size()) return resident_[offset / kTail].get() + offset % kTail;
   char* slot = cache_.get() + number % kCachedPages * kPage;
   if (cached_[number % kCachedPages] != number) {
-    file_->read_at(offset - kResidentTails * kTail, slot, kPage);
+    file_->read_at(offset - resident_tails_ * kTail, slot, kPage);
     cached_[number % kCachedPages] = number;
   }
   return slot;

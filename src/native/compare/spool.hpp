@@ -16,6 +16,9 @@ namespace fslp {
 
 class Spool {
  public:
+  // `resident_tails` is how many quarters of a megabyte stay in memory.
+  explicit Spool(size_t resident_tails = 16) : resident_tails_(resident_tails) {}
+
   uint64_t size() const { return flushed_ + used_; }
 
   void append(std::string_view bytes) {
@@ -40,7 +43,7 @@ class Spool {
   }
 
  private:
-  static constexpr size_t kPage = 1 << 13, kTail = 1 << 18, kResidentTails = 16, kCachedPages = 256;
+  static constexpr size_t kPage = 1 << 13, kTail = 1 << 18, kCachedPages = 128;
 
   const char* page(uint64_t number) {
     if (number != latest_number_) latest_ = fetch(number), latest_number_ = number;
@@ -51,6 +54,7 @@ class Spool {
   void write_tail();
   std::string_view read_across(uint64_t offset, size_t size);
 
+  size_t resident_tails_;
   std::vector<std::unique_ptr<char[]>> resident_;
   std::unique_ptr<char[]> tail_{new char[kTail]};
   size_t used_ = 0;
