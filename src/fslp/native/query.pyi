@@ -10,6 +10,8 @@ _T = TypeVar("_T")
 # Unsigned integers: 32 bits wide, but 64 for sums.
 _Numbers: TypeAlias = memoryview | array[int]
 
+_Label: TypeAlias = tuple[int, str | None, str, str]  # kind, name, prefix and namespace
+
 NONE: int  # in place of a node
 
 def product(
@@ -63,9 +65,7 @@ class Table:
     def end(self, node: int, /) -> int: ...
     def parent(self, node: int, /) -> int: ...
     def ordinal(self, node: int, /) -> int: ...
-    def label(self, node: int, /) -> tuple[int, str | None, str, str]:
-        """A node's kind, name, prefix and namespace."""
-
+    def label(self, node: int, /) -> _Label: ...
     def value(self, node: int, /) -> str: ...
     def step(
         self,
@@ -80,10 +80,15 @@ class Table:
     ) -> list[_T]:
         """For each node, what `convert(kind, texts)` makes of its value, or `missing` for NONE."""
 
+    def map_labels(
+        self, nodes: _Numbers, convert: Callable[[_Label], _T], missing: _T, /
+    ) -> list[_T]:
+        """For each node, what `convert` makes of its label, or `missing` for NONE."""
+
     def test_values(
         self, nodes: _Numbers, test: Callable[[int, list[str]], Iterable[bool]], /
     ) -> bytes:
-        """The same for a test, as a flag for each node. NONE fails."""
+        """Like `map_values` for a test, with a flag for each node. NONE fails."""
 
     def has_value(self, nodes: _Numbers, kinds: int, text: str, /) -> bytes: ...
     def has_ordinal(self, nodes: _Numbers, start: int, stop: int, step: int, /) -> bytes: ...

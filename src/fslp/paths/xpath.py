@@ -138,7 +138,7 @@ def type_of(expression: object) -> str:
             return NODES
         case Call(name) if name in _FUNCTIONS:
             return _FUNCTIONS[name][0]
-        case Call(name) if name in ("and", "or", *COMPARISONS):
+        case Call(name) if name in ("and", "or", "like", *COMPARISONS):
             return BOOLEAN
     return NUMBER
 

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from itertools import chain, islice
 from sys import maxsize
 from typing import TYPE_CHECKING
 
 from fslp.document.inputs import ArchiveInput, Input, is_forest, open_input
 from fslp.errors import Error, blame, warn
-from fslp.formats.format import GRAMMAR, DataModel
+from fslp.formats.format import GRAMMAR
 from fslp.io.origins import name_of
-from fslp.paths.steps import bare_readings, is_bare, is_jsonpath
-from fslp.paths.syntax import Call, Path, describe
+from fslp.paths.steps import is_bare, is_jsonpath
+from fslp.paths.syntax import describe
+from fslp.queries.parsing import parse_query
 from fslp.queries.plans import JsonPathPlan, Plan, XPathPlan
 from fslp.queries.results import Group, InDocument, InGrammar, Match, Scalar
 
@@ -43,7 +43,8 @@ def query(
     limit : int, optional
         The most matches to yield. The reading stops when they are found.
     namespaces : mapping of str to str, optional
-        The namespace URI of each prefix in an XPath. A name without a prefix matches in any.
+        The namespace URI of each prefix in an XPath. Any other prefix matches as the document
+        spells it, and a name without a prefix matches in any namespace.
     format : str, optional
         A name that ``--format`` takes. By default the input's name and content decide.
     encoding : str, optional
@@ -151,7 +152,7 @@ class Search:
         self._model = source.format.model if isinstance(source, Input) else GRAMMAR
         self._blame = blame(name, columns=isinstance(source, ArchiveInput))
         try:
-            self._parsed = _parse(path, namespaces or {}, self._model, name)
+            self._parsed = parse_query(path, namespaces or {}, self._model, name)
         except Error:
             self.__exit__()
             raise
@@ -255,30 +256,3 @@ def _opened(origin: object, format: str | None, encoding: str | None) -> Input |
 
     with source:
         return grammar_of(source)
-
-
-def _parse(path: str, namespaces: Mapping[str, str], model: DataModel, name: str) -> object:
-    if is_bare(path):
-        # An element's name has none of these, so `1 + 1` is an expression. A key or a label may.
-        could_be_name = path[0] not in "-.0123456789" and set(path).isdisjoint(" '\"(+<=>")
-        if not (could_be_name or model.uses_jsonpath or model is GRAMMAR):
-            from fslp.paths.xpath import parse_expression
-
-            with suppress(Error):
-                return parse_expression(path, namespaces)
-        paths = [Path(True, steps) for steps in bare_readings(path, namespaces)]
-        return paths[0] if len(paths) == 1 else Call("|", paths)
-    if is_jsonpath(path) != model.uses_jsonpath:
-        wanted = (
-            "a JSONPath, such as $.a[*].b" if model.uses_jsonpath else "an XPath, such as //a/b"
-        )
-        raise Error(
-            f"{describe(path)}: this is {model.name}, so give a name or {wanted}", file=name
-        )
-    if model.uses_jsonpath:
-        from fslp.paths.jsonpath import parse_jsonpath
-
-        return parse_jsonpath(path)
-    from fslp.paths.xpath import parse_expression
-
-    return parse_expression(path, namespaces)

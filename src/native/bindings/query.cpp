@@ -139,6 +139,29 @@ nb::list map_values(const Table& table, nb::handle nodes, nb::callable convert,
   return out;
 }
 
+nb::tuple label_of(const Table& table, uint32_t node) {
+  const Label& label = table.label(node);
+  return nb::make_tuple(int(label.kind), label.named ? nb::object(to_str(label.name)) : nb::none(),
+                        to_str(label.prefix), to_str(label.space));
+}
+
+nb::list map_labels(const Table& table, nb::handle nodes, nb::callable convert,
+                    nb::handle missing) {
+  Numbers given(nodes);
+  std::vector<nb::object> results(table.labels().size());
+  nb::list out;
+  for (uint32_t node : checked(table, *given, true)) {
+    if (node == kAbsent) {
+      out.append(missing);
+      continue;
+    }
+    nb::object& result = results[table.label_number(node)];
+    if (!result.is_valid()) result = convert(label_of(table, node));
+    out.append(result);
+  }
+  return out;
+}
+
 nb::object flags_of(const DistinctValues& values, const std::vector<uint8_t>& passes) {
   std::vector<uint8_t> flags(values.numbers().size());
   std::ranges::transform(values.numbers(), flags.begin(),
@@ -292,12 +315,7 @@ void bind_table(nb::module_& module) {
       .def("parent",
            [](const Table& self, uint32_t node) { return self.parent(checked(self, node)); })
       .def("label",
-           [](const Table& self, uint32_t node) {
-             const Label& label = self.label(checked(self, node));
-             return nb::make_tuple(int(label.kind),
-                                   label.named ? nb::object(to_str(label.name)) : nb::none(),
-                                   to_str(label.prefix), to_str(label.space));
-           })
+           [](const Table& self, uint32_t node) { return label_of(self, checked(self, node)); })
       .def("value",
            [](const Table& self, uint32_t node) { return to_str(self.value(checked(self, node))); })
       .def_prop_ro("has_ordinals", [](const Table& self) { return !self.ordinals.empty(); })
@@ -313,6 +331,7 @@ void bind_table(nb::module_& module) {
           },
           "contexts"_a, "axis"_a, "kinds"_a, "name"_a = nb::none(), "space"_a = nb::none())
       .def("map_values", map_values, "nodes"_a, "convert"_a, "missing"_a.none())
+      .def("map_labels", map_labels, nb::arg(), nb::arg(), nb::arg().none())
       .def("test_values", test_values)
       .def("has_value", has_value)
       .def("has_ordinal", has_ordinal)

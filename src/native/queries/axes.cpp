@@ -9,6 +9,10 @@ namespace {
 
 using Range = NodeLists::Range;
 
+bool is_in(const Label& label, std::string_view space) {
+  return space.starts_with('\0') ? label.prefix == space.substr(1) : label.space == space;
+}
+
 class Stepper {
  public:
   Stepper(const Table& table, NodeSpan contexts, const NodeTest& test)
@@ -16,7 +20,7 @@ class Stepper {
     for (const Label& label : table.labels()) {
       passes_.push_back((test.kinds & mask_of(label.kind)) &&
                         (!test.name || (label.named && key_text(label.name) == *test.name)) &&
-                        (!test.space || label.space == *test.space));
+                        (!test.space || is_in(label, *test.space)));
     }
     ranges_.reserve(contexts.size());
   }

@@ -25,7 +25,8 @@ enum class Axis {
   Self,
 };
 
-// Without a `name` or a `space`, any passes.
+// Without a `name` or a `space`, any passes. A space that starts with a NUL asks for the prefix
+// that follows it, as the document spells it.
 struct NodeTest {
   uint32_t kinds;
   std::optional<std::string> name, space;

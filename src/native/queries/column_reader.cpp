@@ -15,11 +15,17 @@ ColumnReader::ColumnReader(const archive::Block& block, const EventProgram& prog
                            uint32_t stream)
     : ColumnReader(program, stream) {
   if (stream == block.stream_count()) {
-    blanks_ = &block.blanks();
+    shared_ = &block.blanks();
+    return;
+  }
+  std::optional<uint32_t> guide = block.guide_of(stream);
+  if (block.is_modelled(stream) || (guide && block.is_modelled(*guide))) {
+    // Such a codec is so slow that the block should keep the result, for printing the matches.
+    shared_ = &block.stream(stream);
     return;
   }
   decoded_ = block.decode_stream(stream, size());
-  if (std::optional<uint32_t> guide = block.guide_of(stream)) {
+  if (guide) {
     ColumnReader sorter(program, *guide);
     std::vector<uint32_t> codes = archive::guided_ranks(block.decode_stream(*guide, sorter.size()),
                                                         sorter.positions(), positions());

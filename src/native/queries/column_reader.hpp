@@ -17,7 +17,7 @@ class ColumnReader {
  public:
   ColumnReader(const archive::Block& block, const EventProgram& program, uint32_t stream);
 
-  const archive::Entries& entries() const { return blanks_ ? *blanks_ : decoded_; }
+  const archive::Entries& entries() const { return shared_ ? *shared_ : decoded_; }
   // The entry of the value at each of these positions.
   std::vector<uint32_t> entries_at(std::span<const uint32_t> positions) const;
   // The positions of the values whose entries are flagged.
@@ -33,9 +33,9 @@ class ColumnReader {
 
   const EventProgram& program_;
   uint32_t stream_;
-  std::vector<uint32_t> counts_;  // how many of the stream's values each piece has
-  archive::Entries decoded_;      // in document order
-  const archive::Entries* blanks_ = nullptr;
+  std::vector<uint32_t> counts_;              // how many of the stream's values each piece has
+  archive::Entries decoded_;                  // in document order
+  const archive::Entries* shared_ = nullptr;  // in its place, entries that the block keeps
 };
 
 }  // namespace fslp::query

@@ -115,7 +115,7 @@ def _compares_nodes(call: Call) -> bool:
 def _only_varying_argument(call: Call) -> int | None:
     """The index of the one argument that depends on the context, if it is a string or number."""
     varying = [index for index, part in enumerate(call.arguments) if not _is_constant(part)]
-    if len(varying) != 1 or call.name in ("count", "sum", *NAMES) or _compares_nodes(call):
+    if len(varying) != 1 or call.name in ("count", "sum") or _compares_nodes(call):
         return None
     return None if BOOLEAN in signature(call)[0] else varying[0]
 
@@ -236,7 +236,7 @@ class _Evaluator:
         if focus.lists and not is_positional(expression):
             return focus.spread(self.values(expression, _Focus(focus.nodes), wanted, then))
         found, convert = type_of(expression), CONVERT[wanted]
-        finish = (lambda value: then(convert(value))) if then else convert
+        finish: Convert = (lambda value: then(convert(value))) if then else convert
         results: Iterable[Any]
         if found == NODES and wanted != BOOLEAN:
             return string_values(self._table, self._first(expression, focus), finish)
@@ -244,6 +244,9 @@ class _Evaluator:
             results = self._any(expression, focus)
         elif not isinstance(expression, Call):
             results = [expression] * len(focus.flat)
+        elif expression.name in NAMES:
+            name_of, firsts = NAMES[expression.name], self._first(expression.arguments[0], focus)
+            return self._table.map_labels(firsts, lambda it: finish(name_of(it)), finish(""))
         elif (varying := _only_varying_argument(expression)) is not None:
             taken = signature(expression)[0][varying]
             rest = self._as_function_of(expression, varying, finish)
@@ -264,9 +267,6 @@ class _Evaluator:
                 return self._lists(path, focus).sizes()
             case Call("sum", [path]):
                 return (reduce(add, numbers, 0.0) for numbers in self._sets(path, focus, NUMBER))
-            case Call(name, [path]) if name in NAMES:
-                firsts, label = self._first(path, focus), self._table.label
-                return ("" if node == NONE else NAMES[name](label(node)) for node in firsts)
             case Call("and" | "or" as name, parts):
                 join = flags.all_of if name == "and" else flags.any_of
                 return join([self._flags(part, focus) for part in parts])

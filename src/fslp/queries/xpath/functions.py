@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from fslp.kinds import COMMENT, TEXT
-from fslp.paths.steps import ATTRIBUTES, CHILD, Step
+from fslp.kinds import COMMENT, ELEMENT, TEXT
+from fslp.paths.steps import ATTRIBUTES, CHILD, ELEMENTS, PatternStep, Step
 from fslp.paths.syntax import Call
 from fslp.paths.xpath import BOOLEAN, NODES, NUMBER, STRING, mentions, type_of
 
@@ -125,6 +125,10 @@ def _is_language(wanted: str, declared: str) -> bool:
     return f"{declared}-".lower().startswith(f"{wanted}-".lower())
 
 
+def _is_like(name: str, pattern: str) -> bool:
+    return PatternStep(CHILD, ELEMENTS, pattern).admits(ELEMENT, name, None)
+
+
 def words_of(text: str) -> list[str]:
     """Split a text at XML's white space."""
     return re.findall(f"[^{_SPACE}]+", text)
@@ -155,6 +159,7 @@ _FUNCTIONS: dict[str, tuple[str, str, Callable[..., Any]]] = {
     "substring-before": (STRING, STRING, _before),
     "substring-after": (STRING, STRING, _after),
     "translate": (STRING, STRING, _translate),
+    "like": (STRING, STRING, _is_like),  # no part of XPath: a bare name with `*` is spelled with it
     "lang": (STRING, STRING, _is_language),
 }
 

@@ -11,6 +11,7 @@ from fslp.paths.steps import (
     DESCENDANT_OR_SELF,
     ELEMENTS,
     FOLLOWING_SIBLING,
+    OWN_PREFIX,
     SELF,
     TOP,
     Step,
@@ -68,10 +69,17 @@ def _is_pattern(expression: object) -> bool:
     match expression:
         case Path(_, steps):
             is_short = len(steps) < MOST_STAGES
-            return is_short and all(step.goes_down and not step.predicates for step in steps)
+            return is_short and all(
+                step.goes_down and not (step.predicates or _has_own_prefix(step)) for step in steps
+            )
         case Call("|", parts):
             return all(map(_is_pattern, parts))
     return False
+
+
+def _has_own_prefix(step: Step) -> bool:
+    """Whether a step asks for a prefix as the document spells it, which no pattern can."""
+    return (step.space or "").startswith(OWN_PREFIX)
 
 
 def _implies_keeping(predicate: object) -> bool:
@@ -161,7 +169,11 @@ class _Needs:
         projection = self._projection
         # A match's path must tell apart the attributes of one local name, so all of them are kept.
         with_namesakes = step.kinds == ATTRIBUTES and projection.needs_ordinals
-        test = step.kinds, step.name, None if with_namesakes else step.space
+        test = (
+            step.kinds,
+            step.name,
+            None if with_namesakes or _has_own_prefix(step) else step.space,
+        )
         # The scope is the node whose subtree a position among the step's nodes depends on.
         predicates, scope = step.predicates, []
         if step.axis == SELF:

@@ -1,0 +1,51 @@
+"""Reading the text of a query as what it means for an input: a name, an XPath or a JSONPath."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from fslp.errors import Error
+from fslp.formats.format import GRAMMAR, DataModel
+from fslp.paths.steps import Step, WithOwnPrefixes, bare_readings, is_bare, is_jsonpath, is_pattern
+from fslp.paths.syntax import Call, Path, describe
+
+
+def parse_query(path: str, namespaces: Mapping[str, str], model: DataModel, file: str) -> object:
+    """Return a JSONPath's `Query`, or else an XPath expression. A name needs neither parser."""
+    has_elements = not model.uses_jsonpath and model is not GRAMMAR
+    prefixes = WithOwnPrefixes(namespaces) if has_elements else namespaces
+    if is_bare(path) or is_pattern(path, namespaces):
+        # No element is named `1 + 1`, so that is an expression. A key or a label can be any text.
+        if has_elements and not _could_name_element(path):
+            with suppress(Error):
+                return _parse_xpath(path, prefixes)
+        paths = [Path(True, list(map(_spelled_out, it))) for it in bare_readings(path, prefixes)]
+        return paths[0] if len(paths) == 1 else Call("|", paths)
+    if is_jsonpath(path) != model.uses_jsonpath:
+        wanted = (
+            "a JSONPath, such as $.a[*].b" if model.uses_jsonpath else "an XPath, such as //a/b"
+        )
+        cause = f"{describe(path)}: this is {model.name}, so give a name or {wanted}"
+        raise Error(cause, file=file)
+    if not model.uses_jsonpath:
+        return _parse_xpath(path, prefixes)
+    from fslp.paths.jsonpath import parse_jsonpath
+
+    return parse_jsonpath(path)
+
+
+def _parse_xpath(path: str, namespaces: Mapping[str, str]) -> object:
+    from fslp.paths.xpath import parse_expression
+
+    return parse_expression(path, namespaces)
+
+
+def _could_name_element(name: str) -> bool:
+    return name[0] not in "-.0123456789" and set(name).isdisjoint(" '\"(+<=>")
+
+
+def _spelled_out(step: Step) -> Step:
+    """Turn a `*` in the name of a step into a predicate."""
+    if "*" not in (step.name or ""):
+        return step
+    test = Call("like", [Call("local-name", [Path(False, [])]), step.name])
+    return Step(step.axis, step.kinds, None, step.space, [test])
