@@ -58,8 +58,13 @@ def section(inputs: Inputs) -> Section:
         ours = _commands(raw, _archive_of(raw, inputs), question.path)
         peer = _peer(raw, question, inputs)
         _check_answers([ours["archive"], ours["raw"], *peer], inputs.scratch / "answer")
-        runs = dict(zip([*ours, "peer"], side_by_side(*ours.values(), *peer), strict=False))
-        rows.append([file.name, f"`{question.path}`", *runs.values(), *[""] * (not peer)])
+        # The commands that have a target against the peer take turns with it.
+        timed = ["archive"] if raw.suffix != ".xml" else ["archive", "raw", "first"]
+        turns = side_by_side(*(ours[what] for what in timed), *peer)
+        runs = dict(zip([*timed, "peer"], turns, strict=False))
+        runs |= {what: measure(*command) for what, command in ours.items() if what not in runs}
+        cells = [runs.get(what, "") for what in (*ours, "peer")]
+        rows.append([file.name, f"`{question.path}`", *cells])
         targets += _targets(file.name, question, runs)
         if peer:
             leads.append(runs["peer"].seconds / runs["archive"].seconds)
