@@ -10,7 +10,7 @@
 namespace fslp {
 namespace {
 
-constexpr uint64_t kMostBuckets = 1 << 19;
+constexpr uint64_t kCachedBuckets = 1 << 14, kMostBuckets = 1 << 19;
 
 // Visits the children but not the attributes, last first.
 template <class Visit>
@@ -84,7 +84,10 @@ std::pair<Leftovers, Leftovers> aligned_leftovers(Tape& a, Ref in_a, Tape& b, Re
 
 // Children are summed in buckets by digest, and only the buckets whose sums differ are looked into.
 std::pair<Leftovers, Leftovers> unordered_leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b) {
-  size_t buckets = std::min(kMostBuckets, std::bit_ceil(4 * a.load(in_a).width + 1));
+  // The sums outgrow the cache only where that spares many equal children a closer look.
+  uint64_t width = a.load(in_a).width;
+  size_t buckets =
+      std::bit_ceil(std::min(4 * width + 1, std::clamp(width / 16, kCachedBuckets, kMostBuckets)));
   auto bucket_of = [&](Digest digest) { return size_t(digest) & (buckets - 1); };
   Large<Digest> sums(buckets);
   auto summing = [&](auto add) {
@@ -92,7 +95,7 @@ std::pair<Leftovers, Leftovers> unordered_leftovers(Tape& a, Ref in_a, Tape& b, 
         [&, add](Digest digest) { sums[bucket_of(digest)] = add(sums[bucket_of(digest)], digest); };
   };
   Collector old(a, in_a, summing(plus)), fresh(b, in_b, summing(minus));
-  std::vector<bool> differs(sums.begin(), sums.end());  // unlike the sums, this fits the cache
+  std::vector<bool> differs(sums.begin(), sums.end());
   sums = Large<Digest>();
 
   // For each digest in those buckets, how many more old children have it than new ones.
