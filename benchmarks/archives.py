@@ -11,7 +11,17 @@ from statistics import geometric_mean
 
 from benchmarks import chart as charts
 from benchmarks.inputs import Inputs
-from benchmarks.measuring import FSLP, MB, Run, Section, Target, measure, seconds, table
+from benchmarks.measuring import (
+    FSLP,
+    MB,
+    Run,
+    Section,
+    Target,
+    mean_and_range,
+    measure,
+    seconds,
+    table,
+)
 
 _PPMD = """
 import sys, pyppmd
@@ -26,6 +36,7 @@ while chunk := file.read(1 << 18):
     parser.Parse(chunk)
 parser.Parse(b"", True)
 """
+_ZPAQ_LARGEST = 5 * MB  # it takes seconds for each MB
 _COPIES = 10
 _LONG = 100 * MB  # decompression is compared on files over this size
 
@@ -39,7 +50,7 @@ class _Tool:
     unpack: Sequence[str]
 
 
-_DEFAULT = _Tool("fslp", [FSLP, "compress", "-o", "-"], [FSLP, "decompress", "-o", "-"])
+_DEFAULT = _Tool("fslp", [FSLP, "compress", "-c"], [FSLP, "decompress", "-c"])
 _BEST = _Tool("fslp --best", [*_DEFAULT.pack, "--best"], _DEFAULT.unpack)
 _XZ = _Tool("xz -9", ["xz", "-9", "-T1", "-c"], ["xz", "-dc"])
 _OURS = _DEFAULT.name, _BEST.name
@@ -62,10 +73,15 @@ def section(inputs: Inputs, chart: Path | None = None) -> Section:
     tools = [_DEFAULT, _BEST, _XZ, *_other_peers()]
     results = {file: {t.name: _trial(t, file, inputs) for t in tools} for file in inputs.files}
     large = {file: results[file] for file in inputs.large}
-    parts = [_sizes(results), _speeds(large), _growth(inputs, large)]
+    parts = [
+        _sizes(results),
+        _against_zpaq(results, inputs),
+        _speeds(large),
+        _growth(inputs, large),
+    ]
     markdown = [
         "## Archives",
-        "Every archive was unpacked and compared with its original. fslp uses up to two cores, and "
+        "Every archive was unpacked and compared with its original. fslp uses all cores, and "
         "the others one. PPMd is variant I of pyppmd, with order 16 and 192 MiB.",
         *([_chart(large, chart)] if chart else []),
         *(part.markdown for part in parts),
@@ -81,9 +97,8 @@ def _other_peers() -> list[_Tool]:
     ]
     python = [sys.executable, "-c", _PPMD]
     ppmd = [_Tool("PPMd", [*python, "compress"], [*python, "decompress"])]
-    return [tool for tool in commands if shutil.which(tool.pack[0])] + ppmd * bool(
-        find_spec("pyppmd")
-    )
+    found = [tool for tool in commands if shutil.which(tool.pack[0])]
+    return found + ppmd * bool(find_spec("pyppmd"))
 
 
 def _trial(tool: _Tool, file: Path, inputs: Inputs) -> _Result:
@@ -126,10 +141,36 @@ def _sizes(results: _Results) -> Section:
         "### Size\n\nIn bytes, and as a share of `xz -9`.\n\n"
         + table(["File", "Raw", *tools], rows),
         [
-            Target("Archive size against `xz -9`", means[_DEFAULT.name], at_most=0.85),
-            Target("Archive size, `--best`, against `xz -9`", means[_BEST.name], at_most=0.68),
-            Target("The same, on the worst file", max(_ratios(results, _BEST.name)), at_most=0.9),
+            Target("Archive size against `xz -9`", means[_DEFAULT.name], at_most=0.70),
+            Target("The same, on the worst file", max(_ratios(results, _DEFAULT.name)), at_most=1),
+            Target("Archive size, `--best`, against `xz -9`", means[_BEST.name], at_most=0.52),
+            Target(
+                "The same with `--best`, on the worst file",
+                max(_ratios(results, _BEST.name)),
+                at_most=0.9,
+            ),
         ],
+    )
+
+
+def _against_zpaq(results: _Results, inputs: Inputs) -> Section:
+    files = [file for file in results if file.stat().st_size <= _ZPAQ_LARGEST]
+    if not (files and shutil.which("zpaq")):
+        return Section("`zpaq -m5` was not measured.")
+    rows, ratios = [], []
+    for file in files:
+        # zpaq adds to an archive that exists, so each run starts by removing it.
+        archive = inputs.scratch / "archive.zpaq"
+        script = 'rm -f "$1"; zpaq add "$1" "$2" -to f -m5 -t1 -noattributes'
+        run = measure("sh", "-c", script, "sh", archive, file)
+        size, best = archive.stat().st_size, results[file][_BEST.name]
+        ratios.append(best.size / size)
+        rows.append([file.name, f"{best.size:,}", best.pack, f"{size:,}", run, f"{ratios[-1]:.2f}"])
+    headings = ["File", "`--best`", "Its time", "zpaq -m5", "Its time", "Share"]
+    return Section(
+        f"### Against zpaq\n\nIn bytes, on the files of up to {_ZPAQ_LARGEST // MB} MB. The archives"
+        f" of zpaq were not unpacked. `--best` has {mean_and_range(ratios)} of their size.\n\n"
+        + table(headings, rows)
     )
 
 

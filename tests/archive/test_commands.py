@@ -44,6 +44,13 @@ def test_pipes(run):
     assert json.loads(run("info", "--json", "-", stdin=archive).stdout)["nodes"] == 6
 
 
+def test_the_habits_of_xz(run, write, files):
+    write("a.xml", XML)
+    archive = run("compress", "-kc", "a.xml").stdout
+    assert run("decompress", "-k", "-c", "-", stdin=archive).stdout == XML
+    assert files() == ["a.xml"]
+
+
 def test_nothing_is_overwritten_without_force(run, write):
     file, archive = write("a.xml", XML), write("a.xml.fslp", "precious")
     assert "a.xml.fslp: the file exists; use -f" in complaint(run("compress", "a.xml"))
@@ -82,7 +89,7 @@ def test_a_private_file_has_a_private_archive(run, write, tmp_path):
     ("command", "message"),
     [
         ("compress missing.xml", "missing.xml: No such file"),
-        ("compress a.xml a.xml -o out", "-o takes only one"),
+        ("compress a.xml a.xml -o out", "-o and -c take only one"),
         ("compress a.fslp", "a.fslp: this is an archive"),
         ("compress a.xml -o nowhere/out", "nowhere/out: No such file"),
         ("decompress a.xml", "a.xml: this is not an fslp archive"),

@@ -1,4 +1,4 @@
-"""Archives that version 1 wrote. They are never made anew: a failure here is a broken promise."""
+"""Archives that our releases wrote. They are never made anew: a failure is a broken promise."""
 
 import re
 
@@ -49,6 +49,8 @@ def test_between_them_they_use_all_of_the_format():
         *(f"pattern byte {byte}" for byte in (1, 2, 3, 4)),
         *(f"spelling flags {flags}" for flags in range(4)),
         *("frame B", "frame T", "frame R", "patch in codec 1", "text in codec 2", "flags 1"),
+        *("flags 2", "form 0", "form 1", "form 2", "stream in codec 3"),
+        *("shape codec 1", "shape codec 2", "shape in codec 1", "escape"),
         *("guide", "series", "differences", "ancestors", "mark"),
     }
 

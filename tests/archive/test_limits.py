@@ -80,7 +80,7 @@ def test_memory_does_not_grow_with_the_file(run, write):
 
 def _bombs():
     """Archives of a few bytes of text, in which one part would unfold to a gigabyte or so."""
-    header, (_, content), end = frames_of(packed(b"[" + b"1," * 9999 + b"1]"))
+    header, (_, content), end = frames_of(packed(b"[" + b"1,2," * 4999 + b"1,2]"))
     zeros = codecs.Chunk(FieldReader(codecs.compress_zstd([bytes(1 << 20)] * 1000, 1)))._data
     mixed = encoder.mix_encode(bytes(1 << 20), b"", codecs.no_poll)
     long = b"x" * 100_000
@@ -89,7 +89,7 @@ def _bombs():
         return archive_of([header, (b"B", Block(**vars(Block.read(content)) | changes)), end])
 
     def spelled(depth, spelling):
-        outline = b"\2\7\x09" + numbers(depth) + b"\1\0" + bytes(16)
+        outline = b"\2\7\0\x09\0" + numbers(depth) + b"\1\0" + bytes(16)
         table = b"  \0\0\4" + spelling * 4 + b"\0"
         return with_block(outline=Chunk(0, outline), spelling=Chunk(0, table))
 
@@ -120,7 +120,10 @@ def test_an_archive_that_unfolds_beyond_its_size_is_refused(run, write, tmp_path
     write("other.json", "[1]")
     for name, bomb in _bombs().items():
         write("bomb.fslp", bomb)
-        for command in "decompress bomb.fslp", "hash bomb.fslp", "diff -q bomb.fslp other.json":
+        commands = ["decompress bomb.fslp", "diff -q --exact bomb.fslp other.json"]
+        if name != "spelling":  # which these do not read
+            commands += ["hash bomb.fslp", "diff -q bomb.fslp other.json"]
+        for command in commands:
             done = run(*command.split(), **capped(150, 5))
             assert done.returncode == 2, (name, command)
             assert done.stderr.startswith(b"fslp: bomb.fslp: the archive"), (name, done.stderr)

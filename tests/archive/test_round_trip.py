@@ -161,7 +161,7 @@ def records(seed, count):
         yield {key: value for key, value in record.items() if rng.random() < 0.97}
 
 
-@pytest.mark.parametrize("best", [False, True])
+@pytest.mark.parametrize("best", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("seed", range(3))
 def test_records_with_every_kind_of_stream(seed, best):
     data = json.dumps(list(records(seed, 9000 if best else 2000)), indent=seed or None).encode()
@@ -207,6 +207,38 @@ def test_grammars(best):
     assert fslp.load(archive) == fslp.load(text)
     forest = fslp.Forest.parse("a b(c)") * 2**80
     assert fslp.load(packed(forest, best=best)) == forest
+
+
+@pytest.mark.parametrize("capacity", [1, writer.CAPACITY])
+@pytest.mark.parametrize(
+    "data",
+    [
+        b'// head\r\n{"a" /* b\n */ : [1, 2, /**/], // c\n  "d": {"e": null,},\n} // end',
+        b'{\n  "a": 1\n}\n{\n  "a": 2\n}\n3 "x" []',
+        b"<a b='&nbsp;'>&copy; 2020</a>",
+    ],
+)
+def test_what_only_the_lenient_readers_take(data, capacity):
+    archive = in_blocks(data, capacity)
+    verify(archive)
+    assert unpacked(archive) == Reader().original(archive) == data
+    assert fslp.equal(archive, data)
+
+
+@pytest.mark.parametrize(
+    ("format", "data"), [("yaml", b"a: 1"), ("toml", b"a = 1"), ("newick", b"(a,b);")]
+)
+def test_other_formats_are_refused_by_name(format, data):
+    with pytest.raises(fslp.Error, match=f"does not compress {format}"):
+        packed(data, format=format)
+    assert facts(data, format=format)["format"] == format
+
+
+def test_a_python_value_that_json_cannot_spell_is_refused():
+    assert json.loads(unpacked(packed({"a": [1, None]}))) == {"a": [1, None]}
+    for value in {"a": {1, 2}}, {1: "a"}, fslp.load({"a": b"bytes"}):
+        with pytest.raises(fslp.Error):
+            packed(value)
 
 
 def test_a_packed_input_gives_its_unpacked_bytes():

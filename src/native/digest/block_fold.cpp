@@ -191,6 +191,7 @@ Block BlockFold::take_key(Kind kind) {
 archive::FoldedSubtrees BlockFold::run() {
   constexpr uint32_t kFewestEvents = 3;  // a smaller subtree is as quick to send
   archive::FoldedSubtrees folded;
+  folded.reserve(block_.event_count() / kFewestEvents);  // only what is used becomes resident
   std::vector<Frame> frames(2);  // the first stands for all nodes that earlier blocks opened
   Frame* frame = frames.data();
   frame->is_unordered = true;  // its digest is not used, and a sum costs least
