@@ -168,8 +168,8 @@ def _against_zpaq(results: _Results, inputs: Inputs) -> Section:
         rows.append([file.name, f"{best.size:,}", best.pack, f"{size:,}", run, f"{ratios[-1]:.2f}"])
     headings = ["File", "`--best`", "Its time", "zpaq -m5", "Its time", "Share"]
     return Section(
-        f"### Against zpaq\n\nIn bytes, on the files of up to {_ZPAQ_LARGEST // MB} MB. The archives"
-        f" of zpaq were not unpacked. `--best` has {mean_and_range(ratios)} of their size.\n\n"
+        f"### Against zpaq\n\nIn bytes, on the files of up to {_ZPAQ_LARGEST // MB} MB, not"
+        f" unpacked again. `--best` has {mean_and_range(ratios)} of the size of zpaq's.\n\n"
         + table(headings, rows)
     )
 

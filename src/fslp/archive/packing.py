@@ -141,15 +141,19 @@ class _BlockPacker:
     def _shape(self) -> bytes:
         """Return the chunk of the shape: a grammar, unless that would be slow to decode.
 
-        Decoding a grammar takes time for each of its bits, so a sample is packed to estimate those.
+        Decoding a grammar takes time for each of its bits. If even a sample needs many bits as
+        phrases, the grammar is not built.
         """
         block, poll = self._block, self._pool.check
         events = block.event_count
-        if self._effort != Effort.BEST and events > _SHAPE_SAMPLE:
-            sample = block.phrases((events - _SHAPE_SAMPLE) // 2, _SHAPE_SAMPLE)
-            if 8 * len(codecs.compress_zstd(sample, 3)) > _IRREGULAR * _SHAPE_SAMPLE:
-                return codecs.compress_zstd(block.phrases(0, events), _LEVEL, poll)
-        return codecs.store(block.grammar(poll))
+        if self._effort == Effort.BEST or events <= _SHAPE_SAMPLE:
+            return codecs.store(block.grammar(poll))
+        sample = block.phrases((events - _SHAPE_SAMPLE) // 2, _SHAPE_SAMPLE)
+        if 8 * len(codecs.compress_zstd(sample, 3)) < 2 * _IRREGULAR * _SHAPE_SAMPLE:
+            grammar = block.grammar(poll)
+            if 8 * len(grammar) < _IRREGULAR * events:
+                return codecs.store(grammar)
+        return codecs.compress_zstd(block.phrases(0, events), _LEVEL, poll)
 
     def _values(self, streams: list[Stream]) -> list[bytes]:
         """Return the outline, and then each stream. `streams` has the largest first."""
