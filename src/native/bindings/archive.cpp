@@ -26,8 +26,10 @@ void make_block(Block* block, nb::bytes outline, nb::bytes shape, bool has_liter
     fields.streams.push_back({Layout(layout), guide, size, needs_columns, is_slow});
   }
   fields.unpack = [unpack](uint32_t stream, std::span<const uint32_t> columns) {
-    nb::gil_scoped_acquire locked;
-    auto content = nb::cast<nb::bytes>(unpack(stream, pack(columns)));
+    GilAcquire locked;
+    nb::bytes packed = pack(columns);
+    nb::object index = nb::int_(stream);
+    auto content = nb::cast<nb::bytes>(call_python([&] { return unpack(index, packed); }));
     std::string copy = with_slack(view(content));
     copy.resize(content.size());  // the slack stays reserved
     return copy;
@@ -63,8 +65,8 @@ class LineCache {
 
   uint64_t line(uint32_t event) {
     if (counts_.empty()) {
-      nb::gil_scoped_acquire locked;
-      auto [first, counts] = nb::cast<std::tuple<uint64_t, nb::bytes>>(find_lines_());
+      GilAcquire locked;
+      auto [first, counts] = nb::cast<std::tuple<uint64_t, nb::bytes>>(call_python(find_lines_));
       first_ = first;
       counts_ = unpack<uint32_t>(counts);
     }

@@ -12,9 +12,9 @@ namespace fslp::archive {
 // Signals reach only the main thread. The others are stopped by `poll`, which raises.
 inline Poll polling(nb::handle poll) {
   return [poll] {
-    nb::gil_scoped_acquire locked;
+    GilAcquire locked;
     check_signals();
-    poll();
+    call_python(poll);
   };
 }
 

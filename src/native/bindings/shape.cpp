@@ -113,7 +113,7 @@ NB_MODULE(shape, module) {
       .def("append",
            [](Stitcher& self, nb::bytes shape, std::vector<uint32_t> labels, uint64_t max_events) {
              auto bytes = view(shape);
-             nb::gil_scoped_release release;
+             GilRelease release;
              self.append(decode(bytes, uint32_t(labels.size()), max_events), labels);
            })
       .def("finish",
