@@ -91,7 +91,7 @@ def run(options: Namespace) -> int:
 
     if options.quiet:
         return 0 if equal(options.old, options.new, **arguments) else 1
-    gc.set_threshold(2_000_000)  # each change is a dozen objects, none of them in a cycle
+    gc.set_threshold(20_000_000)  # each change is a dozen objects, none of them in a cycle
     result = diff(options.old, options.new, **arguments)
     write_report(result, options, wants_color(options, sys.stdout.isatty()))
     return 0 if result.equal else 1

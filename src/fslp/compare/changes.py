@@ -29,25 +29,20 @@ class Move(Enum):
 class Value:
     """A JSON value or an XML element as it is spelled, or the plain value of another XML node."""
 
-    __slots__ = ("_markup", "_text", "format", "kind")
+    __slots__ = ("_markup", "format", "kind", "text")
 
     def __init__(
         self, kind: int, text: str, format: Format | None = None, markup: str | None = None
     ) -> None:
         self.kind = kind
         self.format = format  # whose notation people expect
-        self._text = text
+        self.text = text  # the spelling for programs
         self._markup = markup
-
-    @property
-    def text(self) -> str:
-        """The spelling for programs."""
-        return self._text
 
     @property
     def markup(self) -> str:
         """The spelling for people: an XML element is indented, and declares no prefix."""
-        return self._markup or self._text
+        return self._markup or self.text
 
     @property
     def is_json(self) -> bool:
@@ -103,9 +98,12 @@ class Place:
         self.step = step
         self.shown_step = step  # for people: with the input's own prefix, or kind of key
         self.general_step = general_step  # without the position
-        self.file: str | None = parent.file if parent else None  # of a dataset or folder
-        self.line_offset: int = parent.line_offset if parent else 0
-        self.line = line + self.line_offset if line else None
+        self.file: str | None = None  # of a dataset or folder
+        self.line_offset = 0
+        self.line = line or None
+        if parent and parent.file:
+            self.file, self.line_offset = parent.file, parent.line_offset
+            self.line = line + parent.line_offset if line else None
         self.index = self.width = 0  # among the children that count, and at least their number
         self.records: Records | None = None  # the list that the node is a record of
         self.ref = 0

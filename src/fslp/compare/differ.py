@@ -86,49 +86,54 @@ class Differ:
                 if not isinstance(step, Visit):
                     yield step
                     continue
-                old, new = step[0], step[1]
+                old, new, _, _ = step
                 fields = None
                 if not (for_patch or (entry_parents and old.name in entry_parents)):
                     fields = changed_fields(old_tape, old.ref, new_tape, new.ref)
                 if fields is None:
                     pending.append(self._in_children(matcher.match(step)))
-                else:
-                    pending.append(self._in_fields(step, fields))
-                break
+                    break
+                found = self._in_fields(step, fields)
+                if len(found) != 1 or isinstance(found[0], Visit):
+                    pending.append(iter(found))
+                    break
+                yield found[0]
             else:
                 pending.pop()
 
-    def _in_fields(self, visit: Visit, fields: list[Versions]) -> Iterator[Step]:
+    def _in_fields(self, visit: Visit, fields: list[Versions]) -> list[Step]:
         """The common case, kept short for speed: a record whose children need no pairing."""
         old_side, new_side = self._old, self._new
         _, _, old_parent, new_parent = visit
+        found: list[Step] = []
         for old, new in fields:
-            if not (old and new):
-                if old:
-                    yield self._lone(old_side, old, visit.old, old_side.place(old_parent, old))
-                elif new and not self._subset:
-                    yield self._lone(new_side, new, visit.new, new_side.place(new_parent, new))
-                continue
-            if self._relation and self._same(old, new):
-                continue
-            source, target = old_side.place(old_parent, old), new_side.place(new_parent, new)
-            kind = old.kind
-            if kind in CONTAINERS:
-                source.width = old.width
-                yield Visit(old, new, source, target)
-            elif kind != ATTRIBUTE or not is_implied(old, visit):
-                yield Change(source, target, old_side.value(old), new_side.value(new))
+            if old and new:
+                if self._relation and self._same(old, new):
+                    continue
+                source, target = old_side.place(old_parent, old), new_side.place(new_parent, new)
+                kind = old.kind
+                if kind in CONTAINERS:
+                    source.width = old.width
+                    found.append(Visit(old, new, source, target))
+                elif kind != ATTRIBUTE or not is_implied(old, visit):
+                    found.append(Change(source, target, old_side.value(old), new_side.value(new)))
+            elif old:
+                found.append(self._lone(old_side, old, visit.old, old_side.place(old_parent, old)))
+            elif new and not self._subset:
+                found.append(self._lone(new_side, new, visit.new, new_side.place(new_parent, new)))
+        return found
 
     def _in_children(self, siblings: Siblings) -> Iterator[Step]:
         yield siblings
-        visit, moved = siblings.visit, siblings.matching.moved
-        for old, new in siblings.attributes + siblings.matching.in_order():
+        visit, before, after, attributes, matching, renamed, wrappers = siblings
+        moved = matching.moved
+        for old, new in attributes + matching.in_order():
             if not (old and new):
-                yield from self._one_sided(siblings.old if old else siblings.new, old or new)
-            elif old in siblings.wrappers:
-                yield from self._wrapped(siblings, siblings.wrappers[old])
-            elif old in siblings.renamed:
-                source, target = siblings.old.place(old), siblings.new.place(new)
+                yield from self._one_sided(before if old else after, old or new)
+            elif wrappers and old in wrappers:
+                yield from self._wrapped(siblings, wrappers[old])
+            elif renamed and old in renamed:
+                source, target = before.place(old), after.place(new)
                 # The children of an element that changed its namespace do so with it.
                 spaces = old.space, new.space
                 if old.name != new.name or spaces != (visit.old.space, visit.new.space):
@@ -136,10 +141,10 @@ class Differ:
                 if old.kind in CONTAINERS:
                     yield Visit(old, new, source, target)
             else:
-                if old in moved:
-                    yield self._reordering(old, new, siblings.old, siblings.new)
+                if moved and old in moved:
+                    yield self._reordering(old, new, before, after)
                 if not self._same(old, new):
-                    yield self._versions(old, new, siblings.old, siblings.new)
+                    yield self._versions(old, new, before, after)
 
     def _rename(self, old: Node, new: Node, source: Place, target: Place) -> Change:
         if (old.name, old.prefix) == (new.name, new.prefix):

@@ -26,6 +26,7 @@ from fslp.paths import spelling
 if TYPE_CHECKING:
     from fslp.formats.format import Format
 
+_VALUES = frozenset(filter(is_value, range(16)))  # the kinds of JSON
 _QUALIFIED = "\ufffe"  # around a namespace URI in a resolved QName: see equality/qnames.hpp
 
 
@@ -63,19 +64,21 @@ class Side:
         """Return the place of a child. For an attribute, `attributes` are all of its element."""
         if self._spliced and node.holder:
             parent = self._place_of_holder(parent, node.holder)
-        kind = node.kind
+        # This runs four times for each change, so the steps into JSON are spelled here.
+        name = node.name
         if parent is self.top:
             place = self.root_place(node)
-        elif not is_value(kind):
+        elif node.kind not in _VALUES:
             place = Place(parent, *steps(node, attributes), node.line)
-        elif (name := node.name) is None:
+        elif name is None:
             return Place(parent, f"[{node.ordinal - 1}]", "[*]", node.line)
         else:
             step = _member_step(name)
             place = Place(parent, step, step, node.line)
             if step[0] == "[" and _typed_key(name):
                 place.shown_step = f"[{self.spelled_name(node).text}]"
-        if kind <= ATTRIBUTE:
+            return place
+        if node.kind <= ATTRIBUTE:
             place.shown_step = _shown_step(node, place.step)
         return place
 
@@ -142,7 +145,7 @@ class _Subtree(Value):
         self._tape, self._ref, self._default_space = tape, ref, default_space
 
     @property
-    def text(self) -> str:
+    def text(self) -> str:  # type: ignore[override]
         return self._tape.spelling(self._ref)
 
     @property

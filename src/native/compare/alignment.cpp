@@ -19,14 +19,16 @@ class Aligner {
   Alignment run() {
     Place from{0, 0}, end{int64_t(a_.size()), int64_t(b_.size())};
     while (end.a && end.b && a_[end.a - 1] == b_[end.b - 1]) keep({--end.a, --end.b});
-    if (!advance(from, end, kMostEdits, false)) {
-      for (Place anchor : anchors(end)) {
-        while (!advance(from, anchor, kEditsPerStride, true)) continue;
-        keep(anchor);
-        from = {anchor.a + 1, anchor.b + 1};
-      }
-      while (!advance(from, end, kEditsPerStride, true)) continue;
+    if (advance(from, end, kMostEdits, false)) return std::move(result_);
+
+    // There are too many edits for the best alignment, so search from one anchor to the next.
+    auto [found, share_anything] = anchors(end);
+    for (Place anchor : found) {
+      while (!advance(from, anchor, kEditsPerStride, true)) continue;
+      keep(anchor);
+      from = {anchor.a + 1, anchor.b + 1};
     }
+    while (share_anything && !advance(from, end, kEditsPerStride, true)) continue;
     return std::move(result_);
   }
 
@@ -73,18 +75,20 @@ class Aligner {
   }
 
   // Of the items that occur once on each side, as many as possible that are in the same order.
-  std::vector<Place> anchors(Place end) const {
+  // Also tells whether any item at all is on both sides.
+  std::pair<std::vector<Place>, bool> anchors(Place end) const {
     std::vector<std::pair<uint64_t, int64_t>> items;
     items.reserve(size_t(end.a + end.b));
     for (int64_t i = 0; i < end.a + end.b; ++i)
       items.emplace_back(i < end.a ? a_[i] : b_[i - end.a], i);
     std::sort(items.begin(), items.end());
     std::vector<Place> unique;
+    bool share_anything = false;
     for (size_t i = 0, j; i < items.size(); i = j) {
       for (j = i; j < items.size() && items[j].first == items[i].first;) ++j;
-      if (j == i + 2 && items[i].second < end.a && items[i + 1].second >= end.a) {
-        unique.push_back({items[i].second, items[i + 1].second - end.a});
-      }
+      bool is_shared = items[i].second < end.a && items[j - 1].second >= end.a;
+      share_anything |= is_shared;
+      if (is_shared && j == i + 2) unique.push_back({items[i].second, items[i + 1].second - end.a});
     }
     items = {};
     std::sort(unique.begin(), unique.end(), [](Place p, Place q) { return p.a < q.a; });
@@ -93,7 +97,7 @@ class Aligner {
     size_t kept = 0;
     for (size_t i : longest_increasing(partners)) unique[kept++] = unique[i];
     unique.resize(kept);
-    return unique;
+    return {unique, share_anything};
   }
 
   const std::vector<uint64_t>&a_, &b_;

@@ -101,22 +101,33 @@ class Collector {
   Leftovers keep(IsLeft is_left) {
     uint64_t index = side_.count, cancelled = 0, stride = parent_.width / kSampleSize + 1;
     bool was_left = false;
+    std::vector<Pick> picks;
     for_notes([&](const Note& note) {
       bool is_key = --index % 2 == 0 && !side_.entry_name.empty();
-      if (is_key && was_left) side_.children.back().entry_key = note.ref;
-      if ((was_left = is_left(note, index))) {
-        Child& child = side_.children.emplace_back(tape_, tape_.load(note.ref));
-        child.index = index, child.holder = holders_[note.holder];
-        return;
-      }
+      if (is_key && was_left) picks.back().entry_key = note.ref;
+      if ((was_left = is_left(note, index))) return picks.push_back({note.ref, index, note.holder});
       if (cancelled++ % stride == 0) side_.sample.push_back(note.ref);
       if (parent_.kind != Kind::Object) tallies_.value(note.tally).add_cancelled(note.ref);
     });
+    side_.children.reserve(picks.size());
+    for (auto pick = picks.rbegin(); pick != picks.rend(); ++pick) {
+      Child& child = side_.children.emplace_back(tape_, tape_.load(pick->ref));
+      child.index = pick->index, child.holder = holders_[pick->holder];
+      child.entry_key = pick->entry_key;
+    }
     return finish();
   }
 
  private:
   static constexpr size_t kNotesInMemory = 1 << 13;
+
+  // A leftover. A Child is too large to be moved about while their number grows.
+  struct Pick {
+    Ref ref;
+    uint64_t index;
+    uint32_t holder;
+    Ref entry_key = 0;
+  };
 
   void add_child(const Entry& entry, uint64_t digest) {
     entries_.see(entry);
@@ -146,7 +157,6 @@ class Collector {
 
   Leftovers finish() {
     std::ranges::reverse(side_.attributes);
-    std::ranges::reverse(side_.children);
     for (Child& attribute : side_.attributes) {
       attribute.ambiguous = tally_of(attribute.kind, attribute.name).has_omitted;
     }

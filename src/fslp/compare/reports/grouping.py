@@ -240,7 +240,7 @@ def _common_step(steps: Sequence[str]) -> str:
     return "/@*" if all(step.startswith("/@") for step in distinct) else "/*"
 
 
-def edit_of(change: Change) -> Hashable:
+def _edit_of(change: Change) -> Hashable:
     """Two changes of one group are the same edit if this is the same."""
     old, new = change._old, change._new
     if old or new:
@@ -252,9 +252,10 @@ def edit_of(change: Change) -> Hashable:
 
 def by_edit(changes: list[Change]) -> list[list[Change]]:
     """Split the changes of a group into those that make the same edit."""
-    if len(changes) == 1:
-        return [changes]
+    edits = list(map(_edit_of, changes)) if len(changes) > 1 else [None]
+    if len(set(edits)) == len(edits):
+        return [[change] for change in changes]
     same = defaultdict[Hashable, list[Change]](list)
-    for change in changes:
-        same[edit_of(change)].append(change)
+    for edit, change in zip(edits, changes, strict=True):
+        same[edit].append(change)
     return list(same.values())

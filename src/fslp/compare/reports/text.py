@@ -147,12 +147,12 @@ def _entries(group: Group) -> list[Entry]:
         return _by_list(group.changes)
     if len(group.changes) < _REPEATS or not _is_of_one_field(group):
         return [[change] for change in group.changes]
+    edits = by_edit(group.changes)
+    if len(edits) == len(group.changes):
+        return edits
     entries: list[Entry] = []
-    for same in by_edit(group.changes):
-        if len(same) == 1 or len(same) >= _REPEATS:
-            entries.append(same)
-        else:
-            entries += ([change] for change in same)
+    for same in edits:
+        entries += [same] if len(same) >= _REPEATS else ([change] for change in same)
     return entries
 
 

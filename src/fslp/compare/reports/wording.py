@@ -25,6 +25,8 @@ _LONGEST_NAME = 80  # characters of a value that names a record
 
 
 def verb(change: Change) -> str:
+    if change._old and change._new:
+        return "changed"
     return change.op if change._move is None else _MOVE_VERBS[change._move]
 
 
