@@ -39,7 +39,7 @@ def test_messages_of_every_length():
         assert fslp.digest(Text(f'"{"x" * size}"')) == hashed(b"\x0d\0" + leaf).hex()
 
 
-@pytest.mark.parametrize("count", [1, 2, 15, 16, 17, 18, 64, 65, 3000, 20_000])
+@pytest.mark.parametrize("count", [1, 2, 15, 16, 17, 18, 64, 65, 3000, 40_000])
 @pytest.mark.parametrize("distinct", [3, 10**6])
 def test_lists_of_children_of_any_length_are_sorted(count, distinct):
     numbers = random.Random(count).choices(range(distinct), k=count)

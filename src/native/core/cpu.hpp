@@ -7,6 +7,11 @@
 #if defined(__x86_64__)
 #define FSLP_X86
 #include <cpuid.h>
+#elif defined(__AARCH64EL__) && (defined(__linux__) || defined(__APPLE__))
+#define FSLP_ARM
+#ifdef __linux__
+#include <sys/auxv.h>
+#endif
 #endif
 
 namespace fslp {
@@ -16,13 +21,17 @@ struct CpuFeatures {
 
   static CpuFeatures detect() {
     CpuFeatures found;
-#ifdef FSLP_X86
     if (std::getenv("FSLP_PORTABLE")) return found;
+#ifdef FSLP_X86
     __builtin_cpu_init();
     found.avx2 = __builtin_cpu_supports("avx2");
     found.aes = __builtin_cpu_supports("aes");
     unsigned eax, ebx, ecx, edx;
     found.sha = __get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) && ebx & bit_SHA;
+#elif defined(FSLP_ARM) && defined(__linux__)
+    found.aes = getauxval(AT_HWCAP) & HWCAP_AES;
+#elif defined(FSLP_ARM)
+    found.aes = true;  // every Apple processor has them
 #endif
     return found;
   }

@@ -22,7 +22,7 @@ Dag::Value Dag::make(std::string_view start, std::string_view rest, Marks marks)
   return node;
 }
 
-void Dag::sort(std::span<Value> nodes) const {
+void Dag::sort_children(std::span<Value> nodes) const {
   if (!canonical_) return void(std::ranges::sort(nodes));
   std::ranges::sort(nodes, [this](Value a, Value b) { return less(a, b); });
 }

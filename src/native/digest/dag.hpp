@@ -37,7 +37,7 @@ class Dag {
   explicit Dag(bool canonical) : canonical_(canonical) {}
 
   Value make(std::string_view start, std::string_view rest, Marks marks);
-  void sort(std::span<Value> nodes) const;
+  void sort_children(std::span<Value> nodes) const;
   View view(Value node) const;
   size_t size() const { return ends_.size() - 1; }
 

@@ -100,7 +100,7 @@ inline Membership membership_of(const Item& leaf) {
 
 // Folds a tree by encoding each node with the values of its attributes and children. An Algebra has
 //     Value make(std::string_view start, std::string_view rest, Marks marks);
-//     void sort(std::span<Value> values);
+//     void sort_children(std::span<Value> values);
 // The encoding comes in two parts, so that a long list of children need not be copied.
 template <class Algebra>
 class ListingFold : public Tree {
@@ -123,7 +123,7 @@ class ListingFold : public Tree {
   void close(bool drop_blanks) override {
     const Frame& frame = frames_.back();
     if (frame.spliced) return frames_.pop_back(), children_.close_spliced(drop_blanks);
-    auto sort = [this](std::span<Value> values) { algebra_.sort(values); };
+    auto sort = [this](std::span<Value> values) { algebra_.sort_children(values); };
     std::span<Value> attributes = std::span(attributes_).subspan(frame.attributes);
     if (attributes.size() > 1) sort(attributes);
     encoder_.add_count(attributes.size());

@@ -11,7 +11,9 @@ constexpr size_t kBatchSteps = 4096, kBatchBytes = 1 << 16, kBatchesForEachThrea
 }  // namespace
 
 ParallelFold::ParallelFold(size_t threads)
-    : threads_(std::min(threads, kMostThreads)), in_batches_(threads > 1) {}
+    : threads_(std::min(threads, kMostThreads)), in_batches_(threads > 1) {
+  whole_.hash.threads = std::max<size_t>(threads_, 1);
+}
 
 ParallelFold::~ParallelFold() {
   {

@@ -24,6 +24,7 @@ struct ShortMessage {
     const Block end = uint8_t(text.size()) - positions;
 #pragma GCC unroll 4
     for (size_t i = 0; i < 4; ++i) {
+      if (i == 2 && text.size() < 2 * kQuarter) break;  // the usual case
       size_t from = std::min(i * kQuarter, text.size());
       quarters[i] = load_short({text.data() + from, std::min(text.size() - from, kQuarter)}) |
                     (Block(end == uint8_t(i * kQuarter)) & 0x80);

@@ -1,6 +1,8 @@
 #include "digest/stable.hpp"
 
+#include <future>
 #include <numeric>
+#include <utility>
 
 namespace fslp {
 namespace {
@@ -37,7 +39,7 @@ void sort_few(std::span<Sha256> digests, size_t known) {
 }
 
 // A radix sort in place, from the first byte on. Only equal digests stay together for long.
-void sort_from(std::span<Sha256> digests, size_t byte) {
+void sort_from(std::span<Sha256> digests, size_t byte, size_t threads) {
   constexpr size_t kMostPasses = 4;
   if (digests.size() <= kFew) return sort_few(digests, byte);
   if (std::ranges::is_sorted(digests, less)) return;
@@ -57,14 +59,25 @@ void sort_from(std::span<Sha256> digests, size_t byte) {
       }
     }
   }
-  for (size_t bucket = 0; bucket < 256; ++bucket) {
-    size_t count = starts[bucket + 1] - starts[bucket];
-    if (count > 1) sort_from(digests.subspan(starts[bucket], count), byte + 1);
-  }
+  auto sort_share = [&](size_t thread) {
+    for (size_t bucket = thread; bucket < 256; bucket += threads) {
+      size_t count = starts[bucket + 1] - starts[bucket];
+      if (count > 1) sort_from(digests.subspan(starts[bucket], count), byte + 1, 1);
+    }
+  };
+  std::vector<std::future<void>> others;
+  for (size_t thread = 1; thread < threads; ++thread)
+    others.push_back(std::async(sort_share, thread));
+  sort_share(0);
+  for (std::future<void>& other : others) other.get();
 }
 
 }  // namespace
 
-void StableHash::sort(std::span<Value> digests) { sort_from(digests, 0); }
+void StableHash::sort(std::span<Value> digests, size_t thread_count) {
+  constexpr size_t kFewestForEachThread = 1 << 14;
+  if (digests.size() <= kFew) return sort_few(digests, 0);
+  sort_from(digests, 0, std::clamp<size_t>(digests.size() / kFewestForEachThread, 1, thread_count));
+}
 
 }  // namespace fslp

@@ -26,7 +26,10 @@ class StableHash {
     return cached.digest;
   }
 
-  static void sort(std::span<Value> digests);
+  void sort_children(std::span<Value> digests) const { sort(digests, threads); }
+  static void sort(std::span<Value> digests, size_t thread_count = 1);
+
+  size_t threads = 1;  // for sorting a long list
 
  private:
   static constexpr int kCacheBits = 11;
