@@ -31,6 +31,9 @@ if TYPE_CHECKING:
 
 _TEXT_LIMIT = 100
 
+# The process ends without taking its objects apart, which for a large diff would take long.
+_latest: list[Diff] = []
+
 
 def configure(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s [options] A B"
@@ -93,6 +96,7 @@ def run(options: Namespace) -> int:
         return 0 if equal(options.old, options.new, **arguments) else 1
     gc.set_threshold(20_000_000)  # each change is a dozen objects, none of them in a cycle
     result = diff(options.old, options.new, **arguments)
+    _latest[:] = [result]
     write_report(result, options, wants_color(options, sys.stdout.isatty()))
     return 0 if result.equal else 1
 

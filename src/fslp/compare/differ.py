@@ -110,8 +110,11 @@ class Differ:
             if old and new:
                 if self._relation and self._same(old, new):
                     continue
-                source, target = old_side.place(old_parent, old), new_side.place(new_parent, new)
-                kind = old.kind
+                source, kind = old_side.place(old_parent, old), old.kind
+                if (step := source.step)[0] == ".":  # a member has one step on both sides
+                    target = Place(new_parent, step, step, new.line)
+                else:
+                    target = new_side.place(new_parent, new)
                 if kind in CONTAINERS:
                     source.width = old.width
                     found.append(Visit(old, new, source, target))

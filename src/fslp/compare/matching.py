@@ -236,7 +236,9 @@ class Matching:
         """Keep as many pairs in place as possible. Return the finer gaps that those leave."""
         gap = self._gap
         self.pairs.sort(key=lambda pair: pair[0].index)
-        near = [pair for pair in self.pairs if gap[pair[0]] == gap[pair[1]]]
+        near = self.pairs
+        if any(gap.values()):
+            near = [pair for pair in near if gap[pair[0]] == gap[pair[1]]]
         staying = _most_in_order(near)
         self.moved = set()
         if len(staying) < len(self.pairs):

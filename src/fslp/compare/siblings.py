@@ -41,10 +41,11 @@ class Children:
         self.records: dict[str | int, Records] = {}  # by the number of their key, or else by name
         self.are_entries = False
         self.parent_place = place
+        self._attributes = left.attributes
         side.enter(left)
 
     def place(self, node: Node) -> Place:
-        place = self.side.place(self.parent_place, node, self.left.attributes)
+        place = self.side.place(self.parent_place, node, self._attributes)
         place.index = node.index
         if self.are_entries and node.entry_key:
             key = self.side.tape.field(node.entry_key, "")
