@@ -75,7 +75,8 @@ class PairEncoder {
 
     // One pass can merge pairs whose left symbols differ, and are no pair's right symbol.
     std::vector<Pair> chosen;
-    for (auto [gain, pair] : gains) {
+    for (const auto& gain : gains) {
+      Pair pair = gain.second;
       auto conflicts = [&](Pair other) {
         return other.first == pair.first || other.first == pair.second ||
                other.second == pair.first;
