@@ -148,6 +148,19 @@ def test_the_report_on_real_revisions_shows_the_new_words_and_names_the_records(
     assert tally.records_named >= 95, tally.unnamed
 
 
+def test_changes_can_be_pickled_with_their_keys_and_subtrees():
+    old, new = [{"id": 1}, {"id": 2}], [{"id": 1, "tags": ["a"]}, {"id": 2}]
+    [change] = pickle.loads(pickle.dumps(fslp.diff(old, new, keys={"$": "id"}).changes))
+    assert (change.path, change.key, change.new) == ("$[0].tags", 1, ["a"])
+
+
+def test_the_only_changed_record_of_a_dataset_is_named(write):
+    old, new = (
+        write(f"{n}.jsonl", f'{{"sku": "hat", "n": 0}}\n{{"sku": "cap", "n": {n}}}') for n in "12"
+    )
+    assert 'sku="cap"' in fslp.diff_records(old, new).report()
+
+
 def test_a_patch_of_xml_is_refused():
     with pytest.raises(fslp.Error, match="a patch is for two JSON documents"):
         fslp.diff(Text("<a/>"), Text("<b/>")).report("patch")

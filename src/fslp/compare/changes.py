@@ -72,6 +72,10 @@ class Records(NamedTuple):
     read_name: Callable[[int], Key | None] | None = None  # from a record's ref on the tape
     verify_key: Callable[[], bool] | None = None  # among all records, not just a sample
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """The functions read the tape, which cannot be pickled."""
+        return Records, self[:3]
+
 
 class Place:
     """Where a node is in one input. Places share their start, so a deep one costs no more."""
@@ -123,6 +127,10 @@ class Place:
         while place and not (place.records and place.records.is_given):
             place = place.parent
         return place.name if place else None
+
+    def __getstate__(self) -> object:
+        self._name = self.name  # while the tape is still at hand
+        return super().__getstate__()
 
     def lineage(self) -> list[Place]:
         """Return the places from the top down to this one."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import groupby
 from operator import attrgetter
@@ -13,7 +13,7 @@ from fslp.compare.changes import Place, Records
 from fslp.compare.matching import EntryMatching, Matching
 from fslp.compare.nodes import Leftovers, Pair, Tapes, Versions
 from fslp.compare.plan import RECORD
-from fslp.compare.record_keys import KeyFinder, RecordKey
+from fslp.compare.record_keys import KeyFinder, RecordKey, Row
 from fslp.compare.renames import renamed_nodes
 from fslp.compare.sides import Side
 from fslp.compare.wrappers import Wrapper, find_wrappers
@@ -173,7 +173,9 @@ class SiblingMatcher:
                 key = self._finder.known(kind) if visit.old_place.parent else None
             else:
                 tape = self._tapes.old if peers[0] else self._tapes.new
-                unchanged = map(tape.fields, next(peer[1] for peer in peers if peer))
+                unchanged: Iterable[Row] = map(tape.fields, next(peer[1] for peer in peers if peer))
+                if total == 1:  # of a dataset, whose unchanged records are not on the tape
+                    unchanged = [{}]
                 key = self._finder.find(kind, *records, unchanged)
                 keys += [key] if key else []
             for side, peer in zip((old, new), peers, strict=True):
