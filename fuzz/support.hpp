@@ -13,6 +13,4 @@ inline void require(bool holds, const char* claim) {
   std::abort();
 }
 
-inline void use_system_expat() {}  // goes with its last caller
-
 }  // namespace fslp
