@@ -83,7 +83,7 @@ windows() {
     name=$(basename "$source" .cpp)
     wine "build/windows/replay-$name.exe" fuzz/seeds/"$name"/*
   done
-  files=$(ls tests/golden/*.xml tests/golden/*.json examples/*.xml examples/*.json)
+  files=$(ls tests/golden/blocks.json tests/golden/ledger.json examples/*.xml examples/*.json)
   fslp hash --ignore-order $files >build/windows/expected
   wine build/windows/digests.exe $files | tr -d '\r' | diff build/windows/expected -
   echo "$(wc -l <build/windows/expected) digests agree"

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -38,6 +39,12 @@ JOBS = {
     "decompress": "fslp.decompress(document, io.BytesIO())",
     "query": "fslp.count(text, '$[?@.id > 5]'), list(fslp.query(document, '$[?@.id < 5].tags'))",
 }
+
+
+def test_no_binding_takes_the_lock_in_the_way_that_aborts():
+    bindings = list((Path(__file__).parents[1] / "src/native/bindings").iterdir())
+    assert bindings
+    assert [file.name for file in bindings if "gil_scoped" in file.read_text("utf-8")] == []
 
 
 @pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)

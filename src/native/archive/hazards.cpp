@@ -42,7 +42,7 @@ bool mark_byte(const Entries& entries, char byte, Hazards hazard, std::span<Haza
 }  // namespace
 
 Hazards hazard_of(Kind kind) {
-  if (kind >= Kind::Object) return kind == Kind::Number ? kNoNumber : kEscape;
+  if (is_value(kind)) return kind == Kind::Number ? kNoNumber : kEscape;
   return kind == Kind::Attribute || kind == Kind::Namespace ? kInAttribute : kReference;
 }
 

@@ -20,7 +20,7 @@ struct Traits {
   uint16_t bits;
 
   Kind kind() const { return Kind(bits & 15); }
-  bool is_json() const { return kind() >= Kind::Object; }
+  bool is_json() const { return is_value(kind()); }
   bool is_inner() const {
     return kind() == Kind::Element || kind() == Kind::Object || kind() == Kind::Array;
   }

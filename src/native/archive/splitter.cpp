@@ -39,7 +39,7 @@ void Splitter::add(Step step, const Node& node) {
   block_->text_size += size;
 
   line_ += count_line_ends(node.lead) + count_line_ends(node.gap);
-  if (node.kind < Kind::Object) line_ += count_line_ends(node.raw);
+  if (is_markup(node.kind)) line_ += count_line_ends(node.raw);
 
   write_label(node, is_blank(node));
   Traits traits{uint8_t(label_[0])};
@@ -89,7 +89,7 @@ void Splitter::finish(std::string_view lead) {
 }
 
 void Splitter::write_label(const Node& node, bool blank) {
-  bool json = node.kind >= Kind::Object;
+  bool json = is_value(node.kind);
   bool resolved = node.needs_dtd && !json && node.kind != Kind::Element;
   label_.assign(1, char(uint8_t(node.kind) | (node.named ? Traits::kNamed : 0) |
                         (blank ? Traits::kHidden : 0) | (resolved ? Traits::kResolved : 0) |

@@ -24,7 +24,7 @@ namespace {
 // A JSON scalar as it is spelled, or the plain value of an XML leaf.
 nb::str text_of(const Child& leaf) {
   Item item = as_written(leaf.item());
-  if (item.kind < Kind::Object) return to_str(item.value);
+  if (is_markup(item.kind)) return to_str(item.value);
   Page page;
   JsonPrinter(false, page).leaf(item);
   return to_str(page.take());

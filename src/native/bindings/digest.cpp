@@ -32,7 +32,7 @@ void bind_digests(nb::module_& module) {
       .def("write", [](Dag& self, Dag::Value root, bool xml, bool indent, nb::callable output) {
         write(self, root, xml, indent, [&](std::string_view text) {
           check_signals();
-          output(to_bytes(text));
+          call_python(output, to_bytes(text));
         });
       });
   module.def("aes", [](const nb::bytes& key, const nb::bytes& block) {

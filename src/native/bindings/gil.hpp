@@ -11,14 +11,15 @@
 #include <chrono>
 #include <exception>
 #include <thread>
+#include <utility>
 
 namespace fslp {
 
-// Runs `work`, which may run Python code. Every call from C++ back into Python goes through this.
-template <class Work>
-decltype(auto) call_python(Work&& work) {
+// Calls `work`, which may run Python code. Every call from C++ back into Python goes through this.
+template <class Work, class... Arguments>
+decltype(auto) call_python(Work&& work, Arguments&&... arguments) {
   try {
-    return work();
+    return work(std::forward<Arguments>(arguments)...);
   } catch (...) {
     // The unwinding of pthread_exit is the only thing thrown here that is no C++ exception.
     while (!std::current_exception()) std::this_thread::sleep_for(std::chrono::hours(1));

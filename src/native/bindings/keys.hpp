@@ -3,7 +3,6 @@
 
 #include "bindings/support.hpp"
 #include "digest/keyed.hpp"
-#include "digest/stable.hpp"
 
 namespace fslp {
 

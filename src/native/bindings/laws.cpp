@@ -49,7 +49,7 @@ class StepConverter {
   StepTest test_of(nb::handle step) {
     StepTest test;
     test.kinds = nb::cast<uint32_t>(step.attr("kinds"));
-    for (nb::handle part : step.attr("name_parts")()) test.name.push_back(utf8_of(part));
+    for (nb::handle part : call_python(step.attr("name_parts"))) test.name.push_back(utf8_of(part));
     if (nb::object space = step.attr("space"); !space.is_none()) {
       std::string text = utf8_of(space);
       bool is_own_prefix = text.starts_with('\0');  // OWN_PREFIX in steps.py
@@ -81,8 +81,8 @@ class StepConverter {
     expression.text = utf8_of(given.attr("text"));
     if (nb::object matches = given.attr("matches"); !matches.is_none()) {
       expression.matches = [matches](std::string_view text) {
-        nb::gil_scoped_acquire locked;
-        return nb::cast<bool>(matches(to_str(text)));
+        GilAcquire locked;
+        return nb::cast<bool>(call_python(matches, to_str(text)));
       };
     }
     return expression;
@@ -92,7 +92,7 @@ class StepConverter {
 };
 
 std::string fold_case(std::string_view character) {
-  nb::gil_scoped_acquire locked;
+  GilAcquire locked;
   return utf8_of(to_str(character).attr("casefold")());
 }
 

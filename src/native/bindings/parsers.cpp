@@ -19,7 +19,7 @@ NB_MODULE(parsers, module) {
   nb::class_<fy::Library>(module, "Libfyaml")
       .def("__init__", [](fy::Library* self, nb::callable address_of) {
         new (self) fy::Library([&](const char* name) {
-          return reinterpret_cast<void*>(nb::cast<uintptr_t>(address_of(name)));
+          return reinterpret_cast<void*>(nb::cast<uintptr_t>(call_python(address_of, name)));
         });
       });
 

@@ -90,13 +90,13 @@ nb::object run_product(nb::handle ops, nb::handle firsts, nb::handle seconds, bo
   Rules rules{Items<uint8_t>(ops).copy(), Numbers(firsts).copy(), Numbers(seconds).copy()};
   Relabeller automaton{backward,
                        [&](uint32_t state, uint32_t label) {
-                         nb::gil_scoped_acquire locked;
-                         return nb::cast<uint32_t>(enter(state, label));
+                         GilAcquire locked;
+                         return nb::cast<uint32_t>(call_python(enter, state, label));
                        },
                        [&](uint32_t state, uint32_t label, uint32_t below) {
-                         nb::gil_scoped_acquire locked;
-                         auto [after, relabelled] =
-                             nb::cast<std::pair<uint32_t, uint32_t>>(leave(state, label, below));
+                         GilAcquire locked;
+                         auto [after, relabelled] = nb::cast<std::pair<uint32_t, uint32_t>>(
+                             call_python(leave, state, label, below));
                          return Relabeller::Exit{after, relabelled};
                        }};
   std::optional<Rules> result = unlocked([&] { return product(rules, automaton, most_runs); });
@@ -113,7 +113,7 @@ void convert_values(const DistinctValues& values, nb::callable convert, Take tak
     nb::list texts;
     for (uint32_t value : batch) texts.append(to_str(values.values()[value].text));
     size_t done = 0;
-    for (nb::handle result : convert(int(kind), texts)) {
+    for (nb::handle result : call_python(convert, int(kind), texts)) {
       if (done < batch.size()) take(batch[done], result);
       ++done;
     }
@@ -246,9 +246,9 @@ void make_automaton(Automaton* self, nb::iterable names, nb::iterable spaces, nb
   std::vector<ValueFilter> all;
   for (nb::handle filter : filters) all.push_back(filter_of(filter));
   auto move = [define](uint32_t state, Symbol symbol) {
-    nb::gil_scoped_acquire locked;
+    GilAcquire locked;
     auto [next, needs] = nb::cast<std::pair<uint32_t, uint32_t>>(
-        define(state, int(symbol.kind), symbol.name, symbol.space));
+        call_python(define, state, int(symbol.kind), symbol.name, symbol.space));
     return Move{next, needs};
   };
   new (self) Automaton(from_strs(names), from_strs(spaces), std::move(all), top_needs, move);
@@ -291,7 +291,7 @@ void bind_node_lists(nb::module_& module) {
       .def("slice",
            [](const NodeLists& self, nb::callable indexes) {
              return self.slice([&](uint32_t size) {
-               nb::object range = indexes(size);
+               nb::object range = call_python(indexes, size);
                if (!nb::len(range)) return NodeLists::Slice{};
                return NodeLists::Slice{nb::cast<int64_t>(range.attr("start")),
                                        int64_t(nb::len(range)),

@@ -15,8 +15,8 @@ std::optional<Tolerance> tolerance_from(nb::handle given) {
   nb::object allows = given.attr("allows");
   return Tolerance{amount("absolute"), amount("percent") / 100,
                    [allows](std::string_view a, std::string_view b) {
-                     nb::gil_scoped_acquire locked;
-                     return nb::cast<bool>(allows(to_str(a), to_str(b)));
+                     GilAcquire locked;
+                     return nb::cast<bool>(call_python(allows, to_str(a), to_str(b)));
                    }};
 }
 

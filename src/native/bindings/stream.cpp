@@ -56,7 +56,8 @@ class LineFinder final : public Sink {
 // Python's table is loaded only for a document that needs it.
 std::optional<std::string> html_entity_from_python(std::string_view name) {
   GilAcquire locked;
-  nb::object table = nb::module_::import_("html.entities").attr("html5");
+  nb::object table =
+      call_python([] { return nb::module_::import_("html.entities"); }).attr("html5");
   return nb::cast<std::optional<std::string>>(table.attr("get")(std::string(name) + ";"));
 }
 

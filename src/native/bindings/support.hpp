@@ -66,8 +66,9 @@ inline void translate_errors() {
     } catch (const Error& error) {
       auto known = [](uint64_t place) { return place ? nb::cast(place) : nb::none(); };
       nb::object type = nb::module_::import_("fslp.errors").attr("Error");
-      nb::object value = type(to_str(error.what(), "replace"), nb::arg("line") = known(error.line),
-                              nb::arg("column") = known(error.column));
+      nb::object value =
+          call_python(type, to_str(error.what(), "replace"), nb::arg("line") = known(error.line),
+                      nb::arg("column") = known(error.column));
       PyErr_SetObject(type.ptr(), value.ptr());
     }
   });

@@ -71,11 +71,11 @@ std::vector<NamedChild> singular_children(Tape& tape, Ref parent) {
     bool is_text = child.kind == Kind::Text;
     if ((!child.named && !is_text) || child.kind == Kind::Instruction) return;
     if (is_plist_key_attribute(child) || (child.named && child.name.empty())) return;
-    if (child.ordinal > 2 && child.kind < Kind::Object) return;
+    if (child.ordinal > 2 && is_markup(child.kind)) return;
     std::string step = child.kind == Kind::Attribute ? "@" : "";
     if (!child.prefix.empty()) step.append(child.prefix).append(":");
     step.append(key_text(child.name));
-    if (child.ordinal == 2 && child.kind < Kind::Object) return repeated.push_back(step);
+    if (child.ordinal == 2 && is_markup(child.kind)) return repeated.push_back(step);
     children.push_front({child.ref, std::move(step)});
     if (children.size() > kMostFields) children.pop_back();
   });

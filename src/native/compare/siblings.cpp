@@ -151,8 +151,7 @@ std::pair<Leftovers, Leftovers> leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b,
 bool is_key(Tape& tape, Ref parent, std::string_view name, const Fields& fields) {
   std::vector<uint64_t> keys;
   for_content(tape, parent, [&](const Entry& child) {
-    bool is_record =
-        child.kind >= Kind::Object || (child.kind == Kind::Element && child.name == name);
+    bool is_record = is_value(child.kind) || (child.kind == Kind::Element && child.name == name);
     if (is_record) keys.push_back(key_hash(tape, Ref(child.ref), fields));
   });
   std::ranges::sort(keys);

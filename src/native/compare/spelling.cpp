@@ -132,7 +132,7 @@ void print_json(Tape& tape, Ref root, Page& page) {
 
 std::string spelling(Tape& tape, Ref root) {
   Page page;
-  if (tape.load(root).kind < Kind::Object) {
+  if (is_markup(tape.load(root).kind)) {
     MarkupPrinter(tape, false, "", page).print(root);
   } else {
     print_json(tape, root, page);

@@ -88,7 +88,7 @@ uint64_t Tape::number_of_qualified(const Item& item) {
   }
   std::string joined = std::string(item.prefix).append(":").append(item.space);
   auto [found, is_new] = spaces_.try_emplace(uint64_t(siphash(key_, joined)) | 1, joined);
-  if (is_new && item.kind < Kind::Object && !is_plist_key_attribute(item)) {
+  if (is_new && is_markup(item.kind) && !is_plist_key_attribute(item)) {
     namespaces_.push_back(
         {std::string(item.space), std::string(item.prefix), std::string(item.name), spool_.size()});
   }

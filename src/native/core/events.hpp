@@ -41,6 +41,8 @@ enum class Kind : uint8_t {
 
 // Whether a kind belongs to JSON's data model, and not to XML's.
 inline bool is_value(Kind kind) { return kind >= Kind::Object && kind <= Kind::Null; }
+// Whether a node is of XML's data model.
+inline bool is_markup(Kind kind) { return kind < Kind::Object; }
 
 // In an XML value, this stands for the '&' of a reference to an external or undeclared entity. It
 // is U+FFFF, which no XML document can contain.

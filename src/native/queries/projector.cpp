@@ -14,7 +14,7 @@ namespace {
 }  // namespace
 
 uint32_t Ordinals::class_of(const Label& label) {
-  if (label.kind >= Kind::Object) return uint32_t(Kind::Object);
+  if (!is_markup(label.kind)) return uint32_t(Kind::Object);
   uint32_t name = names_(label.name, [&](auto fresh) { return arena_.copy(fresh); });
   return name * 8 + uint32_t(label.kind);
 }
@@ -55,7 +55,7 @@ inline Projector::Known Projector::know(const Label& label) {
 }
 
 inline uint64_t Projector::next_ordinal(const Label& label, const Known& known, uint32_t count) {
-  if (levels_.size() == 1 && label.kind >= Kind::Object) roots_ += count;
+  if (levels_.size() == 1 && is_value(label.kind)) roots_ += count;
   return ordinals_.next(known.ordinal_class, levels_.size(), levels_.back().serial, count);
 }
 
