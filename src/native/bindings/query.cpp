@@ -113,7 +113,9 @@ void convert_values(const DistinctValues& values, nb::callable convert, Take tak
     nb::list texts;
     for (uint32_t value : batch) texts.append(to_str(values.values()[value].text));
     size_t done = 0;
-    for (nb::handle result : call_python(convert, int(kind), texts)) {
+    // The result may be a lazy iterator, which runs Python code at each step.
+    nb::list results = call_python([&] { return nb::list(convert(int(kind), texts)); });
+    for (nb::handle result : results) {
       if (done < batch.size()) take(batch[done], result);
       ++done;
     }
@@ -156,7 +158,7 @@ nb::list map_labels(const Table& table, nb::handle nodes, nb::callable convert,
       continue;
     }
     nb::object& result = results[table.label_number(node)];
-    if (!result.is_valid()) result = convert(label_of(table, node));
+    if (!result.is_valid()) result = call_python(convert, label_of(table, node));
     out.append(result);
   }
   return out;

@@ -172,7 +172,7 @@ class Collector {
 
   // The elements of an array are all selected by one step, whatever their kinds.
   uint32_t number_of(Kind kind, std::string_view name) {
-    return tallies_.number(kind >= Kind::Object ? 0 : mix(hash_of(name), uint64_t(kind)));
+    return tallies_.number(is_value(kind) ? 0 : mix(hash_of(name), uint64_t(kind)));
   }
   StepTally& tally_of(Kind kind, std::string_view name) {
     return tallies_.value(number_of(kind, name));
