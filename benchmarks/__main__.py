@@ -17,6 +17,7 @@ SECTIONS = (
     "rules",
     "formats",
     "archives",
+    "archive_verdicts",
     "queries",
     "datasets",
     "shapes",

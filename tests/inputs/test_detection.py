@@ -136,6 +136,11 @@ def test_notes_are_not_taken_for_yaml(write):
         fslp.digest(write("notes.txt", "first: shop\nthen: cook\n"))
 
 
+def test_a_comment_in_a_text_file_is_never_dropped(write):
+    with pytest.raises(UnknownFormat, match="plain text"):
+        fslp.equal(write("a.txt", "print(x) # one"), write("b.txt", "print(x) # two"))
+
+
 def test_without_guessing_only_names_and_brackets_count():
     assert format_of(b"a: 1", name="a.yaml", guess=False) == "yaml"
     assert format_of(b"[1]", guess=False) == "json"

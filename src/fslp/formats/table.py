@@ -65,7 +65,7 @@ def choose_format(
     """
     named = given or format_of_name(name)
     if not text.start(1) and not (named and named.may_be_empty):
-        cause = "the input is empty; if no records is the right answer, use --format jsonl"
+        cause = "the input is empty; if that means zero records, use --format jsonl"
         raise EmptyInput(cause, line=1, column=1)
     if text.start(1) == b"`" and text.start(3) == b"```":
         raise UnknownFormat("this looks like a Markdown code fence; remove it", line=1, column=1)
@@ -79,7 +79,7 @@ def choose_format(
         return named
     extension = _extension(name)
     if guess and extension not in _FOREIGN:
-        for format in map(format_named, ("jsonc", "slp")) if extension in _PLAIN else _formats():
+        for format in _formats_of_plain_file(text) if extension in _PLAIN else _formats():
             if format.resembles(text):
                 return format
     if text.start(1) == b"[":  # and neither TOML nor Newick
@@ -89,6 +89,13 @@ def choose_format(
 
 def _formats() -> Iterator[Format]:
     return map(format_named, FORMATS)
+
+
+def _formats_of_plain_file(text: DecodedText) -> Iterator[Format]:
+    yield JSON
+    # A line of a log such as "retry(3) # timeout" parses as a term, and would lose its end.
+    if not any(b"#" in chunk for chunk in text.look_ahead()):
+        yield format_named("slp")
 
 
 def _extension(name: str) -> str:
