@@ -204,3 +204,9 @@ def test_the_records_that_differ_are_found_again_with_their_lines(records):
         b.write_text(json.dumps(kept))
         changes = fslp.diff_records(a, b).changes
         assert [(change.old, change.old_line) for change in changes] == expected
+
+
+def test_a_laws_file_can_ask_for_partitions(write, tmp_path):
+    write("old/state=open/a.jsonl", '{"id": 1}\n'), write("new/state=paid/a.jsonl", '{"id": 1}\n')
+    laws = fslp.Laws.from_file(write("laws.toml", "partitions = true"))
+    assert not fslp.equal_records(tmp_path / "old", tmp_path / "new", laws=laws)

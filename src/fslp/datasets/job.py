@@ -33,7 +33,8 @@ class Job:
         *,
         keyed: bool,
     ) -> None:
-        self.plan, self.record_path, self.partitions = plan, record_path, partitions
+        self.plan, self.record_path = plan, record_path
+        self.partitions = partitions or plan.laws.partitions
         self.options = pieces.ReadOptions(format, encoding, pieces.PIECE_BYTES, pieces.CHUNK_BYTES)
         self.key = os.urandom(16) if keyed else None
         self.entry_width = records.KEYED_WIDTH if keyed else records.STABLE_WIDTH

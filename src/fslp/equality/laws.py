@@ -25,7 +25,7 @@ PATH_LAWS = {
     "set": UNORDERED | IDEMPOTENT,
     "ignore": IGNORED,
 }
-SWITCHES = ("ignore_order", "comments", "ignore_namespaces", "subset")
+SWITCHES = ("ignore_order", "comments", "ignore_namespaces", "subset", "partitions")
 
 Paths: TypeAlias = str | Iterable[str]
 Keys: TypeAlias = Mapping[str, str | Sequence[str]]
@@ -90,6 +90,8 @@ class Laws:
         larger magnitude, such as "1%".
     subset : bool
         The second input may have more members, attributes and children than the first.
+    partitions : bool
+        In a dataset, folders named ``name=value`` are fields of each record.
 
     Raises
     ------
@@ -127,6 +129,7 @@ class Laws:
         keys: Keys | None = None,
         tolerance: "Tolerances | None" = None,
         subset: bool = False,
+        partitions: bool = False,
     ) -> None:
         if whitespace not in WHITESPACE:
             raise Error(f"whitespace is one of {', '.join(WHITESPACE)}, not {whitespace!r}")
@@ -145,6 +148,7 @@ class Laws:
         self.keys = _checked_keys(keys) if keys else {}
         self.tolerance = () if tolerance is None else _checked_tolerances(tolerance)
         self.subset = subset
+        self.partitions = partitions
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Laws":

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/error.hpp"
 #include "formats/tags.hpp"
 #include "rules/decimals.hpp"
 
@@ -42,10 +43,13 @@ RuleFilter::RuleFilter(const Plan& plan, TreatmentOptions treatments, Sink& next
       keeps_comments_(plan.comments),
       states_{paths_.start()},
       has_misfit_(plan.paths.rules.size()) {
+  Marks all_marks = 0;
   for (const PathRule& rule : plan.paths.rules) {
+    all_marks |= rule.marks;
     treats_ |= rule.treatment != Treatment::None;
     treats_qnames_ |= rule.treatment == Treatment::QName;
   }
+  normalizer_may_ignore_ = all_marks & kAssociative && all_marks & kIgnored;
 }
 
 // Most predicates wait only for a start tag. What follows that need not be held as well.
@@ -198,6 +202,7 @@ bool RuleFilter::visit(const Node& node, Type type, const EventBuffer& buffer, s
     return true;
   }
   if (node.kind == Kind::Text && (text_state_ || needs_whole_text(state->treatment))) {
+    if (!splits_.empty() && !is_blank(node.value)) refuse_if_split();
     if (!text_state_) text_state_ = state, text_line_ = line_if_placed();
     text_.append(node.value);
     return true;
@@ -216,6 +221,7 @@ bool RuleFilter::visit(const Node& node, Type type, const EventBuffer& buffer, s
 void RuleFilter::leave() {
   if (skipped_) return void(--skipped_);
   end_text();
+  if (!splits_.empty() && splits_.back() == states_.size()) splits_.pop_back();
   states_.pop_back();
   next_.close({});
 }
@@ -233,6 +239,7 @@ void RuleFilter::send_open(const Node& node, State* state) {
     skipped_ = 1;
     return drop(node);
   }
+  if (text_state_) note_split(state);
   end_text();
   if (is_any && !is_element) {
     skipped_ = 1;
@@ -251,6 +258,21 @@ void RuleFilter::send_open(const Node& node, State* state) {
   if (!is_any) return states_.push_back(state);
   skipped_ = 1;
   next_.close({});
+}
+
+void RuleFilter::note_split(const State* element) {
+  if (element->chosen && !normalizer_may_ignore_) return;
+  if (text_state_->treatment == Treatment::Any || is_blank(text_.since(0))) return;
+  if (splits_.empty() || splits_.back() != states_.size()) splits_.push_back(states_.size());
+}
+
+// Treating the pieces of "1<b/>00" as numbers would make it equal to "1<b/>0".
+void RuleFilter::refuse_if_split() {
+  if (splits_.back() != states_.size()) return;
+  throw Error(
+      "--treat cannot apply to this text, because it is split by an element that --only, or "
+      "--ignore beside --associative, may leave out",
+      line_if_placed());
 }
 
 // A dropped node joins the texts around it, so a text is treated only when something else is sent.

@@ -66,6 +66,8 @@ class RuleFilter final : public Stage {
     if (text_state_) send_text();
   }
   void send_text();
+  void note_split(const State* element);
+  void refuse_if_split();
   void send_treated(const Node& node, State* state);
   bool send_embedded_json(const Node& node, State* state);
   void send_leaf(const Node& node, Marks marks);
@@ -92,6 +94,9 @@ class RuleFilter final : public Stage {
   State* text_state_ = nullptr;
   uint64_t text_line_ = 0;
   Node text_node_;
+  // A later stage may drop an element, and so join two texts that were treated apart.
+  bool normalizer_may_ignore_ = false;
+  std::vector<size_t> splits_;  // the depths at which such an element follows a treated text
 
   EventBuffer held_;
   size_t waiting_ = 0;           // the first held event that has not been sent
