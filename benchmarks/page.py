@@ -12,14 +12,26 @@ from pathlib import Path
 from benchmarks.inputs import Inputs
 from benchmarks.measuring import MB, Section, Target, table
 
-_PACKAGES = ("lxml", "deepdiff", "deepdiff-rs", "xmldiff", "pyppmd")
-_COMMANDS = ("xz", "zstd", "jq", "xmllint")
+_PACKAGES = (
+    "lxml",
+    "deepdiff",
+    "deepdiff-rs",
+    "xmldiff",
+    "pyppmd",
+    "pugixml",
+    "duckdb",
+    "DendroPy",
+    "PyYAML",
+)
+_COMMANDS = ("xz", "zstd", "zpaq", "jq", "xmllint")
 
 _METHOD = """\
 # Benchmarks
 
 `make benchmark FILES=folder` writes this page from the XML and JSON files in that folder. It
-installs fslp as a user would, and needs Linux, two cores, {commands}, and about 15 GB in `TMPDIR`.
+installs fslp as a user would, and needs Linux, two cores, {commands}, the headers of
+pugixml, simdjson and xxHash, and about 15 GB in `TMPDIR`. `FSLP_TEST_DATA` names the real revisions
+([Development](internals/development.md#tests)), and `FSLP_RELEASED` the command of version 1.0.
 
 Times are wall-clock times of whole processes, with the files in the page cache: the mean of up to
 fifteen runs that alternate with the peer's, or the one run of a command that takes over five
@@ -69,7 +81,9 @@ def _row(target: Target) -> list[str]:
 
 
 def _version_of(command: str) -> str:
-    done = subprocess.run([command, "--version"], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [command, *["--version"] * (command != "zpaq")], capture_output=True, text=True, check=False
+    )
     found = re.search(r"\d+(\.\d+)+|\d{5}", done.stdout + done.stderr)
     return found[0] if found else ""
 

@@ -81,12 +81,12 @@ def test_ctrl_c_during_endless_native_work(command, start, tmp_path):
 
 
 def test_trouble_does_not_wait_for_the_other_input(start, write):
-    write("bad.json", b"[" + b"1," * 5_000_000 + b"]")
+    write("bad.json", b"[" + b"1," * 5_000_000 + b",]")
     process = start("diff", "bad.json", "-")
     with contextlib.suppress(BrokenPipeError):
         feed(process, RECORDS)
     assert process.wait(PATIENCE) == 2
-    assert process.stderr.read().endswith(b"trailing comma; remove it\n")
+    assert process.stderr.read().endswith(b"expected a value, found ','\n")
 
 
 def test_a_kill_leaves_nothing_under_the_final_name(start, tmp_path):

@@ -107,7 +107,7 @@ def declaring(coded, events):
         (lambda coded: b"", "ends too early"),
         (lambda coded: coded[:-1], "damaged"),
         (lambda coded: coded + bytes(1), "stray bytes"),
-        (lambda coded: b"\x02" + coded[1:], "codec 2, which needs a newer version"),
+        (lambda coded: b"\x09" + coded[1:], "codec 9, which needs a newer version"),
         (lambda coded: declaring(coded, 999), "unfolds beyond"),
         (lambda coded: declaring(coded, 1001), "smaller than"),
         (lambda coded: declaring(coded, 2**32 - 1), "larger than its block"),

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from fslp.archive import writer
 from fslp.archive.block import Block
-from fslp.document.cursor import DocumentCursor
 from fslp.document.loading import load
 
 json_values = st.recursive(
@@ -19,7 +18,7 @@ json_values = st.recursive(
 
 
 def cursor_on(text, **options):
-    return DocumentCursor(load(text.encode(), **options))
+    return load(text.encode(), **options).cursor()
 
 
 def check_json(cursor, value):
@@ -48,7 +47,7 @@ def test_maps_and_many_columns_in_any_order(monkeypatch, capacity):
     value = {f"key {i}": {f"field {i % 90}": i, "text": f"é{i}"} for i in range(2000)}
     document = load(json.dumps(value).encode())
     assert (len(list(document._blocks())) > 2) == (capacity == 20_000)
-    root = DocumentCursor(document)
+    root = document.cursor()
     for i in (1999, 0, 1000, 7, 1998):
         assert root.child(i).label == f".key {i}#object"
         assert root.child(i).child(0).value == i
