@@ -203,3 +203,12 @@ def test_the_page_filters_and_folds_ten_thousand_changes(write, tmp_path):
     page = subprocess.run(command, capture_output=True, text=True, timeout=300, env=environment)
     seen = json.loads(html.unescape(re.search("<pre>(.*?)</pre>", page.stdout)[1]))
     assert seen == [0, 10_000, 1, 1, "1 of 10000 match", 0, 0]
+
+
+@pytest.mark.parametrize("start", ["dawn", "dusk"])
+def test_the_edits_of_a_huge_string_are_marked(start):
+    text = "{}, " + "some text and more. " * 60_000 + "on {} we came home"
+    report = fslp.diff([text.format("dawn", "Monday")], [text.format(start, "Friday")]).report()
+    assert len(report) < 600
+    assert "Monday" in report.rpartition("[-")[2] and "Friday" in report.rpartition("{+")[2]
+    assert ("dusk" in report) == (start == "dusk")

@@ -25,8 +25,10 @@ _LONGEST = 1000  # characters of one line, or of one edit within it
 _CONTEXT = 40  # characters on each side of an edit
 _MOST_EDITS = 200  # in one string
 _MOST_LAID_OUT = 200_000  # characters of a subtree, which is far more than is shown
+_MOST_SPLIT = 2_000_000  # characters that are split into words
 
 _WORD = re.compile(r"\w+|\s+|.", re.DOTALL)
+_PHRASE = re.compile(r"[^.,;]+[.,;]*|[.,;]+")
 
 Piece = tuple[str, str]  # a role, and text that is safe to print
 Run = tuple[Sequence[str], Sequence[str], Sequence[str]]  # the same, then removed, then added
@@ -180,7 +182,7 @@ def one_line(value: Value, width: int) -> str:
 def first_difference(old: Value, new: Value, width: int) -> tuple[str, str]:
     """Return a short part of each of two values, at the place where they start to differ."""
     texts = spelled(old), spelled(new)
-    start = len(commonprefix(texts)) - width // 3
+    start = _shared_length(*texts) - width // 3
     if start < width // 3 or max(map(len, texts)) <= width:
         return one_line(old, width), one_line(new, width)
     before, after = (clipped("..." + printable(t[start : start + width]), width) for t in texts)
@@ -221,9 +223,33 @@ def _runs(old: Sequence[str], new: Sequence[str]) -> list[Run]:
     return [*runs, (old[start:], (), ())] if start < len(old) else runs
 
 
+def _words(old: str, new: str) -> tuple[list[str], list[str]]:
+    """Split two texts for alignment. Huge ones are not split where they start or end alike."""
+    if len(old) + len(new) <= _MOST_SPLIT:
+        return _WORD.findall(old), _WORD.findall(new)
+    start = old.rfind(" ", 0, _shared_length(old, new)) + 1
+    shared_end = _shared_length(old[start:][::-1], new[start:][::-1])
+    blank = old.find(" ", len(old) - shared_end)
+    head, tail = old[:start], old[blank:] if blank >= 0 else ""
+    middles = [text[start : len(text) - len(tail)] for text in (old, new)]
+    # A list of words takes many times the memory of its text, so far-apart edits get longer units.
+    unit = _WORD if sum(map(len, middles)) <= _MOST_SPLIT else _PHRASE
+    before, after = ([*filter(None, [head, *unit.findall(it), tail])] for it in middles)
+    return before, after
+
+
+def _shared_length(a: str, b: str) -> int:
+    """Return the length of the common prefix, without a step in Python for each character."""
+    start, stretch = 0, 1 << 16
+    while start < len(a) and a[start : start + stretch] == b[start : start + stretch]:
+        start += stretch
+    rest = commonprefix([a[start : start + stretch], b[start : start + stretch]])
+    return min(start + len(rest), len(a))
+
+
 def _word_runs(old: str, new: str) -> list[tuple[str, str, str]]:
     merged: list[tuple[str, list[str], list[str]]] = []
-    for run in _runs(_WORD.findall(old), _WORD.findall(new)):
+    for run in _runs(*_words(old, new)):
         same, removed, added = map("".join, run)
         # Edits that only a blank or a sign separates read better as one.
         if merged and (removed or added) and len(same) <= 2:
@@ -235,9 +261,11 @@ def _word_runs(old: str, new: str) -> list[tuple[str, str, str]]:
     for same, old_parts, new_parts in merged:
         same, removed, added = carried + same, "".join(old_parts), "".join(new_parts)
         # An edit within one very long word, as in base64 or Chinese, is narrowed to its characters.
-        head = _long_or_none(commonprefix([removed, added]))
+        head = _long_or_none(removed[: _shared_length(removed, added)])
         removed, added = removed[len(head) :], added[len(head) :]
-        carried = _long_or_none(commonprefix([removed[::-1], added[::-1]]))[::-1]
+        carried = _long_or_none(
+            removed[len(removed) - _shared_length(removed[::-1], added[::-1]) :]
+        )
         end = -len(carried) or None
         runs.append((same + head, removed[:end], added[:end]))
     return [*runs, (carried, "", "")] if carried else runs
