@@ -68,7 +68,8 @@ $(VENV)/.build: requirements-build.txt pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install -q -r requirements-build.txt
 	$(BIN)/pip install -q --no-build-isolation -e . \
-	    --config-settings=wheel.cmake=false --config-settings=editable.mode=inplace
+	    --config-settings=wheel.cmake=false --config-settings=wheel.py-api=py3 \
+	    --config-settings=editable.mode=inplace
 	touch $@
 
 # A plain path replaces the editable install's import hook, which would win over both the sanitized
