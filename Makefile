@@ -44,7 +44,7 @@ sanitize: $(VENV)/.path $(VENV)/.test
 	scripts/sanitize.sh address -n auto --dist worksteal
 
 sanitize-threads: $(VENV)/.path $(VENV)/.test
-	scripts/sanitize.sh thread -k thread
+	scripts/sanitize.sh thread -k 'thread or sharing'
 
 portability: build $(VENV)/.test
 	scripts/portability.sh
