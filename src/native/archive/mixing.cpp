@@ -6,8 +6,6 @@
 // of the format: docs/specifications/format-mixing.md.
 #include "archive/mixing.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -16,6 +14,8 @@
 #include <utility>
 
 #include "archive/binary_coder.hpp"
+
+#include "core/large.hpp"
 
 namespace fslp::archive {
 namespace {
@@ -62,21 +62,13 @@ struct alignas(32) Bucket {
 template <class T>
 class Table {
  public:
-  explicit Table(int bits) : shift_(64 - bits) {
-    size_t size = sizeof(T) << bits, alignment = std::min<size_t>(size, 2 << 20);
-    items_.reset(static_cast<T*>(std::aligned_alloc(alignment, size)));
-    if (!items_) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-    madvise(items_.get(), size, MADV_HUGEPAGE);
-#endif
-    std::fill_n(items_.get(), size_t(1) << bits, T{});
-  }
+  explicit Table(int bits) : shift_(64 - bits), items_(size_t(1) << bits) {}
 
   T& at(uint64_t hash, size_t neighbour = 0) { return items_[hash >> shift_ ^ neighbour]; }
 
  private:
   int shift_;
-  std::unique_ptr<T[], decltype([](T* items) { std::free(items); })> items_;
+  Large<T> items_;
 };
 
 uint16_t* find_bucket(Table<Bucket>& table, uint64_t context) {
