@@ -64,9 +64,11 @@ inline void denote(Format format, std::string_view input, const Plan& plan, Tree
 inline void check_consumers(Format format, std::string_view input, size_t choice) {
   constexpr Marks kLaws[] = {0, kUnordered, kIdempotent, kSet, kAssociative, kAssociative | kSet};
   Plan plan{{}, false, Whitespace(choice % 3), choice / 3 % 2 == 1};
-  plan.paths.moves = {{0, ~0u, {}, {}, 1}, {1, ~0u, {}, {}, 1}};
+  StepTest any_node;
+  any_node.kinds = ~0u;
+  plan.paths.moves = {{0, any_node, 1}, {1, any_node, 1}};
   plan.paths.accepting = {{1, 0}};
-  plan.paths.marks = {kLaws[choice / 6 % std::size(kLaws)]};
+  plan.paths.rules = {{kLaws[choice / 6 % std::size(kLaws)]}};
 
   constexpr Wide kKey = 1;
   KeyedFold keyed(kKey), again(kKey);

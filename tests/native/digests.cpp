@@ -11,7 +11,7 @@
 int main(int count, char** paths) {
   using namespace fslp;
   for (int i = 1; i < count; ++i) {
-    Tape tape(Wide(i));
+    Tape tape{Wide(i)};
     Item filler;
     std::string long_text(20 << 20, 'x');
     filler.kind = Kind::String, filler.value = long_text;
