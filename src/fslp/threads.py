@@ -23,7 +23,7 @@ def thread_count() -> int:
     return _thread_limit or usable_cores()
 
 
-class _Dismissed(BaseException):
+class _Cancelled(BaseException):
     """Ends a thread whose result nobody waits for."""
 
 
@@ -48,28 +48,29 @@ class _Task(threading.Thread, Generic[T]):
 
 
 class ThreadPool:
-    """A context whose end stops all its work at the next `check`, and waits for that.
+    """Leaving this context cancels each running job at its next `check`, and waits for it.
 
     `most` bounds the threads of a job in which each one holds much memory, such as a block.
     """
 
     def __init__(self, most: int | None = None) -> None:
-        self.size = min(thread_count(), most or thread_count())
-        self._dismissed = False
+        usable = thread_count()
+        self.size = min(usable, most or usable)
+        self._cancelled = False
         self._tasks: list[threading.Thread] = []
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._dismissed = True
+        self._cancelled = True
         for task in self._tasks:
             if task.is_alive():
                 task.join()
 
     def check(self) -> None:
-        if self._dismissed:
-            raise _Dismissed
+        if self._cancelled:
+            raise _Cancelled
 
     def in_order(self, jobs: Iterable[Callable[[], T]]) -> Iterator[T]:
         """Yield the results, while the next few jobs are taken and run."""
@@ -86,7 +87,7 @@ class ThreadPool:
             yield running.popleft().result()
 
     def together(self, jobs: Iterable[Callable[[], T]]) -> list[T]:
-        """Return the results of a job's own jobs. Its thread takes part."""
+        """Run the jobs in parallel, also on the calling thread, and return their results."""
         waiting = deque(enumerate(jobs))
         results: dict[int, T] = {}
 

@@ -36,7 +36,6 @@ _latest: list[Diff] = []
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.usage = "%(prog)s [options] A B"
     parser.add_argument("old", metavar="A", help="the old input")
     parser.add_argument("new", metavar="B", help="the new input")
     parser.add_argument("-q", "--quiet", action="store_true", help="only set the exit status")

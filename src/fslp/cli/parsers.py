@@ -89,7 +89,7 @@ def command_parser(name: str) -> Parser:
 
 
 def main_parser() -> Parser:
-    """The parser of what may stand in place of a command."""
+    """Return the parser for --help, --version and --completion, which take no command."""
     from importlib.metadata import version
 
     listing = "".join(f"  {name:12}{summary}\n" for name, summary in COMMANDS.items())

@@ -54,11 +54,6 @@ class CompiledLaws(native.Plan):
         late = {n: stages for n, stages in late.items() if rules[n].option != "only"}
         super().__init__(*_arguments(laws, rules, late))
 
-    @property
-    def has_filter(self) -> bool:
-        """Whether `filtered` puts anything in front of the normalizer."""
-        return self._filter is not None or self._laws.ignore_namespaces
-
     def filtered(self, normalizer: "Sink", placed: bool) -> "Sink":
         """Return the sink to read one input into. Nodes keep their lines only if `placed`."""
         sink = normalizer

@@ -182,7 +182,7 @@ def one_line(value: Value, width: int) -> str:
 def first_difference(old: Value, new: Value, width: int) -> tuple[str, str]:
     """Return a short part of each of two values, at the place where they start to differ."""
     texts = spelled(old), spelled(new)
-    start = _shared_length(*texts) - width // 3
+    start = _common_prefix_length(*texts) - width // 3
     if start < width // 3 or max(map(len, texts)) <= width:
         return one_line(old, width), one_line(new, width)
     before, after = (clipped("..." + printable(t[start : start + width]), width) for t in texts)
@@ -224,27 +224,31 @@ def _runs(old: Sequence[str], new: Sequence[str]) -> list[Run]:
 
 
 def _words(old: str, new: str) -> tuple[list[str], list[str]]:
-    """Split two texts for alignment. Huge ones are not split where they start or end alike."""
+    """Split two texts for alignment. In huge ones, a common prefix or suffix stays one piece."""
     if len(old) + len(new) <= _MOST_SPLIT:
         return _WORD.findall(old), _WORD.findall(new)
-    start = old.rfind(" ", 0, _shared_length(old, new)) + 1
-    shared_end = _shared_length(old[start:][::-1], new[start:][::-1])
+    start = old.rfind(" ", 0, _common_prefix_length(old, new)) + 1
+    shared_end = _common_suffix_length(old[start:], new[start:])
     blank = old.find(" ", len(old) - shared_end)
     head, tail = old[:start], old[blank:] if blank >= 0 else ""
     middles = [text[start : len(text) - len(tail)] for text in (old, new)]
-    # A list of words takes many times the memory of its text, so far-apart edits get longer units.
+    # A list of words takes many times the memory of its text, so a huge middle is cut into phrases.
     unit = _WORD if sum(map(len, middles)) <= _MOST_SPLIT else _PHRASE
     before, after = ([*filter(None, [head, *unit.findall(it), tail])] for it in middles)
     return before, after
 
 
-def _shared_length(a: str, b: str) -> int:
+def _common_prefix_length(a: str, b: str) -> int:
     """Return the length of the common prefix, without a step in Python for each character."""
     start, stretch = 0, 1 << 16
     while start < len(a) and a[start : start + stretch] == b[start : start + stretch]:
         start += stretch
     rest = commonprefix([a[start : start + stretch], b[start : start + stretch]])
     return min(start + len(rest), len(a))
+
+
+def _common_suffix_length(a: str, b: str) -> int:
+    return _common_prefix_length(a[::-1], b[::-1])
 
 
 def _word_runs(old: str, new: str) -> list[tuple[str, str, str]]:
@@ -261,15 +265,13 @@ def _word_runs(old: str, new: str) -> list[tuple[str, str, str]]:
     for same, old_parts, new_parts in merged:
         same, removed, added = carried + same, "".join(old_parts), "".join(new_parts)
         # An edit within one very long word, as in base64 or Chinese, is narrowed to its characters.
-        head = _long_or_none(removed[: _shared_length(removed, added)])
+        head = _if_long(removed[: _common_prefix_length(removed, added)])
         removed, added = removed[len(head) :], added[len(head) :]
-        carried = _long_or_none(
-            removed[len(removed) - _shared_length(removed[::-1], added[::-1]) :]
-        )
+        carried = _if_long(removed[len(removed) - _common_suffix_length(removed, added) :])
         end = -len(carried) or None
         runs.append((same + head, removed[:end], added[:end]))
     return [*runs, (carried, "", "")] if carried else runs
 
 
-def _long_or_none(shared: str) -> str:
+def _if_long(shared: str) -> str:
     return shared if len(shared) > 24 else ""
