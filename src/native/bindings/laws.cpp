@@ -38,10 +38,6 @@ constexpr std::string_view kOperations[] = {"and",
                                             "normalize-space",
                                             "length"};
 
-std::string utf8_of(nb::handle text) {
-  return std::string(view(nb::cast<nb::bytes>(text.attr("encode")("utf-8", "surrogatepass"))));
-}
-
 // Converts the steps of src/fslp/paths. A predicate that several moves share stays one object, so
 // that it is evaluated once for each node.
 class StepConverter {
@@ -49,9 +45,9 @@ class StepConverter {
   StepTest test_of(nb::handle step) {
     StepTest test;
     test.kinds = nb::cast<uint32_t>(step.attr("kinds"));
-    for (nb::handle part : call_python(step.attr("name_parts"))) test.name.push_back(utf8_of(part));
+    for (nb::handle part : call_python(step.attr("name_parts"))) test.name.push_back(from_str(part));
     if (nb::object space = step.attr("space"); !space.is_none()) {
-      std::string text = utf8_of(space);
+      std::string text = from_str(space);
       bool is_own_prefix = text.starts_with('\0');  // OWN_PREFIX in steps.py
       (is_own_prefix ? test.prefix : test.space) = text.substr(is_own_prefix);
     }
@@ -70,7 +66,7 @@ class StepConverter {
  private:
   Expression expression_of(nb::handle given) {
     Expression expression;
-    auto named = std::ranges::find(kOperations, utf8_of(given.attr("operation")));
+    auto named = std::ranges::find(kOperations, from_str(given.attr("operation")));
     if (named == std::end(kOperations)) throw nb::value_error("not an operation");
     expression.operation = Operation(named - kOperations);
     for (nb::handle part : given.attr("arguments")) {
@@ -78,7 +74,7 @@ class StepConverter {
     }
     for (nb::handle step : given.attr("steps")) expression.steps.push_back(test_of(step));
     expression.kind = Kind(nb::cast<int>(given.attr("kind")));
-    expression.text = utf8_of(given.attr("text"));
+    expression.text = from_str(given.attr("text"));
     if (nb::object matches = given.attr("matches"); !matches.is_none()) {
       expression.matches = [matches](std::string_view text) {
         GilAcquire locked;
@@ -93,7 +89,7 @@ class StepConverter {
 
 std::string fold_case(std::string_view character) {
   GilAcquire locked;
-  return utf8_of(to_str(character).attr("casefold")());
+  return from_str(to_str(character).attr("casefold")());
 }
 
 void bind_plan(nb::module_& module) {

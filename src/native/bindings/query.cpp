@@ -48,10 +48,6 @@ nb::object to_python(const std::vector<Item>& items) {
 }
 
 // A key may hold lone surrogates.
-std::string from_str(nb::handle text) {
-  return std::string(view(nb::cast<nb::bytes>(text.attr("encode")("utf-8", "surrogatepass"))));
-}
-
 std::vector<std::string> from_strs(nb::iterable texts) {
   std::vector<std::string> all;
   for (nb::handle text : texts) all.push_back(from_str(text));

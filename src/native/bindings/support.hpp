@@ -4,6 +4,7 @@
 #include <nanobind/nanobind.h>
 
 #include <cstring>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -35,6 +36,10 @@ inline nb::str to_str(std::string_view text, const char* errors = "surrogatepass
   PyObject* result = PyUnicode_DecodeUTF8(text.data(), Py_ssize_t(text.size()), errors);
   if (!result) throw nb::python_error();
   return nb::steal<nb::str>(result);
+}
+
+inline std::string from_str(nb::handle text) {
+  return std::string(view(nb::cast<nb::bytes>(text.attr("encode")("utf-8", "surrogatepass"))));
 }
 
 template <class Work>
