@@ -131,10 +131,11 @@ class Sink {
   // Outside all runs: frees what was recorded, so that the ids can be used anew.
   virtual void forget_runs() {}
 
-  // A source that can compute under these laws may offer an element, object or array as its digest.
-  // If add_digest() returns false, the node's events must be sent after all.
+  // A source that can compute under these laws may offer `count` adjacent elements or JSON values
+  // as one digest: the sum of theirs where order is free, and else the polynomial that has them as
+  // coefficients. If add_digest() returns false, their events must be sent after all.
   virtual std::optional<PlainLaws> plain_laws() const { return {}; }
-  virtual bool add_digest(Wide /*digest*/) { return false; }
+  virtual bool add_digest(Wide /*digest*/, uint64_t /*count*/ = 1) { return false; }
   // After open(): true if the sink drops all of this node, so that a source may close it unread.
   virtual bool skipping() const { return false; }
   // In place of leaf(): a value that the source cannot read. Its `value` says where and why.

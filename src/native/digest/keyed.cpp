@@ -97,10 +97,11 @@ void KeyedFold::leaf(const Item& item) {
 
 void KeyedFold::close(bool drop_blanks) { queue(Block{}, Action::Close, 0, drop_blanks); }
 
-void KeyedFold::add_digest(Digest digest) {
+void KeyedFold::add_digest(Digest digest, uint64_t count) {
   catch_up();
-  latest_ = block_of(digest);
-  add_child(digest, false);
+  if (count == 1) return add_child(digest, false);
+  Frame& frame = frames_.back();
+  frame.children = joined(frame.children, {{digest, count}, {}}, frame.laws);
 }
 
 [[gnu::always_inline]] inline void KeyedFold::open_frame(const Step& step) {

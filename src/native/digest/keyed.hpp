@@ -27,7 +27,7 @@ class KeyedFold final : public Tree {
   void close(bool drop_blanks) override;
 
   const NodeHash* node_hash() const override { return &hash_; }
-  void add_digest(Digest digest) override;
+  void add_digest(Digest digest, uint64_t count) override;
   void fill_memo(TextMemo& text) override { hash_.fill(text); }
   bool begin_run() override;
   std::optional<uint32_t> end_run() override;

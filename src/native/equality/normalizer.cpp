@@ -243,11 +243,11 @@ void Normalizer::leaf(const Node& node) {
   node.kind == Kind::Text ? hold_text(node) : take_other_leaf(node);
 }
 
-bool Normalizer::add_digest(Wide digest) {
+bool Normalizer::add_digest(Wide digest, uint64_t count) {
   if (frames_.back().preserve || plist_keys_.in_dict()) return false;
   frames_.back().has_markup = true;
   flush_text();
-  tree_.add_digest(digest);
+  tree_.add_digest(digest, count);
   return true;
 }
 

@@ -57,7 +57,7 @@ class Tree {
 
   // Not null for a tree that needs only each subtree's keyed digest, and can be given just that.
   virtual const NodeHash* node_hash() const { return nullptr; }
-  virtual void add_digest(Wide) {}
+  virtual void add_digest(Wide /*digest*/, uint64_t /*count*/) {}
 
   // Does ahead of time the work on a text that its memo can keep.
   virtual void fill_memo(TextMemo&) {}
