@@ -1,4 +1,4 @@
-"""The digests are those that docs/manual/hash.md specifies, for good."""
+"""The digests are those that docs/specifications/stable-digest.md specifies, for good."""
 
 import hashlib
 import json

@@ -1,4 +1,4 @@
-"""docs/manual/hash.md, as a program."""
+"""docs/specifications/stable-digest.md, as a program."""
 
 import json
 from decimal import Decimal

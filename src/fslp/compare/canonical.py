@@ -124,7 +124,7 @@ def digest(
     Notes
     -----
     The input is read once, and a large one is hashed on several threads. Memory is 32 bytes for
-    each child of an open node. docs/manual/hash.md specifies the digest.
+    each child of an open node. docs/specifications/stable-digest.md specifies it.
 
     Examples
     --------

@@ -14,8 +14,8 @@ inline constexpr int64_t kMostZeros = 20;
 // Works for every number, and is what canonical_number() falls back on.
 std::string_view respelled_number(std::string_view number, std::string& scratch);
 
-// The one spelling of a JSON number's value (see docs/manual/hash.md): `number` itself, or in
-// `scratch`.
+// The one spelling of a JSON number's value (see docs/specifications/stable-digest.md): `number`
+// itself, or in `scratch`.
 inline std::string_view canonical_number(std::string_view number, std::string& scratch) {
   // Most numbers are short, and have no exponent and no needless zero. Two blocks cover those.
   size_t size = std::min(number.size(), sizeof(Block));

@@ -1,5 +1,5 @@
-// The bytes that stand for one node in the stable digest and in the dag. docs/manual/hash.md makes
-// them permanent.
+// The bytes that stand for one node in the stable digest and in the dag.
+// docs/specifications/stable-digest.md makes them permanent.
 #pragma once
 
 #include <string>

@@ -24,6 +24,8 @@ class ChildLists {
 
   void add(const Value& value, bool blank) {
     if (blank) blanks_.push_back(values_.size());
+    // Room that is never touched costs nothing, while each move to a larger place costs a copy.
+    if (values_.size() == values_.capacity()) values_.reserve(4 * values_.size() + 16);
     values_.push_back(value);
   }
 

@@ -122,7 +122,8 @@ void ParallelFold::reduce_next(std::unique_lock<std::mutex>& lock, StableFold& f
   Batch& batch = *queue_[claimed_++];
   lock.unlock();
   try {
-    reduce(batch.steps, fold, batch.rest);
+    hash_leaves(batch, fold.hash);
+    reduce(batch, fold);
   } catch (...) {
     batch.failure = std::current_exception();
   }
@@ -135,7 +136,6 @@ void ParallelFold::reduce_next(std::unique_lock<std::mutex>& lock, StableFold& f
                                                        StableFold& fold) {
   switch (step.action) {
     case Step::kLeaf:
-      return fold.add(fold.hash.make(bytes, {}, 0), step.membership);
     case Step::kDigest:
       return fold.add(load<Sha256>(bytes.data()), step.membership);
     case Step::kClose:
@@ -145,12 +145,28 @@ void ParallelFold::reduce_next(std::unique_lock<std::mutex>& lock, StableFold& f
   }
 }
 
+void ParallelFold::hash_leaves(Batch& batch, StableHash& hash) {
+  batch.leaves.resize(batch.steps.list.size());
+  const char* next = batch.steps.bytes.since(0).data();
+  size_t count = 0;
+  for (const Step& step : batch.steps.list) {
+    batch.leaves[count] = {std::exchange(next, next + step.size), step.size};
+    count += step.action == Step::kLeaf;
+  }
+  batch.leaf_digests.resize(count);
+  hash.make_leaves(std::span(batch.leaves).first(count), batch.leaf_digests.data());
+}
+
 // `fold` has no open node before and after. Where it has none in between, a step concerns a node
 // that the batch does not hold, unless it starts a subtree that ends within the batch.
-void ParallelFold::reduce(const Steps& steps, StableFold& fold, Steps& rest) {
-  const char* next = steps.bytes.since(0).data();
-  for (const Step& step : steps.list) {
+void ParallelFold::reduce(Batch& batch, StableFold& fold) {
+  Steps& rest = batch.rest;
+  const char* next = batch.steps.bytes.since(0).data();
+  const Sha256* next_leaf = batch.leaf_digests.data();
+  for (const Step& step : batch.steps.list) {
     std::string_view bytes(std::exchange(next, next + step.size), step.size);
+    if (step.action == Step::kLeaf)
+      bytes = {reinterpret_cast<const char*>(next_leaf++), sizeof(Sha256)};
     if (!fold.depth() && step.action != Step::kLeaf && (step.action != Step::kOpen || step.flag)) {
       rest.list.push_back(step);
       rest.bytes.append(bytes);

@@ -51,6 +51,8 @@ class ParallelFold final : public Tree {
   };
   struct Batch {
     Steps steps, rest;
+    std::vector<std::string_view> leaves;  // while it is reduced: their encodings, and digests
+    std::vector<Sha256> leaf_digests;
     bool is_reduced = false;
     std::exception_ptr failure;
   };
@@ -60,7 +62,8 @@ class ParallelFold final : public Tree {
   void fold_batches(size_t most_left);
   void reduce_next(std::unique_lock<std::mutex>& lock, StableFold& fold);
   void work();
-  static void reduce(const Steps& steps, StableFold& fold, Steps& rest);
+  static void hash_leaves(Batch& batch, StableHash& hash);
+  static void reduce(Batch& batch, StableFold& fold);
   static void apply(const Step& step, std::string_view bytes, StableFold& fold);
 
   size_t threads_;

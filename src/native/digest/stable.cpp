@@ -74,6 +74,29 @@ void sort_from(std::span<Sha256> digests, size_t byte, size_t threads) {
 
 }  // namespace
 
+void StableHash::make_leaves(std::span<const std::string_view> encodings, Value* digests) {
+  cache_.resize(kCacheSize);
+  // Whether the cache has a leaf is a coin toss, so the misses are listed without a branch.
+  misses_.resize(encodings.size());
+  size_t miss_count = 0;
+  for (size_t i = 0; i < encodings.size(); ++i) {
+    if (encodings[i].size() > ShortMessage::kLongest) {
+      digests[i] = sha256(encodings[i]);
+      continue;
+    }
+    ShortMessage message(encodings[i]);
+    const Cached& cached = cache_[slot_of(message)];
+    digests[i] = cached.digest;
+    misses_[miss_count] = i;
+    miss_count += !(cached.message == message);
+  }
+  for (size_t i : std::span(misses_).first(miss_count)) {
+    ShortMessage message(encodings[i]);
+    digests[i] = sha256(message);
+    cache_[slot_of(message)] = {message, digests[i]};
+  }
+}
+
 void StableHash::sort(std::span<Value> digests, size_t thread_count) {
   constexpr size_t kFewestForEachThread = 1 << 14;
   if (digests.size() <= kFew) return sort_few(digests, 0);

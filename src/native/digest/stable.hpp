@@ -1,4 +1,5 @@
-// The digest that is the same on every machine and in every release (docs/manual/hash.md).
+// The digest that is the same on every machine and in every release.
+// docs/specifications/stable-digest.md defines it.
 #pragma once
 
 #include <span>
@@ -26,13 +27,16 @@ class StableHash {
     return cached.digest;
   }
 
+  // Hashes many leaves at once, which lets the processor overlap their rounds.
+  void make_leaves(std::span<const std::string_view> encodings, Value* digests);
+
   void sort_children(std::span<Value> digests) const { sort(digests, threads); }
   static void sort(std::span<Value> digests, size_t thread_count = 1);
 
   size_t threads = 1;  // for sorting a long list
 
  private:
-  static constexpr int kCacheBits = 11;
+  static constexpr int kCacheBits = 12;
   static constexpr size_t kCacheSize = 1 << kCacheBits;
   struct Cached {
     ShortMessage message;  // all zero at first, which no padded message is
@@ -48,6 +52,7 @@ class StableHash {
 
   std::vector<Cached> cache_;  // not made for a small document
   size_t uncached_ = 0;
+  std::vector<size_t> misses_;
 };
 
 class StableFold final : public ListingFold<StableHash> {
