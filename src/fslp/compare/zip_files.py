@@ -62,8 +62,11 @@ class ZipReader:
         try:
             with zipfile.ZipFile(file) as directory:
                 infos = directory.infolist()
+                start = min([directory.start_dir, *(info.header_offset for info in infos)])
         except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError) as error:
             raise ZipError(f"the zip file is damaged ({error})", file=name) from None
+        if start:  # `zipfile` would pass over it, even if it is another zip file
+            raise ZipError("the zip file has other data before its first member", file=name)
         # No member is unpacked beyond its stated size, so this bounds overlapping members too.
         self.budget.spend(sum(info.file_size for info in infos))
         self.members: list[File] = [Member(self, info) for info in infos]
