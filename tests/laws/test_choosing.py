@@ -308,3 +308,9 @@ def test_grammars_refuse_by_name(laws, name):
 def test_grammars_take_patterns_and_only():
     assert fslp.equal(fslp.Forest.parse("r(a(x) b)"), fslp.Forest.parse("r(a(x y))"), only="x")
     assert fslp.equal(fslp.Forest.parse("a(x1 b x2^1000)"), fslp.Forest.parse("a(b)"), ignore="x*")
+
+
+def test_markup_is_well_formed_where_attributes_share_a_local_name():
+    old = fslp.Text('<r><x xmlns:p="u" p:a="1" a="2"/></r>')
+    [change] = fslp.diff(old, fslp.Text("<r/>"), ignore_namespaces=True).changes
+    assert sorted(etree.fromstring(change.old).attrib.values()) == ["1", "2"]

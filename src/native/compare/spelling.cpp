@@ -70,10 +70,15 @@ class MarkupPrinter {
   }
 
   void add_attribute(const Entry& attribute) {
-    if (!attribute.space.empty()) declare(attribute.prefix, attribute.space);
+    // Under --ignore-namespaces a repeated name gets a numbered namespace, which needs a prefix.
+    std::string prefix(attribute.prefix);
+    if (prefix.empty() && !attribute.space.empty() && !for_people_) {
+      prefix.append("duplicate").append(attribute.space.substr(attribute.space.rfind(':') + 1));
+    }
+    if (!prefix.empty() && !attribute.space.empty()) declare(prefix, attribute.space);
     std::string_view value = as_written(attribute).value;
     if (attribute.value.find(kQualified) != value.npos) declare_qnames(attribute.value, value);
-    write_attribute(qualified_name(attribute), value);
+    write_attribute(prefix.append(prefix.empty() ? "" : ":").append(attribute.name), value);
   }
 
   // The resolved value has the namespaces, and the written one has the prefixes for them.
