@@ -295,3 +295,10 @@ def test_a_loaded_value_is_a_copy_that_keeps_its_types():
     assert fslp.equal(document, {"day": DAY, 1: [2]})
     assert [match.value for match in fslp.query(document, "$.day")] == [DAY]
     assert document.cursor().to_python() == {"day": "2020-01-31", "1": [2]}
+
+
+def test_a_fraction_may_have_any_number_of_digits():
+    old, new = Fraction(-(10**5000), 3), Fraction(1, 10**5000)
+    assert fslp.equal([old], [Fraction(-(10**5000), 3)])
+    [change] = fslp.diff([old], [new]).changes
+    assert (change.old, change.new) == (old, new)

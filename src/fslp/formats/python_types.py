@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import Any
 from weakref import WeakValueDictionary
 
-from fslp.grammar.integers import digits
+from fslp.grammar.integers import digits, from_signed
 from fslp.kinds import ARRAY, NUMBER, OBJECT, STRING
 
 SET_TAGS = ("!!python/set", "!!python/frozenset")
@@ -151,6 +151,9 @@ def scalar_source(tag: str, value: Any) -> str:
         return " | ".join(f"{name}.{each}" for each in members.split("|"))
     if tag.startswith(_APPROX):
         return f"approx({value}, abs={tag.removeprefix(_APPROX)})"
+    if tag == "!!python/fraction":
+        numerator, _, denominator = value.partition("/")
+        return f"Fraction({numerator}, {denominator or 1})"
     return "ANY" if tag == _ANY else repr(restore(tag, value) if tag else value)
 
 
@@ -229,6 +232,11 @@ def _lazily(make: Callable[[], Iterable[Any]]) -> Iterator[Any]:
 
 def _text(tag: str, spell: Callable[[Any], str] = str) -> Describer:
     return lambda value: (STRING, tag, lambda: spell(value))
+
+
+def _fraction(value: Any) -> str:
+    text = "-" * (value < 0) + digits(abs(value.numerator))
+    return text if value.denominator == 1 else f"{text}/{digits(value.denominator)}"
 
 
 def _items(tag: str) -> Describer:
@@ -333,7 +341,7 @@ _DESCRIBERS: dict[str, Describer] = {
     "builtins.bytes": _text("!!binary", _base64),
     "builtins.bytearray": _text("!!python/bytearray", _base64),
     "builtins.complex": _text("!!python/complex", lambda number: str(complex(number) + 0j)),
-    "fractions.Fraction": _text("!!python/fraction"),
+    "fractions.Fraction": _text("!!python/fraction", _fraction),
     "numpy.ma.core.MaskedConstant": _text("!!python/numpy.masked"),
     "numpy.ndarray": _ndarray,
     "numpy.datetime64": _text("!!python/numpy.datetime64"),
@@ -358,7 +366,7 @@ _RESTORERS: dict[str, Callable[[Any], Any]] = {
     "!!python/bytearray": lambda text: bytearray(a2b_base64(text, strict_mode=True)),
     "!!python/complex": complex,
     "!!python/fraction": lambda text: import_module("fractions").Fraction(
-        *map(int, text.split("/"))
+        *map(from_signed, text.split("/"))
     ),
     _NDARRAY: lambda rows: sys.modules["numpy"].array(rows),
     "!!python/numpy.datetime64": lambda text: sys.modules["numpy"].datetime64(text),
