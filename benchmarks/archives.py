@@ -19,7 +19,6 @@ from benchmarks.measuring import (
     Target,
     mean_and_range,
     measure,
-    seconds,
     table,
 )
 
@@ -28,13 +27,6 @@ import sys, pyppmd
 work = getattr(pyppmd, sys.argv[1])
 data = open(sys.argv[2], "rb").read()
 sys.stdout.buffer.write(work(data, max_order=16, mem_size=192 << 20, variant="I"))
-"""
-_EXPAT = """
-import sys, pyexpat
-parser, file = pyexpat.ParserCreate(), open(sys.argv[1], "rb")
-while chunk := file.read(1 << 18):
-    parser.Parse(chunk)
-parser.Parse(b"", True)
 """
 _ZPAQ_LARGEST = 5 * MB  # it takes seconds for each MB
 _COPIES = 10
@@ -85,7 +77,7 @@ def section(inputs: Inputs, chart: Path | None = None) -> Section:
         "the others one. PPMd is variant I of pyppmd, with order 16 and 192 MiB.",
         *([_chart(large, chart)] if chart else []),
         *(part.markdown for part in parts),
-        _losses(results, large),
+        _losses(results),
     ]
     return Section("\n\n".join(markdown), [target for part in parts for target in part.targets])
 
@@ -126,20 +118,21 @@ def _ratios(results: _Results, tool: str) -> list[float]:
 
 
 def _sizes(results: _Results) -> Section:
-    tools = _tools(results)
+    tools = [tool for tool in _tools(results) if tool != _XZ.name]
     rows = [
         [
             file.name,
             f"{file.stat().st_size:,}",
-            *(f"{row[t].size:,} ({row[t].size / row[_XZ.name].size:.2f})" for t in tools),
+            f"{row[_XZ.name].size:,}",
+            *(f"{row[tool].size / row[_XZ.name].size:.2f}" for tool in tools),
         ]
         for file, row in results.items()
     ]
     means = {tool: geometric_mean(_ratios(results, tool)) for tool in tools}
-    rows.append(["Geometric mean", "", *(f"**{mean:.2f}**" for mean in means.values())])
+    rows.append(["Geometric mean", "", "", *(f"**{mean:.3f}**" for mean in means.values())])
     return Section(
-        "### Size\n\nIn bytes, and as a share of `xz -9`.\n\n"
-        + table(["File", "Raw", *tools], rows),
+        "### Size\n\nAs a share of what `xz -9` writes.\n\n"
+        + table(["File", "Bytes", "Bytes with xz -9", *tools], rows),
         [
             Target("Archive size against `xz -9`", means[_DEFAULT.name], at_most=0.70),
             Target("The same, on the worst file", max(_ratios(results, _DEFAULT.name)), at_most=1),
@@ -157,7 +150,7 @@ def _against_zpaq(results: _Results, inputs: Inputs) -> Section:
     files = [file for file in results if file.stat().st_size <= _ZPAQ_LARGEST]
     if not (files and shutil.which("zpaq")):
         return Section("`zpaq -m5` was not measured.")
-    rows, ratios = [], []
+    ratios, leads = [], []
     for file in files:
         # zpaq adds to an archive that exists, so each run starts by removing it.
         archive = inputs.scratch / "archive.zpaq"
@@ -165,22 +158,24 @@ def _against_zpaq(results: _Results, inputs: Inputs) -> Section:
         run = measure("sh", "-c", script, "sh", archive, file)
         size, best = archive.stat().st_size, results[file][_BEST.name]
         ratios.append(best.size / size)
-        rows.append([file.name, f"{best.size:,}", best.pack, f"{size:,}", run, f"{ratios[-1]:.2f}"])
-    headings = ["File", "`--best`", "Its time", "zpaq -m5", "Its time", "Share"]
+        leads.append(run.seconds / best.pack.seconds)
     return Section(
-        f"### Against zpaq\n\nIn bytes, on the files of up to {_ZPAQ_LARGEST // MB} MB, not"
-        f" unpacked again. `--best` has {mean_and_range(ratios)} of the size of zpaq's.\n\n"
-        + table(headings, rows)
+        f"On the {len(files)} files of up to {_ZPAQ_LARGEST // MB} MB, `--best` has"
+        f" {mean_and_range(ratios)} of the size of `zpaq -m5`, and is {mean_and_range(leads)} times"
+        " as fast. zpaq's archives were not unpacked."
     )
 
 
 def _speeds(large: _Results) -> Section:
-    tools = _tools(large)
-    packing, unpacking = [], []
-    for file, row in large.items():
-        floor = measure(sys.executable, "-c", _EXPAT, file) if file.suffix == ".xml" else ""
-        packing.append([file.name, *(row[tool].pack for tool in tools), floor])
-        unpacking.append([file.name, *(row[tool].unpack for tool in tools)])
+    rows = []
+    for tool in _tools(large):
+        pairs = [(row[tool], row[_XZ.name]) for row in large.values()]
+        packing = mean_and_range(xz.pack.seconds / own.pack.seconds for own, xz in pairs)
+        unpacking = mean_and_range(xz.unpack.seconds / own.unpack.seconds for own, xz in pairs)
+        peak = max(max(own.pack.megabytes, own.unpack.megabytes) for own, _ in pairs)
+        rows.append(
+            [tool, *(["1"] * 2 if tool == _XZ.name else [packing, unpacking]), f"{peak:.0f}"]
+        )
 
     def lead(tool: _Tool) -> float:
         return min(
@@ -189,10 +184,8 @@ def _speeds(large: _Results) -> Section:
 
     markdown = [
         "### Time and memory",
-        "To compress. A bare parse by expat, with no handler, is the floor for reading XML.",
-        table(["File", *tools, "expat"], packing),
-        "To decompress.",
-        table(["File", *tools], unpacking),
+        f"How many times as fast as `xz -9` each is on the {len(large)} large files.",
+        table(["Tool", "To compress", "To decompress", "Most MB"], rows),
     ]
     targets = [
         Target(
@@ -232,8 +225,7 @@ def _growth(inputs: Inputs, large: _Results) -> Section:
     headings = ["File", "Raw", "Archive", "Compress", "Decompress", "`info`", "`diff -q`"]
     markdown = [
         "### Larger files",
-        "Each further copy of the records has its digits and letters permuted, so that it is no "
-        "mere repeat. `info` reads the archive, and `diff -q` compares it with the raw file.",
+        "`info` reads the archive, and `diff -q` compares it with the enlarged file.",
         table([*headings, "`.xz`", "`xz -9`", "`xz -d`"], rows),
     ]
     targets = [
@@ -270,7 +262,7 @@ def _chart(large: _Results, path: Path) -> str:
     return f"![{title}]({path.name})"
 
 
-def _losses(results: _Results, large: _Results) -> str:
+def _losses(results: _Results) -> str:
     peers = [tool for tool in _tools(results) if tool not in _OURS]
     lines = []
     for ours in _OURS:
@@ -280,22 +272,12 @@ def _losses(results: _Results, large: _Results) -> str:
                 f"{name} (+{share - 1:.0%})" for name, share in shares.items() if share > 1
             ]:
                 lines.append(f"`{ours}` is larger than {peer} on {', '.join(lost)}.")
-        for step, verb in ("pack", "compress"), ("unpack", "decompress"):
-            times = {
-                tool: geometric_mean(getattr(row[tool], step).seconds for row in large.values())
-                for tool in (ours, *peers)
-            }
-            if faster := [f"{p} {seconds(times[p])}" for p in peers if times[p] < times[ours]]:
-                lines.append(
-                    f"`{ours}` takes {seconds(times[ours])} to {verb} a large file (geometric"
-                    f" mean), against {', '.join(faster)}."
-                )
         if slow := [
             f.name
             for f, row in results.items()
             if row[ours].pack.seconds > row[_XZ.name].pack.seconds
         ]:
             lines.append(f"`{ours}` compresses {', '.join(slow)} more slowly than xz -9.")
-    return "### Where fslp loses\n\n" + (
+    return "### Files on which fslp loses\n\n" + (
         "\n".join(f"- {line}" for line in lines) or "Nowhere here."
     )

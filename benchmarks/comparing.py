@@ -57,7 +57,7 @@ def _against_dom(inputs: Inputs) -> Section:
         hash_costs.append(hashed.seconds / ours.seconds)
         core_gains.append(hashed_alone.seconds / hashed.seconds)
         lead = f"{leads[file.suffix][-1]:.2f}"
-        rows.append([file.name, _size(pair[0]), ours, peer, lead, hashed, hashed_alone])
+        rows.append([file.name, _size(pair[0]), ours, peer, lead, hashed])
     targets = [
         Target(f"verdict on {kind}: times as fast as the DOM, at worst", min(leads[suffix]), wanted)
         for kind, suffix, wanted in (("XML", ".xml", 1), ("JSON", ".json", 1.5))
@@ -75,10 +75,11 @@ def _against_dom(inputs: Inputs) -> Section:
     )
     means = [f"{mean_and_range(leads[s])} on {s[1:].upper()}" for s in leads if leads[s]]
     summary = (
-        f"In the geometric mean, fslp's speed against the DOM's is {' and '.join(means)}. "
-        f"`hash` takes {mean_and_range(hash_costs)} times as long as the verdict."
+        f"fslp's speed against the DOM's is {' and '.join(means)}. "
+        f"`hash` takes {mean_and_range(hash_costs)} times as long as the verdict, and is "
+        f"{mean_and_range(core_gains)} times as fast as with `-T1`."
     )
-    headings = ["File", "MB", "fslp", "DOM", "Times as fast", "`hash`", "`hash -T1`"]
+    headings = ["File", "MB", "fslp", "DOM", "Times as fast", "`hash`"]
     return Section(f"### The verdict\n\n{text}\n\n{table(headings, rows)}\n\n{summary}", targets)
 
 
@@ -93,56 +94,53 @@ def built_yardstick(folder: Path) -> Path:
 
 
 def _against_scripts(inputs: Inputs) -> Section:
-    rows = []
     leads: dict[str, list[float]] = {}
+    exact_costs = []
     for file in inputs.large:
         pair = file, shuffled(file, inputs.scratch)
-        exact = measure(*_DIFF, "-q", "--exact", *pair)
         name = "lxml" if file.suffix == ".xml" else "deepdiff-rs"
-        ours, peer = side_by_side([*_DIFF, "-q", *pair], [*_PEER, name, *pair])
+        verdict = *_DIFF, "-q", *pair
+        ours, exact, peer = side_by_side(verdict, [*verdict, "--exact"], [*_PEER, name, *pair])
         leads.setdefault(name, []).append(peer.seconds / ours.seconds)
-        rows.append([file.name, _size(file), ours, peer, f"{leads[name][-1]:.1f}", exact])
-    text = (
-        "The same on the files as they are, against what people use from Python. For XML that is a "
-        "script that loads both files with lxml and hashes sorted children. For JSON it is "
-        "`diff_json` of deepdiff-rs with `ignore_order`."
-    )
+        exact_costs.append(exact.seconds / ours.seconds)
     means = [f"{mean_and_range(each)} times as fast as {name}" for name, each in leads.items()]
-    summary = f"In the geometric mean, fslp is {' and '.join(means)}."
-    headings = ["File", "MB", "fslp", "Peer", "Times as fast", "fslp `--exact`"]
-    return Section(f"{text}\n\n{table(headings, rows)}\n\n{summary}")
+    return Section(
+        f"On these files as they are, the verdict is {' and '.join(means)}. The lxml script loads "
+        "both files and hashes sorted children, and deepdiff-rs runs `diff_json` with "
+        f"`ignore_order`. `--exact` takes {mean_and_range(exact_costs)} times as long as a verdict."
+    )
 
 
 def _diffs(inputs: Inputs) -> Section:
-    rows, costs, exact = [], [], 0
+    costs, exact = [], 0
+    trials: dict[str, list[tuple[Run, Run]]] = {}  # for each peer, our runs and its own
     for file in inputs.files:
         pair = file, shuffled(file, inputs.scratch, _EDITS)
         verdict = measure(*_DIFF, "-q", *pair, status=[1])
-        ours, found = _named(inputs, _EDITS, *_DIFF, "--report", "json", *pair)
-        exact += found == "yes"
-        peers = [
-            measure(*_PEER, name, *pair, status=[1], limit=_PEER_SECONDS)
-            if (file.suffix == ".xml") == (name == "xmldiff")
-            else ""
-            for name in ("deepdiff", "deepdiff-rs", "xmldiff")
-        ]
-        cost = ours.seconds / verdict.seconds
-        rows.append([file.name, ours, f"{cost:.1f}", found, *peers])
-        costs.append(cost)
+        ours, is_exact = _named(inputs, _EDITS, *_DIFF, "--report", "json", *pair)
+        exact += is_exact
+        costs.append(ours.seconds / verdict.seconds)
+        for name in ["xmldiff"] if file.suffix == ".xml" else ["deepdiff", "deepdiff-rs"]:
+            peer = measure(*_PEER, name, *pair, status=[1], limit=_PEER_SECONDS)
+            trials.setdefault(name, []).append((ours, peer))
+    rows = []
+    for name, runs in trials.items():
+        leads = [peer.seconds / ours.seconds for ours, peer in runs if peer.finished]
+        rows.append([name, f"{len(leads)} of {len(runs)}", mean_and_range(leads) if leads else ""])
     targets = [Target("diff of 25 edits: times the verdict, at worst", max(costs), at_most=4)]
     targets.append(Target("diff of 25 edits: files with exactly those", exact, len(inputs.files)))
     text = (
-        f"The same, with {_EDITS} values edited at random and no `--key`. Peers are stopped after "
-        f"{_PEER_SECONDS} s. xmldiff cannot ignore order, and runs with `fast_match`. In the "
-        f"geometric mean, the diff takes {mean_and_range(costs)} times as long as the verdict."
+        f"Each file against a shuffled copy with {_EDITS} values edited at random, with no `--key`."
+        f" The diff takes {mean_and_range(costs)} times as long as the verdict, and names exactly "
+        f"the edits in {exact} of {len(inputs.files)} files. xmldiff cannot ignore order, and runs "
+        "with `fast_match`."
     )
-    headings = ["File", "fslp", "Times the verdict", "Exactly the edits"]
-    headings += ["deepdiff", "deepdiff-rs", "xmldiff"]
+    headings = ["Peer", f"Files done in {_PEER_SECONDS} s", "On those, fslp is times as fast"]
     return Section(f"### The diff\n\n{text}\n\n{table(headings, rows)}", targets)
 
 
 def _many_edits(inputs: Inputs) -> Section:
-    counts = _RECORDS // 4, _RECORDS // 2, _RECORDS
+    counts = _RECORDS // 4, _RECORDS
     commands: list[list[str | Path]] = []
     exact = []
     for count in counts:
@@ -160,50 +158,50 @@ def _many_edits(inputs: Inputs) -> Section:
         new.write_text(json.dumps(records))
         commands.append([*_DIFF, "--report", "json", old, new])
         exact.append(_named(inputs, count // 20, *commands[-1])[1])
-    runs = side_by_side(*commands, status=[1])
-    rows = [
-        [f"{count:,}", f"{count // 20:,}", run, found]
-        for count, run, found in zip(counts, runs, exact, strict=True)
-    ]
-    longer = runs[-1].seconds / runs[0].seconds
-    growth = Target("4 times the records and edits: times as long", longer, at_most=5)
-    headings = ["Records", "Edited", "fslp", "Exactly the edits"]
-    text = "Generated records in a shuffled JSON array, with one field edited in every twentieth."
-    return Section(f"### Many edits\n\n{text}\n\n{table(headings, rows, left=0)}", [growth])
+    few, many = side_by_side(*commands, status=[1])
+    text = (
+        f"In a shuffled JSON array of {_RECORDS:,} generated records with one field edited in every"
+        f" twentieth, the diff takes {many}, and a quarter of that takes {few}. It names "
+        f"{'exactly' if all(exact) else 'more or less than'} the edits."
+    )
+    longer = many.seconds / few.seconds
+    return Section(
+        text, [Target("4 times the records and edits: times as long", longer, at_most=5)]
+    )
 
 
 def _scaling(inputs: Inputs) -> Section:
-    rows, targets = [], []
+    rows, slowdowns, verdicts, diffs = [], [], [], []
     for file in filter(None, map(inputs.largest, (".xml", ".json"))):
-        twin, paces = shuffled(file, inputs.scratch), []
-        for copies in 10, inputs.copies_for(file, inputs.huge):
-            pair = inputs.enlarged(file, copies), inputs.enlarged(twin, copies)
-            run = measure(*_DIFF, "-q", *pair)
-            rows.append([file.name, "verdict", _size(pair[0]), run])
-            paces.append(run.seconds / copies)
-            if copies == 10:
-                exact = measure(*_DIFF, "-q", "--exact", *pair)
-                rows.append([file.name, "verdict, `--exact`", _size(pair[0]), exact])
-            else:
-                inputs.discard(*pair)
-        what = f"verdict on {file.name} at {inputs.huge // MB:,} MB"
-        targets += [
-            Target(f"{what}: time per byte, against tenfold", paces[1] / paces[0], at_most=1.25),
-            Target(f"{what}: MB", run.megabytes, at_most=32),
-        ]
+        twin, most = shuffled(file, inputs.scratch), inputs.copies_for(file, inputs.huge)
+        small, large = ([inputs.enlarged(each, n) for each in (file, twin)] for n in (10, most))
+        tenfold, huge = side_by_side([*_DIFF, "-q", *small], [*_DIFF, "-q", *large])
+        rows.append([file.name, "verdict", _size(large[0]), huge])
+        slowdowns.append((huge.seconds / most) / (tenfold.seconds / 10))
+        verdicts.append(huge)
+        exact = measure(*_DIFF, "-q", "--exact", *small)
+        rows.append([file.name, "verdict, `--exact`", _size(small[0]), exact])
+        inputs.discard(*large)
 
         copies = inputs.copies_for(file, inputs.huge // 2)
         old = inputs.enlarged(file, copies)
         new = inputs.enlarged(twin, copies, first=shuffled(file, inputs.scratch, 100))
         command = " ".join([*map(quote, _DIFF), "--report json", quote(str(old))])
-        for how, rest in ("files", " {}"), ("a pipe", " <(cat {})"):
-            run, found = _named(inputs, 100, "bash", "-c", command + rest.format(quote(str(new))))
-            rows.append(
-                [file.name, f"diff of 100 edits from {how}; exact: {found}", _size(old), run]
-            )
-            what = f"diff of {file.name} at {inputs.huge // 2 // MB} MB from {how}: MB"
-            targets.append(Target(what, run.megabytes, at_most=300))
+        run, is_exact = _named(inputs, 100, "bash", "-c", f"{command} <(cat {quote(str(new))})")
+        job = "diff of 100 edits, from a pipe" + "; other changes are named" * (not is_exact)
+        rows.append([file.name, job, _size(old), run])
+        diffs.append(run)
         inputs.discard(old, new)
+    what = f"verdict at {inputs.huge // MB:,} MB"
+    targets = [
+        Target(f"{what}: time per byte, against tenfold, at worst", max(slowdowns), at_most=1.25),
+        Target(f"{what}: MB, at worst", max(run.megabytes for run in verdicts), at_most=32),
+        Target(
+            f"diff at {inputs.huge // 2 // MB} MB: MB, at worst",
+            max(run.megabytes for run in diffs),
+            at_most=300,
+        ),
+    ]
     text = "The largest XML and JSON file, enlarged, against their shuffled copies."
     headings = ["File", "Job", "MB a side", "fslp"]
     return Section(f"### Larger files\n\n{text}\n\n{table(headings, rows, left=2)}", targets)
@@ -222,14 +220,14 @@ def _start_up(inputs: Inputs) -> Section:
     return Section(f"### Start-up\n\n{text}", [target])
 
 
-def _named(inputs: Inputs, edits: int, *command: str | Path) -> tuple[Run, str]:
+def _named(inputs: Inputs, edits: int, *command: str | Path) -> tuple[Run, bool]:
     """Run a diff, and say whether it reports just the edits, each as one changed value."""
     report = inputs.scratch / "report.json"
     run = measure(*command, output=report, status=[1])
     changes = json.loads(report.read_bytes())["changes"]
     named = {str(change["new"]) for change in changes if change["op"] == "changed"}
     right = len(named & {f"edited {number}" for number in range(edits)})
-    return run, "yes" if right == len(changes) == edits else f"no, {right} in {len(changes)}"
+    return run, right == len(changes) == edits
 
 
 def _size(file: Path) -> str:

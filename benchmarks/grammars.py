@@ -4,29 +4,18 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from random import Random
 
 from benchmarks.inputs import Inputs
 from benchmarks.measuring import FSLP, Section, Target, measure, seconds, table
 from fslp import equal
-from fslp.compressors.optimal import optimal
-from fslp.compressors.repair import repair
-from fslp.equality.canonical import canonical_form
-from fslp.equality.difference import first_difference
 from fslp.equality.digest import forest_digest
 from fslp.equality.laws import Laws
-from fslp.equality.standard_rules import standard_rules
-from fslp.grammar.automata import ForestAutomaton
-from fslp.grammar.balance import balance
-from fslp.grammar.fcns import Tslp
-from fslp.grammar.forest import Forest, forest_of, rules_of
+from fslp.grammar.forest import Forest, forest_of
 from fslp.grammar.integers import brief
-from fslp.grammar.normal import is_normal_form, normal_form, strong_normal_form
 from fslp.grammar.rules import Builder
-from fslp.grammar.topdag import TopDag
 
 LAWS = Laws(associative="e", unordered="d")
-_MANY_RULES, _SOME_RULES = 1_000_000, 50_000
+_MANY_RULES = 1_000_000
 _FEW_SECONDS = 3
 # The most time for a million rules, as a multiple of `_split_into_rules` on the same text. Each is
 # a third of what version 1.0 needed.
@@ -36,7 +25,7 @@ _READING, _EQUALITY = 2.0, 4.4
 def section(inputs: Inputs) -> Section:
     example = _running_example(inputs.scratch)
     many = _many_rules(_MANY_RULES)
-    parts = [example.markdown, _aperiodic(inputs.scratch), many.markdown, _others(_SOME_RULES)]
+    parts = [example.markdown, _aperiodic(inputs.scratch), many.markdown]
     return Section("\n\n".join(["## Grammars", *parts]), [*example.targets, *many.targets])
 
 
@@ -140,15 +129,6 @@ def _split_into_rules(text: str) -> dict[str, list[str]]:
     return rules
 
 
-def _records(rules: int, order: Random) -> Forest:
-    """A wide tree of small records. `order` shuffles the records and the fields of each."""
-    values, records = Random(0), []
-    for _ in range(rules // 7):
-        fields = [(f"k{key}", f"v{values.randrange(300)}") for key in range(5)]
-        records.append(("d", *order.sample(fields, len(fields))))
-    return Forest.parse(Forest(("d", *order.sample(records, len(records)))).to_slp())
-
-
 def _many_rules(rules: int) -> Section:
     tree, twin = _deep_tree(rules, "b"), _deep_tree(rules, "c")
     text = tree.to_slp()
@@ -173,35 +153,3 @@ def _many_rules(rules: int) -> Section:
         "Python loop that only splits each line of the same text into a dict.\n\n"
     )
     return Section(introduction + table(["", "Time", "Yardstick", "Ratio"], rows), targets)
-
-
-def _others(rules: int) -> str:
-    tree, twin = _deep_tree(rules, "b"), _deep_tree(rules, "c")
-    recut = normal_form(tree)
-    records = _records(rules, Random(1)), _records(rules, Random(2))
-    unordered = Laws(unordered="d")
-    automaton = ForestAutomaton([("any", None, "any*")], accept="any")
-
-    work: dict[str, Callable[[], object]] = {
-        "size and height": lambda: (tree.nodes, tree.height),
-        "write `.slp`": tree.to_slp,
-        "expand to a term": tree.to_term,
-        "normal form, and its check": lambda: is_normal_form(normal_form(tree)),
-        "strong normal form": lambda: strong_normal_form(tree),
-        "to a top dag and back": lambda: TopDag.from_forest(tree).to_forest(),
-        "to a TSLP and back": lambda: Tslp.from_forest(tree).to_forest(),
-        "canonical form with `--set`": lambda: canonical_form(tree, laws=Laws(set="d")),
-        "equality with the same tree in other rules": lambda: equal(tree, recut, laws=LAWS),
-        "equality of shuffled records, with as many rules": lambda: equal(*records, laws=unordered),
-        "first difference": lambda: first_difference(tree, twin),
-        "digest": lambda: forest_digest(tree),
-        "rules for `canon`": lambda: standard_rules(tree),
-        "forest automaton": lambda: automaton.accepts(tree),
-        "balancing": lambda: balance(rules_of(tree)),
-        "RePair": lambda: repair(tree),
-        "optimal construction": lambda: optimal(tree),
-    }
-    rows = [[name, seconds(_time(task))] for name, task in work.items()]
-    return f"The other algorithms, on such a chain of {tree.rules:,} rules:\n\n" + table(
-        ["Algorithm", "Time"], rows
-    )

@@ -35,10 +35,10 @@ pugixml, simdjson and xxHash, and about 15 GB in `TMPDIR`. `FSLP_TEST_DATA` name
 
 Times are wall-clock times of whole processes, with the files in the page cache: the mean of up to
 fifteen runs that alternate with the peer's, or the one run of a command that takes over five
-seconds. Memory is the peak resident
-size, and a MB is a million bytes. fslp uses both cores. Each peer runs in the same run on the same
-machine, and every answer is checked. An *enlarged* file repeats its records with the digits and
-letters of their values permuted, so that no compressor gains from the repetition.
+seconds. Memory is the peak resident size, and a MB is a million bytes. fslp uses both cores. Each
+peer runs in the same run on the same machine, and every answer is checked. A figure such as
+"2 (1.5 to 3)" is a geometric mean and its range. An *enlarged* file repeats its records with the
+digits and letters of their values permuted, so that no compressor gains from the repetition.
 
 These figures are from {files} files of {size:,.0f} MB in all, on {cores} cores of {processor}, with
 Python {python}, {peers}.
@@ -46,12 +46,13 @@ The cores waited for their host ("steal") for {stolen:.0%} of the time in which 
 
 ## Targets
 
-{summary}"""
+The targets are fixed in `benchmarks/`, and do not depend on the run. {summary}"""
 
 
 def page(inputs: Inputs, sections: Sequence[Section], stolen: float) -> str:
     targets = [target for section in sections for target in section.targets]
-    missed = sum(not target.is_met for target in targets)
+    met = [target for target in targets if target.is_met]
+    missed = [target for target in targets if not target.is_met]
     peers = [f"{name} {version(name)}" for name in _PACKAGES]
     peers += [f"{name} {_version_of(name)}" for name in _COMMANDS if shutil.which(name)]
     method = _METHOD.format(
@@ -63,21 +64,25 @@ def page(inputs: Inputs, sections: Sequence[Section], stolen: float) -> str:
         stolen=stolen,
         python=platform.python_version(),
         peers=", ".join(peers),
-        summary=f"{len(targets) - missed} of {len(targets)} are met.",
+        summary=f"{len(met)} of {len(targets)} are met." + " These are missed:" * bool(missed),
     )
-    overview = table(["What", "Target", "Measured", ""], map(_row, targets))
-    return "\n\n".join([method, overview, *(s.markdown.strip() for s in sections)]) + "\n"
+    parts = [
+        method,
+        *[_table_of(missed)] * bool(missed),
+        f"<details><summary>The targets that are met</summary>\n\n{_table_of(met)}\n\n</details>",
+        *(section.markdown.strip() for section in sections),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def _table_of(targets: Sequence[Target]) -> str:
+    return table(["What", "Target", "Measured"], map(_row, targets))
 
 
 def _row(target: Target) -> list[str]:
     wanted = f"≤ {target.at_most:g}" if target.at_least is None else f"≥ {target.at_least:g}"
     value = f"{target.value:,.0f}" if target.value >= 100 else f"{target.value:.3g}"
-    return [
-        target.what[0].upper() + target.what[1:],
-        wanted,
-        value,
-        "" if target.is_met else "**missed**",
-    ]
+    return [target.what[0].upper() + target.what[1:], wanted, value]
 
 
 def _version_of(command: str) -> str:

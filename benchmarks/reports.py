@@ -10,14 +10,13 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import mean
 from typing import Any
 
 from lxml import etree
 
 import fslp
 from benchmarks.inputs import Inputs
-from benchmarks.measuring import FSLP, Section, Target, measure, side_by_side, table
+from benchmarks.measuring import FSLP, Section, Target, mean_and_range, measure, side_by_side, table
 from benchmarks.shuffling import shuffled
 
 _LIMIT = 100  # the command's default
@@ -64,7 +63,8 @@ class Tally:
 def tally_pairs(archive: Path, scratch: Path) -> Tally:
     """Judge the report on each XML and JSON pair, with lxml and json as the readers."""
     with tarfile.open(archive) as pairs:
-        pairs.extractall(scratch, filter="data")
+        pairs.extraction_filter = getattr(tarfile, "data_filter", None)  # new in Python 3.11.4
+        pairs.extractall(scratch)
     tally = Tally()
     for old in sorted(scratch.glob("pairs/*/a.*")):
         new = old.with_stem("b")
@@ -240,25 +240,23 @@ def _release(real: Path, inputs: Inputs) -> Section:
 
 
 def _few_edits(inputs: Inputs) -> Section:
-    rows, ratios, growth = [], [], []
+    ratios, growth = [], []
     for file in inputs.large:
         command = "diff", "--ignore-order", file, shuffled(file, inputs.scratch, _EDITS)
         verdict, full = side_by_side((FSLP, *command, "-q"), (FSLP, *command), status=[1])
         ratios.append(full.seconds / verdict.seconds)
-        rows.append([file.name, verdict, full, f"{ratios[-1]:.1f}"])
         if released := _released():
             before = measure(released, *command, status=[1])
             growth.append(full.megabytes / before.megabytes)
-            rows[-1].append(before)
-    headings = ["File", "Verdict", "Full diff", "Ratio", *["Version 1.0"] * bool(growth)]
     text = (
-        f"Each file against a shuffled copy with {_EDITS} edits, under `--ignore-order`. The mean "
-        f"ratio of the full diff's time to the verdict's is {mean(ratios):.1f}."
+        f"The text report on a large file and a shuffled copy with {_EDITS} edits takes "
+        f"{mean_and_range(ratios)} times as long as the verdict."
     )
     targets = [Target("a few edits: times the verdict's time, at worst", max(ratios), at_most=3)]
     if growth:
+        text += f" It needs {mean_and_range(growth)} of the memory that version 1.0 does."
         targets.append(Target("a few edits: times version 1.0's memory", max(growth), at_most=1))
-    return Section(f"{text}\n\n{table(headings, rows)}", targets)
+    return Section(text, targets)
 
 
 def _all_changed(inputs: Inputs) -> Section:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.inputs import Inputs
-from benchmarks.measuring import FSLP, Section, Target, mean_and_range, side_by_side, table
+from benchmarks.measuring import FSLP, Section, Target, mean_and_range, side_by_side
 from benchmarks.shuffling import shuffled
 
 _VERDICT = FSLP, "diff", "-q", "--ignore-order"
@@ -41,41 +41,38 @@ _GENERAL_RULES = {
 
 
 def section(inputs: Inputs) -> Section:
-    rows = []
     ratios: list[float] = []
     relaxed: list[float] = []
 
-    def measure(name: str, old: Path, new: Path, cases: list[tuple[str, str, Path]]) -> None:
+    def measure(old: Path, new: Path, cases: list[tuple[str, Path]]) -> None:
         commands: list[list[str | Path]] = [
-            [*_VERDICT, *rules.split(), old, other] for _, rules, other in cases
+            [*_VERDICT, *rules.split(), old, other] for rules, other in cases
         ]
         plain, *runs = side_by_side([*_VERDICT, old, new], *commands)
-        for (what, _, other), run in zip(cases, runs, strict=True):
-            ratio = run.seconds / plain.seconds
-            (ratios if other == new else relaxed).append(ratio)
-            rows.append([name, what, plain, run, f"{ratio:.2f}"])
+        for (_, other), run in zip(cases, runs, strict=True):
+            (ratios if other == new else relaxed).append(run.seconds / plain.seconds)
 
     for suffix, rule_sets in _RULES.items():
         files = write_orders(inputs.scratch, suffix, _ORDERS)
-        cases = [(what, rules, files["new"]) for what, rules in rule_sets.items()]
+        cases = [(rules, files["new"]) for rules in rule_sets.values()]
         for law in ("tolerance", "subset"):
-            cases.append((f"`--{law}`; every record differs", rule_sets[f"`--{law}`"], files[law]))
-        measure(f"orders{suffix}", files["old"], files["new"], cases)
+            cases.append((rule_sets[f"`--{law}`"], files[law]))
+        measure(files["old"], files["new"], cases)
         inputs.discard(*files.values())
         if file := inputs.largest(suffix):
             twin = shuffled(file, inputs.scratch)
-            measure(file.name, file, twin, [("three rules", _GENERAL_RULES[suffix], twin)])
+            measure(file, twin, [(_GENERAL_RULES[suffix], twin)])
 
     text = (
         "`fslp diff -q --ignore-order` on a file and its shuffled copy, without and with rules. "
-        f"The orders are {_ORDERS:,} generated records, and the rules are listed in "
-        f"`benchmarks/rules.py`. Rules take {mean_and_range(ratios)} times as long. Where every "
+        f"The files are {_ORDERS:,} generated orders and two real files, and `benchmarks/rules.py` "
+        f"lists the {len(ratios)} sets of rules. They take {mean_and_range(ratios)} times as long. "
+        "Where every "
         "record differs and only a tolerance or a subset lets it pass, they take "
         f"{mean_and_range(relaxed)} times as long."
     )
-    headings = ["File", "Rules", "Without", "With", "Times as long"]
     return Section(
-        f"## Rules\n\n{text}\n\n{table(headings, rows, left=2)}",
+        f"## Rules\n\n{text}",
         [
             Target("verdict with rules: times as long, at worst", max(ratios), at_most=2),
             Target(

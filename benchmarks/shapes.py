@@ -1,13 +1,14 @@
 """How small the grammars of real shapes are."""
 
 import csv
+from collections.abc import Callable
 from io import BytesIO
 from pathlib import Path
 from statistics import geometric_mean
 from xml.parsers import expat
 
 from benchmarks.inputs import Inputs
-from benchmarks.measuring import Section, Target, table
+from benchmarks.measuring import Section, Target, mean_and_range, table
 from fslp.compressors.columns import MAX_NODES
 from fslp.compressors.dag import Dag
 from fslp.compressors.optimal import optimal
@@ -18,7 +19,11 @@ from fslp.document.loading import load
 from fslp.errors import Error
 from fslp.grammar.forest import Forest
 
-_SIZES = ["Nodes", "Minimal dag, edges", "Optimal, rules", "RePair, rules"]
+_SIZES: dict[str, Callable[[Forest], int]] = {
+    "edges of the minimal dag": lambda shape: Dag(shape).edges,
+    "rules of the optimal construction": lambda shape: optimal(shape).rules,
+    "rules of RePair": lambda shape: repair(shape).rules,
+}
 
 
 def section(inputs: Inputs) -> Section:
@@ -26,48 +31,42 @@ def section(inputs: Inputs) -> Section:
     if inputs.peers:
         with inputs.peers.open(encoding="utf-8", newline="") as lines:
             known = {row["file"]: row for row in csv.DictReader(lines, delimiter="\t")}
-    shapes, skeletons, ratios = [], [], []
+    shares: dict[str, list[float]] = {name: [] for name in _SIZES}
+    ratios = []
     for path in inputs.files:
         document = _document(path)
-        shapes.append([path.name, *_sizes(document.shape)])
-        if document.format != "xml":
-            continue
-        skeleton = _skeleton(document)
-        compress(skeleton, archive := BytesIO(), best=True)
-        decompress(archive.getvalue(), restored := BytesIO())
-        if restored.getvalue() != skeleton:
-            raise RuntimeError(f"the skeleton of {path.name} did not come back")
-        row = [path.name, *_sizes(_document(skeleton).shape), "", f"{archive.tell():,}", "", ""]
-        if (peer := known.get(path.name)) and peer["treerepair_bytes"]:
-            ratios.append(archive.tell() / int(peer["treerepair_bytes"]))
-            row[-4] = f"{int(peer['treerepair_rank1_edges']):,}"
-            row[-2:] = f"{int(peer['treerepair_bytes']):,}", f"{ratios[-1]:.2f}"
-        skeletons.append(row)
+        if (shape := document.shape).nodes <= MAX_NODES:
+            for name, size_of in _SIZES.items():
+                shares[name].append(100 * size_of(shape) / shape.nodes)
+        if document.format == "xml" and (peer := known.get(path.name, {}).get("treerepair_bytes")):
+            ratios.append(_archive_size(_skeleton(document)) / int(peer))
 
     parts = [
         "## Shapes",
-        "The whole shape of each file, with its attributes, texts and white space. A rule is one "
-        "operation on at most two others, so it compares with an edge.",
-        table(["File", *_SIZES], shapes),
+        "The size of each file's whole shape, with its attributes, texts and white space. A rule is"
+        " one operation on at most two others, so it compares with an edge.",
+        table(
+            ["Form", "For 100 nodes"],
+            ([name, mean_and_range(each)] for name, each in shares.items() if each),
+        ),
     ]
-    if skeletons:
-        headings = ["TreeRePair, rank 1, edges", "`--best`, bytes", "TreeRePair, bytes", "Ratio"]
-        parts += [
-            "The element skeleton of each XML file: local names only. The bytes are those of the "
-            "whole archive, with its header, names and checksums.",
-            table(["File", *_SIZES, *headings], skeletons),
-        ]
-    targets = []
-    if ratios:
-        mean = geometric_mean(ratios)
-        parts.append(
-            "TreeRePair's figures are from the table of peers, and not from this run. "
-            f"The geometric mean of the ratios is **{mean:.2f}**."
-        )
-        targets.append(
-            Target("Element skeleton, `--best`, against TreeRePair's bytes", mean, at_most=1)
-        )
-    return Section("\n\n".join(parts), targets)
+    if not ratios:
+        return Section("\n\n".join(parts))
+    parts.append(
+        "With only the local names of its elements left, an XML file's `--best` archive has "
+        f"{mean_and_range(ratios)} of the bytes that TreeRePair writes. TreeRePair's figures are "
+        "from the table of peers, and not from this run."
+    )
+    what = "Element skeleton, `--best`, against TreeRePair's bytes"
+    return Section("\n\n".join(parts), [Target(what, geometric_mean(ratios), at_most=1)])
+
+
+def _archive_size(text: bytes) -> int:
+    compress(text, archive := BytesIO(), best=True)
+    decompress(archive.getvalue(), restored := BytesIO())
+    if restored.getvalue() != text:
+        raise RuntimeError("a skeleton did not come back from its archive")
+    return archive.tell()
 
 
 def _document(origin: Path | bytes) -> Document:
@@ -84,10 +83,3 @@ def _skeleton(document: Document) -> bytes:
     parser.EndElementHandler = lambda name: tags.append(f"</{name.rpartition(':')[2]}>")
     parser.Parse(b"".join(document._text()).lstrip(), True)
     return "".join(tags).encode()
-
-
-def _sizes(shape: Forest) -> list[str]:
-    if shape.nodes > MAX_NODES:
-        return [f"{shape.nodes:,}", *["too big"] * 3]
-    sizes = shape.nodes, Dag(shape).edges, optimal(shape).rules, repair(shape).rules
-    return [f"{size:,}" for size in sizes]

@@ -80,7 +80,8 @@ def catalogued_cases(folder):
 
 def test_the_cases_of_clark_and_edinburgh(test_data, tmp_path):
     with tarfile.open(test_data / "conformance" / "xml-clark-eduni.tar.xz") as packed:
-        packed.extractall(tmp_path, filter="data")
+        packed.extraction_filter = getattr(tarfile, "data_filter", None)  # new in Python 3.11.4
+        packed.extractall(tmp_path)
     cases, departures = list(catalogued_cases(tmp_path)), set()
     for name, file, is_well_formed in cases:
         try:
