@@ -3,6 +3,7 @@
 import os
 import sys
 from _thread import allocate_lock
+from functools import cache
 from typing import IO, Any
 
 _seek_lock = allocate_lock()
@@ -13,12 +14,17 @@ def usable_cores() -> int:
     if not hasattr(os, "sched_getaffinity"):
         return os.cpu_count() or 1
     cores = len(os.sched_getaffinity(0))
+    return min(cores, _cores_of_quota() or cores)
+
+
+@cache
+def _cores_of_quota() -> int | None:
     try:
         with open("/sys/fs/cgroup/cpu.max", "rb") as limits:
             quota, period = map(int, limits.read().split())
     except (OSError, ValueError):  # there is no such file, or the quota is "max"
-        return cores
-    return min(cores, -(-quota // period))
+        return None
+    return -(-quota // period)
 
 
 def create_new(path: str, mode: int) -> int:

@@ -7,6 +7,7 @@ import pytest
 
 from fslp import threads
 from fslp.cli import main
+from fslp.cli.parsers import command_parser
 
 
 @pytest.mark.parametrize(
@@ -20,7 +21,7 @@ from fslp.cli import main
         ("--verison", "unknown option --verison; did you mean --version?"),
         ("diff a b --color alway", "and not 'alway'; did you mean always?"),
         ("diff a", "required: B; see 'fslp diff --help'"),
-        ("hash a -T x", "'x' is not a number of threads; see 'fslp hash --help'"),
+        ("hash a -T x", "'x' is not a whole number of 0 or more; see 'fslp hash --help'"),
     ],
 )
 def test_a_mistake_gets_one_line(arguments, message, capsys):
@@ -64,3 +65,7 @@ def test_completion(shell, run, write, tmp_path):
     write("script", script)
     done = subprocess.run([shell, "-c", COMPLETING[shell]], cwd=tmp_path, capture_output=True)
     assert done.stdout.split()[0] == b"--ignore-order"
+
+
+def test_git_diff_names_the_operands_that_git_passes():
+    assert "-- PATH [OLD HASH MODE" in command_parser("git-diff").format_usage()

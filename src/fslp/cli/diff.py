@@ -22,6 +22,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from fslp.cli import options as shared
+from fslp.cli.parsers import count
 from fslp.compare import api
 from fslp.compare.reports import REPORTS
 from fslp.errors import Error
@@ -61,7 +62,7 @@ def add_report(parser: ArgumentParser, forms: tuple[str, ...]) -> None:
     group.add_argument("--full", action="store_true", help="cut no value and no list")
     group.add_argument(
         "--limit",
-        type=shared.count,
+        type=count,
         metavar="N",
         help=f"list at most N entries (default: {_TEXT_LIMIT} in text, unless --full)",
     )

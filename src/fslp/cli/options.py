@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ArgumentGroup
+from argparse import ArgumentParser, Namespace, _ArgumentGroup
 from typing import Any
 
 from fslp.equality.laws import (
@@ -118,10 +118,3 @@ def datasets(options: Namespace) -> dict[str, Any]:
     if options.partitions or any(value is not None for value in arguments.values()):
         raise Error("--record-path, --partitions and --scheduler go with --records")
     return {}
-
-
-def count(text: str) -> int:
-    """The type of an option that is a number of things."""
-    if not text.isdecimal():
-        raise ArgumentTypeError(f"'{text}' is not a whole number of 0 or more")
-    return int(text)

@@ -77,14 +77,14 @@ def command_parser(name: str) -> Parser:
     parser.add_argument(
         "-T",
         "--threads",
-        type=_thread_limit,
+        type=count,
         default=0,
         metavar="N",
         help="use at most N threads (default: 0, one for each core)",
     )
     # The options are listed below it anyway, so the usage line names only the operands.
     operands = (_operand(action) for action in parser._actions if not action.option_strings)
-    parser.usage = " ".join([parser.prog, "[options]", *operands])
+    parser.usage = parser.usage or " ".join([parser.prog, "[options]", *operands])
     return parser
 
 
@@ -129,9 +129,10 @@ def _operand(action: argparse.Action) -> str:
     return forms.get(str(action.nargs), name)
 
 
-def _thread_limit(text: str) -> int:
+def count(text: str) -> int:
+    """The type of an option that is a number of things."""
     if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"'{text}' is not a number of threads")
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of 0 or more")
     return int(text)
 
 

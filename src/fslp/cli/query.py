@@ -13,7 +13,8 @@ examples:
 import sys
 from argparse import ArgumentParser, Namespace
 
-from fslp.cli.options import add_input, add_namespaces, count, namespaces, reading
+from fslp.cli.options import add_input, add_namespaces, namespaces, reading
+from fslp.cli.parsers import count
 from fslp.errors import Error
 from fslp.grammar.integers import digits
 from fslp.queries.results import Style

@@ -1,17 +1,15 @@
 """Reading inputs into native trees, two at a time."""
 
-from __future__ import annotations
-
 import os
 import threading
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from fslp.compare.plan import Plan
 from fslp.document.inputs import Input, is_forest, open_input
 from fslp.errors import Error, blame
 from fslp.formats.format import Format
-from fslp.formats.slp import SLP
+from fslp.formats.table import format_named
 from fslp.io.opening import holds_bytes
 from fslp.io.origins import is_document, is_file
 from fslp.native import digest as native
@@ -21,14 +19,19 @@ if TYPE_CHECKING:
     from fslp.grammar.forest import Forest
 
 
-class Read(NamedTuple):
+class Read:
     """An input after reading. A document has gone into its tree, and a grammar is here."""
 
-    name: str
-    format: Format
-    grammar: Forest | None
-    has_wildcards: bool = False
-    line_of: Callable[[int], int] | None = None  # turns a line in the tree into the real one
+    def __init__(
+        self,
+        name: str,
+        format: Format,
+        grammar: "Forest | None",
+        has_wildcards: bool = False,
+        line_of: Callable[[int], int] | None = None,  # turns a line in the tree into the real one
+    ) -> None:
+        self.name, self.format, self.grammar = name, format, grammar
+        self.has_wildcards, self.line_of = has_wildcards, line_of
 
 
 class Reader:
@@ -59,7 +62,7 @@ class Reader:
 
     def read(self, origin: Any, tree: native.Tree) -> Read:
         if is_forest(origin):
-            return Read("<Forest>", SLP, origin)
+            return Read("<Forest>", format_named("slp"), origin)
         if isinstance(origin, str | os.PathLike) and origin != "-" and os.path.isdir(origin):
             raise Error("this is a folder; take it as a dataset with --records", file=str(origin))
         with open_input(origin, **self._options) as source, blame(source.name):
