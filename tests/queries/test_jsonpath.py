@@ -103,6 +103,8 @@ def test_agrees_with_the_definition_on_json_lines(records, segments, random):
     lines = "\n".join(map(json.dumps, records)).encode()
     for source in sources_of(lines, random, format="jsonl"):
         assert values(source(), path, format="jsonl") == nodes
+        assert values(source(), path, format="jsonl", stream=True) == nodes
+        assert values(source(), path, format="jsonl", stream=True, limit=2) == nodes[:2]
         assert count(source(), path, format="jsonl") == len(nodes)
 
 

@@ -1,6 +1,7 @@
 """Queries read a document in parts, and decode no more of an archive than they need."""
 
 import json
+import tempfile
 import threading
 from random import Random
 
@@ -10,7 +11,8 @@ from support.feeding import Trickle, in_blocks
 import fslp
 from fslp.archive.block import Block
 from fslp.archive.codecs import Chunk
-from fslp.queries import streaming
+from fslp.cli import main
+from fslp.queries import backlog, streaming
 
 RECORDS = 3000
 XML = b"<r v='1'>%s</r>" % b"".join(
@@ -21,7 +23,7 @@ JSON = json.dumps({"rows": ROWS}).encode()
 
 
 def values(source, path, **options):
-    return [match.value for match in fslp.query(source, path, **options)]
+    return [match.value for match in fslp.query(source, path, stream=True, **options)]
 
 
 @pytest.fixture(scope="module")
@@ -57,12 +59,14 @@ def table_sizes(monkeypatch):
         (JSON, "$.rows[?@.k != 3].t[-1]", RECORDS * 9 // 10),
         (JSON, "$.rows[10::2]['t', 'n']", RECORDS - 10),
         (JSON, "t", RECORDS),
+        (JSON, "$..t[0]", RECORDS),
+        (JSON, "$.rows[*]..[?@ == 3]", RECORDS // 10 + 1),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_table_holds_a_few_records(archives, table_sizes, data, path, number):
     for source in (lambda: Trickle(data, 4000), lambda: archives[data]):
-        assert len(list(fslp.query(source(), path))) == number
+        assert len(values(source(), path)) == number
         assert len(table_sizes) > 10
         assert max(table_sizes) < RECORDS / 2
         assert fslp.count(source(), path) == number
@@ -81,10 +85,42 @@ def test_the_reading_stops_when_enough_is_found(data, path, limit):
 
 
 def test_matches_come_before_the_error_that_follows_them():
-    matches = fslp.query(Trickle(XML[:-100], 1000), "//i/@n")
+    matches = fslp.query(Trickle(XML[:-100], 1000), "//i/@n", stream=True)
     assert next(matches).value == "0"
     with pytest.raises(fslp.Error, match="line"):
         list(matches)
+
+
+def test_a_descent_is_listed_in_order_from_a_temporary_file(monkeypatch, write, capsys):
+    monkeypatch.setattr(backlog, "_IN_MEMORY", 100)
+    monkeypatch.setattr(streaming, "_CHUNKS_PER_TABLE", 1)
+    rows = [{"in": {"n": f"{n}\n"}, "pad": "." * 200, "n": n} for n in range(RECORDS)]
+    data = json.dumps({"rows": rows, "n": "last"}).encode()
+    expected = [("$.n", "last")]
+    for n in range(RECORDS):
+        expected += [(f"$.rows[{n}].n", n), (f"$.rows[{n}].in.n", f"{n}\n")]
+    archive = in_blocks(data, 100_000)
+    for limit in (None, 1, 4000):
+        for source in (Trickle(data, 4000), archive):
+            found = fslp.query(source, "$..n", limit=limit, stream=True)
+            assert [(match.path, match.value) for match in found] == expected[:limit]
+    assert main(["query", str(write("in.json", data)), "$..n", "--raw", "--limit", "4000"]) == 0
+    assert capsys.readouterr().out == "".join(f"{value}\n" for _, value in expected[:4000])
+
+
+def test_a_descent_waits_only_for_a_node_that_can_still_match():
+    lines = b"".join(b'{"a": {"n": %d}}\n' % n for n in range(RECORDS))
+    for data, format in ((lines, "jsonl"), (json.dumps(ROWS).encode(), "json")):
+        pipe = Trickle(data, 1000)
+        assert values(pipe, "$..n", limit=3, format=format) == [0, 1, 2]
+        assert pipe.position < len(data) / 10
+
+
+def test_a_temporary_file_that_cannot_be_made_is_named(monkeypatch, tmp_path):
+    monkeypatch.setattr(backlog, "_IN_MEMORY", 100)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
+    with pytest.raises(fslp.Error, match=r"temporary file in .*absent \(see TMPDIR\)"):
+        values(Trickle(JSON, 4000), "$..n")
 
 
 def test_an_archive_decodes_only_what_is_needed(monkeypatch):

@@ -45,9 +45,10 @@ def run(options: Namespace) -> int:
             return 0
         if options.paths:
             search.require_nodes("and only nodes have paths")
-        style = Style(options.raw, options.paths, for_terminal=sys.stdout.isatty())
-        subtrees = options.raw or not options.paths
-        for group in search.find(options.limit, subtrees=subtrees, paths=options.paths):
-            sys.stdout.buffer.writelines(group.lines(style))
+        values = options.raw or not options.paths
+        style = Style(options.paths, values, options.raw, for_terminal=sys.stdout.isatty())
+        for group in search.find(options.limit, style, streams=True):
+            sys.stdout.buffer.writelines(map(b"".join, group.lines(style)))
+            del group  # frees its table before the next is filled
             sys.stdout.buffer.flush()
     return 0

@@ -22,7 +22,7 @@ DESCENDANT_OR_SELF = "descendant-or-self"
 FOLLOWING_SIBLING = "following-sibling"
 SELF = "self"
 
-# In a law, a `space` that starts with this asks for the prefix that follows, as the document
+# A `space` that starts with this asks for the prefix that follows, as the document
 # spells it. No URI contains this character.
 OWN_PREFIX = "\0"
 
@@ -60,6 +60,11 @@ class Step:
         if self.axis == DESCENDANT_OR_SELF:
             return bool(self.kinds >> TOP & 1)
         return self.axis in (CHILD, DESCENDANT)
+
+    @property
+    def has_own_prefix(self) -> bool:
+        """Whether it asks for a prefix as the document spells it, in place of a namespace."""
+        return (self.space or "").startswith(OWN_PREFIX)
 
     def admits(self, kind: int, name: str | None, space: str | None) -> bool:
         """Whether a node passes the test, predicates aside."""

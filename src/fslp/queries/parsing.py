@@ -5,7 +5,15 @@ from contextlib import suppress
 
 from fslp.errors import Error
 from fslp.formats.format import GRAMMAR, DataModel
-from fslp.paths.steps import Step, WithOwnPrefixes, bare_readings, is_bare, is_jsonpath, is_pattern
+from fslp.paths.steps import (
+    OWN_PREFIX,
+    Step,
+    WithOwnPrefixes,
+    bare_readings,
+    is_bare,
+    is_jsonpath,
+    is_pattern,
+)
 from fslp.paths.syntax import Call, Path, describe
 
 
@@ -44,8 +52,15 @@ def _could_name_element(name: str) -> bool:
 
 
 def _spelled_out(step: Step) -> Step:
-    """Turn a `*` in the name of a step into a predicate."""
-    if "*" not in (step.name or ""):
-        return step
-    test = Call("like", [Call("local-name", [Path(False, [])]), step.name])
-    return Step(step.axis, step.kinds, None, step.space, [test])
+    """Turn a `*` in a bare name into a predicate, and likewise a prefix that is not bound.
+
+    In a step such a prefix would have to be declared, but in a bare name it may be mere text.
+    """
+    name, space, predicates = step.name, step.space, []
+    if space and step.has_own_prefix:
+        start = f"{space.removeprefix(OWN_PREFIX)}:"
+        space, predicates = None, [Call("starts-with", [Call("name", [Path(False, [])]), start])]
+    if "*" in (name or ""):
+        predicates.append(Call("like", [Call("local-name", [Path(False, [])]), name]))
+        name = None
+    return Step(step.axis, step.kinds, name, space, predicates)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from fslp.native.query import Table
     from fslp.paths.iregexp import Patterns as RegularExpressions
     from fslp.paths.jsonpath import Query
+    from fslp.queries.jsonpath.needs import Descent
     from fslp.queries.projection import Patterns, Projection
 
 
@@ -21,6 +22,7 @@ class Plan(Protocol):
     """A query that selects nodes. Each dialect's modules are imported when it is first used."""
 
     window: tuple[int, int]  # of the matches, only those with these indexes are results
+    descent: Descent | None  # if there is one, the matches of all tables are yet to be put in order
 
     def project(self, projection: Projection, *, counting: bool) -> Patterns:
         """State what the query needs, and return patterns for the nodes that it may select."""
@@ -33,6 +35,8 @@ class Plan(Protocol):
 
 
 class XPathPlan:
+    descent: Descent | None = None
+
     def __init__(self, expression: object) -> None:
         from fslp.paths.xpath import Filtered
         from fslp.queries.xpath.functions import fixed_window
@@ -59,10 +63,11 @@ class XPathPlan:
 
 
 class JsonPathPlan:
-    def __init__(self, query: Query) -> None:
-        from fslp.queries.jsonpath.needs import literal_patterns
+    def __init__(self, query: Query, *, streams: bool) -> None:
+        from fslp.queries.jsonpath.needs import literal_patterns, lone_descent
 
         self._query, self.window = query, _ALL
+        self.descent = lone_descent(query) if streams else None
         self._compiled: dict[str, RegularExpressions] = {}  # kept from one table to the next
         for pattern in literal_patterns(query):
             if fault := self._expressions("match").fault(pattern):
@@ -71,7 +76,7 @@ class JsonPathPlan:
     def project(self, projection: Projection, *, counting: bool) -> Patterns:
         from fslp.queries.jsonpath.needs import project
 
-        return project(self._query, projection, counting=counting)
+        return project(self._query, projection, counting=counting, is_ranked=bool(self.descent))
 
     def select(self, table: Table, prolog: bytes) -> memoryview:
         from fslp.queries.jsonpath.evaluator import select

@@ -25,7 +25,7 @@ THE_TOP: Patterns = [()]
 AND_BELOW: Test = DESCENDANT_OR_SELF, ANY_NODE, None, None
 
 # Keep in step with src/native/queries/automaton.hpp.
-_KEEP, _VALUE, _HOLD, _COUNT, _DESCEND, _SPLITS_TEXT = 1, 2, 4, 8, 16, 32
+_KEEP, _VALUE, _HOLD, _COUNT, _DESCEND, _SPLITS_TEXT, _WITH_PARENT = 1, 2, 4, 8, 16, 32, 64
 _FIRST_FILTER, _MOST_FILTERS = 8, 24
 _OTHER, _UNKNOWN = -1, -2
 
@@ -56,6 +56,7 @@ class Projection:
         self.needs_ordinals = False
         self.needs_declarations = False  # of namespaces, at the ancestors of all nodes
         self.needs_prolog = False
+        self.prefixes: list[str] = []  # those that the document must declare
 
     def keep(self, patterns: Patterns) -> None:
         """These nodes must be in the table."""
@@ -72,6 +73,15 @@ class Projection:
             self._add(patterns, _KEEP | _VALUE, kinds)
         else:
             self._add(patterns, 1 << _FIRST_FILTER + number, kinds)
+
+    def keep_with_parent(self, patterns: Patterns) -> None:
+        """These nodes must be in the table wherever a sibling of theirs is."""
+        self._add(patterns, _WITH_PARENT)
+
+    def require_prefix(self, prefix: str) -> None:
+        """The query is in error unless the document declares this prefix somewhere."""
+        self.prefixes.append(prefix)
+        self.keep(extended(THE_TOP, (DESCENDANT, 1 << NAMESPACE, prefix, None)))
 
     def split_texts(self, patterns: Patterns) -> None:
         """Beside such a node a text is only part of a value, so that it cannot be filtered."""

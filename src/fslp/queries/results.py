@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 if TYPE_CHECKING:
@@ -70,11 +71,15 @@ class Match:
 
 
 class Style(NamedTuple):
-    """How the command prints matches."""
+    """What the line of a match has. If it has both a path and a value, a tab is between them."""
 
-    raw: bool
     paths: bool
-    for_terminal: bool  # XML keeps its line ends, and no character is invisible
+    values: bool
+    raw: bool = False  # a value has no quotes, tags or escapes
+    for_terminal: bool = False  # XML keeps its line ends, and no character is invisible
+
+
+WHOLE = Style(paths=True, values=True)  # all that a `Match` can be asked for
 
 
 class Group(Protocol):
@@ -84,19 +89,22 @@ class Group(Protocol):
     def text(self, item: Any, /) -> str: ...
     def value(self, item: Any, /) -> Any: ...
     def path(self, item: Any, /) -> str | None: ...
-    def lines(self, style: Style) -> Iterator[bytes]:
-        """Yield all the matches as lines of UTF-8, a few at a time."""
+    def lines(self, style: Style) -> Iterator[list[bytes]]:
+        """Yield a line of UTF-8 for each match, a few at a time."""
 
 
 class InDocument:
     """The matches in one part of a document. An item is an index into the batch."""
 
-    def __init__(self, batch: Batch, *, blamed: blame, model: DataModel) -> None:
-        self._batch, self._blame = batch, blamed
-        self._has_values = model.uses_jsonpath  # otherwise it has elements
+    def __init__(self, batch: Batch, blamed: blame, model: DataModel) -> None:
+        self._batch, self._blame, self._model = batch, blamed, model
+        self.ranking = batch.ranking
 
     def items(self) -> range:
         return range(len(self._batch.nodes))
+
+    def part(self, start: int, stop: int) -> InDocument:
+        return InDocument(self._batch.part(start, stop), self._blame, self._model)
 
     def text(self, index: int) -> str:
         with self._blame:
@@ -104,11 +112,9 @@ class InDocument:
 
     def value(self, index: int) -> Any:
         with self._blame:
-            if not self._has_values:
-                return self._string_values(index, index + 1)[0]
-            from fslp.formats.tags import to_python
-
-            return to_python(self.text(index))
+            if self._model.uses_jsonpath:
+                return _json_value(self.text(index))
+            return self._string_values(index, index + 1)[0]
 
     def path(self, index: int) -> str:
         from fslp.queries.node_paths import paths_of
@@ -117,43 +123,79 @@ class InDocument:
             [(_, path)] = paths_of(self._batch.outline, [self._batch.locations[index]])
         return path
 
-    def lines(self, style: Style) -> Iterator[bytes]:
+    def lines(self, style: Style) -> Iterator[list[bytes]]:
         with self._blame:
-            for lines in self._path_lines(style) if style.paths else self._node_lines(style):
-                yield _visible(lines, self._has_values) if style.for_terminal else lines
+            for lines in self._path_lines(style) if style.paths else self._value_lines(style):
+                if style.for_terminal:
+                    yield [_visible(line, self._model.uses_jsonpath) for line in lines]
+                else:
+                    yield lines
 
-    def _node_lines(self, style: Style) -> Iterator[bytes]:
+    def _value_lines(self, style: Style) -> Iterator[list[bytes]]:
         done, total = 0, len(self._batch.nodes)
         while done < total:
-            lines, number = self._print(done, total, raw=style.raw, one_line=not style.for_terminal)
-            done += number
+            lines = self._print(done, total, raw=style.raw, one_line=not style.for_terminal)
+            done += len(lines)
             yield lines
 
-    def _path_lines(self, style: Style) -> Iterator[bytes]:
+    def _path_lines(self, style: Style) -> Iterator[list[bytes]]:
         from fslp.queries.node_paths import paths_of
 
         batch = self._batch
-        for index, (root, path) in enumerate(paths_of(batch.outline, batch.locations)):
-            where = (f"{root + 1}:{path}" if batch.has_several_roots else path).encode()
-            if style.raw:
-                yield where + b"\t" + self._print(index, index + 1, raw=True, one_line=False)[0]
-            else:
-                yield where + b"\n"
+        paths = (
+            (f"{root + 1}:{path}" if batch.has_several_roots else path).encode()
+            for root, path in paths_of(batch.outline, batch.locations)
+        )
+        if style.values:
+            for values in self._value_lines(style):
+                yield [next(paths) + b"\t" + value for value in values]
+        else:
+            while lines := [path + b"\n" for path in islice(paths, _LINES_AT_ONCE)]:
+                yield lines
 
-    def _print(self, start: int, stop: int, *, raw: bool, one_line: bool) -> tuple[bytes, int]:
-        """Return the lines of the first few of these matches, and how many those are."""
-        outline, locations, table, nodes, _ = self._batch
-        if self._has_values:
+    def _print(self, start: int, stop: int, *, raw: bool, one_line: bool) -> list[bytes]:
+        """Return the lines of the first few of these matches."""
+        outline, locations, table, nodes, *_ = self._batch
+        if self._model.uses_jsonpath:
             return table.print_json(nodes[start:stop], raw)
         if not raw:
             return table.print_xml(nodes[start:stop], outline, locations[start:stop], one_line)
         texts = self._string_values(start, min(stop, start + _LINES_AT_ONCE))
-        return "\n".join([*texts, ""]).encode(), len(texts)
+        return [f"{text}\n".encode() for text in texts]
 
     def _string_values(self, start: int, stop: int) -> list[str]:
         from fslp.queries.xpath.evaluator import string_values
 
         return string_values(self._batch.table, self._batch.nodes[start:stop], str)
+
+
+class Printed:
+    """Matches of a JSONPath that are kept only as their lines. An item is a line.
+
+    The lines are in the style that the search was given. To be asked for the text, value or path of
+    a match, that must be `WHOLE`.
+    """
+
+    def __init__(self, lines: list[bytes]) -> None:
+        self._lines = lines
+
+    def items(self) -> list[bytes]:
+        return self._lines
+
+    def part(self, start: int, stop: int) -> Printed:
+        return Printed(self._lines[start:stop])
+
+    def text(self, line: bytes) -> str:
+        return line[line.index(b"\t") + 1 : -1].decode()
+
+    def value(self, line: bytes) -> Any:
+        return _json_value(self.text(line))
+
+    def path(self, line: bytes) -> str:
+        return line[line.index(b"$") : line.index(b"\t")].decode()
+
+    def lines(self, style: Style) -> Iterator[list[bytes]]:
+        yield self._lines
 
 
 class InGrammar:
@@ -166,13 +208,13 @@ class InGrammar:
     def items(self) -> Iterator[Node]:
         return self._nodes
 
-    def lines(self, style: Style) -> Iterator[bytes]:
+    def lines(self, style: Style) -> Iterator[list[bytes]]:
         for node in self._nodes:
             fields = [self.path(node)] if style.paths else []
-            if style.raw or not style.paths:
+            if style.values:
                 fields.append(self.text(node))
             line = ("\t".join(fields) + "\n").encode(errors="backslashreplace")
-            yield _visible(line, as_json=True) if style.for_terminal else line
+            yield [_visible(line, as_json=True) if style.for_terminal else line]
 
 
 class Scalar:
@@ -195,16 +237,22 @@ class Scalar:
     def path(self, _: object) -> None:
         return None
 
-    def lines(self, style: Style) -> Iterator[bytes]:
+    def lines(self, style: Style) -> Iterator[list[bytes]]:
         line = f"{self.text(self._value)}\n".encode(errors="replace")
-        yield _visible(line, as_json=False) if style.for_terminal else line
+        yield [_visible(line, as_json=False) if style.for_terminal else line]
 
 
-def _visible(lines: bytes, as_json: bool) -> bytes:
+def _json_value(text: str) -> Any:
+    from fslp.formats.tags import to_python
+
+    return to_python(text)
+
+
+def _visible(line: bytes, as_json: bool) -> bytes:
     """Spell control and other invisible characters as JSON's escapes, or else as XML's."""
     import json
 
-    text = lines.decode()
+    text = line.decode()
     escapes = {
         ord(char): json.dumps(char)[1:-1] if as_json else f"&#x{ord(char):x};"
         for char in set(text) - {"\n", "\t"}

@@ -43,6 +43,8 @@ def _aggregate(source: Input, plan: XPathPlan, function: str) -> float | str:
             total = reduce(add, evaluator.string_values(batch.table, batch.nodes, to_number), total)
         return total
     for first in streaming.batches(source, plan, 1, subtrees=function == "string", paths=False):
+        if not first.nodes:
+            continue
         if function in NAMES:
             return NAMES[function](first.table.label(first.nodes[0]))
         return str(evaluator.string_values(first.table, first.nodes, str)[0])

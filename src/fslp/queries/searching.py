@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import closing
+from functools import partial
 from itertools import chain, islice
 from sys import maxsize
 from typing import TYPE_CHECKING
@@ -15,7 +17,7 @@ from fslp.paths.steps import is_bare, is_jsonpath
 from fslp.paths.syntax import describe
 from fslp.queries.parsing import parse_query
 from fslp.queries.plans import JsonPathPlan, Plan, XPathPlan
-from fslp.queries.results import Group, InDocument, InGrammar, Match, Scalar
+from fslp.queries.results import WHOLE, Group, InDocument, InGrammar, Match, Printed, Scalar, Style
 
 if TYPE_CHECKING:
     from fslp.grammar.forest import Forest
@@ -30,25 +32,31 @@ def query(
     namespaces: Mapping[str, str] | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    stream: bool = False,
 ) -> Iterator[Match]:
-    """Yield the nodes that a path selects, as they are found.
+    """Return an iterator over the nodes that a path selects.
 
     Parameters
     ----------
     source : path, Text, bytes, binary file, Python value, Document or Forest
-        The input to search. It stays open until the last match is taken or the iterator is dropped.
+        The input to search.
     path : str
         An XPath 1.0 expression for XML and grammars, a JSONPath for all other inputs, or a bare
         name, which matches at any depth in either.
     limit : int, optional
-        The most matches to yield. The reading stops when they are found.
+        The most matches to yield.
     namespaces : mapping of str to str, optional
-        The namespace URI of each prefix in an XPath. Any other prefix matches as the document
-        spells it, and a name without a prefix matches in any namespace.
+        The namespace URI of each prefix in an XPath. Any other prefix must be one that the document
+        declares. A name without a prefix matches in any namespace.
     format : str, optional
         A name that ``--format`` takes. By default the input's name and content decide.
     encoding : str, optional
         The encoding of a text that does not declare its own. The default is UTF-8.
+    stream : bool, optional
+        By default the call reads the whole input, and keeps the matches in memory. With `stream`,
+        the call reads up to the first match, the iterator reads on as matches are taken, and
+        `limit` stops the reading. The input must then stay open and unchanged until the last match
+        is taken or the iterator is dropped.
 
     Returns
     -------
@@ -59,14 +67,15 @@ def query(
     Raises
     ------
     Error
-        If the path or the input is malformed, or if the query is too costly. The call itself reads
-        up to the first match. Trouble further on in the input is raised by the iterator.
+        If the path or the input is malformed, or if the query is too costly. With `stream`,
+        trouble after the first match is raised by the iterator.
 
     Notes
     -----
-    A query that looks only inside the records that it matches takes memory for one record at a
-    time. On an archive, only the columns that it tests and the blocks with matches are decoded. On
-    a grammar, a query on names and positions takes time by the number of rules.
+    With `stream`, a query that looks only inside the records that it matches takes memory for one
+    record at a time. On an archive, only the columns that it tests and the blocks with matches are
+    decoded. On a grammar, a query on names and positions takes time by the number of rules, and
+    its matches are always found as they are taken.
 
     Examples
     --------
@@ -79,11 +88,11 @@ def query(
 
     def find() -> Iterator[Group]:
         with Search(source, path, namespaces, format=format, encoding=encoding) as search:
-            yield from search.find(limit)
+            yield from search.find(limit, WHOLE, streams=stream)
 
     groups = find()
-    first = list(islice(groups, 1))
-    return (Match._of(group, item) for group in chain(first, groups) for item in group.items())
+    found = list(islice(groups, 1) if stream else groups)
+    return (Match._of(group, item) for group in chain(found, groups) for item in group.items())
 
 
 def count(
@@ -176,7 +185,7 @@ class Search:
             if isinstance(self._source, Input):
                 from fslp.queries import streaming
 
-                number = streaming.count(self._source, self._plan(), limit)
+                number = streaming.count(self._source, self._plan(streams=False), limit)
             else:
                 from fslp.queries import grammars
 
@@ -185,10 +194,11 @@ class Search:
             self._warn_of_dots()
         return number if limit is None else min(number, limit)
 
-    def find(
-        self, limit: int | None, *, subtrees: bool = True, paths: bool = True
-    ) -> Iterator[Group]:
-        """Yield the matches in groups. Without `subtrees` or `paths`, they may lack those."""
+    def find(self, limit: int | None, style: Style, *, streams: bool) -> Iterator[Group]:
+        """Yield the matches in groups, which may lack what is not printed in `style`.
+
+        Without `streams` the whole input is read, also past the limit.
+        """
         if limit is not None and limit < 0:
             raise Error("the limit cannot be negative")
         limit = maxsize if limit is None else min(limit, maxsize)
@@ -196,7 +206,7 @@ class Search:
             if self._scalar_type():
                 yield from [Scalar(self._evaluate())][:limit]
             elif isinstance(self._source, Input):
-                yield from self._find_in_document(self._source, limit, subtrees, paths)
+                yield from self._find_in_document(self._source, limit, style, streams)
             else:
                 from fslp.queries import grammars
 
@@ -204,24 +214,40 @@ class Search:
                 yield InGrammar(marked, islice(nodes, limit))
 
     def _find_in_document(
-        self, source: Input, limit: int, subtrees: bool, paths: bool
+        self, source: Input, limit: int, style: Style, streams: bool
     ) -> Iterator[Group]:
         from fslp.queries.streaming import batches
 
-        is_empty = True
-        for batch in batches(source, self._plan(), limit or 1, subtrees=subtrees, paths=paths):
-            is_empty = False
-            if limit:
-                yield InDocument(batch, blamed=self._blame, model=self._model)
-        if is_empty:
+        # Even with a limit of 0 one match is sought, to know whether to warn that there is none.
+        plan, wanted = self._plan(streams=streams), limit or 1
+        found = batches(
+            source, plan, wanted, subtrees=style.values, paths=style.paths, streams=streams
+        )
+        as_found = map(partial(InDocument, blamed=self._blame, model=self._model), found)
+        groups: Iterator[InDocument | Printed] = as_found
+        if plan.descent:
+            from fslp.queries.backlog import in_order
+
+            groups = in_order(as_found, style)
+        seen = 0
+        with closing(found):
+            for group in groups:
+                size = len(group.items())
+                if size and seen < limit:
+                    yield group.part(0, limit - seen)
+                del group  # frees its table before the next is filled
+                seen += size
+                if streams and seen >= wanted:
+                    break
+        if not seen:
             self._warn_of_dots()
 
-    def _plan(self) -> Plan:
+    def _plan(self, *, streams: bool) -> Plan:
         if is_jsonpath(self._path):
             from fslp.paths.jsonpath import Query
 
             assert isinstance(self._parsed, Query)
-            return JsonPathPlan(self._parsed)
+            return JsonPathPlan(self._parsed, streams=streams)
         return XPathPlan(self._parsed)
 
     def _scalar_type(self) -> str | None:

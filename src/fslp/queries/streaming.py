@@ -7,24 +7,29 @@ be shown is its block read a second time.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from array import array
+from collections import deque
+from collections.abc import Generator, Iterator
 from functools import partial
 from itertools import tee
 from typing import TYPE_CHECKING, NamedTuple
 
 from fslp.document.inputs import ArchiveInput, Input
+from fslp.errors import Error
+from fslp.kinds import NAMESPACE
 from fslp.native.query import BlockScan, Excerpt, Projector, SubtreeReader, Table
+from fslp.paths.steps import DESCENDANT
 from fslp.queries.projection import Projection
 from fslp.threads import ThreadPool
 
 if TYPE_CHECKING:
     from fslp.archive.block import Block
     from fslp.native.archive import Block as NativeBlock
+    from fslp.queries.jsonpath.ranking import Ranking
     from fslp.queries.plans import Plan
 
-    _Block = tuple[
-        Block, NativeBlock | None
-    ]  # as it is stored, and as far as a scan has decoded it
+    # A block as it is stored, and as far as a scan has decoded it.
+    _Block = tuple[Block, NativeBlock | None]
 
 # A table of a file takes this many chunks, so that Python's share of the work stays small.
 _CHUNKS_PER_TABLE = 4
@@ -41,6 +46,12 @@ class Batch(NamedTuple):
     table: Table  # has their subtrees, if those were asked for
     nodes: memoryview  # the matches in `table`
     has_several_roots: bool
+    ranking: Ranking | None = None  # if the matches of other batches may belong between these
+
+    def part(self, start: int, stop: int) -> Batch:
+        """Return a slice of the matches, without their ranking."""
+        locations, nodes = self.locations[start:stop], self.nodes[start:stop]
+        return Batch(self.outline, locations, self.table, nodes, self.has_several_roots)
 
 
 def count(source: Input, plan: Plan, limit: int | None) -> int:
@@ -63,36 +74,61 @@ def count(source: Input, plan: Plan, limit: int | None) -> int:
 
 
 def batches(
-    source: Input, plan: Plan, limit: int, *, subtrees: bool, paths: bool
-) -> Iterator[Batch]:
-    """Yield the first `limit` matches, and read no further than those need."""
+    source: Input, plan: Plan, limit: int, *, subtrees: bool, paths: bool, streams: bool = True
+) -> Generator[Batch, None, None]:
+    """Yield the first `limit` matches. With `streams`, read no further than those need.
+
+    If the plan has a descent, the batches are ranked, and hold the first `limit` among others.
+    """
     rereads = subtrees and isinstance(source, ArchiveInput)
     projection = Projection()
     projection.needs_ordinals, projection.needs_declarations = paths, subtrees
     matches = plan.project(projection, counting=False)
     if subtrees and not rereads:
         projection.keep_subtrees(matches)
-    stream = _Stream(source, projection, rereads=rereads, is_prompt=source.is_pipe)
+    stream = _Stream(source, projection, rereads=rereads, is_prompt=streams and source.is_pipe)
     # The stream ends first, which also stops the decoding in the threads of this pool.
     with ThreadPool(_MOST_REREADING) as pool, stream:
-        found = _outlines(stream, plan, limit, whole=subtrees)
-        if rereads:
-            found = pool.in_order(_rereading(found, stream))
-        yield from (batch for batch in found if batch.locations)
+        tables = stream.tables()
+        outlines = _ranked_outlines if plan.descent else _outlines
+        found = outlines(tables, stream, plan, limit, whole=subtrees)
+        yield from pool.in_order(_rereading(found, stream)) if rereads else found
+        if not streams:
+            deque(tables, maxlen=0)
 
 
-def _outlines(stream: _Stream, plan: Plan, limit: int, *, whole: bool) -> Iterator[Batch]:
+def _outlines(
+    tables: Iterator[Table], stream: _Stream, plan: Plan, limit: int, *, whole: bool
+) -> Iterator[Batch]:
     """Yield a batch for each table, also if it has no match. With `whole`, no match is open."""
     projector, seen = stream.projector, 0
     first, end = plan.window
     end = min(end, first + limit)
-    for table in stream.tables():
+    for table in tables:
         found = projector.settle(plan.select(table, stream.prolog), whole)
         locations = found[max(first - seen, 0) : end - seen]
         yield Batch(table, locations, table, locations, projector.roots > 1)
+        del table  # is freed before the next is filled
         seen += len(found)
         if seen >= end:
             return
+
+
+def _ranked_outlines(
+    tables: Iterator[Table], stream: _Stream, plan: Plan, limit: int, *, whole: bool
+) -> Iterator[Batch]:
+    """Like `_outlines`, where the first matches may be in any of the tables."""
+    from fslp.queries.jsonpath.ranking import Ranker
+
+    assert plan.descent
+    projector = stream.projector
+    ranker = Ranker(plan.descent, projector)
+
+    def outline(table: Table) -> Batch:
+        found = projector.settle(plan.select(table, stream.prolog), whole)[:limit]
+        return Batch(table, found, table, found, projector.roots > 1, ranker.rank(table, found))
+
+    return map(outline, tables)
 
 
 def _rereading(found: Iterator[Batch], stream: _Stream) -> Iterator[partial[Batch]]:
@@ -102,7 +138,8 @@ def _rereading(found: Iterator[Batch], stream: _Stream) -> Iterator[partial[Batc
         blocks = dict(stream.blocks)
         size = len(batch.locations) // max(len(blocks) - 1, 1) + 1
         for start in range(0, len(batch.locations) or 1, size):
-            part = batch._replace(locations=batch.locations[start : start + size])
+            ranking = batch.ranking and batch.ranking.part(start, start + size)
+            part = batch.part(start, start + size)._replace(ranking=ranking)
             yield partial(_with_subtrees, part, blocks)
 
 
@@ -142,6 +179,7 @@ class _Stream:
         self._rereads, self._is_prompt = rereads, is_prompt
         self._automaton = projection.automaton()
         self.projector = Projector(self._automaton, projection.needs_ordinals, rereads)
+        self._undeclared = projection.prefixes  # as far as the input has been read
         self.prolog = b""
         self.blocks: dict[int, _Block] = {}  # by number, those that a match may still lie in
         self._pool = ThreadPool(_MOST_THREADS)
@@ -157,12 +195,27 @@ class _Stream:
         source, projector = self._source, self.projector
         for _ in self._scan(source) if isinstance(source, ArchiveInput) else self._parse(source):
             if projector.can_cut():
-                yield projector.table()
+                yield self._table()
                 projector.cut()
                 oldest = projector.oldest_block
                 self.blocks = {n: block for n, block in self.blocks.items() if n >= oldest}
         source.close()
-        yield projector.table()
+        last = self._table()
+        for prefix in self._undeclared:
+            raise Error(
+                f"the prefix {prefix!r} is not bound, and the document does not declare it;"
+                f" use --ns {prefix}=URI"
+            )
+        yield last
+
+    def _table(self) -> Table:
+        table, top = self.projector.table(), array("I", [0])
+        self._undeclared = [
+            prefix
+            for prefix in self._undeclared
+            if not table.step(top, DESCENDANT, 1 << NAMESPACE, prefix).nodes()
+        ]
+        return table
 
     def _parse(self, source: Input) -> Iterator[None]:
         for chunks, _ in enumerate(source.feed(self.projector), 1):

@@ -216,20 +216,25 @@ std::shared_ptr<Table> table_of_elements(nb::iterable names, nb::handle events) 
   return table;
 }
 
-// Prints nodes, one to a line, until there is enough to write. Returns that, and how many they
-// were.
+// Returns a line for each of the first few nodes, as many as are worth writing at once.
 template <class Print>
-std::pair<nb::bytes, size_t> print_lines(const Table& table, nb::handle nodes, Print print) {
+nb::list print_lines(const Table& table, nb::handle nodes, Print print) {
   Numbers all(nodes);
   std::string out;
-  size_t done = 0;
+  std::vector<size_t> ends;
   unlocked([&] {
-    for (; done < (*all).size() && out.size() < kPrintedAtOnce; ++done) {
-      print(done, checked(table, (*all)[done]), out);
+    for (size_t index = 0; index < (*all).size() && out.size() < kPrintedAtOnce; ++index) {
+      print(index, checked(table, (*all)[index]), out);
       out += '\n';
+      ends.push_back(out.size());
     }
   });
-  return {to_bytes(out), done};
+  nb::list lines;
+  for (size_t start = 0; size_t end : ends) {
+    lines.append(nb::bytes(out.data() + start, end - start));
+    start = end;
+  }
+  return lines;
 }
 
 // A filter is a string, or the two bounds of a number.
@@ -372,6 +377,7 @@ void bind_projector(nb::module_& module) {
       .def_prop_ro("stop", &Projector::stop)
       .def("settle", [](Projector& self, nb::handle nodes,
                         bool whole) { return to_python(self.settle(*Numbers(nodes), whole)); })
+      .def("open_nodes", [](const Projector& self) { return to_python(self.open_nodes()); })
       .def_prop_ro("oldest_block", &Projector::oldest_block)
       .def_prop_ro("roots", &Projector::roots)
       .def("cut", &Projector::cut)

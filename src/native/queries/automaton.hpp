@@ -20,6 +20,7 @@ enum Need : uint32_t {
   kCount = 8,        // it is a match, and only their number is wanted
   kDescend = 16,     // something below it may be needed
   kSplitsText = 32,  // its parent's value is filtered, but may be made of several texts
+  kWithParent = 64,  // it must be in the table if any of its siblings, or anything below them, is
 };
 
 // The bits of a node's needs from here on stand for filters. If there are any, the node may be left

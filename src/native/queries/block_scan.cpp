@@ -54,6 +54,24 @@ std::vector<Run> runs_of(const EventProgram& program, const archive::Block& bloc
   return runs;
 }
 
+// For each piece, the least depth at which it has a node that is needed with its parent. Depths
+// count from where the piece starts, so in a balanced piece those of its roots are 0.
+std::vector<int32_t> depths_with_parent(const EventProgram& program) {
+  constexpr int32_t kNone = INT32_MAX / 2;  // stays positive whatever a block's closes take off
+  const std::vector<Piece>& pieces = program.pieces();
+  std::vector<int32_t> depths;
+  depths.reserve(pieces.size());
+  for (const Piece& piece : pieces) {
+    if (piece.is_terminal()) {
+      depths.push_back(program.terminals()[piece.right].needs & kWithParent ? 0 : kNone);
+      continue;
+    }
+    int32_t descent = int32_t(pieces[piece.left].opens) - int32_t(pieces[piece.left].closes);
+    depths.push_back(std::min(depths[piece.left], descent + depths[piece.right]));
+  }
+  return depths;
+}
+
 // Which events of a block the query needs, given the values that its filters let through.
 class Selection {
  public:
@@ -79,12 +97,15 @@ class Selection {
     // A text at either end of the block may be one of several, with the others in the next block.
     merge({0, block.event_count() - 1});
     passing_.push_back(kAbsent);
+    if (program.all_needs() & kWithParent) depths_ = depths_with_parent(program);
   }
 
-  // Whether a piece holds an event that is needed. The offsets must not decrease.
+  // Whether a piece holds an event that is needed, given that the parent of its roots is visited.
+  // The offsets must not decrease.
   bool meets(uint32_t piece, uint32_t offset) {
     while (passing_[next_] < offset) ++next_;
-    return kept_[piece] || passing_[next_] < offset + pieces_[piece].events;
+    return kept_[piece] || passing_[next_] < offset + pieces_[piece].events ||
+           (!depths_.empty() && depths_[piece] <= 0);
   }
 
  private:
@@ -107,6 +128,7 @@ class Selection {
   const std::vector<Piece>& pieces_;
   std::vector<uint32_t> kept_;  // for each piece, how many events are needed whatever their value
   std::vector<uint32_t> passing_;  // the offsets of the others that are needed
+  std::vector<int32_t> depths_;    // see depths_with_parent; empty if no node is needed that way
   size_t next_ = 0;
 };
 

@@ -18,22 +18,13 @@ class ColumnReader {
   ColumnReader(const archive::Block& block, const EventProgram& program, uint32_t stream);
 
   const archive::Entries& entries() const { return shared_ ? *shared_ : decoded_; }
-  // The entry of the value at each of these positions.
+  // The entry of the value at each of these positions, all of which must be in this stream.
   std::vector<uint32_t> entries_at(std::span<const uint32_t> positions) const;
   // The positions of the values whose entries are flagged.
   std::vector<uint32_t> positions_with(std::span<const uint8_t> flags) const;
 
  private:
-  ColumnReader(const EventProgram& program, uint32_t stream);
-
-  uint32_t size() const { return counts_[program_.start()]; }
-  template <class Enter, class Take>
-  void walk(Enter enter, Take take) const;
-  std::vector<uint32_t> positions() const;
-
-  const EventProgram& program_;
-  uint32_t stream_;
-  std::vector<uint32_t> counts_;              // how many of the stream's values each piece has
+  std::vector<uint32_t> positions_;           // of all the values
   archive::Entries decoded_;                  // in document order
   const archive::Entries* shared_ = nullptr;  // in its place, entries that the block keeps
 };

@@ -15,7 +15,7 @@ constexpr uint32_t kClose = 0;  // the number of its terminal, and of its piece
 
 EventProgram::EventProgram(const archive::Block& block, Automaton& automaton,
                            std::span<const Symbol> symbols)
-    : block_(block), grammar_(block.grammar()), moves_(automaton) {
+    : block_(block), grammar_(block.grammar()), moves_(automaton), runs_(grammar_.size()) {
   for (Symbol symbol : symbols) symbols_.push_back(moves_.number_of(symbol));
   find_top_level();
 }
@@ -53,7 +53,6 @@ EventProgram::States EventProgram::states_after(States states) {
 }
 
 void EventProgram::build(const States& states) {
-  first_runs_.resize(grammar_.size());
   pieces_.reserve(2 * grammar_.size());
   terminals_.push_back({Event::of(Step::Close), 0, {kAbsent, kAbsent, kAbsent}});
   pieces_.push_back({kAbsent, kClose, 1, 1, 0, false});
@@ -135,34 +134,8 @@ uint32_t EventProgram::pair(uint32_t left, uint32_t right) {
 }
 
 EventProgram::Outcome EventProgram::translate(uint32_t rule, uint32_t context) {
-  Outcome outcome;
-  if (known(rule, context, kAbsent, outcome)) return outcome;
-  while (!pending_.empty()) {
-    Triple run = pending_.back();
-    if (!attempt(run, outcome)) continue;
-    pending_.pop_back();
-    if (FirstRun& first = first_runs_[run[0]]; first.context == kAbsent) {
-      first = {run[1], run[2], outcome};
-    } else {
-      other_runs_[run] = outcome;
-    }
-  }
-  return outcome;
-}
-
-// Fails, after scheduling the run, if its outcome is not known yet.
-bool EventProgram::known(uint32_t rule, uint32_t context, uint32_t filled, Outcome& outcome) {
-  Triple run{rule, context, filled};
-  const FirstRun& first = first_runs_[rule];
-  const Outcome* found = first.context == context && first.filled == filled ? &first.outcome
-                         : first.context == kAbsent                         ? nullptr
-                                                                            : other_runs_.find(run);
-  if (found) {
-    outcome = *found;
-  } else {
-    pending_.push_back(run);
-  }
-  return found;
+  return *runs_.evaluate({rule, context, kAbsent},
+                         [&](Triple run, Outcome& outcome) { return attempt(run, outcome); });
 }
 
 bool EventProgram::attempt(Triple run, Outcome& outcome) {

@@ -4,6 +4,7 @@
 
 #include "archive/block.hpp"
 #include "queries/automaton.hpp"
+#include "queries/run_memo.hpp"
 
 namespace fslp::query {
 
@@ -95,10 +96,6 @@ class EventProgram {
     uint32_t piece = kAbsent;  // kAbsent is the empty piece
     uint32_t context = 0;      // after it
   };
-  struct FirstRun {
-    uint32_t context = kAbsent, filled = 0;
-    Outcome outcome;
-  };
   // What follows from one open or leaf in one context.
   struct Transition {
     uint32_t piece, below, after;
@@ -110,7 +107,9 @@ class EventProgram {
   uint32_t pair(uint32_t left, uint32_t right);
   Outcome translate(uint32_t rule, uint32_t context);
   bool attempt(Triple run, Outcome& outcome);
-  bool known(uint32_t rule, uint32_t context, uint32_t filled, Outcome& outcome);
+  bool known(uint32_t rule, uint32_t context, uint32_t filled, Outcome& outcome) {
+    return runs_.known({rule, context, filled}, outcome);
+  }
 
   const archive::Block& block_;
   const shape::Grammar& grammar_;
@@ -121,9 +120,7 @@ class EventProgram {
 
   Numbering<Triple> contexts_, columns_;
   HashMap<uint64_t, Transition> transitions_;
-  std::vector<FirstRun> first_runs_;  // most rules have one run, and need no hashing
-  HashMap<Triple, Outcome> other_runs_;
-  std::vector<Triple> pending_;
+  RunMemo<Outcome> runs_;
 
   std::vector<Terminal> terminals_;
   std::vector<Piece> pieces_;

@@ -1,7 +1,7 @@
 #include "queries/product.hpp"
 
 #include "core/error.hpp"
-#include "core/hash_table.hpp"
+#include "queries/run_memo.hpp"
 
 namespace fslp::query {
 namespace {
@@ -40,50 +40,23 @@ class Product {
       : rules_(rules),
         ranks_(ranks_of(rules)),
         automaton_(automaton),
-        first_runs_(ranks_.size()),
+        runs_(ranks_.size()),
         shared_(ranks_.size()) {}
 
   std::optional<Rules> build(size_t most_runs) {
-    pending_.push_back({uint32_t(ranks_.size() - 1), 0, 0});
-    Outcome outcome;
-    while (!pending_.empty()) {
-      Triple run = pending_.back();
-      if (!attempt(run, outcome)) continue;
-      if (!most_runs--) return std::nullopt;
-      pending_.pop_back();
-      FirstRun& first = first_runs_[run[0]];
-      if (first.before == kAbsent) {
-        first = {run[1], run[2], outcome};
-      } else {
-        other_runs_.get(run, [&] { return outcome; });
-      }
-    }
-    result_.ops.resize(outcome.rule + 1);
-    result_.firsts.resize(outcome.rule + 1);
-    result_.seconds.resize(outcome.rule + 1);
+    std::optional<Outcome> start = runs_.evaluate(
+        {uint32_t(ranks_.size() - 1), 0, 0},
+        [&](Triple run, Outcome& outcome) { return attempt(run, outcome); }, most_runs);
+    if (!start) return std::nullopt;
+    result_.ops.resize(start->rule + 1);
+    result_.firsts.resize(start->rule + 1);
+    result_.seconds.resize(start->rule + 1);
     return std::move(result_);
   }
 
  private:
-  // Most rules are run from one state only, and need no hashing.
-  struct FirstRun {
-    uint32_t before = kAbsent, filled = 0;
-    Outcome outcome;
-  };
-
-  // Fails, after scheduling the run, if its outcome is not known yet.
   bool known(uint32_t rule, uint32_t state, uint32_t filled, Outcome& outcome) {
-    Triple run{rule, state, ranks_[rule] ? filled : 0};
-    const FirstRun& first = first_runs_[rule];
-    const Outcome* found = first.before == state && first.filled == run[2] ? &first.outcome
-                           : first.before == kAbsent                       ? nullptr
-                                                                           : other_runs_.find(run);
-    if (found) {
-      outcome = *found;
-    } else {
-      pending_.push_back(run);
-    }
-    return found;
+    return runs_.known({rule, state, ranks_[rule] ? filled : 0}, outcome);
   }
 
   bool attempt(Triple run, Outcome& outcome) {
@@ -137,9 +110,7 @@ class Product {
   const Rules& rules_;
   std::vector<uint8_t> ranks_;
   const Relabeller& automaton_;
-  std::vector<Triple> pending_;
-  std::vector<FirstRun> first_runs_;
-  HashMap<Triple, Outcome> other_runs_;
+  RunMemo<Outcome> runs_;
   HashMap<Triple, uint32_t> entries_;
   HashMap<Triple, Relabeller::Exit> exits_;
   HashMap<Triple, uint32_t> shared_;

@@ -7,6 +7,9 @@
 namespace fslp::query {
 namespace {
 
+// A stream of events cannot tell whether a later sibling will be needed.
+constexpr uint32_t kInTable = kKeep | kWithParent;
+
 [[noreturn]] void damaged() {
   throw Error("the archive is damaged: its parts do not fit together");
 }
@@ -66,7 +69,7 @@ inline void Projector::add_node(const Label& label, Known& known, bool opens, ui
   Move move = moves_.move(levels_.back().move.state, known.symbol);
   uint64_t ordinal = columns_.ordinals ? next_ordinal(label, known) : 0;
   counted_ += bool(move.needs & kCount);
-  if (!(move.needs & (opens ? kKeep | kDescend : kKeep))) {
+  if (!(move.needs & (opens ? kInTable | kDescend : kInTable))) {
     skipped_ = opens;
     return;
   }
@@ -109,7 +112,7 @@ void Projector::close(std::string_view) {
   Table& table = *table_;
   table.close();
   // A node that was added only in case something below it is needed goes if nothing was.
-  if (!(level.move.needs & kKeep) && level.node == table.size() - 1) {
+  if (!(level.move.needs & kInTable) && level.node == table.size() - 1) {
     table.remove_last();
     if (columns_.ordinals) table.ordinals.pop_back();
     if (columns_.origins) table.origins.pop_back();
@@ -203,6 +206,14 @@ Nodes Projector::settle(NodeSpan matches, bool whole) {
   std::ranges::copy_if(matches, std::back_inserter(settled),
                        [&](uint32_t node) { return start_ <= node && node < end; });
   return settled;
+}
+
+Nodes Projector::open_nodes() const {
+  Nodes nodes;
+  for (const Level& level : levels_) {
+    if (!finished_ && level.node < stop()) nodes.push_back(level.node);
+  }
+  return nodes;
 }
 
 uint64_t Projector::oldest_block() const {

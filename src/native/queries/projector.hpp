@@ -61,6 +61,8 @@ class Projector final : public Sink {
   // Returns the matches that count in this table. If they are wanted `whole`, stop() first moves
   // back to the outermost one that is still open.
   Nodes settle(NodeSpan matches, bool whole);
+  // The open nodes before stop(), from the top down. In JSON, the next table starts with these.
+  Nodes open_nodes() const;
   void cut();
 
   // After a cut: the first block of an archive in which a later match can start.

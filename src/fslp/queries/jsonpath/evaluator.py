@@ -125,7 +125,7 @@ class _Evaluator:
     def _test(self, test: object, nodes: memoryview) -> bytes:
         match test:
             case Query():
-                return self._any(test, nodes, lambda ends: b"\1" * len(ends))
+                return self._exists(test, nodes)
             case Call("!", [inner]):
                 return flags.negated(self._test(inner, nodes))
             case Call("&&" | "||" as name, parts):
@@ -140,26 +140,25 @@ class _Evaluator:
                 return bytes(self._comparer.holds(name, *pair) for pair in pairs)
         raise AssertionError("the parser checks the types")
 
-    def _any(self, query: Query, nodes: memoryview, test: Callable[[memoryview], bytes]) -> bytes:
-        """From which nodes a query selects any that `test` flags."""
+    def _exists(self, query: Query, nodes: memoryview) -> bytes:
+        """From which nodes a query selects anything."""
         chain = self._chain(query, nodes)
-        found = test(chain[-1].nodes())
+        found = b"\1" * len(chain[-1].nodes())
         for link in reversed(chain):
             found = link.any(found)
         return found
 
     def _compare(self, name: str, query: Query, literal: Literal, nodes: memoryview) -> bytes:
-        """The query selects one node at most, unless a key is repeated. Then any will do."""
+        """The query selects one node at most, unless a key is repeated. Then the first counts."""
         if name == "!=":
             return flags.negated(self._compare("==", query, literal, nodes))
         table, kind, text = self._table, literal.kind, literal.text
+        firsts = self._single(query, nodes)
         if name == "==" and kind != kinds.NUMBER:  # only a number has several spellings
-            return self._any(query, nodes, lambda ends: table.has_value(ends, 1 << kind, text))
-
-        def each(found: int, texts: list[str]) -> Iterable[bool]:
-            return self._comparer.each(name, found, texts, (kind, text))
-
-        return self._any(query, nodes, lambda ends: table.test_values(ends, each))
+            return table.has_value(firsts, 1 << kind, text)
+        return table.test_values(
+            firsts, lambda found, texts: self._comparer.each(name, found, texts, (kind, text))
+        )
 
     def _matches(
         self, function: str, subject: object, pattern: object, nodes: memoryview

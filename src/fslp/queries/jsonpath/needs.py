@@ -1,6 +1,7 @@
 """What a JSONPath needs of a document."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from fslp.kinds import ARRAY, NUMBER, OBJECT, STRING
 from fslp.paths.jsonpath import WILDCARD, Literal, Query, Segment
@@ -23,12 +24,42 @@ _ANY_CHILD: Test = CHILD, JSON_VALUES, None, None
 _ROOTS = extended(THE_TOP, _ANY_CHILD)
 
 
-def project(query: Query, projection: Projection, *, counting: bool) -> Patterns:
-    """State the needs of a query, and return patterns for the nodes that it selects."""
+class Descent(NamedTuple):
+    """A descendant segment whose matches can be found first, and put in order afterwards."""
+
+    depth: int  # of the nodes that it starts from, where a root has depth 1
+    height: int  # how many levels a match is below the node that the segment selected from
+    kinds: int  # those that this node can have
+
+
+def lone_descent(query: Query) -> Descent | None:
+    """Return the query's descendant segment, if it has just one and nothing before it reorders."""
+    segments = query.segments
+    descents = [index for index, segment in enumerate(segments) if segment.descends]
+    if len(descents) != 1:
+        return None
+    [index] = descents
+    if not all(map(_selects_in_order, segments[: index + 1])):
+        return None
+    [selector] = segments[index].selectors
+    return Descent(index + 1, len(segments) - index, _kinds_with_children(selector))
+
+
+def _selects_in_order(segment: Segment) -> bool:
+    """Whether the children that it selects from one node are listed in document order."""
+    selector, *others = segment.selectors
+    return not others and not (isinstance(selector, slice) and (selector.step or 1) < 0)
+
+
+def project(query: Query, projection: Projection, *, counting: bool, is_ranked: bool) -> Patterns:
+    """State the needs of a query, and return patterns for the nodes that it selects.
+
+    With `is_ranked`, the caller sees to the order of the query's `lone_descent`.
+    """
     needs, nodes = _Needs(projection), _ROOTS
     for segment in query.segments:
         # Such a segment does not list its nodes in document order, so all must be seen at once.
-        reorders = segment.descends or len(segment.selectors) > 1
+        reorders = (segment.descends and not is_ranked) or len(segment.selectors) > 1
         nodes = needs.of_segment(segment, nodes, holds=reorders and not counting)
     if counting and _is_pattern(query):
         projection.count(nodes)
@@ -123,9 +154,9 @@ class _Needs:
                 for part in parts:
                     self._of_test(part, context)
             case Call() if compared := with_literal(test):
-                # The comparison asks whether any node passes, or for `!=` whether any is equal.
+                # A node that fails may be left out: no node at all gives the same answer.
                 name, query, literal = compared
-                nodes = self._of_query(query, context)
+                nodes = self._of_query(query, context, is_filtered=True)
                 self._projection.keep_values(nodes, 1 << literal.kind, _filter_of(name, literal))
             case Call(name, parts):
                 # A container can equal no literal and match no pattern, whatever it holds.
@@ -147,10 +178,13 @@ class _Needs:
             case Call():
                 self._of_test(operand, context)
 
-    def _of_query(self, query: Query, context: Patterns) -> Patterns:
+    def _of_query(self, query: Query, context: Patterns, *, is_filtered: bool = False) -> Patterns:
         nodes = _ROOTS if query.absolute else context
         if query.segments and query.segments[0].descends:
             self._projection.hold(nodes)
         for index, segment in enumerate(query.segments):
             nodes = self.of_segment(segment, nodes, holds=not index)
+            if is_filtered:
+                # Of a repeated key the first member counts, even if only a later one passes.
+                self._projection.keep_with_parent(nodes)
         return nodes

@@ -70,16 +70,11 @@ def _is_pattern(expression: object) -> bool:
         case Path(_, steps):
             is_short = len(steps) < MOST_STAGES
             return is_short and all(
-                step.goes_down and not (step.predicates or _has_own_prefix(step)) for step in steps
+                step.goes_down and not (step.predicates or step.has_own_prefix) for step in steps
             )
         case Call("|", parts):
             return all(map(_is_pattern, parts))
     return False
-
-
-def _has_own_prefix(step: Step) -> bool:
-    """Whether a step asks for a prefix as the document spells it, which no pattern can."""
-    return (step.space or "").startswith(OWN_PREFIX)
 
 
 def _implies_keeping(predicate: object) -> bool:
@@ -167,12 +162,14 @@ class _Needs:
 
     def _of_step(self, step: Step, context: Patterns, in_predicate: bool) -> Patterns:
         projection = self._projection
+        if step.space and step.has_own_prefix:
+            projection.require_prefix(step.space.removeprefix(OWN_PREFIX))
         # A match's path must tell apart the attributes of one local name, so all of them are kept.
         with_namesakes = step.kinds == ATTRIBUTES and projection.needs_ordinals
         test = (
             step.kinds,
             step.name,
-            None if with_namesakes or _has_own_prefix(step) else step.space,
+            None if with_namesakes or step.has_own_prefix else step.space,
         )
         # The scope is the node whose subtree a position among the step's nodes depends on.
         predicates, scope = step.predicates, []
