@@ -10,6 +10,8 @@ from support.archives import (
     GOLDEN,
     Block,
     Chunk,
+    Reader,
+    Stream,
     archive_of,
     blocks_of,
     frames_of,
@@ -22,6 +24,7 @@ from support.spellings import documents
 import fslp
 from fslp.archive import block, codecs
 from fslp.document.compression import verify
+from fslp.native import encoder
 
 pytestmark = pytest.mark.filterwarnings("ignore::fslp.UsageWarning")
 
@@ -259,3 +262,20 @@ def test_columns_are_trusted_unless_the_check_is_exact():
     ):
         with pytest.raises(fslp.Error, match="spelling contradicts"):
             read(archive)
+
+
+@pytest.mark.parametrize("literal", ["<?p a&amp;b?>", "<!--a&amp;b-->"])
+def test_one_entry_is_read_anew_for_each_kind_of_node(literal):
+    """A reference is resolved in a text, and stands for itself in an instruction or a comment."""
+    rows = f"<b>{literal}<c>a&amp;b</c></b><b>{literal.replace('a', 'z', 1)}<c>7</c></b>"
+    data = f"<a>{rows * 30}</a>".encode()
+    header, (kind, content), end = frames_of(packed(data))
+    stored = Block.read(content)
+    [stream] = stored.streams
+    values = Reader().values(stream.layout, stream.chunk.content(), 120)
+    text = b"".join(value + b"\0" for value in values)
+    stored.streams = [Stream(1, 0, Chunk(0, b"".join(encoder.as_dictionary(text))), len(text))]
+    archive = archive_of([header, (kind, stored), end])
+    verify(archive)
+    assert fslp.equal(archive, data, comments=True)
+    assert not fslp.equal(archive, data.replace(b">a&amp;", b">a&amp;amp;"), comments=True)

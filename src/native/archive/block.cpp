@@ -67,14 +67,15 @@ const ColumnMap& Block::column_map() const {
   });
 }
 
-// How many values each stream has.
-std::vector<uint32_t> Block::stream_sizes() const {
-  std::vector<uint32_t> sizes(stream_count());
-  const ColumnMap& map = column_map();
-  for (size_t column = 0; column < map.sizes.size(); ++column) {
-    sizes[stream_of_[column]] += map.sizes[column];
-  }
-  return sizes;
+const std::vector<uint32_t>& Block::stream_sizes() const {
+  return stream_sizes_.get([&] {
+    std::vector<uint32_t> sizes(stream_count());
+    const ColumnMap& map = column_map();
+    for (size_t column = 0; column < map.sizes.size(); ++column) {
+      sizes[stream_of_[column]] += map.sizes[column];
+    }
+    return sizes;
+  });
 }
 
 const Block::ValueIndexes& Block::value_indexes() const {
@@ -99,8 +100,7 @@ Entries Block::decode_stream(uint32_t index, uint32_t count) const {
 
 const Entries& Block::stream(uint32_t index) const {
   return streams_[index].get([&] {
-    Entries entries =
-        decode_stream(index, stream_sizes_.get([&] { return stream_sizes(); })[index]);
+    Entries entries = decode_stream(index, stream_sizes()[index]);
     if (std::optional<uint32_t> guide = guide_of(index)) {
       const ValueIndexes& indexes = value_indexes();
       std::vector<uint32_t> codes =

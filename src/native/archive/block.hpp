@@ -53,6 +53,8 @@ class Block {
   const Large<Event>& events() const;
   const ColumnMap& column_map() const;
 
+  // How many values each stream has.
+  const std::vector<uint32_t>& stream_sizes() const;
   // The values of a stream, in document order.
   const Entries& stream(uint32_t index) const;
   // Whether a stream is so slow to decode that it should be kept, and not decoded twice.
@@ -77,7 +79,6 @@ class Block {
   };
 
   void read_outline();
-  std::vector<uint32_t> stream_sizes() const;
   const ValueIndexes& value_indexes() const;
   Entries find_blanks() const;
 

@@ -110,6 +110,7 @@ NodeReader::NodeReader(const Block& block, Nesting& nesting, Sink& sink,
       nesting_(nesting),
       sink_(sink),
       stored_(block),
+      has_spelled_blanks_(std::ranges::any_of(block.traits(), &Traits::is_spelled)),
       labels_(block.labels().size()),
       memos_(block.stream_count()),
       later_declarations_(std::move(later_declarations)),
@@ -262,8 +263,8 @@ bool NodeReader::has_values(Event event) const {
 
 void NodeReader::send(std::span<const Event> events) {
   const Event *event = events.data(), *end = event + events.size();
-  if (passed_values_ && std::ranges::any_of(events, [&](Event each) { return has_values(each); })) {
-    stored_.skip(int(std::exchange(passed_values_, 0)));
+  if (resume_at_ && std::ranges::any_of(events, [&](Event each) { return has_values(each); })) {
+    stored_.skip_to(std::exchange(resume_at_, 0));
   }
   if (nesting_.skipped) event = skip(event, end);
   Prepared* labels = labels_.data();
@@ -300,17 +301,20 @@ void NodeReader::send(std::span<const Event> events) {
   }
 }
 
-void NodeReader::send(const FoldedSubtree& subtree) {
+void NodeReader::send(const FoldedSiblings& siblings) {
+  auto events = std::span(block_.events()).subspan(position_, siblings.end_event - position_);
   Roles& allowed = nesting_.allowed.back();
-  if (!(allowed & labels_[block_.events()[position_].label()].role))
-    damaged("a node is out of place");
-  if (!sink_.add_digest(subtree.digest)) {
-    return send(std::span(block_.events()).subspan(position_, subtree.events));
+  Roles role = labels_[events[0].label()].role;
+  bool is_root = nesting_.allowed.size() == 1 && role == kElement;
+  if (!(allowed & role) || (is_root && siblings.count > 1)) damaged("a node is out of place");
+  if (!sink_.add_digest(siblings.digest, siblings.count)) return send(events);
+  if (is_root) allowed &= ~kElement;
+  pass(uint32_t(events.size()));
+  resume_at_ = siblings.end_value;
+  if (!has_spelled_blanks_) return;
+  for (Event event : events) {
+    blanks_ += (event.step() == Step::Leaf) & block_.traits()[event.label()].is_spelled();
   }
-  if (nesting_.allowed.size() == 1) allowed &= ~kElement;
-  pass(subtree.events);
-  passed_values_ += subtree.values;
-  blanks_ += subtree.blanks;
 }
 
 void NodeReader::pass(uint32_t events) {

@@ -20,13 +20,14 @@ Roles children_of(Kind kind);  // the roles that its children may have
 // What a label tells of its nodes. The views point into the label or the two strings.
 Node node_of(const Label& label, std::string& name_scratch, std::string& value_scratch);
 
-// An inner node whose digest under a sink's PlainLaws is known.
-struct FoldedSubtree {
+// Adjacent siblings of one role, with their digest as Sink::add_digest takes it.
+struct FoldedSiblings {
   Wide digest;
-  uint32_t first_event, events;
-  uint32_t values, blanks;  // how many it has in columns, and in the spelling
+  uint32_t first_event, end_event;
+  uint32_t end_value;  // how many stored values the block has before `end_event`
+  uint32_t count;
 };
-using FoldedSubtrees = std::vector<FoldedSubtree>;
+using FoldedSubtrees = std::vector<FoldedSiblings>;
 
 // Where the reading stands in the document. It lasts from block to block.
 struct Nesting {
@@ -51,8 +52,8 @@ class NodeReader {
 
   // Takes the block's events in order. A call may end within a start tag only if the block does.
   void send(std::span<const Event> events);
-  // Takes the subtree that comes next, as its digest if the sink accepts that.
-  void send(const FoldedSubtree& subtree);
+  // Takes the siblings that come next, as their digest if the sink accepts that.
+  void send(const FoldedSiblings& siblings);
 
   // Moves past complete subtrees that have no values in columns, and are no attributes.
   void pass(uint32_t events);
@@ -96,7 +97,8 @@ class NodeReader {
   Nesting& nesting_;
   Sink& sink_;
   CheckedValues stored_;
-  uint32_t passed_values_ = 0;  // which `stored_` skips only when a later one is needed
+  uint32_t resume_at_ = 0;  // if not 0, `stored_` moves to this value when one is next needed
+  bool has_spelled_blanks_;
   std::vector<Prepared> labels_;
   std::vector<std::vector<TextMemo>>
       memos_;  // for each entry, of streams with long ones that recur

@@ -18,6 +18,7 @@ class StoredValues {
     if (block.stores_values()) column_ = block.column_map().order.data();
   }
 
+  uint32_t next_column() const { return *column_; }
   uint32_t next_stream() const { return stream_of_[*column_]; }
 
   Value take() {
@@ -40,6 +41,17 @@ class StoredValues {
 
   void go_back(int count) {
     while (count--) --cursors_[stream_of_[*--column_]].next;
+  }
+
+  // Moves on to the value with this index in the block, from here or from the end.
+  void skip_to(uint32_t index) {
+    const Large<uint32_t>& order = block_.column_map().order;
+    int ahead = int(order.data() + index - column_), behind = int(order.size() - index);
+    if (ahead <= behind + int(cursors_.size())) return skip(ahead);
+    const std::vector<uint32_t>& sizes = block_.stream_sizes();
+    for (size_t stream = 0; stream < sizes.size(); ++stream) cursors_[stream].next = sizes[stream];
+    column_ = order.data() + order.size();
+    go_back(behind);
   }
 
  private:

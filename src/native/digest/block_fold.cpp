@@ -1,6 +1,9 @@
 #include "digest/block_fold.hpp"
 
-#include "digest/node_hash.hpp"
+#include <numeric>
+#include <ranges>
+
+#include "digest/value_hasher.hpp"
 #include "equality/plist.hpp"
 #include "equality/qnames.hpp"
 #include "formats/namespaces.hpp"
@@ -11,23 +14,30 @@ namespace {
 using archive::Event, archive::Step;
 
 // What a node shows of its parent: its role, and these.
-using Signs = uint32_t;
+using Signs = uint16_t;
 constexpr Signs kRoles = 0xFF;
-constexpr Signs kBlank = 1 << 8, kWords = 1 << 9;  // the two sorts of text
-constexpr Signs kTags = 1 << 10;                   // around which white space is indentation
-constexpr Signs kDroppedComment = 1 << 11;
-constexpr Signs kMayPreserve = 1 << 12;  // it has or inherits an xml:space
-constexpr Signs kSpecial = 1 << 13;      // it is for the normalizer
+constexpr Signs kSpecial = 1 << 8;                  // it is for the normalizer
+constexpr Signs kBlank = 1 << 9, kWords = 1 << 10;  // the two sorts of text
+constexpr Signs kTags = 1 << 11;                    // around which white space is indentation
+constexpr Signs kDroppedComment = 1 << 12;
+constexpr Signs kSpaceAttribute = 1 << 13;  // xml:space
+constexpr Signs kBlankBelow = 1 << 14;      // a blank at any depth
 
-// Whether the children with these signs are just their digests, without the blanks.
-bool is_plain(Signs signs, archive::Roles allowed) {
-  bool is_indented = (signs & (kTags | kWords | kMayPreserve)) == kTags;
-  bool joins_texts = (signs & (kWords | kDroppedComment)) == (kWords | kDroppedComment);
-  bool is_special = signs & (kSpecial | (kRoles & ~Signs(allowed)));
-  bool has_blank = signs & kBlank;
-  // Without short cuts, since in a shuffled document these would be unpredictable branches.
-  return !(is_special | joins_texts | (has_blank > is_indented));
+// Whether children with these signs are just their digests, without the blanks. An xml:space
+// further up needs no check: under it, the normalizer declines all digests.
+constexpr bool is_plain(Signs signs) {
+  bool keeps_blank = (signs & kBlank) && (signs & (kTags | kWords)) != kTags;
+  bool may_preserve = (signs & kSpaceAttribute) && (signs & kBlankBelow);
+  bool joins_texts = (signs & kWords) && (signs & kDroppedComment);
+  return !(signs & kSpecial) && !keeps_blank && !may_preserve && !joins_texts;
 }
+
+// The same as a table, which needs no branch. Its index is the signs without the roles.
+constexpr auto kIsPlain = [] {
+  std::array<bool, 2 * kBlankBelow / kSpecial> table{};
+  for (Signs i = 0; i < table.size(); ++i) table[i] = is_plain(i * kSpecial);
+  return table;
+}();
 
 Item item_of(const Node& node) {
   Item item;
@@ -35,110 +45,130 @@ Item item_of(const Node& node) {
   return item;
 }
 
+// The events are taken in batches, and each batch goes through a few short loops. None of them
+// branches on an event's step or label, which in a shuffled document cannot be predicted.
 class BlockFold {
  public:
-  BlockFold(const archive::Block& block, const PlainLaws& laws)
-      : block_(block),
-        laws_(laws),
-        hash_(*laws.hash),
-        values_(block),
-        caches_(block.stream_count()) {
-    for (const archive::Label& label : block.labels()) {
-      if (label.traits.kind() == Kind::Element) spaces_(label.space);
-    }
-    for (const archive::Label& label : block.labels()) labels_.push_back(prepare(label));
-  }
-
+  BlockFold(const archive::Block& block, const PlainLaws& laws);
   archive::FoldedSubtrees run();
 
  private:
-  enum class Action : uint8_t { Open, Drop, Constant, Stored, Resolved };
+  static constexpr uint32_t kBatch = 256;
+
+  // What the loops need to know of a label, or of a close.
   struct Prepared {
-    Block head;
-    Block value;  // of a constant
+    Block parts;  // of its hash, apart from those of stored values
     Signs signs;
-    Action action;
-    Kind kind;
-    archive::Hazards hazard;
-    archive::Roles allowed;  // as its children
-    bool is_keyed, is_attribute, is_unordered, is_spelled;
+    Signs forbidden;  // the roles that its children must not have
     uint8_t stored_values;
+    int8_t depth_change;
+    bool completes;  // a node that has a digest
   };
-  struct Frame {
-    Block head;
-    Digest children, attributes;
-    Signs signs;
-    archive::Roles allowed;
-    bool is_unordered;
-    uint32_t first_event, values_before, blanks_before, folded_before;
+  // A node. The first kBatch slots belong to the events of the batch. After them comes one for each
+  // level of nesting, with the node that was open there when the batch began.
+  struct Slot {
+    Block parts;                // of its hash, apart from its children; in the end, the hash
+    Digest unordered, ordered;  // the digests of its children so far
+    Signs signs, forbidden;
+    Signs children;
+    bool is_folded;
+    uint32_t parent, end_event;  // in the batch
   };
-  // The hashed entries of a dictionary, each for the hazard that it was last read with.
-  struct Cache {
-    bool is_new = true;
-    std::vector<Block> parts;
-    std::vector<archive::Hazards> hazards;
+  // The slots of the nodes that a batch completes at one level, in order.
+  struct Row {
+    uint32_t size, slots[kBatch + 1];
   };
 
   Prepared prepare(const archive::Label& label);
   bool is_qname(const Node& attribute) const;
-  bool take_value(const Prepared& label, Block& part);
-  bool hash_value(Kind kind, std::string_view value, Block& part);
-  Block take_key(Kind kind);
-
-  void add(Frame& parent, Digest digest) const {
-    Digest before = parent.is_unordered ? parent.children : times(parent.children, hash_.point());
-    parent.children = plus(before, digest);
+  const Prepared& label_of(Event event) const {
+    return labels_[event.label() + (event.step() != Step::Close)];
   }
 
+  void hash_values(std::span<const Event> events);
+  std::span<Row> follow_nesting(std::span<const Event> events);
+  void fold_row(Row& row);
+  void keep_outermost(uint32_t first_level, uint32_t event_count);
+  void keep(const Slot& node, uint32_t first_event);
+  void carry_open_nodes();
+
   const archive::Block& block_;
-  PlainLaws laws_;
-  NodeHash hash_;
-  archive::CheckedValues values_;
+  const NodeHash& hash_;
+  bool keeps_comments_;
+  Signs ordered_roles_;
+  ValueHasher values_;
   Numbering<std::string_view> spaces_;  // of the elements
-  std::vector<Prepared> labels_;
-  std::vector<Cache> caches_;
-  std::string name_scratch_, value_scratch_, number_scratch_;
+  std::vector<Prepared> labels_;        // the first is for a close
+  std::string name_scratch_, value_scratch_;
+
+  std::vector<Slot> slots_;
+  uint32_t level_;                      // of the innermost open node; 0 is below all
+  std::vector<uint32_t> open_;          // the slot of the open node at each level
+  std::vector<uint32_t> first_events_;  // of the nodes in the slots after those of the batch
+  uint32_t events_done_ = 0, values_done_ = 0;  // before the batch
+
+  // These are for one batch.
+  std::array<Block, 2 * kBatch + 1> parts_before_{};          // each value, as an exclusive or
+  std::vector<uint32_t> blanks_;                              // which values are blank texts
+  std::array<uint32_t, kBatch + 1> values_before_{};          // each event
+  std::vector<Row> rows_ = std::vector<Row>(2 * kBatch + 1);  // the middle one is for `level_`
+
+  archive::FoldedSubtrees folded_;
 };
+
+BlockFold::BlockFold(const archive::Block& block, const PlainLaws& laws)
+    : block_(block),
+      hash_(*laws.hash),
+      keeps_comments_(laws.comments),
+      ordered_roles_(laws.ignore_order ? 0 : kRoles & ~(archive::kInTag | archive::kMember)),
+      values_(block, laws),
+      level_(uint32_t(block.start().ancestors.size()) + 1) {
+  block.column_map();  // refuses misused labels, and closes of nodes that are not open
+  for (const archive::Label& label : block.labels()) {
+    if (label.traits.kind() == Kind::Element) spaces_(label.space);
+  }
+  labels_.reserve(block.labels().size() + 1);
+  labels_.push_back({Block{}, 0, 0, 0, -1, true});
+  for (const archive::Label& label : block.labels()) labels_.push_back(prepare(label));
+
+  // The nodes that earlier blocks opened are for the normalizer.
+  slots_.resize(kBatch);
+  for (uint32_t level = 0; level <= level_; ++level) {
+    open_.push_back(kBatch + level);
+    slots_.push_back({Block{}, 0, 0, 0, 0, kSpecial, false, kBatch + level - 1, 0});
+  }
+  first_events_.resize(open_.size());
+}
 
 BlockFold::Prepared BlockFold::prepare(const archive::Label& label) {
   archive::Traits traits = label.traits;
   Node node = archive::node_of(label, name_scratch_, value_scratch_);
   Kind kind = node.kind;
   Prepared prepared{
-      .head = hash_.head(item_of(node)),
-      .value = {},
+      .parts = hash_.head(item_of(node)),
       .signs = archive::role_of(traits),
-      .action = traits.is_inner()        ? Action::Open
-                : !traits.stores_value() ? Action::Constant
-                : traits.is_resolved()   ? Action::Resolved
-                                         : Action::Stored,
-      .kind = kind,
-      .hazard = archive::hazard_of(kind),
-      .allowed = archive::children_of(kind),
-      .is_keyed = traits.is_keyed(),
-      .is_attribute = kind == Kind::Attribute,
-      .is_unordered = laws_.ignore_order || kind == Kind::Object,
-      .is_spelled = traits.is_spelled(),
+      .forbidden = Signs(kRoles & ~archive::children_of(kind)),
       .stored_values = uint8_t(traits.stored_values()),
+      .depth_change = traits.is_inner(),
+      .completes = !traits.is_inner(),
   };
+  auto drop = [&](Signs signs) { prepared.signs |= signs, prepared.completes = false; };
   if (kind == Kind::Element || kind == Kind::Comment) prepared.signs |= kTags;
-  if (kind == Kind::Attribute && node.space == kXmlNamespace && node.name == "space") {
-    prepared.signs |= kMayPreserve;
+  if (is_plain_element(item_of(node), "dict")) prepared.forbidden = kRoles;
+  if (kind == Kind::Attribute) {
+    if (node.space == kXmlNamespace && node.name == "space") prepared.signs |= kSpaceAttribute;
+    if (is_qname(node)) prepared.signs |= kSpecial;
+  } else if (kind == Kind::Namespace) {
+    drop(0);
+  } else if (kind == Kind::Comment && !keeps_comments_) {
+    drop(kDroppedComment);
+  } else if (kind == Kind::Text && !traits.stores_value() && is_blank(node.value)) {
+    drop(is_blank(label.unit) ? kBlank | kBlankBelow : kSpecial);
+  } else if (kind == Kind::Text) {
+    prepared.signs |= traits.is_indented() ? kSpecial : kWords;
   }
-  if (is_plain_element(item_of(node), "dict") || (kind == Kind::Attribute && is_qname(node))) {
-    prepared.signs |= kSpecial;
-  }
-
-  if (kind == Kind::Namespace || (kind == Kind::Comment && !laws_.comments)) {
-    prepared.action = Action::Drop;
-    if (kind == Kind::Comment) prepared.signs |= kDroppedComment;
-  } else if (prepared.action == Action::Constant) {
-    if (!hash_value(kind, node.value, prepared.value)) {
-      prepared.action = Action::Drop;
-      prepared.signs |= is_blank(label.unit) ? kBlank : kSpecial;
-    } else if (kind == Kind::Text) {
-      prepared.signs |= traits.is_indented() ? kSpecial : kWords;
-    }
+  if (prepared.completes && !traits.stores_value()) {
+    prepared.parts ^= values_.part_of(kind, node.value);
   }
   return prepared;
 }
@@ -151,115 +181,141 @@ bool BlockFold::is_qname(const Node& attribute) const {
          });
 }
 
-// Returns false for a blank text, which has no hash.
-inline bool BlockFold::hash_value(Kind kind, std::string_view value, Block& part) {
-  if (kind == Kind::Text && is_blank(value)) return false;
-  part = hash_.value_part(kind == Kind::Number ? canonical_number(value, number_scratch_) : value);
-  return true;
-}
-
-inline bool BlockFold::take_value(const Prepared& label, Block& part) {
-  archive::StoredValues::Value value = values_.take();
-  Cache& cache = caches_[value.stream];
-  if (!cache.hazards.empty() && cache.hazards[value.entry] == label.hazard) {
-    part = cache.parts[value.entry];
-    return true;
-  }
-  if (cache.is_new) [[unlikely]] {
-    const archive::Entries& entries = block_.stream(value.stream);
-    cache.is_new = false;
-    cache.parts.resize(has_recurring_entries(entries) ? entries.entry_count() : 0);
-    cache.hazards.resize(cache.parts.size());
-  }
-  std::string_view text = values_.checked(value, label.kind, label.hazard, value_scratch_);
-  if (!hash_value(label.kind, text, part)) return false;
-  // Kinds with one hazard read an entry alike, unless it is blank or has an escape.
-  if (!cache.hazards.empty() && text.data() == value.text.data() && !is_blank(text)) {
-    cache.parts[value.entry] = part;
-    cache.hazards[value.entry] = label.hazard;
-  }
-  return true;
-}
-
-Block BlockFold::take_key(Kind kind) {
-  Item item;
-  item.kind = kind, item.named = true;
-  item.name = values_.checked(values_.take(), Kind::String, archive::kEscape, name_scratch_);
-  return hash_.head(item);
-}
-
 archive::FoldedSubtrees BlockFold::run() {
-  constexpr uint32_t kFewestEvents = 3;  // a smaller subtree is as quick to send
-  archive::FoldedSubtrees folded;
-  folded.reserve(block_.event_count() / kFewestEvents);  // only what is used becomes resident
-  std::vector<Frame> frames(2);  // the first stands for all nodes that earlier blocks opened
-  Frame* frame = frames.data();
-  frame->is_unordered = true;  // its digest is not used, and a sum costs least
-  uint32_t index = 0, values = 0, blanks = 0;
-  for (Event event : block_.events()) {
-    ++index;
-    if (event.step() == Step::Close) {
-      if (frame == frames.data()) continue;
-      const Frame& closed = *frame--;
-      if (!is_plain(closed.signs, closed.allowed)) {
-        frame->signs |= kSpecial;
-        continue;
-      }
-      Digest digest = hash_.of_inner(closed.head, plus(closed.children, closed.attributes));
-      add(*frame, digest);
-      if (index - closed.first_event < kFewestEvents) continue;
-      folded.resize(closed.folded_before + 1);  // it takes the place of those inside it
-      folded.back() = {digest, closed.first_event, index - closed.first_event,
-                       values - closed.values_before, blanks - closed.blanks_before};
-      continue;
-    }
+  for (std::span<const Event> rest = block_.events(); !rest.empty();) {
+    std::span<const Event> events = rest.first(std::min<size_t>(kBatch, rest.size()));
+    rest = rest.subspan(events.size());
+    uint32_t first_level = level_;
+    hash_values(events);
+    for (Row& row : std::views::reverse(follow_nesting(events))) fold_row(row);
+    keep_outermost(first_level, uint32_t(events.size()));
+    carry_open_nodes();
+    events_done_ += uint32_t(events.size());
+    values_done_ += values_before_[events.size()];
+  }
+  return std::move(folded_);
+}
 
-    const Prepared& label = labels_[event.label()];
-    if ((label.action == Action::Open) != (event.step() == Step::Open)) {
-      archive::damaged("a label is misused");
-    }
-    Block head = label.is_keyed ? take_key(label.kind) : label.head, part = label.value;
-    frame->signs |= label.signs;
-    values += label.stored_values;
-    if (label.action == Action::Open) {
-      if (frame == &frames.back()) {
-        size_t depth = frames.size();
-        frames.resize(2 * depth);
-        frame = &frames[depth - 1];
-      }
-      Signs signs = (frame->signs & kMayPreserve) | (label.signs & kSpecial);
-      *++frame = {head,
-                  0,
-                  0,
-                  signs,
-                  label.allowed,
-                  label.is_unordered,
-                  index - 1,
-                  values - label.stored_values,
-                  blanks,
-                  uint32_t(folded.size())};
-      continue;
-    }
-    if (label.action == Action::Drop) {
-      values_.skip(label.stored_values);
-      blanks += label.is_spelled;
-      continue;
-    }
-    if (label.action != Action::Constant) {
-      bool counts = label.action == Action::Stored
-                        ? take_value(label, part)
-                        : hash_value(label.kind, values_.take_resolved(), part);
-      if (label.kind == Kind::Text) frame->signs |= counts ? kWords : kBlank;
-      if (!counts) continue;
-    }
-    Digest digest = hash_.of_leaf(head, part);
-    if (label.is_attribute && !frame->is_unordered) {
-      frame->attributes = plus(frame->attributes, digest);
-    } else {
-      add(*frame, digest);
+[[gnu::noinline]] void BlockFold::hash_values(std::span<const Event> events) {
+  uint32_t count = 0, *before = values_before_.data();
+  for (Event event : events) *++before = count += label_of(event).stored_values;
+  std::span<Block> parts = std::span(parts_before_).subspan(1, count);
+  blanks_.clear();
+  values_.hash(parts, blanks_);
+  std::partial_sum(parts.begin(), parts.end(), parts.begin(), std::bit_xor());
+}
+
+// Fills the slots of the batch. Returns the nodes that it completes, from the highest level down.
+[[gnu::noinline]] std::span<BlockFold::Row> BlockFold::follow_nesting(
+    std::span<const Event> events) {
+  open_.resize(std::max<size_t>(open_.size(), level_ + kBatch + 3));
+  uint32_t* open = &open_[level_];
+  Slot* slots = slots_.data();
+  Row *row = &rows_[kBatch], *highest = row, *deepest = row;
+  Block before{};
+  for (uint32_t i = 0; i < events.size(); ++i) {
+    const Prepared label = label_of(events[i]);
+    Block after = parts_before_[values_before_[i + 1]];
+    uint32_t parent = open[0];
+    Slot& slot = slots[i];
+    slot.parts = label.parts ^ std::exchange(before, after) ^ after;
+    slot.unordered = slot.ordered = 0;
+    slot.signs = label.signs, slot.forbidden = label.forbidden;
+    slot.children = 0, slot.is_folded = false, slot.parent = parent;
+    slots[parent].children |= label.signs;
+
+    // After a leaf or a close, the completed node is the one below the innermost open node.
+    open[1] = open[2] = i;
+    open += label.depth_change, row += label.depth_change;
+    uint32_t completed = open[1], size = row->size;
+    slots[completed].end_event = i + 1;
+    row->slots[size] = completed;
+    row->size = size + label.completes;
+    highest = std::min(highest, row), deepest = std::max(deepest, row);
+  }
+  level_ = uint32_t(open - open_.data());
+
+  // A blank in a column, such as &#32;, was taken for words.
+  for (uint32_t blank : blanks_) {
+    auto ends = std::span(values_before_).subspan(1, events.size());
+    slots[slots[std::ranges::upper_bound(ends, blank) - ends.begin()].parent].children |= kSpecial;
+  }
+  return {highest, deepest + 1};
+}
+
+// Encryption takes long, but can work on many nodes at once, as none in a row waits for another.
+[[gnu::noinline]] void BlockFold::fold_row(Row& row) {
+  std::span<const uint32_t> nodes(row.slots, std::exchange(row.size, 0));
+  Slot* slots = slots_.data();
+  const NodeHash& hash = hash_;
+  Signs ordered_roles = ordered_roles_;
+  if (ordered_roles) {
+    for (uint32_t node : nodes) {
+      slots[node].unordered = plus(slots[node].unordered, slots[node].ordered);
     }
   }
-  return folded;
+  for (uint32_t node : nodes) {
+    slots[node].parts = hash.encrypt_sum(slots[node].parts ^ block_of(slots[node].unordered));
+  }
+  for (uint32_t node : nodes) {
+    Slot &own = slots[node], &parent = slots[own.parent];
+    Signs children = own.children;
+    if (!kIsPlain[children / kSpecial] || (children & own.forbidden)) [[unlikely]] {
+      parent.children |= kSpecial;
+      continue;
+    }
+    own.is_folded = true;
+    parent.children |= children & kBlankBelow;
+    Digest digest = NodeHash::digest_of(own.parts);
+    if (own.signs & ordered_roles) {
+      parent.ordered = plus(times(parent.ordered, hash.point()), digest);
+    } else {
+      parent.unordered = plus(parent.unordered, digest);
+    }
+  }
+}
+
+[[gnu::noinline]] void BlockFold::keep_outermost(uint32_t first_level, uint32_t event_count) {
+  uint32_t next = 0, level = first_level;
+  while (slots_[kBatch + level].is_folded) --level;
+  if (level++ < first_level) {
+    // A node from an earlier batch takes the place of those inside it.
+    uint32_t first_event = first_events_[level];
+    while (!folded_.empty() && folded_.back().first_event > first_event) folded_.pop_back();
+    keep(slots_[kBatch + level], first_event);
+    next = slots_[kBatch + level].end_event;
+  }
+  while (next < event_count) {
+    const Slot& node = slots_[next];
+    bool is_taken = node.signs & (archive::kElement | archive::kMember | archive::kItem);
+    if (node.is_folded && is_taken) keep(node, events_done_ + next);
+    next = node.is_folded ? node.end_event : next + 1;
+  }
+}
+
+inline void BlockFold::keep(const Slot& node, uint32_t first_event) {
+  Digest digest = NodeHash::digest_of(node.parts);
+  uint32_t end_event = events_done_ + node.end_event;
+  uint32_t end_value = values_done_ + values_before_[node.end_event];
+  archive::FoldedSiblings* row = folded_.empty() ? nullptr : &folded_.back();
+  if (!row || row->end_event != first_event ||
+      ((label_of(block_.events()[row->first_event]).signs ^ node.signs) & kRoles)) {
+    return folded_.push_back({digest, first_event, end_event, end_value, 1});
+  }
+  Digest before = node.signs & ordered_roles_ ? times(row->digest, hash_.point()) : row->digest;
+  *row = {plus(before, digest), row->first_event, end_event, end_value, row->count + 1};
+}
+
+// Moves the nodes that are still open out of the slots of the batch.
+void BlockFold::carry_open_nodes() {
+  slots_.resize(std::max<size_t>(slots_.size(), kBatch + level_ + 1));
+  first_events_.resize(slots_.size() - kBatch);
+  for (uint32_t level = level_; open_[level] < kBatch; --level) {
+    first_events_[level] = events_done_ + open_[level];
+    slots_[kBatch + level] = slots_[open_[level]];
+    slots_[kBatch + level].parent = kBatch + level - 1;
+    open_[level] = kBatch + level;
+  }
 }
 
 }  // namespace

@@ -1,7 +1,7 @@
 // The keyed digests of a block's subtrees, straight from its events and columns.
 //
 // Where the same laws hold for every node, most subtrees need none of the normalizer's state. They
-// are folded here in one tight loop, on any thread, with each label and each dictionary entry
+// are folded here in a few tight loops, on any thread, with each label and each dictionary entry
 // hashed once. A node on which the normalizer does more than drop indentation and comments is left
 // to it, and so are that node's ancestors. The digests are those that KeyedFold would give.
 #pragma once
