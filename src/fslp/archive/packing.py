@@ -76,7 +76,9 @@ class _PackedStream:
         self, block: BlockEncoder, stream: Stream, effort: Effort, poll: codecs.Poll
     ) -> None:
         self.stream, self._poll = stream, poll
-        text = block.text(stream.columns, ALL_VALUES, stream.guide.columns if stream.guide else [])
+        text = block.text(
+            stream.columns, ALL_VALUES, stream.guide.columns if stream.guide else [], []
+        )
         self._text_size = len(text)
         self._parts = [text] if effort == Effort.NONE else stream.layout.write(text)
         self.size = sum(map(len, self._parts))

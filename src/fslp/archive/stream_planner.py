@@ -115,7 +115,7 @@ class _Planner:
         return self._parted(list(groups.values()), _MOST_FAMILIES)
 
     def _text(self, columns: list[int], sample: Range, guide: Stream | None = None) -> bytes:
-        text = self._block.text(columns, sample, guide.columns if guide else [])
+        text = self._block.text(columns, sample, guide.columns if guide else [], [])
         return text[:_LONGEST_TRIAL] + b"\0" if len(text) > _LONGEST_TRIAL else text
 
     def _cost(self, text: bytes, layout: Layout = _PLAIN) -> int:

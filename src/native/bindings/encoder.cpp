@@ -1,5 +1,6 @@
 // fslp.native.encoder: taking a document apart for an archive.
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "archive/block_encoder.hpp"
@@ -14,6 +15,7 @@ namespace {
 
 using Numbers = std::vector<uint32_t>;
 using Range = std::pair<uint32_t, uint32_t>;
+using Sources = std::vector<std::pair<Numbers, uint32_t>>;  // columns, and a distance
 
 nb::list take_blocks(Splitter& splitter) {
   nb::list encoders;
@@ -37,10 +39,15 @@ nb::list columns_of(const BlockEncoder& encoder) {
 }
 
 std::string text_of(const BlockEncoder& encoder, const Numbers& columns, Range range,
-                    const Numbers& guide) {
-  Numbers indexes = encoder.indexes(columns, range.first, range.second);
-  if (guide.empty()) return encoder.text(indexes);
-  return encoder.guided_text(indexes, encoder.indexes(guide, range.first, range.second));
+                    const Numbers& guide, const Sources& sources) {
+  auto indexes_of = [&](const Numbers& some) {
+    return encoder.indexes(some, range.first, range.second);
+  };
+  Numbers indexes = indexes_of(columns);
+  std::vector<BlockEncoder::Source> quoted;
+  for (auto& [source, distance] : sources) quoted.push_back({indexes_of(source), distance});
+  std::string text = quoted.empty() ? encoder.text(indexes) : encoder.quoting_text(indexes, quoted);
+  return guide.empty() ? text : encoder.guided_text(std::move(text), indexes, indexes_of(guide));
 }
 
 Numbers columns_in(const BlockEncoder& encoder, const Numbers& columns) {
@@ -85,6 +92,7 @@ NB_MODULE(encoder, module) {
              return to_list(unlocked([&] { return shape::encode_phrases(events); }));
            })
       .def_prop_ro("unresolved", &BlockEncoder::unresolved)
+      .def_prop_ro("has_marks", &BlockEncoder::has_marks)
       .def("prepare", &BlockEncoder::prepare, Unlocked())
       .def("columns", columns_of)
       .def("grammar",
@@ -111,9 +119,18 @@ NB_MODULE(encoder, module) {
           Unlocked())
       .def("text",
            [](const BlockEncoder& encoder, const Numbers& columns, Range range,
-              const Numbers& guide) {
-             return to_bytes(unlocked([&] { return text_of(encoder, columns, range, guide); }));
+              const Numbers& guide, const Sources& sources) {
+             return to_bytes(
+                 unlocked([&] { return text_of(encoder, columns, range, guide, sources); }));
            })
+      .def(
+          "promising_sources",
+          [](const BlockEncoder& encoder, const Numbers& columns, Range range,
+             const Numbers& streams) {
+            return encoder.promising_sources(encoder.indexes(columns, range.first, range.second),
+                                             streams);
+          },
+          Unlocked())
       .def("columns_in", [](const BlockEncoder& encoder, const Numbers& columns) {
         return pack(unlocked([&] { return columns_in(encoder, columns); }));
       });
