@@ -1,5 +1,6 @@
 """The forms of the report, and what must hold for each of them."""
 
+import copy
 import html
 import json
 import os
@@ -212,3 +213,35 @@ def test_the_edits_of_a_huge_string_are_marked(start):
     assert len(report) < 600
     assert "Monday" in report.rpartition("[-")[2] and "Friday" in report.rpartition("{+")[2]
     assert ("dusk" in report) == (start == "dusk")
+
+
+def test_a_diff_can_be_copied_and_pickled_with_its_patch():
+    found = fslp.diff([{"a": 1}, 2], [3])
+    for duplicate in copy.deepcopy(found), pickle.loads(pickle.dumps(found)):
+        for form in "text", "json", "patch", "patch":
+            assert duplicate.report(form) == found.report(form)
+    with pytest.raises(fslp.Error, match="no patch under --subset"):
+        copy.deepcopy(fslp.diff([1], [2], subset=True)).report("patch")
+
+
+@pytest.mark.parametrize("text", ["1" * 5000, f"[{'1' * 5000}]", "[" * 5000 + "]" * 5000], ids=len)
+def test_a_change_shows_a_value_that_is_too_large_for_repr(text):
+    [change] = fslp.diff(Text(f"[{text}]"), []).changes
+    assert repr(change) == f"<removed $[0]: {text}>"
+
+
+_NAMESAKES = st.dictionaries(
+    st.sampled_from(["lang", "p:lang", "q:lang", "xml:lang"]), st.booleans()
+)
+
+
+@given(_NAMESAKES, _NAMESAKES)
+def test_paths_lead_to_attributes_whose_namespaces_are_ignored(old, new):
+    def element(attributes):
+        written = " ".join(f'{name}="{value}"' for name, value in attributes.items())
+        return Text(f'<r xmlns:p="u" xmlns:q="v" {written}/>')
+
+    old, new = element(old), element(new)
+    for change in fslp.diff(old, new, ignore_namespaces=True).changes:
+        for side, path, value in (old, change.path, change.old), (new, change.new_path, change.new):
+            assert value is None or value in [match.value for match in fslp.query(side, path)]

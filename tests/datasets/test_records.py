@@ -210,3 +210,9 @@ def test_a_laws_file_can_ask_for_partitions(write, tmp_path):
     write("old/state=open/a.jsonl", '{"id": 1}\n'), write("new/state=paid/a.jsonl", '{"id": 1}\n')
     laws = fslp.Laws.from_file(write("laws.toml", "partitions = true"))
     assert not fslp.equal_records(tmp_path / "old", tmp_path / "new", laws=laws)
+
+
+def test_comments_that_cannot_be_compared_are_refused(write):
+    old, new = write("old.yaml", "a: 1 # one"), write("new.yaml", "a: 1 # two")
+    with pytest.raises(fslp.Error, match=r"old\.yaml: --comments is for XML"):
+        fslp.equal_records(old, new, comments=True)

@@ -49,6 +49,7 @@ class Value:
         return is_value(self.kind)
 
     def plain(self) -> Any:
+        """Return the value as a `Change` gives it: JSON as Python objects, and XML as text."""
         if not self.is_json:
             return self.text
         from fslp.formats.tags import to_python
@@ -58,6 +59,12 @@ class Value:
     def detached(self) -> Value:
         """Return the value without any reference to its input."""
         return self
+
+    def __repr__(self) -> str:
+        try:
+            return repr(self.plain())
+        except (ValueError, RecursionError):  # Python limits an integer's digits, and the depth.
+            return self.text
 
 
 Key = tuple[tuple[str, Value], ...]  # some fields of a record, with their values
@@ -239,7 +246,7 @@ class Change:
         return place
 
     def __repr__(self) -> str:
-        values = " -> ".join(repr(value.plain()) for value in (self._old, self._new) if value)
+        values = " -> ".join(repr(value) for value in (self._old, self._new) if value)
         return f"<{self.op} {self.path}: {values or self.new_path}>"
 
 

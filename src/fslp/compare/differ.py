@@ -21,10 +21,11 @@ Step = Change | Siblings | Visit
 
 
 class Differ:
-    """Finds the changes between two sides. With a `relation`, that takes the place of equality."""
+    """Finds the changes between two sides. A `relation` decides which nodes match, if given."""
 
     def __init__(self, old: Side, new: Side, plan: Plan, relation: Relation | None) -> None:
         self._old, self._new = old, new
+        old.ignores_namespaces = new.ignores_namespaces = plan.laws.ignore_namespaces
         self._plan = plan
         self._relation = relation
         self._subset = plan.laws.subset
@@ -40,7 +41,7 @@ class Differ:
             only_order = self._differ_only_in_order()
             changes += self._replace_namespaces()
             changes += (step for step in self._walk() if isinstance(step, Change))
-            # With no change found, two digests have met by chance in the part that aligns a list.
+            # The walk finds nothing only if two digests collide. The inputs differ all the same.
             changes = self._with_distant_moves(changes) or [self._whole_change()]
             reordered = Move.REORDERED
             moves = [change for change in changes if change._move is reordered]
@@ -238,6 +239,7 @@ class Differ:
         return changes
 
     def _whole_change(self) -> Change:
+        """Return a change that replaces the first root of one side by that of the other."""
         top = self._top()
         old, new = (
             Children(side, node, side.top, children_of(side.tape, node))
@@ -248,7 +250,7 @@ class Differ:
         return Change(old.place(before), new.place(after), *values)
 
     def _with_distant_moves(self, changes: list[Change]) -> list[Change]:
-        """A subtree that was removed in one place and added in another has moved."""
+        """Turn each removal and addition of the same subtree into one move."""
         arrivals = defaultdict[bytes, list[Change]](list)
         for change, digest in reversed(self._subtrees.items()):
             if change._new:
@@ -283,7 +285,7 @@ class Differ:
 
 
 def _new_namespace(old: Node, new: Node, source: Place, target: Place) -> Change:
-    """The paths test the namespace, since they would otherwise be the same."""
+    """Return a change of namespace. Its paths test the URI, or they would be the same."""
     places, declarations = [], []
     for node, place in ((old, source), (new, target)):
         tested = Place(
@@ -297,7 +299,7 @@ def _new_namespace(old: Node, new: Node, source: Place, target: Place) -> Change
 
 
 def _first_node(side: Side, namespace: Namespace) -> tuple[Node, Place] | None:
-    """Find the first node in a namespace, unless that is one that does not count."""
+    """Return the first node in a namespace with its place, or None if the laws drop that node."""
     node, place = side.tape.node(side.tape.end), side.top
     while True:
         left = Leftovers(*side.tape.child_at(node.ref, namespace.offset))

@@ -127,15 +127,16 @@ class Matching:
         group_of: Callable[[Node], Hashable | None],
         pairs_in: Callable[[list[Node], list[Node]], Iterable[Pair]],
     ) -> None:
-        """Split the unpaired nodes into groups, where None is no group, and pair within each."""
+        """Group the unpaired nodes, and pair within each group. The group None is left out."""
         if self.old and self.new:
             groups = shared_groups(self.old, self.new, group_of)
             self.add([pair for old, new in groups for pair in pairs_in(old, new)])
 
     def _pair_moved_values(self) -> None:
-        """A plain value that was overwritten is no move just because it turns up elsewhere.
+        """Pair equal scalars in different places, where a move explains them better than an edit.
 
-        It is one if its gap changed in length, or if no value was overwritten at all.
+        A value that was overwritten may turn up elsewhere by chance. So it counts as moved only if
+        its gap changed in length, or if the two sides hold the same values in another order.
         """
         if not (self.old and self.new):
             return
@@ -156,20 +157,20 @@ class Matching:
         return self._similar(old, new)
 
     def _similar(self, old: list[Node], new: list[Node]) -> list[Pair]:
-        """Two records with different values of a given key are different, however alike."""
+        """Pair by content, but never two records that have different values of a given key."""
         pairs = self.tapes.similar([node for node in old if not node.key], new, self.sample)
         taken = {node for _, node in pairs}
         keyless = [node for node in new if not node.key and node not in taken]
         return pairs + self.tapes.similar([node for node in old if node.key], keyless, self.sample)
 
     def _by_content_if_several(self, old: list[Node], new: list[Node]) -> Iterable[Pair]:
-        """A child that is the only one of its name, on both sides, needs no evidence."""
+        """Pair by content, unless each side has just one child of this name."""
         if len(old) == len(new) == 1 and ((old[0].alone and new[0].alone) or _are_huge(old, new)):
             return _unless_keyed(old, new)
         return self._by_content(old, new)
 
     def _reordered(self, old: list[Node], new: list[Node]) -> Iterator[Pair]:
-        """Pair subtrees that hold the same values, before a mere neighbour can take either."""
+        """Pair subtrees that hold the same values, so that neither is paired with a neighbour."""
         if len(old) == len(new) == 1 and self._gap[old[0]] == self._gap[new[0]]:
             return
         twins = defaultdict[int, list[Node]](list)
@@ -180,11 +181,11 @@ class Matching:
                 yield from _unless_keyed([node], [found.pop()])
 
     def _in_gap(self, old: list[Node], new: list[Node]) -> Iterable[Pair]:
-        """Content knows no order, so it yields to a pairing in order that changes no more."""
+        """Pair the records of one gap by content, or in order if that changes no more values."""
         if len(old) == len(new) == 1:
             if _are_huge(old, new):
                 return _unless_keyed(old, new)
-            # A weaker likeness must wait, since either may have a better partner in another gap.
+            # A weak match is left for later, as either may have a better partner in another gap.
             shared, size = self.tapes.overlap(old[0], new[0])
             is_enough = shared == size - 1 if old[0] in self._identified else 2 * shared >= size
             return _unless_keyed(old, new) if is_enough else ()
@@ -209,13 +210,14 @@ class Matching:
         return size - shared
 
     def _by_position(self, old: list[Node], new: list[Node]) -> Iterable[Pair]:
+        """Pair the nodes of one gap in turn. Records are paired only if both sides have as many."""
         are_plain = all(node.leaves == 1 for node in old + new)
         if not are_plain and len(old) != len(new):
             return ()
         return [pair for pair in _unless_keyed(old, new) if self._may_replace(*pair)]
 
     def _may_replace(self, old: Node, new: Node) -> bool:
-        """A value replaces any value, but a record only one with which it shares something."""
+        """Any scalar may replace another, but two records must have something in common."""
         if old.label != new.label or old.leaves == new.leaves == 1:
             return True
         shared, size = self.tapes.overlap(old, new)
@@ -341,4 +343,5 @@ def _in_turn(old: list[Node], new: list[Node]) -> Iterable[Pair]:
 
 
 def _unless_keyed(old: list[Node], new: list[Node]) -> Iterable[Pair]:
+    """Pair in turn, except two records that both have a given key, which must then differ."""
     return [(a, b) for a, b in _in_turn(old, new) if not (a.key and b.key)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from fslp.compare.changes import DESCRIPTION, Change, Findings, Place, Records, Value
@@ -191,6 +192,14 @@ class Diff:
             laws=parsed.laws,
         )
 
+    def __getstate__(self) -> dict[str, object]:
+        """The patch is read from the tapes, which cannot be copied, so it is written out now."""
+        try:
+            patch = partial(iter, [self.report("patch")])
+        except Error as error:
+            patch = partial(_refuse, error.cause)
+        return vars(self) | {"_patch": patch}
+
     def __bool__(self) -> bool:
         return not self.equal
 
@@ -199,6 +208,10 @@ class Diff:
 
     def __repr__(self) -> str:
         return f"<Diff, changes: {len(self.changes)}>"
+
+
+def _refuse(cause: str) -> Iterator[str]:
+    raise Error(cause)
 
 
 def _detached(records: Records) -> Records:

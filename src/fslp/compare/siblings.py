@@ -121,7 +121,11 @@ class SiblingMatcher:
         return Siblings(visit, old, new, attributes, matching, renamed, wrappers)
 
     def _are_entries(self, old: Children, new: Children) -> bool:
-        """Any two elements look like one entry, so that counts only under a known parent."""
+        """Tell whether the children are keys and values in turn, as in a property list.
+
+        Any two elements would pass for one such entry. So two count only if a parent of the same
+        name has been seen with more.
+        """
         names = {side.left.entry_name for side in (old, new) if side.left.total}
         if len(names) != 1 or "" in names:
             return False
@@ -215,7 +219,10 @@ class SiblingMatcher:
 
 
 def is_implied(attribute: Node, visit: Visit) -> bool:
-    """Whether it only ties a property list's value to a key that is reported by itself."""
+    """Whether this attribute only ties a property list's value to its key.
+
+    It is not reported, because the change of the key itself is.
+    """
     above = visit.old_place.parent
     return attribute.space == PLIST_KEY and bool(above and above.parent)
 

@@ -53,11 +53,12 @@ class Side:
         )
         self.line_of = line_of
         self.top = Place(None, "", "")
+        self.ignores_namespaces = False  # Then the tape does not have the input's namespaces.
         self._spliced: dict[int, Node] = {}
         self._spliced_places: dict[int, Place] = {}
 
     def enter(self, leftovers: Leftovers) -> None:
-        """Prepare for the places of these children."""
+        """Note the nodes that --associative has spliced out, since paths still go through them."""
         self._spliced |= {node.ref: node for node in leftovers.spliced}
 
     def place(self, parent: Place, node: Node, attributes: Sequence[Node] = ()) -> Place:
@@ -68,6 +69,8 @@ class Side:
         name = node.name
         if parent is self.top:
             place = self.root_place(node)
+        elif self.ignores_namespaces and node.kind == ATTRIBUTE and node.space != XML_NAMESPACE:
+            place = Place(parent, f"/@{name}", f"/@{name}", node.line)
         elif node.kind not in _VALUES:
             place = Place(parent, *steps(node, attributes), node.line)
         elif name is None:

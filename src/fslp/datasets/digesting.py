@@ -58,8 +58,10 @@ def summarise(piece: Piece, job: Job, keep: Keep | None = None) -> Summary:
 
 
 def _summarise_whole(file: BinaryIO, piece: Piece, job: Job, keep: Keep | None) -> Summary:
-    """If the records may be the elements of one array, try that first. Most texts that are no
-    such array show it at their first character."""
+    """Read a shard as one array of records, or if it is none, again as a sequence of values.
+
+    The first try is cheap, since most texts that are no array show that at their first character.
+    """
     with open_text(file, piece.shard, job.options) as source:
         if source is None:
             return Summary()

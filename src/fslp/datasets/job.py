@@ -9,7 +9,7 @@ from fslp.compare.rules import CompiledLaws
 from fslp.datasets import pieces
 from fslp.datasets.partitions import fields_of
 from fslp.datasets.shards import Shard
-from fslp.equality.laws import Laws
+from fslp.equality.laws import Laws, refuse
 from fslp.formats.format import Format
 from fslp.formats.table import format_named
 from fslp.native import records
@@ -21,7 +21,7 @@ EACH_ELEMENT, EACH_VALUE = "$[*]", "$"  # the records of one array, and those of
 
 
 class Job:
-    """A comparison needs only `keyed` digests, which are quicker than the stable ones."""
+    """The laws and options of one job. Its digests are `keyed` to compare, or stable to hash."""
 
     def __init__(
         self,
@@ -53,6 +53,9 @@ class Job:
         """Return the path of the records in a shard of this format."""
         path = self.record_path or format.records
         assert path, "a grammar is refused when it is opened"
+        if format.drops_comments:
+            reason = f"is for XML; comments in {format.name} cannot be compared"
+            refuse(self.plan.laws, ["comments"], reason)
         if format.model.uses_jsonpath and path[0] not in "$/":
             return "$.." + member_step(path).removeprefix(".")
         return path

@@ -103,7 +103,7 @@ class Scan:
             )
 
     def _are_records_a_set(self) -> bool:
-        """Repeats count once among all records or among none, since records have no parent here."""
+        """Tell whether repeated records count once. Raise `Error` if that holds only for some."""
         if not any(summary.records_in_sets for summary in self.summaries):
             return False
         for piece, summary in zip(self.pieces, self.summaries, strict=True):
@@ -126,7 +126,7 @@ class Scan:
             warn(f"{barren[0]}: --record-path {path} selects no record in this shard{more}")
 
     def _warn_of_lone_arrays(self) -> None:
-        """Where each line is an array, a shard of one line looks like an array of records."""
+        """Warn of a shard that is read as an array of records, but may be one record itself."""
         rows = [each for each in self.summaries if each.records and each.records_path == EACH_VALUE]
         if not rows or any(summary.arrays < summary.records for summary in rows):
             return

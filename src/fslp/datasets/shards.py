@@ -137,7 +137,7 @@ class _Finder:
         return base, found
 
     def _walk(self, storage: Storage, top: Entry) -> Iterator[Entry]:
-        """A circle of links ends in the system's error about too many of them."""
+        """Yield `top` and all below it. A cycle of links ends in an error from the system."""
         pending = [top]
         while pending:
             yield (entry := pending.pop())

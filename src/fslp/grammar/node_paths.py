@@ -29,7 +29,7 @@ class NodePaths:
         self._passing = cache(self._count_passing)
 
     def steps(self, preorder: int) -> list[tuple[str, str]]:
-        """Return the steps to the node with this number, each after the label that it finds."""
+        """Return the label and the step for each node on the path to the one with this number."""
         navigator = self._navigator
         ancestors = [navigator.find(preorder)]
         while ancestors[-1].parent != NONE:

@@ -232,7 +232,7 @@ class _Check:
 
 
 def _name_for(label: str) -> str:
-    """The automaton's label for one of a shape. A grammar may have those too, or any others."""
+    """Return the automaton's label for a shape's label. Any other label stays as it is."""
     try:
         parts = Label.parse(label)
     except KeyError:

@@ -102,7 +102,7 @@ class Values:
 def _references(
     values: list[str], attribute: Attribute, block: Block, column: Column
 ) -> Iterator[tuple[int, str]]:
-    """Each ID that is referred to, after the index of its value. As in xmllint, not a default."""
+    """Yield the index of each value with each ID in it. As in xmllint, defaults are left out."""
     spellings = block.values(*column, raw=True) if attribute.default else None
     for index, value in enumerate(values):
         if not spellings or spellings[index] or value != attribute.default:

@@ -150,7 +150,7 @@ class Grouping:
             is_key = last not in fields and len(rare_names[start]) >= _MAP_KEYS
             if length is None and is_key:
                 self._in_maps.add(group.paths[0])
-            elif group.verb == "changed":  # a changed value with a rare name is news
+            elif group.verb == "changed":  # a changed value with a rare name keeps its own group
                 is_key = group.paths[0] in self._in_maps
             by_outline[*start, _ANY if is_key or last in self._keys else last].append(group)
         merged, keys = _with_alike_merged(by_outline, alike)
@@ -168,7 +168,7 @@ def _size(group: Group) -> int:
 
 
 def _with_middle_merged(groups: list[Group], most: int) -> list[Group]:
-    """The largest groups and the rarest ones are the news. What lies between them is merged."""
+    """Keep the largest and the rarest groups, which tell most, and merge those between them."""
     spare = max(most - len({(group.verb, _dialect(group.paths[0])) for group in groups}), 0)
     start, end = spare // 3, len(groups) - (spare - spare // 3)
     groups = sorted(groups, key=lambda group: (-_size(group), group.verb == "changed"))
@@ -182,9 +182,10 @@ def _with_middle_merged(groups: list[Group], most: int) -> list[Group]:
 def _with_alike_merged(
     groups: dict[Steps, list[Group]], alike: int
 ) -> tuple[dict[Steps, list[Group]], set[str]]:
-    """Some keys turn up under many parents as fields do, but then they have the same below them.
+    """Merge groups whose paths differ in just one step, if there are at least `alike` of them.
 
-    Return the merged groups, and the names that have thus turned out to be keys.
+    That step is the key of a map, even if it is used as often as a field. Return the merged groups
+    and those keys.
     """
     keys = set()
     for position in range(1, max(map(len, groups), default=0) - 1):

@@ -120,7 +120,10 @@ def _keys(changes: Sequence[Change]) -> Items:
 
 
 def _record_with_altered_key(change: Change) -> Place | None:
-    """Under a law with that key, this one edit would become a removal and an addition."""
+    """Return the record whose inferred key this change edits, if there is one.
+
+    Such a key is not suggested, since it would turn the edit into a removal and an addition.
+    """
     if change._move is Move.REORDERED:
         return None
     place, names = change._place, list[str]()

@@ -55,7 +55,10 @@ class _Block(NamedTuple):
 
     @property
     def rank(self) -> int:
-        """A rename stays before the edits inside it, however often it repeats."""
+        """0 for a rare change, 1 for a repeated one and 2 for a reordering.
+
+        A rename is always 0, so that it stays before the edits inside it.
+        """
         move = self.changes[0]._move
         return 2 if move is Move.REORDERED else len(self.changes) > 1 and not move
 
@@ -135,7 +138,7 @@ def _is_of_one_field(group: Group) -> bool:
 
 
 def _fits_in_a_row(change: Change) -> bool:
-    """A sentence is easier to compare with its new version below it than beside it."""
+    """Whether both values are short. A sentence is easier to compare on two lines."""
     return all(
         value and value.kind not in (ELEMENT, OBJECT, ARRAY) and _SHORT_VALUE.fullmatch(value.text)
         for value in (change._old, change._new)
