@@ -54,7 +54,7 @@ def digest_records(
     -----
     The records' digests are sorted, through a temporary file of 32 bytes for each record. A sum of
     them would be cheaper, but without a secret key collisions of sums can be found.
-    docs/manual/hash.md specifies the result.
+    docs/specifications/stable-digest.md specifies the result.
 
     Examples
     --------
