@@ -289,3 +289,14 @@ def test_every_format_is_parsed_and_so_is_an_archive_in_a_folder(make, write):
     assert fslp.equal("x", "y")
     with pytest.warns(UsageWarning, match="archive inside a zip file"):
         assert not fslp.equal("x", zipped({"e.fslp": Path("y/e.fslp").read_bytes()}))
+
+
+@pytest.mark.parametrize("members", [{"b.txt": "b"}, {}])
+def test_a_zip_file_before_another_is_not_passed_over(members, write):
+    last = zipped(members)
+    both = zipped({"a.txt": "a"}) + last
+    with pytest.raises(fslp.Error, match="other data before its first member"):
+        fslp.equal(both, last)
+    write("old/lib.jar", both), write("new/lib.jar", last)
+    with pytest.warns(UsageWarning, match="byte for byte"):
+        assert not fslp.equal("old", "new")
