@@ -58,8 +58,9 @@ void send(const Blocks& blocks, bool is_xml, Sink& sink, bool folds) {
   for (size_t i = 0; i < blocks.size(); ++i) {
     size_t end = std::min(i + 2, blocks.size());
     while (end < blocks.size() && is_within_tag(*blocks[end - 1])) ++end;
-    source.start(*blocks[i], std::span(blocks).subspan(i + 1, end - i - 1),
-                 folds ? fold_block(*blocks[i], *sink.plain_laws()) : FoldedSubtrees());
+    std::optional<Shortcuts> shortcuts;
+    if (folds) shortcuts = {std::nullopt, fold_block(*blocks[i], *sink.plain_laws())};
+    source.start(*blocks[i], std::span(blocks).subspan(i + 1, end - i - 1), std::move(shortcuts));
     while (source.send(7)) {
     }
   }

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from operator import call
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from fslp.archive.block import Block
@@ -14,7 +14,7 @@ from fslp.archive.codecs import Poll
 from fslp.archive.lines import DeferredLines, RunningLines
 from fslp.errors import Error
 from fslp.formats.format import ELEMENTS, Format
-from fslp.native.archive import EventSource, Folded
+from fslp.native.archive import EventSource, Shortcuts
 from fslp.threads import ThreadPool, thread_count
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 _SLICE = 1 << 16  # events between two chances to stop
 _MOST_AHEAD = 4  # blocks, each of some 30 MB
 _senders: set[BlockSender] = set()  # at work in this process, each on a core
+
+_Prepared = tuple[Block, list[Block], Shortcuts | None]
 
 
 class BlockSender:
@@ -38,17 +40,20 @@ class BlockSender:
         self._source = EventSource(sink, format.model is ELEMENTS, find_lines)
         self.can_fold = self._source.can_fold
 
-    def fold(self, block: Block) -> Folded | None:
-        """Digest what subtrees of a block the sink will take as digests. Any thread may do this."""
-        return self._source.fold(block.native) if self.can_fold else None
+    def find_shortcuts(self, block: Block) -> Shortcuts | None:
+        """Fold a block's subtrees, or find its repeated ones, if the sink takes digests.
+
+        Any thread may do this.
+        """
+        return self._source.find_shortcuts(block.native) if self.can_fold else None
 
     def send(
-        self, block: Block, following: list[Block], folded: Folded | None = None
+        self, block: Block, following: list[Block], shortcuts: Shortcuts | None = None
     ) -> Iterator[None]:
         """Send a block, as `with_following` gives it, and yield after each part."""
         self._lines.add(block)
         try:
-            self._source.start(block.native, [each.native for each in following], folded)
+            self._source.start(block.native, [each.native for each in following], shortcuts)
             while self._source.send(_SLICE):
                 yield
         except Error as error:
@@ -87,23 +92,34 @@ def send_document(
     """
     needs_some = needs_all = False
 
-    def prepare(block: Block, following: list[Block]) -> tuple[Block, list[Block], Folded | None]:
+    def prepare(block: Block, following: list[Block]) -> _Prepared:
         if needs_some and not sender.can_fold and thread_count() > len(_senders):
             with suppress(Error):  # it is raised again if the sink needs that part
                 block.native.decode_ahead(needs_all)
-        return block, following, sender.fold(block)
+        return block, following, sender.find_shortcuts(block)
 
-    # Half of the cores are left to the other input. Without folding, the sink sets the pace.
-    ahead = min(thread_count() // 2, _MOST_AHEAD if sender.can_fold else 1)
-    if sender.can_fold and ahead == 1:
-        ahead = 0  # little is left for this thread, so another would only add a block's memory
+    def prepare_all(blocks: Iterator[tuple[Block, list[Block]]]) -> Iterator[_Prepared]:
+        most_senders = 0
+        for block, following in blocks:
+            # With a core for each input, folding leaves this thread little else to do, and another
+            # would only add a block's memory. That changes when the other archive has been read,
+            # and does not hold for a repetitive block, which is small and is sent by its rules.
+            most_senders = max(most_senders, len(_senders))
+            is_alone = sender.can_fold and block.stream_count and len(_senders) == most_senders
+            if cores == 0 or (cores == 1 and is_alone):
+                yield prepare(block, following)
+            else:
+                rest = chain([(block, following)], blocks)
+                yield from pool.in_order(partial(prepare, *each) for each in rest)
+
+    cores = thread_count() // 2  # the others are left to the other input
+    ahead = min(max(cores, 2), _MOST_AHEAD) if sender.can_fold else 1  # else the sink sets the pace
     _senders.add(sender)
     try:
         with ThreadPool(most=ahead) as pool:
-            blocks = with_following(read_blocks(pool.check), format)
-            jobs = (partial(prepare, *each) for each in blocks)
-            for block, following, folded in pool.in_order(jobs) if ahead else map(call, jobs):
-                yield from sender.send(block, following, folded)
+            results = prepare_all(with_following(read_blocks(pool.check), format))
+            for block, following, shortcuts in results:
+                yield from sender.send(block, following, shortcuts)
                 used = [*map(block.native.is_decoded, range(block.stream_count))]
                 needs_some, needs_all = any(used), all(used)
                 block.release()

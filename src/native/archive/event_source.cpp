@@ -9,7 +9,7 @@ EventSource::EventSource(Sink& sink, bool has_elements, LineFinder find_line)
 }
 
 void EventSource::start(const Block& block, std::span<const Block* const> following,
-                        FoldedSubtrees folded) {
+                        std::optional<Shortcuts> shortcuts) {
   if (block_) throw std::logic_error("the last block has not been sent");
   check_start(block.start());
   if (is_skipped(block.start())) {
@@ -23,10 +23,9 @@ void EventSource::start(const Block& block, std::span<const Block* const> follow
     std::ranges::move(leading_declarations(*next), std::back_inserter(later));
   }
   reader_.emplace(block, nesting_, sink_, std::move(later));
-  folded_ = std::move(folded);
+  shortcuts_ = shortcuts ? std::move(*shortcuts) : Shortcuts{find_constant_rules(block), {}};
   next_folded_ = 0;
-  if (folded_.empty() && (constants_ = find_constant_rules(block)))
-    walker_.emplace(block.grammar(), constants_->is_run);
+  if (shortcuts_.constants) walker_.emplace(block.grammar(), shortcuts_.constants->is_run);
 }
 
 void EventSource::check_start(const Start& start) {
@@ -50,8 +49,8 @@ bool EventSource::send(size_t count) {
   if (walker_ ? send_rules(count) : send_events(count)) return true;
   sink_.forget_runs();
   events_before_ += block_->event_count();
-  folded_ = FoldedSubtrees();
   walker_.reset();
+  shortcuts_ = {};
   reader_.reset();
   block_ = nullptr;
   return false;
@@ -69,9 +68,10 @@ bool EventSource::send_events(size_t count) {
     if (size_t first = reader_->position(); first < last)
       reader_->send(events.subspan(first, last - first));
   };
-  for (; next_folded_ < folded_.size() && folded_[next_folded_].first_event < end; ++next_folded_) {
-    send_until(folded_[next_folded_].first_event);
-    reader_->send(folded_[next_folded_]);
+  const FoldedSubtrees& folded = shortcuts_.folded;
+  for (; next_folded_ < folded.size() && folded[next_folded_].first_event < end; ++next_folded_) {
+    send_until(folded[next_folded_].first_event);
+    reader_->send(folded[next_folded_]);
   }
   send_until(end);
   return reader_->position() < events.size();
@@ -105,14 +105,15 @@ bool EventSource::send_rules(size_t count) {
 }
 
 void EventSource::send_run(uint32_t rule) {
-  if (nesting_.skipped) return reader_->pass(constants_->events[rule]);
+  const ConstantRules& constants = *shortcuts_.constants;
+  if (nesting_.skipped) return reader_->pass(constants.events[rule]);
   // A run was checked against what its parent allows when it was recorded, so that is part of its
   // id. The top of an XML document allows less after each element.
   Roles allowed = nesting_.allowed.back() & ~kInTag;
-  uint64_t depth = constants_->depend_on_depth ? nesting_.depth() : 0;
+  uint64_t depth = constants.depend_on_depth ? nesting_.depth() : 0;
   uint64_t id = depth << 38 | uint64_t(allowed) << 32 | rule;
   bool has_id = depth < 1 << 26 && (nesting_.depth() || allowed == kItem);
-  if (has_id && sink_.replay(id)) return reader_->pass(constants_->events[rule]);
+  if (has_id && sink_.replay(id)) return reader_->pass(constants.events[rule]);
   reader_->pass(0);
   walker_->enter(rule, has_id && sink_.begin_run(id));
 }

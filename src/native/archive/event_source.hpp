@@ -7,6 +7,12 @@
 
 namespace fslp::archive {
 
+// What spares a sink the events of a block. Any thread can work it out ahead.
+struct Shortcuts {
+  std::optional<ConstantRules> constants;
+  FoldedSubtrees folded;  // used only if there are no constants
+};
+
 class EventSource final : public Locator {
  public:
   // Gives the line on which the node of one of the current block's events starts.
@@ -16,8 +22,9 @@ class EventSource final : public Locator {
   EventSource(Sink& sink, bool has_elements, LineFinder find_line);
 
   // `following` are the next blocks, up to the first that is not `is_within_tag`. Each block must
-  // outlive its sending. `folded` are any of its subtrees whose digests are known.
-  void start(const Block& block, std::span<const Block* const> following, FoldedSubtrees folded);
+  // outlive its sending. Without `shortcuts`, this looks for constant rules itself.
+  void start(const Block& block, std::span<const Block* const> following,
+             std::optional<Shortcuts> shortcuts);
   // Sends about `count` events of the block, and tells whether it has more.
   bool send(size_t count);
   void finish(bool may_be_empty);
@@ -43,9 +50,8 @@ class EventSource final : public Locator {
 
   const Block* block_ = nullptr;
   std::optional<NodeReader> reader_;
-  FoldedSubtrees folded_;
+  Shortcuts shortcuts_;
   size_t next_folded_ = 0;
-  std::optional<ConstantRules> constants_;
   std::optional<shape::Walker> walker_;
   std::vector<Event> batch_;  // from the walker, not yet sent
 };

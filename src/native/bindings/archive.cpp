@@ -81,10 +81,6 @@ class LineCache {
   std::vector<uint32_t> counts_;
 };
 
-struct Folded {
-  FoldedSubtrees subtrees;
-};
-
 struct BoundSource {
   BoundSource(Sink& sink, bool has_elements, nb::object find_lines)
       : laws(sink.plain_laws()),
@@ -95,8 +91,10 @@ struct BoundSource {
                                           [this](uint32_t event) { return lines.line(event); })) {}
 
   // May run on any thread. A repetitive block is better sent by its rules.
-  FoldedSubtrees fold(const Block& block) const {
-    return laws && !find_constant_rules(block) ? fold_block(block, *laws) : FoldedSubtrees();
+  Shortcuts find_shortcuts(const Block& block) const {
+    Shortcuts found{find_constant_rules(block), {}};
+    if (laws && !found.constants) found.folded = fold_block(block, *laws);
+    return found;
   }
 
   std::optional<PlainLaws> laws;
@@ -153,22 +151,19 @@ NB_MODULE(archive, module) {
         return to_bytes(unlocked([&] { return writer.next(size); }));
       });
 
-  nb::class_<Folded>(module, "Folded");
+  nb::class_<Shortcuts>(module, "Shortcuts");
   nb::class_<BoundSource>(module, "EventSource")
       .def(nb::init<Sink&, bool, nb::object>(), nb::arg(), nb::arg(), nb::arg().none(),
            nb::keep_alive<1, 2>())
       .def_prop_ro("can_fold", [](const BoundSource& self) { return self.laws.has_value(); })
-      .def("fold",
-           [](const BoundSource& self, const Block& block) {
-             return unlocked([&] { return Folded{self.fold(block)}; });
-           })
+      .def("find_shortcuts", &BoundSource::find_shortcuts, Unlocked())
       .def(
           "start",
           [](BoundSource& self, const Block& block, const std::vector<const Block*>& following,
-             Folded* folded) {
+             Shortcuts* shortcuts) {
             self.lines.clear();
             self.source.start(block, following,
-                              folded ? std::move(folded->subtrees) : FoldedSubtrees());
+                              shortcuts ? std::optional(std::move(*shortcuts)) : std::nullopt);
           },
           nb::arg(), nb::arg(), nb::arg().none(), Unlocked())
       .def(

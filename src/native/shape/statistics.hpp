@@ -23,9 +23,10 @@ class BitModel {
 
  private:
   bool learn(bool value) {
-    int target = value ? 65536 - kMargin : kMargin;
-    probability_ = uint16_t(probability_ + 2 * (target - probability_) / (2 * seen_ + 3));
-    seen_ += seen_ < kMemory;
+    int pull = 2 * ((value ? 65536 - kMargin : kMargin) - probability_);
+    // Most flags have seen enough, and a division by a constant is far quicker.
+    int step = seen_ == kMemory ? pull / (2 * kMemory + 3) : pull / (2 * seen_++ + 3);
+    probability_ = uint16_t(probability_ + step);
     return value;
   }
 
@@ -54,9 +55,11 @@ class FrequencyTable {
     if constexpr (Coder::kReads) {
       slot = 0;
       for (uint32_t step = std::bit_floor(size()); step; step /= 2) {
-        if (slot + step > size() || start + slots_[slot + step - 1].sum > point) continue;
-        slot += step;
-        start += slots_[slot - 1].sum;
+        if (slot + step > size()) continue;
+        // A mask takes the place of a branch that is as unpredictable as the symbol.
+        uint32_t sum = slots_[slot + step - 1].sum, passes = -uint32_t(start + sum <= point);
+        slot += step & passes;
+        start += sum & passes;
       }
     } else {
       start = before(slot);
