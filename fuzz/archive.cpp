@@ -88,7 +88,8 @@ std::string shape_of(std::string_view bytes, bool as_phrases) {
 }
 
 // The size of the text; the events, outline and spelling, each sized; and for each stream its
-// layout, 1 + its guide, its size and its sized content.
+// layout, 1 + its guide, its size and its sized content. A layout plus 8 is followed by a source
+// and the expanded size.
 void any_block(ByteReader in, bool has_literals) {
   uint32_t size = in.below(kMost);
   std::string_view events = in.sized(), outline = in.sized(), spelling = in.sized();
@@ -96,15 +97,25 @@ void any_block(ByteReader in, bool has_literals) {
   BlockFields fields{outline, shape, has_literals, uint32_t(events.size()), size, {}, {}};
   std::vector<std::string_view> chunks;
   while (in.left()) {
-    Layout layout = Layout(in.below(3));
-    uint32_t guide = in.below(9), length = in.below(kMost);
-    fields.streams.push_back(
-        {layout, guide ? std::optional(guide - 1) : std::nullopt, length, true});
+    uint32_t layout = in.below(11), guide = in.below(9), length = in.below(kMost);
+    if (layout % 8 > 2) return;
+    auto& stream = fields.streams.emplace_back(BlockFields::Stream{
+        Layout(layout % 8), guide ? std::optional(guide - 1) : std::nullopt, length, true});
     chunks.push_back(in.sized());
+    if (layout < 8) continue;
+    uint32_t source = in.below(32);
+    stream.sources = {{source / 4, source % 4}};
+    stream.expanded_size = in.below(kMost);
   }
-  for (const auto& stream : fields.streams) {  // as Python does
-    if (stream.guide && (*stream.guide >= chunks.size() || fields.streams[*stream.guide].guide))
-      return;
+  auto lacks_sources = [&](uint32_t stream) {
+    return stream < chunks.size() && fields.streams[stream].sources.empty();
+  };
+  for (uint32_t i = 0; i < chunks.size(); ++i) {  // as Python does
+    std::optional<uint32_t> guide = fields.streams[i].guide;
+    if (guide && (!lacks_sources(*guide) || fields.streams[*guide].guide)) return;
+    for (auto source : fields.streams[i].sources) {
+      if (source.stream != i && !lacks_sources(source.stream)) return;
+    }
   }
   chunks.push_back(spelling);
   fields.unpack = [&](uint32_t stream, auto) { return std::string(chunks[stream]); };
@@ -167,7 +178,7 @@ void sorting_comes_back(std::string_view text) {
   require(sort_decode(sort_encode(text), uint32_t(text.size())) == text, "sorting loses nothing");
 }
 
-// Three streams, of which the first guides the second.
+// Three streams, of which the first guides the second, and the third quotes both and itself.
 std::unique_ptr<Block> read_back(BlockEncoder& encoder, uint8_t choice) {
   encoder.prepare();
   std::vector<uint32_t> stream_of, columns[3];
@@ -183,14 +194,22 @@ std::unique_ptr<Block> read_back(BlockEncoder& encoder, uint8_t choice) {
   std::vector<std::string> chunks;
   for (uint32_t i = 0; i < std::min<size_t>(stream_of.size(), 3); ++i, choice /= 3) {
     auto indexes = [&](uint32_t stream) { return encoder.indexes(columns[stream], 0, UINT32_MAX); };
-    std::string text =
-        i == 1 ? encoder.guided_text(indexes(1), indexes(0)) : encoder.text(indexes(i));
+    std::string text = encoder.text(indexes(i));
+    auto expanded_size = uint32_t(text.size());
+    std::vector<BlockFields::Source> sources;
+    if (i == 1) text = encoder.guided_text(text, indexes(1), indexes(0));
+    if (i == 2) {
+      sources = {{0, 1}, {1, 0}, {2, 2}};
+      std::vector<BlockEncoder::Source> quoted;
+      for (auto [stream, distance] : sources) quoted.push_back({indexes(stream), distance});
+      text = encoder.quoting_text(indexes(2), quoted);
+    }
     Layout layout = Layout(choice % 3);
     chunks.push_back(layout == Layout::Plain        ? text
                      : layout == Layout::Dictionary ? joined(as_dictionary(text))
                                                     : joined(as_pattern(text, choice & 1)));
-    fields.streams.push_back(
-        {layout, i == 1 ? std::optional(0u) : std::nullopt, uint32_t(text.size()), false});
+    fields.streams.push_back({layout, i == 1 ? std::optional(0u) : std::nullopt,
+                              uint32_t(text.size()), false, false, sources, expanded_size});
   }
   chunks.push_back(encoder.spelling());
   fields.unpack = [chunks](uint32_t stream, auto) { return chunks[stream]; };

@@ -115,7 +115,7 @@ def restored_by_a_block(layout, content, values):
     count, size = len(values), sum(map(len, values))
     events = shape.compress(pack([leaf(0)] * count))
     outline = b"\1\x08\0\0" + bytes(min(count, 16))
-    streams = [(layout, None, size + count, False, False)]
+    streams = [(layout, None, size + count, False, False, [], size + count)]
     block = archive.Block(outline, events, False, count, size, streams, lambda *_: content)
     data, ends = block.values(b"\1", b"\1\1", False, True)
     ends = [0, *array("I", ends)]

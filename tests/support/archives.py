@@ -137,15 +137,23 @@ class Stream:
     guide: int
     chunk: Chunk
     size: int = 0
+    sources: list[int] = field(default_factory=list)
+    expanded_size: int = 0
 
     @classmethod
     def read(cls, data):
-        layout = data.number()
-        return cls(layout, data.number(), Chunk.read(data), data.number() if layout else 0)
+        quotes, layout = divmod(data.number(), 8)
+        stream = cls(layout, data.number(), Chunk.read(data), data.number() if layout else 0)
+        if quotes:
+            stream.sources = [data.number() for _ in range(data.number() + 1)]
+            stream.expanded_size = data.number()
+        return stream
 
     def __bytes__(self):
-        size = numbers(self.size) if self.layout else b""
-        return numbers(self.layout, self.guide) + bytes(self.chunk) + size
+        tail = [self.size] if self.layout else []
+        tail += [len(self.sources) - 1, *self.sources, self.expanded_size] if self.sources else []
+        head = numbers(self.layout + 8 * bool(self.sources), self.guide)
+        return head + bytes(self.chunk) + numbers(*tail)
 
 
 @dataclass
@@ -326,7 +334,8 @@ class Reader:
         values = {}
         for number, stream in sorted(enumerate(streams), key=lambda pair: pair[1].guide):
             indexes = [index for index, column in enumerate(columns) if stream_of[column] == number]
-            known = [] if stream.layout or stream.guide else [columns[index] for index in indexes]
+            is_plain = not (stream.layout or stream.guide or stream.sources)
+            known = [columns[index] for index in indexes] if is_plain else []
             if stream.guide:
                 self.used.add("guide")
                 distinct, classes = {}, [0]
@@ -342,7 +351,11 @@ class Reader:
             values.update(
                 zip(indexes, self.values(stream.layout, content, len(indexes)), strict=True)
             )
-        return [values[index] for index in range(len(columns))]
+        values = [values[index] for index in range(len(columns))]
+        self.used |= {"quotation" for stream in streams if stream.sources}
+        sources = [stream.sources for stream in streams]
+        specified.expand_quotations(values, [stream_of[column] for column in columns], sources)
+        return values
 
 
 def _walk(events, traits, depth, ancestors):

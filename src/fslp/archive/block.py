@@ -13,8 +13,10 @@ from fslp.native import archive
 
 MOST_EVENTS = 1 << 22
 MOST_STREAMS = 1 << 12
-MOST_COSTLY_STREAMS = 1 << 8  # guided or modelled: each takes a pass over all of the block's values
+MOST_COSTLY_STREAMS = 1 << 8  # guided, quoting or modelled: each passes over all the values
 PLAIN, DICTIONARY, PATTERN = range(3)  # the layouts, as in src/native/archive/layouts.hpp
+QUOTING = 8  # is added to the layout of a stream that has sources
+MOST_SOURCES = 4
 UNRESOLVED, EXTENDED = 1, 2  # the flags of a block
 
 _PIECE = 1 << 18
@@ -43,15 +45,28 @@ class _Stream:
     """The values of some columns, merged in document order."""
 
     def __init__(self, fields: FieldReader) -> None:
-        self.layout = fields.number()
+        code = fields.number()
+        self.layout = code & ~QUOTING
         if self.layout > PATTERN:
-            raise too_new(f"layout {self.layout}")
+            raise too_new(f"layout {code}")
         guide = fields.number()
         self.guide = guide - 1 if guide else None
         self.chunk = Chunk(fields)
         self.size = self.chunk.size if self.layout == PLAIN else fields.number()
         if self.chunk.size > 16 * self.size + 256:
             raise damaged("a layout is too large for its values")
+        # Each is 4 times the number of a stream, plus a distance.
+        self.sources: list[int] = []
+        self.expanded_size = self.size
+        if code & QUOTING:
+            self.sources = [fields.number() for _ in range(1 + fields.number(MOST_SOURCES - 1))]
+            self.expanded_size = fields.number()
+            if self.size > 3 * self.expanded_size:
+                raise damaged("quotations are too large for their values")
+
+    @property
+    def is_rearranged(self) -> bool:
+        return self.guide is not None or bool(self.sources)
 
     @property
     def is_slow(self) -> bool:
@@ -60,7 +75,7 @@ class _Stream:
     @property
     def needs_columns(self) -> bool:
         """Whether its codec models each value by its column."""
-        return self.chunk.codec == MIXING and self.layout == PLAIN and self.guide is None
+        return self.chunk.codec == MIXING and self.layout == PLAIN and not self.is_rearranged
 
 
 class Block:
@@ -94,10 +109,14 @@ class Block:
 
     def _check_bounds(self) -> None:
         streams = self._streams
-        for guide in (stream.guide for stream in streams):
-            if guide is not None and (guide >= len(streams) or streams[guide].guide is not None):
+        for number, stream in enumerate(streams):
+            guide = stream.guide
+            if guide is not None and (guide >= len(streams) or streams[guide].is_rearranged):
                 raise damaged("a stream has an impossible guide")
-        costly = sum(s.guide is not None or s.chunk.codec == MIXING for s in streams)
+            for source in (code // 4 for code in stream.sources):
+                if source != number and (source >= len(streams) or streams[source].sources):
+                    raise damaged("a stream has an impossible source")
+        costly = sum(s.is_rearranged or s.chunk.codec == MIXING for s in streams)
         if costly > MOST_COSTLY_STREAMS:
             raise damaged("a block has too many guided or modelled streams")
         if isinstance(self._shape, Chunk) and self._shape.size > 16 * self.event_count + (1 << 15):
@@ -106,7 +125,7 @@ class Block:
             raise damaged("an outline is too large for its block")
         if self._spelling.size > self.text_size + 16 * self.event_count + 32:
             raise damaged("a spelling is too large for its block")
-        sizes = (max(stream.size, stream.chunk.size) for stream in streams)
+        sizes = (max(stream.size, stream.expanded_size, stream.chunk.size) for stream in streams)
         if self._outline.size + self._spelling.size + sum(sizes) > LARGEST:
             raise damaged("a block is too large")
 
@@ -134,7 +153,10 @@ class Block:
             self._is_extended,
             self.event_count,
             self.text_size,
-            [(s.layout, s.guide, s.size, s.needs_columns, s.is_slow) for s in self._streams],
+            [
+                (s.layout, s.guide, s.size, s.needs_columns, s.is_slow, s.sources, s.expanded_size)
+                for s in self._streams
+            ],
             lambda index, columns: chunks[index].unpack(poll, columns=columns),
         )
 

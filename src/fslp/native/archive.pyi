@@ -17,7 +17,8 @@ class Block:
         has_literals: bool,
         events: int,
         text_size: int,
-        streams: Sequence[tuple[int, int | None, int, bool, bool]],  # as BlockFields::Stream
+        # As BlockFields::Stream. A source is 4 times its stream, plus its distance.
+        streams: Sequence[tuple[int, int | None, int, bool, bool, Sequence[int], int]],
         unpack: Callable[[int, bytes], bytes],
         /,
     ) -> None: ...
@@ -48,7 +49,9 @@ class EventSource:
         self, sink: Sink, has_elements: bool, find_lines: Callable[[], tuple[int, bytes]] | None, /
     ) -> None: ...
     def find_shortcuts(self, block: Block, /) -> Shortcuts: ...  # on any thread
-    def start(self, block: Block, following: Sequence[Block], shortcuts: Shortcuts | None, /) -> None: ...
+    def start(
+        self, block: Block, following: Sequence[Block], shortcuts: Shortcuts | None, /
+    ) -> None: ...
     def send(self, count: int, /) -> bool: ...
     def finish(self, may_be_empty: bool, /) -> None: ...
 

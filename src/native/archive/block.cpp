@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "archive/quotations.hpp"
+
 namespace fslp::archive {
 
 Block::Block(BlockFields fields)
@@ -15,7 +17,7 @@ Block::Block(BlockFields fields)
 
   // Only what a DTD supplies can be longer than the text. Each event has at most two NULs.
   uint64_t values = 0;
-  for (const auto& stream : fields_.streams) values += stream.size;
+  for (const auto& stream : fields_.streams) values += stream.expanded_size;
   if (values > text_size() + 2 * event_count() &&
       std::ranges::none_of(traits_, &Traits::is_resolved)) {
     damaged("the values are too large for their block");
@@ -108,7 +110,14 @@ const Entries& Block::stream(uint32_t index) const {
       for (uint32_t& code : codes) code = entries.entry_of(code);
       entries.codes = std::move(codes);
     }
-    return entries;
+    std::vector<QuotedSource> sources;
+    for (auto [source, distance] : fields_of(index).sources) {
+      sources.push_back({QuotedValues(value_indexes().of(source), distance),
+                         source == index ? nullptr : &stream(source)});
+    }
+    if (sources.empty()) return entries;
+    return expand_quotations(entries, value_indexes().of(index), sources,
+                             fields_of(index).expanded_size);
   });
 }
 

@@ -11,12 +11,18 @@ namespace fslp::archive {
 
 // The fields of a block's frame, with the outline and the shape unpacked.
 struct BlockFields {
+  struct Source {
+    uint32_t stream;    // the quoting stream itself, or one that has no sources
+    uint32_t distance;  // as QuotedValues takes it
+  };
   struct Stream {
     Layout layout;
-    std::optional<uint32_t> guide;  // a stream that has no guide itself
-    uint32_t size;                  // of its text
-    bool needs_columns;             // its codec must be told the column of each value
-    bool is_slow = false;           // its codec is far slower than Zstandard
+    std::optional<uint32_t> guide;     // a stream that has no guide and no sources
+    uint32_t size;                     // of its text
+    bool needs_columns;                // its codec must be told the column of each value
+    bool is_slow = false;              // its codec is far slower than Zstandard
+    std::vector<Source> sources = {};  // of its quotations
+    uint32_t expanded_size = size;     // of its text with the quotations written out
   };
 
   std::string_view outline, shape;
@@ -42,6 +48,7 @@ class Block {
   const std::vector<uint32_t>& stream_of() const { return stream_of_; }  // each column
   uint32_t stream_count() const { return uint32_t(fields_.streams.size()); }
   std::optional<uint32_t> guide_of(uint32_t stream) const { return fields_.streams[stream].guide; }
+  const BlockFields::Stream& fields_of(uint32_t stream) const { return fields_.streams[stream]; }
   uint32_t event_count() const { return fields_.events; }
   uint64_t text_size() const { return fields_.text_size; }
   bool stores_values() const { return stores_values_; }
@@ -60,8 +67,8 @@ class Block {
   // Whether a stream is so slow to decode that it should be kept, and not decoded twice.
   bool is_modelled(uint32_t index) const { return fields_.streams[index].is_slow; }
   bool is_decoded(uint32_t index) const { return streams_[index].is_ready(); }
-  // The same in stored order, which differs if there is a guide. This keeps nothing, and expands
-  // no shape unless the codec needs that. `count` is the number of values.
+  // The same as stored: sorted by its guide, and with its quotations. This keeps nothing, and
+  // expands no shape unless the codec needs that. `count` is the number of values.
   Entries decode_stream(uint32_t index, uint32_t count) const;
 
   const SpellingTable& spelling() const;

@@ -16,14 +16,18 @@
 namespace fslp::archive {
 namespace {
 
-using StreamFields = std::tuple<uint8_t, std::optional<uint32_t>, uint32_t, bool, bool>;
+using StreamFields = std::tuple<uint8_t, std::optional<uint32_t>, uint32_t, bool, bool,
+                                std::vector<uint32_t>, uint32_t>;
 
 void make_block(Block* block, nb::bytes outline, nb::bytes shape, bool has_literals,
                 uint32_t events, uint64_t text_size, const std::vector<StreamFields>& streams,
                 nb::callable unpack) {
   BlockFields fields{view(outline), view(shape), has_literals, events, text_size, {}, {}};
-  for (auto [layout, guide, size, needs_columns, is_slow] : streams) {
-    fields.streams.push_back({Layout(layout), guide, size, needs_columns, is_slow});
+  for (auto& [layout, guide, size, needs_columns, is_slow, codes, expanded_size] : streams) {
+    std::vector<BlockFields::Source> sources;
+    for (uint32_t code : codes) sources.push_back({code / 4, code % 4});
+    fields.streams.push_back(
+        {Layout(layout), guide, size, needs_columns, is_slow, sources, expanded_size});
   }
   fields.unpack = [unpack](uint32_t stream, std::span<const uint32_t> columns) {
     GilAcquire locked;
