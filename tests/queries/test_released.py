@@ -6,14 +6,14 @@ import pytest
 from support.feeding import Trickle, in_blocks, sources_of
 
 import fslp
-from fslp.queries import streaming
+from fslp.queries import tables
 
 XML = b"<r>%s</r>" % b"".join(b"<i>%d</i>" % n for n in range(40_000))
 
 
 @pytest.fixture(autouse=True)
 def small_tables(monkeypatch):
-    monkeypatch.setattr(streaming, "_CHUNKS_PER_TABLE", 1)
+    monkeypatch.setattr(tables, "_CHUNKS_PER_TABLE", 1)
 
 
 @pytest.mark.parametrize("limit", [None, 0, 1])

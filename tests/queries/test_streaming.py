@@ -12,7 +12,7 @@ import fslp
 from fslp.archive.block import Block
 from fslp.archive.codecs import Chunk
 from fslp.cli import main
-from fslp.queries import backlog, streaming
+from fslp.queries import backlog, tables
 
 RECORDS = 3000
 XML = b"<r v='1'>%s</r>" % b"".join(
@@ -34,14 +34,14 @@ def archives():
 @pytest.fixture
 def table_sizes(monkeypatch):
     """The number of nodes in each table that a query is evaluated on."""
-    sizes, tables = [], streaming._Stream.tables
+    sizes, original = [], tables.TableReader.tables
 
     def spy(self):
-        for table in tables(self):
+        for table in original(self):
             sizes.append(len(table))
             yield table
 
-    monkeypatch.setattr(streaming._Stream, "tables", spy)
+    monkeypatch.setattr(tables.TableReader, "tables", spy)
     return sizes
 
 
@@ -93,7 +93,7 @@ def test_matches_come_before_the_error_that_follows_them():
 
 def test_a_descent_is_listed_in_order_from_a_temporary_file(monkeypatch, write, capsys):
     monkeypatch.setattr(backlog, "_IN_MEMORY", 100)
-    monkeypatch.setattr(streaming, "_CHUNKS_PER_TABLE", 1)
+    monkeypatch.setattr(tables, "_CHUNKS_PER_TABLE", 1)
     rows = [{"in": {"n": f"{n}\n"}, "pad": "." * 200, "n": n} for n in range(RECORDS)]
     data = json.dumps({"rows": rows, "n": "last"}).encode()
     expected = [("$.n", "last")]

@@ -8,6 +8,7 @@ nodes than the query needs, but never fewer. The patterns become one automaton, 
 
 from _thread import allocate_lock
 from collections.abc import Iterable
+from functools import lru_cache
 from math import inf
 
 from fslp.kinds import NAMESPACE
@@ -106,11 +107,20 @@ class Projection:
 
     def automaton(self) -> Automaton:
         """Return the automaton that tells each node's needs."""
-        subsets = _Subsets(self._needs, self.needs_declarations)
-        filters = self._filters.items[:_MOST_FILTERS]
-        return Automaton(
-            subsets.names, subsets.spaces, filters, subsets.needs(START, TOP), subsets.move
-        )
+        filters = tuple(self._filters.items[:_MOST_FILTERS])
+        return _automaton(tuple(self._needs.items()), filters, self.needs_declarations)
+
+
+# An automaton remembers its moves, which cost more than all else in a query on a small document.
+@lru_cache(maxsize=64)
+def _automaton(
+    needs: tuple[tuple[tuple[Pattern, int], int], ...],
+    filters: tuple[Filter, ...],
+    declarations: bool,
+) -> Automaton:
+    subsets = _Subsets(dict(needs), declarations)
+    top_needs = subsets.needs(START, TOP)
+    return Automaton(subsets.names, subsets.spaces, filters, top_needs, subsets.move)
 
 
 class _Subsets:

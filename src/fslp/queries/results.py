@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from fslp.errors import blame
     from fslp.formats.format import DataModel
     from fslp.grammar.navigation import Node
-    from fslp.queries.streaming import Batch
     from fslp.queries.subtrees import Subtrees
+    from fslp.queries.tables import Batch
 
 _LINES_AT_ONCE = 1 << 10
 

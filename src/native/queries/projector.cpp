@@ -78,6 +78,7 @@ inline void Projector::add_node(const Label& label, Known& known, bool opens, ui
   table.add(known.label, move.needs & kValue && !opens ? value() : 0);
   if (columns_.ordinals) table.ordinals.push_back(ordinal);
   if (columns_.origins) table.origins.push_back({origin, origin});
+  if (move.needs & kKeep) kept_end_ = table.size();
   ++serial_;
   if (!opens) return;
   table.open();
@@ -112,11 +113,11 @@ void Projector::close(std::string_view) {
   Table& table = *table_;
   table.close();
   // A node that was added only in case something below it is needed goes if nothing was.
-  if (!(level.move.needs & kInTable) && level.node == table.size() - 1) {
-    table.remove_last();
-    if (columns_.ordinals) table.ordinals.pop_back();
-    if (columns_.origins) table.origins.pop_back();
+  if (!(level.move.needs & kInTable) &&
+      (kept_end_ <= level.node || level.node == table.size() - 1)) {
+    table.truncate(level.node);
     start_ = std::min(start_, table.size());
+    kept_end_ = std::min(kept_end_, table.size());
   }
   levels_.pop_back();
   if (held_ == levels_.size()) {
@@ -262,6 +263,7 @@ void Projector::cut() {
   }
   for (; open.size() > levels_.size(); open.pop_back()) table_->close();
 
+  kept_end_ = table_->size();
   was_cut_at_held_ = held_ != kNoLevel;
   progress_at_cut_ = serial_ + counted_;
 }

@@ -108,6 +108,7 @@ class Projector final : public Sink {
   bool was_cut_at_held_ = false;
   bool in_start_tag_ = false, in_prolog_ = true, finished_ = false;
   uint32_t start_ = 0;
+  uint32_t kept_end_ = 0;         // no row from here on is needed for its own sake
   uint64_t serial_ = 0;           // counts the rows that were ever added
   uint64_t progress_at_cut_ = 0;  // serial_ + counted_ at the last cut
   uint64_t counted_ = 0, roots_ = 0, blocks_ = 0;

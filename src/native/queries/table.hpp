@@ -110,7 +110,12 @@ class Table {
     rows_[open_].end = size();
     open_ = parent(open_);
   }
-  void remove_last() { rows_.pop_back(); }
+  // Removes the nodes from this one on, which must all be closed.
+  void truncate(uint32_t node) {
+    rows_.resize(node);
+    if (!ordinals.empty()) ordinals.resize(node);
+    if (!origins.empty()) origins.resize(node);
+  }
   // The innermost open node, or 0.
   uint32_t innermost() const { return open_; }
   // Makes the table readable, as if all open nodes were closed. They stay open.

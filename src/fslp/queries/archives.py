@@ -1,0 +1,121 @@
+"""Reading an archive as a series of tables, on the grammars of its blocks and on several threads.
+
+A scan of each block finds the nodes that the query tests or selects. Only a block that has a match
+to be shown is read a second time, for the subtree of that match.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import islice, tee
+from operator import call
+from typing import TYPE_CHECKING, TypeVar
+
+from fslp.archive.block import Block, prolog_of
+from fslp.native.query import BlockScan, Excerpt, SubtreeReader
+from fslp.queries.tables import Batch, TableReader
+from fslp.threads import ThreadPool
+
+if TYPE_CHECKING:
+    from fslp.document.inputs import ArchiveInput
+    from fslp.native.archive import Block as NativeBlock
+    from fslp.queries.projection import Projection
+
+    # A block as it is stored, and as far as a scan has decoded it.
+    _Block = tuple[Block, NativeBlock | None]
+
+T = TypeVar("T")
+
+# One thread evaluates the query, and cannot keep up with more than this many that scan blocks.
+_MOST_SCANNING = 4
+_MOST_REREADING = 2  # each of these threads may hold all the nodes of a block
+
+
+class ArchiveTableReader(TableReader):
+    """Fills tables from the blocks of an archive. With `rereads`, batches can be `completed`."""
+
+    def __init__(self, source: ArchiveInput, projection: Projection, *, rereads: bool) -> None:
+        super().__init__(source, projection, is_prompt=False, origins=rereads)
+        self._rereads = rereads
+        self._scanning, self._rereading = ThreadPool(_MOST_SCANNING), ThreadPool(_MOST_REREADING)
+        self._kept: dict[int, _Block] = {}  # by number, the blocks that a match may still lie in
+        # Each block's checksum is verified as it is read, so a query need not read the file twice.
+        parts = source.archive.parts(self._scanning.check)
+        blocks: Iterator[Block] = (part for part in parts if isinstance(part, Block))
+        if projection.needs_prolog:
+            blocks, first_blocks = tee(blocks)
+            self.prolog = prolog_of(first_blocks)
+        self._first_blocks, self._later_blocks = deque(islice(blocks, 2)), blocks
+        self._has_one_block = len(self._first_blocks) == 1
+
+    def __exit__(self, *_: object) -> None:
+        # All blocks poll the first pool, so leaving it also stops the decoding in the second.
+        with self._rereading, self._scanning:
+            pass
+
+    def completed(self, batches: Iterator[Batch]) -> Iterator[Batch]:
+        return self._run(self._rereading, self._rereads_of(batches)) if self._rereads else batches
+
+    def _run(self, pool: ThreadPool, jobs: Iterable[Callable[[], T]]) -> Iterator[T]:
+        """With one block there is no work to share, and a thread costs more than a small query."""
+        return map(call, jobs) if self._has_one_block else pool.in_order(jobs)
+
+    def _feed(self) -> Iterator[None]:
+        for number, (block, excerpt) in enumerate(self._run(self._scanning, self._scans())):
+            if self._rereads:
+                self._kept[number] = block
+                # A match is usually in the last two blocks. Earlier ones are kept only as stored.
+                if number - 2 in self._kept:
+                    self._kept[number - 2] = self._kept[number - 2][0], None
+            self.projector.add(excerpt)
+            del block, excerpt  # are freed before the next scan ends
+            if not self._has_one_block:
+                yield
+        self.projector.finish()
+
+    def _cut(self) -> None:
+        super()._cut()
+        oldest = self.projector.oldest_block
+        self._kept = {number: block for number, block in self._kept.items() if number >= oldest}
+
+    def _blocks(self) -> Iterator[Block]:
+        while self._first_blocks:
+            yield self._first_blocks.popleft()
+        yield from self._later_blocks
+
+    def _scans(self) -> Iterator[Callable[[], tuple[_Block, Excerpt]]]:
+        scan = None
+        for block in self._blocks():
+            scan = BlockScan(self._automaton, scan, self._projection.needs_ordinals, self._rereads)
+            yield partial(_scanned, scan, block, block.new_native())
+
+    def _rereads_of(self, batches: Iterator[Batch]) -> Iterator[Callable[[], Batch]]:
+        """Yield at least one job for each batch, so that none waits for the next with matches."""
+        for batch in batches:
+            # A table that had to wait for many blocks is taken a block's share at a time.
+            blocks = dict(self._kept)
+            size = len(batch.locations) // max(len(blocks) - 1, 1) + 1
+            for start in range(0, len(batch.locations) or 1, size):
+                ranking = batch.ranking and batch.ranking.part(start, start + size)
+                yield partial(
+                    _with_subtrees,
+                    batch.part(start, start + size)._replace(ranking=ranking),
+                    blocks,
+                )
+            del batch, blocks  # are freed before the next table is filled
+
+
+def _scanned(scan: BlockScan, stored: Block, native: NativeBlock) -> tuple[_Block, Excerpt]:
+    return (stored, native), scan.run(native)
+
+
+def _with_subtrees(batch: Batch, blocks: dict[int, _Block]) -> Batch:
+    """Fetch the subtrees of the matches, from the blocks that they lie in."""
+    reader = SubtreeReader(batch.outline, batch.locations)
+    for number, (stored, decoded) in blocks.items():
+        if reader.needs(number):
+            reader.read(decoded or stored.new_native(), number)
+    table, nodes = reader.finish()
+    return batch._replace(table=table, nodes=nodes)
