@@ -1,6 +1,9 @@
 #include "queries/column_reader.hpp"
 
 #include <algorithm>
+#include <deque>
+
+#include "archive/quotations.hpp"
 
 namespace fslp::query {
 namespace {
@@ -64,6 +67,24 @@ ColumnReader::ColumnReader(const archive::Block& block, const EventProgram& prog
     for (uint32_t& code : codes) code = decoded_.entry_of(code);
     decoded_.codes = std::move(codes);
   }
+  if (!block.fields_of(stream).sources.empty()) expand_quotations(block, program, stream);
+}
+
+// Another stream that is quoted has no quotations itself, so this goes only one level deep.
+void ColumnReader::expand_quotations(const archive::Block& block, const EventProgram& program,
+                                     uint32_t stream) {
+  const archive::BlockFields::Stream& fields = block.fields_of(stream);
+  std::deque<ColumnReader> others;
+  std::vector<archive::QuotedSource> sources;
+  for (auto [source, distance] : fields.sources) {
+    if (source == stream) {
+      sources.push_back({{positions_, distance}, nullptr});
+    } else {
+      const ColumnReader& other = others.emplace_back(block, program, source);
+      sources.push_back({{other.positions_, distance}, &other.entries()});
+    }
+  }
+  decoded_ = archive::expand_quotations(decoded_, positions_, sources, fields.expanded_size);
 }
 
 std::vector<uint32_t> ColumnReader::entries_at(std::span<const uint32_t> positions) const {

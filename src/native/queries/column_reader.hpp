@@ -24,6 +24,8 @@ class ColumnReader {
   std::vector<uint32_t> positions_with(std::span<const uint8_t> flags) const;
 
  private:
+  void expand_quotations(const archive::Block& block, const EventProgram& program, uint32_t stream);
+
   std::vector<uint32_t> positions_;           // of all the values
   archive::Entries decoded_;                  // in document order
   const archive::Entries* shared_ = nullptr;  // in its place, entries that the block keeps
