@@ -14,6 +14,10 @@
 #include <string>
 #include <system_error>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "core/error.hpp"
 
 namespace fslp {
@@ -109,6 +113,13 @@ void transfer_all(bool writes, intptr_t file, uint64_t offset, char* bytes, size
 void advise_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] size_t size) {
 #ifdef MADV_HUGEPAGE
   madvise(memory, size, MADV_HUGEPAGE);
+#endif
+}
+
+void release_freed_memory() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, int(kHugePage));
+  mallopt(M_TRIM_THRESHOLD, int(4 * kHugePage));
 #endif
 }
 
