@@ -11,7 +11,7 @@ from fslp.datasets.pieces import Piece, Span, open_file, open_text
 from fslp.datasets.storage import CHANGED
 from fslp.errors import Error
 from fslp.native.compare import Tape
-from fslp.native.records import RecordCutter
+from fslp.native.records import RecordCutter, keep_lines
 
 
 class Request(NamedTuple):
@@ -99,12 +99,9 @@ def _excerpt(file: BinaryIO, chunks: list[_Chunk]) -> Iterator[bytes]:
         yield b"\n" * (chunk.lines.start - lines_so_far)
         lines_so_far = chunk.lines.stop
         if chunk.has_record_per_line:
-            lines, kept = text.splitlines(), [b""] * (chunk.records + 1)
-            if len(lines) != chunk.records:
+            text = keep_lines(text, chunk.wanted)
+            if text.count(b"\n") != chunk.records:
                 raise Error(CHANGED)
-            for number in chunk.wanted:
-                kept[number] = lines[number]
-            text = b"\n".join(kept)
         yield text
 
 

@@ -7,6 +7,7 @@
 
 #include "bindings/keys.hpp"
 #include "bindings/support.hpp"
+#include "datasets/lines.hpp"
 #include "datasets/one_array.hpp"
 #include "datasets/partitions.hpp"
 #include "datasets/shuffle.hpp"
@@ -15,39 +16,44 @@
 namespace fslp {
 namespace {
 
-// Gathers an entry of datasets/shuffle.hpp for each record of one piece.
-template <class Fold>
-struct RecordDigests {
-  template <class... Key>
-  explicit RecordDigests(uint64_t piece_number, Key... key) : fold(key...), piece(piece_number) {}
+// Each of these two gathers an entry of datasets/shuffle.hpp for each record of one piece.
+struct StableRecords {
+  std::string& gathered() { return entries; }
 
-  void add_latest() {
-    auto digest = fold.latest();
-    entries.append(raw(digest));
-    if constexpr (std::is_same_v<Fold, KeyedFold>) {
-      if (cutter.count >> kRecordBits) throw Error("this has too many records; split it");
-      entries.append(raw(piece << kRecordBits | (cutter.count - 1)));
-      sum = plus(sum, digest);
-    }
-  }
-
-  Fold fold;
-  uint64_t piece;
+  StableFold fold;
   std::string entries;
-  Digest sum = 0;
-  RecordCutter cutter{fold, [](uint64_t) { return true; }, [this] { add_latest(); }};
+  RecordCutter cutter{fold, [](uint64_t) { return true; },
+                      [this] { entries.append(raw(fold.latest())); }};
 };
 
-template <class Fold>
+struct KeyedRecords {
+  KeyedRecords(Wide key, uint64_t piece_number) : fold(key), piece(piece_number) {
+    fold.keep_roots();
+  }
+
+  std::string& gathered() {
+    for (Digest digest : fold.take_roots()) {
+      if ((count + 1) >> kRecordBits) throw Error("this has too many records; split it");
+      entries.append(raw(digest)).append(raw(piece << kRecordBits | count++));
+      sum = plus(sum, digest);
+    }
+    return entries;
+  }
+
+  KeyedFold fold;
+  uint64_t piece, count = 0;
+  std::string entries;
+  Digest sum = 0;  // of the entries that have been gathered
+  RecordCutter cutter{fold, [](uint64_t) { return true; }, [] {}};
+};
+
+template <class Self>
 auto bind_record_digests(nb::module_& module, const char* name) {
-  using Self = RecordDigests<Fold>;
   return nb::class_<Self>(module, name)
       .def_ro("cutter", &Self::cutter)
-      .def_prop_ro("pending", [](Self& self) { return self.entries.size(); })
-      .def_prop_ro(
-          "sum", [](Self& self) { return std::pair(uint64_t(self.sum >> 64), uint64_t(self.sum)); })
+      .def_prop_ro("pending", [](Self& self) { return self.gathered().size(); })
       .def("take", [](Self& self) {
-        nb::bytes entries = to_bytes(self.entries);
+        nb::bytes entries = to_bytes(self.gathered());
         self.entries.clear();
         return entries;
       });
@@ -72,13 +78,19 @@ void bind_records(nb::module_& module) {
         for (const std::string& text : self.root_attributes) attributes.append(to_str(text));
         return attributes;
       });
-  bind_record_digests<StableFold>(module, "StableRecords")
-      .def("__init__",
-           [](RecordDigests<StableFold>* self) { new (self) RecordDigests<StableFold>(0); });
-  bind_record_digests<KeyedFold>(module, "KeyedRecords")
-      .def("__init__", [](RecordDigests<KeyedFold>* self, const nb::bytes& key, uint64_t piece) {
-        new (self) RecordDigests<KeyedFold>(piece, key_of(key));
+  bind_record_digests<StableRecords>(module, "StableRecords")
+      .def(nb::init<>())
+      .def_prop_ro("sum", [](StableRecords&) { return std::pair(0, 0); });
+  bind_record_digests<KeyedRecords>(module, "KeyedRecords")
+      .def("__init__", [](KeyedRecords* self, const nb::bytes& key,
+                          uint64_t piece) { new (self) KeyedRecords(key_of(key), piece); })
+      .def_prop_ro("sum", [](KeyedRecords& self) {
+        self.gathered();
+        return std::pair(uint64_t(self.sum >> 64), uint64_t(self.sum));
       });
+  module.def("keep_lines", [](const nb::bytes& text, const std::vector<size_t>& wanted) {
+    return to_bytes(unlocked([&, lines = view(text)] { return keep_lines(lines, wanted); }));
+  });
 }
 
 void bind_stages(nb::module_& module) {

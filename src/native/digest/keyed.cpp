@@ -25,6 +25,10 @@ namespace fslp {
   if (!blank) extend(children.without_blanks, digest, frame.laws);
 }
 
+[[gnu::noinline]] void KeyedFold::end_root() {
+  if (keeps_roots_) roots_.push_back(NodeHash::digest_of(latest_));
+}
+
 [[gnu::noinline]] void KeyedFold::add_unless_repeated(Digest digest, bool blank) {
   Frame& frame = frames_.back();
   if (frame.laws == kSet) return sets_.add(digest, blank);
@@ -122,7 +126,7 @@ void KeyedFold::add_digest(Digest digest, uint64_t count) {
   if (frame.laws == kIdempotent) last_children_.pop_back();
   Block encrypted = latest_ = hash_.encrypt_sum(frame.head ^ block_of(content));
   frames_.pop_back();
-  if (!frames_.empty()) add_child(NodeHash::digest_of(encrypted), false);
+  frames_.empty() ? end_root() : add_child(NodeHash::digest_of(encrypted), false);
 }
 
 [[gnu::noinline]] void KeyedFold::take_steps(Queue& queue) {
@@ -138,9 +142,10 @@ void KeyedFold::add_digest(Digest digest, uint64_t count) {
       close_frame(step.flag);
     } else {
       latest_ = step.sum;
-      if (frames_.empty()) continue;
       Digest digest = NodeHash::digest_of(step.sum);
-      if (step.action == Action::Attribute) {
+      if (frames_.empty()) {
+        end_root();
+      } else if (step.action == Action::Attribute) {
         frames_.back().attributes = plus(frames_.back().attributes, digest);
       } else {
         add_child(digest, step.action == Action::Blank);

@@ -4,6 +4,7 @@
 
 #include <future>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "digest/encoding.hpp"
@@ -39,6 +40,13 @@ class KeyedFold final : public Tree {
     catch_up();
     return NodeHash::digest_of(latest_);
   }
+  // For a row of trees. Asking for latest() after each would keep AES from working on many blocks.
+  void keep_roots() { keeps_roots_ = true; }
+  std::vector<Digest> take_roots() {
+    catch_up();
+    return std::exchange(roots_, {});
+  }
+
   Digest of_leaf(const Item& item) { return hash_.of_leaf(item); }
 
  private:
@@ -102,6 +110,7 @@ class KeyedFold final : public Tree {
   void take_steps(Queue& queue);
   void open_frame(const Step& step);
   void close_frame(bool drop_blanks);
+  void end_root();
   void add_child(Digest digest, bool blank);
   void add_unless_repeated(Digest digest, bool blank);
   void extend(Sequence& sequence, Digest digest, Marks laws) const;
@@ -111,12 +120,13 @@ class KeyedFold final : public Tree {
   Children joined(const Children& first, const Children& second, Marks laws) const;
 
   Queue queue_{kShortQueue};
-  bool has_second_thread_ = false;
+  bool has_second_thread_ = false, keeps_roots_ = false;
   NodeHash hash_;
 
   // While `behind_` is valid, the second thread is using the other members from here on.
   std::optional<Queue> handed_over_;
   Block latest_{};
+  std::vector<Digest> roots_;
   std::vector<Frame> frames_;  // of the open nodes, and of the runs that are being recorded
   std::vector<LastChild> last_children_;
   ChildLists<Digest> sets_;
