@@ -103,8 +103,8 @@ void any_block(ByteReader in, bool has_literals) {
         Layout(layout % 8), guide ? std::optional(guide - 1) : std::nullopt, length, true});
     chunks.push_back(in.sized());
     if (layout < 8) continue;
-    uint32_t source = in.below(32);
-    stream.sources = {{source / 4, source % 4}};
+    uint32_t source = in.below(16);
+    stream.sources = {{source / 2, source % 2}};
     stream.expanded_size = in.below(kMost);
   }
   auto lacks_sources = [&](uint32_t stream) {
@@ -114,7 +114,7 @@ void any_block(ByteReader in, bool has_literals) {
     std::optional<uint32_t> guide = fields.streams[i].guide;
     if (guide && (!lacks_sources(*guide) || fields.streams[*guide].guide)) return;
     for (auto source : fields.streams[i].sources) {
-      if (source.stream != i && !lacks_sources(source.stream)) return;
+      if (!lacks_sources(source.stream)) return;
     }
   }
   chunks.push_back(spelling);
@@ -178,7 +178,7 @@ void sorting_comes_back(std::string_view text) {
   require(sort_decode(sort_encode(text), uint32_t(text.size())) == text, "sorting loses nothing");
 }
 
-// Three streams, of which the first guides the second, and the third quotes both and itself.
+// Three streams, of which the first guides the second, and the third quotes both.
 std::unique_ptr<Block> read_back(BlockEncoder& encoder, uint8_t choice) {
   encoder.prepare();
   std::vector<uint32_t> stream_of, columns[3];
@@ -199,7 +199,7 @@ std::unique_ptr<Block> read_back(BlockEncoder& encoder, uint8_t choice) {
     std::vector<BlockFields::Source> sources;
     if (i == 1) text = encoder.guided_text(text, indexes(1), indexes(0));
     if (i == 2) {
-      sources = {{0, 1}, {1, 0}, {2, 2}};
+      sources = {{0, 1}, {1, 0}};
       std::vector<BlockEncoder::Source> quoted;
       for (auto [stream, distance] : sources) quoted.push_back({indexes(stream), distance});
       text = encoder.quoting_text(indexes(2), quoted);

@@ -55,7 +55,7 @@ class _Stream:
         self.size = self.chunk.size if self.layout == PLAIN else fields.number()
         if self.chunk.size > 16 * self.size + 256:
             raise damaged("a layout is too large for its values")
-        # Each is 4 times the number of a stream, plus a distance.
+        # Each is 2 times the number of a stream, plus a distance.
         self.sources: list[int] = []
         self.expanded_size = self.size
         if code & QUOTING:
@@ -109,12 +109,12 @@ class Block:
 
     def _check_bounds(self) -> None:
         streams = self._streams
-        for number, stream in enumerate(streams):
+        for stream in streams:
             guide = stream.guide
             if guide is not None and (guide >= len(streams) or streams[guide].is_rearranged):
                 raise damaged("a stream has an impossible guide")
-            for source in (code // 4 for code in stream.sources):
-                if source != number and (source >= len(streams) or streams[source].sources):
+            for source in (code // 2 for code in stream.sources):
+                if source >= len(streams) or streams[source].sources:
                     raise damaged("a stream has an impossible source")
         costly = sum(s.is_rearranged or s.chunk.codec == MIXING for s in streams)
         if costly > MOST_COSTLY_STREAMS:

@@ -17,7 +17,7 @@ class Block:
         has_literals: bool,
         events: int,
         text_size: int,
-        # As BlockFields::Stream. A source is 4 times its stream, plus its distance.
+        # As BlockFields::Stream. A source is 2 times its stream, plus its distance.
         streams: Sequence[tuple[int, int | None, int, bool, bool, Sequence[int], int]],
         unpack: Callable[[int, bytes], bytes],
         /,

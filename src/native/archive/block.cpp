@@ -112,8 +112,7 @@ const Entries& Block::stream(uint32_t index) const {
     }
     std::vector<QuotedSource> sources;
     for (auto [source, distance] : fields_of(index).sources) {
-      sources.push_back({QuotedValues(value_indexes().of(source), distance),
-                         source == index ? nullptr : &stream(source)});
+      sources.push_back({QuotedValues(value_indexes().of(source), distance), &stream(source)});
     }
     if (sources.empty()) return entries;
     return expand_quotations(entries, value_indexes().of(index), sources,

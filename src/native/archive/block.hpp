@@ -12,7 +12,7 @@ namespace fslp::archive {
 // The fields of a block's frame, with the outline and the shape unpacked.
 struct BlockFields {
   struct Source {
-    uint32_t stream;    // the quoting stream itself, or one that has no sources
+    uint32_t stream;    // one that has no sources itself
     uint32_t distance;  // as QuotedValues takes it
   };
   struct Stream {

@@ -25,7 +25,7 @@ void make_block(Block* block, nb::bytes outline, nb::bytes shape, bool has_liter
   BlockFields fields{view(outline), view(shape), has_literals, events, text_size, {}, {}};
   for (auto& [layout, guide, size, needs_columns, is_slow, codes, expanded_size] : streams) {
     std::vector<BlockFields::Source> sources;
-    for (uint32_t code : codes) sources.push_back({code / 4, code % 4});
+    for (uint32_t code : codes) sources.push_back({code / 2, code % 2});
     fields.streams.push_back(
         {Layout(layout), guide, size, needs_columns, is_slow, sources, expanded_size});
   }
