@@ -4,11 +4,13 @@
 #include <cstdint>
 #include <cstring>
 #include <functional>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "core/hash_table.hpp"
+#include "core/platform.hpp"
 #include "shape/bytes.hpp"
 
 namespace fslp::archive {
@@ -26,6 +28,19 @@ inline constexpr uint64_t kGolden = 0x9E3779B97F4A7C15;
 // The hash that the format specifies, which hides fslp::mix here. Its high bits are the good ones.
 inline uint64_t mix(uint64_t hash, uint64_t value) {
   return ((hash << 23 | hash >> 41) + value + 1) * kGolden;
+}
+
+// Reserves room in a string or vector that will grow to about `count` items, in huge pages as far
+// as they fit. An archive may declare a false count, so there is a limit.
+template <class Items>
+void reserve_large(Items& items, size_t count) {
+  constexpr size_t kMostBytes = 1 << 25;
+  items.reserve(std::min(count, kMostBytes / sizeof(items[0])));
+  void* start = items.data();
+  size_t size = items.capacity() * sizeof(items[0]);
+  if (std::align(kHugePage, kHugePage, start, size)) {
+    advise_huge_pages(start, size / kHugePage * kHugePage);
+  }
 }
 
 inline std::string with_slack(std::string_view bytes) {

@@ -214,7 +214,7 @@ archive::FoldedSubtrees BlockFold::run() {
   Row *row = &rows_[kBatch], *highest = row, *deepest = row;
   Block before{};
   for (uint32_t i = 0; i < events.size(); ++i) {
-    const Prepared label = label_of(events[i]);
+    const Prepared& label = label_of(events[i]);
     Block after = parts_before_[values_before_[i + 1]];
     uint32_t parent = open[0];
     Slot& slot = slots[i];
@@ -265,6 +265,7 @@ archive::FoldedSubtrees BlockFold::run() {
       continue;
     }
     own.is_folded = true;
+    if (parent.children & kSpecial) continue;
     parent.children |= children & kBlankBelow;
     Digest digest = NodeHash::digest_of(own.parts);
     if (own.signs & ordered_roles) {
