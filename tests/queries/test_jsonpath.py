@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.feeding import sources_of
+from support.tables import few_events_per_table
 
 from fslp.document.loading import load
 from fslp.errors import Error, UsageWarning
@@ -103,8 +104,9 @@ def test_agrees_with_the_definition_on_json_lines(records, segments, random):
     lines = "\n".join(map(json.dumps, records)).encode()
     for source in sources_of(lines, random, format="jsonl"):
         assert values(source(), path, format="jsonl") == nodes
-        assert values(source(), path, format="jsonl", stream=True) == nodes
-        assert values(source(), path, format="jsonl", stream=True, limit=2) == nodes[:2]
+        with few_events_per_table(random):
+            assert values(source(), path, format="jsonl", stream=True) == nodes
+            assert values(source(), path, format="jsonl", stream=True, limit=2) == nodes[:2]
         assert count(source(), path, format="jsonl") == len(nodes)
 
 

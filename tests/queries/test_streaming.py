@@ -147,6 +147,15 @@ def test_an_archive_decodes_only_what_is_needed(monkeypatch):
     assert decoded(values, "$[?@.k == 7].note", notes[700:800]) < everything / 4
 
 
+@pytest.mark.parametrize("path", ["//t", "/r[@v]/g"])
+def test_a_large_block_is_divided_among_tables(monkeypatch, table_sizes, path):
+    monkeypatch.setattr("fslp.queries.archives._EVENTS_PER_TABLE", 500)
+    matches = list(fslp.query(in_blocks(XML, 1 << 20), path, stream=True))
+    assert list(map(str, matches)) == list(map(str, fslp.query(XML, path)))
+    assert max(table_sizes[:-1]) < 500
+    assert max(len(match._group._batch.table) for match in matches) < 510
+
+
 def test_a_count_of_names_visits_no_record(table_sizes):
     archive = in_blocks(b"<r>" + b"<a><b/><b/></a>" * 50_000 + b"</r>", 1 << 20)
     assert fslp.count(archive, "//a/b") == 100_000

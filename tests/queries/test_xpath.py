@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 from support.feeding import sources_of
+from support.tables import few_events_per_table
 from support.xpaths import Queries, random_xml
 
 from fslp.document.loading import load
@@ -43,7 +44,8 @@ def test_agrees_with_lxml(with_values, random):
         expected[:0] = [xml.decode()] * int(total - len(expected))  # lxml omits the document node
         source = random.choice(sources)
         assert count(source(), path) == total, (xml, path)
-        matches = list(query(source(), path))
+        with few_events_per_table(random):
+            matches = list(query(source(), path, stream=random.random() < 0.5))
         assert list(map(str, matches)) == expected, (xml, path)
         for match in matches[-2:]:
             found = [printed(node) for node in tree.xpath(match.path)] or [xml.decode()]

@@ -17,6 +17,7 @@ from fslp.cli.options import add_input, add_namespaces, namespaces, reading
 from fslp.cli.parsers import count
 from fslp.errors import Error
 from fslp.grammar.integers import digits
+from fslp.native.query import release_freed_memory
 from fslp.queries.results import Style
 from fslp.queries.searching import Search
 
@@ -45,6 +46,7 @@ def run(options: Namespace) -> int:
             return 0
         if options.paths:
             search.require_nodes("and only nodes have paths")
+        release_freed_memory()  # printing takes and frees large blocks on several threads
         values = options.raw or not options.paths
         style = Style(options.paths, values, options.raw, for_terminal=sys.stdout.isatty())
         for group in search.find(options.limit, style, streams=True):

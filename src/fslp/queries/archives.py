@@ -14,7 +14,7 @@ from operator import call
 from typing import TYPE_CHECKING, TypeVar
 
 from fslp.archive.block import Block, prolog_of
-from fslp.native.query import BlockScan, Excerpt, SubtreeReader
+from fslp.native.query import BlockReader, BlockScan, Excerpt, SubtreeReader, fetched_together
 from fslp.queries.tables import Batch, TableReader
 from fslp.threads import ThreadPool
 
@@ -30,7 +30,9 @@ T = TypeVar("T")
 
 # One thread evaluates the query, and cannot keep up with more than this many that scan blocks.
 _MOST_SCANNING = 4
-_MOST_REREADING = 2  # each of these threads may hold all the nodes of a block
+_MOST_REREADING = 2  # each of these threads may hold all the values of a block
+# A block may have ten times as many events, which in one table would take too much memory.
+_EVENTS_PER_TABLE = 1 << 17
 
 
 class ArchiveTableReader(TableReader):
@@ -41,6 +43,7 @@ class ArchiveTableReader(TableReader):
         self._rereads = rereads
         self._scanning, self._rereading = ThreadPool(_MOST_SCANNING), ThreadPool(_MOST_REREADING)
         self._kept: dict[int, _Block] = {}  # by number, the blocks that a match may still lie in
+        self._readers: dict[int, BlockReader] = {}  # of those that were reread last
         # Each block's checksum is verified as it is read, so a query need not read the file twice.
         parts = source.archive.parts(self._scanning.check)
         blocks: Iterator[Block] = (part for part in parts if isinstance(part, Block))
@@ -55,8 +58,10 @@ class ArchiveTableReader(TableReader):
         with self._rereading, self._scanning:
             pass
 
-    def completed(self, batches: Iterator[Batch]) -> Iterator[Batch]:
-        return self._run(self._rereading, self._rereads_of(batches)) if self._rereads else batches
+    def completed(self, batches: Iterator[Batch], *, streams: bool) -> Iterator[Batch]:
+        if not self._rereads:
+            return batches
+        return self._run(self._rereading, self._fetches(batches, streams))
 
     def _run(self, pool: ThreadPool, jobs: Iterable[Callable[[], T]]) -> Iterator[T]:
         """With one block there is no work to share, and a thread costs more than a small query."""
@@ -69,7 +74,8 @@ class ArchiveTableReader(TableReader):
                 # A match is usually in the last two blocks. Earlier ones are kept only as stored.
                 if number - 2 in self._kept:
                     self._kept[number - 2] = self._kept[number - 2][0], None
-            self.projector.add(excerpt)
+            while not self.projector.add(excerpt, _EVENTS_PER_TABLE):
+                yield
             del block, excerpt  # are freed before the next scan ends
             if not self._has_one_block:
                 yield
@@ -79,6 +85,7 @@ class ArchiveTableReader(TableReader):
         super()._cut()
         oldest = self.projector.oldest_block
         self._kept = {number: block for number, block in self._kept.items() if number >= oldest}
+        self._readers = {number: it for number, it in self._readers.items() if number >= oldest}
 
     def _blocks(self) -> Iterator[Block]:
         while self._first_blocks:
@@ -91,31 +98,45 @@ class ArchiveTableReader(TableReader):
             scan = BlockScan(self._automaton, scan, self._projection.needs_ordinals, self._rereads)
             yield partial(_scanned, scan, block, block.new_native())
 
-    def _rereads_of(self, batches: Iterator[Batch]) -> Iterator[Callable[[], Batch]]:
+    def _fetches(self, batches: Iterator[Batch], streams: bool) -> Iterator[Callable[[], Batch]]:
         """Yield at least one job for each batch, so that none waits for the next with matches."""
         for batch in batches:
-            # A table that had to wait for many blocks is taken a block's share at a time.
-            blocks = dict(self._kept)
-            size = len(batch.locations) // max(len(blocks) - 1, 1) + 1
-            for start in range(0, len(batch.locations) or 1, size):
-                ranking = batch.ranking and batch.ranking.part(start, start + size)
-                yield partial(
-                    _with_subtrees,
-                    batch.part(start, start + size)._replace(ranking=ranking),
-                    blocks,
-                )
-            del batch, blocks  # are freed before the next table is filled
+            yield from map(self._fetch, _in_parts(batch) if streams else [batch])
+            del batch  # is freed before the next table is filled
+
+    def _fetch(self, batch: Batch) -> Callable[[], Batch]:
+        subtrees = SubtreeReader(batch.outline, batch.locations)
+        blocks = deque(map(self._reader_of, filter(subtrees.needs, self._kept)))
+        return partial(_with_subtrees, batch, subtrees, blocks)
+
+    def _reader_of(self, number: int) -> BlockReader:
+        """The next part of a batch is likely to be in the same block as this one."""
+        if number not in self._readers:
+            stored, decoded = self._kept[number]
+            latest = list(self._readers.items())[-1:]
+            self._readers = dict(
+                [*latest, (number, BlockReader(decoded or stored.new_native(), number))]
+            )
+        return self._readers[number]
+
+
+def _in_parts(batch: Batch) -> Iterator[Batch]:
+    """Yield the batch in one or more parts, whose subtrees are small enough to hold at once."""
+    start, locations = 0, batch.locations
+    while True:
+        stop = start + fetched_together(batch.outline, locations[start:], _EVENTS_PER_TABLE)
+        ranking = batch.ranking and batch.ranking.part(start, stop)
+        yield batch.part(start, stop)._replace(ranking=ranking)
+        if (start := stop) == len(locations):
+            return
 
 
 def _scanned(scan: BlockScan, stored: Block, native: NativeBlock) -> tuple[_Block, Excerpt]:
     return (stored, native), scan.run(native)
 
 
-def _with_subtrees(batch: Batch, blocks: dict[int, _Block]) -> Batch:
-    """Fetch the subtrees of the matches, from the blocks that they lie in."""
-    reader = SubtreeReader(batch.outline, batch.locations)
-    for number, (stored, decoded) in blocks.items():
-        if reader.needs(number):
-            reader.read(decoded or stored.new_native(), number)
-    table, nodes = reader.finish()
+def _with_subtrees(batch: Batch, subtrees: SubtreeReader, blocks: deque[BlockReader]) -> Batch:
+    while blocks:
+        subtrees.read(blocks.popleft())  # and frees what was decoded of it
+    table, nodes = subtrees.finish()
     return batch._replace(table=table, nodes=nodes)

@@ -51,7 +51,8 @@ def batches(
     with _reader(source, projection, is_prompt=streams, rereads=rereads) as reader:
         tables = reader.tables()
         outlines = _ranked_outlines if plan.descent else _outlines
-        yield from reader.completed(outlines(tables, reader, plan, limit, whole=subtrees))
+        found = outlines(tables, reader, plan, limit, whole=subtrees)
+        yield from reader.completed(found, streams=streams)
         if not streams:
             deque(tables, maxlen=0)
 

@@ -72,8 +72,11 @@ class TableReader:
             raise Error(f"{cause}; use --ns {prefix}=URI")
         yield last
 
-    def completed(self, batches: Iterator[Batch]) -> Iterator[Batch]:
-        """Add to these batches the subtrees of their matches, if the tables left those out."""
+    def completed(self, batches: Iterator[Batch], *, streams: bool) -> Iterator[Batch]:
+        """Add to these batches the subtrees of their matches, if the tables left those out.
+
+        With `streams` the caller takes one batch at a time, so dividing them saves memory.
+        """
         return batches
 
     def _feed(self) -> Iterator[None]:

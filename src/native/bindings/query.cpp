@@ -5,10 +5,12 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings/support.hpp"
+#include "core/platform.hpp"
 #include "queries/axes.hpp"
 #include "queries/block_scan.hpp"
 #include "queries/printing.hpp"
 #include "queries/product.hpp"
+#include "queries/subtree_reader.hpp"
 #include "queries/values.hpp"
 
 namespace fslp::query {
@@ -394,6 +396,13 @@ void bind_archives(nb::module_& module) {
           nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::keep_alive<1, 2>())
       .def("run", &BlockScan::run, Unlocked());
 
+  nb::class_<BlockReader>(module, "BlockReader")
+      .def(nb::init<const archive::Block&, uint64_t>(), nb::keep_alive<1, 2>());
+
+  module.def("fetched_together", [](const Table& table, nb::handle nodes, uint64_t most_events) {
+    return fetched_together(table, *Numbers(nodes), most_events);
+  });
+
   nb::class_<SubtreeReader>(module, "SubtreeReader")
       .def("__init__",
            [](SubtreeReader* self, const Table& table, nb::handle nodes) {
@@ -415,6 +424,7 @@ NB_MODULE(query, module) {
   import_module("fslp.native.stream");
   module.attr("NONE") = kAbsent;
   module.def("product", run_product);
+  module.def("release_freed_memory", release_freed_memory);
   bind_node_lists(module);
   bind_table(module);
   bind_projector(module);

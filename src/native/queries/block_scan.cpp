@@ -76,7 +76,7 @@ std::vector<int32_t> depths_with_parent(const EventProgram& program) {
 class Selection {
  public:
   Selection(const archive::Block& block, const EventProgram& program, const Automaton& automaton,
-            ExcerptBuilder& builder)
+            const ColumnCache& columns)
       : pieces_(program.pieces()) {
     std::vector<uint32_t> filters(block.stream_count());  // of each stream, as needs
     bool texts_are_whole = !(program.all_needs() & kSplitsText);
@@ -92,7 +92,7 @@ class Selection {
       return false;
     });
     for (uint32_t stream = 0; stream < filters.size(); ++stream) {
-      if (filters[stream]) add_passing(builder.reader(program, stream), automaton, filters[stream]);
+      if (filters[stream]) add_passing(columns.reader(program, stream), automaton, filters[stream]);
     }
     // A text at either end of the block may be one of several, with the others in the next block.
     merge({0, block.event_count() - 1});
@@ -160,7 +160,8 @@ Excerpt BlockScan::run(const archive::Block& block) {
   program->build(states);
 
   const std::vector<Piece>& pieces = program->pieces();
-  Selection selection(block, *program, automaton_, *builder);
+  ColumnCache columns(block);
+  Selection selection(block, *program, automaton_, columns);
   std::vector<uint32_t> counted =
       program->sums([](const Terminal& it) { return bool(it.needs & kCount); });
   std::vector<Run> runs = columns_.ordinals ? runs_of(*program, block) : std::vector<Run>();
@@ -176,82 +177,7 @@ Excerpt BlockScan::run(const archive::Block& block) {
   };
   program->walk(enter, [&](const Terminal& next, uint32_t offset) { builder->add(next, offset); });
   builder->excerpt.ends_in_start_tag = ends_in_start_tag(*program, block);
-  return builder->finish(*program);
-}
-
-SubtreeReader::SubtreeReader(const Table& table, NodeSpan nodes)
-    : asked_(NodeLists::one_each(nodes)),
-      everything_({}, {}, {}, kDescend, [](uint32_t, Symbol) { return Move{0, kKeep | kValue}; }) {
-  for (uint32_t covered = 0; uint32_t node : asked_.nodes()) {
-    firsts_.push_back(table.origins[node].first);
-    if (!node) found_.push_back(0);
-    if (node < covered) continue;
-    ranges_.push_back(node ? table.origins[node] : Origin{0, UINT64_MAX});
-    covered = table.end(node);
-  }
-}
-
-// The ranges that end in this block or after it.
-std::span<const Origin> SubtreeReader::ranges_from(uint64_t block) const {
-  return {std::ranges::lower_bound(ranges_, block << 32, {}, &Origin::last), ranges_.end()};
-}
-
-bool SubtreeReader::needs(uint64_t block) const {
-  std::span<const Origin> ranges = ranges_from(block);
-  return !ranges.empty() && ranges.front().first >> 32 <= block;
-}
-
-Excerpt SubtreeReader::excerpt_of(const archive::Block& block, uint64_t number) {
-  ExcerptBuilder builder(block, number, true);
-  EventProgram program(block, everything_, builder.symbols(everything_));
-  program.build(EventProgram::States(block.start().ancestors.size() + 1));
-
-  std::span<const Origin> ranges = ranges_from(number);
-  auto enter = [&](uint32_t index, uint32_t offset) {
-    const Piece& piece = program.pieces()[index];
-    uint64_t first = number << 32 | offset;
-    while (!ranges.empty() && ranges.front().last < first) ranges = ranges.subspan(1);
-    if (!ranges.empty() && ranges.front().first < first + piece.events) return true;
-    builder.step_over(piece);
-    return false;
-  };
-  program.walk(enter, [&](const Terminal& next, uint32_t offset) { builder.add(next, offset); });
-  return builder.finish(program);
-}
-
-void SubtreeReader::add(Excerpt excerpt) {
-  Table& table = *table_;
-  uint32_t first_value = table.adopt_values(excerpt.values, std::move(excerpt.arena));
-  if (table.size() == 1) table.reserve(excerpt.items.size() + 1);
-  Nodes labels(excerpt.labels.size(), kAbsent);
-  const uint32_t* keys = excerpt.keys.data();
-  for (size_t i = 0; i < excerpt.items.size(); ++i) {
-    auto [event, value] = excerpt.items[i];
-    if (event.step() == Step::Close) {
-      table.close();
-      continue;
-    }
-    uint64_t origin = excerpt.block << 32 | excerpt.offsets[i];
-    if (found_.size() < firsts_.size() && firsts_[found_.size()] == origin)
-      found_.push_back(table.size());
-    uint32_t& label = labels[event.label()];
-    if (excerpt.is_keyed[event.label()]) {
-      label = table.add_label(excerpt.keyed_label(event.label(), *keys++));
-    } else if (label == kAbsent) {
-      label = table.add_label(excerpt.labels[event.label()]);
-    }
-    table.add(label, value ? first_value + value : 0);
-    if (event.step() == Step::Open) table.open();
-  }
-}
-
-std::pair<std::shared_ptr<Table>, Nodes> SubtreeReader::finish() {
-  if (found_.size() != firsts_.size()) throw std::logic_error("a block was not read");
-  table_->seal();
-  Nodes nodes;
-  for (NodeLists::Range range : asked_.ranges())
-    nodes.push_back(found_[asked_.index_of(range.start)]);
-  return {table_, std::move(nodes)};
+  return builder->finish(*program, columns);
 }
 
 }  // namespace fslp::query

@@ -1,7 +1,6 @@
 #include "queries/column_reader.hpp"
 
 #include <algorithm>
-#include <deque>
 
 #include "archive/quotations.hpp"
 
@@ -47,42 +46,33 @@ std::vector<uint32_t> positions_in(const EventProgram& program, uint32_t stream)
 }  // namespace
 
 ColumnReader::ColumnReader(const archive::Block& block, const EventProgram& program,
-                           uint32_t stream)
+                           uint32_t stream, const ColumnCache& others)
     : positions_(positions_in(program, stream)) {
   if (stream == block.stream_count()) {
     shared_ = &block.blanks();
     return;
   }
-  std::optional<uint32_t> guide = block.guide_of(stream);
-  if (block.is_modelled(stream) || (guide && block.is_modelled(*guide))) {
+  if (block.is_modelled(stream)) {
     // Such a codec is so slow that the block should keep the result, for printing the matches.
     shared_ = &block.stream(stream);
     return;
   }
   decoded_ = block.decode_stream(stream, uint32_t(positions_.size()));
-  if (guide) {
-    std::vector<uint32_t> guide_positions = positions_in(program, *guide);
-    archive::Entries guide_values = block.decode_stream(*guide, uint32_t(guide_positions.size()));
-    std::vector<uint32_t> codes = archive::guided_ranks(guide_values, guide_positions, positions_);
+  // A guide depends on no other stream, and a source only on a guide, so this does not go deep.
+  const archive::BlockFields::Stream& fields = block.fields_of(stream);
+  if (fields.guide) {
+    const ColumnReader& guide = others.reader(program, *fields.guide);
+    std::vector<uint32_t> codes =
+        archive::guided_ranks(guide.entries(), guide.positions_, positions_);
     for (uint32_t& code : codes) code = decoded_.entry_of(code);
     decoded_.codes = std::move(codes);
   }
-  if (!block.fields_of(stream).sources.empty()) expand_quotations(block, program, stream);
-}
-
-// Another stream that is quoted has no quotations itself, so this goes only one level deep.
-void ColumnReader::expand_quotations(const archive::Block& block, const EventProgram& program,
-                                     uint32_t stream) {
-  const archive::BlockFields::Stream& fields = block.fields_of(stream);
-  std::deque<ColumnReader> others;
+  if (fields.sources.empty()) return;
   std::vector<archive::QuotedSource> sources;
   for (auto [source, distance] : fields.sources) {
-    if (source == stream) {
-      sources.push_back({{positions_, distance}, nullptr});
-    } else {
-      const ColumnReader& other = others.emplace_back(block, program, source);
-      sources.push_back({{other.positions_, distance}, &other.entries()});
-    }
+    const ColumnReader& quoted = source == stream ? *this : others.reader(program, source);
+    sources.push_back(
+        {{quoted.positions_, distance}, source == stream ? nullptr : &quoted.entries()});
   }
   decoded_ = archive::expand_quotations(decoded_, positions_, sources, fields.expanded_size);
 }
@@ -90,7 +80,9 @@ void ColumnReader::expand_quotations(const archive::Block& block, const EventPro
 std::vector<uint32_t> ColumnReader::entries_at(std::span<const uint32_t> positions) const {
   std::vector<uint32_t> found;
   found.reserve(positions.size());
-  for (uint32_t rank = 0; uint32_t position : positions) {
+  auto rank =
+      uint32_t(std::ranges::lower_bound(positions_, positions.front()) - positions_.begin());
+  for (uint32_t position : positions) {
     while (positions_[rank] < position) ++rank;
     found.push_back(entries().entry_of(rank));
   }

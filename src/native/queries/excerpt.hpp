@@ -29,6 +29,11 @@ struct Excerpt {
   uint64_t counted = 0;  // the matches in what was left out
   bool ends_in_start_tag = false;
 
+  // Whether an item is an attribute or a namespace declaration.
+  bool is_in_start_tag(size_t item) const {
+    shape::Event event = items[item].event;
+    return event.step() != shape::Step::Close && mask_of(labels[event.label()].kind) & kInStartTag;
+  }
   Label keyed_label(uint32_t label, uint32_t key) const {
     return {labels[label].kind, true, values[key], {}, {}};
   }

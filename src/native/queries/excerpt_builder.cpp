@@ -47,12 +47,6 @@ std::vector<Symbol> ExcerptBuilder::symbols(const Automaton& automaton) const {
   return all;
 }
 
-const ColumnReader& ExcerptBuilder::reader(const EventProgram& program, uint32_t stream) {
-  std::unique_ptr<ColumnReader>& known = wanted_[stream].reader;
-  if (!known) known = std::make_unique<ColumnReader>(block_, program, stream);
-  return *known;
-}
-
 void ExcerptBuilder::add(const Terminal& terminal, uint32_t offset) {
   excerpt.items.push_back({terminal.event, 0});
   if (with_offsets_) excerpt.offsets.push_back(offset);
@@ -100,10 +94,10 @@ uint32_t ExcerptBuilder::literal(uint32_t number) {
   });
 }
 
-Excerpt ExcerptBuilder::finish(const EventProgram& program) {
+Excerpt ExcerptBuilder::finish(const EventProgram& program, const ColumnCache& columns) {
   for (uint32_t stream = 0; stream < wanted_.size(); ++stream) {
-    if (!wanted_[stream].positions.empty()) read_values(reader(program, stream), wanted_[stream]);
-    wanted_[stream] = {};
+    Wanted wanted = std::move(wanted_[stream]);
+    if (!wanted.positions.empty()) read_values(columns.reader(program, stream), wanted);
   }
   return std::move(excerpt);
 }

@@ -1,8 +1,6 @@
 // Making the excerpt of a block from chosen events of its program.
 #pragma once
 
-#include <memory>
-
 #include "queries/column_reader.hpp"
 #include "queries/excerpt.hpp"
 
@@ -15,8 +13,6 @@ class ExcerptBuilder {
 
   // What the automaton can tell of each of the block's labels.
   std::vector<Symbol> symbols(const Automaton& automaton) const;
-  // Decodes a stream, and keeps it until finish().
-  const ColumnReader& reader(const EventProgram& program, uint32_t stream);
 
   // Adds an event with its key, and with its value if that is needed.
   void add(const EventProgram::Terminal& terminal, uint32_t offset);
@@ -28,7 +24,7 @@ class ExcerptBuilder {
   }
   // Must be told of each piece that is left out, unless it is balanced.
   void step_over(const EventProgram::Piece& piece) { depth_ = depth_ + piece.opens - piece.closes; }
-  Excerpt finish(const EventProgram& program);
+  Excerpt finish(const EventProgram& program, const ColumnCache& columns);
 
   Excerpt excerpt;
 
@@ -36,7 +32,6 @@ class ExcerptBuilder {
   // The values that are needed of one stream, and the index of the item or key that each is for.
   struct Wanted {
     std::vector<uint32_t> positions, targets;
-    std::unique_ptr<ColumnReader> reader;
   };
 
   Label label_of(const archive::Label& stored);

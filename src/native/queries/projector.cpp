@@ -131,12 +131,18 @@ void Projector::finish(std::string_view) {
   finished_ = true;
 }
 
-void Projector::add(const Excerpt& excerpt) {
+bool Projector::add(const Excerpt& excerpt, size_t most_items) {
   std::vector<Known> by_label(excerpt.labels.size());
   HashMap<uint64_t, Known> by_key;
   Nodes values(excerpt.values.size());  // their numbers in the table, once they are there
-  const uint32_t *keys = excerpt.keys.data(), *runs = excerpt.runs.data();
-  for (size_t i = 0; i < excerpt.items.size(); ++i) {
+  Progress next = std::exchange(added_, {});
+  for (size_t pause = next.items + most_items; next.items < excerpt.items.size();) {
+    if (next.items >= pause && !excerpt.is_in_start_tag(next.items)) {
+      added_ = next;
+      in_start_tag_ = false;
+      return false;
+    }
+    size_t i = next.items++;
     const Excerpt::Item& item = excerpt.items[i];
     uint64_t origin = columns_.origins ? excerpt.block << 32 | excerpt.offsets[i] : 0;
     if (item.event.step() == shape::Step::Close) {
@@ -150,15 +156,16 @@ void Projector::add(const Excerpt& excerpt) {
     Known* known = &by_label[number];
     if (item.value == kAbsent) {
       if (known->symbol == kAbsent) *known = know(*label);
-      if (!skipped_) next_ordinal(*label, *known, *runs);
-      ++runs;
+      if (!skipped_) next_ordinal(*label, *known, excerpt.runs[next.runs]);
+      ++next.runs;
       continue;
     }
     Label keyed;
     if (excerpt.is_keyed[number]) {
-      keyed = excerpt.keyed_label(number, *keys);
+      uint32_t key = excerpt.keys[next.keys++];
+      keyed = excerpt.keyed_label(number, key);
       label = &keyed;
-      known = &by_key[uint64_t(number) << 32 | *keys++];
+      known = &by_key[uint64_t(number) << 32 | key];
     }
     if (skipped_) {
       skipped_ += opens;
@@ -173,6 +180,7 @@ void Projector::add(const Excerpt& excerpt) {
   counted_ += excerpt.counted;
   ++blocks_;
   in_start_tag_ = excerpt.ends_in_start_tag;
+  return true;
 }
 
 bool Projector::can_cut() const {

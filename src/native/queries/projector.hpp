@@ -48,7 +48,8 @@ class Projector final : public Sink {
   void close(std::string_view = {}) override;
   void finish(std::string_view = {}) override;
   bool skipping() const override { return skipped_ != 0; }
-  void add(const Excerpt& excerpt);
+  // Adds about `most_items` more of an excerpt. Returns whether that was the last of it.
+  bool add(const Excerpt& excerpt, size_t most_items);
 
   // Whether a cut would settle something, and is worth copying the open nodes for.
   bool can_cut() const;
@@ -86,6 +87,10 @@ class Projector final : public Sink {
     uint32_t symbol = kAbsent, ordinal_class = 0;
     uint32_t label = kAbsent;  // in the table, once it is there
   };
+  // How far an excerpt's items, keys and runs have been added.
+  struct Progress {
+    size_t items = 0, keys = 0, runs = 0;
+  };
   static constexpr size_t kNoLevel = SIZE_MAX;
 
   void start_table();
@@ -112,6 +117,7 @@ class Projector final : public Sink {
   uint64_t serial_ = 0;           // counts the rows that were ever added
   uint64_t progress_at_cut_ = 0;  // serial_ + counted_ at the last cut
   uint64_t counted_ = 0, roots_ = 0, blocks_ = 0;
+  Progress added_;
   std::string prolog_;
 };
 
