@@ -8,14 +8,14 @@ from collections.abc import Callable
 from functools import partial
 
 from fslp.archive import codecs, stream_planner
-from fslp.archive.block import EXTENDED, PATTERN, PLAIN, UNRESOLVED, Block
+from fslp.archive.block import EXTENDED, PATTERN, PLAIN, QUOTING, UNRESOLVED, Block
 from fslp.archive.container import varints
 from fslp.archive.stream_planner import ALL_VALUES, Effort, Stream
 from fslp.errors import Error
 from fslp.native.encoder import BlockEncoder
 from fslp.threads import ThreadPool
 
-_LEVEL, _TEXT_LEVEL, _BEST_LEVEL = 9, 16, 19  # of Zstandard
+_LEVEL, _TEXT_LEVEL, _BEST_LEVEL = 9, 16, 17  # of Zstandard
 _SMALL = 1 << 18  # up to this size, the best level takes no time to speak of
 _THOROUGH = 1 << 20  # about the most of a block that it is used on
 _PROSE = 0.1, 0.6  # the ratios between which a slower level saves enough bytes for its time
@@ -26,7 +26,12 @@ _IRREGULAR = 0.4  # bits for each event, above which a grammar is slow to decode
 # Block sorting is for documents of one block, and may add about as much time to reading them as
 # starting Python takes. The costs are nanoseconds for each byte of content and each packed byte.
 _SORTING_BUDGET, _CONTENT_COST, _PACKED_COST = 45_000_000, 8, 60
-_CLEARLY = 0.985  # a slower codec must give this share of the size or less
+# The nanoseconds of reading that one saved byte is worth. A document of many blocks has to keep up
+# with the parser, where reading one of a single block takes little longer than starting Python.
+_BYTE_WORTH, _BYTE_WORTH_IN_MANY = 1500, 100
+_UNNOTICED = 1_000_000  # nanoseconds; a codec that adds less only has to be smaller
+_CLEARLY = 0.985  # a rival must give this share of the size or less
+_BEYOND_REACH = 0.87  # no slower level or codec is likely to leave less of a quick chunk
 
 _TRIED_WHOLE = 1 << 20  # up to this size, a text is also tried with all values in one stream
 _RIVALLED = range(100_000, 1 << 20)  # the sizes of text at which LZMA is tried as a rival
@@ -76,8 +81,8 @@ class _PackedStream:
         self, block: BlockEncoder, stream: Stream, effort: Effort, poll: codecs.Poll
     ) -> None:
         self.stream, self._poll = stream, poll
-        text = block.text(
-            stream.columns, ALL_VALUES, stream.guide.columns if stream.guide else [], []
+        text = stream_planner.stored_text(
+            block, stream.columns, ALL_VALUES, stream.guide, stream.sources
         )
         self._text_size = len(text)
         self._parts = [text] if effort == Effort.NONE else stream.layout.write(text)
@@ -91,6 +96,10 @@ class _PackedStream:
             self._chunk = codecs.compress_zstd(self._parts, _LEVEL, poll)
 
     @property
+    def packed_size(self) -> int:
+        return len(self._chunk)
+
+    @property
     def ratio(self) -> float:
         return len(self._chunk) / self.size
 
@@ -99,18 +108,24 @@ class _PackedStream:
         return _CONTENT_COST * self.size + _PACKED_COST * len(self._chunk)
 
     def improve(self, level: int | None, sorts: bool) -> None:
-        if level:
-            self._chunk = min(
-                self._chunk, codecs.compress_zstd(self._parts, level, self._poll), key=len
-            )
-        if sorts:
-            chunk = codecs.compress_sorting(b"".join(self._parts))
-            self._chunk = chunk if len(chunk) < _CLEARLY * len(self._chunk) else self._chunk
+        """Try a slower level of Zstandard, and block sorting if it is worth its time to read."""
+        sorted_chunk = codecs.compress_sorting(b"".join(self._parts)) if sorts else self._chunk
+        if level and len(sorted_chunk) > _BEYOND_REACH * len(self._chunk):
+            slower = codecs.compress_zstd(self._parts, level, self._poll)
+            self._chunk = min(self._chunk, slower, key=len)
+        saved = len(self._chunk) - len(sorted_chunk)
+        is_worth_it = self.sorting_cost <= max(_BYTE_WORTH * saved, _UNNOTICED)
+        if is_worth_it and len(sorted_chunk) < _CLEARLY * len(self._chunk):
+            self._chunk = sorted_chunk
 
     def fields(self, streams: list[Stream]) -> bytes:
-        layout, guide = self.stream.layout.code, self.stream.guide
-        head = varints(layout, streams.index(guide) + 1 if guide else 0)
-        return head + self._chunk + (b"" if layout == PLAIN else varints(self._text_size))
+        layout, guide, sources = self.stream.layout.code, self.stream.guide, self.stream.sources
+        head = varints(layout + QUOTING * bool(sources), streams.index(guide) + 1 if guide else 0)
+        tail = [] if layout == PLAIN else [self._text_size]
+        if sources:
+            codes = (2 * streams.index(stream) + distance for stream, distance in sources)
+            tail += [len(sources) - 1, *codes, self.stream.size]
+        return head + self._chunk + varints(*tail)
 
 
 class _BlockPacker:
@@ -122,7 +137,7 @@ class _BlockPacker:
     def content(self) -> bytes:
         block = self._block
         jobs: list[Callable[[], list[bytes]]] = [
-            lambda: min(map(self._values, self._plans()), key=lambda parts: sum(map(len, parts))),
+            self._values,
             lambda: [self._shape(), pack_text(block.spelling(), self._effort, self._pool.check)],
         ]
         (outline, *streams), (shape, spelling) = self._pool.together(jobs)
@@ -132,10 +147,11 @@ class _BlockPacker:
 
     def _plans(self) -> list[list[Stream]]:
         block, effort, poll = self._block, self._effort, self._pool.check
-        plans = [stream_planner.plan(block, effort, poll)]
+        byte_worth = _BYTE_WORTH if self._is_only else _BYTE_WORTH_IN_MANY
+        plans = [stream_planner.plan(block, effort, byte_worth, poll)]
         if effort == Effort.BEST and block.text_size < _SMALL:
             # The model needs some text to learn from, and on so little a second try costs no time.
-            plans.append(stream_planner.plan(block, Effort.DEFAULT, poll))
+            plans.append(stream_planner.plan(block, Effort.DEFAULT, byte_worth, poll))
         if effort != Effort.NONE and self._is_only and block.text_size < _TRIED_WHOLE:
             plans += [stream_planner.one_stream(block)] if len(plans[-1]) > 1 else []
         return plans
@@ -157,15 +173,28 @@ class _BlockPacker:
                 return codecs.store(grammar)
         return codecs.compress_zstd(block.phrases(0, events), _LEVEL, poll)
 
-    def _values(self, streams: list[Stream]) -> list[bytes]:
-        """Return the outline, and then each stream. `streams` has the largest first."""
+    def _values(self) -> list[bytes]:
+        """Return the outline, and then each stream, by the plan that makes them smallest."""
         block, effort, pool = self._block, self._effort, self._pool
-        packed = pool.together(
-            partial(_PackedStream, block, s, effort, pool.check) for s in streams
+        rivals = [
+            pool.together(partial(_PackedStream, block, s, effort, pool.check) for s in streams)
+            for streams in self._plans()
+        ]
+        sizes = [sum(each.packed_size for each in packed) for packed in rivals]
+        close = (
+            packed
+            for packed, size in zip(rivals, sizes, strict=True)
+            if _BEYOND_REACH * size <= min(sizes)
         )
+        return min(map(self._finished, close), key=lambda parts: sum(map(len, parts)))
+
+    def _finished(self, packed: list[_PackedStream]) -> list[bytes]:
+        """Return the outline, and then each stream. `packed` has the largest first."""
+        effort, pool = self._effort, self._pool
         if effort != Effort.NONE:
             pool.together(self._improvements([each for each in packed if not each.stream.modelled]))
-        outline = block.outline(stream_planner.stream_numbers(streams))
+        streams = [each.stream for each in packed]
+        outline = self._block.outline(stream_planner.stream_numbers(streams))
         return [pack_text(outline, effort, pool.check), *(each.fields(streams) for each in packed)]
 
     def _improvements(self, packed: list[_PackedStream]) -> list[Callable[[], None]]:

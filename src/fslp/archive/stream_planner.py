@@ -3,12 +3,12 @@
 Nothing here is part of the format: an archive records the choices.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
 from fslp.archive import codecs
-from fslp.archive.block import DICTIONARY, PATTERN, PLAIN
+from fslp.archive.block import DICTIONARY, MOST_SOURCES, PATTERN, PLAIN
 from fslp.native import encoder
 from fslp.native.encoder import BlockEncoder
 
@@ -27,7 +27,11 @@ _MOST_FAMILIES = 128  # with the next, this keeps a block within `block.MOST_STR
 _MOST_PARTS = 24
 _MOST_MERGED = 12
 _MOST_GUIDES = 3  # to try for each stream
-_WORTH_A_GUIDE = 0.01  # of the block's cost
+_WORTH_A_TRIAL = 0.01  # of the block's cost
+
+_WORTH_QUOTING = 0.1  # the share of a stream's bytes that a source must hold
+_SURELY = 0.85  # a sample overrates quotations, as a whole stream has more repeats of its own
+_VALUE_COST, _BYTE_COST = 25, 1  # the nanoseconds that it takes to read a stream that quotes
 
 _NOISE = 0.3  # a ratio that words seldom stay above, and digests and measurements do
 _WORTH_A_MODEL = 4 * _SAMPLE  # a smaller family is modelled without a trial
@@ -50,10 +54,18 @@ _DECIMAL = Layout(PATTERN, lambda text: encoder.as_pattern(text, False))
 _HEXADECIMAL = Layout(PATTERN, lambda text: encoder.as_pattern(text, True))
 
 
+class Source(NamedTuple):
+    """Where a stream's quotations come from."""
+
+    stream: "Stream"
+    distance: int  # 0 for its next value, and 1 for its latest
+
+
 class Stream:
     def __init__(self, columns: list[int], size: int, layout: Layout = _PLAIN) -> None:
         self.columns, self.size, self.layout = columns, size, layout
         self.guide: Stream | None = None
+        self.sources: list[Source] = []
         self.modelled = False
         self.cost = 0  # of a sample
 
@@ -63,8 +75,23 @@ class Stream:
         return self.cost * max(1, self.size / _SAMPLE)
 
 
-def plan(block: BlockEncoder, effort: Effort, poll: codecs.Poll) -> list[Stream]:
-    """Return the streams of a block, the largest first."""
+def stored_text(
+    block: BlockEncoder,
+    columns: list[int],
+    values: Range,
+    guide: Stream | None = None,
+    sources: Sequence[Source] = (),
+) -> bytes:
+    """Return the values of some columns, with their quotations, and in the order of their guide."""
+    quoted = [(source.stream.columns, source.distance) for source in sources]
+    return block.text(columns, values, guide.columns if guide else [], quoted)
+
+
+def plan(block: BlockEncoder, effort: Effort, byte_worth: int, poll: codecs.Poll) -> list[Stream]:
+    """Return the streams of a block, the largest first.
+
+    `byte_worth` is how many nanoseconds of reading may be spent to save one byte.
+    """
     planner = _Planner(block, poll)
     families, rest = planner.families()
     if effort == Effort.NONE:
@@ -73,6 +100,7 @@ def plan(block: BlockEncoder, effort: Effort, poll: codecs.Poll) -> list[Stream]
         streams = planner.modelled(families, rest)
     else:
         streams = [stream for family in families for stream in planner.divided(family)]
+        planner.find_sources(streams + rest, byte_worth)
         planner.find_guides(streams)
         streams = planner.merged(streams + rest)
     for stream in streams:
@@ -93,10 +121,15 @@ def stream_numbers(streams: list[Stream]) -> list[int]:
     return [numbers[column] for column in range(len(numbers))]
 
 
+def _quoted(streams: list[Stream]) -> set[Stream]:
+    return {source.stream for stream in streams for source in stream.sources}
+
+
 class _Planner:
     def __init__(self, block: BlockEncoder, poll: codecs.Poll) -> None:
         self._block, self._poll = block, poll
         self._columns = block.columns()
+        self._may_mark = not block.has_marks  # patterns and quotations need bytes of their own
 
     def _stream(self, columns: list[int], layout: Layout = _PLAIN) -> Stream:
         return Stream(columns, sum(self._columns[column][2] for column in columns), layout)
@@ -114,8 +147,14 @@ class _Planner:
             groups.setdefault(family, []).append(column)
         return self._parted(list(groups.values()), _MOST_FAMILIES)
 
-    def _text(self, columns: list[int], sample: Range, guide: Stream | None = None) -> bytes:
-        text = self._block.text(columns, sample, guide.columns if guide else [], [])
+    def _text(
+        self,
+        columns: list[int],
+        sample: Range,
+        guide: Stream | None = None,
+        sources: Sequence[Source] = (),
+    ) -> bytes:
+        text = stored_text(self._block, columns, sample, guide, sources)
         return text[:_LONGEST_TRIAL] + b"\0" if len(text) > _LONGEST_TRIAL else text
 
     def _cost(self, text: bytes, layout: Layout = _PLAIN) -> int:
@@ -130,7 +169,7 @@ class _Planner:
         if len(set(values)) < 0.8 * len(values):
             layouts.append(_DICTIONARY)
         undigited = head.translate(None, b"0123456789")
-        if len(head) - len(undigited) > 0.03 * len(head):
+        if self._may_mark and len(head) - len(undigited) > 0.03 * len(head):
             layouts.append(_DECIMAL)
             if len(undigited) - len(undigited.translate(None, b"abcdefABCDEF")) > 0.05 * len(head):
                 layouts.append(_HEXADECIMAL)
@@ -156,22 +195,67 @@ class _Planner:
             return parts
         return [family]
 
+    def find_sources(self, streams: list[Stream], byte_worth: int) -> None:
+        """Let streams quote the values near theirs, where that pays.
+
+        A stream that is quoted cannot quote, so those that would gain most choose first.
+        """
+        numbers = stream_numbers(streams)
+        total = sum(stream.weight for stream in streams)
+        wishes = []
+        for stream in streams:
+            if not self._may_mark or stream.weight <= total * _WORTH_A_TRIAL:
+                continue
+            sample = self._block.sample(stream.columns, _SAMPLE)
+            near = self._block.promising_sources(stream.columns, sample, numbers)
+            sources = [
+                Source(streams[n], distance)
+                for n, distance, share in near
+                if share > _WORTH_QUOTING
+            ]
+            if sources:
+                cost = self._cost(self._text(stream.columns, sample, None, sources[:2]))
+                wishes.append((stream.weight * (1 - cost / stream.cost), stream, sample, sources))
+        for _, stream, sample, sources in sorted(wishes, key=lambda wish: -wish[0]):
+            if stream not in _quoted(streams):
+                free = [source for source in sources if not source.stream.sources]
+                self._quote(stream, sample, free, byte_worth)
+
+    def _quote(
+        self, stream: Stream, sample: Range, candidates: list[Source], byte_worth: int
+    ) -> None:
+        """Add each of the first few sources that saves enough bytes for the time to read it."""
+        values = sum(self._columns[column][1] for column in stream.columns)
+        for source in candidates[:MOST_SOURCES]:
+            sources = [*stream.sources, source]
+            cost, layout = self._best_layout(self._text(stream.columns, sample, None, sources))
+            saved = stream.weight * (1 - cost / stream.cost)
+            time = _VALUE_COST * values + _BYTE_COST * (stream.size + source.stream.size)
+            if cost < _SURELY * stream.cost and time < byte_worth * saved:
+                stream.cost, stream.layout, stream.sources = cost, layout, sources
+
     def find_guides(self, streams: list[Stream]) -> None:
         """Sort streams by a neighbouring field, such as a type or a language, where that pays."""
         stream_of = {column: stream for stream in streams for column in stream.columns}
         guides: set[Stream] = set()
         total = sum(stream.weight for stream in streams)
         for stream in sorted(streams, key=lambda stream: -stream.weight):
-            if stream in guides or stream.weight < total * _WORTH_A_GUIDE:
+            if stream in guides or stream.weight < total * _WORTH_A_TRIAL:
                 continue
             sample = self._block.sample(stream.columns, _SAMPLE)
             near = (
                 stream_of.get(c) for c, _ in self._block.preceding_columns(stream.columns, sample)
             )
-            candidates = [s for s in dict.fromkeys(near) if s and s is not stream and not s.guide]
+            candidates = [
+                s
+                for s in dict.fromkeys(near)
+                if s and s is not stream and not s.guide and not s.sources
+            ]
             best = _CLEARLY * stream.cost
             for guide in candidates[:_MOST_GUIDES]:
-                cost, layout = self._best_layout(self._text(stream.columns, sample, guide))
+                cost, layout = self._best_layout(
+                    self._text(stream.columns, sample, guide, stream.sources)
+                )
                 if cost < best:
                     best, stream.layout, stream.guide = cost, layout, guide
             if stream.guide:
@@ -179,10 +263,9 @@ class _Planner:
 
     def merged(self, streams: list[Stream]) -> list[Stream]:
         """Merge streams of text that repeat each other."""
-        guides = {stream.guide for stream in streams}
-        free = [
-            s for s in streams if s.layout.code != DICTIONARY and not s.guide and s not in guides
-        ]
+        bound = {s for s in streams if s.guide or s.sources} | {s.guide for s in streams}
+        bound |= _quoted(streams)
+        free = [s for s in streams if s.layout.code != DICTIONARY and s not in bound]
         free = sorted(free, key=lambda stream: -stream.size)[:_MOST_MERGED]
         sample = self._block.sample([c for s in free for c in s.columns], 8 * _SAMPLE)
         groups: dict[Stream, int] = {}

@@ -198,23 +198,22 @@ std::vector<std::tuple<uint32_t, uint32_t, double>> BlockEncoder::promising_sour
   size_t total = 0;
   Quoter quoter;
   std::string out;
-  std::vector<uint32_t> passed;  // the streams between the value and a source
+  std::vector<uint32_t> passed;  // the value's stream, and those between it and a source
   // An odd step meets all fields of a record, if their number is a power of two.
   for (size_t i = 0; i < indexes.size(); i += indexes.size() / kTried | 1) {
     uint32_t index = indexes[i];
     std::string_view own = value(index).substr(0, kLongestTried);
     total += own.size() + 1;
     for (int step : {-1, 1}) {
-      passed.clear();
-      for (uint32_t near = index + step; near < order().size() && passed.size() < kReach;
-           near += step) {
-        uint32_t stream = passed.emplace_back(streams[order()[near]]);
-        auto nth = uint32_t(std::ranges::count(passed, stream));
-        bool is_own = stream == streams[order()[index]];
-        if (nth > (!is_own ? 1 : step < 0 ? kFarthestSource : 0)) continue;
+      passed = {streams[order()[index]]};
+      uint32_t near = index + step;
+      for (uint32_t left = kReach; left-- && near < order().size(); near += step) {
+        uint32_t stream = streams[order()[near]];
+        if (std::ranges::count(passed, stream)) continue;
+        passed.push_back(stream);
         quoter.set_source(0, value(near));
         out.clear();
-        spared[{stream, step < 0 ? nth : 0}] += quoter.write(own, out);
+        spared[{stream, step < 0}] += quoter.write(own, out);
       }
     }
   }

@@ -156,15 +156,14 @@ Entries expand_quotations(const Entries& stored, std::span<const uint32_t> index
     size_t mark = uint8_t(quotation[0] - kFirstQuotationMark);
     size_t start = uint8_t(~quotation[1]), after = uint8_t(~quotation[2]);
     if (mark / kCases >= sources.size()) damaged("a quotation has no source");
-    auto& [values, other] = sources[mark / kCases];
-    const Entries& source = other ? *other : entries;
+    auto& [values, source] = sources[mark / kCases];
     uint32_t number = values.number_for(index);
-    if (number >= source.size()) damaged("a quotation has no source");
-    size_t length = source.value(number).size();
-    if (start + after > length) damaged("a quotation is longer than its source");
-    length -= start + after;
-    char* to = make_room(length);  // which may move the source
-    std::memcpy(to, source.value(number).data() + start, length);
+    if (number == kAbsent) damaged("a quotation has no source");
+    std::string_view quoted = source->value(number);
+    if (start + after > quoted.size()) damaged("a quotation is longer than its source");
+    size_t length = quoted.size() - start - after;
+    char* to = make_room(length);
+    put_text(to, quoted.substr(start, length));
     change_case(to, length, int(mark % kCases));
   };
 

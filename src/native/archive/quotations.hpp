@@ -9,16 +9,15 @@
 
 namespace fslp::archive {
 
-inline constexpr uint32_t kFarthestSource = 3;
 inline constexpr uint8_t kFirstQuotationMark = 0x10;
 
 inline bool is_quotation_mark(char byte) { return (byte & 0xF0) == kFirstQuotationMark; }
 
-// Follows the values that a stream quotes from one other stream, or from itself.
+// Follows the values that a stream quotes from one other stream.
 class QuotedValues {
  public:
   // `indexes` says where the source's values stand in the block. A `distance` of 0 picks the first
-  // of them after the quoting value, and n the n-th before it.
+  // of them after the quoting value, and 1 the last before it.
   QuotedValues(std::span<const uint32_t> indexes, uint32_t distance)
       : indexes_(indexes), distance_(distance) {}
 
@@ -61,7 +60,7 @@ class Quoter {
 
 struct QuotedSource {
   QuotedValues values;
-  const Entries* entries;  // null for the quoting stream itself
+  const Entries* entries;
 };
 
 // Returns the values with their quotations written out. `indexes` says where they stand in the
