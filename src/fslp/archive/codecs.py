@@ -1,6 +1,6 @@
 """The codecs that pack an archive's byte strings. A packed string is a chunk."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from fslp.archive.container import FieldReader, damaged, sized, too_new, varints
 from fslp.io.zstd import zstd
@@ -13,6 +13,7 @@ Poll = Callable[[], None]  # called now and then; raises to stop the work
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"  # the same in every frame, and so left out
 _WINDOW_BITS = 24
 _SLICE = 1 << 19  # the most that is packed between two checks
+_PIECE = 1 << 17  # the most that is unpacked at once
 _OWN_TABLES = 256  # a part of this size is worth entropy tables of its own
 
 
@@ -32,23 +33,40 @@ class Chunk:
 
     def unpack(self, poll: Poll = no_poll, *, columns: bytes = b"", base: bytes = b"") -> bytes:
         """Return the content. `columns` and `base` must be those that it was packed with."""
+        return b"".join(self.pieces(poll, columns=columns, base=base))
+
+    def pieces(self, poll: Poll, *, columns: bytes = b"", base: bytes = b"") -> Iterator[bytes]:
+        """Like `unpack`, but yield the content in pieces."""
         if self.codec == STORED:
-            return self._data
-        if self.codec == MIXING:
-            return archive.mix_decode(self._data, self.size, columns, poll)
-        if self.codec == SORTING:
-            return archive.sort_decode(self._data, self.size)
-        options: dict[int, int] = {zstd.DecompressionParameter.window_log_max: _WINDOW_BITS}
+            yield self._data
+        elif self.codec == MIXING:
+            yield archive.mix_decode(self._data, self.size, columns, poll)
+        elif self.codec == SORTING:
+            yield archive.sort_decode(self._data, self.size)
+        else:
+            yield from _zstd_pieces(self._data, self.size, base)
+
+
+def _zstd_pieces(packed: bytes, size: int, base: bytes) -> Iterator[bytes]:
+    """Yield pieces that fit the processor's cache. A whole stream would be copied twice more."""
+    options: dict[int, int] = {zstd.DecompressionParameter.window_log_max: _WINDOW_BITS}
+    decompressor = zstd.ZstdDecompressor(_prefix(base), options)
+    data, taken = _ZSTD_MAGIC, 0
+    while not decompressor.eof:
         try:
-            decompressor = zstd.ZstdDecompressor(_prefix(base), options)
-            content = decompressor.decompress(_ZSTD_MAGIC + self._data, self.size + 1)
+            piece = decompressor.decompress(data, min(size + 1, _PIECE))
         except zstd.ZstdError:
             raise damaged("a chunk cannot be unpacked") from None
-        if len(content) > self.size:
+        size -= len(piece)
+        if size < 0:
             raise damaged("a chunk unfolds beyond its size")
-        if len(content) < self.size or not decompressor.eof or decompressor.unused_data:
-            raise damaged("a chunk does not have its size")
-        return content
+        yield piece
+        data = packed[taken : taken + _PIECE] if decompressor.needs_input else b""
+        taken += len(data)
+        if not piece and not data:
+            break
+    if size or not decompressor.eof or decompressor.unused_data or taken < len(packed):
+        raise damaged("a chunk does not have its size")
 
 
 def store(content: bytes) -> bytes:

@@ -2,11 +2,11 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <charconv>
 #include <numeric>
 #include <utility>
 
 #include "archive/layouts.hpp"
+#include "core/bytes.hpp"
 
 namespace fslp::archive {
 namespace {
@@ -27,6 +27,7 @@ class Series {
   // The next integers, at most `most` of them.
   template <class Integer>
   void take(uint32_t most, std::vector<Integer>& numbers) {
+    reserve_large(numbers, std::min(most, count_ - done_));
     numbers.assign(std::min(most, count_ - done_), 0);
     for (size_t plane = 0; plane < width_; ++plane) {
       const uint8_t* bytes = planes_ + plane * count_ + done_;
@@ -103,6 +104,35 @@ Entries read_dictionary(ByteReader& in, uint32_t count) {
   return entries;
 }
 
+// Writes at least `width` digits, and up to seven bytes beyond them. Eight digits are split at
+// once, in the lanes of a word: into two halves, into four pairs, and into single digits.
+char* put_number(char* to, uint64_t number, size_t width) {
+  constexpr uint64_t kEightDigits = 100'000'000;
+  if (number >= kEightDigits || width > 8) {
+    to = put_number(to, number / kEightDigits, width - std::min<size_t>(width, 8));
+    number %= kEightDigits, width = 8;
+  }
+  uint64_t halves = number / 10000 | number % 10000 << 32;
+  uint64_t hundreds = halves * 10486 >> 20 & 0x7F'0000007F;
+  uint64_t pairs = hundreds | (halves - 100 * hundreds) << 16;
+  uint64_t tens = pairs * 103 >> 10 & 0x000F'000F'000F'000F;
+  uint64_t digits = tens | (pairs - 10 * tens) << 8;
+  size_t zeros = std::min<size_t>(std::countr_zero(digits) / 8, 8 - std::max<size_t>(width, 1));
+  uint64_t text = (digits | 0x30303030'30303030) >> 8 * zeros;
+  text = load_little_endian(&text);
+  std::memcpy(to, &text, sizeof text);
+  return to + 8 - zeros;
+}
+
+char* put_hex(char* to, std::string_view bytes, bool lower_case) {
+  const char* digits = lower_case ? "0123456789abcdef" : "0123456789ABCDEF";
+  for (uint8_t byte : bytes) {
+    *to++ = digits[byte >> 4];
+    *to++ = digits[byte & 15];
+  }
+  return to;
+}
+
 // Fills the patterns of a stream with its numbers and hexadecimal bytes.
 class PatternFiller {
  public:
@@ -115,6 +145,8 @@ class PatternFiller {
     for (uint32_t pattern = 0; pattern < patterns_.entry_count(); ++pattern) parse(pattern);
     entries_.codes = std::move(patterns_.codes);
     entries_.starts.reserve(entries_.codes.size() + 1);
+    if (size_ > kLongestShared * entries_.codes.size())
+      reserve_large(entries_.text, size_ + kLongestMarked + 2 * kSlack);
     uint64_t total = 0;
     for (uint32_t& code : entries_.codes) {
       code = entry_for(code);
@@ -140,6 +172,7 @@ class PatternFiller {
     uint32_t pattern = kAbsent, entry = 0;
   };
   static constexpr size_t kRecent = 1 << 12, kLongestMarked = 2 * 255;
+  static constexpr size_t kLongestShared = 6;  // the mean size of values that are likely to recur
 
   void parse(uint32_t pattern) {
     for (std::string_view rest = patterns_.entry(pattern);;) {
@@ -199,28 +232,9 @@ class PatternFiller {
   char* reserve(size_t used, size_t more) {
     std::string& text = entries_.text;
     if (used + more + kSlack > text.size()) [[unlikely]] {
-      text.resize(std::min<size_t>(2 * used + (1 << 16), size_) + more + kSlack);
+      text.resize(std::min<size_t>(used + (1 << 16), size_) + more + kSlack);
     }
     return text.data() + used;
-  }
-
-  static char* put_number(char* to, uint64_t number, size_t width) {
-    size_t length = size_t(std::to_chars(to, to + 20, number).ptr - to);
-    if (width <= length) return to + length;
-    std::memmove(to + width - length, to, length);
-    std::fill_n(to, width - length, '0');
-    return to + width;
-  }
-
-  static char* put_hex(char* to, std::string_view bytes, bool lower_case) {
-    uint8_t letters = (lower_case ? 'a' : 'A') - '0' - 10;
-    auto digit = [&](uint8_t half) { return char('0' + half + (half > 9 ? letters : 0)); };
-    for (size_t i = 0; i < bytes.size(); ++i) {
-      uint8_t byte = uint8_t(bytes[i]);
-      to[2 * i] = digit(byte >> 4);
-      to[2 * i + 1] = digit(byte & 15);
-    }
-    return to + 2 * bytes.size();
   }
 
   ByteReader& in_;
