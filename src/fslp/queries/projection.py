@@ -93,7 +93,7 @@ class Projection:
         self.keep_values(patterns + extended(patterns, (DESCENDANT, _ALL_KINDS, None, None)))
 
     def hold(self, patterns: Patterns, kinds: int = ANY_NODE) -> None:
-        """What is kept below each such node must be in one table. These are the query's records."""
+        """What is kept below each such node must be in one table."""
         self._add(patterns, _HOLD, kinds)
 
     def count(self, patterns: Patterns) -> None:

@@ -72,10 +72,10 @@ def query(
 
     Notes
     -----
-    With `stream`, a query that looks only inside the records that it matches takes memory for one
-    record at a time. On an archive, only the columns that it tests and the blocks with matches are
-    decoded. On a grammar, a query on names and positions takes time by the number of rules, and
-    its matches are always found as they are taken.
+    With `stream`, a query that looks only inside the nodes that it matches or tests takes memory
+    for a few of those at a time. On an archive, only the columns that it tests and the blocks with
+    matches are decoded. On a grammar, a query on names and positions takes time by the number of
+    rules, and its matches are always found as they are taken.
 
     Examples
     --------

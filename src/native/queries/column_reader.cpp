@@ -70,9 +70,8 @@ ColumnReader::ColumnReader(const archive::Block& block, const EventProgram& prog
   if (fields.sources.empty()) return;
   std::vector<archive::QuotedSource> sources;
   for (auto [source, distance] : fields.sources) {
-    const ColumnReader& quoted = source == stream ? *this : others.reader(program, source);
-    sources.push_back(
-        {{quoted.positions_, distance}, source == stream ? nullptr : &quoted.entries()});
+    const ColumnReader& quoted = others.reader(program, source);
+    sources.push_back({{quoted.positions_, distance}, &quoted.entries()});
   }
   decoded_ = archive::expand_quotations(decoded_, positions_, sources, fields.expanded_size);
 }

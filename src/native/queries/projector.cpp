@@ -52,9 +52,10 @@ void Projector::start_table() {
   if (columns_.origins) table_->origins.push_back({});
 }
 
-inline Projector::Known Projector::know(const Label& label) {
-  return {moves_.number_of(automaton_.symbol_of(label)),
-          columns_.ordinals ? ordinals_.class_of(label) : 0};
+// This fills `known` in place, because returning it would stall the processor at every node.
+inline void Projector::know(const Label& label, Known& known) {
+  known.symbol = moves_.number_of(automaton_.symbol_of(label));
+  if (columns_.ordinals) known.ordinal_class = ordinals_.class_of(label);
 }
 
 inline uint64_t Projector::next_ordinal(const Label& label, const Known& known, uint32_t count) {
@@ -96,7 +97,8 @@ inline void Projector::take(const Node& node, bool opens) {
     return;
   }
   Label label = Label::of(node);
-  Known known = know(label);
+  Known known;
+  know(label, known);
   add_node(label, known, opens, 0, [&] { return table_->add_value(node.value); });
 }
 
@@ -155,7 +157,7 @@ bool Projector::add(const Excerpt& excerpt, size_t most_items) {
     const Label* label = &excerpt.labels[number];
     Known* known = &by_label[number];
     if (item.value == kAbsent) {
-      if (known->symbol == kAbsent) *known = know(*label);
+      if (known->symbol == kAbsent) know(*label, *known);
       if (!skipped_) next_ordinal(*label, *known, excerpt.runs[next.runs]);
       ++next.runs;
       continue;
@@ -171,7 +173,7 @@ bool Projector::add(const Excerpt& excerpt, size_t most_items) {
       skipped_ += opens;
       continue;
     }
-    if (known->symbol == kAbsent) *known = know(*label);
+    if (known->symbol == kAbsent) know(*label, *known);
     add_node(*label, *known, opens, origin, [&] {
       uint32_t& value = values[item.value];
       return value ? value : value = table_->add_value(excerpt.values[item.value]);
@@ -243,7 +245,7 @@ void Projector::cut() {
   uint32_t unsettled = stop();
   std::shared_ptr<Table> old = table_;
   start_table();
-  table_->reserve(old->size() + old->size() / 8);
+  table_->reserve(old->size() + old->size() / 8, old->value_count() + old->value_count() / 8);
   Nodes labels(old->labels().size(), kAbsent);
 
   // The open nodes that are settled come first, each with its attributes.

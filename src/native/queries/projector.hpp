@@ -94,7 +94,7 @@ class Projector final : public Sink {
   static constexpr size_t kNoLevel = SIZE_MAX;
 
   void start_table();
-  Known know(const Label& label);
+  void know(const Label& label, Known& known);
   uint64_t next_ordinal(const Label& label, const Known& known, uint32_t count = 1);
   void take(const Node& node, bool opens);
   template <class Value>

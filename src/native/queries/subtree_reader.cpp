@@ -57,7 +57,7 @@ bool SubtreeReader::needs(uint64_t block) const {
 void SubtreeReader::add(Excerpt excerpt) {
   Table& table = *table_;
   uint32_t first_value = table.adopt_values(excerpt.values, std::move(excerpt.arena));
-  if (table.size() == 1) table.reserve(excerpt.items.size() + 1);
+  if (table.size() == 1) table.reserve(excerpt.items.size() + 1, 0);
   Nodes labels(excerpt.labels.size(), kAbsent);
   const uint32_t* keys = excerpt.keys.data();
   for (size_t i = 0; i < excerpt.items.size(); ++i) {

@@ -120,7 +120,10 @@ class Table {
   uint32_t innermost() const { return open_; }
   // Makes the table readable, as if all open nodes were closed. They stay open.
   void seal();
-  void reserve(size_t nodes) { rows_.reserve(nodes); }
+  void reserve(size_t nodes, size_t values) {
+    rows_.reserve(nodes);
+    values_.reserve(values);
+  }
 
   // Each of these is empty, or has an item for each node.
   Large<uint64_t> ordinals;  // counts from 0 the preceding siblings; in XML, those of its name
