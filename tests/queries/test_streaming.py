@@ -128,7 +128,7 @@ def test_an_archive_decodes_only_what_is_needed(monkeypatch):
     notes = [random.randbytes(100).hex() for _ in range(RECORDS)]
     data = json.dumps([{"k": n // 100, "note": note} for n, note in enumerate(notes)]).encode()
     archive = in_blocks(data, 50_000)
-    sizes, unpack = [], Chunk.unpack
+    sizes, unpack = [], Chunk.pieces
 
     def spy(self, *arguments, **options):
         sizes.append(self.size)
@@ -139,7 +139,7 @@ def test_an_archive_decodes_only_what_is_needed(monkeypatch):
         assert ask(archive, path) == expected
         return sum(sizes)
 
-    monkeypatch.setattr(Chunk, "unpack", spy)
+    monkeypatch.setattr(Chunk, "pieces", spy)
     monkeypatch.delattr(Block, "text")
     everything = decoded(values, "$[*].note", notes)
     shapes = decoded(fslp.count, "$[*].note", RECORDS)
