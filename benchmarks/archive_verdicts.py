@@ -2,7 +2,10 @@
 
 import json
 import random
+from base64 import b64encode
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from uuid import UUID
 
 from benchmarks.comparing import built_yardstick
 from benchmarks.inputs import Inputs
@@ -19,6 +22,7 @@ from benchmarks.measuring import (
 from benchmarks.shuffling import shuffled
 
 _SIZE = 100 * MB
+_IRREGULAR_SHARE = 10
 _VERDICT = FSLP, "diff", "-q", "--ignore-order"
 _JSON_RECORD = {"id": "{0}", "name": "record {0}", "tags": ["a", "b"], "text": "some words " * 6}
 _XML_RECORD = (
@@ -33,13 +37,11 @@ def section(inputs: Inputs) -> Section:
     size = min(_SIZE, inputs.huge)
     rows, megabytes = [], []
 
-    def compare(name: str, *pair: Path) -> tuple[float, float]:
+    def compare(name: str, archives: list[Path], *pair: Path) -> tuple[float, float]:
         """Return how many times as fast the archives are as the raw files, and as the DOM."""
-        archives = [*map(_archive_of, pair)]
         ours, raw, dom = side_by_side(
             [*_VERDICT, *archives], [*_VERDICT, *pair], [yardstick, *pair]
         )
-        inputs.discard(*archives)
         leads = raw.seconds / ours.seconds, dom.seconds / ours.seconds
         rows.append([name, ours, raw, dom, *(f"{lead:.2f}" for lead in leads)])
         megabytes.append(ours.megabytes)
@@ -48,15 +50,17 @@ def section(inputs: Inputs) -> Section:
     ordinary = []
     for file in inputs.large:
         copies = inputs.copies_for(file, size)
-        pair = (inputs.enlarged(each, copies) for each in (file, shuffled(file, inputs.scratch)))
-        ordinary.append(compare(f"{file.name} × {copies}", *pair))
+        pair = [inputs.enlarged(each, copies) for each in (file, shuffled(file, inputs.scratch))]
+        archives = [*map(_archive_of, pair)]
+        ordinary.append(compare(f"{file.name} × {copies}", archives, *pair))
+        inputs.discard(*archives)
     repeated = []
     for suffix in ".xml", ".json":
-        old, new, changed = _repeating(inputs.scratch, suffix, size)
-        repeated.append(compare(f"five records, {suffix[1:].upper()}", old, new)[0])
-        archives = _archive_of(old), _archive_of(changed)
-        measure(*_VERDICT, *archives, status=(1,))  # one value differs
-        inputs.discard(old, new, changed, *archives)
+        files = _repeating(inputs.scratch, suffix, size)
+        old, new, changed = map(_archive_of, files)
+        repeated.append(compare(f"five records, {suffix[1:].upper()}", [old, new], *files[:2])[0])
+        measure(*_VERDICT, old, changed, status=(1,))  # one value differs
+        inputs.discard(*files, old, new, changed)
 
     over_raw, over_dom = zip(*ordinary, strict=True)
     markdown = [
@@ -69,6 +73,12 @@ def section(inputs: Inputs) -> Section:
         ),
         f"On the enlarged files, archives are {mean_and_range(over_raw)} times as fast as raw"
         f" files, and {mean_and_range(over_dom)} times as fast as the DOM.",
+        f"Generated JSON of about {size // _IRREGULAR_SHARE / MB:.0f} MB that has little to share,"
+        " each compared with itself:",
+        table(
+            ["Values", "Archives", "Raw files", "Against raw"],
+            _irregular_rows(inputs, size // _IRREGULAR_SHARE),
+        ),
     ]
     targets = [
         Target("Verdict on archives: times as fast as on raw files, at worst", min(over_raw), 1),
@@ -77,6 +87,26 @@ def section(inputs: Inputs) -> Section:
         Target("Verdict on archives of five records: times as fast, at worst", min(repeated), 10),
     ]
     return Section("\n\n".join(markdown), targets)
+
+
+def _irregular_rows(inputs: Inputs, size: int) -> Iterator[list[object]]:
+    rng = random.Random(0)
+    keys = [f"key{number}" for number in range(2000)]
+    records: dict[str, Callable[[], object]] = {
+        "maps with unique keys": lambda: {f"k{rng.getrandbits(40):x}": n for n in range(50)},
+        "20 of 2,000 keys": lambda: {key: rng.randrange(9) for key in rng.sample(keys, 20)},
+        "floats": lambda: [rng.random() for _ in range(50)],
+        "UUIDs": lambda: [str(UUID(int=rng.getrandbits(128))) for _ in range(50)],
+        "base64": lambda: b64encode(rng.randbytes(3000)).decode(),
+    }
+    file = inputs.scratch / "irregular.json"
+    for name, record in records.items():
+        count = size // len(json.dumps(record()))
+        file.write_text(json.dumps([record() for _ in range(count)]), "utf-8")
+        archive = _archive_of(file)
+        ours, raw = side_by_side([*_VERDICT, archive, archive], [*_VERDICT, file, file])
+        inputs.discard(file, archive)
+        yield [name, ours, raw, f"{raw.seconds / ours.seconds:.2f}"]
 
 
 def _archive_of(file: Path) -> Path:
