@@ -2,6 +2,7 @@
 
 import random
 from array import array
+from functools import partial
 
 import pytest
 from hypothesis import example, given, settings
@@ -45,6 +46,22 @@ def test_zstandard(parts, level, base):
     chunk = codecs.compress_zstd(parts, level, base=base)
     assert unpack(chunk, base=base) == b"".join(parts)
     assert Chunk.read(Bytes(chunk)).content(base=base) == b"".join(parts)
+
+
+@pytest.mark.parametrize("size", [(1 << 17) - 1, 1 << 17, 600_000])
+@pytest.mark.parametrize("alphabet", [1, 100])
+def test_zstandard_in_many_pieces(size, alphabet):
+    content = bytes(random.Random(size).choices(range(alphabet), k=size))
+    whole = Chunk.read(Bytes(codecs.compress_zstd([content], 3)))
+    assert unpack(bytes(whole)) == content
+    for data, declared in (
+        (whole.data[:-1], size),
+        (whole.data + b"\0", size),
+        (whole.data, size - 1),
+        (whole.data, size + 1),
+    ):
+        with pytest.raises(Error, match="damaged"):
+            unpack(bytes(Chunk(whole.codec, data, declared)))
 
 
 @given(contents, column_lists)
@@ -116,7 +133,8 @@ def restored_by_a_block(layout, content, values):
     events = shape.compress(pack([leaf(0)] * count))
     outline = b"\1\x08\0\0" + bytes(min(count, 16))
     streams = [(layout, None, size + count, False, False, [], size + count)]
-    block = archive.Block(outline, events, False, count, size, streams, lambda *_: content)
+    unpacking = len(content), partial(next, iter([content]), b"")
+    block = archive.Block(outline, events, False, count, size, streams, lambda *_: unpacking)
     data, ends = block.values(b"\1", b"\1\1", False, True)
     ends = [0, *array("I", ends)]
     return [data[ends[i] : ends[i + 1]] for i in range(len(values))]
@@ -126,6 +144,9 @@ def restored_by_a_block(layout, content, values):
 @given(values=value_lists)
 @example(values=[b"%d" % (10**18 - 1), b"0", b"%d" % 2**64, b"00", b"0" * 37])
 @example(values=[b"%d" % (5000 - 7 * i) for i in range(700)])
+@example(
+    values=[b"%0*d" % (w, 10**e - d) for e in range(18) for d in (0, 1) for w in (0, 8, 9)]
+)
 @example(values=[b"ab" * 255, b"ab" * 256, b"AB" * 600 + b"C"])
 @example(values=[b"1 2 3 4 5 6 7 8 9 10 11", b"", b"1"])
 @example(values=[b"1 " * 300 + b"9" * 18])

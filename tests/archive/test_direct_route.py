@@ -112,6 +112,32 @@ def test_json_under_all_laws(seed, capacity, ignore_order, laws):
     check(data, in_blocks(data, capacity), ignore_order=ignore_order, **laws)
 
 
+@settings(max_examples=25)
+@given(seeds, st.sampled_from(["xml", "json"]), st.sampled_from([9000, 1 << 24]), plain_laws)
+def test_blocks_that_are_folded_in_many_batches(seed, format, capacity, laws):
+    data = records(format, seed, 250, 250)
+    check(data, in_blocks(data, capacity), laws=laws)
+
+
+@pytest.mark.parametrize("ignore_order", [False, True])
+@pytest.mark.parametrize("capacity", [20_000, 1 << 24])
+def test_nesting_that_is_deeper_than_a_batch(capacity, ignore_order):
+    opens = "".join(f'[{i}, {{"k": ' if i % 700 < 300 else '[{"k": ' for i in range(1500))
+    closes = "".join(f"}}, {i}]" if i % 500 < 200 else "}]" for i in range(1500))
+    data = f"{opens}0{closes}".encode()
+    archive = in_blocks(data, capacity)
+    assert fslp.equal(archive, data, ignore_order=ignore_order)
+    assert not fslp.equal(archive, data.replace(b"[777,", b"[778,"), ignore_order=ignore_order)
+
+
+@pytest.mark.parametrize("ignore_order", [False, True])
+def test_blanks_count_below_a_node_that_preserves_them(ignore_order):
+    rows = "".join(f'<b xml:space="preserve"><c><d> <e i="{i}"/></d></c></b>' for i in range(99))
+    data = f"<a>{rows}</a>".encode()
+    assert fslp.equal(packed(data), data, ignore_order=ignore_order)
+    assert not fslp.equal(packed(data), data.replace(b"> <", b"><", 1), ignore_order=ignore_order)
+
+
 @settings(max_examples=40)
 @given(seeds, st.sampled_from([90_000, 1 << 24]), plain_laws | xml_laws())
 def test_constant_rules_of_xml(seed, capacity, laws):
@@ -192,12 +218,13 @@ def test_archives_of_the_first_release_have_their_lines_too(name):
 @pytest.fixture
 def unpacked_texts(monkeypatch):
     """Gathers the content of each chunk that is unpacked."""
-    texts, unpack = [], codecs.Chunk.unpack
-    monkeypatch.setattr(
-        codecs.Chunk,
-        "unpack",
-        lambda *args, **options: texts.append(unpack(*args, **options)) or texts[-1],
-    )
+    texts, pieces = [], codecs.Chunk.pieces
+
+    def noted(*args, **options):
+        texts.append(b"".join(pieces(*args, **options)))
+        return texts[-1:]
+
+    monkeypatch.setattr(codecs.Chunk, "pieces", noted)
     return texts
 
 

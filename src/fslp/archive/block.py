@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from functools import cached_property, partial
 from itertools import chain, pairwise
 
@@ -157,7 +157,7 @@ class Block:
                 (s.layout, s.guide, s.size, s.needs_columns, s.is_slow, s.sources, s.expanded_size)
                 for s in self._streams
             ],
-            lambda index, columns: chunks[index].unpack(poll, columns=columns),
+            partial(_start_unpacking, chunks, poll),
         )
 
     @cached_property
@@ -205,6 +205,13 @@ class Block:
     def _masks(self, labels: Container[str], parents: Container[str] | None) -> tuple[bytes, bytes]:
         wanted = bytes(label in labels for label in self.labels)
         return wanted, bytes(parents is None or label in parents for label in [*self.labels, ""])
+
+
+def _start_unpacking(
+    chunks: list[Chunk], poll: Poll, index: int, columns: bytes
+) -> tuple[int, Callable[[], bytes]]:
+    pieces = filter(None, chunks[index].pieces(poll, columns=columns))
+    return chunks[index].size, partial(next, pieces, b"")
 
 
 def prolog_of(blocks: Iterable[Block]) -> bytes:

@@ -19,7 +19,8 @@ class Block:
         text_size: int,
         # As BlockFields::Stream. A source is 2 times its stream, plus its distance.
         streams: Sequence[tuple[int, int | None, int, bool, bool, Sequence[int], int]],
-        unpack: Callable[[int, bytes], bytes],
+        # Given a chunk's number and columns: its size, and what gives its pieces and then b"".
+        unpack: Callable[[int, bytes], tuple[int, Callable[[], bytes]]],
         /,
     ) -> None: ...
     def labels(self) -> list[LabelParts]: ...

@@ -33,10 +33,14 @@ void make_block(Block* block, nb::bytes outline, nb::bytes shape, bool has_liter
     GilAcquire locked;
     nb::bytes packed = pack(columns);
     nb::object index = nb::int_(stream);
-    auto content = nb::cast<nb::bytes>(call_python([&] { return unpack(index, packed); }));
-    std::string copy = with_slack(view(content));
-    copy.resize(content.size());  // the slack stays reserved
-    return copy;
+    auto [size, next_piece] = nb::cast<std::tuple<size_t, nb::object>>(
+        call_python([&] { return unpack(index, packed); }));
+    std::string content;
+    reserve_large(content, size + kSlack);
+    for (nb::bytes piece; (piece = nb::cast<nb::bytes>(call_python(next_piece))).size();) {
+      content.append(view(piece));
+    }
+    return content;
   };
   new (block) Block(std::move(fields));
 }
