@@ -144,9 +144,7 @@ def restored_by_a_block(layout, content, values):
 @given(values=value_lists)
 @example(values=[b"%d" % (10**18 - 1), b"0", b"%d" % 2**64, b"00", b"0" * 37])
 @example(values=[b"%d" % (5000 - 7 * i) for i in range(700)])
-@example(
-    values=[b"%0*d" % (w, 10**e - d) for e in range(18) for d in (0, 1) for w in (0, 8, 9)]
-)
+@example(values=[b"%0*d" % (w, 10**e - d) for e in range(18) for d in (0, 1) for w in (0, 8, 9)])
 @example(values=[b"ab" * 255, b"ab" * 256, b"AB" * 600 + b"C"])
 @example(values=[b"1 2 3 4 5 6 7 8 9 10 11", b"", b"1"])
 @example(values=[b"1 " * 300 + b"9" * 18])

@@ -6,7 +6,6 @@ worked out for a block only when one of them is asked for.
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from io import BytesIO
 from typing import IO
 
@@ -71,6 +70,8 @@ class DeferredLines:
 
     def line_of(self, position: int) -> int:
         """Return the line of the node at `position`, or 0 if there is no such node."""
+        from bisect import bisect_right  # a verdict imports this module, and needs no line
+
         if not 0 < position <= self._events[-1]:
             return 0
         index = known = bisect_right(self._events, position - 1) - 1

@@ -16,7 +16,6 @@ from fslp.archive.codecs import Chunk, Poll, no_poll
 from fslp.archive.container import FieldReader, FrameReader, damaged, too_new
 from fslp.archive.events import BlockSender, send_document, with_following
 from fslp.archive.lines import DeferredLines
-from fslp.archive.recoding import Recoding
 from fslp.errors import Error
 from fslp.formats.json import JSON, JSON_LINES
 from fslp.formats.slp import SLP
@@ -25,6 +24,7 @@ from fslp.io import decoding
 from fslp.native.archive import EventDigest
 
 if TYPE_CHECKING:
+    from fslp.archive.recoding import Recoding
     from fslp.native.stream import Sink
     from fslp.threads import ThreadPool
 
@@ -99,6 +99,8 @@ class ArchiveReader:
     def _next_part(self, poll: Poll) -> Block | Chunk | None:
         kind, content = self._frames.next()
         while kind == container.RECODING and self._is_recoded:
+            from fslp.archive.recoding import Recoding
+
             recoding = Recoding(FieldReader(content))
             self._recoded_size += recoding.size
             if self._restores:
