@@ -1,6 +1,7 @@
 #include "queries/printing.hpp"
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 #include "equality/qnames.hpp"
@@ -9,6 +10,12 @@
 
 namespace fslp::query {
 namespace {
+
+constexpr std::array<bool, 256> kMayNeedEscape = [] {
+  std::array<bool, 256> flags{};
+  for (char c : {'&', '<', '>', '"', '\t', '\n', '\r', kUnresolved[0]}) flags[uint8_t(c)] = true;
+  return flags;
+}();
 
 class XmlPrinter {
  public:
@@ -136,30 +143,40 @@ class XmlPrinter {
     out_ += '"';
   }
 
-  void escaped(std::string_view text, bool in_quotes) {
-    auto is_plain = [](char c) {
-      return uint8_t(c) >= ' ' && c != '&' && c != '<' && c != '>' && c != '"' &&
-             c != kUnresolved[0];
-    };
-    size_t plain = size_t(std::ranges::find_if_not(text, is_plain) - text.begin());
-    out_.append(text.substr(0, plain));
-    for (size_t i = plain; i < text.size(); ++i) {
-      char c = text[i];
-      // Without its DTD, a reference that was not resolved is well-formed only as text.
-      if (c == kUnresolved[0] && text.substr(i).starts_with(kUnresolved)) {
-        c = '&';
-        i += kUnresolved.size() - 1;
-      }
-      const char* escape = c == '&'                                ? "&amp;"
-                           : c == '<'                              ? "&lt;"
-                           : c == '>'                              ? "&gt;"
-                           : c == '\r'                             ? "&#13;"
-                           : c == '\n' && (in_quotes || one_line_) ? "&#10;"
-                           : c == '\t' && in_quotes                ? "&#9;"
-                           : c == '"' && in_quotes                 ? "&quot;"
-                                                                   : nullptr;
-      escape ? out_ += escape : out_ += c;
+  // Returns how a character is written, or nothing if it stands for itself.
+  std::string_view escape_of(char c, bool in_quotes) const {
+    switch (c) {
+      case '&':
+        return "&amp;";
+      case '<':
+        return "&lt;";
+      case '>':
+        return "&gt;";
+      case '\r':
+        return "&#13;";
+      case '\n':
+        return in_quotes || one_line_ ? "&#10;" : "";
+      case '\t':
+        return in_quotes ? "&#9;" : "";
+      case '"':
+        return in_quotes ? "&quot;" : "";
+      default:
+        return "";
     }
+  }
+
+  void escaped(std::string_view text, bool in_quotes) {
+    size_t written = 0;
+    for (size_t i = 0; i < text.size(); ++i) {
+      if (!kMayNeedEscape[uint8_t(text[i])]) continue;
+      // Without its DTD, a reference that was not resolved is well-formed only as text.
+      bool is_unresolved = text.substr(i).starts_with(kUnresolved);
+      std::string_view escape = escape_of(is_unresolved ? '&' : text[i], in_quotes);
+      if (escape.empty()) continue;
+      out_.append(text.substr(written, i - written)).append(escape);
+      written = i + (is_unresolved ? kUnresolved.size() : 1);
+    }
+    out_.append(text.substr(written));
   }
 
   const Table& table_;
