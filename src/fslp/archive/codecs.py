@@ -6,7 +6,8 @@ from fslp.archive.container import FieldReader, damaged, sized, too_new, varints
 from fslp.io.zstd import zstd
 from fslp.native import archive
 
-STORED, ZSTD, MIXING, SORTING = range(4)
+STORED, ZSTD, MIXING, SORTING, WIDE_MIXING = range(5)
+MODELS = MIXING, WIDE_MIXING  # the codecs that are told the column of each value
 
 Poll = Callable[[], None]  # called now and then; raises to stop the work
 

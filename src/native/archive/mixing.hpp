@@ -1,4 +1,5 @@
-// The context-mixing codec: slow, and small. docs/specifications/format-mixing.md defines it.
+// The context-mixing codecs: slow, and small. docs/specifications/format-mixing.md defines the
+// first, and format-wide-mixing.md the second.
 #pragma once
 
 #include <span>
@@ -14,5 +15,11 @@ std::string mix_encode(std::string_view text, std::span<const uint32_t> columns,
 // Safe on any bytes: throws Error unless they are the whole code of `size` bytes.
 std::string mix_decode(std::string_view code, uint32_t size, std::span<const uint32_t> columns,
                        const Poll& poll);
+
+// The same with a wider model, which is better on all but short texts.
+std::string wide_mix_encode(std::string_view text, std::span<const uint32_t> columns,
+                            const Poll& poll);
+std::string wide_mix_decode(std::string_view code, uint32_t size, std::span<const uint32_t> columns,
+                            const Poll& poll);
 
 }  // namespace fslp::archive

@@ -66,6 +66,10 @@ NB_MODULE(encoder, module) {
     auto numbers = unpack<uint32_t>(columns);
     return to_bytes(unlocked([&] { return mix_encode(view(text), numbers, polling(poll)); }));
   });
+  module.def("wide_mix_encode", [](nb::bytes text, nb::bytes columns, nb::callable poll) {
+    auto numbers = unpack<uint32_t>(columns);
+    return to_bytes(unlocked([&] { return wide_mix_encode(view(text), numbers, polling(poll)); }));
+  });
   module.def("sort_encode", [](nb::bytes text) {
     return to_bytes(unlocked([&] { return sort_encode(view(text)); }));
   });
