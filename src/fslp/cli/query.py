@@ -40,13 +40,13 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     if options.count and options.paths:
         raise Error("--count prints only a number, so it does not go with --paths")
+    release_freed_memory()  # a query takes and frees large arrays on several threads
     with Search(options.file, options.path, namespaces(options), **reading(options)) as search:
         if options.count:
             print(digits(search.count(options.limit)))
             return 0
         if options.paths:
             search.require_nodes("and only nodes have paths")
-        release_freed_memory()  # printing takes and frees large blocks on several threads
         values = options.raw or not options.paths
         style = Style(options.paths, values, options.raw, for_terminal=sys.stdout.isatty())
         for group in search.find(options.limit, style, streams=True):

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from fslp.queries.projection import Projection
 
 # A table of a file takes this many chunks, so that Python's share of the work stays small.
-_CHUNKS_PER_TABLE = 4
+# A larger table falls out of the processor's cache, and delays the first match.
+_CHUNKS_PER_TABLE = 2
 
 
 class Batch(NamedTuple):
