@@ -22,6 +22,7 @@ constexpr Signs kTags = 1 << 11;                    // around which white space 
 constexpr Signs kDroppedComment = 1 << 12;
 constexpr Signs kSpaceAttribute = 1 << 13;  // xml:space
 constexpr Signs kBlankBelow = 1 << 14;      // a blank at any depth
+constexpr Signs kLoneBlank = archive::kText | kBlank | kBlankBelow;
 
 // Whether children with these signs are just their digests, without the blanks. An xml:space
 // further up needs no check: under it, the normalizer declines all digests.
@@ -87,7 +88,8 @@ class BlockFold {
 
   void hash_values(std::span<const Event> events);
   std::span<Row> follow_nesting(std::span<const Event> events);
-  void fold_row(Row& row);
+  void fold_row(Row& row, uint64_t depth);
+  void take_lone_blank(Slot& element, uint64_t depth);
   void keep_outermost(uint32_t first_level, uint32_t event_count);
   void keep(const Slot& node, uint32_t first_event);
   void carry_open_nodes();
@@ -187,7 +189,10 @@ archive::FoldedSubtrees BlockFold::run() {
     rest = rest.subspan(events.size());
     uint32_t first_level = level_;
     hash_values(events);
-    for (Row& row : std::views::reverse(follow_nesting(events))) fold_row(row);
+    uint64_t first_depth = block_.start().depth + level_ - (block_.start().ancestors.size() + 1);
+    for (Row& row : std::views::reverse(follow_nesting(events))) {
+      fold_row(row, first_depth + uint64_t(&row - &rows_[kBatch]));
+    }
     keep_outermost(first_level, uint32_t(events.size()));
     carry_open_nodes();
     events_done_ += uint32_t(events.size());
@@ -243,8 +248,9 @@ archive::FoldedSubtrees BlockFold::run() {
   return {highest, deepest + 1};
 }
 
+// `depth` nodes are open around those in the row.
 // Encryption takes long, but can work on many nodes at once, as none in a row waits for another.
-[[gnu::noinline]] void BlockFold::fold_row(Row& row) {
+[[gnu::noinline]] void BlockFold::fold_row(Row& row, uint64_t depth) {
   std::span<const uint32_t> nodes(row.slots, std::exchange(row.size, 0));
   Slot* slots = slots_.data();
   const NodeHash& hash = hash_;
@@ -255,6 +261,9 @@ archive::FoldedSubtrees BlockFold::run() {
     }
   }
   for (uint32_t node : nodes) {
+    if ((slots[node].children & ~(archive::kInTag | kSpaceAttribute)) == kLoneBlank) [[unlikely]] {
+      take_lone_blank(slots[node], depth);
+    }
     slots[node].parts = hash.encrypt_sum(slots[node].parts ^ block_of(slots[node].unordered));
   }
   for (uint32_t node : nodes) {
@@ -274,6 +283,23 @@ archive::FoldedSubtrees BlockFold::run() {
       parent.unordered = plus(parent.unordered, digest);
     }
   }
+}
+
+// A blank that is all of an element's content is no indentation, and counts like words.
+[[gnu::noinline]] void BlockFold::take_lone_blank(Slot& element, uint64_t depth) {
+  constexpr size_t kLongest = 256;  // so that the work is bounded by the number of events
+  Event last_child = block_.events()[events_done_ + element.end_event - 2];
+  const archive::Label& label = block_.labels()[last_child.label()];
+  uint64_t indent = label.indent(depth + 1);
+  size_t size = label.raw.size() + label.resolved.size() + indent;
+  if (!label.traits.is_literal() || label.traits.kind() != Kind::Text || size > kLongest) return;
+  Node text = archive::node_of(label, name_scratch_, value_scratch_);
+  std::string value(text.value);
+  value.append(indent, label.unit.data()[0]);
+  if (value.empty()) return;
+  Digest digest = hash_.of_leaf(hash_.head(item_of(text)), hash_.value_part(value));
+  element.unordered = plus(element.unordered, digest);
+  element.children &= Signs(~kLoneBlank);
 }
 
 [[gnu::noinline]] void BlockFold::keep_outermost(uint32_t first_level, uint32_t event_count) {
