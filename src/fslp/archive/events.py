@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _SLICE = 1 << 16  # events between two chances to stop
 _MOST_AHEAD = 4  # blocks, each of some 30 MB
+_WORTH_A_THREAD = 1 << 12  # bytes of a grammar
 _senders: set[BlockSender] = set()  # at work in this process, each on a core
 
 _Prepared = tuple[Block, list[Block], Shortcuts | None]
@@ -99,14 +100,12 @@ def send_document(
         return block, following, sender.find_shortcuts(block)
 
     def prepare_all(blocks: Iterator[tuple[Block, list[Block]]]) -> Iterator[_Prepared]:
-        most_senders = 0
         for block, following in blocks:
-            # With a core for each input, folding leaves this thread little else to do, and another
-            # would only add a block's memory. That changes when the other archive has been read,
-            # and does not hold for a repetitive block, which is small and is sent by its rules.
-            most_senders = max(most_senders, len(_senders))
-            is_alone = sender.can_fold and block.stream_count and len(_senders) == most_senders
-            if cores == 0 or (cores == 1 and is_alone):
+            # With one core for each input, folding leaves this thread little else to do, and
+            # another would only add a block's memory. But a block without columns is small, and
+            # sending its rules takes as long as decoding them.
+            is_sent_slowly = not block.stream_count and len(block.content) > _WORTH_A_THREAD
+            if cores == 0 or (cores == 1 and sender.can_fold and not is_sent_slowly):
                 yield prepare(block, following)
             else:
                 rest = chain([(block, following)], blocks)

@@ -89,6 +89,14 @@ class LineCache {
   std::vector<uint32_t> counts_;
 };
 
+// glibc gives freed memory back to the system at once, beyond twice the largest array that it has
+// seen freed. Each block would then have to touch fresh pages, which takes a tenth of its time. So
+// this shows it a large array, which is never touched.
+void keep_memory_between_blocks() {
+  constexpr size_t kHalfOfABlock = 20 << 20;
+  operator delete(operator new(kHalfOfABlock, std::nothrow));
+}
+
 struct BoundSource {
   BoundSource(Sink& sink, bool has_elements, nb::object find_lines)
       : laws(sink.plain_laws()),
@@ -96,7 +104,9 @@ struct BoundSource {
         source(sink, has_elements,
                find_lines.is_none() ? EventSource::LineFinder()
                                     : EventSource::LineFinder(
-                                          [this](uint32_t event) { return lines.line(event); })) {}
+                                          [this](uint32_t event) { return lines.line(event); })) {
+    if (laws) keep_memory_between_blocks();
+  }
 
   // May run on any thread. A repetitive block is better sent by its rules.
   Shortcuts find_shortcuts(const Block& block) const {
