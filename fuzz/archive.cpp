@@ -156,9 +156,9 @@ void any_layout(ByteReader in) {
 
 constexpr uint32_t kColumns[] = {0, 1, 1, 4096, 0, 129, 1, UINT32_MAX};
 
-void any_mixing(ByteReader in) {
+void any_mixing(ByteReader in, decltype(mix_decode) decode) {
   uint32_t size = in.below(kMostMixed);
-  require(mix_decode(in.take(in.left()), size, kColumns, no_poll).size() == size,
+  require(decode(in.take(in.left()), size, kColumns, no_poll).size() == size,
           "a chunk has its size");
 }
 
@@ -166,6 +166,9 @@ void mixing_comes_back(std::string_view text) {
   std::string code = mix_encode(text, kColumns, no_poll);
   require(mix_decode(code, uint32_t(text.size()), kColumns, no_poll) == text,
           "mixing loses nothing");
+  code = wide_mix_encode(text, kColumns, no_poll);
+  require(wide_mix_decode(code, uint32_t(text.size()), kColumns, no_poll) == text,
+          "wide mixing loses nothing");
 }
 
 void any_sorting(ByteReader in) {
@@ -270,7 +273,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
       refusable([&] { any_layout(ByteReader(rest)); });
       break;
     case 3:
-      refusable([&] { any_mixing(ByteReader(rest)); });
+      refusable([&] { any_mixing(ByteReader(rest), mix_decode); });
       break;
     case 4:
       mixing_comes_back(rest.substr(0, kMostMixed));
@@ -286,6 +289,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
       break;
     case 8:
       sorting_comes_back(rest);
+      break;
+    case 9:
+      refusable([&] { any_mixing(ByteReader(rest), wide_mix_decode); });
   }
   return 0;
 }

@@ -170,7 +170,7 @@ def test_records_with_every_kind_of_stream(seed, best):
     assert len(archive) < 0.9 * len(lzma.compress(data, preset=1))
     streams = [stream for block in blocks_of(archive) for stream in block.streams]
     if best:
-        assert any(stream.chunk.codec == 2 for stream in streams)
+        assert any(stream.chunk.codec == 4 for stream in streams)
         assert seed == 1 or any(stream.layout == 2 for stream in streams), "digests are kept apart"
     else:
         assert any(stream.guide for stream in streams)
@@ -270,7 +270,7 @@ def test_conformance_files(test_data):
 
 @pytest.mark.slow
 @pytest.mark.unsanitized
-@pytest.mark.parametrize(("best", "mean", "worst"), [(False, 0.76, 0.95), (True, 0.60, 0.70)])
+@pytest.mark.parametrize(("best", "mean", "worst"), [(False, 0.70, 0.90), (True, 0.52, 0.62)])
 def test_corpus(corpus, test_data, best, mean, worst):
     ratios = []
     for name, file in corpus.items():

@@ -34,7 +34,7 @@ def _code_of(*pages):
     return SimpleNamespace(**names)
 
 
-specified = _code_of("format.md", "format-mixing.md", "format-sorting.md")
+specified = _code_of("format.md", "format-mixing.md", "format-sorting.md", "format-wide-mixing.md")
 
 
 def packed(origin, **options):
@@ -126,6 +126,8 @@ class Chunk:
         if self.codec == 1:
             prefix = zstd.ZstdDict(base, is_raw=True).as_prefix if len(base) >= 8 else None
             return zstd.decompress(b"\x28\xb5\x2f\xfd" + self.data, prefix)
+        if self.codec == 4:
+            return specified.decode_wide_mixing(self.data, self.size, columns)
         if self.codec == 3:
             return specified.decode_sorting(self.data, self.size)
         return specified.decode_mixing(self.data, self.size, columns) if self.codec else self.data

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from itertools import chain, pairwise
 
 from fslp import kinds
-from fslp.archive.codecs import MIXING, SORTING, Chunk, Poll, no_poll
+from fslp.archive.codecs import MODELS, SORTING, Chunk, Poll, no_poll
 from fslp.archive.container import LARGEST, FieldReader, damaged, too_new
 from fslp.native import archive
 
@@ -70,12 +70,12 @@ class _Stream:
 
     @property
     def is_slow(self) -> bool:
-        return self.chunk.codec in (MIXING, SORTING)
+        return self.chunk.codec in (*MODELS, SORTING)
 
     @property
     def needs_columns(self) -> bool:
         """Whether its codec models each value by its column."""
-        return self.chunk.codec == MIXING and self.layout == PLAIN and not self.is_rearranged
+        return self.chunk.codec in MODELS and self.layout == PLAIN and not self.is_rearranged
 
 
 class Block:
@@ -116,7 +116,7 @@ class Block:
             for source in (code // 2 for code in stream.sources):
                 if source >= len(streams) or streams[source].sources:
                     raise damaged("a stream has an impossible source")
-        costly = sum(s.is_rearranged or s.chunk.codec == MIXING for s in streams)
+        costly = sum(s.is_rearranged or s.chunk.codec in MODELS for s in streams)
         if costly > MOST_COSTLY_STREAMS:
             raise damaged("a block has too many guided or modelled streams")
         if isinstance(self._shape, Chunk) and self._shape.size > 16 * self.event_count + (1 << 15):

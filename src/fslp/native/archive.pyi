@@ -6,6 +6,9 @@ from fslp.native.stream import Sink
 LabelParts = tuple[int, str | None, str, bool, bool]
 
 def mix_decode(code: bytes, size: int, columns: bytes, poll: Callable[[], None], /) -> bytes: ...
+def wide_mix_decode(
+    code: bytes, size: int, columns: bytes, poll: Callable[[], None], /
+) -> bytes: ...
 def sort_decode(code: bytes, size: int, /) -> bytes: ...
 
 # Arrays of numbers travel as bytes, in unsigned 32-bit words.
