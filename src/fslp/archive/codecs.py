@@ -15,6 +15,7 @@ _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"  # the same in every frame, and so left out
 _WINDOW_BITS = 24
 _SLICE = 1 << 19  # the most that is packed between two checks
 _PIECE = 1 << 17  # the most that is unpacked at once
+_WORTH_AN_ALPHABET = 2000  # the wide model starts by listing the bytes that occur
 _OWN_TABLES = 256  # a part of this size is worth entropy tables of its own
 
 
@@ -27,7 +28,7 @@ class Chunk:
 
     def __init__(self, fields: FieldReader) -> None:
         self.codec = fields.number()
-        if self.codec > SORTING:
+        if self.codec > WIDE_MIXING:
             raise too_new(f"codec {self.codec}")
         self._data = fields.sized()
         self.size = len(self._data) if self.codec == STORED else fields.number()
@@ -42,6 +43,8 @@ class Chunk:
             yield self._data
         elif self.codec == MIXING:
             yield archive.mix_decode(self._data, self.size, columns, poll)
+        elif self.codec == WIDE_MIXING:
+            yield archive.wide_mix_decode(self._data, self.size, columns, poll)
         elif self.codec == SORTING:
             yield archive.sort_decode(self._data, self.size)
         else:
@@ -102,7 +105,9 @@ def compress_mixing(content: bytes, poll: Poll, *, columns: bytes = b"") -> byte
     """Return a chunk packed by context mixing. `columns` has a uint32 for each value."""
     from fslp.native import encoder
 
-    return _chunk(MIXING, encoder.mix_encode(content, columns, poll), [content])
+    if len(content) < _WORTH_AN_ALPHABET:
+        return _chunk(MIXING, encoder.mix_encode(content, columns, poll), [content])
+    return _chunk(WIDE_MIXING, encoder.wide_mix_encode(content, columns, poll), [content])
 
 
 def compress_sorting(content: bytes) -> bytes:
