@@ -22,6 +22,9 @@ _PROSE = 0.1, 0.6  # the ratios between which a slower level saves enough bytes 
 
 _SHAPE_SAMPLE = 1 << 17  # events; the grammar of fewer is quick to decode in any case
 _IRREGULAR = 0.4  # bits for each event, above which a grammar is slow to decode
+# The same for one block of many. Its grammar would take a tenth of the time of a verdict, unless it
+# holds the values too, and so spares the verdict the events.
+_IRREGULAR_IN_MANY = 0.22
 
 # Block sorting is for documents of one block, and may add about as much time to reading them as
 # starting Python takes. The costs are nanoseconds for each byte of content and each packed byte.
@@ -169,7 +172,8 @@ class _BlockPacker:
         sample = block.phrases((events - _SHAPE_SAMPLE) // 2, _SHAPE_SAMPLE)
         if 8 * len(codecs.compress_zstd(sample, 3)) < 2 * _IRREGULAR * _SHAPE_SAMPLE:
             grammar = block.grammar(poll)
-            if 8 * len(grammar) < _IRREGULAR * events:
+            most = _IRREGULAR if self._is_only or not block.columns() else _IRREGULAR_IN_MANY
+            if 8 * len(grammar) < most * events:
                 return codecs.store(grammar)
         return codecs.compress_zstd(block.phrases(0, events), _LEVEL, poll)
 
