@@ -75,10 +75,11 @@ def test_a_field_that_is_made_of_others_costs_little():
     assert not fslp.equal(archive, [*items[1:], items[0] | {"page": "/"}], ignore_order=True)
 
 
-def test_quotations_stay_within_their_block():
+def test_only_the_first_blocks_spend_time_on_quotations():
     items = list(shop(3000))
     archive = in_blocks(data := json.dumps(items).encode(), 50_000)
-    assert all(any(s.sources for s in block.streams) for block in blocks_of(archive)[:-1])
+    quoting = [any(stream.sources for stream in block.streams) for block in blocks_of(archive)]
+    assert quoting[:3] == [True, True, False] and not any(quoting[3:])
     assert unpacked(archive) == data
     for item in items[0], items[-1]:
         found = fslp.query(archive, f"$[?@.page=='{item['page']}'].name")

@@ -29,21 +29,28 @@ _IRREGULAR_IN_MANY = 0.22
 # Block sorting is for documents of one block, and may add about as much time to reading them as
 # starting Python takes. The costs are nanoseconds for each byte of content and each packed byte.
 _SORTING_BUDGET, _CONTENT_COST, _PACKED_COST = 45_000_000, 8, 60
-# The nanoseconds of reading that one saved byte is worth. A document of many blocks has to keep up
-# with the parser, where reading one of a single block takes little longer than starting Python.
-_BYTE_WORTH, _BYTE_WORTH_IN_MANY = 1500, 100
-_UNNOTICED = 1_000_000  # nanoseconds; a codec that adds less only has to be smaller
-_CLEARLY = 0.985  # a rival must give this share of the size or less
+# The nanoseconds of reading that one saved byte is worth. Reading a single block takes little
+# longer than starting Python. A long document has to keep up with the parser, so only its first few
+# blocks may spend any time.
+_BYTE_WORTH, _BYTE_WORTH_IN_MANY, _FIRST_BLOCKS = 1500, 100, 2
+_UNNOTICED = 5_000_000, 0.03  # nanoseconds, and the share of a chunk that they must save
+_CLEARLY = 0.985  # of the size that LZMA gives
 _BEYOND_REACH = 0.87  # no slower level or codec is likely to leave less of a quick chunk
 
 _TRIED_WHOLE = 1 << 20  # up to this size, a text is also tried with all values in one stream
 _RIVALLED = range(100_000, 1 << 20)  # the sizes of text at which LZMA is tried as a rival
 
 
-def pack_block(block: BlockEncoder, effort: Effort, pool: ThreadPool, *, is_only: bool) -> bytes:
-    """Return the content of a block's frame. `is_only` says that its document has no other."""
+def pack_block(
+    block: BlockEncoder, effort: Effort, pool: ThreadPool, *, number: int, is_only: bool
+) -> bytes:
+    """Return the content of a block's frame.
+
+    `number` counts a document's blocks from 0, and `is_only` says that it has no other.
+    """
     block.prepare()
-    packer = _BlockPacker(block, effort, pool, is_only)
+    byte_worth = _BYTE_WORTH if is_only else _BYTE_WORTH_IN_MANY if number < _FIRST_BLOCKS else 0
+    packer = _BlockPacker(block, effort, pool, is_only, byte_worth)
     content = packer.content()
     try:
         packed = Block(content)
@@ -51,7 +58,8 @@ def pack_block(block: BlockEncoder, effort: Effort, pool: ThreadPool, *, is_only
         raise Error("a part of the input is too large for a block of an archive") from None
     may_lose = effort == Effort.DEFAULT and is_only and block.text_size in _RIVALLED
     if may_lose and _loses_to_lzma(packed):
-        return min(content, _BlockPacker(block, Effort.BEST, pool, is_only).content(), key=len)
+        modelled = _BlockPacker(block, Effort.BEST, pool, is_only, byte_worth).content()
+        return min(content, modelled, key=len)
     return content
 
 
@@ -116,9 +124,9 @@ class _PackedStream:
         if level and len(sorted_chunk) > _BEYOND_REACH * len(self._chunk):
             slower = codecs.compress_zstd(self._parts, level, self._poll)
             self._chunk = min(self._chunk, slower, key=len)
-        saved = len(self._chunk) - len(sorted_chunk)
-        is_worth_it = self.sorting_cost <= max(_BYTE_WORTH * saved, _UNNOTICED)
-        if is_worth_it and len(sorted_chunk) < _CLEARLY * len(self._chunk):
+        saved, cost = len(self._chunk) - len(sorted_chunk), self.sorting_cost
+        is_cheap = cost <= _UNNOTICED[0] and saved >= _UNNOTICED[1] * len(self._chunk)
+        if is_cheap or cost <= _BYTE_WORTH * saved:
             self._chunk = sorted_chunk
 
     def fields(self, streams: list[Stream]) -> bytes:
@@ -133,8 +141,9 @@ class _PackedStream:
 
 class _BlockPacker:
     def __init__(
-        self, block: BlockEncoder, effort: Effort, pool: ThreadPool, is_only: bool
+        self, block: BlockEncoder, effort: Effort, pool: ThreadPool, is_only: bool, byte_worth: int
     ) -> None:
+        self._byte_worth = byte_worth
         self._block, self._effort, self._pool, self._is_only = block, effort, pool, is_only
 
     def content(self) -> bytes:
@@ -150,11 +159,10 @@ class _BlockPacker:
 
     def _plans(self) -> list[list[Stream]]:
         block, effort, poll = self._block, self._effort, self._pool.check
-        byte_worth = _BYTE_WORTH if self._is_only else _BYTE_WORTH_IN_MANY
-        plans = [stream_planner.plan(block, effort, byte_worth, poll)]
+        plans = [stream_planner.plan(block, effort, self._byte_worth, poll)]
         if effort == Effort.BEST and block.text_size < _SMALL:
             # The model needs some text to learn from, and on so little a second try costs no time.
-            plans.append(stream_planner.plan(block, Effort.DEFAULT, byte_worth, poll))
+            plans.append(stream_planner.plan(block, Effort.DEFAULT, self._byte_worth, poll))
         if effort != Effort.NONE and self._is_only and block.text_size < _TRIED_WHOLE:
             plans += [stream_planner.one_stream(block)] if len(plans[-1]) > 1 else []
         return plans

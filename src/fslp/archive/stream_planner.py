@@ -100,6 +100,8 @@ def plan(block: BlockEncoder, effort: Effort, byte_worth: int, poll: codecs.Poll
         streams = planner.modelled(families, rest)
     else:
         streams = [stream for family in families for stream in planner.divided(family)]
+        if rest and rest[0].size >= _SAMPLE:
+            planner.lay_out(rest[0])
         planner.find_sources(streams + rest, byte_worth)
         planner.find_guides(streams)
         streams = planner.merged(streams + rest)
@@ -183,6 +185,10 @@ class _Planner:
         cost, stream.layout = self._best_layout(self._text(stream.columns, sample))
         return cost
 
+    def lay_out(self, stream: Stream) -> None:
+        """Choose the stream's layout by a sample of its own."""
+        stream.cost = self._lay_out(stream, self._block.sample(stream.columns, _SAMPLE))
+
     def divided(self, family: Stream) -> list[Stream]:
         """Return the family as one stream, or its large columns apart if that is smaller."""
         sample = self._block.sample(family.columns, _SAMPLE)
@@ -191,7 +197,7 @@ class _Planner:
         parts = large + rest
         if parts[1:] and sum(self._lay_out(part, sample) for part in parts) < _CLEARLY * whole:
             for part in parts:
-                part.cost = self._lay_out(part, self._block.sample(part.columns, _SAMPLE))
+                self.lay_out(part)
             return parts
         return [family]
 
@@ -200,11 +206,13 @@ class _Planner:
 
         A stream that is quoted cannot quote, so those that would gain most choose first.
         """
+        if not self._may_mark or not byte_worth:
+            return
         numbers = stream_numbers(streams)
         total = sum(stream.weight for stream in streams)
         wishes = []
         for stream in streams:
-            if not self._may_mark or stream.weight <= total * _WORTH_A_TRIAL:
+            if stream.weight <= total * _WORTH_A_TRIAL:
                 continue
             sample = self._block.sample(stream.columns, _SAMPLE)
             near = self._block.promising_sources(stream.columns, sample, numbers)

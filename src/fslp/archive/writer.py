@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import count
 from typing import Protocol, TypeVar
 from zlib import crc32
 
@@ -54,8 +55,10 @@ def write_archive(
             jobs = _grammar_jobs(original.texts(), effort, pool, allow_hole)
         else:
 
-            def work(block: BlockEncoder, is_only: bool) -> _Frame:
-                return container.BLOCK, pack_block(block, effort, pool, is_only=is_only)
+            def work(block: BlockEncoder, number: int, is_only: bool) -> _Frame:
+                return container.BLOCK, pack_block(
+                    block, effort, pool, number=number, is_only=is_only
+                )
 
             jobs = _document_jobs(source.format, original.texts(), work)
         for frame in pool.in_order(_blamed(source.name, jobs)):
@@ -71,7 +74,7 @@ def write_archive(
 def shapes(format: Format, texts: Iterable[bytes]) -> Iterator[tuple[bytes, list[str]]]:
     """Yield the coded shape and the labels of each block that a document's archive would have."""
 
-    def work(block: BlockEncoder, _is_only: bool) -> tuple[bytes, list[str]]:
+    def work(block: BlockEncoder, _number: int, _is_only: bool) -> tuple[bytes, list[str]]:
         block.prepare()
         return block.grammar(pool.check), label_texts(block.labels())
 
@@ -120,10 +123,10 @@ def _grammar_jobs(
 
 
 def _document_jobs(
-    format: Format, texts: Iterable[bytes], work: Callable[[BlockEncoder, bool], T]
+    format: Format, texts: Iterable[bytes], work: Callable[[BlockEncoder, int, bool], T]
 ) -> Iterator[_Job[T]]:
-    """Yield a job for each block. `work` is also told whether that is the document's only one."""
-    splitter = Splitter(CAPACITY)
+    """Yield a job for each block. `work` is also told its number, and whether it is alone."""
+    splitter, numbers = Splitter(CAPACITY), count()
     fed = held = 0  # bytes of text
 
     def counted() -> Iterator[bytes]:
@@ -138,7 +141,7 @@ def _document_jobs(
         is_only = has_ended and not held and len(blocks) == 1
         while blocks:
             held += blocks[-1].text_size
-            yield partial(work, blocks.pop(), is_only)
+            yield partial(work, blocks.pop(), next(numbers), is_only)
 
     for _ in format.feed(counted(), splitter):
         yield from jobs(False)
