@@ -9,6 +9,7 @@ set(FSLP_SANITIZE "" CACHE STRING "Build with these sanitizers, as -fsanitize ta
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)  # we have none, and clang would need another program for it
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
