@@ -12,6 +12,7 @@
 #include "digest/keyed.hpp"
 #include "equality/normalizer.hpp"
 #include "shape/phrases.hpp"
+#include "shape/records.hpp"
 #include "shape/stitcher.hpp"
 #include "support.hpp"
 
@@ -52,14 +53,19 @@ void select_some_values(const Block& block, uint8_t seed) {
   refusable([&] { select_values(block, {all, some, true, false}); });
 }
 
-// With `folds`, the sink gets what subtrees it can as digests.
-void send(const Blocks& blocks, bool is_xml, Sink& sink, bool folds) {
+// How a sink gets a block: in order and without digests, with all the digests that it can take, or
+// as a verdict does.
+enum class Route { Plain, Folded, Quickest };
+constexpr Route kRoutes[] = {Route::Plain, Route::Folded, Route::Quickest};
+
+void send(const Blocks& blocks, bool is_xml, Sink& sink, Route route) {
   EventSource source(sink, is_xml, {});
   for (size_t i = 0; i < blocks.size(); ++i) {
     size_t end = std::min(i + 2, blocks.size());
     while (end < blocks.size() && is_within_tag(*blocks[end - 1])) ++end;
     std::optional<Shortcuts> shortcuts;
-    if (folds) shortcuts = {std::nullopt, fold_block(*blocks[i], *sink.plain_laws())};
+    if (route == Route::Folded) shortcuts = {{}, fold_block(*blocks[i], *sink.plain_laws())};
+    if (route == Route::Quickest) shortcuts = find_shortcuts(*blocks[i], *sink.plain_laws());
     source.start(*blocks[i], std::span(blocks).subspan(i + 1, end - i - 1), std::move(shortcuts));
     while (source.send(7)) {
     }
@@ -77,11 +83,17 @@ Digest keyed_digest(uint8_t laws, Read read) {
   return fold.latest();
 }
 
+// As records where that is possible, and else as phrases.
+std::string without_grammar(std::span<const Event> events) {
+  if (Parts parts = shape::encode_records(events); !parts.empty()) return joined(parts);
+  return joined(shape::encode_phrases(events));
+}
+
 // A byte for each event. Few changes to a coded shape leave one that fits the rest of a block.
-std::string shape_of(std::string_view bytes, bool as_phrases) {
+std::string shape_of(std::string_view bytes, bool as_grammar) {
   std::vector<Event> events;
   for (uint8_t bits : bytes) events.push_back(bits & 2 ? Event::of(Step::Close) : Event{bits});
-  if (as_phrases) return joined(shape::encode_phrases(events));
+  if (!as_grammar) return without_grammar(events);
   shape::Builder builder;
   builder.add(events);
   return shape::encode(builder.finish());
@@ -93,7 +105,7 @@ std::string shape_of(std::string_view bytes, bool as_phrases) {
 void any_block(ByteReader in, bool has_literals) {
   uint32_t size = in.below(kMost);
   std::string_view events = in.sized(), outline = in.sized(), spelling = in.sized();
-  std::string shape = shape_of(events, size % 4 == 0);
+  std::string shape = shape_of(events, size % 4 != 0);
   BlockFields fields{outline, shape, has_literals, uint32_t(events.size()), size, {}, {}};
   std::vector<std::string_view> chunks;
   while (in.left()) {
@@ -121,10 +133,12 @@ void any_block(ByteReader in, bool has_literals) {
   fields.unpack = [&](uint32_t stream, auto) { return std::string(chunks[stream]); };
 
   Block block(std::move(fields));
-  for (int route = 0; route < 4; ++route) {
-    refusable([&] {
-      keyed_digest(uint8_t(size), [&](Sink& sink) { send({&block}, route & 1, sink, route & 2); });
-    });
+  for (bool is_xml : {false, true}) {
+    for (Route route : kRoutes) {
+      refusable([&] {
+        keyed_digest(uint8_t(size), [&](Sink& sink) { send({&block}, is_xml, sink, route); });
+      });
+    }
   }
   select_some_values(block, uint8_t(size));
   refusable([&] { text_of(block, true); });
@@ -154,7 +168,7 @@ void any_layout(ByteReader in) {
   require(entries.size() == count, "a stream has its values");
 }
 
-constexpr uint32_t kColumns[] = {0, 1, 1, 4096, 0, 129, 1, UINT32_MAX};
+const std::vector<uint32_t> kColumns = {0, 1, 1, 4096, 0, 129, 1, UINT32_MAX};
 
 void any_mixing(ByteReader in, decltype(mix_decode) decode) {
   uint32_t size = in.below(kMostMixed);
@@ -190,8 +204,7 @@ std::unique_ptr<Block> read_back(BlockEncoder& encoder, uint8_t choice) {
     columns[column % 3].push_back(column);
   }
   std::string outline = encoder.outline(stream_of);
-  std::string shape =
-      choice & 128 ? joined(shape::encode_phrases(encoder.events())) : encoder.grammar(no_poll);
+  std::string shape = choice & 128 ? without_grammar(encoder.events()) : encoder.grammar(no_poll);
   BlockFields fields{outline, shape, true, uint32_t(encoder.events().size()), encoder.text_size(),
                      {},      {}};
   std::vector<std::string> chunks;
@@ -248,10 +261,10 @@ void document_comes_back(std::string_view data) {
 
   EventDigest parsed, direct;
   parse(parsed);
-  send(blocks, is_xml, direct, false);
+  send(blocks, is_xml, direct, Route::Plain);
   require(parsed.digest() == direct.digest(), "an archive gives the events of its text");
-  for (bool folds : {false, true}) {
-    auto read = [&](Sink& sink) { send(blocks, is_xml, sink, folds); };
+  for (Route route : kRoutes) {
+    auto read = [&](Sink& sink) { send(blocks, is_xml, sink, route); };
     require(keyed_digest(uint8_t(data[0]), read) == keyed_digest(uint8_t(data[0]), parse),
             "an archive has the digest of its text");
   }

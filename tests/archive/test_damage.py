@@ -267,7 +267,7 @@ NEWER = {
     "format version 2, and this one reads version 1": PAIR[:5] + b"\2" + PAIR[6:],
     "codec 9": forged(outline=Chunk(9, b"")),
     "layout 3": forged(**laid_out(3, b"")),
-    "uses codec 3": forged(shape=stored(b"\3")),
+    "uses codec 4": forged(shape=stored(b"\4")),
     "kind of block": forged(flags=4),
     "kind of frame": with_frame(1, (b"X", b"")),
     "kind of document": with_frame(0, (b"H", b"\4\0\0"), replacing=1),

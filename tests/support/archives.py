@@ -327,6 +327,8 @@ class Reader:
             return list(read_by_the_specification(shape))
         data = Bytes(shape[5:])
         phrases = [[data.number() for _ in range(data.number())] for _ in range(data.number())]
+        if shape[0] == 3:
+            return [event for byte in data.read() for event in phrases[byte]]
         escaped = Bytes(data.sized())
         self.used |= {*["escape"] * bool(escaped)}
         rows = ([escaped.number()] if byte == 255 else phrases[byte] for byte in data.read())

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import chain
+from operator import call
 from typing import TYPE_CHECKING
 
 from fslp.archive.block import Block
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 _SLICE = 1 << 16  # events between two chances to stop
 _MOST_AHEAD = 4  # blocks, each of some 30 MB
-_WORTH_A_THREAD = 1 << 12  # bytes of a grammar
 _senders: set[BlockSender] = set()  # at work in this process, each on a core
 
 _Prepared = tuple[Block, list[Block], Shortcuts | None]
@@ -99,25 +98,16 @@ def send_document(
                 block.native.decode_ahead(needs_all)
         return block, following, sender.find_shortcuts(block)
 
-    def prepare_all(blocks: Iterator[tuple[Block, list[Block]]]) -> Iterator[_Prepared]:
-        for block, following in blocks:
-            # With one core for each input, folding leaves this thread little else to do, and
-            # another would only add a block's memory. But a block without columns is small, and
-            # sending its rules takes as long as decoding them.
-            is_sent_slowly = not block.stream_count and len(block.content) > _WORTH_A_THREAD
-            if cores == 0 or (cores == 1 and sender.can_fold and not is_sent_slowly):
-                yield prepare(block, following)
-            else:
-                rest = chain([(block, following)], blocks)
-                yield from pool.in_order(partial(prepare, *each) for each in rest)
-
-    cores = thread_count() // 2  # the others are left to the other input
-    ahead = min(max(cores, 2), _MOST_AHEAD) if sender.can_fold else 1  # else the sink sets the pace
+    # Half of the cores are left to the other input. Without folding, the sink sets the pace.
+    ahead = min(thread_count() // 2, _MOST_AHEAD if sender.can_fold else 1)
+    if sender.can_fold and ahead == 1:
+        ahead = 0  # little is left for this thread, so another would only add a block's memory
     _senders.add(sender)
     try:
         with ThreadPool(most=ahead) as pool:
-            results = prepare_all(with_following(read_blocks(pool.check), format))
-            for block, following, shortcuts in results:
+            blocks = with_following(read_blocks(pool.check), format)
+            jobs = (partial(prepare, *each) for each in blocks)
+            for block, following, shortcuts in pool.in_order(jobs) if ahead else map(call, jobs):
                 yield from sender.send(block, following, shortcuts)
                 used = [*map(block.native.is_decoded, range(block.stream_count))]
                 needs_some, needs_all = any(used), all(used)

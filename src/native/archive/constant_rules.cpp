@@ -63,9 +63,10 @@ std::vector<uint8_t> count_occurrences(const shape::Grammar& grammar) {
 
 }  // namespace
 
-std::optional<ConstantRules> find_constant_rules(const Block& block) {
+std::optional<ConstantRules> find_constant_rules(const Block& block, bool may_sort) {
   if (!block.has_grammar()) return std::nullopt;
-  const shape::Grammar& grammar = block.grammar();
+  std::optional<shape::Grammar> sorted = may_sort ? block.sorted_grammar() : std::nullopt;
+  const shape::Grammar& grammar = sorted ? *sorted : block.grammar();
   std::vector<uint8_t> occurrences = count_occurrences(grammar);
   std::vector<RuleInfo> infos;
   std::vector<uint32_t> uncovered;  // the events of each rule that are in no run
@@ -83,6 +84,7 @@ std::optional<ConstantRules> find_constant_rules(const Block& block) {
     uncovered.push_back(is_run ? 0 : info.events - covered);
   }
   if (uncovered.back() > block.event_count() / 2) return std::nullopt;
+  found.grammar = grammar;
   found.depend_on_depth = std::ranges::any_of(block.traits(), &Traits::is_indented);
   return found;
 }

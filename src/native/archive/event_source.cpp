@@ -25,7 +25,8 @@ void EventSource::start(const Block& block, std::span<const Block* const> follow
   reader_.emplace(block, nesting_, sink_, std::move(later));
   shortcuts_ = shortcuts ? std::move(*shortcuts) : Shortcuts{find_constant_rules(block), {}};
   next_folded_ = 0;
-  if (shortcuts_.constants) walker_.emplace(block.grammar(), shortcuts_.constants->is_run);
+  if (const auto& constants = shortcuts_.constants)
+    walker_.emplace(constants->grammar, constants->is_run);
 }
 
 void EventSource::check_start(const Start& start) {

@@ -108,13 +108,6 @@ struct BoundSource {
     if (laws) keep_memory_between_blocks();
   }
 
-  // May run on any thread. A repetitive block is better sent by its rules.
-  Shortcuts find_shortcuts(const Block& block) const {
-    Shortcuts found{find_constant_rules(block), {}};
-    if (laws && !found.constants) found.folded = fold_block(block, *laws);
-    return found;
-  }
-
   std::optional<PlainLaws> laws;
   LineCache lines;
   EventSource source;
@@ -181,7 +174,12 @@ NB_MODULE(archive, module) {
       .def(nb::init<Sink&, bool, nb::object>(), nb::arg(), nb::arg(), nb::arg().none(),
            nb::keep_alive<1, 2>())
       .def_prop_ro("can_fold", [](const BoundSource& self) { return self.laws.has_value(); })
-      .def("find_shortcuts", &BoundSource::find_shortcuts, Unlocked())
+      .def(
+          "find_shortcuts",
+          [](const BoundSource& self, const Block& block) {
+            return find_shortcuts(block, self.laws.value());
+          },
+          Unlocked())
       .def(
           "start",
           [](BoundSource& self, const Block& block, const std::vector<const Block*>& following,

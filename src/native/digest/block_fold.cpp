@@ -351,4 +351,15 @@ archive::FoldedSubtrees fold_block(const archive::Block& block, const PlainLaws&
   return BlockFold(block, laws).run();
 }
 
+archive::Shortcuts find_shortcuts(const archive::Block& block, const PlainLaws& laws) {
+  // In a property list's dict, order ties each value to its key.
+  auto is_dict = [](const archive::Label& label) {
+    return label.traits.kind() == Kind::Element && label.name.ends_with("dict");
+  };
+  bool may_sort = laws.ignore_order && std::ranges::none_of(block.labels(), is_dict);
+  archive::Shortcuts found{find_constant_rules(block, may_sort), {}};
+  if (!found.constants) found.folded = fold_block(block, laws);
+  return found;
+}
+
 }  // namespace fslp

@@ -13,4 +13,7 @@ namespace fslp {
 // The largest subtrees that could be folded, in document order.
 archive::FoldedSubtrees fold_block(const archive::Block& block, const PlainLaws& laws);
 
+// The same, or else the constant rules of a repetitive block, which is better sent by those.
+archive::Shortcuts find_shortcuts(const archive::Block& block, const PlainLaws& laws);
+
 }  // namespace fslp

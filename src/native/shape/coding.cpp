@@ -1,43 +1,19 @@
 #include "shape/model.hpp"
 #include "shape/phrases.hpp"
 #include "shape/range_coder.hpp"
+#include "shape/records.hpp"
 
 namespace fslp::shape {
 namespace {
 
 uint32_t checked_events(std::string_view bytes, uint64_t max_events) {
-  if (!bytes.empty() && bytes[0] != kGrammarCodec && bytes[0] != kPhraseCodec) {
+  if (!bytes.empty() && (bytes[0] < kGrammarCodec || bytes[0] > kRecordCodec)) {
     throw Error("the archive's shape uses codec " + std::to_string(uint8_t(bytes[0])) +
                 ", which needs a newer version of fslp");
   }
   uint32_t events = declared_events(bytes);
   if (events > std::min<uint64_t>(max_events, kMaxEvents)) damaged("is larger than its block");
   return events;
-}
-
-// The minimal dag as rules.
-Grammar rules_of(std::span<const Event> events) {
-  Dag dag;
-  dag.add(events);
-  Grammar rules;
-  HashMap<uint64_t, uint32_t> atoms;
-  std::vector<uint32_t> inner_rules, row;
-  auto add_row = [&](std::span<const uint32_t> trees) {
-    for (uint32_t tree : trees) {
-      uint32_t tag = tree & 3;
-      Op op = tag == Dag::kLeaf ? Op::Leaf : tag == Dag::kOpen ? Op::Open : Op::Close;
-      row.push_back(tag == Dag::kInner ? inner_rules[tree >> 2] : atoms.get(tree, [&] {
-        return add(rules, {op, tree >> 2});
-      }));
-    }
-    return pop_row(row, 0, [&](Rule rule) { return add(rules, rule); });
-  };
-  for (uint32_t inner = 0; inner < dag.size(); ++inner) {
-    uint32_t children = add_row(dag.children(inner));
-    inner_rules.push_back(add(rules, {Op::Node, dag.label(inner), children}));
-  }
-  if (uint32_t start = add_row(dag.top()); start != rules.size() - 1) add(rules, rules[start]);
-  return rules;
 }
 
 }  // namespace
@@ -66,7 +42,12 @@ std::string encode(const Grammar& grammar) {
 
 Grammar decode(std::string_view bytes, uint32_t labels, uint64_t max_events) {
   uint32_t events = checked_events(bytes, max_events);
-  if (!is_grammar(bytes)) return rules_of(decode_events(bytes, labels, max_events));
+  if (is_records(bytes)) return decode_records(bytes.substr(kHeaderSize), labels, events, false);
+  if (!is_grammar(bytes)) {
+    Grammar rules;
+    set_start(rules, add_minimal_dag(rules, decode_events(bytes, labels, max_events)));
+    return rules;
+  }
   RangeDecoder coder(bytes.substr(kHeaderSize));
   Model model(coder, std::min(labels, kMaxLabels));
   Assembler assembler(events);

@@ -115,6 +115,8 @@ class PairEncoder {
   std::vector<std::vector<uint32_t>> phrases_;
 };
 
+}  // namespace
+
 Event read_event(ByteReader& in, uint32_t labels) {
   Event event{in.below(uint64_t(kMaxLabels) << 2)};
   bool is_node = event.step() == Step::Leaf || event.step() == Step::Open;
@@ -123,8 +125,6 @@ Event read_event(ByteReader& in, uint32_t labels) {
   }
   return event;
 }
-
-}  // namespace
 
 std::vector<std::string> encode_phrases(std::span<const Event> events) {
   PairEncoder encoder(events);

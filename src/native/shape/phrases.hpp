@@ -5,9 +5,13 @@
 
 #include <span>
 
+#include "shape/bytes.hpp"
 #include "shape/shape.hpp"
 
 namespace fslp::shape {
+
+// Reads an event that is written as a number. Throws Error unless its label is below `labels`.
+Event read_event(bytes::ByteReader& in, uint32_t labels);
 
 // Two parts, to be joined: the table with the events that it lacks, and then the row.
 std::vector<std::string> encode_phrases(std::span<const Event> events);

@@ -4,6 +4,28 @@
 
 namespace fslp::shape {
 
+uint32_t add_minimal_dag(Grammar& rules, std::span<const Event> events) {
+  Dag dag;
+  dag.add(events);
+  HashMap<uint64_t, uint32_t> atoms;
+  std::vector<uint32_t> inner_rules, row;
+  auto add_row = [&](std::span<const uint32_t> trees) {
+    for (uint32_t tree : trees) {
+      uint32_t tag = tree & 3;
+      Op op = tag == Dag::kLeaf ? Op::Leaf : tag == Dag::kOpen ? Op::Open : Op::Close;
+      row.push_back(tag == Dag::kInner ? inner_rules[tree >> 2] : atoms.get(tree, [&] {
+        return add(rules, {op, tree >> 2});
+      }));
+    }
+    return pop_row(row, 0, [&](Rule rule) { return add(rules, rule); });
+  };
+  for (uint32_t inner = 0; inner < dag.size(); ++inner) {
+    uint32_t children = add_row(dag.children(inner));
+    inner_rules.push_back(add(rules, {Op::Node, dag.label(inner), children}));
+  }
+  return add_row(dag.top());
+}
+
 uint32_t count_nodes(const Grammar& grammar) {
   std::vector<uint32_t> nodes;
   for (auto [op, left, right] : grammar) {

@@ -20,6 +20,11 @@ inline uint32_t add(Grammar& grammar, Rule rule) {
   return uint32_t(grammar.size() - 1);
 }
 
+// The start of a grammar is its last rule.
+inline void set_start(Grammar& grammar, uint32_t start) {
+  if (start != grammar.size() - 1) add(grammar, grammar[start]);
+}
+
 // Replaces stack[first...] by its concatenation, of logarithmic depth, and pops that.
 template <class Add>
 uint32_t pop_row(std::vector<uint32_t>& stack, size_t first, Add&& add) {
@@ -34,6 +39,9 @@ uint32_t pop_row(std::vector<uint32_t>& stack, size_t first, Add&& add) {
   stack.resize(first);
   return whole;
 }
+
+// Adds the minimal dag of the events as rules, and returns the one that stands for them all.
+uint32_t add_minimal_dag(Grammar& rules, std::span<const Event> events);
 
 // The opens and leaves among the events.
 uint32_t count_nodes(const Grammar& grammar);

@@ -52,10 +52,12 @@ class Builder : public Dag {
 
 // The bytes of a shape (docs/specifications/format-shape.md) begin with a header: their codec, and
 // the number of events.
-inline constexpr char kGrammarCodec = 1, kPhraseCodec = 2;
+inline constexpr char kGrammarCodec = 1, kPhraseCodec = 2, kRecordCodec = 3;
 inline constexpr size_t kHeaderSize = 5;
 std::string header(char codec, uint32_t events);
 uint32_t declared_events(std::string_view bytes);
+inline bool is_records(std::string_view bytes) { return bytes.starts_with(kRecordCodec); }
+// Whether a grammar is what the bytes give most cheaply.
 inline bool is_grammar(std::string_view bytes) { return !bytes.starts_with(kPhraseCodec); }
 
 // A Builder's grammar, in codec 1.
