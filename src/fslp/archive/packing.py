@@ -33,7 +33,9 @@ _SORTING_BUDGET, _CONTENT_COST, _PACKED_COST = 45_000_000, 8, 60
 # longer than starting Python. A long document has to keep up with the parser, so only its first few
 # blocks may spend any time.
 _BYTE_WORTH, _BYTE_WORTH_IN_MANY, _FIRST_BLOCKS = 1500, 100, 2
-_UNNOTICED = 5_000_000, 0.03  # nanoseconds, and the share of a chunk that they must save
+_UNNOTICED = 5_000_000  # nanoseconds
+_LEAST_SAVING = 0.03  # of a chunk, where time is no concern
+_MOST_SORTED = (1 << 24) - 1
 _CLEARLY = 0.985  # of the size that LZMA gives
 _BEYOND_REACH = 0.87  # no slower level or codec is likely to leave less of a quick chunk
 
@@ -118,15 +120,15 @@ class _PackedStream:
     def sorting_cost(self) -> int:
         return _CONTENT_COST * self.size + _PACKED_COST * len(self._chunk)
 
-    def improve(self, level: int | None, sorts: bool) -> None:
+    def improve(self, level: int | None, sorts: bool, is_bulk: bool) -> None:
         """Try a slower level of Zstandard, and block sorting if it is worth its time to read."""
         sorted_chunk = codecs.compress_sorting(b"".join(self._parts)) if sorts else self._chunk
         if level and len(sorted_chunk) > _BEYOND_REACH * len(self._chunk):
             slower = codecs.compress_zstd(self._parts, level, self._poll)
             self._chunk = min(self._chunk, slower, key=len)
         saved, cost = len(self._chunk) - len(sorted_chunk), self.sorting_cost
-        is_cheap = cost <= _UNNOTICED[0] and saved >= _UNNOTICED[1] * len(self._chunk)
-        if is_cheap or cost <= _BYTE_WORTH * saved:
+        has_time = is_bulk or cost <= _UNNOTICED
+        if cost <= _BYTE_WORTH * saved or (has_time and saved >= _LEAST_SAVING * len(self._chunk)):
             self._chunk = sorted_chunk
 
     def fields(self, streams: list[Stream]) -> bytes:
@@ -217,11 +219,14 @@ class _BlockPacker:
         jobs: list[Callable[[], None]] = []
         for each in packed:
             is_text = each.stream.layout.code != PATTERN and each.ratio < _PROSE[1]
-            sorts = is_text and each.size > 1000 and each.sorting_cost <= budget
+            # A document that is mostly one text gains nothing from its columns. With Zstandard
+            # alone it would be larger than under xz.
+            is_bulk = self._is_only and self._block.text_size / 2 < each.size <= _MOST_SORTED
+            sorts = is_text and each.size > 1000 and (is_bulk or each.sorting_cost <= budget)
             budget -= sorts * each.sorting_cost
             is_prose = is_text and each.ratio > _PROSE[0] and not sorts
             level = _BEST_LEVEL if each.size < small else _TEXT_LEVEL if is_prose else None
-            jobs.append(partial(each.improve, level, sorts))
+            jobs.append(partial(each.improve, level, sorts, is_bulk))
         return jobs
 
 

@@ -34,7 +34,7 @@ _SURELY = 0.85  # a sample overrates quotations, as a whole stream has more repe
 _VALUE_COST, _BYTE_COST = 25, 1  # the nanoseconds that it takes to read a stream that quotes
 
 _NOISE = 0.3  # a ratio that words seldom stay above, and digests and measurements do
-_WORTH_A_MODEL = 2 * _SAMPLE  # a smaller family is modelled without a trial
+_WORTH_A_MODEL = 4 * _SAMPLE  # a smaller family is modelled without a trial
 
 
 class Effort(Enum):

@@ -173,7 +173,7 @@ class Model {
   enum { kRepeat, kSibling, kEcho, kMatches };
   static constexpr int kContexts = 8, kFlagContexts = 7, kGroups = 128;
   // From these probabilities on, a guess gets a flag, and that flag is not worth mixing.
-  static constexpr int kSure = 52000, kCertain = 64800;
+  static constexpr int kSure = 47000, kCertain = 64000;
   using BitMixer = Mixer<kContexts + kMatches + 1>;
   using FlagMixer = Mixer<kFlagContexts + 1>;
 
@@ -216,7 +216,7 @@ class Model {
     counters[kFlagContexts] = &record;
     std::array sets = {&flags_by_group_[history_.column % kGroups],
                        &flags_by_state_[states_[leader_] * 8 + agreement_]};
-    int doubt = std::min(int(std::bit_width(65535u - probability)) - 10, 3);
+    int doubt = std::min(int(std::bit_width(65535u - probability)) - 11, 3);
     flag_mixer_.begin({});
     return flag_mixer_.code(coder, given, counters, doubt, sets);
   }
