@@ -51,7 +51,7 @@ def test_between_them_they_use_all_of_the_format():
         *("frame B", "frame T", "frame R", "patch in codec 1", "text in codec 2", "flags 1"),
         *("flags 2", "form 0", "form 1", "form 2", "stream in codec 3"),
         *("stream in codec 4", "quotation"),
-        *("shape codec 1", "shape codec 2", "shape in codec 1", "escape"),
+        *("shape codec 1", "shape codec 2", "shape codec 3", "shape in codec 1", "escape"),
         *("guide", "series", "differences", "ancestors", "mark"),
     }
 

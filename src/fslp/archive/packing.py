@@ -25,6 +25,8 @@ _IRREGULAR = 0.4  # bits for each event, above which a grammar is slow to decode
 # The same for one block of many. Its grammar would take a tenth of the time of a verdict, unless it
 # holds the values too, and so spares the verdict the events.
 _IRREGULAR_IN_MANY = 0.22
+_REGULAR_RECORDS = 1 << 11  # bytes; records whose order takes no more have a tiny grammar
+_RECORD_LEVEL = 1  # higher ones find matches in a random order, which cost more than they save
 
 # Block sorting is for documents of one block, and may add about as much time to reading them as
 # starting Python takes. The costs are nanoseconds for each byte of content and each packed byte.
@@ -179,6 +181,10 @@ class _BlockPacker:
         events = block.event_count
         if self._effort == Effort.BEST or events <= _SHAPE_SAMPLE:
             return codecs.store(block.grammar(poll))
+        if not block.columns() and (records := block.records()):
+            chunk = codecs.compress_zstd(records, _RECORD_LEVEL, poll)
+            if len(chunk) > _REGULAR_RECORDS:
+                return chunk
         sample = block.phrases((events - _SHAPE_SAMPLE) // 2, _SHAPE_SAMPLE)
         if 8 * len(codecs.compress_zstd(sample, 3)) < 2 * _IRREGULAR * _SHAPE_SAMPLE:
             grammar = block.grammar(poll)

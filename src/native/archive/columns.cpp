@@ -68,18 +68,19 @@ std::vector<EventInfo> describe_events(std::span<const Traits> traits) {
 ColumnMap map_columns(std::span<const Event> events, std::span<const Traits> traits,
                       const Start& start) {
   constexpr size_t kBatch = 1024;
-  struct Level {
-    uint32_t label, children;
-  };
+  // The label of an open node, and above it the number of its children so far. As one word, it is
+  // always loaded as it was stored, which spares the processor a stall.
+  using Level = uint64_t;
+  constexpr Level kChild = Level(1) << 32;
   struct Valued {
-    uint32_t parent, position;
+    Level parent;
     Event event;
   };
 
   std::vector<EventInfo> infos = describe_events(traits);
   std::vector<Level> levels(1);  // the first lies below the open nodes, and is never current
-  if (start.depth == start.ancestors.size()) levels.push_back({kTop, 0});
-  for (uint32_t label : start.ancestors) levels.push_back({label, 0});
+  if (start.depth == start.ancestors.size()) levels.push_back(kTop);
+  for (uint32_t label : start.ancestors) levels.push_back(label);
   size_t current = levels.size() - 1;
 
   ColumnMap map;
@@ -92,21 +93,23 @@ ColumnMap map_columns(std::span<const Event> events, std::span<const Traits> tra
     size_t count = 0;
     for (Event event : events.subspan(done, std::min(kBatch, events.size() - done))) {
       EventInfo info = infos[event.bits];
-      Level& level = levels[current];
-      valued[count] = {level.label, std::min<uint32_t>(level.children++, info.last_position),
-                       event};
+      Level parent = levels[current];
+      valued[count] = {parent, event};
       count += info.values > 0;
-      levels[current + 1] = {event.label(), 0};
+      levels[current] = parent + kChild;
+      levels[current + 1] = event.label();
       current += size_t(ptrdiff_t(info.depth_change));
       if (info.is_misused) damaged("a label is misused");
       if (!current) damaged("a node is closed that is not open");
     }
 
     uint32_t* next = order.data();
-    for (auto [parent, position, event] : std::span(valued).first(count)) {
-      next[0] = numbers.first(parent, event.label(), position, traits[event.label()]);
+    for (auto [parent, event] : std::span(valued).first(count)) {
+      EventInfo info = infos[event.bits];
+      uint32_t position = std::min<uint32_t>(uint32_t(parent / kChild), info.last_position);
+      next[0] = numbers.first(uint32_t(parent), event.label(), position, traits[event.label()]);
       next[1] = next[0] + 1;
-      next += infos[event.bits].values;
+      next += info.values;
     }
     map.order.insert(map.order.end(), order.data(), next);
     map.sizes.resize(map.columns.size());

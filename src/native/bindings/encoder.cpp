@@ -9,6 +9,7 @@
 #include "archive/mixing.hpp"
 #include "bindings/archive.hpp"
 #include "shape/phrases.hpp"
+#include "shape/records.hpp"
 
 namespace fslp::archive {
 namespace {
@@ -94,6 +95,10 @@ NB_MODULE(encoder, module) {
              auto events = self.events().subspan(std::min(first, self.events().size()));
              events = events.first(std::min(count, events.size()));
              return to_list(unlocked([&] { return shape::encode_phrases(events); }));
+           })
+      .def("records",
+           [](const BlockEncoder& self) {
+             return to_list(unlocked([&] { return shape::encode_records(self.events()); }));
            })
       .def_prop_ro("unresolved", &BlockEncoder::unresolved)
       .def_prop_ro("has_marks", &BlockEncoder::has_marks)
