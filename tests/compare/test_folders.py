@@ -231,12 +231,19 @@ def with_field(content, offset, layout, value):
         (20, "<I", 1 << 20, "beyond its end"),
         (24, "<I", 2, "x.txt: this member is damaged"),
         (24, "<I", 1 << 31, "zip bomb"),
-        (42, "<I", 3, "header is missing"),
+        (42, "<I", 3, "other data before"),
     ],
 )
 def test_a_member_that_cannot_be_read_is_an_error(offset, layout, value, message):
     bad = with_field(zipped({"x.txt": "some text"}), offset, layout, value)
     with pytest.raises(fslp.Error, match=message):
+        fslp.equal(bad, bytes(bad))
+
+
+def test_a_member_without_a_header_is_an_error():
+    head, _, rest = zipped({"x.txt": "some", "y.txt": "text"}).rpartition(b"PK\3\4")
+    bad = head + b"nope" + rest
+    with pytest.raises(fslp.Error, match=r"y\.txt: .*header is missing"):
         fslp.equal(bad, bytes(bad))
 
 
