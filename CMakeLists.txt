@@ -34,6 +34,9 @@ target_link_libraries(kernels PUBLIC Threads::Threads)
 target_compile_options(kernels PUBLIC -Wall -Wextra -Wshadow $<$<BOOL:${FSLP_WERROR}>:-Werror>)
 # GCC 12 sees overlapping copies in std::string that are not there (its bug 105329).
 target_compile_options(kernels PUBLIC $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+# Loops over nodes join conditions with & on purpose, to have no branch.
+target_compile_options(kernels PUBLIC
+                       $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-bitwise-instead-of-logical>)
 
 if(FSLP_FUZZ OR FSLP_CORE_CHECKS)
   target_compile_options(kernels PUBLIC $<$<BOOL:${FSLP_FUZZ}>:-fsanitize=fuzzer-no-link>)

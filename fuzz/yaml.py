@@ -6,6 +6,8 @@ import atheris
 
 with atheris.instrument_imports():
     import fslp
+    import fslp.compare.canonical  # the package imports these only when they are used
+    import fslp.formats.yaml
 
 
 def check(data: bytes) -> None:
