@@ -116,8 +116,12 @@ NodeReader::NodeReader(const Block& block, Nesting& nesting, Sink& sink,
       later_declarations_(std::move(later_declarations)),
       budget_(block.text_size() + kFromEntities) {
   bool any_declarations = has_declarations(block) || !later_declarations_.empty();
+  // A comment between two folded records must not make `stored_` go through the first one's values.
+  std::optional<PlainLaws> laws = sink.plain_laws();
+  bool drops_comments = laws && !laws->comments;
   for (size_t i = 0; i < labels_.size(); ++i) {
     prepare(block.labels()[i], labels_[i]);
+    if (drops_comments && labels_[i].node.kind == Kind::Comment) labels_[i].source = Source::Unread;
     labels_[i].is_unusual |= any_declarations && labels_[i].role == kElement;
   }
 }
@@ -218,6 +222,10 @@ void NodeReader::set_value(Prepared& prepared, const Label& label) {
     node.value = checked_value(Kind::Text, block_.blanks().value(blanks_++), value_scratch_);
   } else if (prepared.source == Source::Resolved) {
     node.value = stored_.take_resolved();
+  } else if (prepared.source == Source::Unread && resume_at_) {
+    resume_at_ += prepared.stored_values;
+  } else if (prepared.source == Source::Unread) {
+    stored_.skip(prepared.stored_values);
   } else {
     damaged("a label is misused");
   }
@@ -258,7 +266,9 @@ const Event* NodeReader::skip(const Event* event, const Event* end) {
 }
 
 bool NodeReader::has_values(Event event) const {
-  return event.step() != Step::Close && labels_[event.label()].stored_values;
+  if (event.step() == Step::Close) return false;
+  const Prepared& prepared = labels_[event.label()];
+  return prepared.stored_values && prepared.source != Source::Unread;
 }
 
 void NodeReader::send(std::span<const Event> events) {
@@ -313,7 +323,8 @@ void NodeReader::send(const FoldedSiblings& siblings) {
   resume_at_ = siblings.end_value;
   if (!has_spelled_blanks_) return;
   for (Event event : events) {
-    blanks_ += (event.step() == Step::Leaf) & block_.traits()[event.label()].is_spelled();
+    bool is_spelled = block_.traits()[event.label()].is_spelled();
+    blanks_ += is_spelled && event.step() == Step::Leaf;
   }
 }
 

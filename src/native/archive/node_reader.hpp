@@ -62,7 +62,7 @@ class NodeReader {
   uint32_t position() const { return position_; }
 
  private:
-  enum class Source : uint8_t { Fixed, Indented, Spelled, Raw, Resolved, Inner };
+  enum class Source : uint8_t { Fixed, Indented, Spelled, Raw, Resolved, Inner, Unread };
 
   struct Text {
     std::string value;

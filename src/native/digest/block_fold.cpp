@@ -1,7 +1,6 @@
 #include "digest/block_fold.hpp"
 
 #include <numeric>
-#include <ranges>
 
 #include "digest/value_hasher.hpp"
 #include "equality/plist.hpp"
@@ -190,8 +189,9 @@ archive::FoldedSubtrees BlockFold::run() {
     uint32_t first_level = level_;
     hash_values(events);
     uint64_t first_depth = block_.start().depth + level_ - (block_.start().ancestors.size() + 1);
-    for (Row& row : std::views::reverse(follow_nesting(events))) {
-      fold_row(row, first_depth + uint64_t(&row - &rows_[kBatch]));
+    std::span<Row> rows = follow_nesting(events);
+    for (auto row = rows.rbegin(); row != rows.rend(); ++row) {
+      fold_row(*row, first_depth + uint64_t(&*row - &rows_[kBatch]));
     }
     keep_outermost(first_level, uint32_t(events.size()));
     carry_open_nodes();
@@ -210,7 +210,7 @@ archive::FoldedSubtrees BlockFold::run() {
   std::partial_sum(parts.begin(), parts.end(), parts.begin(), std::bit_xor());
 }
 
-// Fills the slots of the batch. Returns the nodes that it completes, from the highest level down.
+// Fills the slots of the batch. Returns the nodes that it completes, from the outermost level in.
 [[gnu::noinline]] std::span<BlockFold::Row> BlockFold::follow_nesting(
     std::span<const Event> events) {
   open_.resize(std::max<size_t>(open_.size(), level_ + kBatch + 3));
