@@ -17,8 +17,8 @@ from fslp.threads import ThreadPool
 
 _LEVEL, _TEXT_LEVEL, _BEST_LEVEL = 9, 16, 17  # of Zstandard
 _SMALL = 1 << 18  # up to this size, the best level takes no time to speak of
-_THOROUGH = 1 << 20  # about the most of a block that it is used on
-_PROSE = 0.1, 0.6  # the ratios between which a slower level saves enough bytes for its time
+_THOROUGH = 1 << 19  # about the most of a block that it is used on
+_PROSE = 0.2, 0.6  # the ratios between which a slower level saves enough bytes for its time
 
 _SHAPE_SAMPLE = 1 << 17  # events; the grammar of fewer is quick to decode in any case
 _IRREGULAR = 0.4  # bits for each event, above which a grammar is slow to decode

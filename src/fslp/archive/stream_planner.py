@@ -16,6 +16,7 @@ Range = tuple[int, int]  # of a block's values, by their numbers
 ALL_VALUES = 0, (1 << 32) - 1
 
 _SAMPLE = 1 << 16
+_MERGING_SAMPLE = 4 * _SAMPLE  # of all candidates together
 _LONGEST_TRIAL = 16 * _SAMPLE  # a sample has whole values, however long they are
 _TRIAL_LEVEL = 4
 _STREAM_COST = 12  # the bytes that declare a stream
@@ -131,10 +132,16 @@ class _Planner:
     def __init__(self, block: BlockEncoder, poll: codecs.Poll) -> None:
         self._block, self._poll = block, poll
         self._columns = block.columns()
+        self._samples: dict[Stream, Range] = {}
         self._may_mark = not block.has_marks  # patterns and quotations need bytes of their own
 
     def _stream(self, columns: list[int], layout: Layout = _PLAIN) -> Stream:
         return Stream(columns, sum(self._columns[column][2] for column in columns), layout)
+
+    def _sample(self, stream: Stream) -> Range:
+        if stream not in self._samples:
+            self._samples[stream] = self._block.sample(stream.columns, _SAMPLE)
+        return self._samples[stream]
 
     def _parted(self, groups: list[list[int]], most: int) -> tuple[list[Stream], list[Stream]]:
         """Return a stream for each of the largest groups, and at most one for all others."""
@@ -187,11 +194,11 @@ class _Planner:
 
     def lay_out(self, stream: Stream) -> None:
         """Choose the stream's layout by a sample of its own."""
-        stream.cost = self._lay_out(stream, self._block.sample(stream.columns, _SAMPLE))
+        stream.cost = self._lay_out(stream, self._sample(stream))
 
     def divided(self, family: Stream) -> list[Stream]:
         """Return the family as one stream, or its large columns apart if that is smaller."""
-        sample = self._block.sample(family.columns, _SAMPLE)
+        sample = self._sample(family)
         family.cost = whole = self._lay_out(family, sample)
         large, rest = self._parted([[column] for column in family.columns], _MOST_PARTS)
         parts = large + rest
@@ -214,7 +221,7 @@ class _Planner:
         for stream in streams:
             if stream.weight <= total * _WORTH_A_TRIAL:
                 continue
-            sample = self._block.sample(stream.columns, _SAMPLE)
+            sample = self._sample(stream)
             near = self._block.promising_sources(stream.columns, sample, numbers)
             sources = [
                 Source(streams[n], distance)
@@ -250,7 +257,7 @@ class _Planner:
         for stream in sorted(streams, key=lambda stream: -stream.weight):
             if stream in guides or stream.weight < total * _WORTH_A_TRIAL:
                 continue
-            sample = self._block.sample(stream.columns, _SAMPLE)
+            sample = self._sample(stream)
             near = (
                 stream_of.get(c) for c, _ in self._block.preceding_columns(stream.columns, sample)
             )
@@ -275,7 +282,7 @@ class _Planner:
         bound |= _quoted(streams)
         free = [s for s in streams if s.layout.code != DICTIONARY and s not in bound]
         free = sorted(free, key=lambda stream: -stream.size)[:_MOST_MERGED]
-        sample = self._block.sample([c for s in free for c in s.columns], 8 * _SAMPLE)
+        sample = self._block.sample([c for s in free for c in s.columns], _MERGING_SAMPLE)
         groups: dict[Stream, int] = {}
         for stream in free:
             alone = self._cost(self._text(stream.columns, sample), stream.layout)
@@ -307,7 +314,7 @@ class _Planner:
 
     def _is_better_apart(self, family: Stream, families: list[Stream]) -> bool:
         """Whether a layout matches the model, which is slow on noise and cannot count."""
-        sample = self._block.sample(family.columns, _SAMPLE)
+        sample = self._sample(family)
         text = self._text(family.columns, sample)
         cost, family.layout = self._best_layout(text)
         if family.layout.code != PATTERN and cost < _NOISE * len(text):
