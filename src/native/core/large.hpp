@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <new>
 #include <vector>
 
@@ -22,14 +23,18 @@ struct LargeAllocator {
   T* allocate(size_t count) {
     if (!is_large(count)) return std::allocator<T>().allocate(count);
     size_t size = (count * sizeof(T) + kHugePage - 1) / kHugePage * kHugePage;
-    void* memory = operator new(size, std::align_val_t(kHugePage));
+    // glibc's aligned allocation cannot reuse what it has freed for the same size, and so its heap
+    // grows with each block of an archive. We align by hand, and note the start before the array.
+    auto* start = static_cast<char*>(operator new(size + kHugePage));
+    char* memory = start + (kHugePage - reinterpret_cast<uintptr_t>(start) % kHugePage);
+    reinterpret_cast<void**>(memory)[-1] = start;
     advise_huge_pages(memory, size);
-    return static_cast<T*>(memory);
+    return reinterpret_cast<T*>(memory);
   }
 
   void deallocate(T* memory, size_t count) {
     if (!is_large(count)) return std::allocator<T>().deallocate(memory, count);
-    operator delete(memory, std::align_val_t(kHugePage));
+    operator delete(reinterpret_cast<void**>(memory)[-1]);
   }
 
  private:
