@@ -221,3 +221,12 @@ class TestEveryFormat:
             with pytest.raises(fslp.Error, match=f"(?i)not compress {format}"):
                 fslp.compress(text, archive)
             assert not archive.getvalue()
+
+
+@pytest.mark.parametrize("line", ["[1] // {}", '{{"a": 1}} /* {} */', "1\n// {}"])
+def test_what_looks_like_a_comment_in_a_log_is_not_dropped(line, tmp_path):
+    old, new = tmp_path / "old.log", tmp_path / "new.log"
+    old.write_text(line.format("disk full"))
+    new.write_text(line.format("timeout"))
+    with pytest.raises(fslp.Error, match="no comments"):
+        fslp.equal(old, new)

@@ -73,17 +73,19 @@ def choose_format(
         return given
     if XML.claims(text):
         return XML
+    extension = _extension(name)
+    # In a line of a log such as "[1] // retry", what looks like a comment is content.
+    json = STRICT_JSON if extension in _PLAIN else JSON
     if JSON.claims(text, named):
-        return JSON
+        return json
     if named:
         return named
-    extension = _extension(name)
     if guess and extension not in _FOREIGN:
         for format in _formats_of_plain_file(text) if extension in _PLAIN else _formats():
             if format.resembles(text):
                 return format
     if text.start(1) == b"[":  # and neither TOML nor Newick
-        return JSON
+        return json
     raise _unknown(text, extension)
 
 
@@ -92,7 +94,7 @@ def _formats() -> Iterator[Format]:
 
 
 def _formats_of_plain_file(text: DecodedText) -> Iterator[Format]:
-    yield JSON
+    yield STRICT_JSON
     # A line of a log such as "retry(3) # timeout" parses as a term, and would lose its end.
     if not any(b"#" in chunk for chunk in text.look_ahead()):
         yield format_named("slp")
