@@ -26,7 +26,7 @@ int main(int count, char** paths) {
     tape.leaf(filler);
 
     StableFold fold;
-    tape.replay(root, kSet, 0, fold);
+    tape.send(root, kSet, 0, fold);
     for (uint8_t byte : fold.latest()) std::printf("%02x", byte);
     std::printf("  %s\n", paths[i]);
   }

@@ -158,7 +158,7 @@ Entry Tape::load(Ref ref) {
   return entry;
 }
 
-void Tape::replay(Ref root, Marks kept, Marks added, Tree& tree) {
+void Tape::send(Ref root, Marks kept, Marks added, Tree& tree) {
   PlistKeys plist_keys;  // which values have a key attribute depends on the new marks
   for (std::vector<Ref> stack{root}; !stack.empty();) {
     Ref ref = stack.back();
@@ -192,7 +192,7 @@ std::string_view Tape::alias_of_space(const Item& item) const {
   return item.space;
 }
 
-// Unlike replay(), this keeps the nodes that do not count, since paths depend on them.
+// Unlike send(), this keeps the nodes that do not count, since paths depend on them.
 std::unique_ptr<Tape> Tape::with_aliases(Aliases aliases) {
   auto copy = std::make_unique<Tape>(key_);
   copy->aliases_ = std::move(aliases);
@@ -225,7 +225,7 @@ std::unique_ptr<Tape> Tape::with_aliases(Aliases aliases) {
 
 Digest Tape::digest_ignoring_order() {
   KeyedFold fold(key_);
-  replay(end(), kIdempotent, kUnordered, fold);
+  send(end(), kIdempotent, kUnordered, fold);
   return fold.latest();
 }
 

@@ -73,7 +73,7 @@ class Tape final : public Tree {
   }
 
   // Gives `tree` the subtree at `root`, with only the marks in `kept`, and those in `added`.
-  void replay(Ref root, Marks kept, Marks added, Tree& tree);
+  void send(Ref root, Marks kept, Marks added, Tree& tree);
   Digest digest_ignoring_order();
   // Equal on two tapes whose forests differ only in order, unless repeats were dropped.
   Digest sum_of_leaves() const { return sum_of_leaves_; }

@@ -1,7 +1,12 @@
 #include "core/number.hpp"
 
 #include <algorithm>
+#include <cerrno>
+#include <charconv>
+#include <clocale>
+#include <cmath>
 #include <cstdint>
+#include <cstdlib>
 
 #include "core/text.hpp"
 
@@ -96,6 +101,26 @@ bool is_numeric(std::string_view text) {
   }
   skip(is_space);
   return i == text.size();
+}
+
+std::optional<double> nearest_double(std::string_view text) {
+#ifdef __cpp_lib_to_chars
+  double value = 0;
+  auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (fault != std::errc() || end != text.data() + text.size()) return {};
+  return value;
+#else
+  // libc++ may lack from_chars for doubles. strtod expects the locale's decimal point.
+  if (!is_numeric(text) || is_space(text.front()) || is_space(text.back())) return {};
+  std::string local(text);
+  if (size_t point = local.find('.'); point != local.npos) {
+    local.replace(point, 1, std::localeconv()->decimal_point);
+  }
+  errno = 0;
+  double value = std::strtod(local.c_str(), nullptr);
+  if (errno == ERANGE && (value == 0 || std::isinf(value))) return {};
+  return value;
+#endif
 }
 
 }  // namespace fslp

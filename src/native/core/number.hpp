@@ -1,6 +1,7 @@
 // Numbers by their exact decimal value.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -34,5 +35,9 @@ int compare_numbers(std::string_view a, std::string_view b);
 
 // Whether XML text is a decimal number, perhaps with white space around it.
 bool is_numeric(std::string_view text);
+
+// The double that is nearest to a decimal with no white space or plus sign before it. There is none
+// for a number beyond the range of a double, and there may be none for any other text.
+std::optional<double> nearest_double(std::string_view text);
 
 }  // namespace fslp

@@ -1,7 +1,8 @@
 #include "queries/automaton.hpp"
 
 #include <algorithm>
-#include <charconv>
+
+#include "core/number.hpp"
 
 namespace fslp::query {
 
@@ -17,9 +18,8 @@ bool ValueFilter::passes(std::string_view raw) const {
     return raw.size() == text->size();
   }
   // Rounding keeps the order of numbers, so one that is within the bounds stays within them.
-  double number = 0;
-  auto [end, fault] = std::from_chars(raw.data(), raw.data() + raw.size(), number);
-  return fault != std::errc() || end != raw.data() + raw.size() || !(number < low || number > high);
+  std::optional<double> number = nearest_double(raw);
+  return !number || !(*number < low || *number > high);
 }
 
 Automaton::Automaton(std::vector<std::string> names, std::vector<std::string> spaces,

@@ -1,6 +1,5 @@
 #include "rules/decimals.hpp"
 
-#include <charconv>
 #include <cmath>
 
 #include "core/number.hpp"
@@ -26,9 +25,7 @@ std::string canonical_decimal(std::string_view text) {
 double rounded(std::string_view text) {
   if (!is_numeric(text)) return NAN;
   text = trimmed(text);
-  double value = 0;
-  const char* end = text.data() + text.size();
-  if (std::from_chars(text.data() + (text[0] == '+'), end, value).ec == std::errc()) return value;
+  if (std::optional<double> value = nearest_double(text.substr(text[0] == '+'))) return *value;
   // It is beyond the range of a double, at one end or the other.
   std::string canonical = canonical_decimal(text);
   bool is_tiny = canonical.find("e-") != canonical.npos;

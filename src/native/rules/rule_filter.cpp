@@ -146,7 +146,7 @@ void RuleFilter::release() {
   const EventBuffer::Event& first = held_[waiting_];
   if (first.type == Type::Open ? !has_seen(first, lookahead_) : waiting_ == growing_text_) return;
   is_late_ = true;
-  waiting_ = replay(held_, waiting_);
+  waiting_ = send_held(held_, waiting_);
   is_late_ = false;
   if (waiting_ < held_.size()) return;
   held_.clear(), bindings_.clear();
@@ -154,7 +154,7 @@ void RuleFilter::release() {
 }
 
 // Returns the index of the first event that has to wait.
-size_t RuleFilter::replay(const EventBuffer& buffer, size_t from) {
+size_t RuleFilter::send_held(const EventBuffer& buffer, size_t from) {
   Node& node = replayed_nodes_[embedded_];
   for (size_t i = from; i < buffer.size(); ++i) {
     Type type = buffer[i].type;
@@ -319,7 +319,7 @@ bool RuleFilter::send_embedded_json(const Node& node, State* state) {
   if (json[0].type == Type::Leaf) return send_leaf(root, state->marks), true;
   ++embedded_;
   send_open(root, state);
-  replay(json, 1);
+  send_held(json, 1);
   --embedded_;
   return true;
 }

@@ -51,7 +51,7 @@ class RuleFilter final : public Stage {
   void end_tag();
   bool has_seen(const EventBuffer::Event& event, uint64_t lookahead) const;
   void release();
-  size_t replay(const EventBuffer& buffer, size_t from);
+  size_t send_held(const EventBuffer& buffer, size_t from);
 
   // Each takes an event, with its place in a buffer if it has one, and returns false if more of
   // the input is needed first.
