@@ -45,7 +45,8 @@ class StepConverter {
   StepTest test_of(nb::handle step) {
     StepTest test;
     test.kinds = nb::cast<uint32_t>(step.attr("kinds"));
-    for (nb::handle part : call_python(step.attr("name_parts"))) test.name.push_back(from_str(part));
+    for (nb::handle part : call_python(step.attr("name_parts")))
+      test.name.push_back(from_str(part));
     if (nb::object space = step.attr("space"); !space.is_none()) {
       std::string text = from_str(space);
       bool is_own_prefix = text.starts_with('\0');  // OWN_PREFIX in steps.py
