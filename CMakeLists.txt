@@ -21,6 +21,8 @@ endif()
 if(FSLP_SANITIZE)
   add_compile_options(-O1 -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS
                       -fsanitize=${FSLP_SANITIZE} -fno-sanitize-recover=all)
+  # Clang 14 cannot compile coroutines with this one check.
+  add_compile_options($<$<CXX_COMPILER_ID:Clang>:-fno-sanitize=function>)
   add_link_options(-fsanitize=${FSLP_SANITIZE})
 endif()
 
