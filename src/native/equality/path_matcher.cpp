@@ -101,7 +101,8 @@ PathMatcher::State* PathMatcher::decide(State* provisional, bool predicate_holds
 PathMatcher::State* PathMatcher::state_of(Position position) {
   sort_as_set(position.members);
   auto [entry, is_new] = states_.try_emplace(std::move(position));
-  auto& [here, state] = *entry;
+  const Position& here = entry->first;
+  State& state = entry->second;
   if (!is_new) return &state;
   if (states_.size() > kMostStates) {
     throw Error("the paths need more than " + std::to_string(kMostStates) +

@@ -98,7 +98,7 @@ EventProgram::Transition EventProgram::transition(Step step, uint32_t label, uin
 
   Move move = moves_.move(state, symbols_[label]);
   Terminal terminal{event, move.needs, {kAbsent, kAbsent, kAbsent}};
-  auto store = [&](Role role, uint32_t position) {
+  auto store = [&, parent = parent](Role role, uint32_t position) {
     terminal.streams[size_t(role)] = stream_of({parent, label, position, role});
   };
   if (traits.is_keyed()) store(Role::Key, 0);

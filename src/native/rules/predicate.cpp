@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <compare>
-#include <ranges>
+#include <span>
 
 #include "rules/decimals.hpp"
 
@@ -97,7 +97,7 @@ void PredicateEvaluator::push_values(const Expression& expression, const NodeVie
   if (expression.operation == Operation::Select) {
     if (expression.steps.empty()) return values_.push_back(node);
     push_children(node, expression.steps[0]);
-    for (const StepTest& step : expression.steps | std::views::drop(1)) {
+    for (const StepTest& step : std::span(expression.steps).subspan(1)) {
       size_t end = values_.size();
       for (size_t i = start; i < end; ++i) push_children(NodeView(values_[i]), step);
       values_.erase(values_.begin() + ptrdiff_t(start), values_.begin() + ptrdiff_t(end));

@@ -97,9 +97,9 @@ bool RuleFilter::needs_value(const Node& node) {
 
 const std::string* RuleFilter::lookup(std::string_view prefix) const {
   if (!is_late_) return Stage::lookup(prefix);
-  for (const Binding& binding :
-       std::ranges::equal_range(bindings_, replayed_, {}, &Binding::event)) {
-    if (binding.prefix == prefix) return &binding.uri;
+  auto binding = std::ranges::lower_bound(bindings_, replayed_, {}, &Binding::event);
+  for (; binding != bindings_.end() && binding->event == replayed_; ++binding) {
+    if (binding->prefix == prefix) return &binding->uri;
   }
   return nullptr;
 }
