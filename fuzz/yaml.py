@@ -8,13 +8,21 @@ with atheris.instrument_imports():
     import fslp
     import fslp.compare.canonical  # the package imports these only when they are used
     import fslp.formats.yaml
+    from fslp.document.inputs import is_archive
+    from fslp.io.opening import ByteInput
 
-# An archive or a packed file is no text, so its errors have no line.
-_BINARY = (b"\x89FSLP", b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"PK")
+
+def is_text(data: bytes) -> bool:
+    """An archive or a packed file is not, and so its errors have no line."""
+    try:
+        with ByteInput(data, "<bytes>") as opened:
+            return not (opened.is_packed or is_archive(opened))
+    except fslp.Error:
+        return False
 
 
 def check(data: bytes) -> None:
-    if data.startswith(_BINARY):
+    if not is_text(data):
         return
     try:
         text = fslp.canon(data, format="yaml")
