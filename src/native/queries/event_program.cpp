@@ -98,8 +98,8 @@ EventProgram::Transition EventProgram::transition(Step step, uint32_t label, uin
 
   Move move = moves_.move(state, symbols_[label]);
   Terminal terminal{event, move.needs, {kAbsent, kAbsent, kAbsent}};
-  auto store = [&, parent = parent](Role role, uint32_t position) {
-    terminal.streams[size_t(role)] = stream_of({parent, label, position, role});
+  auto store = [&, above = parent](Role role, uint32_t position) {
+    terminal.streams[size_t(role)] = stream_of({above, label, position, role});
   };
   if (traits.is_keyed()) store(Role::Key, 0);
   if (traits.stores_value()) store(Role::Raw, traits.is_item() ? siblings : 0);
