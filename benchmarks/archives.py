@@ -135,10 +135,14 @@ def _sizes(results: _Results) -> Section:
         + table(["File", "Bytes", "Bytes with xz -9", *tools], rows),
         [
             Target("Archive size against `xz -9`", means[_DEFAULT.name], at_most=0.70),
-            Target("The same, on the worst file", max(_ratios(results, _DEFAULT.name)), at_most=1),
+            Target(
+                "Archive size against `xz -9`, at worst",
+                max(_ratios(results, _DEFAULT.name)),
+                at_most=1,
+            ),
             Target("Archive size, `--best`, against `xz -9`", means[_BEST.name], at_most=0.52),
             Target(
-                "The same with `--best`, on the worst file",
+                "Archive size, `--best`, against `xz -9`, at worst",
                 max(_ratios(results, _BEST.name)),
                 at_most=0.9,
             ),
@@ -191,7 +195,9 @@ def _speeds(large: _Results) -> Section:
         Target(
             "Compress, times as fast as `xz -9 -T1`, on the worst file", lead(_DEFAULT), at_least=4
         ),
-        Target("The same with `--best`", lead(_BEST), at_least=1),
+        Target(
+            "Compress, `--best`, times as fast as `xz -9 -T1`, at worst", lead(_BEST), at_least=1
+        ),
     ]
     return Section("\n\n".join(markdown), targets)
 

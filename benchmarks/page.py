@@ -43,6 +43,7 @@ digits and letters of their values permuted, so that no compressor gains from th
 These figures are from {files} files of {size:,.0f} MB in all, on {cores} cores of {processor}, with
 Python {python}, {peers}.
 The cores waited for their host ("steal") for {stolen:.0%} of the time in which they had work.
+On a virtual machine, a ratio of times can move by a quarter or more between hosts and between runs.
 
 ## Targets
 
@@ -82,6 +83,8 @@ def _table_of(targets: Sequence[Target]) -> str:
 def _row(target: Target) -> list[str]:
     wanted = f"≤ {target.at_most:g}" if target.at_least is None else f"≥ {target.at_least:g}"
     value = f"{target.value:,.0f}" if target.value >= 100 else f"{target.value:.3g}"
+    if not target.is_met and value == wanted[2:]:  # rounding must not hide a miss
+        value = f"{target.value:.5g}"
     return [target.what[0].upper() + target.what[1:], wanted, value]
 
 

@@ -119,7 +119,9 @@ def _real_pairs(real: Path, scratch: Path) -> Section:
     targets = [
         Target("real pairs whose report shows every new word, %", tally.words_shown, 95),
         Target("listed values whose record is identified, %", tally.records_named, 95),
-        Target("the same, with the folded values, %", tally.records_named_of_all, 95),
+        Target(
+            "listed and folded values whose record is identified, %", tally.records_named_of_all, 95
+        ),
     ]
     return Section(f"{text}\n\n{table(['', 'Of', 'Share'], rows)}", targets)
 

@@ -76,7 +76,9 @@ def section(inputs: Inputs) -> Section:
         [
             Target("verdict with rules: times as long, at worst", max(ratios), at_most=2),
             Target(
-                "the same, if every record needs a tolerance or a subset", max(relaxed), at_most=2
+                "verdict if every record needs a tolerance or a subset: times as long, at worst",
+                max(relaxed),
+                at_most=2,
             ),
         ],
     )
