@@ -7,6 +7,13 @@
 namespace fslp {
 namespace {
 
+// We read any version number, and so do only the older releases of expat.
+bool has_unusual_version(std::string_view input) {
+  size_t quote = input.find_first_of("'\"");
+  if (!input.starts_with("<?xml") || quote == input.npos) return false;
+  return input.substr(quote + 1, 4) != std::string("1.0") + input[quote];
+}
+
 // Expat knows only the fourth edition's names, and does not read parameter entities. A character
 // reference in a DTD can spell such a name, too.
 bool expat_can_judge(std::string_view input) {
@@ -21,7 +28,8 @@ void check_against_expat(std::string_view input) {
   Transcript ours(Format::StrictXml, input, input.size());
   input.remove_prefix(std::min(input.find_first_not_of(" \t\r\n"), input.size()));
   if (ours.accepted) {
-    require(expat_accepts(input, false), "expat accepts what we accept");
+    require(has_unusual_version(input) || expat_accepts(input, false),
+            "expat accepts what we accept");
   } else if (ours.cause.find(" than ") == ours.cause.npos) {  // not one of our limits
     require(!expat_accepts(input, true), "expat refuses what we refuse");
   }

@@ -21,7 +21,7 @@ from support.denotation import cases, text
 import fslp
 from benchmarks.reports import tally_pairs
 from fslp import Text
-from fslp.compare.reports.excerpts import Excerpts
+from fslp.compare.reports.excerpts import Excerpts, _common_prefix_length
 from fslp.compare.reports.layout import bracketed_lines, yaml_lines
 
 HOSTILE = '</script><img src=x onerror="alert(1)">\x1b[31m\x9b\u202e\r\n'
@@ -72,6 +72,12 @@ def test_json_report_keeps_every_digit_and_tells_null_from_absence():
 
 def test_a_changed_number_is_shown_as_it_is_written():
     assert "  - 6.0\n  + 7.50\n" in fslp.diff(Text("[6.0]"), Text("[7.50]")).report()
+
+
+@pytest.mark.parametrize("length", [0, 1, 255, 256, 257, 65_535, 65_536, 65_793, 200_000])
+@pytest.mark.parametrize("ends", [("", ""), ("", "x"), ("x", ""), ("xa", "ya")])
+def test_the_common_prefix_is_found_at_every_scale(length, ends):
+    assert _common_prefix_length(*("x" * length + end for end in ends)) == length
 
 
 def test_a_long_value_is_cut_to_where_it_differs():

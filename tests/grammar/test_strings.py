@@ -1,7 +1,7 @@
 from collections import Counter
 from hashlib import sha256
-from itertools import groupby
-from os.path import commonprefix
+from itertools import groupby, takewhile
+from operator import eq
 
 import pytest
 from hypothesis import given
@@ -71,7 +71,7 @@ def test_comparisons_agree_with_the_text(example, random):
     for _ in range(10):
         pair = random.choices([*texts][-random.choice([4, 99]) :], k=2)
         one, other = ((len(texts[string]), texts[string]) for string in pair)
-        common = len(commonprefix([one[1], other[1]]))
+        common = sum(takewhile(bool, map(eq, one[1], other[1])))
         letters = next(zip(one[1][common:], other[1][common:], strict=False), None)
         assert parser.mismatch(*pair) == (common, letters)
         for method in methods:

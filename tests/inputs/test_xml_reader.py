@@ -1,5 +1,6 @@
 """The XML reader is held to expat and to libxml2."""
 
+import re
 from xml.parsers import expat
 from xml.sax.saxutils import quoteattr
 
@@ -12,6 +13,8 @@ import fslp
 from fslp.cli import main
 
 MANY = settings(max_examples=max(150, settings().max_examples))
+# fslp reads any version number, as older releases of expat do. Newer ones are given a valid one.
+VERSION_NUMBER = re.compile(rb"""\A(<\?xml\s+version\s*=\s*["'])[\w.-]*""")
 
 
 def by_expat(data):
@@ -87,7 +90,7 @@ def tags_of(data):
 
 
 def assert_judged_as_by_expat(data):
-    stripped = data.lstrip(b" \t\r\n")
+    stripped = VERSION_NUMBER.sub(rb"\g<1>1.0", data.lstrip(b" \t\r\n"))
     try:
         expected = by_expat(stripped)
     except expat.ExpatError:
@@ -120,6 +123,14 @@ def test_a_name_may_be_damaged_at_any_byte(put):
     )
     for at in range(len(data)):
         assert_judged_as_by_expat(data[:at] + put + data[at:])
+
+
+@pytest.mark.parametrize("number", ["1", "2.0", ".0", "1.0a", ""])
+def test_any_version_number_is_read_as_xml_1_0(number):
+    declaration = f"<?xml version='{number}'?>".encode()
+    assert fslp.equal(declaration + b"<a/>", b"<a/>")
+    with pytest.raises(fslp.Error):
+        events("xml", declaration + b"<a>&#1;</a>")
 
 
 def test_lines_end_in_three_ways():

@@ -38,7 +38,10 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         advice = None
-        if wrong := re.match(r"argument (\S+): invalid choice: '(.*)' \(", message):
+        # From Python 3.15 on, argparse puts a suggestion of its own after the wrong word.
+        if wrong := re.match(
+            r"argument (\S+): invalid choice: '(.*?)'(, maybe .*)? \(choose", message
+        ):
             choices = self._option_string_actions[wrong[1].split("/")[0]].choices or ()
             message = f"{wrong[1]} takes {', '.join(choices)}, and not '{wrong[2]}'"
             advice = _suggestion(wrong[2], choices)

@@ -7,7 +7,6 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from os.path import commonprefix
 from typing import NamedTuple
 
 from fslp.compare.changes import DESCRIPTION, Change, Move, Value
@@ -240,11 +239,11 @@ def _words(old: str, new: str) -> tuple[list[str], list[str]]:
 
 def _common_prefix_length(a: str, b: str) -> int:
     """Return the length of the common prefix, without a step in Python for each character."""
-    start, stretch = 0, 1 << 16
-    while start < len(a) and a[start : start + stretch] == b[start : start + stretch]:
-        start += stretch
-    rest = commonprefix([a[start : start + stretch], b[start : start + stretch]])
-    return min(start + len(rest), len(a))
+    length = 0
+    for step in 1 << 16, 1 << 8, 1:
+        while length < len(a) and a[length : length + step] == b[length : length + step]:
+            length += step
+    return min(length, len(a))
 
 
 def _common_suffix_length(a: str, b: str) -> int:
