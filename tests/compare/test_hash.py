@@ -4,6 +4,7 @@ import hashlib
 import json
 import random
 from decimal import Decimal
+from itertools import product
 
 import pytest
 from hypothesis import given
@@ -91,6 +92,15 @@ def test_numbers_have_one_spelling(number):
     canon = fslp.canon(Text(number), format="json").strip()
     assert canon == canonical_number(Decimal(number))
     assert Decimal(canon) == Decimal(number)
+
+
+@pytest.mark.parametrize("length", range(1, 24))
+def test_a_needless_zero_or_exponent_is_found_at_every_length(length):
+    for sign, ending in product(["", "-"], ["", "0", ".0", ".10", ".1", "e0", "E1"]):
+        for digits in "0", "1" * length, "1" + "0" * length:
+            number = sign + digits + ending * (digits + ending != "00")
+            canon = fslp.canon(Text(number), format="json").strip()
+            assert canon == canonical_number(Decimal(number))
 
 
 @pytest.mark.parametrize(

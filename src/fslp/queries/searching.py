@@ -17,10 +17,11 @@ from fslp.paths.steps import is_bare, is_jsonpath
 from fslp.paths.syntax import describe
 from fslp.queries.parsing import parse_query
 from fslp.queries.plans import JsonPathPlan, Plan, XPathPlan
-from fslp.queries.results import WHOLE, Group, InDocument, InGrammar, Match, Printed, Scalar, Style
+from fslp.queries.results import WHOLE, InDocument, InGrammar, Match, Printed, Scalar, Style
 
 if TYPE_CHECKING:
     from fslp.grammar.forest import Forest
+    from fslp.queries.results import Group
 
 
 def query(

@@ -64,6 +64,20 @@ bool any(Lanes lanes) {
 #endif
 }
 
+// The result of a comparison of blocks as 16 bits, with that of the first byte lowest.
+template <class Lanes>
+uint32_t bits_of(Lanes lanes) {
+#ifdef __SSE2__
+  return uint32_t(_mm_movemask_epi8(__m128i(lanes)));
+#else
+  auto gather = [](uint64_t bytes) {
+    return (bytes & 0x0101010101010101) * 0x0102040810204080 >> 56;
+  };
+  Wide bytes = wide_of(Block(lanes));
+  return uint32_t(gather(uint64_t(bytes)) | gather(uint64_t(bytes >> 64)) << 8);
+#endif
+}
+
 // A block whose first `count` bytes are 0xFF, and the others zero.
 inline Block first_bytes(size_t count) {
   alignas(32) static constexpr uint64_t kOnesThenZeros[4] = {UINT64_MAX, UINT64_MAX, 0, 0};

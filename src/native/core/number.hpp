@@ -19,14 +19,19 @@ std::string_view respelled_number(std::string_view number, std::string& scratch)
 // itself, or in `scratch`.
 inline std::string_view canonical_number(std::string_view number, std::string& scratch) {
   // Most numbers are short, and have no exponent and no needless zero. Two blocks cover those.
-  size_t size = std::min(number.size(), sizeof(Block));
-  Block front = load_short({number.data(), size});
-  Block back = number.size() > size ? load<Block>(&number.back() + 1 - size) : front;
-  uint8_t point = number.back() == '0' ? '.' : 'e';
-  auto suspect = [point](Block bytes) { return ((bytes | 0x20) == 'e') | (bytes == point); };
-  bool is_minus_zero = (size == 2) & (number.front() == '-') & (number.back() == '0');
-  bool is_usual =
-      (number.size() <= kMostZeros) & !is_minus_zero & !any(suspect(front) | suspect(back));
+  // A point, or the sign of -0, is suspect only in a number that ends with a zero.
+  uint32_t suspects = 0, suspects_before_zero = 0;
+  auto search = [&](Block bytes) {
+    suspects |= bits_of((bytes | 0x20) == 'e'), suspects_before_zero |= bits_of(bytes == '.');
+  };
+  if (number.size() <= sizeof(Block)) {
+    search(load_short(number));
+    suspects_before_zero |= (number.size() == 2) & (number.front() == '-');
+  } else {
+    search(load<Block>(number.data())), search(load<Block>(&number.back() + 1 - sizeof(Block)));
+    suspects |= number.size() > kMostZeros;
+  }
+  bool is_usual = !(suspects | (suspects_before_zero & -uint32_t(number.back() == '0')));
   return is_usual ? number : respelled_number(number, scratch);
 }
 

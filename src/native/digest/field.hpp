@@ -8,14 +8,27 @@ namespace fslp {
 using Digest = Wide;
 inline constexpr Wide kPrime = (Wide(1) << 127) - 1;
 
-inline Digest reduced(Wide x) {
+constexpr Digest reduced(Wide x) {
   x = (x & kPrime) + (x >> 127);
   if (x >= kPrime) [[unlikely]]
     x -= kPrime;
   return x;
 }
 
-inline Digest plus(Digest a, Digest b) { return reduced(a + b); }
+constexpr Digest plus(Digest a, Digest b) {
+  // Unless the low word is nearly full, it takes the top bit without a carry, and the result is
+  // below the prime. Compilers make much shorter code of this than of reduced().
+  Wide sum = a + b;
+  if (uint64_t(sum) >= UINT64_MAX - 1) [[unlikely]]
+    sum = reduced(sum);
+  uint64_t low = uint64_t(sum), high = uint64_t(sum >> 64);
+  return Wide(high & INT64_MAX) << 64 | (low + (high >> 63));
+}
+// Random digests would never reach these cases.
+static_assert(plus(kPrime - 1, 1) == 0 && plus(kPrime - 1, 2) == 1 && plus(kPrime, kPrime) == 0);
+static_assert(plus(kPrime - 2, 1) == kPrime - 1 && plus(kPrime - 1, kPrime - 1) == kPrime - 2);
+static_assert(plus(kPrime, Wide(1) << 64) == Wide(1) << 64);
+
 inline Digest minus(Digest a, Digest b) { return reduced(a + (kPrime - b)); }
 
 inline Digest times(Digest a, Digest b) {

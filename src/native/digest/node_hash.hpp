@@ -87,7 +87,15 @@ class NodeHash {
     owner_ = uint64_t(digest_of(master.encrypt(block_of(3)))) << 8 | 1;
   }
 
-  static Block tag(uint64_t last_byte) { return block_of(Wide(last_byte) << 120); }
+  // A block that is zero but for its last byte. Loading one costs less than making it.
+  static Block tag(size_t last_byte) {
+    alignas(Block) static constexpr auto kTags = [] {
+      std::array<std::array<uint8_t, sizeof(Block)>, 256> tags{};
+      for (size_t i = 0; i < tags.size(); ++i) tags[i].back() = uint8_t(i);
+      return tags;
+    }();
+    return std::bit_cast<Block>(kTags[last_byte]);
+  }
 
   static TextMemo* memo_of(const Item& item, MemoOf memo) {
     return item.source ? item.source->*memo : nullptr;

@@ -280,10 +280,14 @@ class XmlReader final : public BufferedReader {
 
   [[gnu::always_inline]] QName scan_name(const char*& p) {
     const char *start = p, *local = p;
-    p = find(kInName, p);
-    if (*p == ':') p = find(kInName, local = p + 1);
-    bool is_ascii = is_ascii_name_start(*start) & is_ascii_name_start(*local) & !(*p & 0x80);
-    if (is_ascii && *p != ':') [[likely]]
+    // Of the ASCII bytes in names, just those above the digits can start one.
+    auto scan_part = [&] { return (p = find(kInName, local)) > local && *local > '9'; };
+    bool is_usual = scan_part();
+    if (is_usual && *p == ':') {
+      local = p + 1;
+      is_usual = scan_part() && *p != ':';
+    }
+    if (is_usual && !(*p & 0x80)) [[likely]]
       return {between(start, p), size_t(local - start)};
     QName name = scan_unusual_name(start);
     p = start + name.written.size();

@@ -7,6 +7,7 @@
 #include <mutex>
 #include <optional>
 
+#include "core/text.hpp"
 #include "formats/tags.hpp"
 #include "queries/table.hpp"
 
@@ -75,7 +76,7 @@ class Automaton {
     constexpr uint32_t kFew = 8;
     if (known.size() > kFew) return int32_t(known.find(text));
     for (uint32_t index = 0; index < known.size(); ++index) {
-      if (known.keys()[index] == text) return int32_t(index);
+      if (same_text(known.keys()[index], text)) return int32_t(index);
     }
     return Symbol::kOther;
   }
