@@ -1,9 +1,10 @@
 """A damaged or forged archive gives an Error: never wrong bytes, another exception or a hang."""
 
 import random
+import re
 from contextlib import suppress
 from io import BytesIO
-from itertools import permutations
+from itertools import permutations, product
 from types import SimpleNamespace
 
 import pytest
@@ -126,9 +127,9 @@ def test_damage_under_right_checksums(name):
         read_in_every_way(archive_of(forged), original)
 
 
-def forged(**changes):
+def forged(pair=PAIR, **changes):
     """The archive of [1, 2] with other fields in its block."""
-    frames = frames_of(PAIR)
+    frames = frames_of(pair)
     block = Block.read(frames[1][1])
     plain_labels = {"flags": 0, "outline": stored(b"\2\7\x09\0\0\0\0")}
     frames[1][1] = Block(**vars(block) | plain_labels | changes)
@@ -237,6 +238,20 @@ def test_a_sink_gets_only_events_that_a_reader_could_give(cause, changes):
     for read in fslp.digest, lambda archive: fslp.equal(archive, archive):
         with pytest.raises(fslp.Error, match=cause):
             read(forged(**changes))
+
+
+def test_a_stored_number_is_taken_just_if_json_allows_it():
+    roomy = packed(b"[1,%s2]" % (b" " * 80))
+    digits = ["", "0", "7", "07", *("1" * length for length in (14, 15, 16, 29, 30, 31, 32))]
+    fractions = ["", ".", ".5", "..5", ".5.5", "." + "5" * 15, ",5"]
+    for parts in product(["", "-", "--", "+"], digits, fractions, ["", "e", "e-1", "-", ":", "/"]):
+        number = "".join(parts).encode()
+        archive = forged(roomy, **laid_out(0, b"1\0%s\0" % number, len(number) + 3))
+        if re.fullmatch(rb"-?(0|[1-9]\d*)(\.\d+)?(e-?\d+)?", number):
+            assert fslp.equal(archive, b"[1, %s]" % number)
+        else:
+            with pytest.raises(fslp.Error, match="a number is not one"):
+                fslp.equal(archive, archive)
 
 
 def test_recodings_must_come_before_their_text():

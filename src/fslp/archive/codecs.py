@@ -30,7 +30,7 @@ class Chunk:
         self.codec = fields.number()
         if self.codec > WIDE_MIXING:
             raise too_new(f"codec {self.codec}")
-        self._data = fields.sized()
+        self._data = fields.view(fields.number())
         self.size = len(self._data) if self.codec == STORED else fields.number()
 
     def unpack(self, poll: Poll = no_poll, *, columns: bytes = b"", base: bytes = b"") -> bytes:
@@ -39,23 +39,26 @@ class Chunk:
 
     def pieces(self, poll: Poll, *, columns: bytes = b"", base: bytes = b"") -> Iterator[bytes]:
         """Like `unpack`, but yield the content in pieces."""
-        if self.codec == STORED:
-            yield self._data
-        elif self.codec == MIXING:
-            yield archive.mix_decode(self._data, self.size, columns, poll)
-        elif self.codec == WIDE_MIXING:
-            yield archive.wide_mix_decode(self._data, self.size, columns, poll)
-        elif self.codec == SORTING:
-            yield archive.sort_decode(self._data, self.size)
-        else:
+        if self.codec == ZSTD:
             yield from _zstd_pieces(self._data, self.size, base)
+            return
+        data = bytes(self._data)
+        if self.codec == STORED:
+            yield data
+        elif self.codec == MIXING:
+            yield archive.mix_decode(data, self.size, columns, poll)
+        elif self.codec == WIDE_MIXING:
+            yield archive.wide_mix_decode(data, self.size, columns, poll)
+        else:
+            yield archive.sort_decode(data, self.size)
 
 
-def _zstd_pieces(packed: bytes, size: int, base: bytes) -> Iterator[bytes]:
+def _zstd_pieces(packed: memoryview, size: int, base: bytes) -> Iterator[bytes]:
     """Yield pieces that fit the processor's cache. A whole stream would be copied twice more."""
     options: dict[int, int] = {zstd.DecompressionParameter.window_log_max: _WINDOW_BITS}
     decompressor = zstd.ZstdDecompressor(_prefix(base), options)
-    data, taken = _ZSTD_MAGIC, 0
+    data: bytes | memoryview = _ZSTD_MAGIC
+    taken = 0
     while not decompressor.eof:
         try:
             piece = decompressor.decompress(data, min(size + 1, _PIECE))

@@ -39,7 +39,7 @@ def sized(data: bytes) -> bytes:
     return varints(len(data)) + data
 
 
-def _read_varint(take: Callable[[int], bytes], most: int) -> int:
+def _read_varint(take: Callable[[int], bytes | memoryview], most: int) -> int:
     number = 0
     for shift in range(0, 63, 7):
         (byte,) = take(1)
@@ -55,12 +55,16 @@ class FieldReader:
     """Reads the content of a frame from the front."""
 
     def __init__(self, data: bytes) -> None:
-        self._data, self._at = data, 0
+        self._data, self._at = memoryview(data), 0
 
     def __bool__(self) -> bool:
         return self._at < len(self._data)
 
     def take(self, size: int) -> bytes:
+        return bytes(self.view(size))
+
+    def view(self, size: int) -> memoryview:
+        """Like `take`, but without a copy."""
         self._at += size
         if self._at > len(self._data):
             raise damaged("a field runs past its end")
@@ -71,7 +75,7 @@ class FieldReader:
         if at < len(self._data) and (byte := self._data[at]) < 0x80 and byte <= most:
             self._at = at + 1  # most numbers are one byte, and a block has hundreds
             return byte
-        return _read_varint(self.take, most)
+        return _read_varint(self.view, most)
 
     def sized(self) -> bytes:
         return self.take(self.number())

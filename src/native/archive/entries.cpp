@@ -60,18 +60,25 @@ class Series {
 };
 
 // Where each of the first `count` strings of `text` starts, and where the last one ends. Most are
-// too short for memchr, so this looks at eight bytes at a time. `text` must be followed by slack.
+// too short for memchr, so this finds all NULs in 32 bytes at once. `text` must be followed by
+// slack.
 std::vector<uint32_t> find_starts(std::string_view text, uint32_t count) {
-  constexpr uint64_t kLow = 0x7F7F7F7F7F7F7F7F;
+  constexpr size_t kStep = 2 * sizeof(fslp::Block), kUsualCount = 4;
+  static_assert(kStep <= kSlack);
   if (count > text.size()) damaged("a stream does not fit the shape");
-  std::vector<uint32_t> starts(size_t(count) + 9);
+  std::vector<uint32_t> starts(size_t(count) + 1 + kStep);
   uint32_t *next = starts.data() + 1, *end = next + count;
-  for (size_t at = 0; next < end && at < text.size(); at += 8) {
-    uint64_t word;
-    std::memcpy(&word, text.data() + at, 8);
-    if constexpr (std::endian::native == std::endian::big) word = __builtin_bswap64(word);
-    for (uint64_t zeros = ~(((word & kLow) + kLow) | word | kLow); zeros; zeros &= zeros - 1) {
-      *next++ = uint32_t(at + std::countr_zero(zeros) / 8 + 1);
+  for (size_t at = 0; next < end && at < text.size(); at += kStep) {
+    auto zeros_at = [&](size_t from) {
+      return bits_of(load<fslp::Block>(text.data() + from) == 0);
+    };
+    // How many there are cannot be predicted, so a few are taken whether or not they are there.
+    for (uint32_t zeros = zeros_at(at) | zeros_at(at + kStep / 2) << 16; zeros;) {
+#pragma GCC unroll 4
+      for (size_t i = 0; i < kUsualCount; ++i, zeros &= zeros - 1) {
+        *next = uint32_t(at + std::countr_zero(zeros | 1u << 31) + 1);
+        next += zeros != 0;
+      }
     }
   }
   starts.resize(size_t(count) + 1);

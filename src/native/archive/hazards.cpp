@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "formats/text_index.hpp"
 #include "formats/unescape.hpp"
 
 namespace fslp::archive {
@@ -25,6 +26,20 @@ bool is_number(std::string_view text) {
   if (*p == '.' && (++p, !take_digits())) return false;
   if ((*p | 0x20) == 'e' && (p += 1 + (p[1] == '+' || p[1] == '-'), !take_digits())) return false;
   return !*p;
+}
+
+// The same, but without a loop over the bytes of a usual number. `text` must be followed by slack.
+bool is_number_with_slack(std::string_view text) {
+  if (text.size() >= kSlack) return is_number(text);
+  auto others_in = [](const char* p) { return bits_of(load<fslp::Block>(p) - '0' > 9); };
+  uint32_t others = others_in(text.data()) | others_in(text.data() + sizeof(fslp::Block)) << 16;
+  size_t first = text.data()[0] == '-';
+  others &= ~uint32_t(first);
+  size_t point = size_t(std::countr_zero(others));  // or the NUL
+  size_t next = size_t(std::countr_zero(others & (others - 1)));
+  bool has_integer = (point > first) & ((text.data()[first] != '0') | (point == first + 1));
+  bool has_fraction = (text.data()[point] == '.') & (next == text.size()) & (next > point + 1);
+  return (has_integer & ((point == text.size()) | has_fraction)) || is_number(text);
 }
 
 // Hazards are rare, so one search through all entries costs far less than one in each.
@@ -50,7 +65,7 @@ bool mark_hazard(const Entries& entries, Hazards hazard, std::span<Hazards> mark
   bool any = false;
   if (hazard == kNoNumber) {
     for (uint32_t entry = 0; entry < entries.entry_count(); ++entry) {
-      if (is_number(entries.entry(entry))) continue;
+      if (is_number_with_slack(entries.entry(entry))) continue;
       marks[entry] |= hazard;
       any = true;
     }
@@ -62,22 +77,7 @@ bool mark_hazard(const Entries& entries, Hazards hazard, std::span<Hazards> mark
 }
 
 void require_utf8(std::string_view text) {
-  constexpr ptrdiff_t kStride = 32;
-  for (const char *p = text.data(), *end = p + text.size(); p < end;) {
-    if (end - p >= kStride) {
-      uint64_t words[4];
-      std::memcpy(words, p, kStride);
-      if (!((words[0] | words[1] | words[2] | words[3]) & 0x8080808080808080)) {
-        p += kStride;
-        continue;
-      }
-    }
-    for (const char* stop = p + std::min(kStride, end - p); p < stop;) {
-      int length = utf8_length(p);
-      if (!length) damaged("a text is not UTF-8");
-      p += length;
-    }
-  }
+  if (valid_length(text, Characters::Unicode) != text.size()) damaged("a text is not UTF-8");
 }
 
 std::string_view checked_value(Kind kind, std::string_view raw, std::string& scratch) {

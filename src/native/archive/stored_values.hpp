@@ -32,6 +32,9 @@ class StoredValues {
     uint32_t index = cursor.next++;
     uint32_t entry = cursor.codes[index & cursor.has_codes] | (index & ~cursor.has_codes);
     uint32_t start = cursor.starts[entry];
+    // There are too many streams for the processor to follow them all by itself.
+    prefetch_next_line(&cursor.codes[index & cursor.has_codes]);
+    prefetch_next_line(&cursor.starts[entry]);
     return {{cursor.text + start, cursor.starts[entry + 1] - start - 1}, stream, entry};
   }
 
@@ -60,6 +63,10 @@ class StoredValues {
     const uint32_t *starts = nullptr, *codes = nullptr;
     uint32_t next = 0, has_codes = 0;  // all ones or all zeros
   };
+
+  static void prefetch_next_line(const uint32_t* item) {
+    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(item) + 64));
+  }
 
   [[gnu::noinline]] void attach(uint32_t stream) {
     const Entries& entries = block_.stream(stream);

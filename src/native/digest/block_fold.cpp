@@ -1,7 +1,5 @@
 #include "digest/block_fold.hpp"
 
-#include <numeric>
-
 #include "digest/value_hasher.hpp"
 #include "equality/plist.hpp"
 #include "equality/qnames.hpp"
@@ -54,6 +52,8 @@ class BlockFold {
 
  private:
   static constexpr uint32_t kBatch = 256;
+  // The row of the level at which a batch starts. The two outermost rows always stay empty.
+  static constexpr uint32_t kFirstRow = kBatch + 1;
 
   // What the loops need to know of a label, or of a close.
   struct Prepared {
@@ -81,12 +81,10 @@ class BlockFold {
 
   Prepared prepare(const archive::Label& label);
   bool is_qname(const Node& attribute) const;
-  const Prepared& label_of(Event event) const {
-    return labels_[event.label() + (event.step() != Step::Close)];
-  }
+  static uint32_t index_of(Event event) { return event.label() + (event.step() != Step::Close); }
 
-  void hash_values(std::span<const Event> events);
   std::span<Row> follow_nesting(std::span<const Event> events);
+  void add_values(uint32_t count);
   void fold_row(Row& row, uint64_t depth);
   void take_lone_blank(Slot& element, uint64_t depth);
   void keep_outermost(uint32_t first_level, uint32_t event_count);
@@ -109,10 +107,11 @@ class BlockFold {
   uint32_t events_done_ = 0, values_done_ = 0;  // before the batch
 
   // These are for one batch.
-  std::array<Block, 2 * kBatch + 1> parts_before_{};          // each value, as an exclusive or
-  std::vector<uint32_t> blanks_;                              // which values are blank texts
-  std::array<uint32_t, kBatch + 1> values_before_{};          // each event
-  std::vector<Row> rows_ = std::vector<Row>(2 * kBatch + 1);  // the middle one is for `level_`
+  std::array<uint16_t, 2 * kBatch + 2> value_slots_{};  // the slot that each stored value is for
+  std::array<Block, 2 * kBatch> value_parts_{};
+  std::vector<uint32_t> blanks_;                      // which values are blank texts
+  std::array<uint32_t, kBatch + 1> values_before_{};  // each event
+  std::vector<Row> rows_ = std::vector<Row>(2 * kFirstRow + 1);
 
   archive::FoldedSubtrees folded_;
 };
@@ -187,11 +186,11 @@ archive::FoldedSubtrees BlockFold::run() {
     std::span<const Event> events = rest.first(std::min<size_t>(kBatch, rest.size()));
     rest = rest.subspan(events.size());
     uint32_t first_level = level_;
-    hash_values(events);
     uint64_t first_depth = block_.start().depth + level_ - (block_.start().ancestors.size() + 1);
     std::span<Row> rows = follow_nesting(events);
+    add_values(values_before_[events.size()]);
     for (auto row = rows.rbegin(); row != rows.rend(); ++row) {
-      fold_row(*row, first_depth + uint64_t(&*row - &rows_[kBatch]));
+      fold_row(*row, first_depth + uint64_t(&*row - &rows_[kFirstRow]));
     }
     keep_outermost(first_level, uint32_t(events.size()));
     carry_open_nodes();
@@ -201,51 +200,51 @@ archive::FoldedSubtrees BlockFold::run() {
   return std::move(folded_);
 }
 
-[[gnu::noinline]] void BlockFold::hash_values(std::span<const Event> events) {
-  uint32_t count = 0, *before = values_before_.data();
-  for (Event event : events) *++before = count += label_of(event).stored_values;
-  std::span<Block> parts = std::span(parts_before_).subspan(1, count);
-  blanks_.clear();
-  values_.hash(parts, blanks_);
-  std::partial_sum(parts.begin(), parts.end(), parts.begin(), std::bit_xor());
-}
-
 // Fills the slots of the batch. Returns the nodes that it completes, from the outermost level in.
 [[gnu::noinline]] std::span<BlockFold::Row> BlockFold::follow_nesting(
     std::span<const Event> events) {
   open_.resize(std::max<size_t>(open_.size(), level_ + kBatch + 3));
   uint32_t* open = &open_[level_];
   Slot* slots = slots_.data();
-  Row *row = &rows_[kBatch], *highest = row, *deepest = row;
-  Block before{};
-  for (uint32_t i = 0; i < events.size(); ++i) {
-    const Prepared& label = label_of(events[i]);
-    Block after = parts_before_[values_before_[i + 1]];
+  const Prepared* labels = labels_.data();
+  Row* row = &rows_[kFirstRow];
+  for (size_t i = 0, values = 0; i < events.size(); ++i) {
+    const Prepared& label = labels[index_of(events[i])];
+    value_slots_[values] = value_slots_[values + 1] = uint16_t(i);
+    values_before_[i + 1] = uint32_t(values += label.stored_values);
     uint32_t parent = open[0];
     Slot& slot = slots[i];
-    slot.parts = label.parts ^ std::exchange(before, after) ^ after;
+    slot.parts = label.parts;
     slot.unordered = slot.ordered = 0;
     slot.signs = label.signs, slot.forbidden = label.forbidden;
     slot.children = 0, slot.is_folded = false, slot.parent = parent;
     slots[parent].children |= label.signs;
 
     // After a leaf or a close, the completed node is the one below the innermost open node.
-    open[1] = open[2] = i;
+    open[1] = open[2] = uint32_t(i);
     open += label.depth_change, row += label.depth_change;
     uint32_t completed = open[1], size = row->size;
-    slots[completed].end_event = i + 1;
+    slots[completed].end_event = uint32_t(i + 1);
     row->slots[size] = completed;
     row->size = size + label.completes;
-    highest = std::min(highest, row), deepest = std::max(deepest, row);
   }
   level_ = uint32_t(open - open_.data());
 
-  // A blank in a column, such as &#32;, was taken for words.
-  for (uint32_t blank : blanks_) {
-    auto ends = std::span(values_before_).subspan(1, events.size());
-    slots[slots[std::ranges::upper_bound(ends, blank) - ends.begin()].parent].children |= kSpecial;
-  }
+  // A level is left only by a close, which completes a node. So there is no gap in the rows that
+  // are above the first level or below the last.
+  Row *highest = &rows_[kFirstRow], *deepest = row;
+  while (highest[-1].size) --highest;
+  while (deepest[1].size) ++deepest;
   return {highest, deepest + 1};
+}
+
+[[gnu::noinline]] void BlockFold::add_values(uint32_t count) {
+  blanks_.clear();
+  values_.hash(std::span(value_parts_).first(count), blanks_);
+  Slot* slots = slots_.data();
+  for (uint32_t i = 0; i < count; ++i) slots[value_slots_[i]].parts ^= value_parts_[i];
+  // A blank in a column, such as &#32;, was taken for words.
+  for (uint32_t blank : blanks_) slots[slots[value_slots_[blank]].parent].children |= kSpecial;
 }
 
 // `depth` nodes are open around those in the row.
@@ -326,7 +325,7 @@ inline void BlockFold::keep(const Slot& node, uint32_t first_event) {
   uint32_t end_value = values_done_ + values_before_[node.end_event];
   archive::FoldedSiblings* row = folded_.empty() ? nullptr : &folded_.back();
   if (!row || row->end_event != first_event ||
-      ((label_of(block_.events()[row->first_event]).signs ^ node.signs) & kRoles)) {
+      ((labels_[index_of(block_.events()[row->first_event])].signs ^ node.signs) & kRoles)) {
     return folded_.push_back({digest, first_event, end_event, end_value, 1});
   }
   Digest before = node.signs & ordered_roles_ ? times(row->digest, hash_.point()) : row->digest;

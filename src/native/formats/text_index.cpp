@@ -20,8 +20,8 @@ const char* end_of_valid(const char* p, const char* end, Characters allowed) {
   constexpr uint64_t kEveryByte = 0x0101010101010101;
   while (p < end) {
     // A byte below 0x20 or above 0x7F has its high bit set before or after this subtraction.
-    uint64_t word = load<uint64_t>(p);
-    if (end - p >= 8 && !((word | (word - 0x20 * kEveryByte)) & 0x80 * kEveryByte)) {
+    uint64_t word = end - p >= 8 ? load<uint64_t>(p) : 0;
+    if (!((word | (word - 0x20 * kEveryByte)) & 0x80 * kEveryByte)) {
       p += 8;
       continue;
     }

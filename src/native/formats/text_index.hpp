@@ -12,7 +12,7 @@
 
 namespace fslp {
 
-// A text that is checked or indexed must be followed by this many readable bytes.
+// A text that is indexed must be followed by this many readable bytes.
 inline constexpr size_t kPadding = 64;
 
 enum class Characters {
@@ -21,6 +21,7 @@ enum class Characters {
 };
 
 // The length of the longest start of `text` that is whole, allowed characters in UTF-8.
+// `text` must be followed by a zero byte.
 size_t valid_length(std::string_view text, Characters allowed);
 
 // A set of bytes that holds either all of those from 0x80 up, or none.
