@@ -41,7 +41,6 @@ class Format:
     model: DataModel
     extensions: tuple[str, ...] = ()
     may_be_empty = False
-    may_have_several_roots = False
     dialect = ""  # the native reader that reads it and keeps its spelling, if there is one
     records: str | None = None  # the path of a dataset's records, unless the user gives one
     line_format: Format | None = None  # reads any run of lines, if each line holds one value

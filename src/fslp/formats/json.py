@@ -16,7 +16,7 @@ class JsonLines(Format):
     name = dialect = "jsonl"
     model = VALUES
     extensions = (".jsonl", ".ndjson", ".jsonlines")
-    may_be_empty = may_have_several_roots = True
+    may_be_empty = True
     records = "$"
 
     def __init__(self) -> None:
@@ -33,7 +33,6 @@ class Json(Format):
     dialect = "jsonc"
     model = VALUES
     extensions = (".json", ".jsonc")
-    may_have_several_roots = True
     records = "$[*]"
     line_format = JSON_LINES
 

@@ -18,7 +18,6 @@ class Newick(Format):
     name = "newick"
     model = VALUES
     extensions = (".newick", ".nwk", ".nhx", ".tre", ".treefile", ".dnd")
-    may_have_several_roots = True
     records = "$"
     drops_comments = True
 

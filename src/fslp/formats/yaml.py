@@ -35,7 +35,7 @@ class Yaml(Format):
     name = "yaml"
     model = VALUES
     extensions = (".yaml", ".yml")
-    may_be_empty = may_have_several_roots = block_style = drops_comments = True
+    may_be_empty = block_style = drops_comments = True
     records = "$[*]"
 
     def resembles(self, text: DecodedText) -> bool:

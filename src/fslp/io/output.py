@@ -36,19 +36,19 @@ def atomic_output(
         if os.path.lexists(name) and not force:
             raise taken
         target = os.path.realpath(name)
-        draft = os.path.join(os.path.dirname(target), f".fslp-{os.urandom(6).hex()}.tmp")
+        temporary = os.path.join(os.path.dirname(target), f".fslp-{os.urandom(6).hex()}.tmp")
         try:
-            with open(create_new(draft, mode), "wb") as file:
+            with open(create_new(temporary, mode), "wb") as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
             if force:
-                os.replace(draft, target)
-            elif not _rename_if_free(draft, target):
+                os.replace(temporary, target)
+            elif not _rename_if_free(temporary, target):
                 raise taken
         finally:
             with suppress(FileNotFoundError):
-                os.unlink(draft)
+                os.unlink(temporary)
 
 
 def _standard_output() -> AbstractContextManager[BinaryIO]:
@@ -60,11 +60,13 @@ def _standard_output() -> AbstractContextManager[BinaryIO]:
         return nullcontext(sys.stdout.buffer)
 
 
-def _rename_if_free(draft: str, target: str) -> bool:
+def _rename_if_free(temporary: str, target: str) -> bool:
     try:
-        os.link(draft, target)  # unlike a rename, this cannot replace a file that has just appeared
+        os.link(
+            temporary, target
+        )  # unlike a rename, this cannot replace a file that has just appeared
     except OSError:
         if os.path.lexists(target):
             return False
-        os.rename(draft, target)  # the file system has no hard links
+        os.rename(temporary, target)  # the file system has no hard links
     return True

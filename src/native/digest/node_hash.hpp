@@ -27,7 +27,6 @@ class NodeHash {
     return sum ^ pieces;
   }
 
-  Digest of_inner(Block head, Digest content) const { return finish(head ^ block_of(content)); }
   Digest of_leaf(const Item& item) { return finish(head(item) ^ value_part(item)); }
 
   // For a caller that reuses the two parts of a leaf's hash. A number must be canonical.
