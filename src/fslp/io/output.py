@@ -62,9 +62,8 @@ def _standard_output() -> AbstractContextManager[BinaryIO]:
 
 def _rename_if_free(temporary: str, target: str) -> bool:
     try:
-        os.link(
-            temporary, target
-        )  # unlike a rename, this cannot replace a file that has just appeared
+        # Unlike a rename, this cannot replace a file that has just appeared.
+        os.link(temporary, target)
     except OSError:
         if os.path.lexists(target):
             return False
