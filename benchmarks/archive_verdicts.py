@@ -22,7 +22,7 @@ from benchmarks.measuring import (
 from benchmarks.shuffling import shuffled
 
 _SIZE = 100 * MB
-_IRREGULAR_SHARE = 10
+_IRREGULAR_SHARE = 2  # in much smaller files, start-up would hide the difference
 _VERDICT = FSLP, "diff", "-q", "--ignore-order"
 _JSON_RECORD = {"id": "{0}", "name": "record {0}", "tags": ["a", "b"], "text": "some words " * 6}
 _XML_RECORD = (

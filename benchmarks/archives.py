@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from benchmarks import chart as charts
-from benchmarks.inputs import Inputs
+from benchmarks.inputs import Inputs, older_revisions, real_files
 from benchmarks.measuring import (
     FSLP,
     MB,
@@ -29,6 +29,7 @@ data = open(sys.argv[2], "rb").read()
 sys.stdout.buffer.write(work(data, max_order=16, mem_size=192 << 20, variant="I"))
 """
 _ZPAQ_LARGEST = 5 * MB  # it takes seconds for each MB
+_SMALLEST = 100_000  # bytes, from which the default must not lose to xz
 _COPIES = 10
 _LONG = 100 * MB  # decompression is compared on files over this size
 
@@ -68,6 +69,7 @@ def section(inputs: Inputs, chart: Path | None = None) -> Section:
     parts = [
         _sizes(results),
         _against_zpaq(results, inputs),
+        *([_other_files(real, inputs)] if (real := real_files()) else []),
         _speeds(large),
         _growth(inputs, large),
     ]
@@ -170,6 +172,35 @@ def _against_zpaq(results: _Results, inputs: Inputs) -> Section:
     )
 
 
+def _other_files(real: Path, inputs: Inputs) -> Section:
+    """Checks the sizes on smaller files of other kinds, such as lock files and API descriptions."""
+    files = [
+        file
+        for file in older_revisions(real, inputs.scratch)
+        if file.stat().st_size > _SMALLEST and file.suffix not in (".yaml", ".yml")
+    ]
+    tools = _DEFAULT, _BEST, _XZ
+    results = {file: {tool.name: _trial(tool, file, inputs) for tool in tools} for file in files}
+    default, best = (_ratios(results, tool) for tool in _OURS)
+    leads = (
+        row[_XZ.name].pack.seconds / row[_DEFAULT.name].pack.seconds for row in results.values()
+    )
+    sizes = [file.stat().st_size / MB for file in files]
+    text = (
+        f"Outside the corpus, `real/pairs.tar.xz` has {len(files)} older revisions "
+        f"of {min(sizes):.1f} to {max(sizes):.1f} MB. On those, the default has "
+        f"{mean_and_range(default)} of the size of `xz -9`, and `--best` {mean_and_range(best)}. "
+        f"With its start-up, the default is {mean_and_range(leads)} times as fast as `xz -9`."
+    )
+    what = "Archive size against `xz -9` on other files"
+    targets = [
+        Target(what, geometric_mean(default), at_most=0.70),
+        Target(f"{what}, at worst", max(default), at_most=1),
+        Target(f"{what}, `--best`", geometric_mean(best), at_most=0.52),
+    ]
+    return Section(text, targets)
+
+
 def _speeds(large: _Results) -> Section:
     rows = []
     for tool in _tools(large):
@@ -193,10 +224,14 @@ def _speeds(large: _Results) -> Section:
     ]
     targets = [
         Target(
-            "Compress, times as fast as `xz -9 -T1`, on the worst file", lead(_DEFAULT), at_least=4
+            "Compress, times as fast as `xz -9 -T1`, on the worst large file",
+            lead(_DEFAULT),
+            at_least=4,
         ),
         Target(
-            "Compress, `--best`, times as fast as `xz -9 -T1`, at worst", lead(_BEST), at_least=1
+            "Compress, `--best`, times as fast as `xz -9 -T1`, on the worst large file",
+            lead(_BEST),
+            at_least=1,
         ),
     ]
     return Section("\n\n".join(markdown), targets)

@@ -1,8 +1,10 @@
 """The files to measure on, and larger ones that are made from them."""
 
+import os
 import random
 import re
 import string
+import tarfile
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -54,6 +56,20 @@ class Inputs:
     def copies_for(self, file: Path, size: int) -> int:
         """How many copies make `file` at least as large as `size`."""
         return max(1, -(-size // len(_records(file)[1])))
+
+
+def real_files() -> Path | None:
+    """Return the folder of real revisions that `FSLP_TEST_DATA` leads to, if that is set."""
+    folder = os.environ.get("FSLP_TEST_DATA")
+    return Path(folder, "real") if folder else None
+
+
+def older_revisions(real: Path, scratch: Path) -> list[Path]:
+    """Unpack the real pairs, and return the file `a` of each. Its `b` is beside it."""
+    with tarfile.open(real / "pairs.tar.xz") as pairs:
+        pairs.extraction_filter = getattr(tarfile, "data_filter", None)  # new in Python 3.11.4
+        pairs.extractall(scratch)
+    return sorted(scratch.glob("pairs/*/a.*"))
 
 
 def _copies(file: Path, copies: int, first: Path) -> Iterator[bytes]:

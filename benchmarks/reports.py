@@ -5,7 +5,6 @@ import lzma
 import os
 import random
 import re
-import tarfile
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -15,7 +14,7 @@ from typing import Any
 from lxml import etree
 
 import fslp
-from benchmarks.inputs import Inputs
+from benchmarks.inputs import Inputs, older_revisions, real_files
 from benchmarks.measuring import FSLP, Section, Target, mean_and_range, measure, side_by_side, table
 from benchmarks.shuffling import shuffled
 
@@ -28,8 +27,7 @@ _WORD = re.compile(r"\w+")
 
 def section(inputs: Inputs) -> Section:
     parts = [_few_edits(inputs), _all_changed(inputs)]
-    if folder := os.environ.get("FSLP_TEST_DATA"):
-        real = Path(folder, "real")
+    if real := real_files():
         parts[:0] = _real_pairs(real, inputs.scratch), _release(real, inputs)
     text = "\n\n".join(part.markdown for part in parts if part.markdown)
     return Section(f"## Reports\n\n{text}", [target for part in parts for target in part.targets])
@@ -60,13 +58,10 @@ class Tally:
         return 100 * (1 - (self.unnamed + self.folded).total() / self.values)
 
 
-def tally_pairs(archive: Path, scratch: Path) -> Tally:
+def tally_pairs(real: Path, scratch: Path) -> Tally:
     """Judge the report on each XML and JSON pair, with lxml and json as the readers."""
-    with tarfile.open(archive) as pairs:
-        pairs.extraction_filter = getattr(tarfile, "data_filter", None)  # new in Python 3.11.4
-        pairs.extractall(scratch)
     tally = Tally()
-    for old in sorted(scratch.glob("pairs/*/a.*")):
+    for old in older_revisions(real, scratch):
         new = old.with_stem("b")
         trees = _parsed(old), _parsed(new)
         if trees[0] is None or trees[1] is None:
@@ -91,7 +86,7 @@ def tally_pairs(archive: Path, scratch: Path) -> Tally:
 
 
 def _real_pairs(real: Path, scratch: Path) -> Section:
-    tally = tally_pairs(real / "pairs.tar.xz", scratch)
+    tally = tally_pairs(real, scratch)
     rows = [
         [
             f"Pairs with 1 to {_MOST_WORDS} new words whose report shows them all",

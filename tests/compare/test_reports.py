@@ -150,7 +150,7 @@ def test_every_report_can_be_written_and_the_summary_counts_each_change_once(cas
 def test_the_report_on_real_revisions_shows_the_new_words_and_names_the_records(
     test_data, tmp_path
 ):
-    tally = tally_pairs(test_data / "real" / "pairs.tar.xz", tmp_path)
+    tally = tally_pairs(test_data / "real", tmp_path)
     assert tally.words_shown >= 95, tally.hiding
     assert tally.records_named >= 95, tally.unnamed
 
