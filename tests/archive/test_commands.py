@@ -51,6 +51,23 @@ def test_the_habits_of_xz(run, write, files):
     assert files() == ["a.xml"]
 
 
+def test_without_a_file_they_are_filters(run, files):
+    archive = run("compress", stdin=XML).stdout
+    assert run("decompress", stdin=archive).stdout == XML
+    assert run("decompress", "--test", stdin=archive[:-1]).returncode == 2
+    assert files() == []
+
+
+@pytest.mark.parametrize("command", ["compress", "decompress"])
+def test_without_a_file_they_do_not_wait_for_a_terminal(command):
+    terminals = pty.openpty()
+    arguments = [sys.executable, "-m", "fslp", command]
+    done = subprocess.run(arguments, stdin=terminals[1], capture_output=True, timeout=60)
+    for terminal in terminals:
+        os.close(terminal)
+    assert "name a file" in complaint(done)
+
+
 def test_nothing_is_overwritten_without_force(run, write):
     file, archive = write("a.xml", XML), write("a.xml.fslp", "precious")
     assert "a.xml.fslp: the file exists; use -f" in complaint(run("compress", "a.xml"))
@@ -90,6 +107,7 @@ def test_a_private_file_has_a_private_archive(run, write, tmp_path):
     [
         ("compress missing.xml", "missing.xml: No such file"),
         ("compress a.xml a.xml -o out", "-o and -c take only one"),
+        ("compress -9 a.xml", "no levels such as -9; --best"),
         ("compress a.fslp", "a.fslp: this is an archive"),
         ("compress a.xml -o nowhere/out", "nowhere/out: No such file"),
         ("decompress a.xml", "a.xml: this is not an fslp archive"),

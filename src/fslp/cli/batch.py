@@ -1,5 +1,6 @@
 """What `compress` and `decompress` share: several files, one output for each."""
 
+import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
@@ -8,7 +9,7 @@ from fslp.errors import Error
 
 
 def add_files(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="or - for standard input")
+    parser.add_argument("files", nargs="*", metavar="FILE", help="default, or -: standard input")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("-o", "--output", metavar="OUT", help="or - for standard output")
     where.add_argument(
@@ -25,8 +26,10 @@ def add_files(parser: ArgumentParser) -> None:
 
 def for_each_file(options: Namespace, work: Callable[[str], None]) -> int:
     """As in xz, trouble with one file does not keep the others from being done."""
+    if not options.files and os.isatty(0):
+        raise Error("name a file, or send one to standard input")
     status = 0
-    for file in options.files:
+    for file in options.files or ["-"]:
         try:
             work(file)
         except Error as error:

@@ -6,9 +6,11 @@ The archive gives the same bytes back, and every command reads it as it is. For 
 examples:
   fslp compress export.xml                 writes export.xml.fslp
   fslp compress --best logs/*.jsonl
-  curl -s example.org/feed.json | fslp compress -c - > feed.json.fslp
+  curl -s example.org/feed.json | fslp compress > feed.json.fslp
 """
 
+import os
+import re
 import sys
 from argparse import ArgumentParser, Namespace
 
@@ -25,6 +27,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    for file in options.files:  # argparse takes a negative number for an operand
+        if re.fullmatch(r"-\d+", file) and not os.path.lexists(file):
+            raise Error(f"there are no levels such as {file}; --best gives the smallest archive")
     if options.output is not None and len(options.files) > 1:
         raise Error("an archive holds one file, so -o and -c take only one")
 
