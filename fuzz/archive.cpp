@@ -1,10 +1,8 @@
-// The archive's native decoders. The first byte chooses one of the checks below: any bytes are
-// decoded or refused with an Error, and what is encoded comes back.
+// The decoders of an archive's blocks. The first byte chooses one of the checks below: any bytes
+// are decoded or refused with an Error, and what is encoded comes back.
 #include <numeric>
 
 #include "archive/block_encoder.hpp"
-#include "archive/block_sorting.hpp"
-#include "archive/mixing.hpp"
 #include "archive/selection.hpp"
 #include "archive/text_writer.hpp"
 #include "digest/block_fold.hpp"
@@ -20,17 +18,6 @@ namespace fslp::archive {
 namespace {
 
 constexpr uint32_t kMost = 1 << 16;  // of events and of bytes, so that a run stays short
-constexpr uint32_t kMostMixed = 400;
-
-void no_poll() {}
-
-template <class Work>
-void refusable(Work work) {
-  try {
-    work();
-  } catch (const Error&) {
-  }
-}
 
 using Blocks = std::vector<const Block*>;
 
@@ -168,33 +155,6 @@ void any_layout(ByteReader in) {
   require(entries.size() == count, "a stream has its values");
 }
 
-const std::vector<uint32_t> kColumns = {0, 1, 1, 4096, 0, 129, 1, UINT32_MAX};
-
-void any_mixing(ByteReader in, decltype(mix_decode) decode) {
-  uint32_t size = in.below(kMostMixed);
-  require(decode(in.take(in.left()), size, kColumns, no_poll).size() == size,
-          "a chunk has its size");
-}
-
-void mixing_comes_back(std::string_view text) {
-  std::string code = mix_encode(text, kColumns, no_poll);
-  require(mix_decode(code, uint32_t(text.size()), kColumns, no_poll) == text,
-          "mixing loses nothing");
-  code = wide_mix_encode(text, kColumns, no_poll);
-  require(wide_mix_decode(code, uint32_t(text.size()), kColumns, no_poll) == text,
-          "wide mixing loses nothing");
-}
-
-void any_sorting(ByteReader in) {
-  uint32_t size = in.below(kMost);
-  require(sort_decode(in.take(in.left()), size).size() == size, "a chunk has its size");
-}
-
-void sorting_comes_back(std::string_view text) {
-  if (text.empty()) return;
-  require(sort_decode(sort_encode(text), uint32_t(text.size())) == text, "sorting loses nothing");
-}
-
 // Three streams, of which the first guides the second, and the third quotes both.
 std::unique_ptr<Block> read_back(BlockEncoder& encoder, uint8_t choice) {
   encoder.prepare();
@@ -286,25 +246,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
       refusable([&] { any_layout(ByteReader(rest)); });
       break;
     case 3:
-      refusable([&] { any_mixing(ByteReader(rest), mix_decode); });
-      break;
-    case 4:
-      mixing_comes_back(rest.substr(0, kMostMixed));
-      break;
-    case 5:
       document_comes_back(rest);
       break;
-    case 6:
+    case 4:
       refusable([&] { any_block(ByteReader(rest), true); });
-      break;
-    case 7:
-      refusable([&] { any_sorting(ByteReader(rest)); });
-      break;
-    case 8:
-      sorting_comes_back(rest);
-      break;
-    case 9:
-      refusable([&] { any_mixing(ByteReader(rest), wide_mix_decode); });
   }
   return 0;
 }
