@@ -66,13 +66,20 @@ execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
+# glibc ends a thread with the unwinder in libgcc_s (see bindings/gil.hpp). libc++ brings another,
+# and a mix of the two crashes, so libgcc_s must come first among a module's libraries.
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang"
+   AND "gcc_s" IN_LIST CMAKE_CXX_IMPLICIT_LINK_LIBRARIES)
+  set(unwinder gcc_s)
+endif()
+
 file(GLOB binding_sources CONFIGURE_DEPENDS src/native/bindings/*.cpp)
 foreach(source ${binding_sources})
   get_filename_component(module ${source} NAME_WE)
   # nanobind uses the stable ABI only for wheels of Python 3.12 and later.
   nanobind_add_module(${module} STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE NB_DOMAIN fslp
                       ${source})
-  target_link_libraries(${module} PRIVATE kernels)
+  target_link_libraries(${module} PRIVATE kernels ${unwinder})
   if(FSLP_IN_PLACE)
     set_target_properties(${module} PROPERTIES
                           LIBRARY_OUTPUT_DIRECTORY ${PROJECT_SOURCE_DIR}/src/fslp/native)
