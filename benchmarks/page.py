@@ -43,7 +43,7 @@ digits and letters of their values permuted, so that no compressor gains from th
 These figures are from {files} files of {size:,.0f} MB in all, on {cores} cores of {processor}, with
 Python {python}, {peers}.
 The cores waited for their host ("steal") for {stolen:.0%} of the time in which they had work.
-On a virtual machine, a ratio of times can move by a quarter between runs, and by half between hosts.
+On a virtual machine, a ratio of times can move by a quarter between runs, or half between hosts.
 
 ## Targets
 
