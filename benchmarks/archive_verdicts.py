@@ -22,7 +22,7 @@ from benchmarks.measuring import (
 from benchmarks.shuffling import shuffled
 
 _SIZE = 100 * MB
-_IRREGULAR_SHARE = 2  # in much smaller files, start-up would hide the difference
+_SIZE_DIVISOR = 2  # For the irregular files. In much smaller ones, start-up would hide the loss.
 _VERDICT = FSLP, "diff", "-q", "--ignore-order"
 _JSON_RECORD = {"id": "{0}", "name": "record {0}", "tags": ["a", "b"], "text": "some words " * 6}
 _XML_RECORD = (
@@ -73,11 +73,11 @@ def section(inputs: Inputs) -> Section:
         ),
         f"On the enlarged files, archives are {mean_and_range(over_raw)} times as fast as raw"
         f" files, and {mean_and_range(over_dom)} times as fast as the DOM.",
-        f"Generated JSON of about {size // _IRREGULAR_SHARE / MB:.0f} MB that has little to share,"
+        f"Generated JSON of about {size // _SIZE_DIVISOR / MB:.0f} MB that has little to share,"
         " each compared with itself:",
         table(
             ["Values", "Archives", "Raw files", "Against raw"],
-            _irregular_rows(inputs, size // _IRREGULAR_SHARE),
+            _irregular_rows(inputs, size // _SIZE_DIVISOR),
         ),
     ]
     targets = [

@@ -29,7 +29,7 @@ data = open(sys.argv[2], "rb").read()
 sys.stdout.buffer.write(work(data, max_order=16, mem_size=192 << 20, variant="I"))
 """
 _ZPAQ_LARGEST = 5 * MB  # it takes seconds for each MB
-_SMALLEST = 100_000  # bytes, from which the default must not lose to xz
+_SMALLEST = 100_000  # On any file of more bytes, the default must be no larger than xz.
 _COPIES = 10
 _LONG = 100 * MB  # decompression is compared on files over this size
 

@@ -9,7 +9,9 @@ from fslp.errors import Error
 
 
 def add_files(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="*", metavar="FILE", help="default, or -: standard input")
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="with none, or with -, read standard input"
+    )
     where = parser.add_mutually_exclusive_group()
     where.add_argument("-o", "--output", metavar="OUT", help="or - for standard output")
     where.add_argument(
