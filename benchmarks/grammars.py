@@ -9,10 +9,10 @@ from benchmarks.inputs import Inputs
 from benchmarks.measuring import FSLP, Section, Target, measure, seconds, table
 from fslp import equal
 from fslp.equality.digest import forest_digest
-from fslp.equality.laws import Laws
 from fslp.grammar.forest import Forest, forest_of
 from fslp.grammar.integers import brief
 from fslp.grammar.rules import Builder
+from fslp.laws.laws import Laws
 
 LAWS = Laws(associative="e", unordered="d")
 _MANY_RULES = 1_000_000

@@ -2,13 +2,13 @@
 // are decoded or refused with an Error, and what is encoded comes back.
 #include <numeric>
 
-#include "archive/block_encoder.hpp"
-#include "archive/selection.hpp"
-#include "archive/text_writer.hpp"
+#include "archive/read/selection.hpp"
+#include "archive/read/text_writer.hpp"
+#include "archive/write/block_encoder.hpp"
 #include "digest/block_fold.hpp"
 #include "digest/event_digest.hpp"
 #include "digest/keyed.hpp"
-#include "equality/normalizer.hpp"
+#include "laws/normalizer.hpp"
 #include "shape/phrases.hpp"
 #include "shape/records.hpp"
 #include "shape/stitcher.hpp"
@@ -63,9 +63,9 @@ void send(const Blocks& blocks, bool is_xml, Sink& sink, Route route) {
 // `read` is given a sink.
 template <class Read>
 Digest keyed_digest(uint8_t laws, Read read) {
-  Plan plan{{}, bool(laws & 1), Whitespace::Indent, bool(laws & 2)};
+  LawSet law_set{{}, bool(laws & 1), Whitespace::Indent, bool(laws & 2)};
   KeyedFold fold(1);
-  Normalizer normalizer(plan, false, fold);
+  Normalizer normalizer(law_set, false, fold);
   read(normalizer);
   return fold.latest();
 }

@@ -1,7 +1,7 @@
 // Context mixing and block sorting. They are slow to set up, and within the target for blocks they
 // would take nearly all of its time. The first byte chooses one of the checks below.
-#include "archive/block_sorting.hpp"
-#include "archive/mixing.hpp"
+#include "archive/codecs/block_sorting.hpp"
+#include "archive/codecs/mixing.hpp"
 #include "support.hpp"
 
 namespace fslp::archive {

@@ -3,8 +3,8 @@
 #include <string>
 
 #include "core/error.hpp"
-#include "formats/json_text.hpp"
-#include "formats/newick_reader.hpp"
+#include "formats/json/text.hpp"
+#include "formats/newick/reader.hpp"
 #include "support.hpp"
 
 namespace fslp {

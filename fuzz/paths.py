@@ -9,13 +9,13 @@ import atheris
 with atheris.instrument_imports(include=["fslp"]):
     import fslp
     import fslp.paths.iregexp
-    import fslp.queries.grammars
+    import fslp.queries.grammars.positions
+    import fslp.queries.grammars.searching
     import fslp.queries.jsonpath.needs
-    import fslp.queries.positions
     import fslp.queries.xpath.evaluator
     import fslp.queries.xpath.needs
     import fslp.schema.validation
-    from fslp.compare.plan import Plan
+    from fslp.laws.active import ActiveLaws
     from fslp.paths import automaton, law_paths  # noqa: F401 (imported to be instrumented)
 
 XML = b"<a x='1'><b>2</b><a><b x='y'/>t<!--c--><?p q?></a><b>3</b></a>"
@@ -30,7 +30,7 @@ def check(data: bytes) -> None:
         return
     path = data.decode("utf-8", "surrogateescape")  # as a command line arrives
     with suppress(fslp.Error):
-        Plan(fslp.Laws(ignore=path)).compiled()
+        ActiveLaws(fslp.Laws(ignore=path)).compiled()
     text = JSON if path.startswith("$") else XML
     try:
         matches = list(fslp.query(text, path))

@@ -8,8 +8,8 @@
 #include "compare/tape.hpp"
 #include "core/error.hpp"
 #include "core/events.hpp"
-#include "equality/normalizer.hpp"
 #include "formats/unescape.hpp"
+#include "laws/normalizer.hpp"
 #include "support.hpp"
 
 namespace fslp {
@@ -53,8 +53,8 @@ class Transcript final : public Sink {
   std::unique_ptr<Reader> reader_;
 };
 
-inline void denote(Format format, std::string_view input, const Plan& plan, Tree& tree) {
-  Normalizer normalizer(plan, true, tree);
+inline void denote(Format format, std::string_view input, const LawSet& law_set, Tree& tree) {
+  Normalizer normalizer(law_set, true, tree);
   auto reader = make_reader(format, normalizer);
   reader->feed(input);
   reader->finish();
@@ -63,31 +63,31 @@ inline void denote(Format format, std::string_view input, const Plan& plan, Tree
 // The digest, the tape and the canonical spelling agree, under laws that `choice` picks.
 inline void check_consumers(Format format, std::string_view input, size_t choice) {
   constexpr Marks kLaws[] = {0, kUnordered, kIdempotent, kSet, kAssociative, kAssociative | kSet};
-  Plan plan{{}, false, Whitespace(choice % 3), choice / 3 % 2 == 1};
+  LawSet law_set{{}, false, Whitespace(choice % 3), choice / 3 % 2 == 1};
   StepTest any_node;
   any_node.kinds = ~0u;
-  plan.paths.moves = {{0, any_node, 1}, {1, any_node, 1}};
-  plan.paths.accepting = {{1, 0}};
-  plan.paths.rules = {{kLaws[choice / 6 % std::size(kLaws)]}};
+  law_set.paths.moves = {{0, any_node, 1}, {1, any_node, 1}};
+  law_set.paths.accepting = {{1, 0}};
+  law_set.paths.rules = {{kLaws[choice / 6 % std::size(kLaws)]}};
 
   constexpr Wide kKey = 1;
   KeyedFold keyed(kKey), again(kKey);
-  denote(format, input, plan, keyed);
+  denote(format, input, law_set, keyed);
   Tape tape(kKey);
-  denote(format, input, plan, tape);
+  denote(format, input, law_set, tape);
   require(tape.load(tape.end()).digest == keyed.latest(), "the tape has the input's digest");
   tape.digest_ignoring_order();
 
   Dag dag(true);
   ListingFold fold(dag);
-  denote(format, input, plan, fold);
+  denote(format, input, law_set, fold);
   std::string canonical;
   (format == Format::Xml ? write_xml : write_json)(
-      dag, fold.latest(), plan.whitespace != Whitespace::Exact,
+      dag, fold.latest(), law_set.whitespace != Whitespace::Exact,
       [&](std::string_view more) { canonical.append(more); });
   // A lone record is spelled like the JSON value that it equals, over several lines.
   if (format == Format::JsonLines && !canonical.empty()) format = Format::Json;
-  denote(format, canonical, plan, again);
+  denote(format, canonical, law_set, again);
   require(again.latest() == keyed.latest(), "the canonical spelling equals the input");
 }
 

@@ -7,7 +7,7 @@ import atheris
 with atheris.instrument_imports(include=["fslp"]):
     from fslp.errors import Error
     from fslp.grammar.forest import Forest, forest_of
-    from fslp.grammar.syntax import parse
+    from fslp.grammar.text.parsing import parse
 
 
 def check(data: bytes) -> None:

@@ -21,7 +21,8 @@ LAYERS = {
         "grammar io",
         "formats",
         "compressors paths",
-        "equality archive",
+        "laws archive",
+        "equality",
         "document",
         "compare queries schema",
         "datasets",
@@ -32,10 +33,10 @@ LAYERS = {
     NATIVE: [
         "core",
         "formats shape",
-        "equality archive",
+        "laws archive",
         "digest",
         "canon",
-        "rules",
+        "laws/stages",
         "compare queries",
         "datasets",
         "bindings",
@@ -76,7 +77,9 @@ def layer_faults(root: Path, graph: Graph) -> Iterator[str]:
     heights = {part: height for height, layer in enumerate(LAYERS[root]) for part in layer.split()}
 
     def part_of(file: Path) -> str:
-        return file.relative_to(root).parts[0].removesuffix(".py")
+        parts = file.relative_to(root).with_suffix("").parts
+        inner = "/".join(parts[:2])
+        return inner if inner in heights else parts[0]
 
     for file, needs in sorted(graph.items()):
         if (own := part_of(file)) not in heights:

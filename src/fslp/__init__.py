@@ -23,13 +23,13 @@ if TYPE_CHECKING:
     from fslp.document.compression import decompress as decompress
     from fslp.document.document import Document as Document
     from fslp.document.loading import load as load
-    from fslp.equality.laws import Laws as Laws
     from fslp.errors import Error as Error
     from fslp.errors import UsageWarning as UsageWarning
     from fslp.formats.python_types import Tagged as Tagged
-    from fslp.grammar.automata import ForestAutomaton as ForestAutomaton
+    from fslp.grammar.automata.automaton import ForestAutomaton as ForestAutomaton
     from fslp.grammar.forest import Forest as Forest
     from fslp.io.origins import Text as Text
+    from fslp.laws.laws import Laws as Laws
     from fslp.queries.results import Match as Match
     from fslp.queries.searching import count as count
     from fslp.queries.searching import query as query
@@ -50,10 +50,10 @@ else:
             "document.compression": "compress decompress",
             "document.loading": "load",
             "io.origins": "Text",
-            "equality.laws": "Laws",
+            "laws.laws": "Laws",
             "errors": "Error UsageWarning",
             "formats.python_types": "Tagged",
-            "grammar.automata": "ForestAutomaton",
+            "grammar.automata.automaton": "ForestAutomaton",
             "grammar.forest": "Forest",
             "queries.results": "Match",
             "queries.searching": "count query",

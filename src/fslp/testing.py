@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Unpack
 
 from fslp.compare.api import diff
-from fslp.equality.laws import Keys, LawKeywords, Laws, Tolerances
+from fslp.laws.laws import Keys, LawKeywords, Laws, Tolerances
 
 __all__ = ["assert_equal"]
 

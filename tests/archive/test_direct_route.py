@@ -23,7 +23,9 @@ from support.laws import laws as xml_laws
 from support.spellings import documents
 
 import fslp
-from fslp.archive import block, codecs, packing
+from fslp.archive import codecs
+from fslp.archive.read import block
+from fslp.archive.write import packing
 from fslp.document.compression import verify
 from fslp.native import encoder
 

@@ -6,8 +6,9 @@ import pytest
 from support.archives import DOCS, GOLDEN, Reader, unpacked
 
 import fslp
-from fslp.archive import block, codecs
-from fslp.archive.reader import FORMAT_CODES
+from fslp.archive import codecs
+from fslp.archive.read import block
+from fslp.archive.read.reader import FORMAT_CODES
 
 ARCHIVES = sorted(GOLDEN.glob("*.fslp"))
 

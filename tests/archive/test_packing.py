@@ -8,7 +8,8 @@ import random
 import pytest
 from support.archives import blocks_of, in_blocks, packed, unpacked
 
-from fslp.archive import codecs, packing
+from fslp.archive import codecs
+from fslp.archive.write import packing
 
 
 def codecs_of(archive):

@@ -20,8 +20,8 @@ from support.archives import (
 )
 
 import fslp
-from fslp.archive import stream_planner
-from fslp.archive.stream_planner import Source
+from fslp.archive.write import stream_planner
+from fslp.archive.write.stream_planner import Source
 
 words = st.sampled_from(["Kettle", "kettle", "KETTLE", "tea pot", "Č", "12", "007", "/", "x" * 124])
 values = st.lists(words, max_size=4).map("".join)

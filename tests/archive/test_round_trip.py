@@ -14,7 +14,7 @@ from support.archives import Reader, blocks_of, in_blocks, packed, unpacked
 from support.spellings import document, documents
 
 import fslp
-from fslp.archive import writer
+from fslp.archive.write import writer
 from fslp.document.compression import verify
 from fslp.document.info import facts
 from fslp.document.lookup import WITHOUT_TEXT

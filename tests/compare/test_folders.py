@@ -15,7 +15,7 @@ import pytest
 import fslp
 from fslp import UsageWarning
 from fslp.cli import main
-from fslp.compare import zip_files
+from fslp.compare.folders import zip_files
 
 pytestmark = [
     pytest.mark.filterwarnings("error::fslp.UsageWarning"),

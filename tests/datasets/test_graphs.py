@@ -6,14 +6,14 @@ from collections import Counter
 import pytest
 from dask.local import get_sync
 
-from fslp.compare.plan import Plan
 from fslp.datasets import graphs
 from fslp.datasets.job import Job
 from fslp.datasets.pieces import PIECE_BYTES, Piece
 from fslp.datasets.shards import Shard, list_datasets
+from fslp.laws.active import ActiveLaws
 from fslp.native.records import unmatched
 
-JOB = Job(Plan(None), None, False, None, None, keyed=True)
+JOB = Job(ActiveLaws(None), None, False, None, None, keyed=True)
 
 
 def new_graph():

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fslp.archive import writer
-from fslp.archive.block import Block
+from fslp.archive.read.block import Block
+from fslp.archive.write import writer
 from fslp.document.loading import load
 
 json_values = st.recursive(

@@ -12,12 +12,12 @@ from fslp.equality.canonical import (
     commutative_normal_form,
     equal_marked,
 )
-from fslp.equality.laws import Laws
 from fslp.equality.marking import apply_laws
 from fslp.errors import Error, UsageWarning
-from fslp.grammar import order
 from fslp.grammar.comparison import Recompression
 from fslp.grammar.forest import Forest
+from fslp.grammar.ordering import forests as order
+from fslp.laws.laws import Laws
 
 pytestmark = pytest.mark.filterwarnings("ignore::fslp.errors.UsageWarning")
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from support.forests import chain, expand, forests, plain_size
 
 from fslp.errors import Error
-from fslp.grammar import regular
-from fslp.grammar.automata import ForestAutomaton, Run
+from fslp.grammar.automata import regular
+from fslp.grammar.automata.automaton import ForestAutomaton, Run
+from fslp.grammar.automata.rejection import first_rejection
 from fslp.grammar.forest import forest_of, rules_of
-from fslp.grammar.rejection import first_rejection
 from fslp.grammar.rules import Builder
 
 STATES = "pqr"

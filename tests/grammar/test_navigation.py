@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 from support.forests import chain, expand, forests
 
 from fslp.grammar.forest import Forest, rules_of
-from fslp.grammar.navigation import Navigator, Sums
-from fslp.grammar.node_paths import NodePaths
+from fslp.grammar.navigation.descent import Navigator, Sums
+from fslp.grammar.navigation.node_paths import NodePaths
 from fslp.schema.locating import nth_node
 
 
@@ -31,7 +31,7 @@ def paths_of(forest):
 def test_paths(forest, most_steps):
     paths = paths_of(forest)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("fslp.grammar.node_paths.MOST_STEPS", most_steps)
+        patch.setattr("fslp.grammar.navigation.node_paths.MOST_STEPS", most_steps)
         for number, (label, _, steps) in enumerate(walk(expand(forest))):
             if len(steps) > most_steps:
                 steps = [(label, f"/descendant::*[{number + 1}]")]

@@ -3,13 +3,13 @@
 import pytest
 
 from fslp.equality.canonical import associative_normal_form, canonical_form, equal_marked
-from fslp.equality.laws import Laws
 from fslp.equality.marking import apply_laws
 from fslp.errors import Error
 from fslp.grammar.fcns import Tslp
 from fslp.grammar.forest import Forest
 from fslp.grammar.strings import StringProgram
 from fslp.grammar.topdag import TopDag
+from fslp.laws.laws import Laws
 
 
 def doubling(name, n, body):

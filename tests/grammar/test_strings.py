@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from fslp.errors import Error
 from fslp.grammar.comparison import Fingerprints, Recompression
-from fslp.grammar.recompression import Parser, spell_text
+from fslp.grammar.ordering.recompression import Parser, spell_text
 from fslp.grammar.strings import StringProgram
 
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from support.forests import chain, expand, forests
 
 from fslp.errors import Error
-from fslp.grammar import syntax
 from fslp.grammar.forest import Forest, forest_of, rules_of
 from fslp.grammar.normal import write_normal
-from fslp.grammar.writing import write_dot
+from fslp.grammar.text import parsing as syntax
+from fslp.grammar.text.writing import write_dot
 
 ODD_LABELS = ["", "A", "_", "a b", '"\\', "#", "é", "\x1b[2J", "\ud800", "\u2028", "(", "0"]
 

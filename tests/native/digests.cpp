@@ -5,8 +5,8 @@
 
 #include "compare/tape.hpp"
 #include "digest/stable.hpp"
-#include "equality/normalizer.hpp"
 #include "files.hpp"
+#include "laws/normalizer.hpp"
 
 int main(int count, char** paths) {
   using namespace fslp;

@@ -5,8 +5,8 @@ import pytest
 
 from fslp import kinds
 from fslp.errors import Error
+from fslp.laws.paths import law_readings
 from fslp.paths.automaton import START, PathAutomaton
-from fslp.paths.law_paths import law_readings
 from fslp.paths.steps import XML_NAMESPACE
 
 
@@ -112,7 +112,7 @@ def test_refusals_name_the_cause(path, cause):
 
 def test_a_bare_name_loads_no_parser():
     script = (
-        "import sys; from fslp.paths.law_paths import law_readings; law_readings('@a*', {});"
+        "import sys; from fslp.laws.paths import law_readings; law_readings('@a*', {});"
         "sys.exit('fslp.paths.syntax' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -8,7 +8,7 @@ from support.xpaths import Queries
 from fslp.errors import Error
 from fslp.grammar.forest import Forest, forest_of, rules_of
 from fslp.grammar.rules import Builder
-from fslp.queries import grammars
+from fslp.queries.grammars import searching as grammars
 from fslp.queries.searching import count, query
 
 WIDE = Forest.parse(f"S = r(A^{2**80})\nA = a(b c) a(c)")

@@ -6,7 +6,7 @@ import pytest
 from support.feeding import Trickle, in_blocks, sources_of
 
 import fslp
-from fslp.queries import tables
+from fslp.queries.streaming import tables
 
 XML = b"<r>%s</r>" % b"".join(b"<i>%d</i>" % n for n in range(40_000))
 

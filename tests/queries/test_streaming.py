@@ -9,10 +9,10 @@ import pytest
 from support.feeding import Trickle, in_blocks
 
 import fslp
-from fslp.archive.block import Block
 from fslp.archive.codecs import Chunk
+from fslp.archive.read.block import Block
 from fslp.cli import main
-from fslp.queries import backlog, tables
+from fslp.queries.streaming import ordered_output, tables
 
 RECORDS = 3000
 XML = b"<r v='1'>%s</r>" % b"".join(
@@ -92,7 +92,7 @@ def test_matches_come_before_the_error_that_follows_them():
 
 
 def test_a_descent_is_listed_in_order_from_a_temporary_file(monkeypatch, write, capsys):
-    monkeypatch.setattr(backlog, "_IN_MEMORY", 100)
+    monkeypatch.setattr(ordered_output, "_IN_MEMORY", 100)
     monkeypatch.setattr(tables, "_CHUNKS_PER_TABLE", 1)
     rows = [{"in": {"n": f"{n}\n"}, "pad": "." * 200, "n": n} for n in range(RECORDS)]
     data = json.dumps({"rows": rows, "n": "last"}).encode()
@@ -117,7 +117,7 @@ def test_a_descent_waits_only_for_a_node_that_can_still_match():
 
 
 def test_a_temporary_file_that_cannot_be_made_is_named(monkeypatch, tmp_path):
-    monkeypatch.setattr(backlog, "_IN_MEMORY", 100)
+    monkeypatch.setattr(ordered_output, "_IN_MEMORY", 100)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
     with pytest.raises(fslp.Error, match=r"temporary file in .*absent \(see TMPDIR\)"):
         values(Trickle(JSON, 4000), "$..n")
@@ -149,7 +149,7 @@ def test_an_archive_decodes_only_what_is_needed(monkeypatch):
 
 @pytest.mark.parametrize("path", ["//t", "/r[@v]/g"])
 def test_a_large_block_is_divided_among_tables(monkeypatch, table_sizes, path):
-    monkeypatch.setattr("fslp.queries.archives._EVENTS_PER_TABLE", 500)
+    monkeypatch.setattr("fslp.queries.streaming.archives._EVENTS_PER_TABLE", 500)
     matches = list(fslp.query(in_blocks(XML, 1 << 20), path, stream=True))
     assert list(map(str, matches)) == list(map(str, fslp.query(XML, path)))
     assert max(table_sizes[:-1]) < 500

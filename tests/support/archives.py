@@ -16,7 +16,7 @@ import pytest
 from support.shapes import CLOSE, read_by_the_specification
 
 import fslp
-from fslp.archive import writer
+from fslp.archive.write import writer
 from fslp.io.zstd import zstd
 
 MAGIC = b"\x89FSLP\x01"

@@ -5,7 +5,7 @@ from decimal import Decimal
 from hashlib import sha256
 from itertools import groupby
 
-from fslp.compare.plan import Plan
+from fslp.laws.active import ActiveLaws
 from fslp.native.digest import Normalizer
 from fslp.native.stream import Reader
 
@@ -15,7 +15,7 @@ _XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
 
 def fold_of(fold, dialect, data, laws):
     """Read `data` into a native fold, and return that."""
-    reader = Reader(dialect, Normalizer(Plan(laws).compiled(), False, fold))
+    reader = Reader(dialect, Normalizer(ActiveLaws(laws).compiled(), False, fold))
     reader.feed(data)
     reader.finish()
     return fold

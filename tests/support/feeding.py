@@ -5,7 +5,7 @@ import io
 import pytest
 
 import fslp
-from fslp.archive import writer
+from fslp.archive.write import writer
 
 
 class Trickle(io.RawIOBase):

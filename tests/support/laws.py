@@ -5,7 +5,7 @@ from itertools import groupby
 
 from hypothesis import strategies as st
 
-from fslp.equality.laws import Laws
+from fslp.laws.laws import Laws
 
 PATHS = ["a", "b", "c", "/", "/a", "/*", "/*/*", "//a/b", "/b//a", "//*", "//a/*/a"]
 

@@ -2,7 +2,7 @@
 
 from unittest.mock import patch
 
-from fslp.queries import archives
+from fslp.queries.streaming import archives
 
 
 def few_events_per_table(random):

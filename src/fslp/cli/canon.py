@@ -12,7 +12,7 @@ from argparse import ArgumentParser, Namespace
 
 from fslp.cli import options as shared
 from fslp.compare.canonical import write_canon
-from fslp.compare.plan import Plan
+from fslp.laws.active import ActiveLaws
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -22,6 +22,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    plan = Plan(shared.laws(options))
-    write_canon(options.file, sys.stdout.buffer.write, plan, **shared.reading(options))
+    active = ActiveLaws(shared.laws(options))
+    write_canon(options.file, sys.stdout.buffer.write, active, **shared.reading(options))
     return 0

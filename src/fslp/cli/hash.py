@@ -12,8 +12,8 @@ from argparse import ArgumentParser, Namespace
 from fslp.cli import TROUBLE, complain
 from fslp.cli import options as shared
 from fslp.compare.canonical import digest_under
-from fslp.compare.plan import Plan
 from fslp.errors import Error
+from fslp.laws.active import ActiveLaws
 from fslp.terminal import printable
 
 
@@ -25,8 +25,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    plan = Plan(shared.laws(options))
-    plan.compiled()  # a bad path is one error, not one for each file
+    active = ActiveLaws(shared.laws(options))
+    active.compiled()  # a bad path is one error, not one for each file
     arguments = shared.reading(options) | shared.datasets(options)
     status = 0
     for file in options.files:
@@ -34,9 +34,9 @@ def run(options: Namespace) -> int:
             if options.records:
                 from fslp.datasets.hashing import digest_records_under
 
-                digest = digest_records_under(file, plan, **arguments)
+                digest = digest_records_under(file, active, **arguments)
             else:
-                digest = digest_under(file, plan, **arguments)
+                digest = digest_under(file, active, **arguments)
         except Error as error:
             complain(str(error))
             status = TROUBLE
@@ -44,5 +44,5 @@ def run(options: Namespace) -> int:
         name = printable(file.replace("\\", "\\\\"))
         print(f"{chr(92) * (name != file)}{digest}  {name}")  # a backslash marks an escaped name
     if not status:
-        plan.warn_of_unmatched()
+        active.warn_of_unmatched()
     return status

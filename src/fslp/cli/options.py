@@ -3,7 +3,9 @@
 from argparse import ArgumentParser, Namespace, _ArgumentGroup
 from typing import Any
 
-from fslp.equality.laws import (
+from fslp.errors import Error
+from fslp.formats.table import FORMATS
+from fslp.laws.laws import (
     PATH_LAWS,
     SWITCHES,
     TREATMENTS,
@@ -13,8 +15,6 @@ from fslp.equality.laws import (
     combine,
     keyword_for,
 )
-from fslp.errors import Error
-from fslp.formats.table import FORMATS
 
 
 def add_input(parser: ArgumentParser) -> None:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Unpack
 
 from fslp.compare.comparison import Comparison
-from fslp.compare.files import holds_files
-from fslp.compare.plan import Plan
-from fslp.equality.laws import Keys, LawKeywords, Laws, Tolerances, combine
+from fslp.compare.folders.files import holds_files
+from fslp.laws.active import ActiveLaws
+from fslp.laws.laws import Keys, LawKeywords, Laws, Tolerances, combine
 
 if TYPE_CHECKING:
     from fslp.compare.result import Diff
@@ -80,15 +80,15 @@ def equal(
     True
     """
     laws = combine(laws, keywords, keys=keys, tolerance=tolerance, subset=subset)
-    plan = Plan(laws, job="verdict")
-    comparison = Comparison(plan, exact=exact, format=format, encoding=encoding)
+    active = ActiveLaws(laws, job="verdict")
+    comparison = Comparison(active, exact=exact, format=format, encoding=encoding)
     if holds_files(old) or holds_files(new):
-        from fslp.compare.folders import equal_folders
+        from fslp.compare.folders.comparing import equal_folders
 
         verdict = equal_folders(old, new, comparison)
     else:
         verdict = comparison.equal(old, new)
-    plan.warn_of_unmatched()
+    active.warn_of_unmatched()
     return verdict
 
 
@@ -155,13 +155,13 @@ def diff(
     ('changed', '$[0].n', 5, 6)
     """
     laws = combine(laws, keywords, keys=keys, tolerance=tolerance, subset=subset)
-    plan = Plan(laws, job="diff")
-    comparison = Comparison(plan, exact=exact, format=format, encoding=encoding)
+    active = ActiveLaws(laws, job="diff")
+    comparison = Comparison(active, exact=exact, format=format, encoding=encoding)
     if holds_files(old) or holds_files(new):
-        from fslp.compare.folders import diff_folders
+        from fslp.compare.folders.comparing import diff_folders
 
         result = diff_folders(old, new, comparison)
     else:
         result = comparison.diff(old, new)
-    plan.warn_of_unmatched()
+    active.warn_of_unmatched()
     return result

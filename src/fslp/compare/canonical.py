@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Unpack
 
-from fslp.compare.plan import Plan
 from fslp.compare.reading import Reader
-from fslp.equality.laws import LawKeywords, Laws, combine
 from fslp.errors import blame
 from fslp.formats.format import ELEMENTS
+from fslp.laws.active import ActiveLaws
+from fslp.laws.laws import LawKeywords, Laws, combine
 from fslp.native import digest as native
 from fslp.threads import thread_count
 
@@ -57,7 +57,7 @@ def canon(
     """
     pieces: list[bytes] = []
     write_canon(
-        source, pieces.append, Plan(combine(laws, keywords)), format=format, encoding=encoding
+        source, pieces.append, ActiveLaws(combine(laws, keywords)), format=format, encoding=encoding
     )
     return b"".join(pieces).decode()
 
@@ -65,26 +65,26 @@ def canon(
 def write_canon(
     source: object,
     write: Callable[[bytes], object],
-    plan: Plan,
+    active: ActiveLaws,
     *,
     format: str | None,
     encoding: str | None,
 ) -> None:
     dag = native.Dag(canonical=True)
     fold = native.DagFold(dag)
-    read = Reader(plan, format, encoding).read(source, fold)
+    read = Reader(active, format, encoding).read(source, fold)
     if read.grammar is None:
         xml = read.format.model is ELEMENTS
-        dag.write(fold.root, xml, not xml or plan.laws.whitespace != "exact", write)
+        dag.write(fold.root, xml, not xml or active.laws.whitespace != "exact", write)
     else:
         from fslp.compare.grammars import canonical_grammar
         from fslp.equality.standard_rules import standard_text
 
         with blame(read.name):
-            canonical = canonical_grammar(read.grammar, plan)
+            canonical = canonical_grammar(read.grammar, active)
         for line in standard_text(canonical):
             write(line.encode())
-    plan.warn_of_unmatched()
+    active.warn_of_unmatched()
 
 
 def digest(
@@ -133,19 +133,21 @@ def digest(
     >>> digest({"a": [1.5, None, True], "é": "x"})[:16]
     '7d72cea18034e6fc'
     """
-    plan = Plan(combine(laws, keywords))
-    result = digest_under(source, plan, format=format, encoding=encoding)
-    plan.warn_of_unmatched()
+    active = ActiveLaws(combine(laws, keywords))
+    result = digest_under(source, active, format=format, encoding=encoding)
+    active.warn_of_unmatched()
     return result
 
 
-def digest_under(source: object, plan: Plan, *, format: str | None, encoding: str | None) -> str:
+def digest_under(
+    source: object, active: ActiveLaws, *, format: str | None, encoding: str | None
+) -> str:
     fold = native.StableFold(thread_count())
-    read = Reader(plan, format, encoding).read(source, fold)
+    read = Reader(active, format, encoding).read(source, fold)
     if read.grammar is None:
         return fold.digest.hex()
     from fslp.compare.grammars import canonical_grammar
     from fslp.equality.digest import forest_digest
 
     with blame(read.name):
-        return forest_digest(canonical_grammar(read.grammar, plan)).hex()
+        return forest_digest(canonical_grammar(read.grammar, active)).hex()

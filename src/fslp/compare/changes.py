@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from fslp.kinds import is_value
 
 if TYPE_CHECKING:
-    from fslp.equality.laws import Laws
     from fslp.formats.format import Format
+    from fslp.laws.laws import Laws
 
 DESCRIPTION = -1  # the kind of a value that is only described, such as "120 bytes"
 

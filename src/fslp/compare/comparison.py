@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from fslp.compare.plan import Plan
 from fslp.compare.reading import Read, Reader
 from fslp.document.inputs import Input
-from fslp.equality.laws import refuse
 from fslp.errors import Error
 from fslp.io.opening import holds_bytes
 from fslp.io.origins import is_document, is_file
+from fslp.laws.active import ActiveLaws
+from fslp.laws.laws import refuse
 from fslp.native import digest as native
 
 if TYPE_CHECKING:
@@ -20,22 +20,22 @@ if TYPE_CHECKING:
 
 
 class Comparison:
-    """Compares pairs of inputs under one plan. Several threads may use it at once.
+    """Compares pairs of inputs under the same laws. Several threads may use it at once.
 
     It gives no warning of paths that match nothing, since another pair may yet match them.
     """
 
     def __init__(
         self,
-        plan: Plan,
+        active: ActiveLaws,
         *,
         exact: bool = False,
         format: str | None = None,
         encoding: str | None = None,
     ) -> None:
         if exact:
-            refuse(plan.laws, ("tolerance", "subset"), "and --exact cannot be combined")
-        self.plan = plan
+            refuse(active.laws, ("tolerance", "subset"), "and --exact cannot be combined")
+        self.active = active
         self.exact = exact
         self.format = format
         self.encoding = encoding
@@ -51,7 +51,7 @@ class Comparison:
             return self._equal_grammars(*reads)
         if _result_of(folds[0]) == _result_of(folds[1]):
             return True
-        may_still_pass = self.plan.is_relaxed or any(read.has_wildcards for read in reads)
+        may_still_pass = self.active.is_relaxed or any(read.has_wildcards for read in reads)
         return may_still_pass and self._equal_on_tapes(old, new)
 
     def _starts_on_tapes(self, old: object, new: object) -> bool:
@@ -61,9 +61,9 @@ class Comparison:
         """
         if _is_stream(old) or _is_stream(new):
             # Only reading shows whether a Python value holds wildcards.
-            return self.plan.is_relaxed or _is_python_value(old) or _is_python_value(new)
+            return self.active.is_relaxed or _is_python_value(old) or _is_python_value(new)
         # A subset is seldom the whole, unless the files have the same size.
-        return self.plan.laws.subset and not _have_same_size(old, new)
+        return self.active.laws.subset and not _have_same_size(old, new)
 
     def _equal_on_tapes(self, old: object, new: object) -> bool:
         tapes = _tapes()
@@ -78,15 +78,15 @@ class Comparison:
         from fslp.compare.grammars import equal_grammars
 
         assert old.grammar is not None and new.grammar is not None, "both are, or neither"
-        return equal_grammars(old.grammar, new.grammar, self.plan, exact=self.exact)
+        return equal_grammars(old.grammar, new.grammar, self.active, exact=self.exact)
 
     def _relation(self, tapes: tuple[Tape, Tape], reads: tuple[Read, Read]) -> Relation | None:
         wildcards = reads[0].has_wildcards, reads[1].has_wildcards
-        return self.plan.relation(*tapes, wildcards=wildcards)
+        return self.active.relation(*tapes, wildcards=wildcards)
 
     def diff(self, old: object, new: object) -> Diff:
         """Return the changes. With `exact`, a table of subtrees confirms that there are none."""
-        from fslp.compare.differ import Differ
+        from fslp.compare.pairing.differ import Differ
         from fslp.compare.sides import Side
 
         tapes = _tapes()
@@ -97,16 +97,16 @@ class Comparison:
             from fslp.compare.grammars import diff_grammars
 
             refuse(
-                self.plan.laws, ["keys"], "is for documents; a grammar has labels, and no values"
+                self.active.laws, ["keys"], "is for documents; a grammar has labels, and no values"
             )
             return diff_grammars(
-                a.grammar, b.grammar, self.plan, (a.name, b.name), exact=self.exact
+                a.grammar, b.grammar, self.active, (a.name, b.name), exact=self.exact
             )
         before, after = (
             Side(tape, read.name, format=read.format, line_of=read.line_of)
             for tape, read in zip(tapes, (a, b), strict=True)
         )
-        differ = Differ(before, after, self.plan, self._relation(tapes, (a, b)))
+        differ = Differ(before, after, self.active, self._relation(tapes, (a, b)))
         return differ.run(known_to_differ=dags is not None and dags[0].root != dags[1].root)
 
     def _read(
@@ -117,14 +117,16 @@ class Comparison:
         *,
         placed: bool = False,
     ) -> tuple[Read, Read]:
-        plan = self.plan
-        if plan.may_use_prefixes:
+        active = self.active
+        if active.may_use_prefixes:
             from fslp.compare.prefixes import root_prefixes
 
             files = (origin for origin in (old, new) if not _is_stream(origin))
-            plan = plan.with_declared([root_prefixes(x, self.format, self.encoding) for x in files])
+            active = active.with_declared(
+                [root_prefixes(x, self.format, self.encoding) for x in files]
+            )
         reader = Reader(
-            plan, self.format, self.encoding, placed=placed, wildcards=True, exact=self.exact
+            active, self.format, self.encoding, placed=placed, wildcards=True, exact=self.exact
         )
         # The two sides of an exact comparison fill one table, so they take turns.
         reads = reader.read_both((old, new), trees, at_once=not self.exact)

@@ -5,13 +5,13 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from fslp.compare.plan import Plan
 from fslp.document.inputs import Input, is_forest, open_input
 from fslp.errors import Error, blame
 from fslp.formats.format import Format
 from fslp.formats.table import format_named
 from fslp.io.opening import holds_bytes
 from fslp.io.origins import is_document, is_file
+from fslp.laws.active import ActiveLaws
 from fslp.native import digest as native
 from fslp.threads import thread_count
 
@@ -37,7 +37,7 @@ class Read:
 class Reader:
     def __init__(
         self,
-        plan: Plan,
+        active: ActiveLaws,
         format: str | None,
         encoding: str | None,
         *,
@@ -51,8 +51,8 @@ class Reader:
         """
         self._exact = exact
         self._placed = placed
-        self._plan = plan
-        self._compiled = plan.compiled()
+        self._active = active
+        self._compiled = active.compiled()
         self._options: dict[str, Any] = {
             "format": format,
             "encoding": encoding,
@@ -70,7 +70,7 @@ class Reader:
                 from fslp.document.loading import grammar_of
 
                 return Read(source.name, source.format, grammar_of(source))
-            if self._plan.laws.comments and source.format.drops_comments:
+            if self._active.laws.comments and source.format.drops_comments:
                 raise Error(
                     f"--comments is for XML; comments in {source.format.name} cannot be compared"
                 )
@@ -81,7 +81,7 @@ class Reader:
             sink = self._compiled.filtered(normalizer, self._placed)
             if not source.read_into(sink, lambda: self._abandoned):
                 raise Error("the other input failed")
-            self._plan.note(self._compiled.findings)
+            self._active.note(self._compiled.usage)
             return Read(source.name, source.format, None, source.has_wildcards, line_of)
 
     def read_both(

@@ -12,7 +12,7 @@ from fslp.errors import Error
 from fslp.kinds import TEXT
 
 if TYPE_CHECKING:
-    from fslp.equality.laws import Laws
+    from fslp.laws.laws import Laws
 
 _NO_PATCH = "a patch is for two JSON documents; try --report json"
 

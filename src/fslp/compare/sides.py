@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from fslp.compare.changes import DESCRIPTION, Key, Place, Value
-from fslp.compare.nodes import CONTAINERS, Leftovers
+from fslp.compare.pairing.nodes import CONTAINERS, Leftovers
 from fslp.formats.markup import UNRESOLVED
 from fslp.kinds import (
     ATTRIBUTE,
@@ -21,13 +21,13 @@ from fslp.kinds import (
     is_value,
 )
 from fslp.native.compare import Node, Tape
-from fslp.paths import spelling
+from fslp.paths import writing
 
 if TYPE_CHECKING:
     from fslp.formats.format import Format
 
 _VALUES = frozenset(filter(is_value, range(16)))  # the kinds of JSON
-_QUALIFIED = "\ufffe"  # around a namespace URI in a resolved QName: see equality/qnames.hpp
+_QUALIFIED = "\ufffe"  # around a namespace URI in a resolved QName: see laws/qnames.hpp
 
 
 class Side:
@@ -204,7 +204,7 @@ def _qualified_name(node: Node) -> str:
 @lru_cache(maxsize=4096)
 def _member_step(name: str) -> str:
     """Return the JSONPath segment that selects this member."""
-    return spelling.member_step(_typed_key(name) or name)
+    return writing.member_step(_typed_key(name) or name)
 
 
 def _typed_key(name: str) -> str | None:

@@ -8,8 +8,8 @@ from fslp.compressors.repair import repair
 from fslp.grammar.fcns import Tslp
 from fslp.grammar.forest import Forest, rules_of
 from fslp.grammar.normal import write_normal
+from fslp.grammar.text.writing import write_dot, write_rules, write_term
 from fslp.grammar.topdag import TopDag
-from fslp.grammar.writing import write_dot, write_rules, write_term
 
 METHODS = {"repair": repair, "optimal": optimal}
 

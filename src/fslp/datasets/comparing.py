@@ -9,8 +9,7 @@ from functools import partial
 from typing import Unpack
 
 from fslp.compare.changes import Place
-from fslp.compare.differ import Differ
-from fslp.compare.plan import RECORD, Plan
+from fslp.compare.pairing.differ import Differ
 from fslp.compare.result import Diff
 from fslp.compare.sides import Side, steps
 from fslp.datasets.extraction import Extract, Request, extract
@@ -18,8 +17,9 @@ from fslp.datasets.job import Job
 from fslp.datasets.partitions import first_partition
 from fslp.datasets.scan import Scan, scanned
 from fslp.datasets.shards import Dataset
-from fslp.equality.laws import IDEMPOTENT, UNORDERED, Keys, LawKeywords, Laws, Tolerances, combine
 from fslp.errors import Error, warn
+from fslp.laws.active import RECORD, ActiveLaws
+from fslp.laws.laws import IDEMPOTENT, UNORDERED, Keys, LawKeywords, Laws, Tolerances, combine
 from fslp.native.compare import Node, Tape
 from fslp.native.records import unmatched
 
@@ -92,9 +92,9 @@ def equal_records(
     >>> equal_records("monday", "tuesday/*.jsonl", ignore="state")
     True
     """
-    plan = Plan(combine(laws, keywords, tolerance=tolerance, subset=subset), job="verdict")
-    job = Job(plan, record_path, partitions, format, encoding, keyed=True)
-    if plan.is_relaxed:
+    active = ActiveLaws(combine(laws, keywords, tolerance=tolerance, subset=subset), job="verdict")
+    job = Job(active, record_path, partitions, format, encoding, keyed=True)
+    if active.is_relaxed:
         return _diff(old, new, job, scheduler).equal
     with scanned([old, new], job, scheduler, to_shuffle=False) as scan:
         verdict = _sums_agree(scan) or (scan.is_set and not _unmatched(scan))
@@ -153,24 +153,26 @@ def diff_records(
     >>> change.key, change.path, change.old, change.new, change.new_file, change.new_line
     (2, '$.state', 'open', 'paid', 'tuesday/part-0.jsonl', 2)
     """
-    plan = Plan(combine(laws, keywords, keys=keys, tolerance=tolerance, subset=subset), job="diff")
-    job = Job(plan, record_path, partitions, format, encoding, keyed=True)
+    active = ActiveLaws(
+        combine(laws, keywords, keys=keys, tolerance=tolerance, subset=subset), job="diff"
+    )
+    job = Job(active, record_path, partitions, format, encoding, keyed=True)
     return _diff(old, new, job, scheduler)
 
 
 def _diff(old: Dataset, new: Dataset, job: Job, scheduler: str | None) -> Diff:
     def compared(wanted: Wanted) -> Diff:
-        if job.plan.laws.subset and not any(piece in scan.numbers[0] for piece in wanted):
+        if job.active.laws.subset and not any(piece in scan.numbers[0] for piece in wanted):
             wanted = {}  # each old record has its twin, and the new ones left over do not count
         extracts = _extracts(scan, wanted)
         before, after = (_GatheredRecords(scan, side, extracts) for side in (0, 1))
-        relation = job.plan.relation(before.tape, after.tape)
-        differ = Differ(before, after, job.plan, relation)
+        relation = job.active.relation(before.tape, after.tape)
+        differ = Differ(before, after, job.active, relation)
         return differ.run(known_to_differ=bool(wanted) and not relation)
 
     with scanned([old, new], job, scheduler, to_shuffle=True) as scan:
         result = compared({} if _sums_agree(scan) else _unmatched(scan))
-        if result and job.plan.has_tolerance and scan.records <= _MOST_RECORDS_REMATCHED:
+        if result and job.active.has_tolerance and scan.records <= _MOST_RECORDS_REMATCHED:
             counts = enumerate(summary.records for summary in scan.summaries)
             result = compared({piece: range(count) for piece, count in counts if count})
     _warn_of_what_was_not_compared(scan)
@@ -210,7 +212,7 @@ def _extracts(scan: Scan, wanted: Wanted) -> dict[int, Extract]:
 
 
 def _warn_of_what_was_not_compared(scan: Scan) -> None:
-    scan.job.plan.warn_of_unmatched()
+    scan.job.active.warn_of_unmatched()
     if scan.job.partitions and not first_partition(piece.shard for piece in scan.pieces):
         warn("--partitions finds no name=value folder within either dataset")
     if scan.job.record_path:

@@ -4,7 +4,6 @@ from array import array
 from collections.abc import Callable, Sequence
 from typing import BinaryIO, NamedTuple
 
-from fslp.compare.rules import Findings
 from fslp.datasets.job import EACH_ELEMENT, EACH_VALUE, Job
 from fslp.datasets.pieces import (
     Piece,
@@ -19,6 +18,7 @@ from fslp.datasets.storage import CHANGED
 from fslp.document.inputs import Input
 from fslp.errors import Error
 from fslp.formats.format import Format
+from fslp.laws.compiling import LawUsage
 from fslp.native import records as native
 
 BATCH_BYTES = 1 << 23  # of digests that are held before they are passed on
@@ -35,7 +35,7 @@ class Summary(NamedTuple):
     sum: int = 0  # of the keyed digests
     records_path: str = EACH_VALUE
     format: Format | None = None  # None if the piece is empty
-    findings: Findings | None = None  # which rules have matched, for `Plan.note`
+    usage: LawUsage | None = None  # which rules have matched, for `ActiveLaws.note`
     root_attributes: Sequence[str] = ()
     # The rest is set if the piece was read as a span.
     span: Span | None = None
@@ -130,6 +130,6 @@ class _Digester:
             high << 64 | low,
             self.records_path,
             format,
-            self._job.compiled(self.records_path).findings,
+            self._job.compiled(self.records_path).usage,
             self._cutter.root_attributes,
         )

@@ -5,11 +5,11 @@ from bisect import bisect_right
 from functools import partial
 from typing import Unpack
 
-from fslp.compare.plan import Plan
 from fslp.datasets.job import Job
 from fslp.datasets.scan import scanned
 from fslp.datasets.shards import Dataset
-from fslp.equality.laws import LawKeywords, Laws, combine
+from fslp.laws.active import ActiveLaws
+from fslp.laws.laws import LawKeywords, Laws, combine
 from fslp.native.records import STABLE_WIDTH, sorted_digests
 
 _PREFIX = b"fslp records 1\n"
@@ -61,25 +61,25 @@ def digest_records(
     >>> digest_records("monday", ignore="state") == digest_records("tuesday", ignore="state")
     True
     """
-    plan = Plan(combine(laws, keywords))
+    active = ActiveLaws(combine(laws, keywords))
     digest = digest_records_under(
-        dataset, plan, record_path, partitions, scheduler, format, encoding
+        dataset, active, record_path, partitions, scheduler, format, encoding
     )
-    plan.warn_of_unmatched()
+    active.warn_of_unmatched()
     return digest
 
 
 def digest_records_under(
     dataset: Dataset,
-    plan: Plan,
+    active: ActiveLaws,
     record_path: str | None = None,
     partitions: bool = False,
     scheduler: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
 ) -> str:
-    """Like `digest_records`, for a caller that uses one plan for several datasets."""
-    job = Job(plan, record_path, partitions, format, encoding, keyed=False)
+    """Like `digest_records`, for a caller that uses the same laws for several datasets."""
+    job = Job(active, record_path, partitions, format, encoding, keyed=False)
     with scanned([dataset], job, scheduler, to_shuffle=True) as scan:
         slices = scan.shuffle(partial(_digest_slices, is_set=scan.is_set))
     return hashlib.sha256(_PREFIX + b"".join(digest for _, digest in sorted(slices))).hexdigest()

@@ -4,18 +4,18 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from fslp.compare.plan import Plan
-from fslp.compare.rules import CompiledLaws
 from fslp.datasets import pieces
 from fslp.datasets.partitions import fields_of
 from fslp.datasets.shards import Shard
-from fslp.equality.laws import Laws, refuse
 from fslp.formats.format import Format
 from fslp.formats.table import format_named
+from fslp.laws.active import ActiveLaws
+from fslp.laws.compiling import CompiledLaws
+from fslp.laws.laws import Laws, refuse
 from fslp.native import records
 from fslp.native.digest import Normalizer
 from fslp.native.stream import Sink
-from fslp.paths.spelling import member_step
+from fslp.paths.writing import member_step
 
 EACH_ELEMENT, EACH_VALUE = "$[*]", "$"  # the records of one array, and those of a row of values
 
@@ -25,7 +25,7 @@ class Job:
 
     def __init__(
         self,
-        plan: Plan,
+        active: ActiveLaws,
         record_path: str | None,
         partitions: bool,
         format: str | None,
@@ -33,8 +33,8 @@ class Job:
         *,
         keyed: bool,
     ) -> None:
-        self.plan, self.record_path = plan, record_path
-        self.partitions = partitions or plan.laws.partitions
+        self.active, self.record_path = active, record_path
+        self.partitions = partitions or active.laws.partitions
         self.options = pieces.ReadOptions(format, encoding, pieces.PIECE_BYTES, pieces.CHUNK_BYTES)
         self.key = os.urandom(16) if keyed else None
         self.entry_width = records.KEYED_WIDTH if keyed else records.STABLE_WIDTH
@@ -55,7 +55,7 @@ class Job:
         assert path, "a grammar is refused when it is opened"
         if format.drops_comments:
             reason = f"is for XML; comments in {format.name} cannot be compared"
-            refuse(self.plan.laws, ["comments"], reason)
+            refuse(self.active.laws, ["comments"], reason)
         if format.model.uses_jsonpath and path[0] not in "$/":
             return "$.." + member_step(path).removeprefix(".")
         return path
@@ -75,7 +75,7 @@ class Job:
             return records_path + path[len(spelled) if is_spelled else 1 :]
 
         if records_path not in self._compiled:
-            compiled = self.plan.compiled(rewrite=in_shard, records=records_path)
+            compiled = self.active.compiled(rewrite=in_shard, records=records_path)
             self._compiled.setdefault(records_path, compiled)
         return self._compiled[records_path]
 
@@ -89,13 +89,13 @@ class Job:
         if not (self.partitions and (fields := fields_of(shard))):
             return sink
         # The fields go in before the laws apply, so a second normalizer must find the records.
-        laws = self.plan.laws
+        laws = self.active.laws
         reading = Laws(
             namespaces=laws.namespaces,
             ignore_namespaces=laws.ignore_namespaces,
             comments=laws.comments,
         )
-        bare, starts = Plan(reading).compiled(records=records_path), records.RecordStarts()
+        bare, starts = ActiveLaws(reading).compiled(records=records_path), records.RecordStarts()
         finder = bare.filtered(Normalizer(bare, False, starts), False)
         return records.FieldAdder(fields, finder, starts, sink)
 

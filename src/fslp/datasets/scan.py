@@ -78,8 +78,8 @@ class Scan:
         self.records = sum(summary.records for summary in self.summaries)
         self.is_set = self._are_records_a_set()
         for summary in self.summaries:
-            if summary.findings is not None:
-                self.job.plan.note(summary.findings)
+            if summary.usage is not None:
+                self.job.active.note(summary.usage)
         if self.job.record_path:
             self._check_record_path(self.job.record_path)
         else:

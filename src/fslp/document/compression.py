@@ -66,8 +66,8 @@ def compress(
     >>> fslp.equal(archive.getvalue(), {"a": [1, 2]})
     True
     """
-    from fslp.archive.stream_planner import Effort
-    from fslp.archive.writer import write_archive
+    from fslp.archive.write.stream_planner import Effort
+    from fslp.archive.write.writer import write_archive
 
     readable = origin
     if is_forest(origin):
@@ -155,7 +155,7 @@ def _archive(origin: object) -> Iterator[ArchiveInput]:
 
 
 def _restore(source: ArchiveInput, write: Callable[[bytes], object]) -> None:
-    from fslp.archive.reader import MOST_THREADS
+    from fslp.archive.read.reader import MOST_THREADS
 
     def originals(pool: ThreadPool) -> Iterator[bytes]:
         with blame(source.name):

@@ -14,10 +14,10 @@ from fslp.errors import blame
 from fslp.formats import tags
 from fslp.formats.labels import Label
 from fslp.formats.markup import UNRESOLVED
-from fslp.grammar.brackets import CLOSE, OPEN, expand
-from fslp.grammar.cursor import Cursor
 from fslp.grammar.forest import Forest, forest_of, rules_of
 from fslp.grammar.integers import from_signed
+from fslp.grammar.navigation.cursor import Cursor
+from fslp.grammar.ordering.brackets import CLOSE, OPEN, expand
 
 _Value = str | int | float | bool | None
 # A node's label, name and value where it opens, and None where it closes.

@@ -7,8 +7,8 @@ from functools import cached_property
 from io import BytesIO
 from typing import TYPE_CHECKING
 
-from fslp.archive.block import MOST_EVENTS, Block, Values, prolog_of
-from fslp.archive.reader import ArchiveReader
+from fslp.archive.read.block import MOST_EVENTS, Block, Values, prolog_of
+from fslp.archive.read.reader import ArchiveReader
 from fslp.errors import blame
 
 if TYPE_CHECKING:

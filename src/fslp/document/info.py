@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fslp.archive.block import MOST_EVENTS
+from fslp.archive.read.block import MOST_EVENTS
 from fslp.compressors.blocks import measure
 from fslp.document.inputs import ArchiveInput, Input, open_input
 from fslp.document.loading import document_of, grammar_of
@@ -44,7 +44,7 @@ def _archive(source: ArchiveInput) -> dict[str, int]:
 
 
 def _raw(source: Input) -> dict[str, int]:
-    from fslp.archive.writer import shapes
+    from fslp.archive.write.writer import shapes
 
     size = len(source.bom)
 

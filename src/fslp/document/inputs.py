@@ -21,7 +21,7 @@ from fslp.io.origins import Text, is_document, name_of
 from fslp.io.text import DecodedText
 
 if TYPE_CHECKING:
-    from fslp.archive.block import Block
+    from fslp.archive.read.block import Block
     from fslp.grammar.forest import Forest
     from fslp.native.stream import Sink
 
@@ -241,7 +241,7 @@ class ArchiveInput(_FileInput):
     """An archive. Its events come straight from its blocks, and its text is rebuilt on demand."""
 
     def __init__(self, data: ByteInput) -> None:
-        from fslp.archive.reader import ArchiveReader
+        from fslp.archive.read.reader import ArchiveReader
 
         super().__init__(data)
         # Where a second reading is cheap, the whole archive is checked before any of it is used.

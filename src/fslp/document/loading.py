@@ -67,7 +67,7 @@ def load(
 def grammar_of(source: Input) -> Forest:
     """Read an open source whose format is "slp". Only an archive may hold a context."""
     from fslp.grammar.forest import forest_of
-    from fslp.grammar.syntax import parse
+    from fslp.grammar.text.parsing import parse
 
     with blame(source.name):
         text = b"".join(source.chunks())
@@ -104,8 +104,8 @@ def _recorded_document(source: Input) -> Document:
 
 
 def _archive_of(source: Input) -> bytes:
-    from fslp.archive.stream_planner import Effort
-    from fslp.archive.writer import write_archive
+    from fslp.archive.write.stream_planner import Effort
+    from fslp.archive.write.writer import write_archive
 
     frames: list[bytes] = []
     write_archive(source, frames.append, Effort.NONE)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from fslp import kinds
-from fslp.archive.block import MOST_EVENTS, Block, Values
+from fslp.archive.read.block import MOST_EVENTS, Block, Values
 from fslp.errors import blame
 from fslp.formats.labels import Label
 from fslp.native import shape

@@ -5,13 +5,18 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from fslp.equality.canonicalizer import Canonicalizer
-from fslp.equality.laws import ASSOCIATIVE, UNORDERED, Laws
 from fslp.equality.marking import apply_laws
 from fslp.equality.rewriting import Marked, Rewriter, mark_labels, unmark
 from fslp.errors import warn
 from fslp.grammar.forest import Forest, forest_of
-from fslp.grammar.order import FirstSeen, LengthLexicographic, Order, without_common_parts
+from fslp.grammar.ordering.forests import (
+    FirstSeen,
+    LengthLexicographic,
+    Order,
+    without_common_parts,
+)
 from fslp.grammar.rules import Builder
+from fslp.laws.laws import ASSOCIATIVE, UNORDERED, Laws
 
 __all__ = ["associative_normal_form", "canonical_form", "commutative_normal_form"]
 

@@ -11,12 +11,12 @@ from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
-from fslp.equality.laws import IDEMPOTENT, UNORDERED
 from fslp.equality.rewriting import Marked, unmark
 from fslp.grammar.normal import fold_strong
-from fslp.grammar.order import Order
+from fslp.grammar.ordering.forests import Order
 from fslp.grammar.rules import Builder
 from fslp.grammar.strings import StringProgram, fold_string
+from fslp.laws.laws import IDEMPOTENT, UNORDERED
 
 # There is one of these for each rule, so they are plain tuples, which are several times as quick.
 # A rule of the result, and its size.

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fslp.grammar.brackets import CLOSE, OPEN, bracket_string, term_pieces
 from fslp.grammar.comparison import Recompression
 from fslp.grammar.forest import Forest, rules_of
-from fslp.grammar.navigation import Navigator
-from fslp.grammar.node_paths import MOST_STEPS, NodePaths, name_tests
+from fslp.grammar.navigation.descent import Navigator
+from fslp.grammar.navigation.node_paths import MOST_STEPS, NodePaths, name_tests
+from fslp.grammar.ordering.brackets import CLOSE, OPEN, bracket_string, term_pieces
 from fslp.grammar.strings import StringProgram, fold_string
 
 _LONGEST_PATH = 1000

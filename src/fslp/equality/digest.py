@@ -2,9 +2,9 @@
 
 from hashlib import sha256
 
-from fslp.grammar.brackets import bracket_string
 from fslp.grammar.forest import Forest, rules_of
-from fslp.grammar.recompression import Parser, spell_text
+from fslp.grammar.ordering.brackets import bracket_string
+from fslp.grammar.ordering.recompression import Parser, spell_text
 from fslp.grammar.strings import StringProgram
 
 

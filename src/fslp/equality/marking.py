@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from fslp.equality.laws import IGNORED, PATH_LAWS, UNORDERED, Laws, refuse
 from fslp.equality.only import keep_only
 from fslp.equality.rewriting import Marked, Rewriter, mark_labels
 from fslp.errors import Error
 from fslp.grammar.forest import Forest
 from fslp.kinds import ELEMENT
+from fslp.laws.laws import IGNORED, PATH_LAWS, UNORDERED, Laws, refuse
+from fslp.laws.paths import law_readings
 from fslp.paths.automaton import START, PathAutomaton
-from fslp.paths.law_paths import law_readings
 
 States = frozenset[int]
 

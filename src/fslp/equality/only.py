@@ -3,10 +3,10 @@
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
-from fslp.equality.laws import UNORDERED
 from fslp.equality.rewriting import Rewriter, unmark
 from fslp.grammar.forest import Forest, forest_of
 from fslp.grammar.rules import Builder
+from fslp.laws.laws import UNORDERED
 
 S = TypeVar("S", bound=Hashable)
 

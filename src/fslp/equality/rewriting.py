@@ -10,11 +10,11 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from fslp.equality.laws import ASSOCIATIVE, IDEMPOTENT, IGNORED, UNORDERED
 from fslp.errors import Error
 from fslp.grammar.forest import Forest, rules_without_hole
 from fslp.grammar.rules import Builder, Op, Rules
-from fslp.grammar.spelling import quote
+from fslp.grammar.text.quoting import quote
+from fslp.laws.laws import ASSOCIATIVE, IDEMPOTENT, IGNORED, UNORDERED
 
 S = TypeVar("S", bound=Hashable)
 

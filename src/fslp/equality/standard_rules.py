@@ -1,6 +1,6 @@
 """A grammar that depends on a forest alone, however its rules are cut. `fslp canon` prints it.
 
-It comes from the parse in fslp.grammar.recompression, which depends on a string alone.
+It comes from the parse in fslp.grammar.ordering.recompression, which depends on a string alone.
 """
 
 from __future__ import annotations
@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from fslp.grammar.forest import Forest, rules_without_hole
 from fslp.grammar.normal import fold_strong
-from fslp.grammar.recompression import Parser, spell_text
+from fslp.grammar.ordering.recompression import Parser, spell_text
 from fslp.grammar.recursion import evaluate
 from fslp.grammar.rules import Builder, Rules
 from fslp.grammar.strings import StringProgram
-from fslp.grammar.writing import write_rules
+from fslp.grammar.text.writing import write_rules
 
 _SHORT = 16  # spines and rows up to this length are written out, which is easier to read
 

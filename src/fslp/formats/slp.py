@@ -1,4 +1,4 @@
-"""Terms and grammars, in the `.slp` syntax that `fslp.grammar.syntax` parses."""
+"""Terms and grammars, in the `.slp` syntax that `fslp.grammar.text.parsing` parses."""
 
 import re
 

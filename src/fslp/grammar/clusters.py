@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fslp.errors import Error
 from fslp.grammar.rules import Builder, Rules
-from fslp.grammar.spelling import quote
+from fslp.grammar.text.quoting import quote
 
 
 class Cluster(NamedTuple):

@@ -7,8 +7,8 @@ from functools import reduce
 from threading import Lock
 
 from fslp.errors import Error
-from fslp.grammar.fingerprints import Fingerprint, PolynomialHash
-from fslp.grammar.recompression import Mismatch, Parser, spell_text
+from fslp.grammar.ordering.fingerprints import Fingerprint, PolynomialHash
+from fslp.grammar.ordering.recompression import Mismatch, Parser, spell_text
 from fslp.grammar.strings import StringProgram, fold_string
 
 __all__ = ["Fingerprints", "Recompression"]

@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from fslp.errors import Error
-from fslp.grammar.brackets import CLOSE, HOLE, OPEN, expand
+from fslp.grammar.ordering.brackets import CLOSE, HOLE, OPEN, expand
 from fslp.grammar.recursion import evaluate
 from fslp.grammar.rules import NEGATIVE_COUNT, NO_HOLE, TWO_HOLES, Builder, Rules
 

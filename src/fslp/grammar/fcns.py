@@ -12,7 +12,7 @@ from fslp.errors import Error
 from fslp.grammar.forest import Forest, forest_of, rules_without_hole
 from fslp.grammar.normal import fold_normal
 from fslp.grammar.rules import Builder
-from fslp.grammar.spelling import quote, variable
+from fslp.grammar.text.quoting import quote, variable
 
 __all__ = ["Tslp"]
 

@@ -9,8 +9,8 @@ from fslp.errors import Error
 from fslp.grammar.rules import Rules
 
 if TYPE_CHECKING:
-    from fslp.grammar.cursor import Cursor
     from fslp.grammar.expressions import Expression
+    from fslp.grammar.navigation.cursor import Cursor
 
 T = TypeVar("T")
 
@@ -91,7 +91,7 @@ class Forest:
         >>> Forest.parse("S = f(A A)\\nA = a^3").to_term()
         'f(a a a a a a)'
         """
-        from fslp.grammar.syntax import parse
+        from fslp.grammar.text.parsing import parse
 
         return forest_of(parse(text, allow_hole=True))
 
@@ -110,7 +110,7 @@ class Forest:
         A1 = A2 A2
         A2 = a
         """
-        from fslp.grammar.writing import write_rules
+        from fslp.grammar.text.writing import write_rules
 
         return "".join(write_rules(rules_of(self)))
 
@@ -132,7 +132,7 @@ class Forest:
         >>> Forest(("a", "b", "two words"), "d").to_term()
         'a(b "two words") d'
         """
-        from fslp.grammar.writing import write_term
+        from fslp.grammar.text.writing import write_term
 
         return "".join(write_term(rules_of(self)))
 
@@ -182,7 +182,7 @@ class Forest:
         >>> Forest.parse("a(b^1000000000000 c)").cursor().child(-1).position
         1000000000000
         """
-        from fslp.grammar.cursor import Cursor
+        from fslp.grammar.navigation.cursor import Cursor
 
         return Cursor(rules_of(self), forest_of)
 
@@ -429,6 +429,6 @@ def forest_of(source: Rules | Expression) -> Forest:
 
 
 def _compare(first: Forest, second: Forest) -> int:
-    from fslp.grammar.order import compare
+    from fslp.grammar.ordering.forests import compare
 
     return compare(rules_of(first), rules_of(second))

@@ -14,8 +14,8 @@ from typing import Any, Generic, Protocol, TypeVar
 from fslp.grammar.forest import Forest, forest_of, rules_of, rules_without_hole
 from fslp.grammar.recursion import evaluate
 from fslp.grammar.rules import Builder, Op, Rules
-from fslp.grammar.spelling import quote, variable
-from fslp.grammar.writing import rule_text
+from fslp.grammar.text.quoting import quote, variable
+from fslp.grammar.text.writing import rule_text
 
 __all__ = ["is_normal_form", "is_strong_normal_form", "normal_form", "strong_normal_form"]
 

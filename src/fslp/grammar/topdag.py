@@ -13,7 +13,7 @@ from fslp.grammar.forest import Forest, forest_of, rules_of
 from fslp.grammar.normal import normal_form, step_sides
 from fslp.grammar.recursion import evaluate
 from fslp.grammar.rules import Op, Rules
-from fslp.grammar.spelling import quote, variable
+from fslp.grammar.text.quoting import quote, variable
 
 __all__ = ["TopDag"]
 

@@ -3,7 +3,7 @@ from collections.abc import Mapping, Sequence
 from fslp.native.digest import Tree
 
 _KeyFields = Sequence[Sequence[str]]
-# The fields of `Leftovers` in src/fslp/compare/nodes.py.
+# The fields of `Leftovers` in src/fslp/compare/pairing/nodes.py.
 _Leftovers = tuple[
     list[Node],
     list[Node],

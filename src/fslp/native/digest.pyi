@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from fslp.native.laws import Plan
+from fslp.native.laws import LawSet
 from fslp.native.stream import Sink
 
 class Tree: ...
@@ -9,7 +9,7 @@ class Tee(Tree):
     def __init__(self, first: Tree, second: Tree, /) -> None: ...
 
 class Normalizer(Sink):
-    def __init__(self, plan: Plan, placed: bool, tree: Tree, /) -> None: ...
+    def __init__(self, law_set: LawSet, placed: bool, tree: Tree, /) -> None: ...
 
 class KeyedFold(Tree):
     digest: bytes

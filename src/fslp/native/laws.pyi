@@ -2,12 +2,12 @@ from collections.abc import Sequence
 
 from fslp.native.stream import Sink
 
-class Plan:
+class LawSet:
     def __init__(
         self,
         moves: Sequence[tuple[int, object, int]],
         accepting: Sequence[tuple[int, int]],
-        rules: Sequence[tuple[int, int, bool]],
+        laws: Sequence[tuple[int, int, bool]],
         ignore_order: bool,
         whitespace: int,
         comments: bool,
@@ -15,13 +15,13 @@ class Plan:
     ) -> None: ...
     def met(self) -> tuple[list[int], dict[int, str]]: ...
 
-class RuleFilter(Sink):
+class LawFilter(Sink):
     def __init__(
-        self, plan: Plan, ignore_namespaces: bool, next: Sink, placed: bool, /
+        self, law_set: LawSet, ignore_namespaces: bool, next: Sink, placed: bool, /
     ) -> None: ...
 
-class Scaffolding(Sink):
-    def __init__(self, plan: Plan, next: Sink, placed: bool, /) -> None: ...
+class AncestorFilter(Sink):
+    def __init__(self, law_set: LawSet, next: Sink, placed: bool, /) -> None: ...
 
 class LocalNames(Sink):
     def __init__(self, next: Sink, placed: bool, /) -> None: ...

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 from functools import reduce
 
 from fslp.errors import Error
-from fslp.grammar.regular import ANY, CHOICE, OPTIONAL, SEQUENCE, STAR, Item, WordAutomaton
+from fslp.grammar.automata.regular import ANY, CHOICE, OPTIONAL, SEQUENCE, STAR, Item, WordAutomaton
 
 _MOST_ITEMS = 20_000
 _MOST_WORK = 2_000_000  # moves looked at, for one pattern

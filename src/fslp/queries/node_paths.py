@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from fslp.formats.tags import typed_key
 from fslp.kinds import ATTRIBUTE, COMMENT, ELEMENT, NAMESPACE, TEXT, XML_NAMESPACE, is_value
 from fslp.native.query import Table
-from fslp.paths.spelling import member_step
+from fslp.paths.writing import member_step
 
 
 def paths_of(table: Table, nodes: Iterable[int]) -> Iterator[tuple[int, str]]:

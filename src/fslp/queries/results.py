@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 if TYPE_CHECKING:
     from fslp.errors import blame
     from fslp.formats.format import DataModel
-    from fslp.grammar.navigation import Node
-    from fslp.queries.subtrees import Subtrees
-    from fslp.queries.tables import Batch
+    from fslp.grammar.navigation.descent import Node
+    from fslp.queries.grammars.subtrees import Subtrees
+    from fslp.queries.streaming.tables import Batch
 
 _LINES_AT_ONCE = 1 << 10
 

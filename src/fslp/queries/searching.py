@@ -16,8 +16,8 @@ from fslp.io.origins import name_of
 from fslp.paths.steps import is_bare, is_jsonpath
 from fslp.paths.syntax import describe
 from fslp.queries.parsing import parse_query
-from fslp.queries.plans import JsonPathPlan, Plan, XPathPlan
 from fslp.queries.results import WHOLE, InDocument, InGrammar, Match, Printed, Scalar, Style
+from fslp.queries.streaming.dialects import JsonPathPlan, Plan, XPathPlan
 
 if TYPE_CHECKING:
     from fslp.grammar.forest import Forest
@@ -184,13 +184,13 @@ class Search:
         self.require_nodes("and only nodes can be counted")
         with self._blame:
             if isinstance(self._source, Input):
-                from fslp.queries import streaming
+                from fslp.queries.streaming import evaluation
 
-                number = streaming.count(self._source, self._plan(streams=False), limit)
+                number = evaluation.count(self._source, self._plan(streams=False), limit)
             else:
-                from fslp.queries import grammars
+                from fslp.queries.grammars import searching
 
-                number = grammars.count(self._source, self._parsed)
+                number = searching.count(self._source, self._parsed)
         if not number:
             self._warn_of_dots()
         return number if limit is None else min(number, limit)
@@ -209,15 +209,15 @@ class Search:
             elif isinstance(self._source, Input):
                 yield from self._find_in_document(self._source, limit, style, streams)
             else:
-                from fslp.queries import grammars
+                from fslp.queries.grammars import searching
 
-                marked, nodes = grammars.find(self._source, self._parsed)
+                marked, nodes = searching.find(self._source, self._parsed)
                 yield InGrammar(marked, islice(nodes, limit))
 
     def _find_in_document(
         self, source: Input, limit: int, style: Style, streams: bool
     ) -> Iterator[Group]:
-        from fslp.queries.streaming import batches
+        from fslp.queries.streaming.evaluation import batches
 
         # Even with a limit of 0 one match is sought, to know whether to warn that there is none.
         plan, wanted = self._plan(streams=streams), limit or 1
@@ -227,7 +227,7 @@ class Search:
         as_found = map(partial(InDocument, blamed=self._blame, model=self._model), found)
         groups: Iterator[InDocument | Printed] = as_found
         if plan.descent:
-            from fslp.queries.backlog import in_order
+            from fslp.queries.streaming.ordered_output import in_order
 
             groups = in_order(as_found, style)
         seen = 0
@@ -260,12 +260,12 @@ class Search:
 
     def _evaluate(self) -> bool | float | str:
         if isinstance(self._source, Input):
-            from fslp.queries.scalars import evaluate
+            from fslp.queries.streaming.scalars import evaluate
 
             return evaluate(self._source, self._parsed)
-        from fslp.queries import grammars
+        from fslp.queries.grammars import searching
 
-        return grammars.evaluate(self._source, self._parsed)
+        return searching.evaluate(self._source, self._parsed)
 
     def _warn_of_dots(self) -> None:
         """A path in the style of jq is a possible name, so finding nothing must not pass unsaid."""

@@ -8,9 +8,9 @@ that the states that were expected at a fault can be put into words.
 from collections.abc import Iterator, Set
 
 from fslp.formats.labels import BLANK, COMMENT, TEXT
-from fslp.grammar import regular
-from fslp.grammar.regular import SEQUENCE, STAR
-from fslp.grammar.transitions import Row, TooLarge, Transitions
+from fslp.grammar.automata import regular
+from fslp.grammar.automata.regular import SEQUENCE, STAR
+from fslp.grammar.automata.transitions import Row, TooLarge, Transitions
 from fslp.schema.dtd import ANY, EMPTY, PCDATA, REQUIRED, Dtd, Element
 
 ANY_ELEMENT = "#element"

@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from fslp.grammar.navigation import Navigator, Sums
+from fslp.grammar.navigation.descent import Navigator, Sums
 from fslp.grammar.rules import Builder, Rules
 
 

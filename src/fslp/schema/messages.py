@@ -5,9 +5,9 @@ from functools import cache
 
 from fslp import kinds
 from fslp.formats.labels import BLANK, COMMENT, TEXT, Label
-from fslp.grammar.navigation import Navigator
-from fslp.grammar.node_paths import NodePaths
-from fslp.grammar.rejection import Rejection
+from fslp.grammar.automata.rejection import Rejection
+from fslp.grammar.navigation.descent import Navigator
+from fslp.grammar.navigation.node_paths import NodePaths
 from fslp.grammar.rules import Rules
 from fslp.schema.compiler import ANY_ELEMENT, REQUIRED_ATTRIBUTE, required_attributes
 from fslp.schema.dtd import Dtd, either, is_name, quoted

@@ -11,7 +11,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from fslp.archive.block import Block
+from fslp.archive.read.block import Block
 from fslp.document.document import Document
 from fslp.document.inputs import open_input
 from fslp.document.loading import document_of

@@ -13,9 +13,9 @@ from fslp.formats.format import ELEMENTS
 from fslp.formats.labels import COMMENT, TEXT, Label
 from fslp.formats.table import format_named
 from fslp.formats.xml import XML, Xml
-from fslp.grammar.automata import Run
+from fslp.grammar.automata.automaton import Run
+from fslp.grammar.automata.transitions import TooLarge
 from fslp.grammar.forest import Forest, rules_of
-from fslp.grammar.transitions import TooLarge
 from fslp.io.origins import name_of
 from fslp.schema.compiler import compile_dtd
 from fslp.schema.dtd import Dtd, Invalid
@@ -24,7 +24,7 @@ from fslp.schema.strict_reading import StrictXml, line_of, needs_strict_reading,
 from fslp.schema.values import ValueFault, Values
 
 if TYPE_CHECKING:  # a valid input does not wait for these
-    from fslp.grammar.rejection import Rejection
+    from fslp.grammar.automata.rejection import Rejection
     from fslp.schema.messages import Reporter
 
 # The pairs of horizontal states that a run may handle.
@@ -208,7 +208,7 @@ class _Check:
         run = Run(table, self._rules, rename=names.__getitem__, limit=limit)
         if run.accepted:
             return None
-        from fslp.grammar.rejection import first_rejection
+        from fslp.grammar.automata.rejection import first_rejection
 
         return first_rejection(run)
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Set
 from typing import NamedTuple
 
-from fslp.archive.block import Block
+from fslp.archive.read.block import Block
 from fslp.document.document import Document
 from fslp.formats.labels import TEXT
 from fslp.formats.markup import UNRESOLVED

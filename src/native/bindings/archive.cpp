@@ -5,11 +5,11 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "archive/block_sorting.hpp"
-#include "archive/event_source.hpp"
-#include "archive/mixing.hpp"
-#include "archive/selection.hpp"
-#include "archive/text_writer.hpp"
+#include "archive/codecs/block_sorting.hpp"
+#include "archive/codecs/mixing.hpp"
+#include "archive/read/event_source.hpp"
+#include "archive/read/selection.hpp"
+#include "archive/read/text_writer.hpp"
 #include "digest/block_fold.hpp"
 #include "digest/event_digest.hpp"
 

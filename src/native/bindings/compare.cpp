@@ -15,8 +15,8 @@
 #include "compare/changed_fields.hpp"
 #include "compare/features.hpp"
 #include "compare/pairing.hpp"
+#include "compare/printing.hpp"
 #include "compare/siblings.hpp"
-#include "compare/spelling.hpp"
 
 namespace fslp {
 namespace {

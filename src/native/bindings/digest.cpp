@@ -4,7 +4,7 @@
 #include "canon/writer.hpp"
 #include "digest/dag.hpp"
 #include "digest/parallel.hpp"
-#include "equality/normalizer.hpp"
+#include "laws/normalizer.hpp"
 
 namespace fslp {
 namespace {
@@ -14,7 +14,7 @@ void bind_digests(nb::module_& module) {
   nb::class_<Tee, Tree>(module, "Tee")
       .def(nb::init<Tree&, Tree&>(), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>());
   nb::class_<Normalizer, Sink>(module, "Normalizer")
-      .def(nb::init<const Plan&, bool, Tree&>(), nb::keep_alive<1, 4>());
+      .def(nb::init<const LawSet&, bool, Tree&>(), nb::keep_alive<1, 4>());
 
   nb::class_<KeyedFold, Tree>(module, "KeyedFold")
       .def("__init__",

@@ -3,10 +3,10 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "archive/block_encoder.hpp"
-#include "archive/block_sorting.hpp"
+#include "archive/codecs/block_sorting.hpp"
+#include "archive/codecs/mixing.hpp"
 #include "archive/layouts.hpp"
-#include "archive/mixing.hpp"
+#include "archive/write/block_encoder.hpp"
 #include "bindings/archive.hpp"
 #include "shape/phrases.hpp"
 #include "shape/records.hpp"

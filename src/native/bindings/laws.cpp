@@ -6,10 +6,10 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings/support.hpp"
-#include "rules/local_names.hpp"
-#include "rules/root_prefixes.hpp"
-#include "rules/rule_filter.hpp"
-#include "rules/scaffolding.hpp"
+#include "laws/stages/ancestors.hpp"
+#include "laws/stages/law_filter.hpp"
+#include "laws/stages/local_names.hpp"
+#include "laws/stages/root_prefixes.hpp"
 
 namespace fslp {
 namespace {
@@ -95,11 +95,11 @@ std::string fold_case(std::string_view character) {
 
 void bind_plan(nb::module_& module) {
   using Move = std::tuple<uint32_t, nb::object, uint32_t>;
-  nb::class_<Plan>(module, "Plan")
+  nb::class_<LawSet>(module, "LawSet")
       .def("__init__",
-           [](Plan* self, const std::vector<Move>& moves,
+           [](LawSet* self, const std::vector<Move>& moves,
               decltype(PathAutomaton::accepting) accepting,
-              const std::vector<std::tuple<Marks, int, bool>>& rules, bool ignore_order,
+              const std::vector<std::tuple<Marks, int, bool>>& laws, bool ignore_order,
               int whitespace, bool comments) {
              PathAutomaton paths;
              StepConverter converter;
@@ -107,34 +107,35 @@ void bind_plan(nb::module_& module) {
                paths.moves.push_back({source, converter.test_of(step), target});
              }
              paths.accepting = std::move(accepting);
-             for (auto [marks, treatment, chooses] : rules) {
-               paths.rules.push_back({marks, Treatment(treatment), chooses});
+             for (auto [marks, treatment, chooses] : laws) {
+               paths.laws.push_back({marks, Treatment(treatment), chooses});
              }
-             new (self) Plan{std::move(paths), ignore_order, Whitespace(whitespace), comments};
+             new (self) LawSet{std::move(paths), ignore_order, Whitespace(whitespace), comments};
            })
-      .def("met", [](Plan& self) {
-        Findings& findings = *self.paths.findings;
-        std::unique_lock lock(findings.mutex);
-        std::vector<uint32_t> matched(findings.matched.begin(), findings.matched.end());
-        auto misfits = findings.misfits;
+      .def("met", [](LawSet& self) {
+        LawUsage& usage = *self.paths.usage;
+        std::unique_lock lock(usage.mutex);
+        std::vector<uint32_t> matched(usage.matched.begin(), usage.matched.end());
+        auto misfits = usage.misfits;
         lock.unlock();
         nb::dict examples;
-        for (auto& [rule, example] : misfits) examples[nb::cast(rule)] = to_str(example, "replace");
+        for (auto& [law, example] : misfits) examples[nb::cast(law)] = to_str(example, "replace");
         return std::pair(matched, examples);
       });
 }
 
 void bind_stages(nb::module_& module) {
-  nb::class_<RuleFilter, Sink>(module, "RuleFilter")
+  nb::class_<LawFilter, Sink>(module, "LawFilter")
       .def(
           "__init__",
-          [](RuleFilter* self, const Plan& plan, bool ignore_namespaces, Sink& next, bool placed) {
-            new (self)
-                RuleFilter(plan, {plan.ignore_order, ignore_namespaces, fold_case}, next, placed);
+          [](LawFilter* self, const LawSet& law_set, bool ignore_namespaces, Sink& next,
+             bool placed) {
+            new (self) LawFilter(law_set, {law_set.ignore_order, ignore_namespaces, fold_case},
+                                 next, placed);
           },
           nb::keep_alive<1, 4>());
-  nb::class_<Scaffolding, Sink>(module, "Scaffolding")
-      .def(nb::init<const Plan&, Sink&, bool>(), nb::keep_alive<1, 3>());
+  nb::class_<AncestorFilter, Sink>(module, "AncestorFilter")
+      .def(nb::init<const LawSet&, Sink&, bool>(), nb::keep_alive<1, 3>());
   nb::class_<RootPrefixes, Sink>(module, "RootPrefixes")
       .def(nb::init<>())
       .def_ro("uris", &RootPrefixes::uris)

@@ -3,8 +3,8 @@
 
 #include "bindings/gil.hpp"
 #include "bindings/support.hpp"
-#include "formats/newick_reader.hpp"
-#include "formats/yaml_reader.hpp"
+#include "formats/newick/reader.hpp"
+#include "formats/yaml/reader.hpp"
 
 namespace fslp {
 

@@ -8,7 +8,7 @@
 namespace fslp {
 namespace {
 
-// `given` is a `fslp.equality.tolerances.Tolerance`, or None.
+// `given` is a `fslp.laws.tolerances.Tolerance`, or None.
 std::optional<Tolerance> tolerance_from(nb::handle given) {
   if (given.is_none()) return std::nullopt;
   auto amount = [&](const char* name) { return double(nb::float_(nb::object(given.attr(name)))); };
@@ -29,9 +29,10 @@ NB_MODULE(relation, module) {
       "make_relation",
       [](Tape& old, Tape& fresh, nb::list tolerances, bool subset, bool wildcards_in_old,
          bool wildcards_in_new) {
-        Leeway leeway{{}, subset, wildcards_in_old || wildcards_in_new};
-        for (nb::handle given : tolerances) leeway.tolerances.push_back(tolerance_from(given));
-        return make_relation(old, fresh, std::move(leeway), wildcards_in_new && !wildcards_in_old);
+        Relaxation relaxation{{}, subset, wildcards_in_old || wildcards_in_new};
+        for (nb::handle given : tolerances) relaxation.tolerances.push_back(tolerance_from(given));
+        return make_relation(old, fresh, std::move(relaxation),
+                             wildcards_in_new && !wildcards_in_old);
       },
       nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>());
 }

@@ -7,7 +7,7 @@
 
 #include "bindings/support.hpp"
 #include "core/events.hpp"
-#include "formats/xml_reader.hpp"
+#include "formats/xml/reader.hpp"
 
 namespace fslp {
 namespace {

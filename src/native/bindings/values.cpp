@@ -8,7 +8,7 @@
 #include "bindings/gil.hpp"
 #include "bindings/support.hpp"
 #include "core/text.hpp"
-#include "formats/json_text.hpp"
+#include "formats/json/text.hpp"
 #include "formats/recording.hpp"
 #include "formats/tags.hpp"
 

@@ -1,5 +1,5 @@
 #include "canon/writer.hpp"
-#include "formats/json_text.hpp"
+#include "formats/json/text.hpp"
 #include "formats/tags.hpp"
 
 namespace fslp {

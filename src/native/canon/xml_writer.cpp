@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "canon/writer.hpp"
-#include "equality/plist.hpp"
-#include "equality/qnames.hpp"
-#include "formats/namespaces.hpp"
+#include "formats/xml/namespaces.hpp"
+#include "laws/plist.hpp"
+#include "laws/qnames.hpp"
 
 namespace fslp {
 namespace {

@@ -22,8 +22,8 @@ class Matching {
         partner_(old.size(), kNobody),
         owner_(fresh.size(), kNobody),
         is_settled_(fresh.size()),
-        free_(pairer.leeway),
-        unvisited_(pairer.leeway) {}
+        free_(pairer.relaxation),
+        unvisited_(pairer.relaxation) {}
 
   bool is_largest() const { return pairs_ == std::min(old_.size(), new_.size()); }
 
@@ -53,7 +53,7 @@ class Matching {
       if (!fits) continue;
       firsts[key] = later[j];
       pair(i, j);
-      is_settled_[j] = pairer_.leeway.is_transitive();
+      is_settled_[j] = pairer_.relaxation.is_transitive();
     }
     co_return true;
   }

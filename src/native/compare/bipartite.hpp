@@ -23,7 +23,7 @@ struct Pairable {
 // What the matching needs to know of the relation.
 struct Pairer {
   Tape &old_tape, &new_tape;
-  const Leeway& leeway;
+  const Relaxation& relaxation;
   std::function<Task(Ref, Ref)> related;
 };
 

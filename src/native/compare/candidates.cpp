@@ -18,14 +18,14 @@ constexpr uint64_t kEveryItem = 0, kHasWildcard = 1;
 // Fills `found_`, and returns whether the subtree holds a wildcard.
 bool CandidateIndex::find_features(Tape& tape, Ref subtree, bool with_reach) {
   // If only numbers may differ, all other leaves together make one feature, which is rarer.
-  bool has_skeleton = !leeway_.subset && !leeway_.has_wildcards;
+  bool has_skeleton = !relaxation_.subset && !relaxation_.has_wildcards;
   bool has_wildcard = false;
   uint64_t skeleton = 0;
   found_.clear();
-  for_leaves(tape, subtree, !leeway_.subset, [&](const Entry& leaf, uint64_t path) {
-    has_wildcard |= leeway_.has_wildcards && (is_any(leaf) || is_approx(leaf));
+  for_leaves(tape, subtree, !relaxation_.subset, [&](const Entry& leaf, uint64_t path) {
+    has_wildcard |= relaxation_.has_wildcards && (is_any(leaf) || is_approx(leaf));
     if (double value = measurement_of(leaf); !std::isnan(value)) {
-      double reach = with_reach ? leeway_.reach(leaf, value) : 0;
+      double reach = with_reach ? relaxation_.reach(leaf, value) : 0;
       Demand& number = found_.emplace_back(Demand{mixed(path, 0), -HUGE_VAL, HUGE_VAL});
       if (std::isfinite(reach)) number.low = value - reach, number.high = value + reach;
       skeleton += number.key;

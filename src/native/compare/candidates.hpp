@@ -10,8 +10,8 @@
 #include <span>
 #include <vector>
 
-#include "compare/leeway.hpp"
 #include "compare/tape.hpp"
+#include "compare/tolerances.hpp"
 
 namespace fslp {
 
@@ -39,7 +39,7 @@ class CandidateIndex {
   };
   static constexpr uint32_t kEnd = UINT32_MAX;
 
-  explicit CandidateIndex(const Leeway& leeway) : leeway_(leeway) {}
+  explicit CandidateIndex(const Relaxation& relaxation) : relaxation_(relaxation) {}
 
   // Items are added in the order of their numbers, and then the index is sorted once.
   void add(uint32_t item, Tape& tape, Ref subtree);
@@ -69,7 +69,7 @@ class CandidateIndex {
   bool meets(uint32_t item, const Demand& demand) const;
   size_t skip_retired(size_t at, size_t end);
 
-  const Leeway& leeway_;
+  const Relaxation& relaxation_;
   std::vector<Demand> found_;
   std::vector<Feature> sorted_;
   std::vector<std::pair<uint64_t, double>> by_item_;

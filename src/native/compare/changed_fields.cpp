@@ -30,7 +30,7 @@ bool list_fields(Tape& tape, const Entry& record, std::vector<Field>& fields) {
         bool is_attribute = child.kind == Kind::Attribute;
         bool is_first_text = child.kind == Kind::Text && child.ordinal == 1;
         is_plain &= !is_xml || child.named || is_first_text;
-        is_plain &= !keying_of(record.kind, record.marks, child) && !(child.marks & kScaffold);
+        is_plain &= !keying_of(record.kind, record.marks, child) && !(child.marks & kAncestor);
         if (is_xml && !is_attribute) entries.see(child);
         uint64_t label = label_of(tape, child);
         uint64_t step = hash_of(child.name) + is_attribute;

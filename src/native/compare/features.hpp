@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "compare/tape.hpp"
-#include "equality/plist.hpp"
+#include "laws/plist.hpp"
 
 namespace fslp {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <deque>
 
-#include "equality/plist.hpp"
 #include "formats/tags.hpp"
+#include "laws/plist.hpp"
 
 namespace fslp {
 namespace {

@@ -55,11 +55,11 @@ size_t count_paired(const Row& row) {
 
 class LenientRelation final : public Relation {
  public:
-  LenientRelation(Tape& old, Tape& fresh, Leeway leeway)
+  LenientRelation(Tape& old, Tape& fresh, Relaxation relaxation)
       : old_(old),
         new_(fresh),
-        leeway_(std::move(leeway)),
-        pairer_{old, fresh, leeway_, [this](Ref a, Ref b) { return related(a, b); }} {}
+        relaxation_(std::move(relaxation)),
+        pairer_{old, fresh, relaxation_, [this](Ref a, Ref b) { return related(a, b); }} {}
 
   bool holds(Ref old, Ref fresh) override { return related(old, fresh).run(); }
 
@@ -80,11 +80,11 @@ class LenientRelation final : public Relation {
     ++work_;
     Entry a = old_.load(old), b = new_.load(fresh);
     if (a.named != b.named || a.name != b.name) return Task(false);
-    if (!has_children(a.kind) || !has_children(b.kind)) return Task(leeway_.admits(a, b));
+    if (!has_children(a.kind) || !has_children(b.kind)) return Task(relaxation_.admits(a, b));
     if (a.digest == b.digest) return Task(true);
     // Only a predicate can make the order free on one side alone. Under --subset that is expected,
     // because the old node may lack what the predicate looks at.
-    bool laws_differ = (a.marks ^ b.marks) & kUnordered && !leeway_.subset;
+    bool laws_differ = (a.marks ^ b.marks) & kUnordered && !relaxation_.subset;
     if (a.kind != b.kind || a.space != b.space || laws_differ) return Task(false);
     if (const bool* known = known_.find(key_of(old, fresh))) return Task(*known);
     return contents_related(old, fresh, (a.marks | b.marks) & kUnordered);
@@ -93,7 +93,7 @@ class LenientRelation final : public Relation {
   // A diff asks again on each level of its way down, so costly answers are remembered.
   Task contents_related(Ref old, Ref fresh, bool is_unordered) {
     uint64_t work_before = work_;
-    if (leeway_.has_wildcards) check_repeats(old_, old), check_repeats(new_, fresh);
+    if (relaxation_.has_wildcards) check_repeats(old_, old), check_repeats(new_, fresh);
     Children a(old_, old), b(new_, fresh);
     bool fits = may_fit(a.attributes.size(), b.attributes.size()) &&
                 may_fit(a.content.size(), b.content.size());
@@ -105,7 +105,7 @@ class LenientRelation final : public Relation {
   }
 
   bool may_fit(size_t old, size_t fresh) const {
-    return leeway_.subset ? old <= fresh : old == fresh;
+    return relaxation_.subset ? old <= fresh : old == fresh;
   }
 
   // Whether `old` is a subsequence of `fresh`. Here the earliest fit is always a right choice. For
@@ -169,7 +169,7 @@ class LenientRelation final : public Relation {
     };
     attempt([&](Row& a, Row& b) { pair_around_twins(a, b); });
     attempt([&](Row& a, Row& b) { pair_nearest(a, b); });
-    if (!leeway_.subset) return;
+    if (!relaxation_.subset) return;
     attempt([&](Row& a, Row& b) { embed(a, b).run(); });
     attempt([&](Row& a, Row& b) { pair_freely(a, b), keep_increasing(a, b); });
   }
@@ -231,7 +231,7 @@ class LenientRelation final : public Relation {
   }
 
   Tape &old_, &new_;
-  Leeway leeway_;
+  Relaxation relaxation_;
   Pairer pairer_;
   HashMap<std::array<uint32_t, 4>, bool> known_;
   uint64_t work_ = 0;
@@ -240,8 +240,8 @@ class LenientRelation final : public Relation {
 // The index of candidates works best with wildcards on the side that seeks, which is the old one.
 class MirroredRelation final : public Relation {
  public:
-  MirroredRelation(Tape& old, Tape& fresh, Leeway leeway)
-      : mirror_(fresh, old, std::move(leeway)) {}
+  MirroredRelation(Tape& old, Tape& fresh, Relaxation relaxation)
+      : mirror_(fresh, old, std::move(relaxation)) {}
   bool holds(Ref old, Ref fresh) override { return mirror_.holds(fresh, old); }
   Alignment align(Ref old, Ref fresh) override {
     Alignment kept = mirror_.align(fresh, old);
@@ -254,12 +254,12 @@ class MirroredRelation final : public Relation {
 
 }  // namespace
 
-std::unique_ptr<Relation> make_relation(Tape& old, Tape& fresh, Leeway leeway,
+std::unique_ptr<Relation> make_relation(Tape& old, Tape& fresh, Relaxation relaxation,
                                         bool wildcards_only_in_new) {
-  if (wildcards_only_in_new && !leeway.subset) {
-    return std::make_unique<MirroredRelation>(old, fresh, std::move(leeway));
+  if (wildcards_only_in_new && !relaxation.subset) {
+    return std::make_unique<MirroredRelation>(old, fresh, std::move(relaxation));
   }
-  return std::make_unique<LenientRelation>(old, fresh, std::move(leeway));
+  return std::make_unique<LenientRelation>(old, fresh, std::move(relaxation));
 }
 
 }  // namespace fslp

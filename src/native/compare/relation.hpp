@@ -6,13 +6,14 @@
 
 #include <memory>
 
-#include "compare/leeway.hpp"
 #include "compare/siblings.hpp"
+#include "compare/tolerances.hpp"
 
 namespace fslp {
 
-// Under `leeway.subset`, `old` is the smaller tree. `wildcards_only_in_new` is a hint for speed.
-std::unique_ptr<Relation> make_relation(Tape& old, Tape& fresh, Leeway leeway,
+// Under `relaxation.subset`, `old` is the smaller tree. `wildcards_only_in_new` is a hint for
+// speed.
+std::unique_ptr<Relation> make_relation(Tape& old, Tape& fresh, Relaxation relaxation,
                                         bool wildcards_only_in_new);
 
 }  // namespace fslp

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "equality/plist.hpp"
+#include "laws/plist.hpp"
 
 namespace fslp {
 namespace {

@@ -78,7 +78,7 @@ struct Node {
   std::string_view gap;       // JSON only: from the key's closing quote to `raw`: `": "`, `":{`
   std::string_view raw;       // the value as written, without quotes; empty for true, false, null
 
-  // Set only by a stage that applies rules (see Item in equality/tree.hpp).
+  // Set only by a stage that applies laws (see Item in laws/tree.hpp).
   uint32_t marks = 0;
   std::string_view original;
 

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "core/error.hpp"
-#include "rules/stage.hpp"
+#include "laws/stages/stage.hpp"
 
 namespace fslp {
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "equality/tree.hpp"
-#include "rules/stage.hpp"
+#include "laws/stages/stage.hpp"
+#include "laws/tree.hpp"
 
 namespace fslp {
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/text.hpp"
-#include "equality/tree.hpp"
+#include "laws/tree.hpp"
 
 namespace fslp {
 

@@ -1,9 +1,9 @@
 #include "digest/block_fold.hpp"
 
 #include "digest/value_hasher.hpp"
-#include "equality/plist.hpp"
-#include "equality/qnames.hpp"
-#include "formats/namespaces.hpp"
+#include "formats/xml/namespaces.hpp"
+#include "laws/plist.hpp"
+#include "laws/qnames.hpp"
 
 namespace fslp {
 namespace {

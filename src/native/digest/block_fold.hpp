@@ -6,7 +6,7 @@
 // to it, and so are that node's ancestors. The digests are those that KeyedFold would give.
 #pragma once
 
-#include "archive/event_source.hpp"
+#include "archive/read/event_source.hpp"
 
 namespace fslp {
 

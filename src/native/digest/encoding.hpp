@@ -6,7 +6,7 @@
 
 #include "core/bytes.hpp"
 #include "core/number.hpp"
-#include "equality/tree.hpp"
+#include "laws/tree.hpp"
 
 namespace fslp {
 

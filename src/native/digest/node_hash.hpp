@@ -9,7 +9,7 @@
 #include "core/number.hpp"
 #include "digest/aes.hpp"
 #include "digest/field.hpp"
-#include "equality/tree.hpp"
+#include "laws/tree.hpp"
 
 namespace fslp {
 

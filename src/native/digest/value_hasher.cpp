@@ -22,7 +22,7 @@ ValueHasher::Reading ValueHasher::reading_of(const archive::Column& column, bool
   bool is_dropped = kind == Kind::Namespace || (kind == Kind::Comment && !comments);
   if (is_dropped || (column.role == Role::Raw && traits.is_resolved())) return {};
   auto id = uint8_t(1 + 4 * uint8_t(kind) + uint8_t(column.role));
-  return {kind, column.role, archive::hazard_of(kind), id};
+  return {kind, column.role, archive::check_for(kind), id};
 }
 
 inline Block ValueHasher::key_part(std::string_view key) {
@@ -68,12 +68,12 @@ void ValueHasher::hash(std::span<Block> parts, std::vector<uint32_t>& blanks) {
   }
 
   for (const Miss& miss : std::span(misses_.data(), next)) {
-    auto [kind, role, hazard, id] = miss.reading;
+    auto [kind, role, check, id] = miss.reading;
     std::string_view text = miss.value.text;
     if (role == Role::Resolved) {
       archive::require_utf8(text);
     } else {
-      text = values_.checked(miss.value, kind, hazard, text_);
+      text = values_.checked(miss.value, kind, check, text_);
     }
     Block part = parts[miss.index] = role == Role::Key ? key_part(text) : part_of(kind, text);
     bool may_be_blank = (text.empty() || uint8_t(text[0]) <= ' ') & (kind == Kind::Text);

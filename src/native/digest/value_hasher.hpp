@@ -1,7 +1,7 @@
 // Hashes the values in a block's columns, many at a time, and each dictionary entry only once.
 #pragma once
 
-#include "archive/checked_values.hpp"
+#include "archive/read/checked_values.hpp"
 #include "digest/node_hash.hpp"
 
 namespace fslp {
@@ -26,7 +26,7 @@ class ValueHasher {
   struct Reading {
     Kind kind = Kind::Null;  // of a value that does not count
     archive::Role role = archive::Role::Raw;
-    archive::Hazards hazard = 0;
+    archive::Checks check = 0;
     uint8_t id = 0;  // for the kind and the role; never zero in a column
   };
   // Where a stream keeps the parts of its entries. If they seldom recur, it has only the first

@@ -1,8 +1,8 @@
 // The choice among the native readers.
 #include <stdexcept>
 
-#include "formats/json_reader.hpp"
-#include "formats/xml_reader.hpp"
+#include "formats/json/reader.hpp"
+#include "formats/xml/reader.hpp"
 
 namespace fslp {
 

@@ -2,7 +2,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
-#include "formats/xml_syntax.hpp"
+#include "formats/xml/syntax.hpp"
 
 namespace fslp {
 namespace {

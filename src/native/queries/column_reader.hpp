@@ -1,7 +1,7 @@
 // Reading chosen values of a block without expanding its grammar.
 #pragma once
 
-#include "archive/lazy.hpp"
+#include "archive/read/lazy.hpp"
 #include "queries/event_program.hpp"
 
 namespace fslp::query {

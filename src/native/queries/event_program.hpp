@@ -2,7 +2,7 @@
 // and which streams hold its values.
 #pragma once
 
-#include "archive/block.hpp"
+#include "archive/read/block.hpp"
 #include "queries/automaton.hpp"
 #include "queries/run_memo.hpp"
 

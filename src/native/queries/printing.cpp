@@ -4,9 +4,9 @@
 #include <array>
 #include <map>
 
-#include "equality/qnames.hpp"
-#include "formats/json_text.hpp"
+#include "formats/json/text.hpp"
 #include "formats/tags.hpp"
+#include "laws/qnames.hpp"
 
 namespace fslp::query {
 namespace {

@@ -1,5 +1,5 @@
 // The product of a grammar with an automaton that relabels nodes. The automata are written in
-// Python, in queries/marks.py; this is the loop that runs once for each rule and state.
+// Python, in queries/grammars/marks.py; this is the loop that runs once for each rule and state.
 #pragma once
 
 #include <cstdint>

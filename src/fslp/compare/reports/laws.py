@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fslp.compare.changes import Change, Findings, Move, Place, Records
 from fslp.compare.reports.grouping import REORDERED, Group, Grouping, PathTree, Steps, pattern_of
 from fslp.compare.reports.wording import counted
-from fslp.equality.laws import Laws
+from fslp.laws.laws import Laws
 from fslp.terminal import printable
 
 _MAP_KEYS = 4  # this many JSON paths that differ in a name are written with a wildcard

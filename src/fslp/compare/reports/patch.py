@@ -8,14 +8,14 @@ import json
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
-from fslp.compare.nodes import CONTAINERS, Leftovers, children_of
+from fslp.compare.pairing.nodes import CONTAINERS, Leftovers, children_of
+from fslp.compare.pairing.siblings import Siblings
+from fslp.compare.pairing.wrappers import Layer, Wrapper
 from fslp.compare.reports.json import in_ascii
-from fslp.compare.siblings import Siblings
-from fslp.compare.wrappers import Layer, Wrapper
-from fslp.equality.laws import ASSOCIATIVE, IDEMPOTENT, UNORDERED
 from fslp.errors import Error
 from fslp.formats.tags import KEY_MARK, is_plain
 from fslp.kinds import ARRAY, OBJECT
+from fslp.laws.laws import ASSOCIATIVE, IDEMPOTENT, UNORDERED
 from fslp.native.compare import Node, Tape
 
 Pointer = tuple["Pointer | None", str]  # the parent's, and the last step

@@ -1,0 +1,1 @@
+"""Comparing folders and zip files."""

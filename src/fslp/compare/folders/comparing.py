@@ -1,0 +1,272 @@
+"""Comparing two folders or zip files: their files are paired by name, and each pair is compared."""
+
+from __future__ import annotations
+
+import io
+import os
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from functools import partial
+from typing import IO, TYPE_CHECKING, Any
+
+from fslp.compare.folders.files import ZIP_MAGIC, File, Link, holds_files, list_folder
+from fslp.compare.folders.zip_files import Member, ZipError, ZipReader
+from fslp.compare.result import Diff
+from fslp.document.inputs import open_input
+from fslp.errors import Error, blame, warn
+from fslp.formats.table import format_named, format_of_name
+from fslp.io import decoding
+from fslp.io.opening import CHUNK
+from fslp.io.origins import name_of
+from fslp.io.streams import Stream
+from fslp.threads import ThreadPool
+
+if TYPE_CHECKING:
+    from fslp.compare.comparison import Comparison
+
+Pair = tuple[str, File | None, File | None]  # a name, and the old and the new file that have it
+
+_SHOWN_BYTES = 1 << 20  # up to this size, the report shows how two unparsed files differ
+_MOST_NESTING = 4  # of zip files in one another
+_LARGEST_NESTED_BYTES = 1 << 26  # a zip file inside another is held in memory
+
+
+def equal_folders(old: object, new: object, comparison: Comparison) -> bool:
+    return not _compare_all(old, new, comparison, wants_changes=False).differs
+
+
+def diff_folders(old: object, new: object, comparison: Comparison) -> Diff:
+    outcome = _compare_all(old, new, comparison, wants_changes=True)
+    return Diff._joined(outcome.parts, (name_of(old), name_of(new)))
+
+
+class _Outcome:
+    """What some pairs of files have given. Warnings wait here, to come out in a fixed order."""
+
+    def __init__(self) -> None:
+        self.differs = False
+        self.parts: list[Diff] = []
+        self.warnings: list[str] = []
+
+    def extend(self, other: _Outcome) -> None:
+        self.differs |= other.differs
+        self.parts += other.parts
+        self.warnings += other.warnings
+
+
+def _compare_all(
+    old: object, new: object, comparison: Comparison, *, wants_changes: bool
+) -> _Outcome:
+    # A bad option must not pass for a file that cannot be parsed.
+    comparison.active.compiled()
+    if comparison.format is not None:
+        format_named(comparison.format)
+    if comparison.encoding:
+        decoding.codec(comparison.encoding)
+    if old is new and hasattr(old, "read"):
+        raise Error("a stream can be only one of the two inputs")
+
+    def compare(pair: Pair) -> _Outcome | Error | None:
+        comparer = _PairComparer(comparison, wants_changes, pool.check)
+        try:
+            comparer.compare(*pair)
+        except Error as error:
+            return error  # so that the first by name is raised, whichever thread is first
+        return comparer.outcome if comparer.outcome.differs or comparer.outcome.warnings else None
+
+    total = _Outcome()
+    with ExitStack() as stack, ThreadPool() as pool:
+        pairs = _pair_by_name(_files_of(old, new, stack), _files_of(new, old, stack), total)
+        for outcome in pool.together(partial(compare, pair) for pair in pairs):
+            if isinstance(outcome, Error):
+                raise outcome
+            if outcome:
+                total.extend(outcome)
+    for message in total.warnings:
+        warn(message)
+    return total
+
+
+def _files_of(origin: Any, other: object, stack: ExitStack) -> list[File]:
+    name = name_of(origin)
+    is_path = isinstance(origin, str | os.PathLike) and origin != "-"
+    if is_path and name == os.devnull:  # git's name for the absent side of a new or deleted file
+        return []
+    with blame(name):
+        if is_path and os.path.isdir(origin):
+            return list_folder(name)
+        if is_path:
+            os.stat(origin)  # a missing file gets the usual message
+        if not holds_files(origin):
+            raise Error(
+                f"this is no folder or zip file, so it cannot be compared with {name_of(other)};"
+                " to compare the records in both, use --records"
+            )
+        if is_path:
+            origin = stack.enter_context(open(origin, "rb"))  # noqa: SIM115
+        return ZipReader(origin if hasattr(origin, "read") else io.BytesIO(origin), name).members
+
+
+def _pair_by_name(old: list[File], new: list[File], outcome: _Outcome) -> list[Pair]:
+    """Members of a zip file may share a name. Those are paired in their order."""
+    sides: list[dict[tuple[str, int], File]] = []
+    for files in old, new:
+        sides.append({})
+        seen = Counter[str]()
+        for file in files:
+            seen[file.name] += 1
+            sides[-1][file.name, 1 if file.is_folder else seen[file.name]] = file
+            if seen[file.name] == 2 and not file.is_folder:
+                outcome.warnings.append(
+                    f"{file.path}: several members have this name; they are paired in their order"
+                )
+    # A folder with something in it needs no mention, and a zip file need not list it.
+    keys = sides[0].keys() | sides[1].keys()
+    filled = {folder for name, _ in keys for folder in _folders_above(name)}
+    pairs: list[Pair] = []
+    for key in sorted(keys, key=lambda key: (key[0].split("/"), key[1])):
+        before, after = sides[0].get(key), sides[1].get(key)
+        name, count = key
+        if name not in filled or any(file and not file.is_folder for file in (before, after)):
+            pairs.append((name if count == 1 else f"{name} ({count})", before, after))
+    return pairs
+
+
+def _folders_above(name: str) -> Iterator[str]:
+    end = 0
+    while 0 < (end := name.find("/", end) + 1) < len(name):
+        yield name[:end]
+
+
+class _PairComparer:
+    """Compares files by their trees where it can, and otherwise by their bytes."""
+
+    def __init__(
+        self, comparison: Comparison, wants_changes: bool, check: Callable[[], None], depth: int = 0
+    ) -> None:
+        self.outcome = _Outcome()
+        self._comparison, self._wants_changes, self._check = comparison, wants_changes, check
+        self._depth = depth  # how many zip files around these were files of a pair themselves
+
+    def compare(self, name: str, old: File | None, new: File | None) -> None:
+        if not (old and new):
+            if old or not self._comparison.active.laws.subset:
+                self._differ_as_bytes(name, old, new)
+        elif old.description or new.description:
+            self._compare_descriptions(name, old, new)
+        elif old.is_folder or new.is_folder:
+            if old.is_folder != new.is_folder:
+                self._differ_as_bytes(name, old, new)
+        elif not self._have_same_bytes(old, new):
+            if not self._compare_content(name, old, new):
+                self._differ_as_bytes(name, old, new)
+        elif self._comparison.active.has_unmatched:
+            # These are equal, but a path of the laws may have its only match in them.
+            verdict = _PairComparer(self._comparison, False, self._check, self._depth)
+            verdict._compare_content(name, old, new)
+
+    def _compare_descriptions(self, name: str, old: File, new: File) -> None:
+        if old.description != new.description:
+            self._differ_as_bytes(name, old, new)
+        elif isinstance(old, Link) and isinstance(new, Link):
+            if old.outside_target != new.outside_target:
+                self.outcome.warnings.append(
+                    f"{old.path} and {new.path} are equal links that lead out of their folders to"
+                    " different places, which are not compared"
+                )
+        elif not (isinstance(old, Member) or isinstance(new, Member)):
+            self.outcome.warnings.append(f"{old.path} is a {old.description}, and is not read")
+
+    def _have_same_bytes(self, old: File, new: File) -> bool:
+        """A checksum in a zip file is easy to forge, so the bytes themselves are compared."""
+        if old.size != new.size:
+            return False
+        with closing(old.chunks()) as before, closing(new.chunks()) as after:
+            first, second = Stream(lambda _: next(before, b"")), Stream(lambda _: next(after, b""))
+            while (chunk := first.read(CHUNK)) == second.read(CHUNK):
+                if not chunk:
+                    return True
+                self._check()
+        return False
+
+    def _compare_content(self, name: str, old: File, new: File) -> bool:
+        """Compare two documents or two zip files. Return False if they cannot be read as such."""
+        if _is_zip(old) and _is_zip(new):
+            return self._compare_zips(name, old, new)
+        try:
+            self._compare_trees(name, old, new)
+        except Error as error:
+            if isinstance(error, ZipError) or isinstance(error.__cause__, OSError):
+                raise  # the trouble is not in the file's content
+            if format_of_name(old.name) or name.endswith(".fslp"):
+                self._warn_of_bytes(error)
+            return False
+        return True
+
+    def _compare_trees(self, name: str, old: File, new: File) -> None:
+        comparison = self._comparison
+        options: dict[str, Any] = {"format": comparison.format, "encoding": comparison.encoding}
+        with (
+            open_input(old.origin(), name=old.path, guess=False, **options) as before,
+            open_input(new.origin(), name=new.path, guess=False, **options) as after,
+        ):
+            if not self._wants_changes:
+                self.outcome.differs |= not comparison.equal(before, after)
+            elif result := comparison.diff(before, after):
+                self.outcome.differs = True
+                self.outcome.parts.append(result._in_file(name))
+
+    def _compare_zips(self, name: str, old: File, new: File) -> bool:
+        is_too_large = any(
+            isinstance(file, Member) and file.size > _LARGEST_NESTED_BYTES for file in (old, new)
+        )
+        if is_too_large or self._depth == _MOST_NESTING:
+            self._warn_of_bytes(
+                Error("this zip file is too large or too deeply nested", file=old.path)
+            )
+            return False
+        inner = _PairComparer(self._comparison, self._wants_changes, self._check, self._depth + 1)
+        with ExitStack() as stack:
+            files = [_open_seekable(file, stack) for file in (old, new)]
+            try:
+                before, after = (
+                    ZipReader(data, file.path, file.budget if isinstance(file, Member) else None)
+                    for data, file in zip(files, (old, new), strict=True)
+                )
+                for member, *pair in _pair_by_name(before.members, after.members, inner.outcome):
+                    self._check()
+                    inner.compare(f"{name}!/{member}", *pair)
+            except ZipError as error:
+                self._warn_of_bytes(error)
+                return False
+        self.outcome.extend(inner.outcome)
+        return True
+
+    def _warn_of_bytes(self, error: Error) -> None:
+        self.outcome.warnings.append(f"{error}; so it is compared byte for byte")
+
+    def _differ_as_bytes(self, name: str, old: File | None, new: File | None) -> None:
+        def shown(file: File | None) -> bytes | int | str | None:
+            if file is None:
+                return None
+            if file.description or file.is_folder:
+                return file.description or "empty folder"
+            is_shown = old and new and file.size <= _SHOWN_BYTES
+            return b"".join(file.chunks()) if is_shown else file.size
+
+        self.outcome.differs = True
+        if self._wants_changes:
+            self.outcome.parts.append(Diff._of_bytes(name, shown(old), shown(new)))
+
+
+def _is_zip(file: File) -> bool:
+    with closing(file.chunks()) as chunks:
+        return next(chunks, b"").startswith(ZIP_MAGIC)
+
+
+def _open_seekable(file: File, stack: ExitStack) -> IO[bytes]:
+    if isinstance(file, Member):
+        return io.BytesIO(b"".join(file.chunks()))
+    with blame(file.path):
+        return stack.enter_context(open(file.path, "rb"))

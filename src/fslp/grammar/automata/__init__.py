@@ -1,0 +1,1 @@
+"""Forest automata, run on the rules of a grammar."""

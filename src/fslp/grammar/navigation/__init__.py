@@ -1,0 +1,1 @@
+"""Finding and visiting the nodes of a forest without expanding it."""

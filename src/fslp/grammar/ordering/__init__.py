@@ -1,0 +1,1 @@
+"""What equality and order of grammars rest on: brackets, fingerprints and recompression."""

@@ -1,0 +1,1 @@
+"""`Laws`, their paths and predicates, and how they are compiled for one job."""

@@ -1,0 +1,1 @@
+"""Queries on the rules of a grammar."""

@@ -1,0 +1,43 @@
+// --treat: replaces a value by the one spelling of what it means.
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "core/hash_table.hpp"
+#include "laws/stages/event_buffer.hpp"
+
+namespace fslp {
+
+// What every value becomes under `any`.
+inline constexpr std::string_view kAnyValue = "(any)";
+
+struct TreatmentOptions {
+  bool ignore_order = false, ignore_namespaces = false;
+  // Unicode's full case folding. It is asked once for each character outside ASCII.
+  std::function<std::string(std::string_view)> fold_case;
+};
+
+class Treater {
+ public:
+  explicit Treater(TreatmentOptions options) : options_(std::move(options)) {}
+
+  // Changes a leaf, whose value then lasts until the next call. Returns false, and changes nothing,
+  // if the leaf is not of the kind. JSON in a JSON string is left to buffer_json().
+  bool treat(Treatment treatment, Node& leaf, const Locator& locator);
+
+ private:
+  void fold_case(std::string_view text, bool is_xml);
+  bool spell_instant(std::string_view text);
+  bool spell_json(std::string_view text);
+  bool spell_qname(std::string_view text, const Locator& locator);
+
+  TreatmentOptions options_;
+  std::string value_;
+  HashMap<uint64_t, std::string> folded_;  // by the bytes of a character
+};
+
+// Keeps the events of `text`. Returns whether it is one JSON value.
+bool buffer_json(std::string_view text, EventBuffer& buffer);
+
+}  // namespace fslp
