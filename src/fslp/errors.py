@@ -2,6 +2,17 @@
 
 import sys
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_is_strict = ContextVar("is_strict", default=False)
+_is_muted = ContextVar("is_muted", default=False)  # of paths that match nothing
 
 
 class Error(Exception):
@@ -64,12 +75,63 @@ class UsageWarning(UserWarning):
     """
 
 
+class _StrictWarning(BaseException):
+    """A warning on its way to `strictness`. Code that recovers from an `Error` lets it pass."""
+
+
 def warn(message: str) -> None:
     """Give a `UsageWarning` that points at the caller's code, however deep in fslp it arises."""
+    if _is_strict.get():
+        raise _StrictWarning(message)
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(("fslp.", "contextlib")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, UsageWarning, stacklevel=level)
+
+
+def warn_of_unmatched(option: str, path: str) -> None:
+    if not _is_muted.get():
+        warn(f"--{option} {path} matches nothing")
+
+
+@contextmanager
+def unmatched_paths_allowed() -> Iterator[None]:
+    """For git's drivers: one set of laws serves all files, and most paths miss any one of them."""
+    token = _is_muted.set(True)
+    try:
+        yield
+    finally:
+        _is_muted.reset(token)
+
+
+@contextmanager
+def strictness(strict: bool) -> Iterator[None]:
+    """If `strict`, the first warning ends the block with an `Error`.
+
+    This holds in the threads that run in a copy of this context, and not in the caller's others.
+    """
+    if not strict or _is_strict.get():
+        yield
+        return
+    token = _is_strict.set(True)
+    try:
+        yield
+    except _StrictWarning as warning:
+        raise Error(f"{warning} (--strict makes this warning an error)") from None
+    finally:
+        _is_strict.reset(token)
+
+
+def honours_strict(function: Callable[P, T]) -> Callable[P, T]:
+    """Run a library function with the `strictness` of its keyword `strict`, or of its `laws`."""
+
+    @wraps(function)
+    def call(*arguments: P.args, **keywords: P.kwargs) -> T:
+        strict = keywords.get("strict", getattr(keywords.get("laws"), "strict", False))
+        with strictness(bool(strict)):
+            return function(*arguments, **keywords)
+
+    return call
 
 
 class blame:

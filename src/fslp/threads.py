@@ -3,6 +3,7 @@
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextvars import copy_context
 from typing import Generic, Self, TypeVar
 
 from fslp.platform import usable_cores
@@ -31,12 +32,13 @@ class _Task(threading.Thread, Generic[T]):
     def __init__(self, work: Callable[[], T]) -> None:
         super().__init__()
         self._work = [work]
+        self._caller = copy_context()  # which says whether a warning is an error
         self._results: list[T] = []
         self._failure: BaseException | None = None
 
     def run(self) -> None:
         try:
-            self._results.append(self._work.pop()())
+            self._results.append(self._caller.run(self._work.pop()))
         except BaseException as failure:
             self._failure = failure
 

@@ -16,6 +16,9 @@ import pytest
         ("diff a.json missing.json 2>/dev/full", 2),
         ("diff a.json a.json --unordered nothing 2>/dev/full", 0),
         ("canon a.json >/dev/full", 2),
+        ("--help >/dev/full", 2),
+        ("--version >/dev/full", 2),
+        ("diff --help >/dev/full", 2),
         ("canon long.json >cut.json", 2),
     ],
 )

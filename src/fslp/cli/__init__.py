@@ -14,7 +14,7 @@ from contextlib import suppress
 
 from fslp.cli.parsers import COMMANDS as COMMANDS
 from fslp.cli.parsers import command_module, command_parser, completion_script, main_parser
-from fslp.errors import Error, UsageWarning
+from fslp.errors import Error, UsageWarning, strictness
 from fslp.io.opening import ByteInput
 from fslp.terminal import printable
 from fslp.threads import limit_threads
@@ -49,7 +49,10 @@ def main(arguments: list[str] | None = None) -> int:
 
         ByteInput.observer = Meter()
     try:
-        status = _dispatch(sys.argv[1:] if arguments is None else arguments)
+        try:
+            status = _dispatch(sys.argv[1:] if arguments is None else arguments)
+        except SystemExit:  # after --help and --version, whose text may yet fail to be written
+            status = 0
         sys.stdout.flush()
     except BrokenPipeError:
         _drop_output()
@@ -92,7 +95,9 @@ def _dispatch(arguments: list[str]) -> int:
         name, *rest = arguments
         options = command_parser(name).parse(rest)
         limit_threads(options.threads)
-        status: int = command_module(name).run(options)
+        laws = getattr(options, "laws", None)
+        with strictness(options.strict or bool(laws and laws.strict)):
+            status: int = command_module(name).run(options)
         return status
     parser = main_parser()
     if shell := parser.parse(arguments).completion:

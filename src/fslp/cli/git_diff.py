@@ -10,7 +10,6 @@ examples:
 
 import os
 import sys
-import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -19,7 +18,7 @@ from fslp.cli.diff import add_report, wants_color, write_report
 from fslp.compare import api
 from fslp.compare.reports.styles import BOLD, Styles
 from fslp.compare.result import Diff
-from fslp.errors import Error, UsageWarning
+from fslp.errors import Error, unmatched_paths_allowed
 from fslp.terminal import printable
 
 _ABSENT = "."  # git's mode for a file that one side lacks
@@ -81,9 +80,7 @@ def _change_of_mode(old: str, new: str) -> str:
 def _compare_trees(files: tuple[str, str], modes: tuple[str, str], options: Namespace) -> Diff:
     if not all(mode == _ABSENT or mode.startswith("100") for mode in modes):
         raise Error("this is a link or a submodule")
-    with warnings.catch_warnings():
-        # One set of laws serves all files, so most of its paths match nothing in any one of them.
-        warnings.filterwarnings("ignore", ".* matches nothing", UsageWarning)
+    with unmatched_paths_allowed():
         return api.diff(*files, laws=shared.laws(options), **shared.reading(options))
 
 

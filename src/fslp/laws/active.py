@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Literal
 
-from fslp.errors import Error, warn
+from fslp.errors import Error, warn, warn_of_unmatched
 from fslp.laws.compiling import CompiledLaws, LawUsage, PathLaw
 from fslp.laws.laws import PATH_LAWS, Laws, refuse
 
@@ -193,7 +193,7 @@ class ActiveLaws:
         """Warn once of each path that matched nothing, and of each --treat that met a misfit."""
         for number, (option, path, _, kind) in enumerate(self._path_laws):
             if path not in self.matched:
-                warn(f"--{option} {path} matches nothing")
+                warn_of_unmatched(option, path)
             elif kind and number in self._misfits:
                 warn(
                     f"--treat {path}={kind}: {self._misfits[number]} is not {_KINDS[kind]};"

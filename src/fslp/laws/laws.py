@@ -25,7 +25,7 @@ PATH_LAWS = {
     "set": UNORDERED | IDEMPOTENT,
     "ignore": IGNORED,
 }
-SWITCHES = ("ignore_order", "comments", "ignore_namespaces", "subset", "partitions")
+SWITCHES = ("ignore_order", "comments", "ignore_namespaces", "subset", "partitions", "strict")
 
 Paths: TypeAlias = str | Iterable[str]
 Keys: TypeAlias = Mapping[str, str | Sequence[str]]
@@ -48,6 +48,7 @@ class LawKeywords(TypedDict, total=False):
     only: Paths
     treat: Mapping[str, str] | None
     ignore_namespaces: bool
+    strict: bool
 
 
 class Laws:
@@ -92,6 +93,8 @@ class Laws:
         The second input may have more members, attributes and children than the first.
     partitions : bool
         In a dataset, folders named ``name=value`` are fields of each record.
+    strict : bool
+        Every warning is raised as an `Error`, such as that of a path that matches nothing.
 
     Raises
     ------
@@ -130,6 +133,7 @@ class Laws:
         tolerance: "Tolerances | None" = None,
         subset: bool = False,
         partitions: bool = False,
+        strict: bool = False,
     ) -> None:
         if whitespace not in WHITESPACE:
             raise Error(f"whitespace is one of {', '.join(WHITESPACE)}, not {whitespace!r}")
@@ -149,6 +153,7 @@ class Laws:
         self.tolerance = () if tolerance is None else _checked_tolerances(tolerance)
         self.subset = subset
         self.partitions = partitions
+        self.strict = strict
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Laws":
