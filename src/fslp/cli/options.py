@@ -53,7 +53,9 @@ def add_laws(parser: ArgumentParser) -> None:
     add_path("--unordered", "the children of these nodes may come in any order")
     add_path("--ignore", "leave these nodes out, present or not")
     add_path("--only", "leave out everything but these nodes")
-    group.add_argument("--laws", metavar="FILE", help="more laws, from a TOML file")
+    group.add_argument(
+        "--laws", type=Laws.from_file, metavar="FILE", help="more laws, from a TOML file"
+    )
     add_path("--treat", f"compare these values as: {', '.join(TREATMENTS)}", "PATH=KIND")
     add_path("--set", "both unordered and idempotent")
     add_path("--idempotent", "equal neighbours among these nodes' children count once")
@@ -91,7 +93,7 @@ def laws(options: Namespace) -> Laws:
     names = (*PATH_LAWS, *SWITCHES, "only", "treat", "whitespace", "ns", "key", "tolerance")
     given = {name: getattr(options, name, None) for name in names}
     keywords = dict(keyword_for(name, value) for name, value in given.items() if value)
-    return combine(Laws.from_file(options.laws) if options.laws else None, keywords)
+    return combine(options.laws, keywords)
 
 
 def add_datasets(parser: ArgumentParser) -> None:

@@ -85,6 +85,7 @@ def command_parser(name: str) -> Parser:
         metavar="N",
         help="use at most N threads (default: 0, one for each core)",
     )
+    parser.add_argument("--strict", action="store_true", help="every warning is an error")
     # The options are listed below it anyway, so the usage line names only the operands.
     operands = (_operand(action) for action in parser._actions if not action.option_strings)
     parser.usage = parser.usage or " ".join([parser.prog, "[options]", *operands])

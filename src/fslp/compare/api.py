@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from fslp.compare.comparison import Comparison
 from fslp.compare.folders.files import holds_files
+from fslp.errors import honours_strict
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import Keys, LawKeywords, Laws, Tolerances, combine
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from fslp.compare.result import Diff
 
 
+@honours_strict
 def equal(
     old: object,
     new: object,
@@ -92,6 +94,7 @@ def equal(
     return verdict
 
 
+@honours_strict
 def diff(
     old: object,
     new: object,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Unpack
 
 from fslp.compare.reading import Reader
-from fslp.errors import blame
+from fslp.errors import blame, honours_strict
 from fslp.formats.format import ELEMENTS
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import LawKeywords, Laws, combine
@@ -12,6 +12,7 @@ from fslp.native import digest as native
 from fslp.threads import thread_count
 
 
+@honours_strict
 def canon(
     source: object,
     /,
@@ -87,6 +88,7 @@ def write_canon(
     active.warn_of_unmatched()
 
 
+@honours_strict
 def digest(
     source: object,
     /,

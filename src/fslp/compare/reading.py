@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Sequence
+from contextvars import copy_context
 from typing import TYPE_CHECKING, Any
 
 from fslp.document.inputs import Input, is_forest, open_input
@@ -120,7 +121,7 @@ class Reader:
                 outcome.append(error)
 
         # A daemon, because it may be waiting on a pipe that never ends.
-        thread = threading.Thread(target=work, daemon=True)
+        thread = threading.Thread(target=copy_context().run, args=[work], daemon=True)
         thread.start()
         try:
             result = first()

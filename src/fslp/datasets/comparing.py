@@ -17,7 +17,7 @@ from fslp.datasets.job import Job
 from fslp.datasets.partitions import first_partition
 from fslp.datasets.scan import Scan, scanned
 from fslp.datasets.shards import Dataset
-from fslp.errors import Error, warn
+from fslp.errors import Error, honours_strict, warn
 from fslp.laws.active import RECORD, ActiveLaws
 from fslp.laws.laws import IDEMPOTENT, UNORDERED, Keys, LawKeywords, Laws, Tolerances, combine
 from fslp.native.compare import Node, Tape
@@ -30,6 +30,7 @@ _PRIME = 2**127 - 1  # keyed digests are residues modulo this
 _MOST_RECORDS_REMATCHED = 200_000
 
 
+@honours_strict
 def equal_records(
     old: Dataset,
     new: Dataset,
@@ -102,6 +103,7 @@ def equal_records(
     return verdict
 
 
+@honours_strict
 def diff_records(
     old: Dataset,
     new: Dataset,

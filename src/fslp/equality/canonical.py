@@ -7,7 +7,7 @@ from collections.abc import Collection
 from fslp.equality.canonicalizer import Canonicalizer
 from fslp.equality.marking import apply_laws
 from fslp.equality.rewriting import Marked, Rewriter, mark_labels, unmark
-from fslp.errors import warn
+from fslp.errors import honours_strict, warn
 from fslp.grammar.forest import Forest, forest_of
 from fslp.grammar.ordering.forests import (
     FirstSeen,
@@ -98,6 +98,7 @@ def commutative_normal_form(forest: Forest, labels: Collection[str]) -> Forest:
     return canonical_forms(marked)[0]
 
 
+@honours_strict
 def canonical_form(forest: Forest, *, laws: Laws) -> Forest:
     """Return the one forest that stands for all that equal `forest` (lemma-assoc-comm).
 

@@ -10,7 +10,7 @@ from sys import maxsize
 from typing import TYPE_CHECKING
 
 from fslp.document.inputs import ArchiveInput, Input, is_forest, open_input
-from fslp.errors import Error, blame, warn
+from fslp.errors import Error, blame, honours_strict, warn
 from fslp.formats.format import GRAMMAR
 from fslp.io.origins import name_of
 from fslp.paths.steps import is_bare, is_jsonpath
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from fslp.queries.results import Group
 
 
+@honours_strict
 def query(
     source: object,
     path: str,
@@ -34,6 +35,7 @@ def query(
     format: str | None = None,
     encoding: str | None = None,
     stream: bool = False,
+    strict: bool = False,
 ) -> Iterator[Match]:
     """Return an iterator over the nodes that a path selects.
 
@@ -58,6 +60,8 @@ def query(
         the call reads up to the first match, the iterator reads on as matches are taken, and
         `limit` stops the reading. The input must then stay open and unchanged until the last match
         is taken or the iterator is dropped.
+    strict : bool, optional
+        Raise every warning as an `Error`.
 
     Returns
     -------
@@ -96,6 +100,7 @@ def query(
     return (Match._of(group, item) for group in chain(found, groups) for item in group.items())
 
 
+@honours_strict
 def count(
     source: object,
     path: str,
@@ -104,6 +109,7 @@ def count(
     namespaces: Mapping[str, str] | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    strict: bool = False,
 ) -> int:
     """Return the number of nodes that a path selects, without listing them.
 
@@ -119,6 +125,8 @@ def count(
         A name that ``--format`` takes. By default the input's name and content decide.
     encoding : str, optional
         The encoding of a text that does not declare its own. The default is UTF-8.
+    strict : bool, optional
+        Raise every warning as an `Error`.
 
     Returns
     -------
