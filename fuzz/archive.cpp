@@ -2,6 +2,7 @@
 // are decoded or refused with an Error, and what is encoded comes back.
 #include <numeric>
 
+#include "archive/read/event_source.hpp"
 #include "archive/read/selection.hpp"
 #include "archive/read/text_writer.hpp"
 #include "archive/write/block_encoder.hpp"
@@ -40,10 +41,9 @@ void select_some_values(const Block& block, uint8_t seed) {
   refusable([&] { select_values(block, {all, some, true, false}); });
 }
 
-// How a sink gets a block: in order and without digests, with all the digests that it can take, or
-// as a verdict does.
-enum class Route { Plain, Folded, Quickest };
-constexpr Route kRoutes[] = {Route::Plain, Route::Folded, Route::Quickest};
+// How a sink gets a block: event by event, with repeated runs replayed, or with subtrees folded.
+enum class Route { Events, Replayed, Folded };
+constexpr Route kRoutes[] = {Route::Events, Route::Replayed, Route::Folded};
 
 void send(const Blocks& blocks, bool is_xml, Sink& sink, Route route) {
   EventSource source(sink, is_xml, {});
@@ -51,8 +51,8 @@ void send(const Blocks& blocks, bool is_xml, Sink& sink, Route route) {
     size_t end = std::min(i + 2, blocks.size());
     while (end < blocks.size() && is_within_tag(*blocks[end - 1])) ++end;
     std::optional<Shortcuts> shortcuts;
-    if (route == Route::Folded) shortcuts = {{}, fold_block(*blocks[i], *sink.plain_laws())};
-    if (route == Route::Quickest) shortcuts = find_shortcuts(*blocks[i], *sink.plain_laws());
+    if (route == Route::Folded) shortcuts = {{}, fold_block(*blocks[i], *plain_laws_of(sink))};
+    if (route == Route::Events) shortcuts.emplace();
     source.start(*blocks[i], std::span(blocks).subspan(i + 1, end - i - 1), std::move(shortcuts));
     while (source.send(7)) {
     }
@@ -221,7 +221,7 @@ void document_comes_back(std::string_view data) {
 
   EventDigest parsed, direct;
   parse(parsed);
-  send(blocks, is_xml, direct, Route::Plain);
+  send(blocks, is_xml, direct, Route::Events);
   require(parsed.digest() == direct.digest(), "an archive gives the events of its text");
   for (Route route : kRoutes) {
     auto read = [&](Sink& sink) { send(blocks, is_xml, sink, route); };

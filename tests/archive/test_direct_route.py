@@ -17,7 +17,6 @@ from support.archives import (
     frames_of,
     in_blocks,
     packed,
-    unpacked,
 )
 from support.laws import laws as xml_laws
 from support.spellings import documents
@@ -25,7 +24,6 @@ from support.spellings import documents
 import fslp
 from fslp.archive import codecs
 from fslp.archive.read import block
-from fslp.archive.write import packing
 from fslp.document.compression import verify
 from fslp.native import encoder
 
@@ -157,55 +155,6 @@ def test_constant_rules_of_xml(seed, capacity, laws):
 def test_constant_rules_of_json(seed, capacity, laws):
     data = records("json", seed, 4000, 4)
     check(data, in_blocks(data, capacity), **laws)
-
-
-def as_records(data, capacity):
-    """An archive that stores shapes as records wherever it can, however small they are."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(packing, "_SHAPE_SAMPLE", 1000)
-        patch.setattr(packing, "_REGULAR_RECORDS", 0)
-        return in_blocks(data, capacity)
-
-
-def shape_codecs(archive):
-    return {each.shape.content()[0] for each in blocks_of(archive)}
-
-
-@settings(max_examples=40)
-@given(seeds, st.sampled_from(["xml", "json"]), plain_laws)
-def test_shapes_that_are_stored_as_records(seed, format, laws):
-    data = records(format, seed, 3000, 4)
-    archive = as_records(data, 90_000)
-    assert unpacked(archive) == data
-    check(data, archive, laws=laws)
-
-
-@pytest.mark.parametrize(
-    ("parent", "rows"),
-    [
-        ("a", ["<b>1</b>\n ", "<b>2</b>x", "<c></c>y<!--c-->z", "<c></c> <?p?>"]),
-        ('a xml:space="preserve"', ["<b> <c/></b> ", "<b>2</b>\t", "<c></c>"]),
-        ("dict", ["<key>a</key>", "<key>b</key>", "<string>1</string>", "<string>2</string>"]),
-    ],
-)
-def test_records_are_counted_where_their_order_is_free(parent, rows):
-    def document(rows):
-        return f"<{parent}>{''.join(rows)}</{parent.split()[0]}>".encode()
-
-    rng = random.Random(3)
-    filled = [row.replace(">", ' i="1" j="2" k="3" l="4" m="5" n="6">', 1) for row in rows]
-    rows = rng.choices(filled, k=4000)
-    archive = as_records(document(rows), 60_000)
-    assert 3 in shape_codecs(archive)
-    verify(archive)
-    assert Reader().original(archive) == document(rows)
-    assert fslp.load(archive).shape == fslp.load(document(rows)).shape
-    assert fslp.count(archive, "/*/*") == len(rows)
-    replaced = next(row for row in rows if row != rows[2000])
-    for other in rows, rng.sample(rows, len(rows)), [*rows[:2000], replaced, *rows[2001:]]:
-        for ignore_order in False, True:
-            expected = fslp.equal(document(rows), document(other), ignore_order=ignore_order)
-            assert fslp.equal(archive, document(other), ignore_order=ignore_order) == expected
 
 
 @pytest.mark.parametrize(

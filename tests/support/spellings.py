@@ -5,6 +5,9 @@ import random
 from hypothesis import strategies as st
 
 _SPACES = ["", "", "", " ", "\n", "\r\n", "\t", "\n  ", "\n    ", "\n\t\t", " \n \n", "\r"]
+_SPACES += ["\n\r", "\r\r\n", "\n\r\r", "\r  "]
+_LINE_ENDS = ["\n", "\n", "\r\n", "\r"]
+_UNITS = ["  ", "  ", "\t", "\r", "\r\r"]  # of indentation
 _NUMBERS = ["0", "-0", "7", "1.50", "1E+3", "2e-07", "9" * 40, "NaN", "-Infinity", "0.000"]
 _STRING_PARTS = [
     "a",
@@ -63,7 +66,7 @@ def _aside(chance):
     return chance.choice(["<!---->", "<!-- a\r\n<b> -->", "<?a?>", "<?a  a ?>", "<?b\n<a>?>"])
 
 
-def _element(chance, depth=0):
+def _element(chance, unit, depth=0):
     def space():
         return chance.choice(_SPACES)
 
@@ -83,9 +86,10 @@ def _element(chance, depth=0):
         return f"{tag}{space()}/>"
     makers = [
         lambda: _some(chance, _TEXT_PARTS + _CONTENT_PARTS),
-        lambda: "\n" + "  " * (depth + 1),
+        lambda: chance.choice(_LINE_ENDS) + unit * (depth + chance.choice([0, 1, 1])),
+        space,
         lambda: _aside(chance),
-        *[lambda: _element(chance, depth + 1)] * (2 if depth < 4 else 0),
+        *[lambda: _element(chance, unit, depth + 1)] * (2 if depth < 4 else 0),
     ]
     content = "".join(chance.choice(makers)() for _ in range(chance.randrange(7)))
     return f"{tag}{space()}>{content}</{name}{space()}>"
@@ -103,7 +107,7 @@ def document(format, seed):
     declaration = chance.choice(["", '<?xml version="1.0"?>', "\n<?xml version='1.0' ?>\r\n"])
     outside = [_aside(chance) * chance.randrange(2) for _ in range(3)]
     prolog = declaration + outside[0] + _DOCTYPE + before + outside[1]
-    return prolog + _element(chance) + outside[2] + after
+    return prolog + _element(chance, chance.choice(_UNITS)) + outside[2] + after
 
 
 @st.composite

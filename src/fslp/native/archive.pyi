@@ -47,12 +47,14 @@ class Shortcuts: ...
 
 class EventSource:
     can_fold: bool
+    spared_events: tuple[int, int]  # by replaying runs, and by folding subtrees
     # `find_lines` gives the current block's first line, or 0, and its `count_lines`. Without it,
     # the sink gets positions in place of lines.
     def __init__(
         self, sink: Sink, has_elements: bool, find_lines: Callable[[], tuple[int, bytes]] | None, /
     ) -> None: ...
-    def find_shortcuts(self, block: Block, /) -> Shortcuts: ...  # on any thread
+    # Any thread may call this.
+    def find_shortcuts(self, block: Block, replays: bool, folds: bool, /) -> Shortcuts: ...
     def start(
         self, block: Block, following: Sequence[Block], shortcuts: Shortcuts | None, /
     ) -> None: ...

@@ -56,6 +56,11 @@ struct Label {
   uint64_t indent(uint64_t depth) const {
     return std::min<uint64_t>(depth - (depth && outdents), UINT32_MAX) * unit.size();
   }
+  // A literal as the text spells it there. Only the whole can be unescaped, since the unit may be a
+  // carriage return.
+  std::string raw_at(uint64_t depth) const {
+    return std::string(raw).append(indent(depth), unit.data()[0]);
+  }
 };
 
 // Throws Error unless a possible label comes next. The label's views point into the input.

@@ -99,7 +99,7 @@ void keep_memory_between_blocks() {
 
 struct BoundSource {
   BoundSource(Sink& sink, bool has_elements, nb::object find_lines)
-      : laws(sink.plain_laws()),
+      : laws(plain_laws_of(sink)),
         lines(find_lines),
         source(sink, has_elements,
                find_lines.is_none() ? EventSource::LineFinder()
@@ -174,10 +174,16 @@ NB_MODULE(archive, module) {
       .def(nb::init<Sink&, bool, nb::object>(), nb::arg(), nb::arg(), nb::arg().none(),
            nb::keep_alive<1, 2>())
       .def_prop_ro("can_fold", [](const BoundSource& self) { return self.laws.has_value(); })
+      .def_prop_ro("spared_events",
+                   [](const BoundSource& self) {
+                     return nb::make_tuple(self.source.replayed_events, self.source.folded_events);
+                   })
       .def(
           "find_shortcuts",
-          [](const BoundSource& self, const Block& block) {
-            return find_shortcuts(block, self.laws.value());
+          [](const BoundSource& self, const Block& block, bool replays, bool folds) {
+            Shortcuts found{replays ? find_constant_rules(block) : std::nullopt, {}};
+            if (folds && !found.constants) found.folded = fold_block(block, self.laws.value());
+            return found;
           },
           Unlocked())
       .def(

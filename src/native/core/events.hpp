@@ -95,14 +95,7 @@ class Locator {
   virtual const std::string* lookup(std::string_view /*prefix*/) const { return nullptr; }
 };
 
-class NodeHash;
-
-// The laws of a sink that wants only a keyed digest, where they are the same for every node and
-// white space is `indent`.
-struct PlainLaws {
-  const NodeHash* hash;
-  bool ignore_order, comments;
-};
+class ShortcutTaker;
 
 class Sink {
  public:
@@ -115,31 +108,12 @@ class Sink {
   // Asked before leaf(), with no value in `node`. False if the sink drops this leaf whatever its
   // value is, so that a source may send it with an empty one. Asking changes nothing.
   virtual bool needs_value(const Node& /*node*/) { return true; }
-
-  // A run is one or more complete sibling subtrees, none of which is an attribute or a namespace
-  // declaration. A source that knows of repeated runs gives each an id, and a sink that can reuse
-  // its work on one need not be sent it again:
-  //     if (!sink.replay(id)) {
-  //       bool recording = sink.begin_run(id);
-  //       ... the events, which may hold other runs ...
-  //       if (recording) sink.end_run();
-  //     }
-  // A replay that returns true has applied the run `times` times. Either call may decline.
-  virtual bool replay(uint64_t /*id*/, uint64_t /*times*/ = 1) { return false; }
-  virtual bool begin_run(uint64_t /*id*/) { return false; }
-  virtual void end_run() {}
-  // Outside all runs: frees what was recorded, so that the ids can be used anew.
-  virtual void forget_runs() {}
-
-  // A source that can compute under these laws may offer `count` adjacent elements or JSON values
-  // as one digest: the sum of theirs where order is free, and else the polynomial that has them as
-  // coefficients. If add_digest() returns false, their events must be sent after all.
-  virtual std::optional<PlainLaws> plain_laws() const { return {}; }
-  virtual bool add_digest(Wide /*digest*/, uint64_t /*count*/ = 1) { return false; }
   // After open(): true if the sink drops all of this node, so that a source may close it unread.
   virtual bool skipping() const { return false; }
   // In place of leaf(): a value that the source cannot read. Its `value` says where and why.
   virtual void unreadable(const Node& node) { throw Error(std::string(node.value)); }
+  // Not null for a sink that an archive can spare whole subtrees (see core/shortcuts.hpp).
+  virtual ShortcutTaker* shortcuts() { return nullptr; }
 
   Locator* locator = nullptr;  // set by the source before its first event
 };

@@ -23,7 +23,6 @@ class OneArrayCheck final : public Stage {
   void finish(std::string_view lead) override { next_.finish(lead); }
   bool skipping() const override { return next_.skipping(); }
   bool needs_value(const Node& node) override { return next_.needs_value(node); }
-  void forget_runs() override { next_.forget_runs(); }
 
   bool has_failed = false;
 

@@ -41,7 +41,6 @@ class FieldAdder final : public Stage {
   void unreadable(const Node& node) override { next_.unreadable(node); }
   bool skipping() const override { return depth_ && next_.skipping(); }
   bool needs_value(const Node& node) override { return depth_ <= 1 || next_.needs_value(node); }
-  void forget_runs() override { finder_.forget_runs(), next_.forget_runs(); }
 
  private:
   void open_outside_records(const Node& node);

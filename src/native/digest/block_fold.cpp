@@ -1,39 +1,21 @@
 #include "digest/block_fold.hpp"
 
 #include "digest/value_hasher.hpp"
-#include "formats/xml/namespaces.hpp"
-#include "laws/plist.hpp"
-#include "laws/qnames.hpp"
+#include "laws/plain.hpp"
 
 namespace fslp {
 namespace {
 
 using archive::Event, archive::Step;
 
-// What a node shows of its parent: its role, and these.
-using Signs = uint16_t;
+// Here the signs of a node include its role. kRewritten marks all that is left to the normalizer.
 constexpr Signs kRoles = 0xFF;
-constexpr Signs kSpecial = 1 << 8;                  // it is for the normalizer
-constexpr Signs kBlank = 1 << 9, kWords = 1 << 10;  // the two sorts of text
-constexpr Signs kTags = 1 << 11;                    // around which white space is indentation
-constexpr Signs kDroppedComment = 1 << 12;
-constexpr Signs kSpaceAttribute = 1 << 13;  // xml:space
-constexpr Signs kBlankBelow = 1 << 14;      // a blank at any depth
 constexpr Signs kLoneBlank = archive::kText | kBlank | kBlankBelow;
 
-// Whether children with these signs are just their digests, without the blanks. An xml:space
-// further up needs no check: under it, the normalizer declines all digests.
-constexpr bool is_plain(Signs signs) {
-  bool keeps_blank = (signs & kBlank) && (signs & (kTags | kWords)) != kTags;
-  bool may_preserve = (signs & kSpaceAttribute) && (signs & kBlankBelow);
-  bool joins_texts = (signs & kWords) && (signs & kDroppedComment);
-  return !(signs & kSpecial) && !keeps_blank && !may_preserve && !joins_texts;
-}
-
-// The same as a table, which needs no branch. Its index is the signs without the roles.
+// is_plain() as a table, which needs no branch. Its index is the signs without the roles.
 constexpr auto kIsPlain = [] {
-  std::array<bool, 2 * kBlankBelow / kSpecial> table{};
-  for (Signs i = 0; i < table.size(); ++i) table[i] = is_plain(i * kSpecial);
+  std::array<bool, 2 * kBlankBelow / kRewritten> table{};
+  for (Signs i = 0; i < table.size(); ++i) table[i] = is_plain(i * kRewritten);
   return table;
 }();
 
@@ -80,7 +62,7 @@ class BlockFold {
   };
 
   Prepared prepare(const archive::Label& label);
-  bool is_qname(const Node& attribute) const;
+  Signs signs_in_any_element(const Item& attribute) const;
   static uint32_t index_of(Event event) { return event.label() + (event.step() != Step::Close); }
 
   std::span<Row> follow_nesting(std::span<const Event> events);
@@ -135,7 +117,7 @@ BlockFold::BlockFold(const archive::Block& block, const PlainLaws& laws)
   slots_.resize(kBatch);
   for (uint32_t level = 0; level <= level_; ++level) {
     open_.push_back(kBatch + level);
-    slots_.push_back({Block{}, 0, 0, 0, 0, kSpecial, false, kBatch + level - 1, 0});
+    slots_.push_back({Block{}, 0, 0, 0, 0, kRewritten, false, kBatch + level - 1, 0});
   }
   first_events_.resize(open_.size());
 }
@@ -143,29 +125,23 @@ BlockFold::BlockFold(const archive::Block& block, const PlainLaws& laws)
 BlockFold::Prepared BlockFold::prepare(const archive::Label& label) {
   archive::Traits traits = label.traits;
   Node node = archive::node_of(label, name_scratch_, value_scratch_);
+  Item item = item_of(node);
   Kind kind = node.kind;
   Prepared prepared{
-      .parts = hash_.head(item_of(node)),
-      .signs = archive::role_of(traits),
-      .forbidden = Signs(kRoles & ~archive::children_of(kind)),
+      .parts = hash_.head(item),
+      .signs = Signs(archive::role_of(traits) | signs_of_kind(kind, keeps_comments_)),
+      .forbidden = rewrites_children(item) ? kRoles : Signs(kRoles & ~archive::children_of(kind)),
       .stored_values = uint8_t(traits.stored_values()),
       .depth_change = traits.is_inner(),
-      .completes = !traits.is_inner(),
+      .completes = !traits.is_inner() && !is_dropped(kind, keeps_comments_),
   };
-  auto drop = [&](Signs signs) { prepared.signs |= signs, prepared.completes = false; };
-  if (kind == Kind::Element || kind == Kind::Comment) prepared.signs |= kTags;
-  if (is_plain_element(item_of(node), "dict")) prepared.forbidden = kRoles;
-  if (kind == Kind::Attribute) {
-    if (node.space == kXmlNamespace && node.name == "space") prepared.signs |= kSpaceAttribute;
-    if (is_qname(node)) prepared.signs |= kSpecial;
-  } else if (kind == Kind::Namespace) {
-    drop(0);
-  } else if (kind == Kind::Comment && !keeps_comments_) {
-    drop(kDroppedComment);
-  } else if (kind == Kind::Text && !traits.stores_value() && is_blank(node.value)) {
-    drop(is_blank(label.unit) ? kBlank | kBlankBelow : kSpecial);
-  } else if (kind == Kind::Text) {
-    prepared.signs |= traits.is_indented() ? kSpecial : kWords;
+  if (kind == Kind::Attribute) prepared.signs |= signs_in_any_element(item);
+  if (kind == Kind::Text) {
+    // add_values() finds the blanks among the texts in columns.
+    Signs text = traits.stores_value() ? kWords : signs_of_text(node.value);
+    bool is_indentation = (text & kBlank) && is_blank(label.unit);
+    prepared.signs |= traits.is_indented() && !is_indentation ? kRewritten : text;
+    prepared.completes = text == kWords;
   }
   if (prepared.completes && !traits.stores_value()) {
     prepared.parts ^= values_.part_of(kind, node.value);
@@ -173,12 +149,13 @@ BlockFold::Prepared BlockFold::prepare(const archive::Label& label) {
   return prepared;
 }
 
-// Whether the attribute is a qualified name in any element of the block.
-bool BlockFold::is_qname(const Node& attribute) const {
+// A label does not tell which element an attribute belongs to.
+Signs BlockFold::signs_in_any_element(const Item& attribute) const {
   constexpr size_t kMostSpaces = 64;  // so that this is not quadratic
-  return spaces_.size() > kMostSpaces || std::ranges::any_of(spaces_.keys(), [&](auto space) {
-           return QNameAttributes(space).has(attribute.space, attribute.name);
-         });
+  if (spaces_.size() > kMostSpaces) return kRewritten;
+  Signs signs = signs_of_attribute(attribute, {});
+  for (auto space : spaces_.keys()) signs |= signs_of_attribute(attribute, QNameAttributes(space));
+  return signs;
 }
 
 archive::FoldedSubtrees BlockFold::run() {
@@ -244,7 +221,7 @@ archive::FoldedSubtrees BlockFold::run() {
   Slot* slots = slots_.data();
   for (uint32_t i = 0; i < count; ++i) slots[value_slots_[i]].parts ^= value_parts_[i];
   // A blank in a column, such as &#32;, was taken for words.
-  for (uint32_t blank : blanks_) slots[slots[value_slots_[blank]].parent].children |= kSpecial;
+  for (uint32_t blank : blanks_) slots[slots[value_slots_[blank]].parent].children |= kRewritten;
 }
 
 // `depth` nodes are open around those in the row.
@@ -268,12 +245,12 @@ archive::FoldedSubtrees BlockFold::run() {
   for (uint32_t node : nodes) {
     Slot &own = slots[node], &parent = slots[own.parent];
     Signs children = own.children;
-    if (!kIsPlain[children / kSpecial] || (children & own.forbidden)) [[unlikely]] {
-      parent.children |= kSpecial;
+    if (!kIsPlain[children / kRewritten] || (children & own.forbidden)) [[unlikely]] {
+      parent.children |= kRewritten;
       continue;
     }
     own.is_folded = true;
-    if (parent.children & kSpecial) continue;
+    if (parent.children & kRewritten) continue;
     parent.children |= children & kBlankBelow;
     Digest digest = NodeHash::digest_of(own.parts);
     if (own.signs & ordered_roles) {
@@ -289,12 +266,11 @@ archive::FoldedSubtrees BlockFold::run() {
   constexpr size_t kLongest = 256;  // so that the work is bounded by the number of events
   Event last_child = block_.events()[events_done_ + element.end_event - 2];
   const archive::Label& label = block_.labels()[last_child.label()];
-  uint64_t indent = label.indent(depth + 1);
-  size_t size = label.raw.size() + label.resolved.size() + indent;
+  size_t size = label.raw.size() + label.resolved.size() + label.indent(depth + 1);
   if (!label.traits.is_literal() || label.traits.kind() != Kind::Text || size > kLongest) return;
   Node text = archive::node_of(label, name_scratch_, value_scratch_);
-  std::string value(text.value);
-  value.append(indent, label.unit.data()[0]);
+  std::string value = label.traits.is_indented() ? archive::indented_value(label, depth + 1)
+                                                 : std::string(text.value);
   if (value.empty()) return;
   Digest digest = hash_.of_leaf(hash_.head(item_of(text)), hash_.value_part(value));
   element.unordered = plus(element.unordered, digest);
@@ -348,17 +324,6 @@ void BlockFold::carry_open_nodes() {
 
 archive::FoldedSubtrees fold_block(const archive::Block& block, const PlainLaws& laws) {
   return BlockFold(block, laws).run();
-}
-
-archive::Shortcuts find_shortcuts(const archive::Block& block, const PlainLaws& laws) {
-  // In a property list's dict, order ties each value to its key.
-  auto is_dict = [](const archive::Label& label) {
-    return label.traits.kind() == Kind::Element && label.name.ends_with("dict");
-  };
-  bool may_sort = laws.ignore_order && std::ranges::none_of(block.labels(), is_dict);
-  archive::Shortcuts found{find_constant_rules(block, may_sort), {}};
-  if (!found.constants) found.folded = fold_block(block, laws);
-  return found;
 }
 
 }  // namespace fslp

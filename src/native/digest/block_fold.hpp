@@ -2,18 +2,15 @@
 //
 // Where the same laws hold for every node, most subtrees need none of the normalizer's state. They
 // are folded here in a few tight loops, on any thread, with each label and each dictionary entry
-// hashed once. A node on which the normalizer does more than drop indentation and comments is left
-// to it, and so are that node's ancestors. The digests are those that KeyedFold would give.
+// hashed once. A node that is not plain in the sense of laws/plain.hpp is left to the
+// normalizer, and so are that node's ancestors. The digests are those that KeyedFold would give.
 #pragma once
 
-#include "archive/read/event_source.hpp"
+#include "archive/read/node_reader.hpp"
 
 namespace fslp {
 
 // The largest subtrees that could be folded, in document order.
 archive::FoldedSubtrees fold_block(const archive::Block& block, const PlainLaws& laws);
-
-// The same, or else the constant rules of a repetitive block, which is better sent by those.
-archive::Shortcuts find_shortcuts(const archive::Block& block, const PlainLaws& laws);
 
 }  // namespace fslp

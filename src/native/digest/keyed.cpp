@@ -198,17 +198,14 @@ std::optional<uint32_t> KeyedFold::end_run() {
   runs_.push_back(frames_.back().children);
   frames_.pop_back();
   uint32_t run = uint32_t(runs_.size() - 1);
-  replay(run, 1);
+  replay(run);
   return run;
 }
 
-void KeyedFold::replay(uint32_t run, uint64_t times) {
+void KeyedFold::replay(uint32_t run) {
   catch_up();
   Frame& frame = frames_.back();
-  for (Children copies = runs_[run];; copies = joined(copies, copies, frame.laws)) {
-    if (times & 1) frame.children = joined(frame.children, copies, frame.laws);
-    if (!(times >>= 1)) return;
-  }
+  frame.children = joined(frame.children, runs_[run], frame.laws);
 }
 
 }  // namespace fslp

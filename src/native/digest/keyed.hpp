@@ -32,7 +32,7 @@ class KeyedFold final : public Tree {
   void fill_memo(TextMemo& text) override { hash_.fill(text); }
   bool begin_run() override;
   std::optional<uint32_t> end_run() override;
-  void replay(uint32_t run, uint64_t times) override;
+  void replay(uint32_t run) override;
   void forget_runs() override { runs_.clear(); }
 
   // The digest of the node that was completed last, unless that was spliced.

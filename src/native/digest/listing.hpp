@@ -150,11 +150,9 @@ class ListingFold : public Tree {
     return uint32_t(run_ends_.size() - 1);
   }
 
-  void replay(uint32_t run, uint64_t times) override {
+  void replay(uint32_t run) override {
     size_t start = run ? run_ends_[run - 1] : 0, end = run_ends_[run];
-    while (start < end && times--) {
-      for (size_t i = start; i < end; ++i) children_.add(recorded_[i].value, recorded_[i].blank);
-    }
+    for (size_t i = start; i < end; ++i) children_.add(recorded_[i].value, recorded_[i].blank);
   }
 
   void forget_runs() override { recorded_.clear(), run_ends_.clear(); }

@@ -30,7 +30,7 @@ class ParallelFold final : public Tree {
   // A run needs its digests at once, so the first one ends the work in batches.
   bool begin_run() override;
   std::optional<uint32_t> end_run() override { return whole_.end_run(); }
-  void replay(uint32_t run, uint64_t times) override { whole_.replay(run, times); }
+  void replay(uint32_t run) override { whole_.replay(run); }
   void forget_runs() override { whole_.forget_runs(); }
 
   // The digest of the document, once it is closed.

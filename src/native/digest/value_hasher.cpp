@@ -1,6 +1,6 @@
 #include "digest/value_hasher.hpp"
 
-#include "core/text.hpp"
+#include "laws/plain.hpp"
 
 namespace fslp {
 
@@ -19,8 +19,7 @@ ValueHasher::ValueHasher(const archive::Block& block, const PlainLaws& laws)
 ValueHasher::Reading ValueHasher::reading_of(const archive::Column& column, bool comments) const {
   archive::Traits traits = block_.traits()[column.label];
   Kind kind = column.role == Role::Key ? Kind::String : traits.kind();
-  bool is_dropped = kind == Kind::Namespace || (kind == Kind::Comment && !comments);
-  if (is_dropped || (column.role == Role::Raw && traits.is_resolved())) return {};
+  if (is_dropped(kind, comments) || (column.role == Role::Raw && traits.is_resolved())) return {};
   auto id = uint8_t(1 + 4 * uint8_t(kind) + uint8_t(column.role));
   return {kind, column.role, archive::check_for(kind), id};
 }
@@ -77,7 +76,7 @@ void ValueHasher::hash(std::span<Block> parts, std::vector<uint32_t>& blanks) {
     }
     Block part = parts[miss.index] = role == Role::Key ? key_part(text) : part_of(kind, text);
     bool may_be_blank = (text.empty() || uint8_t(text[0]) <= ' ') & (kind == Kind::Text);
-    if (may_be_blank && is_blank(text)) {
+    if (may_be_blank && (signs_of_text(text) & kBlank)) {
       blanks.push_back(miss.index);
     } else {
       remember(miss, part);

@@ -5,7 +5,6 @@
 
 #include "core/error.hpp"
 #include "formats/tags.hpp"
-#include "formats/xml/namespaces.hpp"
 
 namespace fslp {
 namespace {
@@ -114,9 +113,10 @@ inline void Normalizer::omit(const Item& item) {
   bool blank = false;
   if (whitespace_ == Whitespace::Collapse) {
     text = collapsed(text, scratch_);
-  } else if (whitespace_ == Whitespace::Indent && !frame.preserve && !frame.has_text) {
-    blank = text.front() <= ' ' && is_blank(text);
-    frame.has_text = !blank;
+  } else if (whitespace_ == Whitespace::Indent && !frame.preserve && !(frame.children & kWords)) {
+    Signs signs = signs_of_text(text);
+    blank = signs & kBlank;
+    frame.children |= signs;
   }
   text_item_.value = text;
   text_item_.blank = blank;
@@ -142,7 +142,7 @@ Normalizer::Normalizer(const LawSet& law_set, bool placed, Tree& tree)
   Item& item = item_of(node);
   qnames_ = QNameAttributes(item.space);
   Frame& parent = frames_.back();
-  parent.has_markup = true;
+  parent.children |= signs_of_kind(node.kind, comments_);
   State* state = paths_.step(parent.state, item);
   Marks marks = state->marks | item.marks;
   if (marks & kIgnored) {
@@ -161,12 +161,11 @@ Normalizer::Normalizer(const LawSet& law_set, bool placed, Tree& tree)
   begin(item, item.spliced ? parent.state : state);
 }
 
-[[gnu::always_inline]] inline void Normalizer::add_attribute(Item& item) {
+[[gnu::always_inline]] inline void Normalizer::add_attribute(Item& item, Signs signs) {
   Frame& element = frames_.back();
   item.marks |= paths_.step(element.state, item)->marks;
   if (item.marks & kIgnored) return tree_.omit(item);
-  if (item.space.size() == kXmlNamespace.size() && item.name == "space" &&
-      item.space == kXmlNamespace) {
+  if (signs & kSpaceAttribute) {
     if (item.value == "preserve") element.preserve = true;
     if (item.value == "default") element.preserve = false;
   }
@@ -186,9 +185,10 @@ Normalizer::Normalizer(const LawSet& law_set, bool placed, Tree& tree)
 
 [[gnu::noinline, gnu::flatten]] void Normalizer::take_attribute(const Node& node) {
   Item& item = item_of(node);
-  if (qnames_.has(item.space, item.name)) [[unlikely]]
+  Signs signs = signs_of_attribute(item, qnames_);
+  if (signs & kRewritten) [[unlikely]]
     resolve_qname_value(node, item);
-  tag_.empty() ? add_attribute(item) : hold_in_tag(item);
+  tag_.empty() ? add_attribute(item, signs) : hold_in_tag(item);
 }
 
 [[gnu::noinline, gnu::flatten]] void Normalizer::hold_text(const Node& node) {
@@ -226,11 +226,8 @@ Normalizer::Normalizer(const LawSet& law_set, bool placed, Tree& tree)
 [[gnu::noinline, gnu::flatten]] void Normalizer::take_other_leaf(const Node& node) {
   Item& item = item_of(node);
   item.marks |= paths_.step(frames_.back().state, item)->marks;
-  if (item.kind == Kind::Comment) {
-    frames_.back().has_markup = true;
-    if (!comments_) return;
-  }
-  if (item.marks & kIgnored) return;
+  frames_.back().children |= signs_of_kind(item.kind, comments_);
+  if (is_dropped(item.kind, comments_) || (item.marks & kIgnored)) return;
   flush_text();
   send_leaf(item);
 }
@@ -245,7 +242,7 @@ void Normalizer::leaf(const Node& node) {
 
 bool Normalizer::add_digest(Wide digest, uint64_t count) {
   if (frames_.back().preserve || plist_keys_.in_dict()) return false;
-  frames_.back().has_markup = true;
+  frames_.back().children |= kTags;
   flush_text();
   tree_.add_digest(digest, count);
   return true;
@@ -270,7 +267,7 @@ void Normalizer::unreadable(const Node& node) {
   if (!tag_.empty()) settle_tag();
   flush_text();
   const Frame& frame = frames_.back();
-  bool drop_blanks = frame.has_markup && !frame.has_text;
+  bool drop_blanks = drops_blanks(frame.children);
   plist_keys_.closed(drop_blanks);
   if (frame.has_label) labels_.pop_back();
   if (placed_) elements_.leave(frames_.size()), instructions_.leave(frames_.size());
@@ -289,7 +286,10 @@ void Normalizer::finish(std::string_view lead) { close(lead); }
   if (!item.spliced) {
     frames_.back().has_label = frames_.back().is_associative();
     if (frames_.back().has_label) labels_.push_back(label_of_tag(tag_state_));
-    for (size_t i = 1; i < tag_.size(); ++i) add_attribute(item = tag_[i].item());
+    for (size_t i = 1; i < tag_.size(); ++i) {
+      item = tag_[i].item();
+      add_attribute(item, signs_of_attribute(item, {}));
+    }
   }
   tag_.clear();
 }

@@ -10,8 +10,7 @@
 #include "core/hash_table.hpp"
 #include "laws/ordinals.hpp"
 #include "laws/path_matcher.hpp"
-#include "laws/plist.hpp"
-#include "laws/qnames.hpp"
+#include "laws/plain.hpp"
 #include "laws/tree.hpp"
 
 namespace fslp {
@@ -25,7 +24,7 @@ struct LawSet {
   bool comments;
 };
 
-class Normalizer final : public Sink {
+class Normalizer final : public Sink, private ShortcutTaker {
  public:
   // Items have a line and an ordinal only if `placed`.
   Normalizer(const LawSet& law_set, bool placed, Tree& tree);
@@ -41,10 +40,9 @@ class Normalizer final : public Sink {
     State* state;
     Marks given;  // by a stage before this one
     Marks marks;
-    bool preserve;            // xml:space
-    bool has_label = false;   // on `labels_`
-    bool has_markup = false;  // an element or a comment, around which white space is indentation
-    bool has_text = false;    // that is not blank
+    bool preserve;                      // xml:space
+    bool has_label = false;             // on `labels_`
+    Signs children = 0;                 // kWords is noted only where blanks may be indentation
     uint64_t values = 0, comments = 0;  // for ordinals; texts are XML's values
   };
   // An item kept beyond its event.
@@ -68,13 +66,14 @@ class Normalizer final : public Sink {
   bool skipping() const override { return skipped_; }
   bool needs_value(const Node& node) override;
   void unreadable(const Node& node) override;
+  ShortcutTaker* shortcuts() override { return this; }
 
   Item& item_of(const Node& node);
   void add_position(const Node& node);
   void begin(Item& item, State* state);
   void check_associative(Item& item, State* state);
   void take_attribute(const Node& node);
-  void add_attribute(Item& item);
+  void add_attribute(Item& item, Signs signs);
   void hold_text(const Node& node);
   void take_other_leaf(const Node& node);
   void hold_unusual_text(const Node& node);
@@ -113,27 +112,27 @@ class Normalizer final : public Sink {
   State* tag_state_ = nullptr;
   std::vector<Label> labels_;  // of the open associative elements
 
-  // The rest serves sources that need not send every event. It is in normalizer_runs.cpp.
+  // The rest serves archives. Most of it is in normalizer_shortcuts.cpp.
 
   // The part of our state that a run can both read and change.
   struct Carry {
     uint32_t text;  // the number of the held text
-    bool has_text;
+    Signs words;
     bool operator==(const Carry&) const = default;
   };
   struct Effect {
     uint32_t run;  // as the tree numbers it
     Carry after;
-    bool has_markup;
+    Signs tags;
   };
   using RunKey = std::array<uint32_t, 6>;
   struct Recording {
     RunKey key;
     uint64_t qname_count;
-    bool had_markup;
+    Signs tags_before;
   };
 
-  bool replay(uint64_t id, uint64_t times) override;
+  bool replay(uint64_t id) override;
   bool begin_run(uint64_t id) override;
   void end_run() override;
   void forget_runs() override;

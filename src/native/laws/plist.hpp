@@ -20,6 +20,8 @@ inline bool is_plain_element(const Item& item, std::string_view name) {
   return item.name == name && item.kind == Kind::Element && item.space.empty();
 }
 
+inline bool is_plist_dict(const Item& item) { return is_plain_element(item, "dict"); }
+
 // Watches the items on their way to a tree, and adds those attributes.
 class PlistKeys {
  public:
@@ -27,7 +29,7 @@ class PlistKeys {
   void opened(const Item& item, Tree& tree) {
     ++depth_;
     if (!dicts_.empty()) opened_in_dict(item, tree);
-    if (is_plain_element(item, "dict")) dicts_.push_back({depth_, bool(item.marks & kUnordered)});
+    if (is_plist_dict(item)) dicts_.push_back({depth_, bool(item.marks & kUnordered)});
   }
 
   void leaf(const Item& item) {

@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "core/events.hpp"
+#include "core/shortcuts.hpp"
 #include "core/varint.hpp"
 
 namespace fslp {
@@ -62,12 +63,12 @@ class Tree {
   // Does ahead of time the work on a text that its memo can keep.
   virtual void fill_memo(TextMemo&) {}
 
-  // A tree may remember what a run of siblings adds to their parent (see Sink::replay). If
+  // A tree may remember what a run of siblings adds to their parent (see ShortcutTaker). If
   // begin_run() returns true, the run's items and end_run() follow. That may give the run a number,
   // by which it can be added again to a parent with the same laws.
   virtual bool begin_run() { return false; }
   virtual std::optional<uint32_t> end_run() { return {}; }
-  virtual void replay(uint32_t /*run*/, uint64_t /*times*/) {}
+  virtual void replay(uint32_t /*run*/) {}
   virtual void forget_runs() {}
 };
 

@@ -88,8 +88,7 @@ uint32_t ExcerptBuilder::literal(uint32_t number) {
     if (label.traits.is_resolved()) return add_value(label.resolved);
     literal_bytes_ += indent;
     if (literal_bytes_ > block_.text_size()) archive::damaged("a block unfolds beyond its size");
-    std::string raw(label.raw);
-    if (indent) raw.append(indent, label.unit[0]);
+    std::string raw = label.raw_at(depth_);
     return add_value(unescape(label.traits.kind(), raw, scratch_));
   });
 }

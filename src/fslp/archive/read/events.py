@@ -33,6 +33,9 @@ class BlockSender:
     With `deferred`, the sink gets positions in place of lines.
     """
 
+    # The shortcuts of a verdict. Its result is the same with either of them off.
+    replays = folds = True
+
     def __init__(self, format: Format, sink: Sink, deferred: DeferredLines | None = None) -> None:
         self._format = format
         self._lines = lines = deferred or RunningLines()
@@ -45,7 +48,9 @@ class BlockSender:
 
         Any thread may do this.
         """
-        return self._source.find_shortcuts(block.native) if self.can_fold else None
+        if not self.can_fold:
+            return None
+        return self._source.find_shortcuts(block.native, self.replays, self.folds)
 
     def send(
         self, block: Block, following: list[Block], shortcuts: Shortcuts | None = None

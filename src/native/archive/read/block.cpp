@@ -53,14 +53,6 @@ const shape::Grammar& Block::grammar() const {
   });
 }
 
-std::optional<shape::Grammar> Block::sorted_grammar() const {
-  bool has_values = stores_values_ || std::ranges::any_of(traits_, &Traits::is_spelled);
-  if (!shape::is_records(shape_) || has_values) return std::nullopt;
-  if (shape::declared_events(shape_) != event_count()) damaged("a shape has the wrong size");
-  return shape::decode_records(std::string_view(shape_).substr(shape::kHeaderSize),
-                               uint32_t(labels_.size()), event_count(), true);
-}
-
 const Large<Event>& Block::events() const {
   return events_.get([&] {
     if (has_grammar()) return shape::expand(grammar());

@@ -57,8 +57,6 @@ class Block {
   // dag, which costs more than its events.
   bool has_grammar() const { return shape::is_grammar(shape_); }
   const shape::Grammar& grammar() const;
-  // The same with siblings in another order, if that is far smaller and no value depends on it.
-  std::optional<shape::Grammar> sorted_grammar() const;
   const Large<Event>& events() const;
   const ColumnMap& column_map() const;
 

@@ -63,10 +63,9 @@ std::vector<uint8_t> count_occurrences(const shape::Grammar& grammar) {
 
 }  // namespace
 
-std::optional<ConstantRules> find_constant_rules(const Block& block, bool may_sort) {
+std::optional<ConstantRules> find_constant_rules(const Block& block) {
   if (!block.has_grammar()) return std::nullopt;
-  std::optional<shape::Grammar> sorted = may_sort ? block.sorted_grammar() : std::nullopt;
-  const shape::Grammar& grammar = sorted ? *sorted : block.grammar();
+  const shape::Grammar& grammar = block.grammar();
   std::vector<uint8_t> occurrences = count_occurrences(grammar);
   std::vector<RuleInfo> infos;
   std::vector<uint32_t> uncovered;  // the events of each rule that are in no run

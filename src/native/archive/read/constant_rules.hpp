@@ -8,15 +8,14 @@ namespace fslp::archive {
 
 struct ConstantRules {
   shape::Grammar grammar;
-  // For each rule, whether it is a run in the sense of Sink::replay that is worth remembering: all
+  // For each rule, whether it is a run in the sense of ShortcutTaker that is worth remembering: all
   // its values are literals, it occurs more than once, and it is not tiny.
   std::vector<uint8_t> is_run;
   std::vector<uint32_t> events;  // of each rule
   bool depend_on_depth = false;  // as indentation does
 };
 
-// Nothing, if such rules cover too little of the block to pay for a walk over its grammar. With
-// `may_sort`, the rules may have siblings in another order than the block's.
-std::optional<ConstantRules> find_constant_rules(const Block& block, bool may_sort = false);
+// Nothing, if such rules cover too little of the block to pay for a walk over its grammar.
+std::optional<ConstantRules> find_constant_rules(const Block& block);
 
 }  // namespace fslp::archive

@@ -3,7 +3,7 @@
 namespace fslp::archive {
 
 EventSource::EventSource(Sink& sink, bool has_elements, LineFinder find_line)
-    : sink_(sink), find_line_(std::move(find_line)) {
+    : sink_(sink), taker_(sink.shortcuts()), find_line_(std::move(find_line)) {
   nesting_.allowed.push_back(has_elements ? kElement | kMarkup : kItem);
   sink.locator = this;
 }
@@ -23,7 +23,8 @@ void EventSource::start(const Block& block, std::span<const Block* const> follow
     std::ranges::move(leading_declarations(*next), std::back_inserter(later));
   }
   reader_.emplace(block, nesting_, sink_, std::move(later));
-  shortcuts_ = shortcuts ? std::move(*shortcuts) : Shortcuts{find_constant_rules(block), {}};
+  if (taker_)
+    shortcuts_ = shortcuts ? std::move(*shortcuts) : Shortcuts{find_constant_rules(block), {}};
   next_folded_ = 0;
   if (const auto& constants = shortcuts_.constants)
     walker_.emplace(constants->grammar, constants->is_run);
@@ -48,7 +49,7 @@ bool EventSource::is_skipped(const Start& start) const {
 bool EventSource::send(size_t count) {
   if (!block_) return false;
   if (walker_ ? send_rules(count) : send_events(count)) return true;
-  sink_.forget_runs();
+  if (taker_) taker_->forget_runs();
   events_before_ += block_->event_count();
   walker_.reset();
   shortcuts_ = {};
@@ -71,8 +72,9 @@ bool EventSource::send_events(size_t count) {
   };
   const FoldedSubtrees& folded = shortcuts_.folded;
   for (; next_folded_ < folded.size() && folded[next_folded_].first_event < end; ++next_folded_) {
-    send_until(folded[next_folded_].first_event);
-    reader_->send(folded[next_folded_]);
+    const FoldedSiblings& siblings = folded[next_folded_];
+    send_until(siblings.first_event);
+    if (reader_->send(siblings)) folded_events += siblings.end_event - siblings.first_event;
   }
   send_until(end);
   return reader_->position() < events.size();
@@ -96,7 +98,7 @@ bool EventSource::send_rules(size_t count) {
         send_run(next.rule);
         break;
       case Next::Left:
-        sink_.end_run();
+        taker_->end_run();
         break;
       case Next::End:
         return false;
@@ -114,9 +116,12 @@ void EventSource::send_run(uint32_t rule) {
   uint64_t depth = constants.depend_on_depth ? nesting_.depth() : 0;
   uint64_t id = depth << 38 | uint64_t(allowed) << 32 | rule;
   bool has_id = depth < 1 << 26 && (nesting_.depth() || allowed == kItem);
-  if (has_id && sink_.replay(id)) return reader_->pass(constants.events[rule]);
+  if (has_id && taker_->replay(id)) {
+    replayed_events += constants.events[rule];
+    return reader_->pass(constants.events[rule]);
+  }
   reader_->pass(0);
-  walker_->enter(rule, has_id && sink_.begin_run(id));
+  walker_->enter(rule, has_id && taker_->begin_run(id));
 }
 
 void EventSource::finish(bool may_be_empty) {

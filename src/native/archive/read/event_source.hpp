@@ -7,10 +7,11 @@
 
 namespace fslp::archive {
 
-// What spares a sink the events of a block. Any thread can work it out ahead.
+// What spares a sink the events of a block: the constant rules of one that repeats itself, or else
+// the digests of its subtrees. Any thread can work it out ahead.
 struct Shortcuts {
   std::optional<ConstantRules> constants;
-  FoldedSubtrees folded;  // used only if there are no constants
+  FoldedSubtrees folded;
 };
 
 class EventSource final : public Locator {
@@ -29,6 +30,9 @@ class EventSource final : public Locator {
   bool send(size_t count);
   void finish(bool may_be_empty);
 
+  // How many events the sink was spared by each shortcut.
+  uint64_t replayed_events = 0, folded_events = 0;
+
   uint64_t line() override;
   const std::string* lookup(std::string_view prefix) const override {
     return nesting_.namespaces.lookup(prefix);
@@ -43,6 +47,7 @@ class EventSource final : public Locator {
   void send_run(uint32_t rule);
 
   Sink& sink_;
+  ShortcutTaker* taker_;  // or null
   LineFinder find_line_;
   Nesting nesting_;
   uint64_t events_before_ = 0;  // in earlier blocks

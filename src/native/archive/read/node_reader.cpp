@@ -87,6 +87,11 @@ Node node_of(const Label& label, std::string& name_scratch, std::string& value_s
   return node;
 }
 
+std::string indented_value(const Label& label, uint64_t depth) {
+  std::string raw = label.raw_at(depth), scratch;
+  return std::string(checked_value(Kind::Text, raw, scratch));
+}
+
 std::vector<Declaration> leading_declarations(const Block& block) {
   std::vector<Declaration> found;
   if (!has_declarations(block)) return found;
@@ -117,7 +122,7 @@ NodeReader::NodeReader(const Block& block, Nesting& nesting, Sink& sink,
       budget_(block.text_size() + kFromEntities) {
   bool any_declarations = has_declarations(block) || !later_declarations_.empty();
   // A comment between two folded records must not make `stored_` go through the first one's values.
-  std::optional<PlainLaws> laws = sink.plain_laws();
+  std::optional<PlainLaws> laws = plain_laws_of(sink);
   bool drops_comments = laws && !laws->comments;
   for (size_t i = 0; i < labels_.size(); ++i) {
     prepare(block.labels()[i], labels_[i]);
@@ -200,8 +205,7 @@ inline void NodeReader::set_indented_value(Prepared& prepared, const Label& labe
   uint64_t depth = nesting_.allowed.size() - 1;
   if (depth >= prepared.by_depth.size() || !prepared.by_depth[depth]) [[unlikely]] {
     spend(label.indent(depth));
-    std::string value(checked_value(Kind::Text, label.raw, value_scratch_));
-    value.append(label.indent(depth), label.unit.data()[0]);
+    std::string value = indented_value(label, depth);
     if (depth > kDeepestKept) {
       prepared.node.value = without_slack(value_scratch_ = with_slack(value));
       prepared.node.value_memo = nullptr;
@@ -311,21 +315,22 @@ void NodeReader::send(std::span<const Event> events) {
   }
 }
 
-void NodeReader::send(const FoldedSiblings& siblings) {
+bool NodeReader::send(const FoldedSiblings& siblings) {
   auto events = std::span(block_.events()).subspan(position_, siblings.end_event - position_);
   Roles& allowed = nesting_.allowed.back();
   Roles role = labels_[events[0].label()].role;
   bool is_root = nesting_.allowed.size() == 1 && role == kElement;
   if (!(allowed & role) || (is_root && siblings.count > 1)) damaged("a node is out of place");
-  if (!sink_.add_digest(siblings.digest, siblings.count)) return send(events);
+  if (!sink_.shortcuts()->add_digest(siblings.digest, siblings.count)) return send(events), false;
   if (is_root) allowed &= ~kElement;
   pass(uint32_t(events.size()));
   resume_at_ = siblings.end_value;
-  if (!has_spelled_blanks_) return;
+  if (!has_spelled_blanks_) return true;
   for (Event event : events) {
     bool is_spelled = block_.traits()[event.label()].is_spelled();
     blanks_ += is_spelled && event.step() == Step::Leaf;
   }
+  return true;
 }
 
 void NodeReader::pass(uint32_t events) {

@@ -5,7 +5,7 @@
 #include <deque>
 
 #include "archive/read/checked_values.hpp"
-#include "core/bytes.hpp"
+#include "core/shortcuts.hpp"
 #include "formats/xml/namespaces.hpp"
 
 namespace fslp::archive {
@@ -20,7 +20,14 @@ Roles children_of(Kind kind);  // the roles that its children may have
 // What a label tells of its nodes. The views point into the label or the two strings.
 Node node_of(const Label& label, std::string& name_scratch, std::string& value_scratch);
 
-// Adjacent siblings of one role, with their digest as Sink::add_digest takes it.
+// The value of an indented literal, where `depth` nodes are open.
+std::string indented_value(const Label& label, uint64_t depth);
+
+inline std::optional<PlainLaws> plain_laws_of(Sink& sink) {
+  return sink.shortcuts() ? sink.shortcuts()->plain_laws() : std::nullopt;
+}
+
+// Adjacent siblings of one role, with their digest as ShortcutTaker::add_digest takes it.
 struct FoldedSiblings {
   Wide digest;
   uint32_t first_event, end_event;
@@ -52,8 +59,8 @@ class NodeReader {
 
   // Takes the block's events in order. A call may end within a start tag only if the block does.
   void send(std::span<const Event> events);
-  // Takes the siblings that come next, as their digest if the sink accepts that.
-  void send(const FoldedSiblings& siblings);
+  // Takes the siblings that come next, and tells whether the sink accepted their digest.
+  bool send(const FoldedSiblings& siblings);
 
   // Moves past complete subtrees that have no values in columns, and are no attributes.
   void pass(uint32_t events);

@@ -57,7 +57,7 @@ class Selector {
     if ((literal_bytes_ += label.raw.size() + indent) > block_.text_size()) {
       damaged("a block unfolds beyond its size");
     }
-    return indent ? literal_.assign(label.raw).append(indent, label.unit[0]) : label.raw;
+    return indent ? std::string_view(literal_ = label.raw_at(path_.depth())) : label.raw;
   }
 
   void add(Kind kind, std::string_view raw) {

@@ -1,7 +1,8 @@
-// How the normalizer evaluates a repeated run of siblings once for each state that it occurs in.
+// How the normalizer takes the shortcuts of an archive.
 //
-// The tree remembers the children that a run adds. The normalizer remembers what else it does: the
-// text that it leaves held back, and what it shows about the parent's white space.
+// A repeated run of siblings is evaluated once for each state that it occurs in. The tree
+// remembers the children that a run adds. The normalizer remembers what else it does: the text that
+// it leaves held back, and what it shows about the parent's white space.
 #include <bit>
 
 #include "laws/normalizer.hpp"
@@ -21,32 +22,24 @@ std::optional<Normalizer::Carry> Normalizer::carry() {
     return same_text(carried_texts_[known], text);
   });
   if (number == carried_texts_.size()) carried_texts_.emplace_back(text);
-  return Carry{number, frames_.back().has_text};
+  return Carry{number, Signs(frames_.back().children & kWords)};
 }
 
 Normalizer::RunKey Normalizer::key_of(uint64_t id, Carry before) const {
   const Frame& parent = frames_.back();
   uint64_t state = std::bit_cast<uintptr_t>(parent.state);
-  uint32_t flags = (parent.marks & kSet) << 2 | uint32_t(parent.preserve) << 1 | before.has_text;
+  uint32_t flags = (parent.marks & kSet) << 2 | uint32_t(parent.preserve) << 1 | bool(before.words);
   return {uint32_t(id),          uint32_t(id >> 32), uint32_t(state),
           uint32_t(state >> 32), before.text,        flags};
 }
 
-bool Normalizer::replay(uint64_t id, uint64_t times) {
-  if (skipped_ || !times) return true;
+bool Normalizer::replay(uint64_t id) {
+  if (skipped_) return true;
   std::optional<Carry> before = allows_runs() ? carry() : std::nullopt;
   const Effect* effect = before ? effects_.find(key_of(id, *before)) : nullptr;
   if (!effect) return false;
-  if (times > 1 && effect->after != *before) {
-    // The first copy changes the state. All later ones must find it as they leave it.
-    const Effect* later = effects_.find(key_of(id, effect->after));
-    if (!later || later->after != effect->after) return false;
-    tree_.replay(effect->run, 1);
-    effect = later, --times;
-  }
-  tree_.replay(effect->run, times);
-  frames_.back().has_markup |= effect->has_markup;
-  frames_.back().has_text = effect->after.has_text;
+  tree_.replay(effect->run);
+  frames_.back().children |= effect->tags | effect->after.words;
   text_.truncate(0);
   text_.append(carried_texts_[effect->after.text]);
   text_item_.source = nullptr;
@@ -56,8 +49,9 @@ bool Normalizer::replay(uint64_t id, uint64_t times) {
 bool Normalizer::begin_run(uint64_t id) {
   std::optional<Carry> before = !skipped_ && allows_runs() ? carry() : std::nullopt;
   if (!before || !tree_.begin_run()) return false;
-  bool had_markup = std::exchange(frames_.back().has_markup, false);
-  recordings_.push_back({key_of(id, *before), qname_count_, had_markup});
+  Signs& children = frames_.back().children;
+  recordings_.push_back({key_of(id, *before), qname_count_, Signs(children & kTags)});
+  children &= Signs(~kTags);
   return true;
 }
 
@@ -68,9 +62,9 @@ void Normalizer::end_run() {
   std::optional<Carry> after = carry();
   // A qualified name depends on the prefixes in scope, which may be others next time.
   if (run && after && qname_count_ == recording.qname_count) {
-    effects_[recording.key] = {*run, *after, frames_.back().has_markup};
+    effects_[recording.key] = {*run, *after, Signs(frames_.back().children & kTags)};
   }
-  frames_.back().has_markup |= recording.had_markup;
+  frames_.back().children |= recording.tags_before;
 }
 
 void Normalizer::forget_runs() {
