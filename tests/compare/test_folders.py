@@ -100,7 +100,7 @@ def test_documents_are_compared_under_the_laws(make):
     with pytest.warns(UsageWarning, match="nowhere matches nothing") as caught:
         fslp.diff(a, b, ignore="nowhere")
     assert len(caught) == 1
-    for bad in {"ignore": "//["}, {"format": "csv"}, {"encoding": "runes"}:
+    for bad in {"ignore": "//["}, {"format": "ini"}, {"encoding": "runes"}:
         with pytest.raises(fslp.Error):
             fslp.equal(a, a, **bad)
 

@@ -85,7 +85,7 @@ def test_the_format_is_found(name, content, format, write):
     [
         ("empty.xml", b"", "empty"),
         ("blank.json", b"\xef\xbb\xbf \n", "empty"),
-        ("table.csv", b"1,2\n3,4\n", "does not read .csv"),
+        ("table.ini", b"1,2\n3,4\n", "does not read .ini"),
         ("picture", b"\x89PNG\r\n\x1a\n\0\0\0\r", "not XML, JSON"),
         ("answer", b"```json\n{}\n```", "code fence"),
         ("pretty.jsonl", b"[1,\n2]", "--format json"),
