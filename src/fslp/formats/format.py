@@ -46,6 +46,7 @@ class Format:
     line_format: Format | None = None  # reads any run of lines, if each line holds one value
     drops_comments = False  # it has comments, but no law can make them count
     block_style = False  # reports lay out a subtree as block YAML
+    is_table = False  # it is a sequence of rows, which all have the same columns
 
     def __eq__(self, other: object) -> bool:
         """The strict and the lenient reading of a format have one name, and count as one."""
@@ -67,6 +68,14 @@ class Format:
     def resembles(self, text: DecodedText) -> bool:
         """Tell whether a text whose name says nothing is most likely of this format."""
         return False
+
+    def with_options(self, options: list[str]) -> Format:
+        """Return the format that a name such as `csv:header=none:trim` stands for."""
+        raise Error(f"the format {self.name} has no options")
+
+    def fitted(self, text: DecodedText, file: str) -> Format:
+        """Return this format with all that it leaves open settled by the start of a text."""
+        return self
 
     def reader(self, sink: Sink) -> Reader:
         """Return a reader that is fed UTF-8 text, and sends its events to `sink`."""

@@ -1,6 +1,7 @@
 """The table of formats, and the choice among them."""
 
 import os
+import re
 from collections.abc import Iterator
 from importlib import import_module
 
@@ -22,12 +23,15 @@ FORMATS: dict[str, Format | str] = {
     "slp": "fslp.formats.slp.SLP",
     "toml": "fslp.formats.toml.TOML",
     "yaml": "fslp.formats.yaml.YAML",
+    "csv": "fslp.formats.csv.CSV",
+    "tsv": "fslp.formats.csv.TSV",
 }
 
 # Files of these kinds often look like a term, YAML or TOML, and would lose content if read as one.
-_FOREIGN = (".csv", ".tsv", ".ini", ".md")
+_FOREIGN = (".ini", ".md")
 # The lines of these often read as YAML or TOML too, which would lose their order.
 _PLAIN = (".txt", ".log", ".env", ".properties")
+_TAG_CELL = rb"<[^<>]*>[,;|\t][^\r\n]"
 
 
 class EmptyInput(Error):
@@ -39,6 +43,10 @@ class UnknownFormat(Error):
 
 
 def format_named(name: str) -> Format:
+    """Return the format of this name, which options may follow, each after a colon."""
+    name, *options = name.split(":")
+    if options:
+        return format_named(name).with_options(options)
     if name not in FORMATS:
         raise Error(f"unknown format '{name}'; the formats are {', '.join(sorted(FORMATS))}")
     row = FORMATS[name]
@@ -63,6 +71,14 @@ def choose_format(
 
     Without `guess`, only an extension or a first bracket counts.
     """
+    return _format_of_text(text, name, given, guess).fitted(text, name)
+
+
+def _format_of_text(text: DecodedText, name: str, given: Format | None, guess: bool) -> Format:
+    # Options for one input's table leave the other input, such as a .jsonl file, its own format.
+    if given and given is not format_named(given.name) and given.is_table:
+        own = format_of_name(name)
+        given = given if own is None or type(own) is type(given) else None
     named = given or format_of_name(name)
     if not text.start(1) and not (named and named.may_be_empty):
         cause = "the input is empty; if that means zero records, use --format jsonl"
@@ -71,7 +87,8 @@ def choose_format(
         raise UnknownFormat("this looks like a Markdown code fence; remove it", line=1, column=1)
     if given:
         return given
-    if XML.claims(text):
+    # Some programs write a table's header as "<TICKER>,<DATE>".
+    if XML.claims(text) and not (named and named.is_table and re.match(_TAG_CELL, text.start(256))):
         return XML
     extension = _extension(name)
     # In a line of a log such as "[1] // retry", what looks like a comment is content.
