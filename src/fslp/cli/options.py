@@ -17,9 +17,21 @@ from fslp.laws.laws import (
 )
 
 
+class _FormatNames(list[str]):
+    def __contains__(self, name: object) -> bool:
+        """Options may follow a format's name."""
+        return super().__contains__(str(name).partition(":")[0])
+
+
 def add_input(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("input (raw, .fslp, .gz, .bz2, .xz, .zst, or - for a pipe)")
-    group.add_argument("--format", choices=FORMATS, help="default: found from the content")
+    group.add_argument(
+        "--format",
+        choices=_FormatNames(FORMATS),
+        metavar="NAME",
+        help=f"{', '.join(FORMATS)}, or with options, as csv:header=3 (default: found from the"
+        " content)",
+    )
     group.add_argument(
         "--encoding", metavar="NAME", help="of input that is not UTF-8; overrides a declaration"
     )
