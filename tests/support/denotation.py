@@ -156,13 +156,7 @@ def denoted(node, laws, format, above="", preserve=False):
     """The tree of `node` in canonical form. Its names are expanded, and its numbers normalised."""
 
     def holds(path, *names):
-        patterns = [PATTERNS[format][law] for name in names for law in getattr(laws, name)]
-        return any(re.fullmatch(pattern, path) for pattern in patterns)
-
-    def step(node):
-        if node.kind in ("text", "comment", "instruction"):
-            return f"/#{node.kind}"
-        return f"/{(node.name or '0').rpartition(':')[2]}"
+        return any(_selects(law, path, format) for name in names for law in getattr(laws, name))
 
     def label(node, path):
         attributes = [
@@ -175,14 +169,16 @@ def denoted(node, laws, format, above="", preserve=False):
     def content(parent):
         row = []
         for child in parent.children:
-            if holds(here + step(child), "ignore"):
+            if child.kind == "dropped" or holds(here + _step(child), "ignore"):
                 continue
             if child.kind == "text" and row and row[-1].kind == "text":
                 row[-1] = child._replace(value=row[-1].value + child.value)
             elif child.kind != "comment" or laws.comments:
                 row.append(child)
         texts = [child.value for child in row if child.kind == "text"]
-        has_element = any(child.kind in ("element", "comment") for child in parent.children)
+        has_element = any(
+            child.kind in ("element", "comment", "dropped") for child in parent.children
+        )
         indented = has_element and not "".join(texts).strip() and not preserve
         for child in row:
             if child.kind == "text" and laws.whitespace == "collapse":
@@ -199,7 +195,7 @@ def denoted(node, laws, format, above="", preserve=False):
             else:
                 yield denoted(child, laws, format, here, preserve)
 
-    here = above + step(node)
+    here = above + _step(node)
     if node.kind == "scalar":
         value = json.loads(node.value, parse_int=Decimal, parse_float=Decimal)
         number = isinstance(value, Decimal)
@@ -218,6 +214,78 @@ def denoted(node, laws, format, above="", preserve=False):
         row = [child for child, _ in groupby(row)]
     name, attributes = label(node, here)
     return Node(node.kind, name, "unordered" * bool(is_unordered), attributes, tuple(row))
+
+
+def denoted_forest(node, laws, format):
+    """As `denoted`, also under --treat and --ignore-empty, which may leave no tree at all."""
+    if format == "json":
+        node = _treated(node, laws)
+    if not laws.ignore_empty:
+        return [denoted(node, laws, format)]
+    kept = _pruned(node, laws, format)
+    return [denoted(kept, laws._with(ignore=()), format)] if kept else []
+
+
+def _treated(node, laws, above=""):
+    here = above + _step(node)
+    kinds = [kind for path, kind in laws.treat.items() if _selects(path, here, "json")]
+    if kinds and node.value.startswith('"'):
+        inner = {"literal": _literal, "yaml": _yaml}[kinds[-1]](json.loads(node.value))
+        node = inner._replace(name=node.name) if inner else node
+    return node._replace(children=tuple(_treated(child, laws, here) for child in node.children))
+
+
+def _literal(text):
+    if re.fullmatch(r"|null|true|false|-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?", text):
+        return Node("scalar", None, text or "null")
+    return None
+
+
+def _yaml(text):
+    import yaml
+
+    def node_of(value, name=None):
+        if isinstance(value, dict):
+            return Node("object", name, children=tuple(map(node_of, value.values(), value)))
+        if isinstance(value, list):
+            return Node("array", name, children=tuple(map(node_of, value)))
+        return Node("scalar", name, json.dumps(value))
+
+    documents = list(yaml.safe_load_all(text))
+    return node_of(documents[0]) if len(documents) == 1 else None
+
+
+def _pruned(node, laws, format, above="", preserve=False):
+    """`node` without what is ignored or empty, or None. Elements leave a trace."""
+
+    def is_ignored(path):
+        return any(_selects(law, path, format) for law in laws.ignore)
+
+    here = above + _step(node)
+    if is_ignored(here) or (node.kind, node.value) == ("scalar", "null"):
+        return None
+    if node.kind not in ("element", "array", "object"):
+        return node
+    attributes = [it for it in node.attributes if not is_ignored(f"{here}/@{it[0].split(':')[-1]}")]
+    preserve = dict(attributes).get("xml:space", "preserve" * preserve) == "preserve"
+    children = [
+        _pruned(child, laws, format, here, preserve)
+        or (child.kind == "element" and Node("dropped"))
+        for child in node.children
+    ]
+    node = node._replace(attributes=tuple(attributes), children=tuple(filter(None, children)))
+    content = denoted(node, laws._with(ignore=(), associative=()), format, above, preserve).children
+    return node if attributes or content else None
+
+
+def _selects(law, path, format):
+    return re.fullmatch(PATTERNS[format][law], path)
+
+
+def _step(node):
+    if node.kind in ("text", "comment", "instruction"):
+        return f"/#{node.kind}"
+    return f"/{(node.name or '0').rpartition(':')[2]}"
 
 
 def _expanded(name):

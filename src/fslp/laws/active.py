@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from fslp.errors import Error, warn, warn_of_unmatched
 from fslp.laws.compiling import CompiledLaws, LawUsage, PathLaw
 from fslp.laws.laws import PATH_LAWS, Laws, refuse
+from fslp.native.laws import KEY_SHIFT, TOLERANCE_SHIFT, TREATMENTS
 
 if TYPE_CHECKING:
     from fslp.laws.paths import Stages
@@ -17,16 +18,6 @@ if TYPE_CHECKING:
 # Keep in step with `Marks` in src/native/laws/tree.hpp.
 RECORD = 16
 ANCESTOR = 128
-_TOLERANCE_SHIFT = 8
-_KEY_SHIFT = 18
-
-_KINDS = {
-    "number": "a number",
-    "caseless": "text",
-    "instant": "an ISO 8601 date and time",
-    "json": "JSON",
-    "qname": "an XML name with a declared prefix",
-}
 
 
 class ActiveLaws:
@@ -62,18 +53,18 @@ class ActiveLaws:
         laws = self.laws
         tolerated = [path for path in self._tolerances if path is not None]
         for option, paths, bits in (
-            ("tolerance", tolerated, _KEY_SHIFT - _TOLERANCE_SHIFT),
-            ("key", self.keys, 32 - _KEY_SHIFT),
+            ("tolerance", tolerated, KEY_SHIFT - TOLERANCE_SHIFT),
+            ("key", self.keys, 32 - KEY_SHIFT),
         ):
             if len(paths) >> bits:
                 raise Error(f"--{option} takes at most {2**bits - 1} paths")
         return [
             *(PathLaw(law, path, PATH_LAWS[law]) for law, path in laws._by_path()),
-            *(PathLaw("key", path, n << _KEY_SHIFT) for n, path in enumerate(self.keys, 1)),
+            *(PathLaw("key", path, n << KEY_SHIFT) for n, path in enumerate(self.keys, 1)),
             *(PathLaw("only", path) for path in laws.only),
             *(PathLaw("treat", path, treatment=kind) for path, kind in laws.treat.items()),
             *(
-                PathLaw("tolerance", path, n << _TOLERANCE_SHIFT)
+                PathLaw("tolerance", path, n << TOLERANCE_SHIFT)
                 for n, path in enumerate(tolerated, 1)
             ),
         ]
@@ -196,6 +187,6 @@ class ActiveLaws:
                 warn_of_unmatched(option, path)
             elif kind and number in self._misfits:
                 warn(
-                    f"--treat {path}={kind}: {self._misfits[number]} is not {_KINDS[kind]};"
+                    f"--treat {path}={kind}: {self._misfits[number]} is not {TREATMENTS[kind][1]};"
                     " such values are compared as they are"
                 )

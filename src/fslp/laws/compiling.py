@@ -7,7 +7,7 @@ more, a filter in front of the normalizer runs it, and passes the result on as m
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from fslp.laws.laws import PATH_LAWS, TREATMENTS, WHITESPACE, Laws
+from fslp.laws.laws import PATH_LAWS, WHITESPACE, Laws
 from fslp.native import laws as native
 
 if TYPE_CHECKING:
@@ -60,13 +60,17 @@ class CompiledLaws(native.LawSet):
 
     def filtered(self, normalizer: "Sink", placed: bool) -> "Sink":
         """Return the sink to read one input into. Nodes keep their lines only if `placed`."""
-        sink = normalizer
-        if self._laws.ignore_namespaces:
+        sink, laws = normalizer, self._laws
+        if laws.ignore_namespaces:
             sink = native.LocalNames(sink, placed)
+        if laws.ignore_empty:
+            sink = native.Pruner(self, True, sink, placed)
         if self._filter is not None:
-            if self._laws.only:
-                sink = native.AncestorFilter(self._filter, sink, placed)
-            sink = native.LawFilter(self._filter, self._laws.ignore_namespaces, sink, placed)
+            if laws.only:
+                sink = native.Pruner(self, False, sink, placed)
+            sink = native.LawFilter(
+                self._filter, laws.ignore_namespaces, laws.ignore_empty, sink, placed
+            )
         return sink
 
     @property
@@ -89,8 +93,11 @@ def _is_top(stages: "Stages") -> bool:
 def _needs_filter(law: PathLaw, readings: "list[Stages]", laws: Laws) -> bool:
     from fslp.paths.steps import OWN_PREFIX
 
+    # What is empty can be told only after the ignored nodes have gone.
+    if law.option in ("only", "treat") or (law.option == "ignore" and laws.ignore_empty):
+        return True
     # The normalizer sees no prefixes, and under --ignore-namespaces no namespaces either.
-    return law.option in ("only", "treat") or any(
+    return any(
         step.predicates or (step.space and (laws.ignore_namespaces or step.space[0] == OWN_PREFIX))
         for stages in readings
         for steps in stages
@@ -122,7 +129,11 @@ def _arguments(
         for stages in readings[number]:
             automaton.add(stages, number)
     actions = [
-        (law.marks, (None, *TREATMENTS).index(law.treatment), law.option == "only")
+        (
+            law.marks,
+            native.TREATMENTS[law.treatment][0] if law.treatment else 0,
+            law.option == "only",
+        )
         for law in path_laws
     ]
     return automaton.moves, automaton.accepting, actions, *options

@@ -10,8 +10,6 @@ if TYPE_CHECKING:
     from decimal import Decimal
 
 WHITESPACE = ("exact", "indent", "collapse")
-# Keep in step with `Treatment` in src/native/laws/path_automaton.hpp.
-TREATMENTS = ("any", "number", "caseless", "instant", "json", "qname")
 
 # What the paths say of a node. Keep in step with `Marks` in src/native/laws/tree.hpp.
 UNORDERED: Final = 1
@@ -25,7 +23,15 @@ PATH_LAWS = {
     "set": UNORDERED | IDEMPOTENT,
     "ignore": IGNORED,
 }
-SWITCHES = ("ignore_order", "comments", "ignore_namespaces", "subset", "partitions", "strict")
+SWITCHES = (
+    "ignore_order",
+    "comments",
+    "ignore_namespaces",
+    "ignore_empty",
+    "subset",
+    "partitions",
+    "strict",
+)
 
 Paths: TypeAlias = str | Iterable[str]
 Keys: TypeAlias = Mapping[str, str | Sequence[str]]
@@ -48,6 +54,7 @@ class LawKeywords(TypedDict, total=False):
     only: Paths
     treat: Mapping[str, str] | None
     ignore_namespaces: bool
+    ignore_empty: bool
     strict: bool
 
 
@@ -81,9 +88,12 @@ class Laws:
     only : paths
         Everything but these nodes is left out.
     treat : mapping of path to kind, optional
-        Compare these values as "any", "number", "caseless", "instant", "json" or "qname".
+        Compare these values as "any", "number", "literal", "caseless", "instant", "json", "yaml"
+        or "qname".
     ignore_namespaces : bool
         XML names compare by their local name.
+    ignore_empty : bool
+        Nulls are left out, and so are containers and documents that are then empty.
     keys : mapping of path to field or fields, optional
         The fields by which `diff` pairs the records at a path. Keys never change a verdict.
     tolerance : amount, list of amounts, or mapping of path to these, optional
@@ -129,6 +139,7 @@ class Laws:
         only: Paths = (),
         treat: Mapping[str, str] | None = None,
         ignore_namespaces: bool = False,
+        ignore_empty: bool = False,
         keys: Keys | None = None,
         tolerance: "Tolerances | None" = None,
         subset: bool = False,
@@ -149,6 +160,7 @@ class Laws:
         self.only = _strings(only)
         self.treat = _checked_treatments(treat) if treat else {}
         self.ignore_namespaces = ignore_namespaces
+        self.ignore_empty = ignore_empty
         self.keys = _checked_keys(keys) if keys else {}
         self.tolerance = () if tolerance is None else _checked_tolerances(tolerance)
         self.subset = subset
@@ -251,10 +263,12 @@ def _strings(given: str | Iterable[str]) -> tuple[str, ...]:
 
 
 def _checked_treatments(treat: Mapping[str, str]) -> dict[str, str]:
+    from fslp.native.laws import TREATMENTS
+
     if not isinstance(treat, Mapping):
         raise Error(f"treat maps paths to kinds, as in {{'id': 'any'}}; it cannot be {treat!r}")
     for path, kind in treat.items():
-        if kind not in TREATMENTS:
+        if not isinstance(kind, str) or kind not in TREATMENTS:
             raise Error(f"--treat {path}={kind}: the kind is one of {', '.join(TREATMENTS)}")
     return dict(treat)
 

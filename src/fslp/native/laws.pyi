@@ -1,6 +1,20 @@
 from collections.abc import Sequence
+from typing import Final
 
 from fslp.native.stream import Sink
+
+# What the paths say of a node: see `Marks` in src/native/laws/tree.hpp.
+UNORDERED: Final[int]
+IDEMPOTENT: Final[int]
+ASSOCIATIVE: Final[int]
+IGNORED: Final[int]
+RECORD: Final[int]
+ANCESTOR: Final[int]
+TOLERANCE_SHIFT: Final[int]
+KEY_SHIFT: Final[int]
+
+# For each kind of --treat, its number, and what a value must be for it.
+TREATMENTS: Final[dict[str, tuple[int, str]]]
 
 class LawSet:
     def __init__(
@@ -17,11 +31,17 @@ class LawSet:
 
 class LawFilter(Sink):
     def __init__(
-        self, law_set: LawSet, ignore_namespaces: bool, next: Sink, placed: bool, /
+        self,
+        law_set: LawSet,
+        ignore_namespaces: bool,
+        ignore_empty: bool,
+        next: Sink,
+        placed: bool,
+        /,
     ) -> None: ...
 
-class AncestorFilter(Sink):
-    def __init__(self, law_set: LawSet, next: Sink, placed: bool, /) -> None: ...
+class Pruner(Sink):
+    def __init__(self, law_set: LawSet, drops_empty: bool, next: Sink, placed: bool, /) -> None: ...
 
 class LocalNames(Sink):
     def __init__(self, next: Sink, placed: bool, /) -> None: ...

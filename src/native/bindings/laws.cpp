@@ -6,9 +6,9 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings/support.hpp"
-#include "laws/stages/ancestors.hpp"
 #include "laws/stages/law_filter.hpp"
 #include "laws/stages/local_names.hpp"
+#include "laws/stages/pruner.hpp"
 #include "laws/stages/root_prefixes.hpp"
 
 namespace fslp {
@@ -93,7 +93,25 @@ std::string fold_case(std::string_view character) {
   return from_str(to_str(character).attr("casefold")());
 }
 
-void bind_plan(nb::module_& module) {
+void bind_constants(nb::module_& module) {
+  for (auto [name, marks] : {std::pair("UNORDERED", kUnordered),
+                             {"IDEMPOTENT", kIdempotent},
+                             {"ASSOCIATIVE", kAssociative},
+                             {"IGNORED", kIgnored},
+                             {"RECORD", kRecord},
+                             {"ANCESTOR", kAncestor}}) {
+    module.attr(name) = marks;
+  }
+  module.attr("TOLERANCE_SHIFT") = kToleranceShift;
+  module.attr("KEY_SHIFT") = kKeyShift;
+  nb::dict treatments;
+  for (auto [treatment, name, expects] : kTreatmentNames) {
+    treatments[name] = nb::make_tuple(int(treatment), expects);
+  }
+  module.attr("TREATMENTS") = treatments;
+}
+
+void bind_law_set(nb::module_& module) {
   using Move = std::tuple<uint32_t, nb::object, uint32_t>;
   nb::class_<LawSet>(module, "LawSet")
       .def("__init__",
@@ -128,14 +146,15 @@ void bind_stages(nb::module_& module) {
   nb::class_<LawFilter, Sink>(module, "LawFilter")
       .def(
           "__init__",
-          [](LawFilter* self, const LawSet& law_set, bool ignore_namespaces, Sink& next,
-             bool placed) {
-            new (self) LawFilter(law_set, {law_set.ignore_order, ignore_namespaces, fold_case},
+          [](LawFilter* self, const LawSet& law_set, bool ignore_namespaces, bool ignore_empty,
+             Sink& next, bool placed) {
+            new (self) LawFilter(law_set,
+                                 {law_set.ignore_order, ignore_namespaces, ignore_empty, fold_case},
                                  next, placed);
           },
-          nb::keep_alive<1, 4>());
-  nb::class_<AncestorFilter, Sink>(module, "AncestorFilter")
-      .def(nb::init<const LawSet&, Sink&, bool>(), nb::keep_alive<1, 3>());
+          nb::keep_alive<1, 5>());
+  nb::class_<Pruner, Sink>(module, "Pruner")
+      .def(nb::init<const LawSet&, bool, Sink&, bool>(), nb::keep_alive<1, 4>());
   nb::class_<RootPrefixes, Sink>(module, "RootPrefixes")
       .def(nb::init<>())
       .def_ro("uris", &RootPrefixes::uris)
@@ -149,7 +168,8 @@ void bind_stages(nb::module_& module) {
 NB_MODULE(laws, module) {
   translate_errors();
   import_module("fslp.native.stream");
-  bind_plan(module);
+  bind_constants(module);
+  bind_law_set(module);
   bind_stages(module);
 }
 

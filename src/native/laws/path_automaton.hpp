@@ -33,8 +33,8 @@ struct StepTest {
   bool admits_name(std::string_view text) const;
 };
 
-// Keep in step with TREATMENTS in src/fslp/laws/laws.py.
-enum class Treatment : uint8_t { None, Any, Number, Caseless, Instant, Json, QName };
+// The kinds of --treat, which stages/treatments.hpp names.
+enum class Treatment : uint8_t { None, Any, Number, Caseless, Instant, Json, Yaml, QName, Literal };
 
 // What happens at the nodes that one path selects.
 struct PathLaw {

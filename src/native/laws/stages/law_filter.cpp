@@ -22,6 +22,10 @@ bool needs_whole_text(Treatment treatment) {
          treatment != Treatment::QName;
 }
 
+bool needs_scalar(Treatment treatment) {
+  return treatment != Treatment::None && treatment != Treatment::Literal && !is_format(treatment);
+}
+
 // How a warning names a value that is not of the kind that --treat says.
 std::string example_of(const Node& node) {
   constexpr const char* kWords[] = {"an object", "an array", "", "", "true", "false", "null"};
@@ -39,7 +43,7 @@ LawFilter::LawFilter(const LawSet& law_set, TreatmentOptions treatments, Sink& n
     : Stage(next, placed),
       paths_(law_set.paths),
       predicates_(law_set.whitespace),
-      treater_(std::move(treatments)),
+      treater_(treatments),
       keeps_comments_(law_set.comments),
       states_{paths_.start()},
       has_misfit_(law_set.paths.laws.size()) {
@@ -49,7 +53,7 @@ LawFilter::LawFilter(const LawSet& law_set, TreatmentOptions treatments, Sink& n
     treats_ |= law.treatment != Treatment::None;
     treats_qnames_ |= law.treatment == Treatment::QName;
   }
-  normalizer_may_ignore_ = all_marks & kAssociative && all_marks & kIgnored;
+  may_drop_later_ = treatments.ignore_empty || (all_marks & kAssociative && all_marks & kIgnored);
 }
 
 // Most predicates wait only for a start tag. What follows that need not be held as well.
@@ -229,7 +233,7 @@ void LawFilter::leave() {
 // The copy lasts until the next call.
 inline Node& LawFilter::marked(const Node& node, Marks marks) {
   copy_content(node, marked_);
-  marked_.marks = marks, marked_.original = {};
+  marked_.marks = marks, marked_.original = node.original;
   return marked_;
 }
 
@@ -246,9 +250,7 @@ void LawFilter::send_open(const Node& node, State* state) {
     Node any = node_of({{Kind::String, node.named, node.name, {}, {}}, kAnyValue});
     return send_leaf(any, state->marks & ~(kSet | kAssociative));
   }
-  if (state->treatment != Treatment::None && state->treatment != Treatment::Json && !is_element) {
-    note_misfit(state, node);
-  }
+  if (!is_element && needs_scalar(state->treatment)) note_misfit(state, node);
   if (treats_) qnames_ = QNameAttributes(node.space);
   if (Marks marks = state->marks | (state->chosen ? 0 : kAncestor)) {
     next_.open(marked(node, marks));
@@ -261,7 +263,7 @@ void LawFilter::send_open(const Node& node, State* state) {
 }
 
 void LawFilter::note_split(const State* element) {
-  if (element->chosen && !normalizer_may_ignore_) return;
+  if (element->chosen && !may_drop_later_) return;
   if (text_state_->treatment == Treatment::Any || is_blank(text_.since(0))) return;
   if (splits_.empty() || splits_.back() != states_.size()) splits_.push_back(states_.size());
 }
@@ -270,8 +272,8 @@ void LawFilter::note_split(const State* element) {
 void LawFilter::refuse_if_split() {
   if (splits_.back() != states_.size()) return;
   throw Error(
-      "--treat cannot apply to this text, because it is split by an element that --only, or "
-      "--ignore beside --associative, may leave out",
+      "--treat cannot apply to this text, because it is split by an element that --only, "
+      "--ignore-empty, or --ignore beside --associative, may leave out",
       line_if_placed());
 }
 
@@ -302,7 +304,8 @@ void LawFilter::send_treated(const Node& node, State* state) {
   Node& treated = marked(node, state->marks);
   if (is_embedding || !treater_.treat(treatment, treated, as_locator())) {
     note_misfit(state, node);
-  } else if (placed_ && (!is_value(node.kind) || node.space.empty())) {
+  } else if (placed_ && (!is_value(node.kind) || node.space.empty()) && node.original.empty() &&
+             (treated.kind != node.kind || treated.value != node.value)) {
     treated.original = original_.assign(1, char(node.kind)).append(node.value);
   }
   next_.leaf(treated);

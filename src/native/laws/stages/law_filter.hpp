@@ -95,7 +95,7 @@ class LawFilter final : public Stage {
   uint64_t text_line_ = 0;
   Node text_node_;
   // A later stage may drop an element, and so join two texts that were treated apart.
-  bool normalizer_may_ignore_ = false;
+  bool may_drop_later_ = false;
   std::vector<size_t> splits_;  // the depths at which such an element follows a treated text
 
   EventBuffer held_;

@@ -9,6 +9,7 @@
 #include "digest/listing.hpp"
 #include "laws/normalizer.hpp"
 #include "laws/stages/decimals.hpp"
+#include "laws/stages/pruner.hpp"
 
 namespace fslp {
 namespace {
@@ -39,6 +40,30 @@ struct FieldScanner {
   bool has_next_field() { return take(":") || sees_digit(); }
 };
 
+bool is_json_number(std::string_view text) {
+  const char *p = text.data(), *end = p + text.size();
+  auto take = [&](char c) { return p != end && *p == c && ++p; };
+  auto take_digits = [&] {
+    const char* start = p;
+    while (p != end && is_digit(*p)) ++p;
+    return p != start;
+  };
+  take('-');
+  if (!(take('0') || take_digits()) || (take('.') && !take_digits())) return false;
+  if (take('e') || take('E')) {
+    if (!take('+')) take('-');
+    if (!take_digits()) return false;
+  }
+  return p == end;
+}
+
+Kind kind_of_literal(std::string_view text) {
+  if (text.empty() || text == "null") return Kind::Null;
+  if (text == "true") return Kind::True;
+  if (text == "false") return Kind::False;
+  return is_json_number(text) ? Kind::Number : Kind::String;
+}
+
 bool read_json(std::string_view text, Sink& sink) {
   try {
     auto reader = make_reader(Format::Json, sink);
@@ -68,6 +93,9 @@ bool Treater::treat(Treatment treatment, Node& leaf, const Locator& locator) {
       value_ = canonical_decimal(leaf.value);
       if (!is_xml) leaf.kind = Kind::Number;
       break;
+    case Treatment::Literal:
+      if (is_text) read_literal(leaf);
+      return true;
     case Treatment::Caseless:
       if (!is_text) return false;
       fold_case(leaf.value, is_xml);
@@ -78,6 +106,7 @@ bool Treater::treat(Treatment treatment, Node& leaf, const Locator& locator) {
       if (!is_xml) leaf.space = {};
       break;
     case Treatment::Json:
+    case Treatment::Yaml:
       if (!is_xml) return true;
       if (!spell_json(leaf.value)) return false;
       break;
@@ -86,6 +115,17 @@ bool Treater::treat(Treatment treatment, Node& leaf, const Locator& locator) {
   }
   leaf.value = value_;
   return true;
+}
+
+// XML has only text, so there a literal gets the one spelling of its value, and null is empty.
+void Treater::read_literal(Node& leaf) {
+  Kind kind = kind_of_literal(leaf.value);
+  if (is_value(leaf.kind)) {
+    leaf.kind = kind;
+    if (kind != Kind::String && kind != Kind::Number) leaf.value = {};
+  } else if (kind == Kind::Number || kind == Kind::Null) {
+    leaf.value = kind == Kind::Number ? canonical_number(leaf.value, value_) : "";
+  }
 }
 
 void Treater::fold_case(std::string_view text, bool is_xml) {
@@ -170,8 +210,11 @@ bool Treater::spell_json(std::string_view text) {
   if (!buffer_json(text, buffer)) return false;
   Dag dag(true);
   ListingFold fold(dag);
-  Normalizer normalizer(LawSet{{}, options_.ignore_order, Whitespace::Exact, false}, false, fold);
-  read_json(text, normalizer);
+  LawSet laws{{}, options_.ignore_order, Whitespace::Exact, false};
+  Normalizer normalizer(laws, false, fold);
+  std::optional<Pruner> pruner;
+  if (options_.ignore_empty) pruner.emplace(laws, true, normalizer, false);
+  read_json(text, pruner ? static_cast<Sink&>(*pruner) : normalizer);
   value_.clear();
   write_json(dag, fold.latest(), false, [&](std::string_view more) { value_.append(more); });
   value_.resize(value_.find_last_not_of('\n') + 1);

@@ -9,11 +9,32 @@
 
 namespace fslp {
 
+struct TreatmentName {
+  Treatment treatment;
+  const char* name;
+  const char* expects;  // completes the warning "this value is not ..."
+};
+
+inline constexpr TreatmentName kTreatmentNames[] = {
+    {Treatment::Any, "any", ""},
+    {Treatment::Number, "number", "a number"},
+    {Treatment::Literal, "literal", ""},
+    {Treatment::Caseless, "caseless", "text"},
+    {Treatment::Instant, "instant", "an ISO 8601 date and time"},
+    {Treatment::Json, "json", "JSON"},
+    {Treatment::QName, "qname", "an XML name with a declared prefix"},
+};
+
+// Whether the kind is a format, whose text in a string stands for a whole value.
+inline bool is_format(Treatment treatment) {
+  return treatment == Treatment::Json || treatment == Treatment::Yaml;
+}
+
 // What every value becomes under `any`.
 inline constexpr std::string_view kAnyValue = "(any)";
 
 struct TreatmentOptions {
-  bool ignore_order = false, ignore_namespaces = false;
+  bool ignore_order = false, ignore_namespaces = false, ignore_empty = false;
   // Unicode's full case folding. It is asked once for each character outside ASCII.
   std::function<std::string(std::string_view)> fold_case;
 };
@@ -27,6 +48,7 @@ class Treater {
   bool treat(Treatment treatment, Node& leaf, const Locator& locator);
 
  private:
+  void read_literal(Node& leaf);
   void fold_case(std::string_view text, bool is_xml);
   bool spell_instant(std::string_view text);
   bool spell_json(std::string_view text);

@@ -1,7 +1,7 @@
-// The second half of --only: keeps the ancestors of the chosen nodes, and no others.
+// Drops the nodes that turn out to hold nothing: the second half of --only, and --ignore-empty.
 //
-// LawFilter marks a node kAncestor if a chosen node may be inside it. This stage sends such a node
-// when the first chosen one arrives, and drops it if none does.
+// A node that counts only for its content is pending. It is sent when the first node that counts
+// arrives inside it, and dropped if none does. Memory grows with the depth, and with nothing else.
 #pragma once
 
 #include <map>
@@ -13,10 +13,15 @@
 
 namespace fslp {
 
-class AncestorFilter final : public Stage {
+class Pruner final : public Stage {
  public:
-  AncestorFilter(const LawSet& law_set, Sink& next, bool placed)
-      : Stage(next, placed), whitespace_(law_set.whitespace), keeps_comments_(law_set.comments) {}
+  // With `drops_empty` every container is pending at first, and nulls do not count. Without, only
+  // those are that LawFilter has marked kAncestor, because a chosen node may be inside them.
+  Pruner(const LawSet& law_set, bool drops_empty, Sink& next, bool placed)
+      : Stage(next, placed),
+        whitespace_(law_set.whitespace),
+        keeps_comments_(law_set.comments),
+        drops_empty_(drops_empty) {}
 
   void open(const Node& node) override;
   void leaf(const Node& node) override;
@@ -28,24 +33,26 @@ class AncestorFilter final : public Stage {
   struct Frame {
     Kind kind;
     bool named, has_markup;
+    bool preserve;  // xml:space
     Marks marks;
     uint64_t line;
     std::string name, prefix, space;
-    std::string blanks;  // chosen white space, which may yet turn out to be indentation
+    std::string blanks;  // white space, which may yet turn out to be indentation
     // The children that were dropped while the node was pending, for the positions of later ones.
     std::map<std::pair<Kind, std::string>, uint64_t> dropped;
   };
 
   bool is_pending() const { return sent_ < depth_; }
+  bool is_content(const Node& container) const;
   void send_pending();
   void drop(Kind kind, bool named, std::string_view name);
   void send_dropped(Kind kind, bool named, std::string_view name);
 
   Whitespace whitespace_;
-  bool keeps_comments_;
+  bool keeps_comments_, drops_empty_;
   std::vector<Frame> frames_;  // Those beyond `depth_` are kept for their memory.
   size_t depth_ = 0, sent_ = 0;
-  size_t chosen_depth_ = 0;  // within a chosen node
+  size_t kept_depth_ = 0;  // within a node that --only has chosen
   bool is_dropping_ = false;
 };
 

@@ -1,30 +1,52 @@
-#include "laws/stages/ancestors.hpp"
+#include "laws/stages/pruner.hpp"
 
 #include <utility>
 
+#include "formats/tags.hpp"
+#include "formats/xml/namespaces.hpp"
 #include "laws/stages/event_buffer.hpp"
 
 namespace fslp {
 
-void AncestorFilter::open(const Node& node) {
-  if (!chosen_depth_ && node.marks & kIgnored) {
+void Pruner::open(const Node& node) {
+  if (!kept_depth_ && node.marks & kIgnored) {
     is_dropping_ = true;  // Its close comes next.
     return drop(node.kind, node.named, node.name);
   }
-  if (chosen_depth_ || !(node.marks & kAncestor)) {
-    if (!chosen_depth_++) send_pending();
+  if (kept_depth_ || !(drops_empty_ || node.marks & kAncestor)) {
+    if (!kept_depth_++) send_pending();
     return next_.open(node);
   }
   if (depth_ == frames_.size()) frames_.emplace_back();
+  bool preserve = depth_ && frames_[depth_ - 1].preserve;
   Frame& frame = frames_[depth_++];
+  frame.preserve = preserve;
   frame.kind = node.kind, frame.named = node.named, frame.has_markup = false;
   frame.marks = node.marks, frame.line = line_if_placed();
   frame.name = node.name, frame.prefix = node.prefix, frame.space = node.space;
   frame.blanks.clear(), frame.dropped.clear();
+  if (drops_empty_ && is_content(node)) send_pending();
 }
 
-void AncestorFilter::leaf(const Node& node) {
-  if (chosen_depth_ || !is_pending()) return next_.leaf(node);
+// A tag says something even of an empty container. And <true/> must not come to equal <false/>.
+bool Pruner::is_content(const Node& container) const {
+  if (container.kind != Kind::Element) {
+    return !container.space.empty() && !is_set_tag(container.space);
+  }
+  return (container.name == "true" || container.name == "false") && frames_[0].name == "plist";
+}
+
+void Pruner::leaf(const Node& node) {
+  if (drops_empty_) {
+    if (node.kind == Kind::Namespace || (node.kind == Kind::Text && node.value.empty())) return;
+    if (node.kind == Kind::Null && node.space.empty())
+      return drop(node.kind, node.named, node.name);
+    if (node.name == "space" && node.space == kXmlNamespace && !(node.marks & kIgnored)) {
+      bool& preserve = frames_[depth_ - 1].preserve;
+      preserve = node.value == "preserve" || (preserve && node.value != "default");
+    }
+  }
+  if (kept_depth_ || !is_pending()) return next_.leaf(node);
   if (node.marks & kIgnored || (node.kind == Kind::Comment && !keeps_comments_)) {
     return drop(node.kind, node.named, node.name);
   }
@@ -35,18 +57,18 @@ void AncestorFilter::leaf(const Node& node) {
   next_.leaf(node);
 }
 
-void AncestorFilter::close(std::string_view) {
+void Pruner::close(std::string_view) {
   if (std::exchange(is_dropping_, false)) return;
-  if (chosen_depth_) return --chosen_depth_, next_.close({});
+  if (kept_depth_) return --kept_depth_, next_.close({});
   const Frame& frame = frames_[depth_ - 1];
-  bool blanks_count = whitespace_ == Whitespace::Indent && !frame.has_markup;
+  bool blanks_count = whitespace_ == Whitespace::Indent && (!frame.has_markup || frame.preserve);
   if (blanks_count && !frame.blanks.empty()) send_pending();
   if (!is_pending()) return sent_ = --depth_, next_.close({});
   --depth_;
   drop(frame.kind, frame.named, frame.name);
 }
 
-void AncestorFilter::send_pending() {
+void Pruner::send_pending() {
   is_late_ = true;
   for (; sent_ < depth_; ++sent_) {
     const Frame& frame = frames_[sent_];
@@ -65,7 +87,7 @@ void AncestorFilter::send_pending() {
   is_late_ = false;
 }
 
-void AncestorFilter::drop(Kind kind, bool named, std::string_view name) {
+void Pruner::drop(Kind kind, bool named, std::string_view name) {
   if (!is_pending()) return send_dropped(kind, named, name);
   Frame& parent = frames_[depth_ - 1];
   parent.has_markup |= kind == Kind::Element || kind == Kind::Comment;
@@ -74,7 +96,7 @@ void AncestorFilter::drop(Kind kind, bool named, std::string_view name) {
   ++parent.dropped[{is_value(kind) ? Kind::Null : kind, std::string(name)}];
 }
 
-void AncestorFilter::send_dropped(Kind kind, bool named, std::string_view name) {
+void Pruner::send_dropped(Kind kind, bool named, std::string_view name) {
   Node node = node_of({{kind, named, name, {}, {}}, {}});
   node.marks = kIgnored;
   if (!has_children(kind)) return next_.leaf(node);
