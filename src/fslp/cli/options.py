@@ -8,7 +8,6 @@ from fslp.formats.table import FORMATS
 from fslp.laws.laws import (
     PATH_LAWS,
     SWITCHES,
-    TREATMENTS,
     WHITESPACE,
     Laws,
     binding,
@@ -54,6 +53,8 @@ def namespaces(options: Namespace) -> dict[str, str]:
 
 def add_laws(parser: ArgumentParser) -> None:
     """Add the laws that every command takes. The help lists the most used ones first."""
+    from fslp.native.laws import TREATMENTS
+
     group = parser.add_argument_group(
         "laws (a PATH is a name, a pattern like '*_at', an XPath or a JSONPath; options repeat)"
     )
@@ -64,11 +65,14 @@ def add_laws(parser: ArgumentParser) -> None:
     group.add_argument("--ignore-order", action="store_true", help="order counts nowhere")
     add_path("--unordered", "the children of these nodes may come in any order")
     add_path("--ignore", "leave these nodes out, present or not")
+    group.add_argument(
+        "--ignore-empty", action="store_true", help="leave out nulls, and whatever is then empty"
+    )
     add_path("--only", "leave out everything but these nodes")
     group.add_argument(
         "--laws", type=Laws.from_file, metavar="FILE", help="more laws, from a TOML file"
     )
-    add_path("--treat", f"compare these values as: {', '.join(TREATMENTS)}", "PATH=KIND")
+    add_path("--treat", f"compare as: {', '.join(TREATMENTS)}", "PATH=KIND")
     add_path("--set", "both unordered and idempotent")
     add_path("--idempotent", "equal neighbours among these nodes' children count once")
     add_path("--associative", "a child with the same label is replaced by its children")

@@ -15,7 +15,7 @@ from fslp.paths.automaton import START, PathAutomaton
 
 States = frozenset[int]
 
-_FOR_DOCUMENTS = ("tolerance", "treat", "ignore_namespaces")
+_FOR_DOCUMENTS = ("tolerance", "treat", "ignore_namespaces", "ignore_empty")
 
 
 def apply_laws(forests: Sequence[Forest], laws: Laws, matched: set[str]) -> Marked:
