@@ -37,7 +37,7 @@ class Algebra(Protocol[V]):
 
 
 def _label(token: str) -> str:
-    if token[0].isalnum() and token != VARIABLE:
+    if (token[0].isalnum() or token[0] == "?") and token not in (VARIABLE, "?"):
         return token
     if token == '"':
         raise Error("this string is not closed")
@@ -112,7 +112,7 @@ class Terms:
                     bracket = brackets.pop()
                     self._close(bracket, items, tokens[bracket.position], following)
                     items = bracket.outside
-                elif following.endswith("(") and (token[0].isalnum() or token[0] == '"'):
+                elif following.endswith("(") and (token[0].isalnum() or token[0] in '"?'):
                     brackets.append(_Bracket(position + 1, ")", _label(token), items))
                     items = []
                     position += 1

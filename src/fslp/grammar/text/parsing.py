@@ -20,7 +20,7 @@ from fslp.grammar.text.bodies import VARIABLE, Algebra, BinaryTerms, Clusters, T
 _WORD = r"\w++(?:[-.:]\w++)*+"
 _STRING = r'"(?:[^"\\\n]++|\\.)*+"'
 # A comment matches with an empty group. A bracket keeps the space before it, see `Terms._close`.
-_TOKEN = re.compile(rf"#.*|({_WORD}|{_STRING}|\s\(|\S)")
+_TOKEN = re.compile(rf"#.*|({_WORD}|\?{_WORD}\*?|{_STRING}|\s\(|\S)")
 _HEADER = re.compile(r"(?:\s++|#.*+)*+(%[^#\n]*)")
 _SYNTAXES: dict[str, Callable[[], Algebra[Any]]] = {"%topdag": Clusters, "%fcns": BinaryTerms}
 
@@ -65,8 +65,8 @@ def _split_at_variables(text: str) -> Iterator[tuple[list[str], list[str]]]:
         letter, capital = r"\w", capital + "".join(sorted(filter(str.isupper, set(text))))
     # The matcher is slow to enter a repeated group, so each is guarded by the sign that starts it.
     word = f"[{letter}]++(?:(?![-.:])|(?:[-.:][{letter}]++)*+)"
-    signs = f'[^{letter}"#]*+'
-    skipped = f'(?:(?:(?![{capital}]){word}|{_STRING}|#.*+|"){signs})*+'
+    signs = f'[^{letter}"#?]*+'
+    skipped = f'(?:(?:(?![{capital}]){word}|{_STRING}|#.*+|"|[?](?:{word})?){signs})*+'
     split = re.compile(f"({signs}(?:(?=[{capital}])|{skipped}))({word})").split
     start = 0
     while start <= len(text):
