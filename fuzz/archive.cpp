@@ -70,17 +70,11 @@ Digest keyed_digest(uint8_t laws, Read read) {
   return fold.latest();
 }
 
-// As records where that is possible, and else as phrases.
-std::string without_grammar(std::span<const Event> events) {
-  if (Parts parts = shape::encode_records(events); !parts.empty()) return joined(parts);
-  return joined(shape::encode_phrases(events));
-}
-
 // A byte for each event. Few changes to a coded shape leave one that fits the rest of a block.
 std::string shape_of(std::string_view bytes, bool as_grammar) {
   std::vector<Event> events;
   for (uint8_t bits : bytes) events.push_back(bits & 2 ? Event::of(Step::Close) : Event{bits});
-  if (!as_grammar) return without_grammar(events);
+  if (!as_grammar) return joined(shape::encode_phrases(events));
   shape::Builder builder;
   builder.add(events);
   return shape::encode(builder.finish());
@@ -155,7 +149,7 @@ void any_layout(ByteReader in) {
   require(entries.size() == count, "a stream has its values");
 }
 
-// Three streams, of which the first guides the second, and the third quotes both.
+// Three streams, each in any layout.
 std::unique_ptr<Block> read_back(BlockEncoder& encoder, uint8_t choice) {
   encoder.prepare();
   std::vector<uint32_t> stream_of, columns[3];
@@ -164,28 +158,19 @@ std::unique_ptr<Block> read_back(BlockEncoder& encoder, uint8_t choice) {
     columns[column % 3].push_back(column);
   }
   std::string outline = encoder.outline(stream_of);
-  std::string shape = choice & 128 ? without_grammar(encoder.events()) : encoder.grammar(no_poll);
+  std::string shape =
+      choice & 128 ? joined(shape::encode_phrases(encoder.events())) : encoder.grammar(no_poll);
   BlockFields fields{outline, shape, true, uint32_t(encoder.events().size()), encoder.text_size(),
                      {},      {}};
   std::vector<std::string> chunks;
   for (uint32_t i = 0; i < std::min<size_t>(stream_of.size(), 3); ++i, choice /= 3) {
-    auto indexes = [&](uint32_t stream) { return encoder.indexes(columns[stream], 0, UINT32_MAX); };
-    std::string text = encoder.text(indexes(i));
-    auto expanded_size = uint32_t(text.size());
-    std::vector<BlockFields::Source> sources;
-    if (i == 1) text = encoder.guided_text(text, indexes(1), indexes(0));
-    if (i == 2) {
-      sources = {{0, 1}, {1, 0}};
-      std::vector<BlockEncoder::Source> quoted;
-      for (auto [stream, distance] : sources) quoted.push_back({indexes(stream), distance});
-      text = encoder.quoting_text(indexes(2), quoted);
-    }
+    std::string text = encoder.text(encoder.indexes(columns[i], 0, UINT32_MAX));
     Layout layout = Layout(choice % 3);
     chunks.push_back(layout == Layout::Plain        ? text
                      : layout == Layout::Dictionary ? joined(as_dictionary(text))
                                                     : joined(as_pattern(text, choice & 1)));
-    fields.streams.push_back({layout, i == 1 ? std::optional(0u) : std::nullopt,
-                              uint32_t(text.size()), false, false, sources, expanded_size});
+    auto size = uint32_t(text.size());
+    fields.streams.push_back({layout, std::nullopt, size, false, false, {}, size});
   }
   chunks.push_back(encoder.spelling());
   fields.unpack = [chunks](uint32_t stream, auto) { return chunks[stream]; };

@@ -18,10 +18,7 @@ void any_mixing(ByteReader in, decltype(mix_decode) decode) {
 }
 
 void mixing_comes_back(std::string_view text) {
-  std::string code = mix_encode(text, kColumns, no_poll);
-  require(mix_decode(code, uint32_t(text.size()), kColumns, no_poll) == text,
-          "mixing loses nothing");
-  code = wide_mix_encode(text, kColumns, no_poll);
+  std::string code = wide_mix_encode(text, kColumns, no_poll);
   require(wide_mix_decode(code, uint32_t(text.size()), kColumns, no_poll) == text,
           "wide mixing loses nothing");
 }

@@ -5,7 +5,7 @@ from array import array
 from functools import partial
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import example, given
 from hypothesis import strategies as st
 from support.archives import Bytes, Chunk, Reader, specified
 from support.shapes import leaf, pack
@@ -64,34 +64,20 @@ def test_zstandard_in_many_pieces(size, alphabet):
             unpack(bytes(Chunk(whole.codec, data, declared)))
 
 
-@given(contents, column_lists)
-def test_mixing(content, columns):
-    columns = array("I", columns).tobytes()
-    code = encoder.mix_encode(content, columns, codecs.no_poll)
-    assert archive.mix_decode(code, len(content), columns, codecs.no_poll) == content
-
-
-@settings(max_examples=25)
-@given(contents, column_lists)
-def test_mixing_is_as_specified(content, columns):
-    code = encoder.mix_encode(content, array("I", columns).tobytes(), codecs.no_poll)
-    assert specified.decode_mixing(code, len(content), columns) == content
-
-
 def test_mixing_past_the_reach_of_its_matches():
     noise = random.Random(1).randbytes(3000)
     content = noise + bytes(2**24) + noise
     assert unpack(codecs.compress_mixing(content, codecs.no_poll)) == content
 
 
-@given(st.binary(max_size=30), st.integers(0, 200))
-def test_mixing_takes_any_code(code, size):
+@given(st.binary(max_size=30), st.integers(0, 200), column_lists)
+def test_mixing_takes_any_code(code, size, columns):
     try:
-        content = archive.mix_decode(code, size, b"", codecs.no_poll)
+        content = archive.mix_decode(code, size, array("I", columns).tobytes(), codecs.no_poll)
     except Error as error:
         assert "damaged" in str(error)
     else:
-        assert content == specified.decode_mixing(code, size, [])
+        assert content == specified.decode_mixing(code, size, columns)
 
 
 @given(contents.filter(bool))

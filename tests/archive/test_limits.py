@@ -82,7 +82,7 @@ def _bombs():
     """Archives of a few bytes of text, in which one part would unfold to a gigabyte or so."""
     header, (_, content), end = frames_of(packed(b"[" + b"1,2," * 4999 + b"1,2]"))
     zeros = codecs.Chunk(FieldReader(codecs.compress_zstd([bytes(1 << 20)] * 1000, 1)))._data
-    mixed = encoder.mix_encode(bytes(1 << 20), b"", codecs.no_poll)
+    mixed = encoder.wide_mix_encode(bytes(1 << 20), b"", codecs.no_poll)
     long = b"x" * 100_000
 
     def with_block(**changes):
@@ -96,7 +96,7 @@ def _bombs():
     return {
         "zstd": with_block(streams=[Stream(0, 0, Chunk(1, zeros, 20_000))]),
         "zstd, declared": with_block(streams=[Stream(0, 0, Chunk(1, zeros, 1000 << 20))]),
-        "mixing": with_block(streams=[Stream(0, 0, Chunk(2, mixed, 20_000))]),
+        "mixing": with_block(streams=[Stream(0, 0, Chunk(4, mixed, 20_000))]),
         "outline": with_block(outline=Chunk(1, zeros, 30)),
         "dictionary": with_block(
             streams=[Stream(1, 0, Chunk(0, b"\1" + long + b"\0\1\0" + b"\1" * 9999), 20_000)]

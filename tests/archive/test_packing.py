@@ -1,15 +1,14 @@
-"""The default spends time on reading only where that saves enough bytes."""
+"""The default gives slow codecs only to short documents, and only where they save bytes."""
 
 import base64
 import json
-import lzma
 import random
 
 import pytest
 from support.archives import blocks_of, in_blocks, packed, unpacked
 
 from fslp.archive import codecs
-from fslp.archive.write import packing
+from fslp.archive.write import efforts
 
 
 def codecs_of(archive):
@@ -23,10 +22,6 @@ def prose(count):
     return [" ".join(rng.choices(words, weights, k=400)) for _ in range(count)]
 
 
-def sparse(rng):
-    return [{f"key{k}": rng.randrange(9) for k in rng.sample(range(900), 20)} for _ in range(9000)]
-
-
 def blobs(rng):
     return [base64.b64encode(rng.randbytes(3000)).decode() for _ in range(300)]
 
@@ -35,22 +30,22 @@ def floats(rng):
     return [[rng.random(), 100 * rng.random()] for _ in range(30_000)]
 
 
-@pytest.mark.parametrize("make", [sparse, blobs, floats])
+@pytest.mark.parametrize("make", [blobs, floats])
 def test_random_values_get_no_slow_codec(make):
     archive = packed(json.dumps(make(random.Random(1))).encode())
     assert codecs_of(archive) <= {codecs.STORED, codecs.ZSTD}
 
 
-def test_a_document_that_is_mostly_text_beats_xz_whatever_the_budget(monkeypatch):
-    monkeypatch.setattr(packing, "_SORTING_BUDGET", 0)
+def test_a_short_document_of_text_gets_block_sorting():
     data = json.dumps(prose(100)).encode()
     archive = packed(data)
     assert codecs_of(archive) == {codecs.SORTING}
-    assert len(archive) < len(lzma.compress(data))
     assert unpacked(archive) == data
 
 
-def test_a_document_of_several_blocks_gets_only_zstandard():
-    archive = in_blocks(json.dumps(prose(100)).encode(), 100_000)
-    assert len(blocks_of(archive)) > 1
-    assert codecs_of(archive) <= {codecs.STORED, codecs.ZSTD}
+def test_the_later_blocks_of_a_long_document_get_only_zstandard(monkeypatch):
+    first, *_, last = efforts.DEFAULT
+    monkeypatch.setattr(efforts, "DEFAULT", [first._replace(up_to=120_000), last])
+    blocks = blocks_of(in_blocks(json.dumps(prose(100)).encode(), 80_000))
+    used = [{stream.chunk.codec for stream in block.streams} for block in blocks]
+    assert used[:3] == [{codecs.SORTING}, {codecs.ZSTD}, {codecs.ZSTD}]

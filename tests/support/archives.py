@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from io import BytesIO
+from itertools import accumulate, islice
 from pathlib import Path
 from types import SimpleNamespace
 from zlib import crc32
@@ -191,6 +192,27 @@ class Block:
 
 def blocks_of(archive):
     return [Block.read(content) for kind, content in frames_of(archive) if kind == b"B"]
+
+
+def as_records(data, capacity):
+    """An archive with its shapes as records, where they are few enough. Release 1.1 wrote such."""
+    frames = frames_of(in_blocks(data, capacity))
+    for frame in frames[1:-1]:
+        block = Block.read(frame[1])
+        events, row, at = Reader()._events(block.shape.content()), [], 0
+        while at < len(events):  # a record is a tree or an unmatched event, and the leaves after it
+            depths = accumulate((0, 1, -1)[event & 3] for event in islice(events, at, None))
+            is_open = events[at] & 1
+            end = next((i + 1 for i, d in enumerate(depths, at) if not (is_open and d)), at + 1)
+            while end < len(events) and not events[end] & 3:
+                end += 1
+            row.append(numbers(end - at, *events[at:end]))
+            at = end
+        if len(table := list(dict.fromkeys(row))) <= 256:
+            head = b"\3" + len(events).to_bytes(4, "little") + numbers(len(table))
+            block.shape = Chunk(0, b"".join([head, *table, bytes(map(table.index, row))]))
+            frame[1] = block
+    return archive_of(frames)
 
 
 class Reader:

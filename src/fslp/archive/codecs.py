@@ -15,7 +15,6 @@ _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"  # the same in every frame, and so left out
 _WINDOW_BITS = 24
 _SLICE = 1 << 19  # the most that is packed between two checks
 _PIECE = 1 << 17  # the most that is unpacked at once
-_WORTH_AN_ALPHABET = 2000  # the wide model starts by listing the bytes that occur
 _OWN_TABLES = 256  # a part of this size is worth entropy tables of its own
 
 
@@ -108,16 +107,16 @@ def compress_mixing(content: bytes, poll: Poll, *, columns: bytes = b"") -> byte
     """Return a chunk packed by context mixing. `columns` has a uint32 for each value."""
     from fslp.native import encoder
 
-    if len(content) < _WORTH_AN_ALPHABET:
-        return _chunk(MIXING, encoder.mix_encode(content, columns, poll), [content])
     return _chunk(WIDE_MIXING, encoder.wide_mix_encode(content, columns, poll), [content])
 
 
 def compress_sorting(content: bytes) -> bytes:
-    """Return a chunk packed by block sorting. `content` has fewer than 2^24 bytes."""
+    """Return a chunk packed by block sorting, if that codec can hold so much."""
     from fslp.native import encoder
 
-    return _chunk(SORTING, encoder.sort_encode(content), [content]) if content else store(content)
+    if not 0 < len(content) < 1 << 24:
+        return store(content)
+    return _chunk(SORTING, encoder.sort_encode(content), [content])
 
 
 def _chunk(codec: int, packed: bytes, parts: Sequence[bytes]) -> bytes:

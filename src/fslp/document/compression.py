@@ -66,7 +66,7 @@ def compress(
     >>> fslp.equal(archive.getvalue(), {"a": [1, 2]})
     True
     """
-    from fslp.archive.write.stream_planner import Effort
+    from fslp.archive.write import efforts
     from fslp.archive.write.writer import write_archive
 
     readable = origin
@@ -87,7 +87,7 @@ def compress(
                 )
             output = path if path == "-" else path + _SUFFIX
         with _writing(output, origin, force) as write:
-            effort = Effort.BEST if best else Effort.DEFAULT
+            effort = efforts.BEST if best else efforts.DEFAULT
             write_archive(
                 source,
                 write,

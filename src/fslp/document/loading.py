@@ -104,9 +104,9 @@ def _recorded_document(source: Input) -> Document:
 
 
 def _archive_of(source: Input) -> bytes:
-    from fslp.archive.write.stream_planner import Effort
+    from fslp.archive.write import efforts
     from fslp.archive.write.writer import write_archive
 
     frames: list[bytes] = []
-    write_archive(source, frames.append, Effort.NONE)
+    write_archive(source, frames.append, efforts.NONE)
     return b"".join(frames)

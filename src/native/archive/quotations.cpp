@@ -4,19 +4,13 @@
 #include <bit>
 #include <utility>
 
-#include "core/text.hpp"
-
 namespace fslp::archive {
 namespace {
 
 // A quotation is a mark, which names its source and its case, and then how many bytes it leaves out
 // at the start and at the end of the quoted value. Those two are subtracted from 255, so that the
 // common ones are neither marks of a pattern nor digits.
-constexpr uint8_t kLongestSource = 250;
 enum Case { kSame, kLower, kUpper, kFirstSwapped, kCases };
-
-// The fewest bytes that are worth a quotation, of a whole value and of a part of one.
-constexpr size_t kShortestWhole = 3, kShortestPart = 5;
 
 bool is_lower(char byte) { return uint8_t(byte - 'a') < 26; }
 bool is_upper(char byte) { return uint8_t(byte - 'A') < 26; }
@@ -39,33 +33,6 @@ const char* find_mark(const char* text, const char* end) {
   return end;
 }
 
-uint8_t hash_at(const char* text) {
-  return uint8_t((text[0] | 32) * 59 + (text[1] | 32) * 13 + (text[2] | 32));
-}
-
-// Whether `at` is inside a word or a number. A capital after a small letter starts a new word.
-bool is_inside_word(std::string_view text, size_t at) {
-  if (!at || at >= text.size()) return false;
-  auto is_small = [](char byte) { return is_lower(byte) || uint8_t(byte) >= 128; };
-  char before = text[at - 1], after = text[at];
-  if (is_digit(after)) return is_digit(before);
-  return is_upper(before) ? is_upper(after) || is_small(after)
-                          : is_small(before) && is_small(after);
-}
-
-// How many bytes at the start of `value` equal those of `source` in this case.
-size_t common_length(std::string_view value, std::string_view source, int letter_case) {
-  size_t length = 0;
-  for (size_t most = std::min(value.size(), source.size()); length < most; ++length) {
-    char byte = source[length];
-    if (letter_case == kLower) byte = lower(byte);
-    if (letter_case == kUpper) byte = upper(byte);
-    if (letter_case == kFirstSwapped && !length) byte = swapped(byte);
-    if (byte != value[length]) break;
-  }
-  return length;
-}
-
 void change_case(char* text, size_t size, int letter_case) {
   if (letter_case == kLower) std::transform(text, text + size, text, lower);
   if (letter_case == kUpper) std::transform(text, text + size, text, upper);
@@ -73,69 +40,6 @@ void change_case(char* text, size_t size, int letter_case) {
 }
 
 }  // namespace
-
-void Quoter::set_source(size_t number, std::string_view text) {
-  if (number >= sources_.size()) sources_.resize(number + 1);
-  Source& source = sources_[number];
-  if (text.size() > kLongestSource) text = {};
-  if (text.data() == source.text.data() && text.size() == source.text.size()) return;
-  source.text = text;
-  source.first = {};
-  for (size_t end = text.size(); end >= kShortestWhole; --end) {
-    size_t at = end - kShortestWhole;
-    if (is_inside_word(text, at)) continue;
-    source.next[at] = std::exchange(source.first[hash_at(&text[at])], uint8_t(at + 1));
-  }
-}
-
-// Only whole words are quoted. A letter that agrees by chance would make the quotation a rare one.
-Quoter::Quotation Quoter::longest(std::string_view value, size_t at) const {
-  constexpr int kMostTries = 8;
-  Quotation best;
-  for (size_t number = 0; number < sources_.size(); ++number) {
-    const Source& source = sources_[number];
-    size_t place = source.first[hash_at(&value[at])];
-    for (int tries = kMostTries; place && tries--; place = source.next[place - 1]) {
-      size_t start = place - 1;
-      for (int i = 0; i < kCases; ++i) {
-        int letter_case = i ^ last_case_;
-        size_t length = common_length(value.substr(at), source.text.substr(start), letter_case);
-        bool is_whole = length == source.text.size();
-        while (
-            !is_whole && length &&
-            (is_inside_word(source.text, start + length) || is_inside_word(value, at + length))) {
-          --length;
-        }
-        if (length > best.length && (is_whole || length >= kShortestPart)) {
-          best = {number, start, length, letter_case};
-        }
-      }
-    }
-  }
-  return best;
-}
-
-size_t Quoter::write(std::string_view value, std::string& out) {
-  if (std::ranges::any_of(value, is_quotation_mark))
-    throw Error("a value holds a control character");
-  size_t copied = 0, quoted = 0;
-  for (size_t at = 0; at + kShortestWhole <= value.size();) {
-    auto [source, start, length, letter_case] = longest(value, at);
-    if (!length) {
-      ++at;
-      continue;
-    }
-    size_t after = sources_[source].text.size() - start - length;
-    out.append(value.substr(copied, at - copied));
-    out.append(
-        {char(kFirstQuotationMark + kCases * source + letter_case), char(~start), char(~after)});
-    last_case_ = letter_case;
-    quoted += length;
-    copied = at += length;
-  }
-  put_string(out, value.substr(copied));
-  return quoted;
-}
 
 Entries expand_quotations(const Entries& stored, std::span<const uint32_t> indexes,
                           std::vector<QuotedSource> sources, uint32_t size) {

@@ -1,17 +1,13 @@
 // Fields of one record often repeat each other: a URL holds the name, or a title the place. So a
 // value may quote a part of a value near it. What is left is alike from record to record, and packs
-// well. docs/specifications/format.md defines the bytes.
+// well. docs/specifications/format.md defines the bytes, which only release 1.1 wrote.
 #pragma once
-
-#include <array>
 
 #include "archive/layouts.hpp"
 
 namespace fslp::archive {
 
 inline constexpr uint8_t kFirstQuotationMark = 0x10;
-
-inline bool is_quotation_mark(char byte) { return (byte & 0xF0) == kFirstQuotationMark; }
 
 // Follows the values that a stream quotes from one other stream.
 class QuotedValues {
@@ -31,31 +27,6 @@ class QuotedValues {
  private:
   std::span<const uint32_t> indexes_;
   uint32_t distance_, passed_ = 0;
-};
-
-// Replaces parts of values by quotations.
-class Quoter {
- public:
-  // A text must stay alive until the next call for its `source`.
-  void set_source(size_t source, std::string_view text);
-  // Appends the value and a NUL. Returns how many of its bytes are quoted.
-  size_t write(std::string_view value, std::string& out);
-
- private:
-  // Lists the places in a text by a hash of their first three letters. Place p is stored as p + 1.
-  struct Source {
-    std::string_view text;
-    std::array<uint8_t, 256> first{}, next{};
-  };
-  struct Quotation {
-    size_t source = 0, start = 0, length = 0;
-    int letter_case = 0;
-  };
-
-  Quotation longest(std::string_view value, size_t at) const;
-
-  std::vector<Source> sources_;
-  int last_case_ = 0;  // wins ties, so that the marks of a column stay the same
 };
 
 struct QuotedSource {

@@ -9,14 +9,12 @@
 #include "archive/write/block_encoder.hpp"
 #include "bindings/archive.hpp"
 #include "shape/phrases.hpp"
-#include "shape/records.hpp"
 
 namespace fslp::archive {
 namespace {
 
 using Numbers = std::vector<uint32_t>;
 using Range = std::pair<uint32_t, uint32_t>;
-using Sources = std::vector<std::pair<Numbers, uint32_t>>;  // columns, and a distance
 
 nb::list take_blocks(Splitter& splitter) {
   nb::list encoders;
@@ -39,18 +37,6 @@ nb::list columns_of(const BlockEncoder& encoder) {
   return list;
 }
 
-std::string text_of(const BlockEncoder& encoder, const Numbers& columns, Range range,
-                    const Numbers& guide, const Sources& sources) {
-  auto indexes_of = [&](const Numbers& some) {
-    return encoder.indexes(some, range.first, range.second);
-  };
-  Numbers indexes = indexes_of(columns);
-  std::vector<BlockEncoder::Source> quoted;
-  for (auto& [source, distance] : sources) quoted.push_back({indexes_of(source), distance});
-  std::string text = quoted.empty() ? encoder.text(indexes) : encoder.quoting_text(indexes, quoted);
-  return guide.empty() ? text : encoder.guided_text(std::move(text), indexes, indexes_of(guide));
-}
-
 Numbers columns_in(const BlockEncoder& encoder, const Numbers& columns) {
   Numbers indexes = encoder.indexes(columns, 0, UINT32_MAX);
   for (uint32_t& index : indexes) index = encoder.order()[index];
@@ -63,10 +49,6 @@ NB_MODULE(encoder, module) {
   translate_errors();
   import_module("fslp.native.stream");
 
-  module.def("mix_encode", [](nb::bytes text, nb::bytes columns, nb::callable poll) {
-    auto numbers = unpack<uint32_t>(columns);
-    return to_bytes(unlocked([&] { return mix_encode(view(text), numbers, polling(poll)); }));
-  });
   module.def("wide_mix_encode", [](nb::bytes text, nb::bytes columns, nb::callable poll) {
     auto numbers = unpack<uint32_t>(columns);
     return to_bytes(unlocked([&] { return wide_mix_encode(view(text), numbers, polling(poll)); }));
@@ -96,10 +78,6 @@ NB_MODULE(encoder, module) {
              events = events.first(std::min(count, events.size()));
              return to_list(unlocked([&] { return shape::encode_phrases(events); }));
            })
-      .def("records",
-           [](const BlockEncoder& self) {
-             return to_list(unlocked([&] { return shape::encode_records(self.events()); }));
-           })
       .def_prop_ro("unresolved", &BlockEncoder::unresolved)
       .def_prop_ro("has_marks", &BlockEncoder::has_marks)
       .def("prepare", &BlockEncoder::prepare, Unlocked())
@@ -120,26 +98,12 @@ NB_MODULE(encoder, module) {
             return encoder.sample(columns, bytes);
           },
           Unlocked())
-      .def(
-          "preceding_columns",
-          [](const BlockEncoder& encoder, const Numbers& columns, Range range) {
-            return encoder.preceding_columns(encoder.indexes(columns, range.first, range.second));
-          },
-          Unlocked())
       .def("text",
-           [](const BlockEncoder& encoder, const Numbers& columns, Range range,
-              const Numbers& guide, const Sources& sources) {
-             return to_bytes(
-                 unlocked([&] { return text_of(encoder, columns, range, guide, sources); }));
+           [](const BlockEncoder& encoder, const Numbers& columns, Range range) {
+             return to_bytes(unlocked([&] {
+               return encoder.text(encoder.indexes(columns, range.first, range.second));
+             }));
            })
-      .def(
-          "promising_sources",
-          [](const BlockEncoder& encoder, const Numbers& columns, Range range,
-             const Numbers& streams) {
-            return encoder.promising_sources(encoder.indexes(columns, range.first, range.second),
-                                             streams);
-          },
-          Unlocked())
       .def("columns_in", [](const BlockEncoder& encoder, const Numbers& columns) {
         return pack(unlocked([&] { return columns_in(encoder, columns); }));
       });

@@ -12,19 +12,6 @@ namespace {
 
 constexpr uint32_t kMostRecords = 256;
 
-// For each open, the index after its close, or 0 if it is unmatched.
-Large<uint32_t> find_ends(std::span<const Event> events) {
-  Large<uint32_t> ends(events.size());
-  std::vector<uint32_t> open;
-  for (uint32_t i = 0; i < events.size(); ++i) {
-    if (events[i].step() == Step::Open) open.push_back(i);
-    if (events[i].step() != Step::Close || open.empty()) continue;
-    ends[open.back()] = i + 1;
-    open.pop_back();
-  }
-  return ends;
-}
-
 // Whether the events are complete trees, of which the first is an inner node.
 bool is_movable(std::span<const Event> events) {
   int64_t depth = 0;
@@ -108,32 +95,6 @@ class RecordDecoder {
 };
 
 }  // namespace
-
-// A record is a tree at the top level of the block, or an unmatched event, with the leaves after
-// it.
-std::vector<std::string> encode_records(std::span<const Event> events) {
-  constexpr size_t kFewestUses = 16;  // of an event in the table, on average
-  Large<uint32_t> ends = find_ends(events);
-  Numbering<std::string_view> records;
-  std::string table, row;
-  size_t in_table = 0;
-  for (size_t first = 0, end; first < events.size(); first = end) {
-    end = std::max<size_t>(ends[first], first + 1);
-    while (end < events.size() && events[end].step() == Step::Leaf) ++end;
-    std::span record = events.subspan(first, end - first);
-    uint32_t known = records.size();
-    uint32_t code = records({reinterpret_cast<const char*>(record.data()), record.size_bytes()});
-    row.push_back(char(code));
-    if (code < known) continue;
-    in_table += record.size();
-    if (code == kMostRecords || in_table > events.size() / kFewestUses) return {};
-    bytes::put_varint(table, record.size());
-    for (Event event : record) bytes::put_varint(table, event.bits);
-  }
-  std::string head = header(kRecordCodec, uint32_t(events.size()));
-  bytes::put_varint(head, records.size());
-  return {head + table, row};
-}
 
 Grammar decode_records(std::string_view bytes, uint32_t labels, uint32_t count, bool sorts) {
   return RecordDecoder(bytes, labels, count).run(sorts);

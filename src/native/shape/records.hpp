@@ -1,16 +1,11 @@
 // Codec 3 of docs/specifications/format-shape.md: a few records, and a byte for each use of one. It
 // is for the same records in an irregular order. Their grammar would be slow to decode, and would
-// hide how often each of them occurs.
+// hide how often each of them occurs. Only release 1.1 wrote it.
 #pragma once
-
-#include <span>
 
 #include "shape/shape.hpp"
 
 namespace fslp::shape {
-
-// Two parts, to be joined: the table and the row. None, if the events are not a few records.
-std::vector<std::string> encode_records(std::span<const Event> events);
 
 // Safe on any bytes: throws Error unless they give `count` events with labels below `labels`.
 //

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import count
 from typing import Protocol, TypeVar
 from zlib import crc32
 
@@ -11,8 +10,8 @@ from fslp.archive.container import FrameWriter, sized, varints
 from fslp.archive.read.block import label_texts
 from fslp.archive.read.reader import FORMAT_CODES, MOST_THREADS
 from fslp.archive.recoding import Recorder
+from fslp.archive.write.efforts import Effort, settings_for
 from fslp.archive.write.packing import pack_block, pack_text
-from fslp.archive.write.stream_planner import Effort
 from fslp.errors import Error, blame
 from fslp.formats.format import Format
 from fslp.io import decoding
@@ -55,10 +54,8 @@ def write_archive(
             jobs = _grammar_jobs(original.texts(), effort, pool, allow_hole)
         else:
 
-            def work(block: BlockEncoder, number: int, is_only: bool) -> _Frame:
-                return container.BLOCK, pack_block(
-                    block, effort, pool, number=number, is_only=is_only
-                )
+            def work(block: BlockEncoder, size: int) -> _Frame:
+                return container.BLOCK, pack_block(block, settings_for(effort, size), pool)
 
             jobs = _document_jobs(source.format, original.texts(), work)
         for frame in pool.in_order(_blamed(source.name, jobs)):
@@ -74,7 +71,7 @@ def write_archive(
 def shapes(format: Format, texts: Iterable[bytes]) -> Iterator[tuple[bytes, list[str]]]:
     """Yield the coded shape and the labels of each block that a document's archive would have."""
 
-    def work(block: BlockEncoder, _number: int, _is_only: bool) -> tuple[bytes, list[str]]:
+    def work(block: BlockEncoder, _size: int) -> tuple[bytes, list[str]]:
         block.prepare()
         return block.grammar(pool.check), label_texts(block.labels())
 
@@ -114,19 +111,20 @@ def _grammar_jobs(
     from fslp.grammar.text.parsing import parse
 
     def frame(start: int) -> _Frame:
-        return container.TEXT, pack_text(text[start : start + CAPACITY], effort, pool.check)
+        return container.TEXT, pack_text(text[start : start + CAPACITY], settings, pool.check)
 
     text = b"".join(texts)
+    settings = settings_for(effort, len(text))
     parse(text, allow_hole=allow_hole)
     for start in range(0, len(text), CAPACITY):
         yield partial(frame, start)
 
 
 def _document_jobs(
-    format: Format, texts: Iterable[bytes], work: Callable[[BlockEncoder, int, bool], T]
+    format: Format, texts: Iterable[bytes], work: Callable[[BlockEncoder, int], T]
 ) -> Iterator[_Job[T]]:
-    """Yield a job for each block. `work` is also told its number, and whether it is alone."""
-    splitter, numbers = Splitter(CAPACITY), count()
+    """Yield a job for each block. `work` is also told how much text there is up to its end."""
+    splitter = Splitter(CAPACITY)
     fed = held = 0  # bytes of text
 
     def counted() -> Iterator[bytes]:
@@ -135,16 +133,15 @@ def _document_jobs(
             fed += len(text)
             yield text
 
-    def jobs(has_ended: bool) -> Iterator[_Job[T]]:
+    def jobs() -> Iterator[_Job[T]]:
         nonlocal held
         blocks = splitter.take_blocks()[::-1]
-        is_only = has_ended and not held and len(blocks) == 1
         while blocks:
             held += blocks[-1].text_size
-            yield partial(work, blocks.pop(), next(numbers), is_only)
+            yield partial(work, blocks.pop(), held)
 
     for _ in format.feed(counted(), splitter):
-        yield from jobs(False)
-    yield from jobs(True)
+        yield from jobs()
+    yield from jobs()
     if held != fed:
         raise Error("the archive would not hold every byte; this is a bug in fslp")

@@ -27,10 +27,8 @@ class Model {
     for (auto& probabilities : match_probabilities_) probabilities.fill(49152);
   }
 
-  // `text` holds the bytes so far. `coder` codes a flag or a bit, given its probability, and
-  // returns it.
-  template <class Coder>
-  uint8_t code_byte(const uint8_t* text, Coder& coder) {
+  // `text` holds the bytes so far.
+  uint8_t code_byte(const uint8_t* text, BitDecoder& coder) {
     auto& [repeat, sibling] = history_.matches;
     expected_ = {repeat.at ? text[repeat.at] | 256 : 0, sibling.at ? text[sibling.at] | 256 : 0};
     bool by_sibling = !repeat.at || (sibling.at && !sibling.misses && repeat.length < 32);
@@ -40,7 +38,7 @@ class Model {
     HitRate& hit_rate = hit_rates_.at(mix(mix(0, history_.column), situation));
     int probability = int(hit_rate.probability >> 16);
     bool sure = probability >= 63000;
-    uint8_t byte = sure && coder.flag(probability, guess) ? guess : code_bits(sure, coder);
+    uint8_t byte = sure && coder.code(probability, 0) ? guess : code_bits(sure, coder);
     hit_rate.learn(byte == guess);
     return byte;
   }
@@ -64,8 +62,7 @@ class Model {
     return {word, bytes & 0xFFFF, bytes & 0xFFFFFFFFFF, order1, order3, expected};
   }
 
-  template <class Coder>
-  uint8_t code_bits(bool surprise, Coder& coder) {
+  uint8_t code_bits(bool surprise, BitDecoder& coder) {
     const auto& matches = history_.matches;
     bool novel = history_.is_novel();
     auto contexts = contexts_for(expected_[0] << 20 | expected_[1] << 8 | surprise << 1 |
@@ -114,7 +111,7 @@ class Model {
       }
       int probability =
           curves_.squash(int(std::clamp<int64_t>(sum >> 16, -kLogitLimit, kLogitLimit)));
-      int bit = coder.bit(probability, place);
+      int bit = coder.code(probability, 0);
 
       if (int error = (bit << 16) - probability; std::abs(error) > 128) {
         for (int i = 0; i < kInputs; ++i) {
@@ -149,45 +146,23 @@ class Model {
   std::vector<std::array<uint16_t, 64>> match_probabilities_{kMatches * kColumnSets};
 };
 
-// The model asks for the bits of a byte that only the encoder knows.
-template <class BitCoder>
-struct ByteCoder {
-  int flag(int probability, uint8_t guess) { return bits.code(probability, byte == guess); }
-  int bit(int probability, int place) { return bits.code(probability, byte >> place & 1); }
-
-  BitCoder bits;
-  uint8_t byte = 0;
-};
-
 const uint8_t* bytes_of(std::string_view text) {
   return reinterpret_cast<const uint8_t*>(text.data());
 }
 
 }  // namespace
 
-std::string mix_encode(std::string_view text, std::span<const uint32_t> columns, const Poll& poll) {
-  Model model(uint32_t(text.size()), columns);
-  ByteCoder<BitEncoder> encoder;
-  for (size_t i = 0; i < text.size(); ++i) {
-    if (i % kPollBytes == kPollBytes - 1) poll();
-    encoder.byte = uint8_t(text[i]);
-    model.code_byte(bytes_of(text), encoder);
-    model.pass(bytes_of(text));
-  }
-  return encoder.bits.finish();
-}
-
 std::string mix_decode(std::string_view code, uint32_t size, std::span<const uint32_t> columns,
                        const Poll& poll) {
   Model model(size, columns);
-  ByteCoder<BitDecoder> decoder{BitDecoder(code)};
+  BitDecoder decoder(code);
   std::string text;
   while (text.size() < size) {
     if (text.size() % kPollBytes == kPollBytes - 1) poll();
     text.push_back(char(model.code_byte(bytes_of(text), decoder)));
     model.pass(bytes_of(text));
   }
-  decoder.bits.finish();
+  decoder.finish();
   return text;
 }
 

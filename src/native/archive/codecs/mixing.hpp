@@ -10,15 +10,13 @@ namespace fslp::archive {
 
 // Any bytes can be coded. They are modelled as values that each end with a NUL, and `columns` gives
 // the column of each. Values beyond its end are in column 0.
-std::string mix_encode(std::string_view text, std::span<const uint32_t> columns, const Poll& poll);
-
-// Safe on any bytes: throws Error unless they are the whole code of `size` bytes.
-std::string mix_decode(std::string_view code, uint32_t size, std::span<const uint32_t> columns,
-                       const Poll& poll);
-
-// The same with a wider model, which is better on all but short texts.
 std::string wide_mix_encode(std::string_view text, std::span<const uint32_t> columns,
                             const Poll& poll);
+
+// Safe on any bytes: these throw Error unless they are the whole code of `size` bytes. The first
+// codec is only read.
+std::string mix_decode(std::string_view code, uint32_t size, std::span<const uint32_t> columns,
+                       const Poll& poll);
 std::string wide_mix_decode(std::string_view code, uint32_t size, std::span<const uint32_t> columns,
                             const Poll& poll);
 

@@ -1,10 +1,8 @@
 #include "archive/write/block_encoder.hpp"
 
 #include <bit>
-#include <map>
 
 #include "archive/layouts.hpp"
-#include "archive/quotations.hpp"
 #include "archive/write/relabeling.hpp"
 
 namespace fslp::archive {
@@ -50,8 +48,7 @@ void BlockEncoder::index_values() {
 
 bool BlockEncoder::has_marks() const {
   uint8_t found = 0;  // without an early exit, the loop is vectorised
-  for (char byte : block_->values)
-    found |= (uint8_t(byte - kNumber) < kUpperHex) | is_quotation_mark(byte);
+  for (char byte : block_->values) found |= uint8_t(byte - kNumber) < kUpperHex;
   return found;
 }
 
@@ -131,38 +128,6 @@ std::string BlockEncoder::text(std::span<const uint32_t> indexes) const {
   return out;
 }
 
-std::string BlockEncoder::quoting_text(std::span<const uint32_t> indexes,
-                                       std::span<const Source> sources) const {
-  std::vector<QuotedValues> quoted;
-  for (const Source& source : sources) quoted.emplace_back(source.indexes, source.distance);
-  Quoter quoter;
-  std::string out;
-  for (uint32_t index : indexes) {
-    for (size_t i = 0; i < sources.size(); ++i) {
-      uint32_t number = quoted[i].number_for(index);
-      quoter.set_source(i, number == kAbsent ? kEmpty : value(sources[i].indexes[number]));
-    }
-    quoter.write(value(index), out);
-  }
-  return out;
-}
-
-std::string BlockEncoder::guided_text(std::string own_text, std::span<const uint32_t> indexes,
-                                      std::span<const uint32_t> guide) const {
-  auto split = [](std::string values, size_t count) {
-    auto size = uint32_t(values.size());
-    return to_entries(Layout::Plain, std::move(values), uint32_t(count), size);
-  };
-  std::vector<uint32_t> ranks = guided_ranks(split(text(guide), guide.size()), guide, indexes);
-  std::vector<uint32_t> sorted(indexes.size());
-  for (uint32_t i = 0; i < indexes.size(); ++i) sorted[ranks[i]] = i;
-  std::string out;
-  out.reserve(own_text.size());
-  Entries values = split(std::move(own_text), indexes.size());
-  for (uint32_t i : sorted) put_string(out, values.value(i));
-  return out;
-}
-
 std::pair<uint32_t, uint32_t> BlockEncoder::sample(std::span<const uint32_t> columns,
                                                    size_t bytes) const {
   std::vector<uint32_t> all = indexes(columns, 0, uint32_t(order().size()));
@@ -173,56 +138,6 @@ std::pair<uint32_t, uint32_t> BlockEncoder::sample(std::span<const uint32_t> col
     if (last < all.size()) size += value(all[last++]).size() + 1;
   }
   return {all[first], all[last - 1] + 1};
-}
-
-std::vector<std::pair<uint32_t, uint32_t>> BlockEncoder::preceding_columns(
-    std::span<const uint32_t> indexes) const {
-  constexpr uint32_t kReach = 3;
-  Numbering<uint32_t> numbers;
-  std::vector<std::pair<uint32_t, uint32_t>> found;
-  for (uint32_t index : indexes) {
-    for (uint32_t back = 1; back <= std::min(index, kReach); ++back) {
-      uint32_t column = order()[index - back], number = numbers(column);
-      if (number == found.size()) found.emplace_back(column, 0);
-      found[number].second += kReach + 1 - back;
-    }
-  }
-  std::ranges::stable_sort(found, std::greater(), [](auto& each) { return each.second; });
-  return found;
-}
-
-std::vector<std::tuple<uint32_t, uint32_t, double>> BlockEncoder::promising_sources(
-    std::span<const uint32_t> indexes, std::span<const uint32_t> streams) const {
-  constexpr uint32_t kTried = 48, kLongestTried = 400, kReach = 32;
-  std::map<std::pair<uint32_t, uint32_t>, size_t> spared;
-  size_t total = 0;
-  Quoter quoter;
-  std::string out;
-  std::vector<uint32_t> passed;  // the value's stream, and those between it and a source
-  // An odd step meets all fields of a record, if their number is a power of two.
-  for (size_t i = 0; i < indexes.size(); i += indexes.size() / kTried | 1) {
-    uint32_t index = indexes[i];
-    std::string_view own = value(index).substr(0, kLongestTried);
-    total += own.size() + 1;
-    for (int step : {-1, 1}) {
-      passed = {streams[order()[index]]};
-      uint32_t near = index + step;
-      for (uint32_t left = kReach; left-- && near < order().size(); near += step) {
-        uint32_t stream = streams[order()[near]];
-        if (std::ranges::count(passed, stream)) continue;
-        passed.push_back(stream);
-        quoter.set_source(0, value(near));
-        out.clear();
-        spared[{stream, step < 0}] += quoter.write(own, out);
-      }
-    }
-  }
-  std::vector<std::tuple<uint32_t, uint32_t, double>> found;
-  for (auto [source, bytes] : spared) {
-    found.emplace_back(source.first, source.second, double(bytes) / double(total));
-  }
-  std::ranges::stable_sort(found, std::greater(), [](auto& each) { return std::get<2>(each); });
-  return found;
 }
 
 }  // namespace fslp::archive

@@ -1,8 +1,6 @@
 // A block on its way into an archive: its parts, before any codec has seen them.
 #pragma once
 
-#include <tuple>
-
 #include "archive/write/splitter.hpp"
 
 namespace fslp::archive {
@@ -15,12 +13,6 @@ class BlockEncoder {
     uint32_t values, bytes;
   };
 
-  // Values to quote from, as QuotedValues takes them.
-  struct Source {
-    std::vector<uint32_t> indexes;
-    uint32_t distance;
-  };
-
   explicit BlockEncoder(std::unique_ptr<RawBlock> block) : block_(std::move(block)) {}
 
   // Chooses the labels, and sorts the values into columns.
@@ -31,7 +23,7 @@ class BlockEncoder {
   std::span<const Event> events() const { return block_->events; }
   const std::vector<Label>& labels() const { return labels_; }
   bool unresolved() const { return block_->unresolved; }
-  // Whether a value has a byte that patterns or quotations use as a mark. Only a character
+  // Whether a value has a byte that patterns use as a mark. Only a character
   // reference of XML 1.1 can give one.
   bool has_marks() const;
   const Large<uint32_t>& order() const { return column_map_.order; }
@@ -48,21 +40,8 @@ class BlockEncoder {
                                 uint32_t last) const;
   // The values at these indexes, each with a NUL.
   std::string text(std::span<const uint32_t> indexes) const;
-  // The same, with quotations from these sources.
-  std::string quoting_text(std::span<const uint32_t> indexes,
-                           std::span<const Source> sources) const;
-  // Either of those texts, sorted by the latest value at one of the indexes `guide`.
-  std::string guided_text(std::string text, std::span<const uint32_t> indexes,
-                          std::span<const uint32_t> guide) const;
   // The first and last index of a range in which these columns have about `bytes` bytes.
   std::pair<uint32_t, uint32_t> sample(std::span<const uint32_t> columns, size_t bytes) const;
-  // The columns of the values just before these indexes, each with how often, the commonest first.
-  std::vector<std::pair<uint32_t, uint32_t>> preceding_columns(
-      std::span<const uint32_t> indexes) const;
-  // The sources that would spare some of these values the most bytes, each as its stream, its
-  // distance and the share of the bytes. `streams` names the stream of each column.
-  std::vector<std::tuple<uint32_t, uint32_t, double>> promising_sources(
-      std::span<const uint32_t> indexes, std::span<const uint32_t> streams) const;
 
  private:
   std::string_view value(uint32_t index) const {
