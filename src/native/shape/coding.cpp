@@ -42,7 +42,7 @@ std::string encode(const Grammar& grammar) {
 
 Grammar decode(std::string_view bytes, uint32_t labels, uint64_t max_events) {
   uint32_t events = checked_events(bytes, max_events);
-  if (is_records(bytes)) return decode_records(bytes.substr(kHeaderSize), labels, events, false);
+  if (is_records(bytes)) return decode_records(bytes.substr(kHeaderSize), labels, events);
   if (!is_grammar(bytes)) {
     Grammar rules;
     set_start(rules, add_minimal_dag(rules, decode_events(bytes, labels, max_events)));

@@ -8,10 +8,6 @@
 namespace fslp::shape {
 
 // Safe on any bytes: throws Error unless they give `count` events with labels below `labels`.
-//
-// With `sorts`, equal records among adjacent siblings are brought together, so that the grammar is
-// logarithmic in their number. Each record that moves starts with an inner node, and so does the
-// one after it. So no two leaves become neighbours.
-Grammar decode_records(std::string_view bytes, uint32_t labels, uint32_t count, bool sorts);
+Grammar decode_records(std::string_view bytes, uint32_t labels, uint32_t count);
 
 }  // namespace fslp::shape
