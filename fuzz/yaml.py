@@ -1,4 +1,4 @@
-"""YAML through libfyaml and our composer: it is refused, or its canonical text is equal to it."""
+"""A YAML text is refused, or its canonical text is equal to it."""
 
 import sys
 

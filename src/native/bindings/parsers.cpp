@@ -16,25 +16,26 @@ NB_MODULE(parsers, module) {
       "newick_reader", [](Sink& sink) { return make_newick_reader(sink).release(); },
       nb::keep_alive<0, 1>());
 
-  nb::class_<fy::Library>(module, "Libfyaml")
-      .def("__init__", [](fy::Library* self, nb::callable address_of) {
-        new (self) fy::Library([&](const char* name) {
-          return reinterpret_cast<void*>(nb::cast<uintptr_t>(call_python(address_of, name)));
-        });
-      });
-
-  nb::class_<YamlReader>(module, "YamlReader")
+  nb::class_<YamlReader, Reader>(module, "YamlReader")
       .def(
           "__init__",
-          [](YamlReader* self, const fy::Library& library, nb::callable next_chunk, Sink& sink) {
-            auto read = [next_chunk] {
-              GilAcquire locked;
-              return std::string(view(nb::cast<nb::bytes>(call_python(next_chunk))));
-            };
-            new (self) YamlReader(library, read, sink);
+          [](YamlReader* self, Sink& sink, int scalars) {
+            new (self) YamlReader(sink, YamlScalars(scalars));
           },
-          nb::keep_alive<1, 4>())
-      .def("step", &YamlReader::step, Unlocked());
+          nb::keep_alive<1, 2>())
+      .def_prop_ro("template_line", &YamlReader::template_line)
+      .def_prop_ro("depends_on_version", &YamlReader::depends_on_version)
+      .def_prop_ro("repeats", [](const YamlReader& self) {
+        const YamlRepeats& repeats = self.repeats();
+        return nb::make_tuple(repeats.count, repeats.first_line, to_str(repeats.first_key));
+      });
+
+  module.def("yaml_spans", [](const nb::bytes& text, int scalars) {
+    YamlSpans spans =
+        unlocked([&, bytes = view(text)] { return find_yaml_spans(bytes, YamlScalars(scalars)); });
+    return nb::make_tuple(pack(spans.nodes), pack(spans.events), pack(spans.comments),
+                          pack(spans.documents));
+  });
 }
 
 }  // namespace fslp

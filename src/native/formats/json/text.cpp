@@ -80,11 +80,14 @@ bool append_json_number(std::string_view text, std::string& out) {
   return true;
 }
 
+void check_key_depth(size_t levels) {
+  if (levels <= kDeepestKey) return;
+  throw Error("a key is nested more than " + std::to_string(kDeepestKey) + " levels deep");
+}
+
 void JsonWriter::open(const Node& node) {
   bool is_object = node.kind == Kind::Object, is_key = style_ == Style::Key;
-  if (is_key && frames_.size() == kDeepestKey) {
-    throw Error("a key is nested more than " + std::to_string(kDeepestKey) + " levels deep");
-  }
+  if (is_key) check_key_depth(frames_.size() + 1);
   begin(node);
   text += is_object ? '{' : '[';
   frames_.push_back({is_object ? '}' : ']', is_key && (is_object || is_set_tag(node.space))});

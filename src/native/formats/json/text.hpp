@@ -17,6 +17,9 @@ void append_json_string(std::string_view text, std::string& out);
 // appends nothing, if `text` is not one.
 bool append_json_number(std::string_view text, std::string& out);
 
+// Throws Error if a key may not have so many levels of collections.
+void check_key_depth(size_t levels);
+
 // Writes the events that it is sent as compact text.
 class JsonWriter final : public Sink {
  public:

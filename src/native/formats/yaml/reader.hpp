@@ -1,50 +1,77 @@
-// YAML 1.2, in JSON's data model with tags. libfyaml parses it. The events carry no spelling.
+// YAML, in JSON's data model with tags. The events carry no spelling.
 #pragma once
 
-#include <exception>
-#include <functional>
+#include <memory>
 #include <string>
+#include <vector>
 
-#include "formats/yaml/blocks.hpp"
 #include "formats/yaml/composer.hpp"
-#include "formats/yaml/libfyaml.hpp"
+#include "formats/yaml/directives.hpp"
+#include "formats/yaml/parser.hpp"
 
 namespace fslp {
 
-// Unlike a Reader, this pulls its input, because libfyaml does.
-class YamlReader {
+// Keep in step with src/fslp/formats/yaml.py.
+enum class YamlScalars : uint8_t {
+  Core,  // those of YAML 1.2, unless a directive asks for 1.1
+  Yaml11,
+  // As Core, but what YAML 1.1 reads otherwise is marked: a value by a tag that holds that other
+  // reading, and a key as one that is not a string. Paths select the same nodes as without marks.
+  Marked,
+};
+
+// Where all nodes and comments are written. src/fslp/formats/yaml_spans.py explains the fields.
+struct YamlSpans {
+  struct Written {
+    int64_t style, parent, indicator;
+    YamlSpan content, anchor, tag;
+    int64_t target;
+  };
+  struct Document {
+    YamlSpan whole;
+    uint64_t root;
+  };
+  std::vector<Written> nodes;
+  std::vector<YamlOrigin> events;
+  std::vector<YamlSpan> comments;
+  std::vector<Document> documents;
+};
+
+class YamlReader final : public YamlParser {
  public:
-  // Returns the next chunk of valid UTF-8 without a NUL, which is empty only at the end.
-  using NextChunk = std::function<std::string()>;
-
-  YamlReader(const fy::Library& library, NextChunk next_chunk, Sink& sink);
+  YamlReader(Sink& sink, YamlScalars scalars, YamlSpans* spans = nullptr);
   YamlReader(const YamlReader&) = delete;
-  ~YamlReader();
 
-  // Sends some more events. Returns false after the last, with the sink finished.
-  bool step();
+  // What is worth a warning. A line of 0 means that there is no such thing.
+  uint64_t template_line() const { return template_line_; }
+  const YamlRepeats& repeats() const { return composer_.repeats; }
+  bool depends_on_version() const { return depends_on_version_; }
 
  private:
-  static ptrdiff_t read(void* self, void* buffer, size_t size);
-  void take(fy::Event* event);
-  void take_scalar(fy::Event* event);
-  std::string_view text_of(fy::Token* token) const;
-  void check_for_errors() const;
+  void take_comment(YamlSpan comment) override;
+  void take_directive(std::string_view line) override { directives_.add(line); }
+  void start_document(uint64_t start) override;
+  void take_node(const YamlNode& node) override;
+  void end_collection(uint64_t end) override;
+  void end_document(uint64_t end) override;
 
-  fy::Library fy_;
-  NextChunk next_chunk_;
-  Sink& sink_;
+  void resolve(const YamlNode& node);
+  void note_span(const YamlNode& node, int64_t target);
+
+  YamlScalars scalars_;
+  YamlSpans* spans_;
+  YamlDirectives directives_;
   YamlComposer composer_;
-  fy::Diagnostics* diagnostics_ = nullptr;
-  fy::Parser* parser_ = nullptr;
-
-  std::string chunk_;
-  size_t chunk_used_ = 0;
-  LineWindow window_;
-  std::exception_ptr input_error_;  // no exception may pass through the library's C frames
-  std::string messages_;
-  YamlValue value_;
-  uint64_t line_ = 1, column_ = 1;  // of the latest node
+  YamlValue value_, other_value_;
+  std::string tag_;
+  int64_t nodes_ = 0;
+  int64_t parent_ = -1;  // in `spans_`
+  bool depends_on_version_ = false;
 };
+
+std::unique_ptr<Reader> make_yaml_reader(Sink& sink);
+
+// Reads a whole text.
+YamlSpans find_yaml_spans(std::string_view text, YamlScalars scalars);
 
 }  // namespace fslp

@@ -1,23 +1,27 @@
-// What a YAML node means under the core schema of YAML 1.2.
+// What a YAML node means: under the core schema of YAML 1.2, or under the types of YAML 1.1.
 #pragma once
 
 #include <string>
 #include <string_view>
 
-#include "core/events.hpp"
+#include "formats/yaml/plain.hpp"
 
 namespace fslp {
 
-// A node in JSON's data model, without its children.
-struct YamlValue {
-  Kind kind = Kind::Null;
-  std::string tag;   // as formats/tags.hpp describes; empty for a type that JSON has
-  std::string text;  // of a string or a number
+inline constexpr std::string_view kStandardTagPrefix = "tag:yaml.org,2002:";
+
+struct YamlScalar {
+  std::string_view tag;  // with its handle expanded, or empty
+  std::string_view text;
+  bool is_plain;
 };
 
-// `tag` is the node's tag with its handle expanded, or empty. These throw Error, with no place,
-// where the node does not fit its tag.
-void resolve_scalar(std::string_view tag, std::string_view text, bool is_plain, YamlValue& value);
+// These throw Error, with no place, where the node does not fit its tag.
+void resolve_scalar(const YamlScalar& scalar, bool as_1_1, YamlValue& value);
 void resolve_collection(std::string_view tag, Kind kind, YamlValue& value);
+
+// Whether YAML 1.1 reads a scalar as something else than its `value` in 1.2. If so, that is
+// `other`.
+bool differs_in_1_1(const YamlScalar& scalar, const YamlValue& value, YamlValue& other);
 
 }  // namespace fslp
