@@ -48,7 +48,7 @@ arm() {
     version=$(readlink "$home/root/usr/bin/python3" | sed 's/python//')
     pip install -q --target "$home/packages" --only-binary=:all: --python-version "$version" \
       --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 \
-      backports.zstd $(grep -o 'libfyaml==[^"]*' pyproject.toml) \
+      backports.zstd tomli \
       $(grep -hE '^(hypothesis|lxml$|nanobind|pytest$)' requirements-*.txt)
     # Python takes this script for itself, so the tests' child processes are emulated too.
     cat >"$home/python" <<END

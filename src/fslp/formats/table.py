@@ -23,6 +23,7 @@ FORMATS: dict[str, Format | str] = {
     "slp": "fslp.formats.slp.SLP",
     "toml": "fslp.formats.toml.TOML",
     "yaml": "fslp.formats.yaml.YAML",
+    "yaml1.1": "fslp.formats.yaml.YAML_1_1",
     "csv": "fslp.formats.csv.CSV",
     "tsv": "fslp.formats.csv.TSV",
 }
