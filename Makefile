@@ -59,7 +59,8 @@ fuzz: build $(VENV)/.fuzz
 benchmark:
 	$(PYTHON) -m venv build/benchmark
 	build/benchmark/bin/pip install -q . -r requirements-benchmark.txt
-	PATH=$(CURDIR)/build/benchmark/bin:$$PATH python -m benchmarks $(FILES) --output docs/benchmarks.md
+	PATH=$(CURDIR)/build/benchmark/bin:$$PATH python -m benchmarks $(FILES) \
+	    $(if $(UNSEEN),--unseen $(UNSEEN)) --output docs/benchmarks.md --readme README.md
 
 clean:
 	rm -rf $(VENV) build dist src/fslp/native/*.so

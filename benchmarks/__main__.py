@@ -7,11 +7,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks.headlines import copy_to_readme
 from benchmarks.inputs import Inputs
 from benchmarks.measuring import MB, core_ticks
 from benchmarks.page import page
 
 SECTIONS = (
+    "headlines",
     "comparing",
     "reports",
     "rules",
@@ -29,6 +31,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--output", type=Path, help="write the page here, and its chart beside it")
+    parser.add_argument("--unseen", type=Path, help="a folder of files that nothing was tuned on")
+    parser.add_argument("--readme", type=Path, help="write the headline figures into this file")
     parser.add_argument("--only", action="append", choices=SECTIONS, help="default: all")
     parser.add_argument("--huge", type=int, default=1000, metavar="MB", help="default: 1000")
     options = parser.parse_args()
@@ -37,7 +41,10 @@ def main() -> None:
         if not files:
             parser.error(f"{options.folder} has no .xml or .json file")
         peers = options.folder / "peers.tsv"
-        inputs = Inputs(files, Path(scratch), peers if peers.exists() else None, options.huge * MB)
+        unseen = sorted(options.unseen.glob("*.*")) if options.unseen else []
+        inputs = Inputs(
+            files, Path(scratch), peers if peers.exists() else None, options.huge * MB, unseen
+        )
         sections = []
         before = core_ticks()
         for name in options.only or SECTIONS:
@@ -49,6 +56,8 @@ def main() -> None:
         text = page(inputs, sections, stolen / max(worked + stolen, 1))
     if options.output:
         options.output.write_text(text, "utf-8")
+    if options.readme:
+        copy_to_readme(text, options.readme)
     print(text, end="")
 
 

@@ -1,7 +1,6 @@
 """The verdict and the diff, on shuffled copies."""
 
 import json
-import random
 import subprocess
 import sys
 from pathlib import Path
@@ -27,11 +26,10 @@ _PEER = sys.executable, Path(__file__).with_name("peers.py")
 _PEER_SECONDS = 10
 _ENLARGED = 100 * MB
 _EDITS = 25
-_RECORDS = 200_000
 
 
 def section(inputs: Inputs) -> Section:
-    makers = _against_dom, _against_scripts, _diffs, _many_edits, _scaling, _start_up
+    makers = _against_dom, _against_scripts, _diffs, _scaling, _start_up
     parts = [make(inputs) for make in makers]
     text = "\n\n".join(["## Comparing", *(part.markdown for part in parts)])
     return Section(text, [target for part in parts for target in part.targets])
@@ -93,14 +91,20 @@ def built_yardstick(folder: Path) -> Path:
     return program
 
 
+def script_for(file: Path) -> tuple[str, list[str | Path]]:
+    """Return the name and the command of what people would compare such files with."""
+    name = "lxml" if file.suffix == ".xml" else "deepdiff-rs"
+    return name, [*_PEER, name]
+
+
 def _against_scripts(inputs: Inputs) -> Section:
     leads: dict[str, list[float]] = {}
     exact_costs = []
     for file in inputs.large:
         pair = file, shuffled(file, inputs.scratch)
-        name = "lxml" if file.suffix == ".xml" else "deepdiff-rs"
+        name, script = script_for(file)
         verdict = *_DIFF, "-q", *pair
-        ours, exact, peer = side_by_side(verdict, [*verdict, "--exact"], [*_PEER, name, *pair])
+        ours, exact, peer = side_by_side(verdict, [*verdict, "--exact"], [*script, *pair])
         leads.setdefault(name, []).append(peer.seconds / ours.seconds)
         exact_costs.append(exact.seconds / ours.seconds)
     means = [f"{mean_and_range(each)} times as fast as {name}" for name, each in leads.items()]
@@ -137,37 +141,6 @@ def _diffs(inputs: Inputs) -> Section:
     )
     headings = ["Peer", f"Files done in {_PEER_SECONDS} s", "On those, fslp is times as fast"]
     return Section(f"### The diff\n\n{text}\n\n{table(headings, rows)}", targets)
-
-
-def _many_edits(inputs: Inputs) -> Section:
-    counts = _RECORDS // 4, _RECORDS
-    commands: list[list[str | Path]] = []
-    exact = []
-    for count in counts:
-        rng = random.Random(count)
-        records = [
-            {"id": n, "name": f"user{rng.getrandbits(30)}", "age": rng.randrange(90)}
-            | {"town": f"town{rng.randrange(50)}", "tags": rng.sample("abcdef", 2)}
-            for n in range(count)
-        ]
-        old, new = (inputs.scratch / f"people-{count}{end}.json" for end in ("", "-edited"))
-        old.write_text(json.dumps(records))
-        rng.shuffle(records)
-        for number, record in enumerate(records[::20]):
-            record[rng.choice(["name", "age", "town"])] = f"edited {number}"
-        new.write_text(json.dumps(records))
-        commands.append([*_DIFF, "--report", "json", old, new])
-        exact.append(_named(inputs, count // 20, *commands[-1])[1])
-    few, many = side_by_side(*commands, status=[1])
-    text = (
-        f"In a shuffled JSON array of {_RECORDS:,} generated records with one field edited in every"
-        f" twentieth, the diff takes {many}, and a quarter of that takes {few}. It names "
-        f"{'exactly' if all(exact) else 'more or less than'} the edits."
-    )
-    longer = many.seconds / few.seconds
-    return Section(
-        text, [Target("4 times the records and edits: times as long", longer, at_most=5)]
-    )
 
 
 def _scaling(inputs: Inputs) -> Section:

@@ -6,7 +6,7 @@ import re
 import string
 import tarfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,6 +26,7 @@ class Inputs:
     scratch: Path  # for what is made from them; removed after the run
     peers: Path | None = None  # a table of sizes from peers that we cannot run
     huge: int = 1000 * MB  # the size at which memory must still be flat
+    unseen: Sequence[Path] = ()  # real files that nothing was tuned on
 
     @property
     def large(self) -> list[Path]:
@@ -40,8 +41,8 @@ class Inputs:
     def enlarged(self, file: Path, copies: int, *, first: Path | None = None) -> Path:
         """Make a file with the records of `file` that many times, or of `first` the first time.
 
-        In each further copy the digits of all values, and the letters of long ones, are permuted,
-        so that no compressor gains from the repetition.
+        In each further copy the digits of all values, and the letters of long ones, are permuted.
+        No record then comes twice, but the shape and the short words still repeat.
         """
         made = self.scratch / f"{(first or file).stem}-x{copies}{file.suffix}"
         if not made.exists():

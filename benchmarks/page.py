@@ -31,14 +31,15 @@ _METHOD = """\
 `make benchmark FILES=folder` writes this page from the XML and JSON files in that folder. It
 installs fslp as a user would, and needs Linux, two cores, {commands}, the headers of
 pugixml, simdjson and xxHash, and about 15 GB in `TMPDIR`. `FSLP_TEST_DATA` names the real revisions
-([Development](internals/development.md#tests)), and `FSLP_RELEASED` the command of version 1.0.
+([Development](internals/development.md#tests)).
 
 Times are wall-clock times of whole processes, with the files in the page cache: the mean of up to
 fifteen runs that alternate with the peer's, or the one run of a command that takes over five
 seconds. Memory is the peak resident size, and a MB is a million bytes. fslp uses both cores. Each
 peer runs in the same run on the same machine, and every answer is checked. A figure such as
 "2 (1.5 to 3)" is a geometric mean and its range. An *enlarged* file repeats its records with the
-digits and letters of their values permuted, so that no compressor gains from the repetition.
+digits and letters of their values permuted. Its shape and its short words still repeat, which helps
+every compressor, and so a verdict or a query on its archive.
 
 These figures are from {files} files of {size:,.0f} MB in all, on {cores} cores of {processor}, with
 Python {python}, {peers}.
@@ -71,7 +72,7 @@ def page(inputs: Inputs, sections: Sequence[Section], stolen: float) -> str:
         method,
         *[_table_of(missed)] * bool(missed),
         f"<details><summary>The targets that are met</summary>\n\n{_table_of(met)}\n\n</details>",
-        *(section.markdown.strip() for section in sections),
+        *(section.markdown.strip() for section in sections if section.markdown),
     ]
     return "\n\n".join(parts) + "\n"
 

@@ -38,7 +38,10 @@ def test_data():
 def corpus(test_data, tmp_path_factory):
     """The unpacked corpus files, by name."""
     folder = tmp_path_factory.mktemp("corpus")
-    for packed in (test_data / "corpus").glob("*.xz"):
+    files = sorted((test_data / "corpus").glob("*.xz"))
+    if not files:
+        pytest.fail(f"FSLP_TEST_DATA is set, but {test_data / 'corpus'} holds no .xz file")
+    for packed in files:
         (folder / packed.stem).write_bytes(lzma.decompress(packed.read_bytes()))
     return {file.name: file for file in sorted(folder.iterdir())}
 
