@@ -75,3 +75,41 @@ def test_a_conflict_and_a_rename_do_not_stop_git(git, write):
     commit(3)
     git("mv f.xml g.xml")
     assert git("diff --cached -M") == "fslp diff a/f.xml b/g.xml\nNo changes that count.\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("VERSION", "1.1\n", "1.10\n"),
+        ("NOTES", "a: 1 # one\nb: 2\n", "a: 1 # two\nb: 2\n"),
+        ("config", "[core]\na = 1\nb = 2\n", "[core]\nb = 2\na = 1\n"),
+        ("main.c", "f(a, b)\n", "f(a b)\n"),
+    ],
+)
+def test_no_format_is_guessed(name, old, new, run, write):
+    files = write(f"old/{name}", old), write(f"new/{name}", new)
+    arguments = name, files[0], "0", "100644", files[1], "0", "100644"
+    done = run("git-diff", "--exit-code", "--", *arguments)
+    assert b"Compared as text" in done.stdout
+    assert done.returncode == run("diff", "old", "new").returncode == 1
+
+
+@pytest.mark.parametrize(
+    ("new", "mode", "status"),
+    [("[2, 1]", "100644", 0), ("[3]", "100644", 1), ("[1, 2]", "100755", 1)],
+)
+def test_exit_code(new, mode, status, run, write):
+    arguments = "f", write("old", "[1, 2]"), "0", "100644", write("new", new), "0", mode
+    laws = "--ignore-order", "--ignore", "nowhere", "--strict"
+    assert run("git-diff", *laws, "--exit-code", "--", *arguments).returncode == status
+    assert run("git-diff", *laws, "--", *arguments).returncode == 0
+
+
+def test_a_copy_is_told_from_a_rename(git, write):
+    write("f.json", "[1, 2]")
+    git("add -A")
+    git("commit -qm one")
+    write("g.json", "[1, 2]")
+    git("add -A")
+    lines = git("diff --cached -C -C").splitlines()
+    assert lines[:2] == ["fslp diff a/f.json b/g.json", "new file, a copy of f.json"]

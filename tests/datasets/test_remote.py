@@ -114,6 +114,17 @@ def test_no_key_is_passed_over(s3, write):
     assert added(nothing, f"{s3.url}/new/d") == expected[1:2]
 
 
+@pytest.mark.parametrize("chain", ["", "simplecache::"])
+def test_a_key_that_looks_like_a_version_is_not_read_as_another_object(s3, chain):
+    s3.put("d/a.jsonl", lines(1))
+    s3.put("d/a.jsonl?versionId=7", lines(2))
+    for place in "d", "d/*":
+        with pytest.raises(
+            fslp.Error, match="versionId=7: fsspec would take this name for another"
+        ):
+            fslp.digest_records(f"{chain}{s3.url}/{place}")
+
+
 def test_an_object_that_fsspec_cannot_open_is_an_error(s3):
     s3.put("d/0.jsonl", lines(1))
     s3.put("d/e/", lines(2))

@@ -11,6 +11,8 @@ from fslp.grammar.rules import Builder
 from fslp.queries.grammars import searching as grammars
 from fslp.queries.searching import count, query
 
+pytestmark = pytest.mark.filterwarnings("ignore:.* uses the values of nodes")
+
 WIDE = Forest.parse(f"S = r(A^{2**80})\nA = a(b c) a(c)")
 DEEP = Forest.parse(f"S = C^{2**80}<E>\nC = a(b _ c)\nE = e")
 # The hole is among the roots here, so no rule holds a whole row of siblings.

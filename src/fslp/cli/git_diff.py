@@ -1,7 +1,8 @@
 """Be git's diff driver: report what changed in one file, and never stop git.
 
-git adds the arguments. A file that cannot be read as a tree, such as one with conflict
-markers, is compared line by line. The exit status is 0, since git gives up on any other.
+git adds the arguments. A file is compared line by line if neither its extension nor a
+first bracket shows its format, or if it cannot be read, as with conflict markers.
+Without --exit-code the status is 0, since git gives up on any other.
 
 examples:
   git config diff.fslp.command 'fslp git-diff --ignore-order --'
@@ -16,8 +17,10 @@ from pathlib import Path
 from fslp.cli import options as shared
 from fslp.cli.diff import add_report, wants_color, write_report
 from fslp.compare import api
+from fslp.compare.folders.files import holds_files
 from fslp.compare.reports.styles import BOLD, Styles
 from fslp.compare.result import Diff
+from fslp.document.inputs import open_input
 from fslp.errors import Error, unmatched_paths_allowed
 from fslp.terminal import printable
 
@@ -28,6 +31,9 @@ _LARGEST_TEXT = 20 * 2**20  # bytes of a file that is compared line by line
 def configure(parser: ArgumentParser) -> None:
     parser.usage = "%(prog)s [options] -- PATH [OLD HASH MODE NEW HASH MODE [NEW-PATH NOTES]]"
     parser.add_argument("arguments", nargs="+", metavar="ARGUMENT", help="as git passes them")
+    parser.add_argument(
+        "--exit-code", action="store_true", help="exit 1 for a difference, for git's trustExitCode"
+    )
     add_report(parser, ("text", "summary"))
     shared.add_laws(parser)
     shared.add_comparison(parser)
@@ -38,16 +44,19 @@ def run(options: Namespace) -> int:
     path, *versions = options.arguments
     if not versions:
         print(f"* Unmerged path {printable(path)}")
-        return 0
+        return int(options.exit_code)
     if len(versions) not in (6, 7, 8):
         raise Error("this command is for git to run; see 'fslp git-diff --help'")
     old, _, old_mode, new, _, new_mode, *renaming = versions
     new_path = renaming[0] if renaming else path
+    is_copy = "\ncopy from " in "".join(renaming[1:])
     files = _file(old, old_mode), _file(new, new_mode)
 
     is_terminal = sys.stdout.isatty() or os.environ.get("GIT_PAGER_IN_USE") == "true"
     color = wants_color(options, is_terminal)
     print(Styles(color)(BOLD, printable(f"fslp diff a/{path} b/{new_path}")))
+    if is_copy:
+        print(printable(f"new file, a copy of {path}"))
     if old_mode != new_mode:
         print(_change_of_mode(old_mode, new_mode))
     try:
@@ -63,7 +72,7 @@ def run(options: Namespace) -> int:
     write_report(result, options, color)
     if result.equal:
         print("No changes that count.")
-    return 0
+    return int(options.exit_code and (not result.equal or old_mode != new_mode or is_copy))
 
 
 def _file(name: str, mode: str) -> str:
@@ -80,8 +89,22 @@ def _change_of_mode(old: str, new: str) -> str:
 def _compare_trees(files: tuple[str, str], modes: tuple[str, str], options: Namespace) -> Diff:
     if not all(mode == _ABSENT or mode.startswith("100") for mode in modes):
         raise Error("this is a link or a submodule")
+    for file in files:
+        _refuse_a_guess(file, options)
     with unmatched_paths_allowed():
         return api.diff(*files, laws=shared.laws(options), **shared.reading(options))
+
+
+def _refuse_a_guess(file: str, options: Namespace) -> None:
+    """Decide as in a folder. A file VERSION is valid JSON, in which 1.1 would equal 1.10."""
+    if holds_files(file):
+        return
+    with (
+        open_input(file, guess=False, **shared.reading(options)) as shown,
+        open_input(file, **shared.reading(options)) as guessed,
+    ):
+        if shown.format != guessed.format:
+            raise Error("its name does not show its format; name that with --format", file=file)
 
 
 def _content(file: str) -> bytes | int | str:

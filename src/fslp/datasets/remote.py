@@ -199,9 +199,17 @@ class RemoteStorage:
     def _listed_entry(self, info: dict[str, Any]) -> Entry:
         path = info["name"].rstrip("/") if info["type"] == "directory" else info["name"]
         # For example, git:// takes what comes before an "@" in any path for a revision.
-        if self._system._strip_protocol(path).lstrip("/") != path.lstrip("/"):
+        is_changed = self._system._strip_protocol(path).lstrip("/") != path.lstrip("/")
+        if is_changed or self._is_cut_short(path):
             raise Error("fsspec would take this name for another", file=self.name_of(path))
         return self._entry(path, info)
+
+    def _is_cut_short(self, path: str) -> bool:
+        """Tell whether the end of a key would be taken for a version, as `?versionId=7` on S3."""
+        if not hasattr(self._system, "split_path"):
+            return False
+        bucket, key, *_ = self._system.split_path(path)
+        return f"{bucket}/{key}".strip("/") != path.strip("/")
 
     def _entry(self, path: str, info: dict[str, Any]) -> Entry:
         if info["type"] not in ("file", "directory"):  # a link

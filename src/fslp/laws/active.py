@@ -20,6 +20,16 @@ RECORD = 16
 ANCESTOR = 128
 
 
+def _probes(paths: list[str]) -> dict[str, PathLaw]:
+    """For each wildcard, return a law that only finds out whether its text is also a label."""
+    if not paths:
+        return {}
+    from fslp.paths.steps import is_wildcard
+    from fslp.paths.writing import quoted
+
+    return {path: PathLaw("probe", quoted(path)) for path in paths if is_wildcard(path)}
+
+
 class ActiveLaws:
     """What to do at which nodes. It remembers which paths have matched, for the warnings.
 
@@ -45,6 +55,7 @@ class ActiveLaws:
 
             self._tolerances = tolerances_by_path(laws.tolerance)
         self._path_laws = self._list_path_laws()
+        self._probes = _probes([law.path for law in self._path_laws if "*" in law.path])
         self._declared: Sequence[dict[str, str]] = ()
         self.matched: set[str] = set()
         self._misfits: dict[int, str] = {}
@@ -121,11 +132,9 @@ class ActiveLaws:
         For a dataset, `records` is the path of the nodes to mark `RECORD`, and `rewrite` turns a
         path that starts at a record into one that starts at the top of the shard.
         """
-        path_laws = (
-            [*self._path_laws, PathLaw("record-path", records, RECORD)]
-            if records
-            else self._path_laws
-        )
+        path_laws = [*self._path_laws, *self._probes.values()]
+        if records:
+            path_laws.append(PathLaw("record-path", records, RECORD))
         readings = {n: self._readings(law, rewrite, records) for n, law in enumerate(path_laws)}
         return CompiledLaws(self.laws, path_laws, readings)
 
@@ -169,9 +178,8 @@ class ActiveLaws:
 
     def note(self, usage: LawUsage) -> None:
         """Take in what compiled laws have met."""
-        self.matched.update(
-            self._path_laws[n].path for n in usage.matched if n < len(self._path_laws)
-        )
+        path_laws = [*self._path_laws, *self._probes.values()]
+        self.matched.update(path_laws[n].path for n in usage.matched if n < len(path_laws))
         for number, example in usage.misfits.items():
             self._misfits[number] = min(example, self._misfits.get(number, example))
 
@@ -181,9 +189,13 @@ class ActiveLaws:
         return any(law.path not in self.matched for law in self._path_laws)
 
     def warn_of_unmatched(self) -> None:
-        """Warn once of each path that matched nothing, and of each --treat that met a misfit."""
+        """Warn of each path that matched nothing or may mean a label, and of misfits of --treat."""
         for number, (option, path, _, kind) in enumerate(self._path_laws):
-            if path not in self.matched:
+            if path in self._probes and self._probes[path].path in self.matched:
+                from fslp.paths.writing import wildcard_warning
+
+                warn(f"--{option} {path} {wildcard_warning(path)}")
+            elif path not in self.matched:
                 warn_of_unmatched(option, path)
             elif kind and number in self._misfits:
                 warn(

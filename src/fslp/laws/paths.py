@@ -12,7 +12,6 @@ from fslp.paths.steps import (
     JSON_VALUES,
     Step,
     WithOwnPrefixes,
-    as_pattern,
     bare_readings,
     is_bare,
     is_jsonpath,
@@ -45,16 +44,16 @@ def _readings(path: str, namespaces: Mapping[str, str]) -> list[Stages]:
     if is_jsonpath(path):
         return [_jsonpath_stages(path)]
     prefixes = WithOwnPrefixes(namespaces)
-    names = [[[step] for step in steps] for steps in bare_readings(path, prefixes)]
-    if is_bare(path):
+    is_name = is_bare(path) or is_pattern(path, namespaces)
+    readings = bare_readings(path, prefixes, wildcards=is_name)
+    names = [[[step] for step in steps] for steps in readings]
+    if is_name:
         return names
-    if is_pattern(path, namespaces):
-        return [[[as_pattern(step)] for [step] in stages] for stages in names]
     from fslp.paths.xpath import parse_xpath
 
-    readings = list(_xpath_stages(path, parse_xpath(path, prefixes)))
+    paths = list(_xpath_stages(path, parse_xpath(path, prefixes)))
     # A key such as "km/h" looks like a relative XPath, and no XML name does, so it can be both.
-    return readings if path[0] in "/$" else names + readings
+    return paths if path[0] in "/$" else names + paths
 
 
 def for_records(stages: Stages, records: Stages) -> Stages:
@@ -80,7 +79,7 @@ def _jsonpath_stages(path: str) -> Stages:
 
     compiler = JsonPathCompiler(path)
     stages = [[Step(CHILD, JSON_VALUES)]]
-    for segment in parse_jsonpath(path).segments:
+    for segment in parse_jsonpath(path, lone_surrogates=True).segments:
         axis = DESCENDANT if segment.descends else CHILD
         stages.append([compiler.step(axis, selector) for selector in segment.selectors])
     return stages

@@ -70,9 +70,12 @@ class Literal:
         self.text = text
 
 
-def parse_jsonpath(text: str) -> Query:
-    """Parse a query, and check that it is well-typed."""
-    parser = _Parser(text)
+def parse_jsonpath(text: str, *, lone_surrogates: bool = False) -> Query:
+    """Parse a query, and check that it is well-typed.
+
+    RFC 9535 has no `lone_surrogates`, but JSON's keys may, and a law must be able to name any key.
+    """
+    parser = _Parser(text, "surrogatepass" if lone_surrogates else "strict")
     if not parser.take("$"):
         raise parser.expected("'$'")
     query = Query(True, parser.segments())
@@ -81,6 +84,10 @@ def parse_jsonpath(text: str) -> Query:
 
 
 class _Parser(Scanner):
+    def __init__(self, text: str, errors: str) -> None:
+        super().__init__(text)
+        self._errors = errors
+
     def segments(self) -> list[Segment]:
         segments = []
         while True:
@@ -157,7 +164,7 @@ class _Parser(Scanner):
         if not units:
             raise self.error("not an escape that JSONPath has", start)
         try:
-            return bytes.fromhex(units[1:].replace("\\u", "")).decode("utf-16-be")
+            return bytes.fromhex(units[1:].replace("\\u", "")).decode("utf-16-be", self._errors)
         except UnicodeDecodeError:
             raise self.error("half of a surrogate pair", start) from None
 

@@ -104,10 +104,23 @@ def is_jsonpath(path: str) -> bool:
     return path.lstrip().startswith("$") and path.lstrip()[1:].lstrip()[:1] in ("", ".", "[")
 
 
+def quoted_label(path: str) -> str | None:
+    """Return the label that `path` names, if it is a JSON string."""
+    if not (path.startswith('"') and path.endswith('"')):
+        return None
+    import json
+
+    try:
+        label: str = json.loads(path)
+    except ValueError:
+        return None
+    return label
+
+
 def is_bare(path: str) -> bool:
-    """Whether `path` is just a name: it has nothing that marks an XPath or a JSONPath."""
+    """Whether `path` is just a name: it is quoted, or nothing marks it as XPath or JSONPath."""
     before, parenthesis, _ = path.partition("(")
-    return not (
+    return quoted_label(path) is not None or not (
         is_jsonpath(path)
         or path in ("", ".", "..")
         or any(mark in path for mark in ("/", "[", "|", "*", "::"))
@@ -120,18 +133,26 @@ def bound(prefix: str, namespaces: Mapping[str, str]) -> str | None:
     return XML_NAMESPACE if prefix == "xml" else namespaces.get(prefix)
 
 
-def bare_readings(path: str, namespaces: Mapping[str, str]) -> list[list[Step]]:
-    """The sequences of steps that a bare name is the union of."""
-    readings = [[Step(DESCENDANT, ELEMENTS | JSON_VALUES, path)]]
+def bare_readings(
+    path: str, namespaces: Mapping[str, str], *, wildcards: bool = True
+) -> list[list[Step]]:
+    """The sequences of steps that a bare name or a pattern is the union of."""
+    if (label := quoted_label(path)) is not None:
+        return [[Step(DESCENDANT, ELEMENTS | JSON_VALUES, label)]]
+
+    def step(axis: str, kinds: int, name: str, space: str | None = None) -> Step:
+        return (PatternStep if wildcards and "*" in name else Step)(axis, kinds, name, space)
+
+    readings = [[step(DESCENDANT, ELEMENTS | JSON_VALUES, path)]]
     name = path.removeprefix("@")
     prefix, colon, local = name.partition(":")
     space = bound(prefix, namespaces) if colon else None
     if space is not None:
         name = local
     if path.startswith("@"):
-        readings.append([Step(DESCENDANT, ELEMENTS), Step(CHILD, ATTRIBUTES, name, space)])
+        readings.append([Step(DESCENDANT, ELEMENTS), step(CHILD, ATTRIBUTES, name, space)])
     elif space is not None:
-        readings.append([Step(DESCENDANT, ELEMENTS, name, space)])
+        readings.append([step(DESCENDANT, ELEMENTS, name, space)])
     return readings
 
 
@@ -152,8 +173,6 @@ def is_pattern(path: str, namespaces: Mapping[str, str]) -> bool:
     return not is_xpath and is_bare(path.replace("*", "x"))
 
 
-def as_pattern(step: Step) -> Step:
-    """Return `step`, with any `*` in its name as a wildcard."""
-    if step.name and "*" in step.name:
-        return PatternStep(step.axis, step.kinds, step.name, step.space)
-    return step
+def is_wildcard(path: str) -> bool:
+    """Whether `path` has a wildcard, and yet could have been meant as a label, as `*` could."""
+    return "*" in path and not is_bare(path) and is_bare(path.replace("*", "x"))

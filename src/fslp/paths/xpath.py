@@ -70,6 +70,8 @@ _FUNCTIONS = {
     "true": (BOOLEAN, 0, 0),
 }
 _OF_NODES = ("count", "local-name", "name", "namespace-uri", "sum")
+# These take a node set without looking at its text.
+_BLIND = ("and", "or", "not", "boolean", "|", "count", "local-name", "name", "namespace-uri")
 
 # Loosest first.
 _OPERATORS = [("or",), ("and",), COMPARISONS[:2], COMPARISONS[2:], ("+", "-"), ("*", "div", "mod")]
@@ -151,6 +153,24 @@ def mentions(expression: object, *functions: str) -> bool:
         expression.name in functions
         or any(mentions(argument, *functions) for argument in expression.arguments)
     )
+
+
+def reads_values(expression: object) -> bool:
+    """Whether an expression turns a node into its text or number anywhere, also in a predicate."""
+    parts: Sequence[object] = ()
+    match expression:
+        case Path(_, steps):
+            parts = [predicate for step in steps for predicate in step.predicates]
+        case Filtered(nodes, predicates, steps):
+            parts = [nodes, *predicates, Path(False, steps)]
+        case Call(name, parts):
+            types = set(map(type_of, parts))
+            # Beside a boolean, a node set only says whether it is empty.
+            if NODES in types and not (
+                name in _BLIND or (name in COMPARISONS and BOOLEAN in types)
+            ):
+                return True
+    return any(map(reads_values, parts))
 
 
 def is_positional(predicate: object) -> bool:
