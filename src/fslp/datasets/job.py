@@ -15,6 +15,7 @@ from fslp.laws.laws import Laws, refuse
 from fslp.native import records
 from fslp.native.digest import Normalizer
 from fslp.native.stream import Sink
+from fslp.paths.steps import quoted_label
 from fslp.paths.writing import member_step
 
 EACH_ELEMENT, EACH_VALUE = "$[*]", "$"  # the records of one array, and those of a row of values
@@ -57,7 +58,7 @@ class Job:
             reason = f"is for XML; comments in {format.name} cannot be compared"
             refuse(self.active.laws, ["comments"], reason)
         if format.model.uses_jsonpath and path[0] not in "$/":
-            return "$.." + member_step(path).removeprefix(".")
+            return "$.." + member_step(quoted_label(path) or path).removeprefix(".")
         return path
 
     def compiled(self, records_path: str) -> CompiledLaws:

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from fslp.equality.canonicalizer import Canonicalizer
 from fslp.equality.marking import apply_laws
 from fslp.equality.rewriting import Marked, Rewriter, mark_labels, unmark
-from fslp.errors import honours_strict, warn
+from fslp.errors import honours_strict
 from fslp.grammar.forest import Forest, forest_of
 from fslp.grammar.ordering.forests import (
     FirstSeen,
@@ -16,6 +16,7 @@ from fslp.grammar.ordering.forests import (
     without_common_parts,
 )
 from fslp.grammar.rules import Builder
+from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import ASSOCIATIVE, UNORDERED, Laws
 
 __all__ = ["associative_normal_form", "canonical_form", "commutative_normal_form"]
@@ -137,11 +138,9 @@ def canonical_form(forest: Forest, *, laws: Laws) -> Forest:
     >>> canonical_form(Forest.parse("u(b u(a b)^1000)"), laws=Laws(associative="u", set="u"))
     Forest.parse('u(a b)')
     """
-    matched: set[str] = set()
-    (canonical,) = canonical_forms(apply_laws([forest], laws, matched))
-    for law, path in [*laws._by_path(), *(("only", path) for path in laws.only)]:
-        if path not in matched:
-            warn(f"--{law} {path} matches nothing")
+    active = ActiveLaws(laws, job="verdict")
+    (canonical,) = canonical_forms(apply_laws([forest], laws, active.matched))
+    active.warn_of_unmatched()
     return canonical
 
 

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from fslp.equality.only import keep_only
 from fslp.equality.rewriting import Marked, Rewriter, mark_labels
 from fslp.errors import Error
-from fslp.grammar.forest import Forest
+from fslp.grammar.forest import Forest, rules_of
 from fslp.kinds import ELEMENT
 from fslp.laws.laws import IGNORED, PATH_LAWS, UNORDERED, Laws, refuse
 from fslp.laws.paths import law_readings
 from fslp.paths.automaton import START, PathAutomaton
+from fslp.paths.writing import quoted
 
 States = frozenset[int]
 
@@ -22,6 +23,8 @@ def apply_laws(forests: Sequence[Forest], laws: Laws, matched: set[str]) -> Mark
     """Carry out or mark all of `laws`. The paths that select something are added to `matched`."""
     refuse(laws, _FOR_DOCUMENTS, "is for documents; a grammar has labels, and no values")
     refuse(laws, ["subset"], "is not supported on grammars")
+    # These tell `ActiveLaws` that a wildcard is also a label.
+    matched.update(quoted(it) for forest in forests for it in rules_of(forest).labels if "*" in it)
     if laws.only:
         forests = _only_chosen(forests, laws, matched)
     everywhere = UNORDERED if laws.ignore_order else 0

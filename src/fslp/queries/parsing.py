@@ -8,12 +8,14 @@ from fslp.errors import Error
 from fslp.formats.format import GRAMMAR, DataModel
 from fslp.paths.steps import (
     OWN_PREFIX,
+    PatternStep,
     Step,
     WithOwnPrefixes,
     bare_readings,
     is_bare,
     is_jsonpath,
     is_pattern,
+    quoted_label,
 )
 from fslp.paths.syntax import Call, Path, describe
 
@@ -40,7 +42,7 @@ def _parse(
     prefixes = WithOwnPrefixes(bindings) if has_elements else dict(bindings)
     if is_name:
         # No element is named `1 + 1`, so that is an expression. A key or a label can be any text.
-        if has_elements and not _could_name_element(path):
+        if has_elements and quoted_label(path) is None and not _could_name_element(path):
             with suppress(Error):
                 return _parse_xpath(path, prefixes)
         paths = [Path(True, list(map(_spelled_out, it))) for it in bare_readings(path, prefixes)]
@@ -71,7 +73,7 @@ def _spelled_out(step: Step) -> Step:
     if space and step.has_own_prefix:
         start = f"{space.removeprefix(OWN_PREFIX)}:"
         space, predicates = None, [Call("starts-with", [Call("name", [Path(False, [])]), start])]
-    if "*" in (name or ""):
+    if isinstance(step, PatternStep):
         predicates.append(Call("like", [Call("local-name", [Path(False, [])]), name]))
         name = None
     return Step(step.axis, step.kinds, name, space, predicates)

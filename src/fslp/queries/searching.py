@@ -174,6 +174,10 @@ class Search:
         except Error:
             self.__exit__()
             raise
+        if not isinstance(source, Input):
+            from fslp.queries.grammars.pitfalls import warn_of_pitfalls
+
+            warn_of_pitfalls(source, path, self._parsed)
 
     def __enter__(self) -> Search:
         return self
