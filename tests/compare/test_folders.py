@@ -8,6 +8,7 @@ import random
 import stat
 import struct
 import zipfile
+import zlib
 from pathlib import Path
 
 import pytest
@@ -307,3 +308,64 @@ def test_a_zip_file_before_another_is_not_passed_over(members, write):
     write("old/lib.jar", both), write("new/lib.jar", last)
     with pytest.warns(UsageWarning, match="byte for byte"):
         assert not fslp.equal("old", "new")
+
+
+def with_unicode_path(name, unicode_name, *, checked=None):
+    member = zipfile.ZipInfo(name)
+    field = struct.pack("<BI", 1, zlib.crc32((checked or name).encode())) + unicode_name.encode()
+    member.extra = struct.pack("<HH4xHH", 0xCAFE, 4, 0x7075, len(field)) + field
+    return zipped([(member, "{}")])
+
+
+def test_a_member_is_named_by_its_unicode_path():
+    accented = with_unicode_path("_.json", "é.json")
+    assert fslp.equal(accented, zipped({"é.json": "{}"}))
+    assert not fslp.equal(accented, with_unicode_path("_.json", "ü.json"))
+    assert fslp.equal(with_unicode_path("_", ".\\d\\é"), zipped({"d/é": "{}"}))
+    # A tool that knows nothing of the field has renamed the member.
+    assert fslp.equal(with_unicode_path("new", "é", checked="old"), zipped({"new": "{}"}))
+
+
+@pytest.mark.parametrize("name", ["d\\a", "./d/a", ".\\d\\a", "d//a", "d/./a", "././d\\a"])
+def test_the_spelling_of_a_path_does_not_count(name, write):
+    folder = write("top/d/a", "1").parent.parent
+    assert fslp.equal(zipped({"./": "", "./d\\": "", name: "1"}), folder)
+    for other in "/d/a", "d/../d/a", "D/a", "d/a/.":
+        assert not fslp.equal(zipped({name: "1"}), zipped({other: "1"}))
+    with pytest.warns(UsageWarning, match="several members"):
+        assert not fslp.equal(zipped({name: "1", "d/a": "2"}), zipped({"d/a": "2"}))
+
+
+@pytest.mark.parametrize(
+    ("glob", "left_out"),
+    [
+        ("MANIFEST.MF", {"META-INF/MANIFEST.MF"}),
+        ("*.properties", {"app.properties", "lib/x.jar!/in.properties"}),
+        ("log", {"log", "var/log/1"}),
+        ("log/", {"var/log/1"}),
+        ("/log", {"log"}),
+        ("var/*", {"var/log/1"}),
+        ("[lM]*", {"log", "var/log/1", "META-INF/MANIFEST.MF", "lib/x.jar!/in.properties"}),
+    ],
+)
+def test_excluded_files_are_left_out(make, glob, left_out):
+    names = "META-INF/MANIFEST.MF", "app.properties", "log", "var/log/1"
+    a, b = (
+        make(side, dict.fromkeys(names, side) | {"lib/x.jar": zipped({"in.properties": side})})
+        for side in "ab"
+    )
+    everything = {file for _, file in changed_files(a, b)}
+    assert everything - {file for _, file in changed_files(a, b, exclude=glob)} == left_out
+
+
+def test_exclusion_from_the_command_line(make, write, capsys):
+    a = make("a", {"x.jsonl": "1\n", "cache/x.pyc": "old", "y.log": "["})
+    write("b/x.jsonl", "1\n")
+    excluded = ["--exclude", "*.pyc", "--exclude", "*.log"]
+    assert main(["diff", a, "b", *excluded]) == 0
+    assert main(["diff", a, "b", "--exclude", "*", "--strict"]) == 2
+    assert main(["diff", a, "b", *excluded, "--exclude", "*.tmp"]) == 0
+    errors = capsys.readouterr().err
+    assert "no file to compare" in errors and "--exclude *.tmp matches nothing" in errors
+    if os.path.isdir(a):
+        assert main(["diff", "--records", a, "b", *excluded]) == 0

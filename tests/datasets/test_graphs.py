@@ -11,6 +11,7 @@ from fslp.datasets.job import Job
 from fslp.datasets.pieces import PIECE_BYTES, Piece
 from fslp.datasets.shards import Shard, list_datasets
 from fslp.laws.active import ActiveLaws
+from fslp.laws.exclusion import Exclusion
 from fslp.native.records import unmatched
 
 JOB = Job(ActiveLaws(None), None, False, None, None, keyed=True)
@@ -49,7 +50,7 @@ def test_equal_digests_meet_after_any_number_of_stages(write, monkeypatch, per_b
         range(100, 204, 2),
     ]
     files = [write(f"{n}.json", json.dumps(list(values))) for n, values in enumerate(contents)]
-    [listing] = list_datasets([files])
+    [listing] = list_datasets([files], Exclusion())
     pieces = [Piece(shard, None, number) for number, shard in enumerate(listing.shards)]
     graph = new_graph()
     graphs.add_shuffle(graph, JOB, pieces, 401, lambda parts: unmatched(parts, 2, False), 4)

@@ -232,7 +232,7 @@ def test_values_of_any_depth():
         ({1: [Point]}, "$[1][0]: fslp cannot compare a value of type type"),
         ({"a": {(1, print): 2}}, "$.a: in a key: fslp cannot compare a value of type builtin"),
         ([iter([1])], "$[0]: fslp cannot compare a value of type list_iterator"),
-        ([ANY], "$[0]: mock.ANY and pytest.approx have a meaning only in"),
+        ([ANY], "$[0]: mock.ANY, pytest.approx and matchers have a"),
         ([Tagged("no tag", "a")], "$[0]: a Tagged needs a tag"),
     ],
 )

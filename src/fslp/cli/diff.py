@@ -8,6 +8,7 @@ examples:
   fslp diff old.json new.json --report summary
   fslp diff old.xml new.xml --report laws > laws.toml
   fslp diff old.xml new.xml --laws laws.toml --report html > diff.html
+  fslp diff old/ new/ --exclude '*.log' --mask password --fail-on removed,changed
   fslp diff -q export.xml.fslp - < export.xml
   fslp diff --records monday/ 'tuesday/*.jsonl.gz' --key '$=id'
 """
@@ -24,6 +25,7 @@ from typing import TYPE_CHECKING, Any
 from fslp.cli import options as shared
 from fslp.cli.parsers import count
 from fslp.compare import api
+from fslp.compare.failing import failing_ops, fails
 from fslp.compare.reports import REPORTS
 from fslp.errors import Error
 
@@ -73,6 +75,19 @@ def add_report(parser: ArgumentParser, forms: tuple[str, ...]) -> None:
         metavar="WHEN",
         help="auto (the default), always, never",
     )
+    group = parser.add_argument_group("checks (options repeat)")
+    group.add_argument(
+        "--fail-on",
+        action="append",
+        metavar="OPS",
+        help="exit with 1 only for these of added,removed,changed,moved",
+    )
+    group.add_argument(
+        "--mask", action="append", metavar="PATH", help="show no value at or below these nodes"
+    )
+    group.add_argument(
+        "--exclude", action="append", metavar="GLOB", help="leave out such files and folders"
+    )
 
 
 def run(options: Namespace) -> int:
@@ -92,13 +107,15 @@ def run(options: Namespace) -> int:
 
         equal, diff = comparing.equal_records, comparing.diff_records
 
-    if options.quiet:
+    ops = failing_ops(options.fail_on)
+    if options.quiet and not ops:
         return 0 if equal(options.old, options.new, **arguments) else 1
     gc.set_threshold(20_000_000)  # each change is a dozen objects, none of them in a cycle
     result = diff(options.old, options.new, **arguments)
     _latest[:] = [result]
-    write_report(result, options, wants_color(options, sys.stdout.isatty()))
-    return 0 if result.equal else 1
+    if not options.quiet:
+        write_report(result, options, wants_color(options, sys.stdout.isatty()))
+    return int(fails(result, ops))
 
 
 def write_report(result: Diff, options: Namespace, color: bool) -> None:

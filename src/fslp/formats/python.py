@@ -59,14 +59,17 @@ def send_value(value: object, sink: Sink, *, wildcards: bool = False) -> bool:
 
     def find_describer(cls: type) -> object:
         nonlocal has_wildcards
-        from fslp.formats import python_types
+        from fslp.formats.python_matchers import wildcard_describer
+        from fslp.formats.python_types import describer
 
-        if not python_types.is_wildcard(cls):
-            return python_types.describer(cls)
+        if not (found := wildcard_describer(cls)):
+            return describer(cls)
         if not wildcards:
-            raise TypeError("mock.ANY and pytest.approx have a meaning only in a comparison")
+            raise TypeError(
+                "mock.ANY, pytest.approx and matchers have a meaning only in a comparison"
+            )
         has_wildcards = True
-        return python_types.describe_wildcard
+        return found
 
     walk(value, sink, describe)
     return has_wildcards

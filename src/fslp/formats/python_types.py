@@ -3,11 +3,10 @@
 No module is imported to test for its types: a value of such a type has imported it already.
 """
 
-import math
 import re
 import sys
 from binascii import a2b_base64, b2a_base64
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
 from typing import Any
 from weakref import WeakValueDictionary
@@ -17,7 +16,8 @@ from fslp.kinds import ARRAY, NUMBER, OBJECT, STRING
 
 SET_TAGS = ("!!python/set", "!!python/frozenset")
 _OBJECT, _ENUM = "!!python/object:", "!!python/enum:"
-_ANY, _APPROX = "!!python/any", "!!python/approx:"
+ANY, APPROX, MATCHER = "!!python/any", "!!python/approx:", "!!python/matcher:"
+_SECRET, _URL = "!!python/secret", "!!python/url"
 _NDARRAY = "!!python/numpy.ndarray"
 
 # A description is a kind, a tag and a content. The content is
@@ -75,50 +75,17 @@ def describer(cls: type) -> Describer:
     with their subclasses. This and the returned function raise `TypeError` for what has no node.
     """
     for name, describe in _DESCRIBERS.items():
-        if issubclass(cls, _loaded(name)):
+        if issubclass(cls, loaded(name)):
             return describe
-    if issubclass(cls, _loaded("enum.Enum")):
+    if issubclass(cls, loaded("enum.Enum")):
         tag = _class_tag(_ENUM, cls)
-        if issubclass(cls, _loaded("enum.Flag")):
+        if issubclass(cls, loaded("enum.Flag")):
             return lambda flags: (SAME_AS, tag, str(flags.value))
         return lambda member: (SAME_AS, tag, member.name)
     if fields := _field_reader(cls):
         tag = _class_tag(_OBJECT, cls)
         return lambda value: (OBJECT, tag, fields(value))
     raise _unknown(cls)
-
-
-def is_wildcard(cls: type) -> bool:
-    """Tell whether the class is that of `mock.ANY`, or of a result of `pytest.approx`."""
-    return _is_any(cls) or any(
-        base.__name__ in ("Approx", "ApproxBase")
-        and base.__module__.lstrip("_").startswith("pytest")
-        for base in cls.__mro__
-    )
-
-
-def describe_wildcard(wildcard: Any) -> Description:
-    if _is_any(type(wildcard)):
-        return SAME_AS, _ANY, None
-
-    def approx(item: Any) -> Any:
-        return sys.modules["pytest"].approx(item, wildcard.rel, wildcard.abs, wildcard.nan_ok)
-
-    expected = wildcard.expected
-    if isinstance(expected, Mapping):
-        return OBJECT, "", ((key, approx(item)) for key, item in expected.items())
-    if isinstance(expected, list | tuple):
-        return ARRAY, "", map(approx, expected)
-    if isinstance(expected, _loaded("numpy.ndarray")):
-        return SAME_AS, "", sys.modules["numpy"].frompyfunc(approx, 1, 1)(expected)
-    is_real = isinstance(expected, (int, float, _loaded("decimal.Decimal"), *_numpy_reals()))
-    if is_real and not isinstance(expected, bool) and math.isfinite(expected):
-        return SAME_AS, f"{_APPROX}{min(wildcard.tolerance, sys.float_info.max)}", expected
-    if is_real and expected != expected and not wildcard.nan_ok:
-        return SAME_AS, f"{_APPROX}0", expected  # nothing is near a NaN, not even a NaN
-    if is_real or expected is None or isinstance(expected, str | bytes):
-        return SAME_AS, "", expected  # pytest compares these exactly too
-    raise TypeError(f"fslp takes approx of real numbers, not of a {type(expected).__name__}")
 
 
 def restore(tag: str, value: Any, is_hashed: bool = False) -> Any:
@@ -149,30 +116,24 @@ def scalar_source(tag: str, value: Any) -> str:
         if not members or not members.replace("|", "").isidentifier():
             return f"{name}({value})"
         return " | ".join(f"{name}.{each}" for each in members.split("|"))
-    if tag.startswith(_APPROX):
-        return f"approx({value}, abs={tag.removeprefix(_APPROX)})"
+    if tag.startswith(APPROX):
+        return f"approx({value}, abs={tag.removeprefix(APPROX)})"
+    if tag.startswith(MATCHER):
+        return str(value)
     if tag == "!!python/fraction":
         numerator, _, denominator = value.partition("/")
         return f"Fraction({numerator}, {denominator or 1})"
-    return "ANY" if tag == _ANY else repr(restore(tag, value) if tag else value)
+    return "ANY" if tag == ANY else repr(restore(tag, value) if tag else value)
 
 
 def _unknown(cls: type) -> TypeError:
     return TypeError(f"fslp cannot compare a value of type {cls.__name__}; convert or ignore it")
 
 
-def _loaded(name: str) -> Any:
+def loaded(name: str) -> Any:
     """Return the class of this name, or if its module is not loaded, what nothing is a kind of."""
     module, _, attribute = name.rpartition(".")
     return getattr(sys.modules.get(module), attribute, ())
-
-
-def _numpy_reals() -> tuple[Any, Any]:
-    return _loaded("numpy.integer"), _loaded("numpy.floating")
-
-
-def _is_any(cls: type) -> bool:
-    return cls.__name__ == "_ANY" and cls.__module__ in ("unittest.mock", "mock.mock")
 
 
 def _class_tag(prefix: str, cls: type) -> str:
@@ -206,15 +167,15 @@ def _field_reader(cls: type) -> Callable[[Any], Iterable[tuple[str, Any]]] | Non
         for more in "__pydantic_extra__", "__pydantic_private__":
             yield from (getattr(model, more, None) or {}).items()
 
-    if issubclass(cls, (_loaded("pydantic.main.BaseModel"), _loaded("pydantic.v1.main.BaseModel"))):
+    if issubclass(cls, (loaded("pydantic.main.BaseModel"), loaded("pydantic.v1.main.BaseModel"))):
         return model_fields
     return None if names is None else named_fields
 
 
 def _instance(cls: Any, content: Any) -> Any:
     """Rebuild a member of an enum, or an object with all its fields, without validating them."""
-    if issubclass(cls, _loaded("enum.Enum")):
-        return cls(int(content)) if issubclass(cls, _loaded("enum.Flag")) else cls[content]
+    if issubclass(cls, loaded("enum.Enum")):
+        return cls(int(content)) if issubclass(cls, loaded("enum.Flag")) else cls[content]
     names = _field_names(cls)
     if not set(cls.model_fields if names is None else names) <= content.keys():
         raise LookupError("the laws have dropped a field")
@@ -254,7 +215,7 @@ def _members(mapping: Any) -> Iterator[tuple[Any, Any]]:
 
 
 def _decimal(number: Any) -> Description:
-    return NUMBER, "", "NaN" if number.is_nan() else _loaded("decimal.Decimal").__str__(number)
+    return NUMBER, "", "NaN" if number.is_nan() else loaded("decimal.Decimal").__str__(number)
 
 
 def _isoformat(value: Any) -> str:
@@ -289,6 +250,19 @@ def _from_isoformat(name: str) -> Callable[[str], Any]:
     return parse
 
 
+def _secret(secret: Any) -> Description:
+    """Describe pydantic's secret by a hash, so that no node holds it. Reports mask even that."""
+    from hashlib import sha256
+
+    value = secret.get_secret_value()
+    if type(value) not in (str, bytes, int, float, loaded("datetime.date")):
+        raise TypeError(f"fslp cannot compare a secret of type {type(value).__name__}; ignore it")
+    if isinstance(value, str):
+        return SAME_AS, _SECRET, sha256(value.encode(errors="surrogatepass")).hexdigest()
+    data = value if isinstance(value, bytes) else str(value).encode()
+    return SAME_AS, _SECRET, f"{type(value).__name__}:{sha256(data).hexdigest()}"
+
+
 def _tagged(tagged: Tagged) -> Description:
     if not re.fullmatch(r"![!-~]+", tagged.tag) or not isinstance(tagged.value, str | list | dict):
         raise TypeError("a Tagged needs a tag such as !Ref, and a str, list or dict")
@@ -312,7 +286,7 @@ def _numpy_scalar(scalar: Any) -> Description:
     if scalar.dtype.names:
         return OBJECT, "!!python/numpy.void", ((name, scalar[name]) for name in scalar.dtype.names)
     item = scalar.item()
-    if not isinstance(item, _loaded("numpy.generic")):
+    if not isinstance(item, loaded("numpy.generic")):
         return SAME_AS, "", item
     if scalar.dtype.kind == "f":  # a long double, which no float holds
         return SAME_AS, "", import_module("decimal").Decimal(str(scalar))
@@ -347,6 +321,13 @@ _DESCRIBERS: dict[str, Describer] = {
     "numpy.datetime64": _text("!!python/numpy.datetime64"),
     "numpy.timedelta64": _text("!!python/numpy.timedelta64"),
     "numpy.generic": _numpy_scalar,
+    "pydantic.networks._BaseUrl": _text(_URL),
+    "pydantic.networks._BaseMultiHostUrl": _text(_URL),
+    "pydantic_core.Url": _text(_URL),
+    "pydantic_core.MultiHostUrl": _text(_URL),
+    "pydantic.types._SecretBase": _secret,
+    "pydantic.types.SecretField": _secret,
+    "pydantic.v1.types.SecretField": _secret,
     f"{__name__}.Tagged": _tagged,
 }
 
@@ -368,6 +349,7 @@ _RESTORERS: dict[str, Callable[[Any], Any]] = {
     "!!python/fraction": lambda text: import_module("fractions").Fraction(
         *map(from_signed, text.split("/"))
     ),
+    _URL: lambda text: sys.modules["pydantic"].AnyUrl(text),
     _NDARRAY: lambda rows: sys.modules["numpy"].array(rows),
     "!!python/numpy.datetime64": lambda text: sys.modules["numpy"].datetime64(text),
 }

@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 from fslp.native.compare import Relation, Tape
 
 def make_relation(
@@ -7,5 +9,6 @@ def make_relation(
     subset: bool,
     wildcards_in_old: bool,
     wildcards_in_new: bool,
+    matches: Callable[[str, str], bool] | None,
     /,
 ) -> Relation: ...

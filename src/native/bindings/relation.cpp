@@ -8,16 +8,18 @@
 namespace fslp {
 namespace {
 
+auto test_from(nb::object function) {
+  return [function](std::string_view a, std::string_view b) {
+    GilAcquire locked;
+    return nb::cast<bool>(call_python(function, to_str(a), to_str(b)));
+  };
+}
+
 // `given` is a `fslp.laws.tolerances.Tolerance`, or None.
 std::optional<Tolerance> tolerance_from(nb::handle given) {
   if (given.is_none()) return std::nullopt;
   auto amount = [&](const char* name) { return double(nb::float_(nb::object(given.attr(name)))); };
-  nb::object allows = given.attr("allows");
-  return Tolerance{amount("absolute"), amount("percent") / 100,
-                   [allows](std::string_view a, std::string_view b) {
-                     GilAcquire locked;
-                     return nb::cast<bool>(call_python(allows, to_str(a), to_str(b)));
-                   }};
+  return Tolerance{amount("absolute"), amount("percent") / 100, test_from(given.attr("allows"))};
 }
 
 }  // namespace
@@ -28,12 +30,13 @@ NB_MODULE(relation, module) {
   module.def(
       "make_relation",
       [](Tape& old, Tape& fresh, nb::list tolerances, bool subset, bool wildcards_in_old,
-         bool wildcards_in_new) {
-        Relaxation relaxation{{}, subset, wildcards_in_old || wildcards_in_new};
+         bool wildcards_in_new, nb::object matches) {
+        Relaxation relaxation{{}, subset, wildcards_in_old || wildcards_in_new, test_from(matches)};
         for (nb::handle given : tolerances) relaxation.tolerances.push_back(tolerance_from(given));
         return make_relation(old, fresh, std::move(relaxation),
                              wildcards_in_new && !wildcards_in_old);
       },
+      nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
       nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>());
 }
 

@@ -27,5 +27,7 @@ inline bool is_set_tag(std::string_view tag) {
 
 inline constexpr std::string_view kAnyTag = "!!python/any";         // mock.ANY, on a null
 inline constexpr std::string_view kApproxTag = "!!python/approx:";  // + the tolerance, on a number
+inline constexpr std::string_view kMatcherTag = "!!python/matcher:";  // + its id, on its repr
+inline constexpr std::string_view kSecretTag = "!!python/secret";     // on a hash, which is masked
 
 }  // namespace fslp

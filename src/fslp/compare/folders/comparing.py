@@ -12,6 +12,7 @@ from typing import IO, TYPE_CHECKING, Any
 
 from fslp.compare.folders.files import ZIP_MAGIC, File, Link, holds_files, list_folder
 from fslp.compare.folders.zip_files import Member, ZipError, ZipReader
+from fslp.compare.mask import unparsed, unquoted_errors
 from fslp.compare.result import Diff
 from fslp.document.inputs import open_input
 from fslp.errors import Error, blame, warn
@@ -20,6 +21,7 @@ from fslp.io import decoding
 from fslp.io.opening import CHUNK
 from fslp.io.origins import name_of
 from fslp.io.streams import Stream
+from fslp.laws.exclusion import Exclusion
 from fslp.threads import ThreadPool
 
 if TYPE_CHECKING:
@@ -75,27 +77,34 @@ def _compare_all(
             return error  # so that the first by name is raised, whichever thread is first
         return comparer.outcome if comparer.outcome.differs or comparer.outcome.warnings else None
 
-    total = _Outcome()
+    total, exclusion = _Outcome(), comparison.active.exclusion
     with ExitStack() as stack, ThreadPool() as pool:
-        pairs = _pair_by_name(_files_of(old, new, stack), _files_of(new, old, stack), total)
+        pairs = _pair_by_name(
+            _files_of(old, new, exclusion, stack),
+            _files_of(new, old, exclusion, stack),
+            exclusion,
+            total,
+        )
         for outcome in pool.together(partial(compare, pair) for pair in pairs):
             if isinstance(outcome, Error):
                 raise outcome
             if outcome:
                 total.extend(outcome)
+    if exclusion.left_nothing:
+        warn("--exclude leaves no file to compare")
     for message in total.warnings:
         warn(message)
     return total
 
 
-def _files_of(origin: Any, other: object, stack: ExitStack) -> list[File]:
+def _files_of(origin: Any, other: object, exclusion: Exclusion, stack: ExitStack) -> list[File]:
     name = name_of(origin)
     is_path = isinstance(origin, str | os.PathLike) and origin != "-"
     if is_path and name == os.devnull:  # git's name for the absent side of a new or deleted file
         return []
     with blame(name):
         if is_path and os.path.isdir(origin):
-            return list_folder(name)
+            return list_folder(name, exclusion.covers)
         if is_path:
             os.stat(origin)  # a missing file gets the usual message
         if not holds_files(origin):
@@ -108,13 +117,17 @@ def _files_of(origin: Any, other: object, stack: ExitStack) -> list[File]:
         return ZipReader(origin if hasattr(origin, "read") else io.BytesIO(origin), name).members
 
 
-def _pair_by_name(old: list[File], new: list[File], outcome: _Outcome) -> list[Pair]:
+def _pair_by_name(
+    old: list[File], new: list[File], exclusion: Exclusion, outcome: _Outcome
+) -> list[Pair]:
     """Members of a zip file may share a name. Those are paired in their order."""
     sides: list[dict[tuple[str, int], File]] = []
     for files in old, new:
         sides.append({})
         seen = Counter[str]()
         for file in files:
+            if exclusion.covers(file.name):
+                continue
             seen[file.name] += 1
             sides[-1][file.name, 1 if file.is_folder else seen[file.name]] = file
             if seen[file.name] == 2 and not file.is_folder:
@@ -123,7 +136,7 @@ def _pair_by_name(old: list[File], new: list[File], outcome: _Outcome) -> list[P
                 )
     # A folder with something in it needs no mention, and a zip file need not list it.
     keys = sides[0].keys() | sides[1].keys()
-    filled = {folder for name, _ in keys for folder in _folders_above(name)}
+    filled = {folder for file in old + new for folder in _folders_above(file.name)}
     pairs: list[Pair] = []
     for key in sorted(keys, key=lambda key: (key[0].split("/"), key[1])):
         before, after = sides[0].get(key), sides[1].get(key)
@@ -195,7 +208,8 @@ class _PairComparer:
         if _is_zip(old) and _is_zip(new):
             return self._compare_zips(name, old, new)
         try:
-            self._compare_trees(name, old, new)
+            with unquoted_errors(self._comparison.active.laws):
+                self._compare_trees(name, old, new)
         except Error as error:
             if isinstance(error, ZipError) or isinstance(error.__cause__, OSError):
                 raise  # the trouble is not in the file's content
@@ -227,6 +241,7 @@ class _PairComparer:
             )
             return False
         inner = _PairComparer(self._comparison, self._wants_changes, self._check, self._depth + 1)
+        exclusion = self._comparison.active.exclusion
         with ExitStack() as stack:
             files = [_open_seekable(file, stack) for file in (old, new)]
             try:
@@ -234,7 +249,9 @@ class _PairComparer:
                     ZipReader(data, file.path, file.budget if isinstance(file, Member) else None)
                     for data, file in zip(files, (old, new), strict=True)
                 )
-                for member, *pair in _pair_by_name(before.members, after.members, inner.outcome):
+                for member, *pair in _pair_by_name(
+                    before.members, after.members, exclusion, inner.outcome
+                ):
                     self._check()
                     inner.compare(f"{name}!/{member}", *pair)
             except ZipError as error:
@@ -253,7 +270,8 @@ class _PairComparer:
             if file.description or file.is_folder:
                 return file.description or "empty folder"
             is_shown = old and new and file.size <= _SHOWN_BYTES
-            return b"".join(file.chunks()) if is_shown else file.size
+            laws = self._comparison.active.laws
+            return unparsed(b"".join(file.chunks()), laws) if is_shown else file.size
 
         self.outcome.differs = True
         if self._wants_changes:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import Any
 
 from fslp.errors import blame
@@ -80,8 +80,11 @@ def describe_link(target: str) -> str:
     return f"symbolic link to {target}"
 
 
-def list_folder(top: str) -> list[File]:
-    """Return all that is under a folder, hidden files too. The name of a folder ends in "/"."""
+def list_folder(top: str, is_excluded: Callable[[str], bool]) -> list[File]:
+    """Return all that is under a folder, hidden files too. The name of a folder ends in "/".
+
+    An excluded folder is listed, but not entered.
+    """
     files: list[File] = []
     pending = [("", top)]
     while pending:
@@ -91,7 +94,7 @@ def list_folder(top: str) -> list[File]:
         for entry in entries:
             with blame(entry.path):
                 files.append(file := _file_of(prefix + entry.name, entry, top))
-            if file.is_folder:
+            if file.is_folder and not is_excluded(file.name):
                 pending.append((file.name, entry.path))
     return files
 

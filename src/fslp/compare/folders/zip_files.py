@@ -10,6 +10,7 @@ import struct
 import threading
 import zipfile
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from typing import IO, Any
 
 from fslp.compare.folders.files import ZIP_MAGIC, File, describe_link
@@ -25,6 +26,7 @@ _SMALL_BYTES = 1 << 22  # a member up to this size is parsed from memory
 _LONGEST_LINK = 1 << 12
 
 _ENCRYPTED, _LZMA_HAS_END_MARK, _UTF8_NAME = 1 << 0, 1 << 1, 1 << 11  # a member's flags
+_UNICODE_PATH = 0x7075  # the number of an extra field
 _LOCAL_HEADER = struct.Struct("<4s22xHH")  # its magic, and the lengths of the name and the extras
 
 
@@ -69,7 +71,8 @@ class ZipReader:
             raise ZipError("the zip file has other data before its first member", file=name)
         # No member is unpacked beyond its stated size, so this bounds overlapping members too.
         self.budget.spend(sum(info.file_size for info in infos))
-        self.members: list[File] = [Member(self, info) for info in infos]
+        members = (Member(self, info) for info in infos)
+        self.members: list[File] = [m for m in members if m.size or m.name not in ("", "/")]
 
     def read_at(self, offset: int, size: int) -> bytes:
         with self._lock, blame(self.name):
@@ -166,9 +169,35 @@ class Member(File):
 
 
 def _name_of(info: zipfile.ZipInfo) -> str:
-    """Many tools write names in UTF-8 without setting the flag that says so."""
-    name = info.orig_filename
-    try:
-        return name if info.flag_bits & _UTF8_NAME else name.encode("cp437").decode()
-    except UnicodeError:
-        return name
+    """Return the path that a member has once it is unpacked. That of the top folder is empty.
+
+    A slash at the start stays, and so does "..", since tools do not agree on what to do with them.
+    """
+    name = _decoded_name(info).replace("\\", "/")
+    *folders, last = name.split("/")
+    path = "".join(f"{folder}/" for folder in folders if folder not in ("", "."))
+    return "/" * name.startswith("/") + path + last
+
+
+def _decoded_name(info: zipfile.ZipInfo) -> str:
+    """The Unicode Path field counts if it has the checksum of the plain name (APPNOTE 4.6.9)."""
+    written = info.orig_filename.encode("utf-8" if info.flag_bits & _UTF8_NAME else "cp437")
+    start = struct.pack("<BI", 1, require("zlib", "a zip file").crc32(written))
+    names = [
+        content[len(start) :]
+        for kind, content in _extra_fields(info.extra)
+        if kind == _UNICODE_PATH and content.startswith(start)
+    ]
+    # Many tools write the plain name in UTF-8 without setting the flag that says so.
+    for name in filter(None, [*names, written]):
+        with suppress(UnicodeError):
+            return name.decode()
+    return info.orig_filename
+
+
+def _extra_fields(extra: bytes) -> Iterator[tuple[int, bytes]]:
+    end = 0
+    while (start := end + 4) <= len(extra):
+        kind, size = struct.unpack_from("<HH", extra, end)
+        end = start + size
+        yield kind, extra[start:end]
