@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from fslp.compare.comparison import Comparison
 from fslp.compare.folders.files import holds_files
+from fslp.compare.mask import unquoted_errors
 from fslp.errors import honours_strict
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import Keys, LawKeywords, Laws, Tolerances, combine
@@ -84,12 +85,13 @@ def equal(
     laws = combine(laws, keywords, keys=keys, tolerance=tolerance, subset=subset)
     active = ActiveLaws(laws, job="verdict")
     comparison = Comparison(active, exact=exact, format=format, encoding=encoding)
-    if holds_files(old) or holds_files(new):
-        from fslp.compare.folders.comparing import equal_folders
+    with unquoted_errors(laws):
+        if holds_files(old) or holds_files(new):
+            from fslp.compare.folders.comparing import equal_folders
 
-        verdict = equal_folders(old, new, comparison)
-    else:
-        verdict = comparison.equal(old, new)
+            verdict = equal_folders(old, new, comparison)
+        else:
+            verdict = comparison.equal(old, new)
     active.warn_of_unmatched()
     return verdict
 
@@ -159,12 +161,16 @@ def diff(
     """
     laws = combine(laws, keywords, keys=keys, tolerance=tolerance, subset=subset)
     active = ActiveLaws(laws, job="diff")
-    comparison = Comparison(active, exact=exact, format=format, encoding=encoding)
-    if holds_files(old) or holds_files(new):
-        from fslp.compare.folders.comparing import diff_folders
+    return diff_by(Comparison(active, exact=exact, format=format, encoding=encoding), old, new)
 
-        result = diff_folders(old, new, comparison)
-    else:
-        result = comparison.diff(old, new)
-    active.warn_of_unmatched()
+
+def diff_by(comparison: Comparison, old: object, new: object) -> Diff:
+    with unquoted_errors(comparison.active.laws):
+        if holds_files(old) or holds_files(new):
+            from fslp.compare.folders.comparing import diff_folders
+
+            result = diff_folders(old, new, comparison)
+        else:
+            result = comparison.diff(old, new)
+    comparison.active.warn_of_unmatched()
     return result

@@ -7,7 +7,7 @@ from fslp.compare.reading import Reader
 from fslp.errors import blame, honours_strict
 from fslp.formats.format import ELEMENTS
 from fslp.laws.active import ActiveLaws
-from fslp.laws.laws import LawKeywords, Laws, combine
+from fslp.laws.laws import LawKeywords, Laws, combine, refuse
 from fslp.native import digest as native
 from fslp.threads import thread_count
 
@@ -71,6 +71,7 @@ def write_canon(
     format: str | None,
     encoding: str | None,
 ) -> None:
+    refuse(active.laws, ["mask"], "is for reports; canonical text holds every value")
     dag = native.Dag(canonical=True)
     fold = native.DagFold(dag)
     read = Reader(active, format, encoding).read(source, fold)

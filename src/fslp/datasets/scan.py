@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager
 from functools import partial
 from typing import Protocol, TypeVar
 
+from fslp.compare.mask import unquoted_errors
 from fslp.datasets.digesting import Summary
 from fslp.datasets.job import EACH_ELEMENT, EACH_VALUE, Job
 from fslp.datasets.local import LocalRunner
@@ -41,7 +42,7 @@ class Runner(Protocol):
 def scanned(
     datasets: Sequence[Dataset], job: Job, scheduler: str | None, *, to_shuffle: bool
 ) -> Iterator["Scan"]:
-    listings = list_datasets(datasets)
+    listings = list_datasets(datasets, job.active.exclusion)
     shards = [shard for listing in listings for shard in listing.shards]
     if not job.partitions:
         warn_of_unread_partitions(shards)
@@ -55,7 +56,7 @@ def scanned(
         from fslp.datasets.cluster import ClusterRunner
 
         runner = ClusterRunner(job, scheduler)
-    with closing(runner):
+    with closing(runner), unquoted_errors(job.active.laws):
         yield Scan(runner, job, listings, to_shuffle=to_shuffle)
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from fslp.datasets.storage import CHANGED, Entry, LocalStorage, Storage
 from fslp.errors import Error, warn
 from fslp.io.opening import PACKED_EXTENSIONS
+from fslp.laws.exclusion import Exclusion
 
 Location = str | os.PathLike[str]
 Dataset = Location | Iterable[Location]
@@ -40,7 +41,7 @@ class Listing(NamedTuple):
     shards: list[Shard]
 
 
-def list_datasets(datasets: Sequence[Dataset]) -> list[Listing]:
+def list_datasets(datasets: Sequence[Dataset], exclusion: Exclusion) -> list[Listing]:
     """Find the files that each dataset's folders, globs and plain paths stand for."""
     connections = None
 
@@ -61,7 +62,7 @@ def list_datasets(datasets: Sequence[Dataset]) -> list[Listing]:
         locations = [os.fsdecode(location) for location in given]
         if not locations:
             raise Error("a dataset needs at least one path")
-        finder = _Finder(is_list=given is dataset)
+        finder = _Finder(exclusion, is_list=given is dataset)
         for location in locations:
             finder.add(location, storage_of(location))
         finder.warn()
@@ -72,7 +73,8 @@ def list_datasets(datasets: Sequence[Dataset]) -> list[Listing]:
 class _Finder:
     """Gathers the shards of one dataset, each once."""
 
-    def __init__(self, *, is_list: bool) -> None:
+    def __init__(self, exclusion: Exclusion, *, is_list: bool) -> None:
+        self._exclusion = exclusion
         self.shards: dict[str, Shard] = {}
         self._is_list = is_list
         self._skipped: dict[str, None] = {}
@@ -82,6 +84,11 @@ class _Finder:
     def add(self, location: str, storage: Storage) -> None:
         base, matches = self._expand_glob(storage)
         files = [file for top in matches for file in self._walk(storage, top) if not file.is_folder]
+        files = [
+            file
+            for file in files
+            if not self._exclusion.covers(file.path[len(base) :].replace(os.sep, "/").lstrip("/"))
+        ]
         if not files:
             self.warn()
             raise Error("no data file matches", file=location)

@@ -16,7 +16,7 @@ from fslp.paths.writing import quoted
 
 States = frozenset[int]
 
-_FOR_DOCUMENTS = ("tolerance", "treat", "ignore_namespaces", "ignore_empty")
+_FOR_DOCUMENTS = ("tolerance", "treat", "ignore_namespaces", "ignore_empty", "mask")
 
 
 def apply_laws(forests: Sequence[Forest], laws: Laws, matched: set[str]) -> Marked:

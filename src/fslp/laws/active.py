@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from fslp.errors import Error, warn, warn_of_unmatched
 from fslp.laws.compiling import CompiledLaws, LawUsage, PathLaw
+from fslp.laws.exclusion import Exclusion
 from fslp.laws.laws import PATH_LAWS, Laws, refuse
 from fslp.native.laws import KEY_SHIFT, TOLERANCE_SHIFT, TREATMENTS
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 # Keep in step with `Marks` in src/native/laws/tree.hpp.
 RECORD = 16
+MASKED = 64
 ANCESTOR = 128
 
 
@@ -49,6 +51,8 @@ class ActiveLaws:
         if "/" in laws.ignore:
             raise Error("--ignore / would leave nothing to compare")
         self.keys = laws.keys if job == "diff" else {}
+        self._masks = laws.mask if job == "diff" else ()
+        self.exclusion = Exclusion(laws.exclude)
         self._tolerances: dict[str | None, Tolerance] = {}
         if laws.tolerance:
             from fslp.laws.tolerances import tolerances_by_path
@@ -72,6 +76,7 @@ class ActiveLaws:
         return [
             *(PathLaw(law, path, PATH_LAWS[law]) for law, path in laws._by_path()),
             *(PathLaw("key", path, n << KEY_SHIFT) for n, path in enumerate(self.keys, 1)),
+            *(PathLaw("mask", path, MASKED) for path in self._masks),
             *(PathLaw("only", path) for path in laws.only),
             *(PathLaw("treat", path, treatment=kind) for path, kind in laws.treat.items()),
             *(
@@ -93,6 +98,8 @@ class ActiveLaws:
     @property
     def option_without_patch(self) -> str | None:
         """The option under which a patch would not fit the old input, if there is one."""
+        if self.laws.mask:
+            return "--mask"
         if self.laws.subset or self.laws.only:
             return "--subset" if self.laws.subset else "--only"
         for law in self._path_laws:
@@ -166,7 +173,7 @@ class ActiveLaws:
     ) -> Relation | None:
         """Return what compares two tapes, or None if their digests do.
 
-        `wildcards` tells for each tape whether it holds `mock.ANY` or `pytest.approx`.
+        `wildcards` tells for each tape whether it holds `mock.ANY`, `pytest.approx` or a matcher.
         """
         if not (self.is_relaxed or any(wildcards)):
             return None
@@ -174,7 +181,12 @@ class ActiveLaws:
 
         by_path = [amounts for path, amounts in self._tolerances.items() if path is not None]
         tolerances: list[object] = [self._tolerances.get(None), *by_path]
-        return make_relation(old, new, tolerances, bool(self.laws.subset), *wildcards)
+        matches = None
+        if any(wildcards):
+            from fslp.formats.python_matchers import matching
+
+            matches = matching()
+        return make_relation(old, new, tolerances, bool(self.laws.subset), *wildcards, matches)
 
     def note(self, usage: LawUsage) -> None:
         """Take in what compiled laws have met."""
@@ -190,6 +202,7 @@ class ActiveLaws:
 
     def warn_of_unmatched(self) -> None:
         """Warn of each path that matched nothing or may mean a label, and of misfits of --treat."""
+        self.exclusion.warn()
         for number, (option, path, _, kind) in enumerate(self._path_laws):
             if path in self._probes and self._probes[path].path in self.matched:
                 from fslp.paths.writing import wildcard_warning
@@ -198,7 +211,8 @@ class ActiveLaws:
             elif path not in self.matched:
                 warn_of_unmatched(option, path)
             elif kind and number in self._misfits:
+                example = "a value" if self.laws.mask else self._misfits[number]
                 warn(
-                    f"--treat {path}={kind}: {self._misfits[number]} is not {TREATMENTS[kind][1]};"
+                    f"--treat {path}={kind}: {example} is not {TREATMENTS[kind][1]};"
                     " such values are compared as they are"
                 )

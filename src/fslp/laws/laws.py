@@ -56,6 +56,8 @@ class LawKeywords(TypedDict, total=False):
     ignore_namespaces: bool
     ignore_empty: bool
     strict: bool
+    mask: Paths
+    exclude: Paths
 
 
 class Laws:
@@ -105,6 +107,10 @@ class Laws:
         In a dataset, folders named ``name=value`` are fields of each record.
     strict : bool
         Every warning is raised as an `Error`, such as that of a path that matches nothing.
+    mask : paths
+        Changes at or below these nodes count, but their values are "(masked)" in every report.
+    exclude : globs
+        Files of a folder, a zip file or a dataset that have such a name are left out.
 
     Raises
     ------
@@ -145,6 +151,8 @@ class Laws:
         subset: bool = False,
         partitions: bool = False,
         strict: bool = False,
+        mask: Paths = (),
+        exclude: Paths = (),
     ) -> None:
         if whitespace not in WHITESPACE:
             raise Error(f"whitespace is one of {', '.join(WHITESPACE)}, not {whitespace!r}")
@@ -166,6 +174,8 @@ class Laws:
         self.subset = subset
         self.partitions = partitions
         self.strict = strict
+        self.mask = _strings(mask)
+        self.exclude = _strings(exclude)
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str]) -> "Laws":
@@ -329,7 +339,7 @@ def keyword_for(option: str, value: object) -> tuple[str, Any]:
         raise Error(f"'{option}' is true or false")
     if name in (*SWITCHES, "whitespace", "tolerance"):
         return name, value
-    if name not in (*PATH_LAWS, "only", "namespaces", "keys", "treat"):
+    if name not in (*PATH_LAWS, "only", "mask", "exclude", "namespaces", "keys", "treat"):
         raise Error(f"unknown option '{option}'")
 
     def strings(given: object) -> list[str]:

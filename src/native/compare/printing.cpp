@@ -116,14 +116,14 @@ class MarkupPrinter {
   std::vector<Binding> bindings_;
 };
 
-void print_json(Tape& tape, Ref root, Page& page) {
+void print_json(Tape& tape, Ref root, auto shown, Page& page) {
   JsonPrinter printer(false, page);
   for (std::vector<Ref> pending{root}; !pending.empty();) {
     Ref ref = pending.back();
     pending.pop_back();
     if (!ref) {
       printer.close();
-    } else if (Item item = as_written(tape.load(ref)); has_children(item.kind)) {
+    } else if (Item item = shown(tape.load(ref)); has_children(item.kind)) {
       printer.open(item);
       pending.push_back(0);
       tape.for_children(ref, [&](const Entry& child) { pending.push_back(child.ref); });
@@ -140,8 +140,14 @@ std::string spelling(Tape& tape, Ref root) {
   if (is_markup(tape.load(root).kind)) {
     MarkupPrinter(tape, false, "", page).print(root);
   } else {
-    print_json(tape, root, page);
+    print_json(tape, root, as_written, page);
   }
+  return page.take();
+}
+
+std::string compared_json(Tape& tape, Ref root) {
+  Page page;
+  print_json(tape, root, std::identity(), page);
   return page.take();
 }
 

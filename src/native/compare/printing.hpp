@@ -5,11 +5,18 @@
 #include <string_view>
 
 #include "compare/tape.hpp"
+#include "formats/tags.hpp"
 
 namespace fslp {
 
 // Returns the item with the kind and value that the input has, where a rule has replaced those.
+// Every value in a report passes through here, so this is also where --mask hides them.
 inline Item as_written(Item item) {
+  if ((item.marks & kMasked || item.space == kSecretTag) && !has_children(item.kind)) {
+    if (is_value(item.kind)) item.kind = Kind::String, item.space = {};
+    if (!item.blank) item.value = "(masked)";
+    return item;
+  }
   if (item.original.empty()) return item;
   item.kind = Kind(item.original[0]);
   item.value = item.original.substr(1);
@@ -18,6 +25,9 @@ inline Item as_written(Item item) {
 
 // Returns a JSON value, or an XML element that declares all its namespaces, without indentation.
 std::string spelling(Tape& tape, Ref root);
+
+// Returns a JSON value as the laws have left it, with nothing masked.
+std::string compared_json(Tape& tape, Ref root);
 
 // Returns an XML element for people to read: indented, and without the declarations that it
 // inherits. `default_space` is the default namespace around it.

@@ -4,6 +4,7 @@
 
 #include "compare/bipartite.hpp"
 #include "compare/features.hpp"
+#include "compare/printing.hpp"
 #include "core/hash_table.hpp"
 
 namespace fslp {
@@ -41,8 +42,8 @@ void check_repeats(Tape& tape, Ref parent) {
     for_leaves(tape, repeat, false, [](const Entry& leaf, uint64_t) {
       if (!is_any(leaf) && !is_approx(leaf)) return;
       throw Error(
-          "under set or idempotent, equal items that hold mock.ANY or pytest.approx would count "
-          "once; use unordered");
+          "under set or idempotent, equal items that hold mock.ANY, pytest.approx or a matcher "
+          "would count once; use unordered");
     });
   }
 }
@@ -80,6 +81,10 @@ class LenientRelation final : public Relation {
     ++work_;
     Entry a = old_.load(old), b = new_.load(fresh);
     if (a.named != b.named || a.name != b.name) return Task(false);
+    if (relaxation_.has_wildcards) {
+      if (is_matcher(a)) return Task(matches(a, new_, b));
+      if (is_matcher(b)) return Task(matches(b, old_, a));
+    }
     if (!has_children(a.kind) || !has_children(b.kind)) return Task(relaxation_.admits(a, b));
     if (a.digest == b.digest) return Task(true);
     // Only a predicate can make the order free on one side alone. Under --subset that is expected,
@@ -88,6 +93,11 @@ class LenientRelation final : public Relation {
     if (a.kind != b.kind || a.space != b.space || laws_differ) return Task(false);
     if (const bool* known = known_.find(key_of(old, fresh))) return Task(*known);
     return contents_related(old, fresh, (a.marks | b.marks) & kUnordered);
+  }
+
+  bool matches(const Entry& matcher, Tape& tape, const Entry& other) {
+    return is_value(other.kind) &&
+           relaxation_.matches(matcher.space, compared_json(tape, other.ref));
   }
 
   // A diff asks again on each level of its way down, so costly answers are remembered.

@@ -43,7 +43,13 @@ bool is_within(const Tolerance& tolerance, const Item& old, const Item& fresh) {
 
 }  // namespace
 
-bool is_any(const Item& item) { return item.kind == Kind::Null && item.space == kAnyTag; }
+bool is_any(const Item& item) {
+  return (item.kind == Kind::Null && item.space == kAnyTag) || is_matcher(item);
+}
+
+bool is_matcher(const Item& item) {
+  return item.kind == Kind::String && item.space.starts_with(kMatcherTag);
+}
 
 bool is_approx(const Item& item) {
   return item.kind == Kind::Number && item.space.starts_with(kApproxTag);

@@ -21,6 +21,8 @@ struct Relaxation {
   std::vector<std::optional<Tolerance>> tolerances;
   bool subset = false;
   bool has_wildcards = false;
+  // Whether the matcher with this tag takes the value that is spelled as this tagged JSON.
+  std::function<bool(std::string_view, std::string_view)> matches = {};
 
   // Whether two leaves of the same name are related, or a wildcard and any node.
   bool admits(const Item& old, const Item& fresh) const;
@@ -30,8 +32,9 @@ struct Relaxation {
   bool is_transitive() const { return !has_wildcards && tolerances.size() == 1 && !tolerances[0]; }
 };
 
-bool is_any(const Item& item);     // mock.ANY
-bool is_approx(const Item& item);  // pytest.approx
+bool is_any(const Item& item);      // mock.ANY or a matcher, which may stand for any value
+bool is_matcher(const Item& item);  // a compiled pattern, or an object of dirty-equals
+bool is_approx(const Item& item);   // pytest.approx
 
 // The rounded value of a leaf that a tolerance can apply to, or NaN.
 double measurement_of(const Item& leaf);

@@ -7,6 +7,7 @@ namespace fslp {
 namespace {
 
 constexpr size_t kMostStates = 100000;
+constexpr Marks kInherited = kToleranceMarks | kMasked;
 
 void sort_as_set(std::vector<uint32_t>& numbers) {
   std::ranges::sort(numbers);
@@ -73,7 +74,7 @@ PathMatcher::State* PathMatcher::follow(State* from, const NodeName& child) {
   return from->by_name.get(symbol_of(child), [&] {
     Position next;
     next.chosen = from->chosen;
-    if (child.kind != Kind::Attribute) next.tolerance = from->marks & kToleranceMarks;
+    next.inherited = from->marks & (child.kind == Kind::Attribute ? kMasked : kInherited);
     if (child.kind == Kind::Text) next.treating = from->treating;
     for (uint32_t i = 0; i < automaton_.moves.size(); ++i) {
       const auto& [source, test, target] = automaton_.moves[i];
@@ -109,7 +110,7 @@ PathMatcher::State* PathMatcher::state_of(Position position) {
                 " states on this input; use fewer wildcards after a descendant step");
   }
   state.position = &here;
-  state.marks = here.tolerance;
+  state.marks = here.inherited;
   state.treating = here.treating;
   state.chosen = here.chosen;
   if (!here.guarded.empty()) {
@@ -130,17 +131,18 @@ PathMatcher::State* PathMatcher::state_of(Position position) {
   }
   if (state.treating != kAbsent) state.treatment = automaton_.laws[state.treating].treatment;
   for (const auto& move : automaton_.moves) state.dead_end &= !holds(move.source);
-  state.stuck = state.dead_end && !(state.marks & kToleranceMarks) && state.treating == kAbsent &&
+  state.stuck = state.dead_end && !(state.marks & kInherited) && state.treating == kAbsent &&
                 state.chosen != has_choice_;
   return &state;
 }
 
-// The paths of a state have matched once a node is in it.
+// The paths of a state have matched once a node is in it. --only cannot choose an ignored node.
 PathMatcher::State* PathMatcher::reach(State* state) {
   if (state->reached) return state;
   state->reached = true;
   std::lock_guard lock(usage().mutex);
   for (auto [member, law] : automaton_.accepting) {
+    if (automaton_.laws[law].chooses && state->marks & kIgnored) continue;
     if (std::ranges::binary_search(state->position->members, member)) {
       usage().matched.insert(law);
     }

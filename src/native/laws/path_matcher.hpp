@@ -18,7 +18,7 @@ class PathMatcher {
   struct Position {
     std::vector<uint32_t> members;  // states of the automaton
     std::vector<uint32_t> guarded;  // moves that are taken only if their predicate holds
-    Marks tolerance = 0;            // inherited from an ancestor
+    Marks inherited = 0;            // an ancestor's tolerance and mask
     uint32_t treating = kAbsent;    // the law that a text inherits from its element
     bool chosen = false;            // an ancestor is selected by --only, or there is no --only
     auto operator<=>(const Position&) const = default;

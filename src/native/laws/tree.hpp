@@ -19,6 +19,7 @@ using Marks = uint32_t;
 inline constexpr Marks kUnordered = 1, kIdempotent = 2, kAssociative = 4, kIgnored = 8,
                        kRecord = 16;
 inline constexpr Marks kSet = kUnordered | kIdempotent;
+inline constexpr Marks kMasked = 64;       // at or below a node that --mask selects
 inline constexpr Marks kAncestor = 128;    // kept only because --only selects a node inside it
 inline constexpr int kToleranceShift = 8;  // ten bits: 1 + the number of a path's tolerance, or 0
 inline constexpr int kKeyShift = 18;       // the rest is 1 + the number of the node's --key, or 0

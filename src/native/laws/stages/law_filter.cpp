@@ -51,6 +51,7 @@ LawFilter::LawFilter(const LawSet& law_set, TreatmentOptions treatments, Sink& n
   for (const PathLaw& law : law_set.paths.laws) {
     all_marks |= law.marks;
     treats_ |= law.treatment != Treatment::None;
+    masks_ |= bool(law.marks & kMasked);
     treats_qnames_ |= law.treatment == Treatment::QName;
   }
   may_drop_later_ = treatments.ignore_empty || (all_marks & kAssociative && all_marks & kIgnored);
@@ -296,12 +297,15 @@ void LawFilter::send_treated(const Node& node, State* state) {
     return next_.leaf(name);
   }
   bool is_exempt = (node.kind == Kind::Text && is_blank(node.value)) ||
-                   (node.kind == Kind::Null && node.space == kAnyTag);
+                   (node.kind == Kind::Null && node.space == kAnyTag) ||
+                   node.space.starts_with(kMatcherTag);
   if (is_exempt) return send_leaf(node, state->marks);
 
   bool is_embedding = treatment == Treatment::Json && node.kind == Kind::String;
   if (is_embedding && send_embedded_json(node, state)) return;
-  Node& treated = marked(node, state->marks);
+  // A path of --mask may lead into a string that cannot be parsed.
+  bool may_hold_masked = is_embedding && masks_ && !state->dead_end;
+  Node& treated = marked(node, state->marks | (may_hold_masked ? kMasked : 0));
   if (is_embedding || !treater_.treat(treatment, treated, as_locator())) {
     note_misfit(state, node);
   } else if (placed_ && (!is_value(node.kind) || node.space.empty()) && node.original.empty() &&

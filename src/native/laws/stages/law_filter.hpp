@@ -77,7 +77,7 @@ class LawFilter final : public Stage {
   PathMatcher paths_;
   PredicateEvaluator predicates_;
   Treater treater_;
-  bool keeps_comments_, treats_ = false, treats_qnames_ = false;
+  bool keeps_comments_, masks_ = false, treats_ = false, treats_qnames_ = false;
 
   std::vector<State*> states_;  // of the top level and the open nodes
   size_t skipped_ = 0;          // the depth within a node whose content does not count
