@@ -37,6 +37,7 @@ class Csv(Format):
 
     def __init__(self, name: str, options: Options, file: str = "", sample: bytes = b"") -> None:
         self.name, self.options = name, options
+        self.has_options = options != Options()
         self.extensions = (f".{name}",)
         self._file, self._sample = file, sample
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 from fslp.errors import Error
 
@@ -47,6 +47,7 @@ class Format:
     drops_comments = False  # it has comments, but no law can make them count
     block_style = False  # reports lay out a subtree as block YAML
     is_table = False  # it is a sequence of rows, which all have the same columns
+    has_options = False  # the user gave some after its name
 
     def __eq__(self, other: object) -> bool:
         """The strict and the lenient reading of a format have one name, and count as one."""
@@ -107,6 +108,24 @@ class Format:
     def display(self, value: str) -> str:
         """Return a value, given as tagged JSON, the way that this format's users write it."""
         return value
+
+    def address(self, path: str, line: int) -> str | None:
+        """Return what this format's users call the place of a node, if that is not its line."""
+        return None
+
+
+class BinaryFormat(Format):
+    """A format that is not text, and is read from a file that can seek."""
+
+    model = VALUES
+    records = "$"
+
+    def fitted(self, text: DecodedText, file: str) -> Format:
+        raise Error(f"this does not start as {self.name} files do")
+
+    def feed_file(self, file: BinaryIO, sink: Sink) -> Iterator[None]:
+        """Send the events of a file to `sink`, and yield after each part of them."""
+        raise NotImplementedError
 
 
 def run_until(stop: Stop | None, steps: Iterable[None]) -> bool:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from importlib import import_module
 
 from fslp.errors import Error
-from fslp.formats.format import Format
+from fslp.formats.format import BinaryFormat, Format
 from fslp.formats.json import JSON, JSON_LINES, STRICT_JSON
 from fslp.formats.xml import XML
-from fslp.io.opening import PACKED_EXTENSIONS
+from fslp.io.opening import PACKED_EXTENSIONS, ByteInput
 from fslp.io.text import DecodedText
 
 # The formats by the names that --format takes. Where several fit a text, the first one has it.
@@ -26,6 +26,8 @@ FORMATS: dict[str, Format | str] = {
     "yaml1.1": "fslp.formats.yaml.YAML_1_1",
     "csv": "fslp.formats.csv.CSV",
     "tsv": "fslp.formats.csv.TSV",
+    "parquet": "fslp.formats.parquet.PARQUET",
+    "xlsx": "fslp.formats.xlsx.XLSX",
 }
 
 # Files of these kinds often look like a term, YAML or TOML, and would lose content if read as one.
@@ -65,6 +67,21 @@ def format_of_name(name: str) -> Format | None:
     return next((format for format in _formats() if extension in format.extensions), None)
 
 
+def is_workbook(name: str, format: str | None) -> bool:
+    """Tell whether a zip file is to be read as a workbook, and not as the files in it."""
+    return format is not None and format.partition(":")[0] == "xlsx" and _extension(name) != ".zip"
+
+
+def binary_format(data: ByteInput, given: Format | None) -> BinaryFormat | None:
+    """Return the format of an input that is not text. Parquet is that whatever was `given`."""
+    head = data.stream.peek(5)
+    if head == b"PAR1\x15":  # a page or the footer follows the magic, and starts with this byte
+        given = format_named("parquet")
+    elif not head.startswith(b"PK\x03\x04"):
+        return None
+    return given if isinstance(given, BinaryFormat) else None
+
+
 def choose_format(
     text: DecodedText, name: str, given: Format | None = None, *, guess: bool = True
 ) -> Format:
@@ -76,8 +93,8 @@ def choose_format(
 
 
 def _format_of_text(text: DecodedText, name: str, given: Format | None, guess: bool) -> Format:
-    # Options for one input's table leave the other input, such as a .jsonl file, its own format.
-    if given and given is not format_named(given.name) and given.is_table:
+    # A binary format, or options for a table, leave another input such as a .jsonl file as it is.
+    if isinstance(given, BinaryFormat) or (given and given.is_table and given.has_options):
         own = format_of_name(name)
         given = given if own is None or type(own) is type(given) else None
     named = given or format_of_name(name)

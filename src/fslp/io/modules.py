@@ -1,4 +1,4 @@
-"""Modules that a Python may lack, since they are built only where their library is installed."""
+"""Modules that a Python may lack, since they are optional."""
 
 from importlib import import_module
 from typing import Any
@@ -12,3 +12,12 @@ def require(module: str, what: str) -> Any:
         return import_module(module)
     except ImportError as error:
         raise Error(f"{what} needs the module {module}, which this Python lacks") from error
+
+
+def require_extra(module: str, extra: str) -> Any:
+    """Import `module`, or raise an `Error` that names the extra of fslp that installs it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise Error(f"reading {extra} needs {package}; run pip install 'fslp[{extra}]'") from error

@@ -4,7 +4,8 @@ import io
 import os
 import stat
 from collections.abc import Callable, Iterator
-from typing import Any, ClassVar, Self
+from contextlib import contextmanager
+from typing import Any, BinaryIO, ClassVar, Self
 
 from fslp.errors import Error, blame
 from fslp.io.origins import Text, is_content, is_file, name_of
@@ -35,7 +36,8 @@ class ByteInput:
     # None for both numbers when the input closes.
     observer: ClassVar[Callable[[str, int | None, int | None], None] | None] = None
 
-    def __init__(self, origin: object, name: str | None = None) -> None:
+    def __init__(self, origin: object, name: str | None = None, *, takes_zip: bool = False) -> None:
+        self._takes_zip = takes_zip
         self.name = name or name_of(origin)
         self.is_packed = False
         self._owned: io.FileIO | None = None
@@ -87,6 +89,20 @@ class ByteInput:
 
         return self._unpacked(read)
 
+    @contextmanager
+    def seekable_file(self) -> Iterator[BinaryIO]:
+        """Give the bytes as a file that can seek, in place of `stream`. That may take a copy."""
+        if self._start == 0 and not self.is_packed:
+            self._file.seek(0)
+            yield self._file
+            return
+        from tempfile import TemporaryFile
+
+        with TemporaryFile() as copy:
+            copy.writelines(chunks_of(self.stream))
+            copy.seek(0)
+            yield copy
+
     def _open(self, origin: Any) -> Any:
         if isinstance(origin, Text):
             return io.BytesIO(origin._text.removeprefix("\ufeff").encode("utf-8", "surrogatepass"))
@@ -113,6 +129,11 @@ class ByteInput:
         stream = Stream(read)
         for _ in range(_MOST_WRAPPINGS + 1):
             if not (inner := unpacked(stream)):
+                if stream.peek(4) == b"PK\x03\x04" and not self._takes_zip:
+                    raise Error(
+                        "this is a zip file, which only diff reads, and not from a pipe; for one"
+                        " member, use 'unzip -p', and for the cells of a workbook, --format xlsx"
+                    )
                 return stream
             stream, self.is_packed = inner, True
         raise Error(f"the input is packed more than {_MOST_WRAPPINGS} times over")

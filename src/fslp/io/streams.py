@@ -80,11 +80,6 @@ def unpacked(stream: Stream) -> Stream | None:
         return _Unpacker(
             "zstd", stream, lambda: zstd.ZstdDecompressor(options=widest), zstd.ZstdError
         ).content
-    if head.startswith(b"PK\x03\x04"):
-        raise Error(
-            "this is a zip file, which only diff reads, and not from a pipe;"
-            " for one member, use 'unzip -p'"
-        )
     return None
 
 

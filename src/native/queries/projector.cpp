@@ -103,7 +103,12 @@ inline void Projector::take(const Node& node, bool opens) {
 }
 
 void Projector::open(const Node& node) { take(node, true); }
-void Projector::leaf(const Node& node) { take(node, false); }
+void Projector::leaf(const Node& node) {
+  if (node.original.empty()) return take(node, false);
+  Node written = node;  // a workbook's formula, which comparisons see in another form
+  written.value = node.original.substr(1);
+  take(written, false);
+}
 
 void Projector::close(std::string_view) {
   if (skipped_) {

@@ -52,7 +52,7 @@ void CsvReader::scan() {
         (header.size() != 1 && is_blank_line()) || (dialect_.trim && has_only_empty_cells());
     if (!is_layout) {
       bool is_first = header.empty();
-      if (is_first) read_header();
+      if (is_first) read_header(), bytes_above = offset(dialect_.has_header ? end : next_);
       if (!(is_first && dialect_.has_header)) send_row(end);
     }
     next_ = end;

@@ -31,6 +31,7 @@ class CsvReader final : public BufferedReader {
   uint64_t lines_done();
 
   std::vector<std::string> header;  // empty until it has been read
+  uint64_t bytes_above = 0;         // the first row, once the header has been read
   uint64_t rows = 0;
   // The lines of the first rows that may not be meant as data, or 0.
   uint64_t empty_row = 0, repeated_header = 0;
