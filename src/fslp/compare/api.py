@@ -86,7 +86,7 @@ def equal(
     active = ActiveLaws(laws, job="verdict")
     comparison = Comparison(active, exact=exact, format=format, encoding=encoding)
     with unquoted_errors(laws):
-        if holds_files(old) or holds_files(new):
+        if holds_files(old, comparison.format) or holds_files(new, comparison.format):
             from fslp.compare.folders.comparing import equal_folders
 
             verdict = equal_folders(old, new, comparison)
@@ -166,7 +166,7 @@ def diff(
 
 def diff_by(comparison: Comparison, old: object, new: object) -> Diff:
     with unquoted_errors(comparison.active.laws):
-        if holds_files(old) or holds_files(new):
+        if holds_files(old, comparison.format) or holds_files(new, comparison.format):
             from fslp.compare.folders.comparing import diff_folders
 
             result = diff_folders(old, new, comparison)

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any, Self, TypeGuard
 
 from fslp.archive import MAGIC
 from fslp.errors import Error, blame
-from fslp.formats.format import Format, Stop, run_until
+from fslp.formats.format import BinaryFormat, Format, Stop, run_until
 from fslp.formats.json import JSON_LINES
-from fslp.formats.table import choose_format, format_named, plain_text
+from fslp.formats.table import binary_format, choose_format, format_named, is_workbook, plain_text
 from fslp.formats.xml import XML
 from fslp.io.decoding import UTF8
 from fslp.io.opening import ByteInput, holds_bytes
@@ -81,10 +81,12 @@ def _open_bytes(
         encoding = UTF8
     elif name_of(origin) == os.devnull:
         format = JSON_LINES  # git's name for the absent side of a new or deleted file
-    data = ByteInput(origin, name)
+    data = ByteInput(origin, name, takes_zip=is_workbook(name, format.name if format else None))
     try:
         if is_archive(data):
             return ArchiveInput(data)
+        if binary := binary_format(data, format):
+            return BinaryInput(data, binary)
         source = TextInput(data, format, encoding, guess=guess)
     except BaseException:
         data.close()
@@ -113,7 +115,7 @@ class Input:
     format: Format
     encoding = UTF8
     bom = b""
-    is_plain = False  # the file's own bytes are the UTF-8 text
+    is_plain = False  # the file's own bytes are the UTF-8 text, or the binary format
     is_pipe = False  # reading may have to wait for another program
     has_wildcards = False  # known once the input has been read
 
@@ -235,6 +237,23 @@ class TextInput(_FileInput):
             for piece in self._text.pieces():
                 self._latest.append(piece[1])
                 yield piece
+
+
+class BinaryInput(_FileInput):
+    """A Parquet file or a workbook."""
+
+    format: BinaryFormat
+
+    def __init__(self, data: ByteInput, format: BinaryFormat) -> None:
+        super().__init__(data)
+        self.format, self.is_plain = format, not data.is_packed
+
+    def feed(self, sink: Sink) -> Iterator[None]:
+        with blame(self.name), self._data.seekable_file() as file:
+            yield from self.format.feed_file(file, sink)
+
+    def pieces(self) -> Iterator[tuple[bytes, bytes]]:
+        return _json_pieces(self)
 
 
 class ArchiveInput(_FileInput):

@@ -16,7 +16,7 @@ from fslp.compare.mask import unparsed, unquoted_errors
 from fslp.compare.result import Diff
 from fslp.document.inputs import open_input
 from fslp.errors import Error, blame, warn
-from fslp.formats.table import format_named, format_of_name
+from fslp.formats.table import format_named, format_of_name, is_workbook
 from fslp.io import decoding
 from fslp.io.opening import CHUNK
 from fslp.io.origins import name_of
@@ -205,7 +205,7 @@ class _PairComparer:
 
     def _compare_content(self, name: str, old: File, new: File) -> bool:
         """Compare two documents or two zip files. Return False if they cannot be read as such."""
-        if _is_zip(old) and _is_zip(new):
+        if _is_zip(old) and _is_zip(new) and not is_workbook(name, self._comparison.format):
             return self._compare_zips(name, old, new)
         try:
             with unquoted_errors(self._comparison.active.laws):

@@ -8,16 +8,19 @@ from collections.abc import Callable, Generator
 from typing import Any
 
 from fslp.errors import blame
+from fslp.formats.table import is_workbook
 from fslp.io.opening import CHUNK
-from fslp.io.origins import is_file
+from fslp.io.origins import is_file, name_of
 
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")  # the second starts a zip file without members
 
 _SPECIAL = {stat.S_IFIFO: "named pipe", stat.S_IFSOCK: "socket"}
 
 
-def holds_files(origin: Any) -> bool:
+def holds_files(origin: Any, format: str | None = None) -> bool:
     """Tell whether an input is a folder or a zip file. Nothing is taken from a pipe."""
+    if format and is_workbook(name_of(origin), format):
+        return isinstance(origin, str | os.PathLike) and os.path.isdir(origin)
     if isinstance(origin, bytes | bytearray | memoryview):
         return bytes(origin[:4]) in ZIP_MAGIC
     try:
