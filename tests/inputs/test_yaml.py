@@ -1,18 +1,26 @@
 """YAML: its values, tags, aliases, lines and errors."""
 
 import json
+import random
+import re
+import subprocess
+import sys
 import tarfile
+import warnings
 from collections import ChainMap
 from decimal import Decimal
 
 import pytest
+import ruamel.yaml
 import yaml
 from hypothesis import example, given
 from hypothesis import strategies as st
 
 import fslp
 from fslp import Laws, Tagged, Text
+from fslp.formats.yaml import YAML
 from fslp.io import opening
+from fslp.native.values import Recorder
 
 VALUES = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(),
@@ -55,6 +63,13 @@ def refusal(text):
         ("[&a [&a 1, *a], *a, &k x, {*k : 2}]", [[1, 1], 1, "x", {"x": 2}]),
         ("- &a {p: 1, q: 2}\n- {q: 3, <<: *a}", [{"p": 1, "q": 2}, {"p": 1, "q": 3}]),
         ("{<<: [{p: 1}, {p: 2, q: 2, <<: {r: 3}}], q: 4}", {"p": 1, "q": 4, "r": 3}),
+        ("[&a {k: 1}, &b {k: 2}, {<<: *a, <<: *b}]", [{"k": 1}, {"k": 2}, {"k": 2}]),
+        ('a: "x\\\\ \n  y"', {"a": "x\\ y"}),
+        ("a: '\n  ''\n  '''", {"a": " ' '"}),
+        ("a: |\n  x", {"a": "x"}),
+        ("a: |1\n  \n", {"a": " \n"}),
+        ("- &k a\n- *k: 1", ["a", {"a": 1}]),
+        ("!List[int] 1", Tagged("!List%5Bint%5D", "1")),
         ("[{'<<': {p: 1}}, {<<: 1}, <<]", [{"<<": {"p": 1}}, {"<<": 1}, "<<"]),
     ],
 )
@@ -138,10 +153,26 @@ def test_reordered_manifests_are_paired_by_kind_and_name(write):
         (b"a: 1\nb: caf\xe9", 2, "--encoding"),
         (b'a: "\\ud800"', 1, "escape"),
         (b"%YAML 2.0\n---\na", 1, "2.0"),
+        ("name:\xa0shop\nport: 80".encode(), 1, "no-break space"),
+        ("a:\n  b: 1\n\xa0\xa0c\n".encode(), 3, "no-break space"),
+        ("a: 1\nb:\xa0[1]\n".encode(), 2, "no-break space"),
+        (b"a: 1\nb: {{ .Values.host }}:{{ .Values.port }}", 2, "template"),
+        (b"a: 1\n{{- if .Values.on }}\nb: 1\n{{- end }}", 2, "template"),
+        (b"a:\n  {{- toYaml . | nindent 2 }}\n  b: 1", 2, "template"),
+        (b"a: 1\n{% if on %}\nb: 1", 2, "template"),
+        (b'a: 1\nb: "{{ .x | default "y" }}"', 2, "template"),
+        (b"a: 1\nb: ${{ x }}: y", 2, "invalid YAML"),
+        (b"a: [1,\n2", 2, "bracket on line 1"),
+        (b"a: 1\nb: 'c\n\n", 2, "not closed"),
+        (b"%TAG !e! " + b"a" * 257 + b"\n---", 1, "256 bytes"),
+        (b"%TAG !e! a\n--- 1\n--- !e!b 2", 3, "no %TAG"),
+        (b"[" + b"a, " * 9000 + b"]: 1", 1, "needs '? '"),
+        (b"x: " + b"{" * 200_000 + b"a" + b": 1}" * 200_000, 1, "levels deep"),
         (b"a: |0\n b", 1, "indentation"),
         (b"a: 1\n<<<<<<< HEAD\nb: 1\n=======\nb: 2\n>>>>>>> other\n", 2, "conflict"),
         (b"? " + b"[" * 101 + b"]" * 101, 1, "levels deep"),
     ],
+    ids=lambda it: str(it)[:30],
 )
 def test_errors_have_a_line_and_print_nothing(text, line, cause, capfd):
     error = refusal(text)
@@ -154,6 +185,78 @@ def test_aliases_that_explode_are_refused(start):
     levels = 30 if start == "x" else 4
     lines = [f"- &a{n + 1} [{f'*a{n}, ' * 9}]" for n in range(levels)]
     assert "1000000 nodes" in refusal(Text("\n".join([f"- &a0 {start}", *lines]))).cause
+
+
+@pytest.mark.filterwarnings("ignore::fslp.UsageWarning")
+def test_aliases_within_keys_are_charged_by_the_byte():
+    text = f"- &a {'x' * 10**5}\n- {{{'[*a]: 1, ' * 20}}}"
+    assert "1000000 nodes" in refusal(Text(text)).cause
+
+
+def test_a_repeated_key_counts_each_time_as_in_json(write):
+    file = write("a.yaml", "a: &m\n  op: READ\n  op: DELETE\nb: {<<: *m, 1: x, 0x1: x}")
+    with pytest.warns(fslp.UsageWarning, match=r"a.yaml: line 3: the key 'op'.*2 repeats") as given:
+        assert fslp.digest(file, only="$.*.op") == fslp.digest(
+            Text('{"a": {"op": "READ", "op": "DELETE"}, "b": {"op": "DELETE", "op": "READ"}}')
+        )
+    assert len(given) == 1
+    with pytest.raises(fslp.Error, match="repeated"):
+        fslp.equal(Text("a: 1"), file, strict=True)
+
+
+@pytest.mark.parametrize("count", [1, 8, 9, 10, 40])
+def test_a_repeat_is_found_among_any_number_of_keys(count):
+    keys = "".join(f"k{number}: {{k0: 1}}\n" for number in range(count))
+    assert fslp.digest(Text(keys), strict=True)
+    for number in range(count):
+        with pytest.warns(fslp.UsageWarning, match=f"line {count + 1}: the key 'k{number}' is"):
+            digest(f"{keys}k{number}: 1")
+
+
+def test_a_template_that_parses_gets_a_warning():
+    with pytest.warns(fslp.UsageWarning, match="line 2: this looks like a Helm or Jinja template"):
+        digest("a: 1\nname: {{ .Values.name }}")
+    assert fslp.digest(Text("a: '{{ x }}'\nb: ${{ y }}\nc: {d: {}}"), strict=True)
+
+
+UNITY = """\
+%YAML 1.1
+%TAG !u! tag:unity3d.com,2011:
+--- !u!1 &100
+GameObject: {m_Name: Door}
+--- !u!4 &400 stripped
+Transform: {guid: 00e0, y: 1}
+"""
+
+
+def test_unity_files():
+    [change] = fslp.diff(Text(UNITY), Text(UNITY.replace("y: 1", "y: 2"))).changes
+    assert (change.path, change.new_line) == ("$.Transform.y", 6)
+    assert digest(UNITY) != digest(UNITY.replace(" stripped", ""))
+    assert digest(UNITY) != digest(UNITY.replace("00e0", "0e00"))
+
+
+@pytest.mark.parametrize(
+    "between", ["\ufeff---\n", "---\n\ufeff", "...\n\ufeff", "\ufeff# b\n%YAML 1.2\n---\n"]
+)
+@pytest.mark.parametrize("first", ["a: 1\n", "a\n", "|\na\n"])
+def test_a_later_document_may_have_a_byte_order_mark(first, between):
+    assert digest(f"{first}{between}b: 2") == digest(f"{first}---\nb: 2")
+
+
+@pytest.mark.unsanitized
+def test_one_long_line_takes_little_memory():
+    script = """if True:
+        import resource
+        from fslp.formats.yaml import YAML
+        from fslp.native.stream import LineFinder
+        def peak(): return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        YAML.read([b"[]"], LineFinder(0))
+        before = peak()
+        YAML.read([b"[", *[b"{a: 1, b: x}, " * 1000] * 400, b"]"], LineFinder(0))
+        assert peak() < 1.3 * before
+    """
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_any_depth():
@@ -216,3 +319,97 @@ def test_json_is_yaml():
 def test_block_scalars_keep_every_line(strings, style, line_end):
     text = yaml.safe_dump(strings, default_style=style).replace("\n", line_end)
     assert digest(text) == fslp.digest(strings)
+
+
+PIECES = [
+    *("a", "b c", "é", "1", "k: ", "\nl: ", ": ", ":", "- ", "-", "? ", ", ", "#", " #c", "\\"),
+    *("\n", "\n", "\n ", "\n  ", "\r\n", " ", "[", "]", "{", "}", "'", '"', "'x'", '"y"'),
+    *("&x ", "*x ", "!t ", "|\n ", ">\n ", "|+\n", ">1-\n", "\n--- ", "\n...\n"),
+]
+
+
+def outcome(chunks):
+    recorder = Recorder()
+    try:
+        YAML.read(chunks, recorder)
+    except fslp.Error as error:
+        return str(error)
+    return recorder.recording
+
+
+@given(st.lists(st.sampled_from([*PIECES, "\t", "\ufeff", "{{", "%", "\0", "x" * 600])))
+def test_the_input_may_be_cut_anywhere(pieces):
+    text = "".join(pieces).encode()
+    assert outcome(text[at : at + 1] for at in range(len(text))) == outcome([text])
+
+
+def syntax(events):
+    """A library's events, in a form that does not depend on the library."""
+    fields = "anchor", "value"
+    return [
+        (type(it).__name__, getattr(it, "tag", None), *(getattr(it, name, None) for name in fields))
+        for it in events
+    ]
+
+
+def in_simplest_form(events):
+    """Each key with its "?", all collections in brackets, and each scalar on one line."""
+    text, counts = "", []
+    for event in events:
+        name = type(event).__name__
+        if name in ("MappingEndEvent", "SequenceEndEvent"):
+            text += " ]" if counts.pop() is None else " }"
+        if name == "DocumentStartEvent":
+            text += "\n--- "
+        if not isinstance(event, yaml.NodeEvent):
+            continue
+        if counts and counts[-1] is not None:
+            text += " : " if counts[-1] % 2 else " , ? " if counts[-1] else "? "
+            counts[-1] += 1
+        elif counts and not text.endswith("["):
+            text += " , "
+        if name == "AliasEvent":
+            text += f"*{event.anchor} "
+            continue
+        text += f"&{event.anchor} " * bool(event.anchor) + f"!<{event.tag}> " * bool(event.tag)
+        if name == "ScalarEvent":
+            is_typed = event.implicit[0] and re.fullmatch(r"(-?\d+)?", event.value)
+            text += event.value or "~" if is_typed else json.dumps(event.value)
+        else:
+            counts.append(0 if name == "MappingStartEvent" else None)
+            text += "[" if counts[-1] is None else "{"
+    return text
+
+
+def test_what_both_libraries_read_alike_is_read_so():
+    rng, agreed = random.Random(0), 0
+    for _ in range(2500):
+        text = "k: " + "".join(rng.choices(PIECES, k=rng.randint(1, 7)))
+        try:
+            events = list(yaml.parse(text))
+            theirs = syntax(ruamel.yaml.YAML(typ="safe", pure=True).parse(text))
+            list(yaml.compose_all(text))
+        except (yaml.YAMLError, ruamel.yaml.YAMLError):
+            continue
+        # ruamel.yaml marks the folds of a scalar with a bell.
+        if repr(syntax(events)) != repr(theirs).replace(r"\x07", ""):
+            continue
+        if "infinite" not in str(outcome([text.encode()])):
+            assert unwarned_digest(text) == unwarned_digest(in_simplest_form(events)), text
+            agreed += 1
+    assert agreed > 500
+
+
+def unwarned_digest(text):
+    with warnings.catch_warnings(action="ignore"):
+        return digest(text)
+
+
+def test_real_files_are_read_as_pyyaml_reads_them(test_data):
+    with tarfile.open(test_data / "real/pairs.tar.xz") as pairs:
+        texts = [pairs.extractfile(it).read() for it in pairs if re.search(r"\.ya?ml$", it.name)]
+    assert len(texts) > 20
+    for text in texts:
+        documents = list(yaml.load_all(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+        if len(documents) == 1:
+            assert fslp.equal(text, documents[0], format="yaml1.1")

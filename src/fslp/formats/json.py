@@ -46,7 +46,9 @@ class Json(Format):
             # No line of JSON Lines is a lone bracket, but `canon` starts a single record with one.
             return bool(re.match(rb".\r?\n", text.start(3)))
         # The other formats of JSON's model start with brackets too, so all of the text must tell.
-        return named is self or named.model is not VALUES or STRICT_JSON.accepts(text.look_ahead())
+        # A .json5 file that needs only comments and commas streams as JSON, and can be compressed.
+        dialect = self if named.name == "json5" else STRICT_JSON
+        return named is self or named.model is not VALUES or dialect.accepts(text.look_ahead())
 
     def resembles(self, text: DecodedText) -> bool:
         return bool(re.match(_SCALAR_LINE, text.start(4096)))

@@ -1,11 +1,17 @@
-"""TOML, through tomllib."""
+"""TOML 1.1, through tomli."""
+
+from __future__ import annotations
 
 import re
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
 
 from fslp.errors import Error
 from fslp.formats.python import ParsedFormat
 from fslp.io.text import DecodedText
+
+if TYPE_CHECKING:
+    from fslp.formats.toml_spans import Entry
 
 _KEY = rb"""(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')"""
 _DOTTED_KEY = rb"[ \t]*+%s(?:[ \t]*+\.[ \t]*+%s)*+[ \t]*+" % (_KEY, _KEY)
@@ -14,7 +20,8 @@ _START = rb"""(?:\s++|#.*+|\[\[?%s\]\]?)*+%s=[ \t]*+(?:["'[{\d+-]|(?:true|false|
     _DOTTED_KEY,
     _DOTTED_KEY,
 )
-_FRACTION = r"(?<=\d\d:\d\d:\d\d\.)\d+"
+# A time with digits past the microseconds that are not all zero.
+_FINE_TIME = r"(?:[\d-]{10}.)?\d\d:\d\d:\d\d(\.\d{6}\d*[1-9])"
 
 
 class Toml(ParsedFormat):
@@ -26,62 +33,60 @@ class Toml(ParsedFormat):
         start = text.whole_lines()
         return b"=" in start and bool(re.match(_START, start))
 
-    def parse(self, text: str) -> object:
+    def parse_with_lines(self, text: str) -> tuple[object, Iterable[int]]:
+        from fslp.formats.toml_spans import scan
+
+        entries = scan(text)  # first, since it refuses what would take the parser too long
         table = _loads(text)
-        if any(fraction[6:].strip("0") for fraction in re.findall(_FRACTION, text)):
-            _restore_fractions(table, text)
-        return table
+        _restore_fractions(table, text, entries)
+        return table, _lines(text, entries)
 
 
 TOML = Toml()
 
 
 def _loads(text: str) -> dict[str, Any]:
-    import tomllib
     from decimal import Decimal
 
+    import tomli
+
     try:
-        return tomllib.loads(text, parse_float=Decimal)
-    except tomllib.TOMLDecodeError as error:
-        cause, _, place = str(error).rpartition(" (at ")
-        end = text.count("\n") + 1, len(text) - text.rfind("\n")
-        line, column = map(int, re.findall(r"\d+", place) or end)
-        cause = f"invalid TOML: {cause[:1].lower()}{cause[1:]}"
-        raise Error(cause, line=line, column=column) from None
-    except RecursionError:
-        raise Error("the values are nested more deeply than tomllib can read") from None
+        return tomli.loads(text, parse_float=Decimal)
+    except tomli.TOMLDecodeError as error:
+        cause = f"invalid TOML: {error.msg[:1].lower()}{error.msg[1:]}"
+        raise Error(cause, line=error.lineno, column=error.colno) from None
     except (ArithmeticError, ValueError):
-        raise Error("a number is too large for tomllib; put it in quotes") from None
+        raise Error("a number is too large for the TOML parser; put it in quotes") from None
 
 
-def _restore_fractions(table: dict[str, Any], text: str) -> None:
-    """Give times back the digits past the microseconds, which tomllib drops.
+def _restore_fractions(table: dict[str, Any], text: str, entries: list[Entry]) -> None:
+    """Give times back the digits past the microseconds, which the parser drops."""
+    fine_time = re.compile(_FINE_TIME)
+    for entry in entries:
+        if found := fine_time.match(text, entry.value, entry.end):
+            from fslp.formats.python_types import Tagged
 
-    The text is parsed again with a serial number in place of each fraction of a second. The time at
-    the same place in that table then has this number as its microseconds.
-    """
-    from datetime import datetime, time
+            container: Any = table
+            for step in entry.path[:-1]:
+                container = container[step]
+            time = container[entry.path[-1]]
+            exact = re.sub(r"\.\d+", found[1], time.isoformat(timespec="microseconds"))
+            container[entry.path[-1]] = Tagged(f"!!{type(time).__name__}", exact)
 
-    from fslp.formats.python_types import Tagged
 
-    fractions = list(dict.fromkeys(["", *re.findall(_FRACTION, text)]))
-    if len(fractions) > 10**6:
-        raise Error("more than a million times have digits past the microseconds")
-    serials = {fraction: f"{serial:06}" for serial, fraction in enumerate(fractions)}
-    pending: list[tuple[Any, Any]] = [
-        (table, _loads(re.sub(_FRACTION, lambda found: serials[found[0]], text)))
-    ]
+def _lines(text: str, entries: list[Entry]) -> Iterator[int]:
+    """Yield the line of each node in preorder. A table that is only implied has its first use."""
+    # A node is a dict of its children, which come in the parser's order, after its line at None.
+    root: dict[object, Any] = {None: 1}
+    line, counted = 1, 0
+    for entry in entries:
+        line += text.count("\n", counted, entry.start)
+        counted, node = entry.start, root
+        for step in entry.path:
+            node = node.get(step) or node.setdefault(step, {None: line})
+        node[None] = line
+    pending: list[Any] = [root]
     while pending:
-        container, twin = pending.pop()
-        places = container if isinstance(container, dict) else range(len(container))
-        for place, marked in zip(
-            places, twin.values() if isinstance(twin, dict) else twin, strict=True
-        ):
-            value = container[place]
-            if isinstance(value, dict | list):
-                pending.append((value, marked))
-            elif isinstance(value, datetime | time):
-                fraction = fractions[marked.microsecond].rstrip("0")
-                if len(fraction) > 6:
-                    exact = re.sub(_FRACTION, fraction, marked.isoformat())
-                    container[place] = Tagged(f"!!{type(value).__name__}", exact)
+        line, *children = pending.pop().values()
+        yield line
+        pending += reversed(children)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
+from fslp.errors import warn
 from fslp.formats.format import VALUES, Format
 from fslp.io.text import DecodedText
 
@@ -21,6 +23,9 @@ _START = rb"""(?x)
   | (?: "[^"\n]*" | '[^'\n]*' | [^\s"'[{(`]\S*? ) [ \t]* : (?:\s|\Z)
 """
 
+# Keep in step with YamlScalars in src/native/formats/yaml/reader.hpp.
+CORE, AS_1_1, MARKED = range(3)
+
 
 class Yaml(Format):
     name = "yaml"
@@ -28,7 +33,14 @@ class Yaml(Format):
     extensions = (".yaml", ".yml")
     may_be_empty = block_style = drops_comments = True
     records = "$[*]"
-    scalars = 0  # see YamlScalars in src/native/formats/yaml/reader.hpp
+
+    def __init__(self, scalars: int = CORE, file: str | None = None) -> None:
+        """Only the format of one `file` gives warnings, and remembers what it has read."""
+        self.scalars, self._file = scalars, file
+        self.depends_on_version = False  # YAML 1.1 would read some scalar of the file otherwise
+
+    def fitted(self, text: DecodedText, file: str) -> Yaml:
+        return self if self.scalars == MARKED else Yaml(self.scalars, file)
 
     def resembles(self, text: DecodedText) -> bool:
         if text.start(1) == b"[":
@@ -43,12 +55,32 @@ class Yaml(Format):
 
         return YamlReader(sink, self.scalars)
 
-
-class Yaml11(Yaml):
-    """What `--format yaml1.1` reads."""
-
-    scalars = 1
+    def feed(self, chunks: Iterable[bytes], sink: Sink) -> Iterator[None]:
+        reader = self.reader(sink)
+        for chunk in chunks:
+            reader.feed(chunk)
+            yield
+        reader.finish()
+        if self._file:
+            self.depends_on_version = reader.depends_on_version
+            for doubt in _doubts(reader):
+                warn(f"{self._file}: {doubt}")
 
 
 YAML = Yaml()
-YAML_1_1 = Yaml11()
+YAML_1_1 = Yaml(AS_1_1)
+
+
+def _doubts(reader: YamlReader) -> Iterator[str]:
+    if line := reader.template_line:
+        yield (
+            f"line {line}: this looks like a Helm or Jinja template, whose {{{{ }}}} YAML reads as"
+            " two mappings; compare the rendered files"
+        )
+    count, line, key = reader.repeats
+    if count:
+        more = f" ({count} repeats in all)" if count > 1 else ""
+        yield (
+            f"line {line}: the key {key[:80]!r} is repeated in its mapping{more}; each value"
+            " counts, in any order, but most tools keep only the last"
+        )

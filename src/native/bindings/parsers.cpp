@@ -1,9 +1,11 @@
-// fslp.native.parsers: the readers of YAML and Newick.
+// fslp.native.parsers: the readers of YAML and Newick, and lines for formats parsed in Python.
 #include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
 
 #include "bindings/gil.hpp"
 #include "bindings/support.hpp"
 #include "formats/newick/reader.hpp"
+#include "formats/with_lines.hpp"
 #include "formats/yaml/reader.hpp"
 
 namespace fslp {
@@ -14,6 +16,13 @@ NB_MODULE(parsers, module) {
 
   module.def(
       "newick_reader", [](Sink& sink) { return make_newick_reader(sink).release(); },
+      nb::keep_alive<0, 1>());
+
+  module.def(
+      "with_lines",
+      [](Sink& sink, std::vector<uint64_t> lines) -> Sink* {
+        return new WithLines(sink, std::move(lines));
+      },
       nb::keep_alive<0, 1>());
 
   nb::class_<YamlReader, Reader>(module, "YamlReader")

@@ -203,7 +203,7 @@ void YamlParser::scan_node(const char* start, bool may_be_key) {
   }
   if (is_opener(*p)) {
     node.style = *p == '{' ? YamlStyle::FlowMap : YamlStyle::FlowSeq;
-    if (starts_with(p, "{{") || starts_with(p, "{%") || starts_with(p, "{#")) {
+    if (starts_with(p, "{{")) {
       template_line_ = template_line_ ? template_line_ : line_at(p);
     }
     node.content = span(p, end = p + 1);

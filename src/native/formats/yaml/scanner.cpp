@@ -323,7 +323,7 @@ void YamlScanner::fail(const char* p, const std::string& cause) {
   if (line - first > 1) first = std::max(index_.line_start(line - 2), first, std::less<>());
 
   std::string_view lines = between(first, last), own = between(line, last);
-  bool has_template = own.find("{%") != own.npos;
+  bool has_template = own.find("{%") != own.npos || lines.find("{#") != own.npos;
   for (size_t at = 0; (at = own.find("{{", at)) != own.npos; at += 2) {
     has_template |= !at || own[at - 1] != '$';  // ${{ x }} is plain text to GitHub Actions
   }
