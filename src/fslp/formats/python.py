@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class ParsedFormat(Format):
-    """A format that Python code parses into one value. Its nodes have no line numbers."""
+    """A format that Python code parses into one value."""
 
     model = VALUES
     records = "$"
@@ -23,8 +23,15 @@ class ParsedFormat(Format):
         """Return the value of a text, or raise `Error` with the place of its first fault."""
         raise NotImplementedError
 
+    def parse_with_lines(self, text: str) -> tuple[object, Iterable[int]]:
+        """Return the value, and the lines of its nodes in preorder if the format knows them."""
+        return self.parse(text), ()
+
     def feed(self, chunks: Iterable[bytes], sink: Sink) -> Iterator[None]:
-        send_value(self.parse(b"".join(checked_utf8(chunks)).decode()), sink)
+        from fslp.native.parsers import with_lines
+
+        value, lines = self.parse_with_lines(b"".join(checked_utf8(chunks)).decode())
+        send_value(value, with_lines(sink, list(lines)))
         yield from ()
 
 

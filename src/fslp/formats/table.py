@@ -19,6 +19,7 @@ FORMATS: dict[str, Format | str] = {
     "jsonc": JSON,
     "json": STRICT_JSON,
     "jsonl": JSON_LINES,
+    "json5": "fslp.formats.json5.JSON5",
     "newick": "fslp.formats.newick.NEWICK",
     "slp": "fslp.formats.slp.SLP",
     "toml": "fslp.formats.toml.TOML",
