@@ -31,12 +31,15 @@ class DecodedText:
         else:
             self._unread = decoding.transcoded(chunks_of(data.stream), self.encoding)
         self._looked_at: deque[tuple[bytes, bytes]] = deque()
+        self._size_looked_at, self._check_held = 0, data.check_held
 
     def look_ahead(self) -> Iterator[bytes]:
         """Yield the UTF-8 from its beginning, without using it up."""
         yield from [text for _, text in self._looked_at]
         for piece in self._unread:
             self._looked_at.append(piece)
+            self._size_looked_at += len(piece[1])
+            self._check_held(self._size_looked_at)
             yield piece[1]
 
     def start(self, size: int) -> bytes:

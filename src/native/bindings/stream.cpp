@@ -7,6 +7,7 @@
 
 #include "bindings/support.hpp"
 #include "core/events.hpp"
+#include "formats/watch.hpp"
 #include "formats/xml/reader.hpp"
 
 namespace fslp {
@@ -71,6 +72,9 @@ NB_MODULE(stream, module) {
   nb::class_<LineFinder, Sink>(module, "LineFinder")
       .def(nb::init<uint64_t>())
       .def_ro("line", &LineFinder::line);
+  nb::class_<Watch, Sink>(module, "Watch")
+      .def(nb::init<Sink*>(), nb::arg().none(), nb::keep_alive<1, 2>())
+      .def("held_after", &Watch::held_after);
   nb::class_<Reader>(module, "Reader")
       .def(nb::new_([](std::string_view dialect, Sink& sink) {
              return make_reader(dialect, sink).release();

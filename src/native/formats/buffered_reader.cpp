@@ -87,8 +87,8 @@ void BufferedReader::scan_window(Then then) {
     scan();
   } catch (const Starved&) {
     if (faulty) throw bad_character();
-    // Waiting until a long token has doubled keeps the repeated scans linear in total.
-    retry_at_ = 2 * size_t(end_ - reported_);
+    // Waiting until a long token has grown by a quarter keeps the repeated scans linear in total.
+    retry_at_ = size_t(end_ - reported_) / 4 * 5;
   }
   node_start_ = end_;
 }

@@ -1,9 +1,12 @@
 #include "laws/qnames.hpp"
 
+#include "core/error.hpp"
 #include "core/text.hpp"
 
 namespace fslp {
 namespace {
+
+constexpr size_t kFreeBytes = 1 << 20;  // that the namespace URIs may add to one value
 
 struct Vocabulary {
   std::string_view space;
@@ -68,6 +71,9 @@ void resolve_qnames(const Node& attribute, const Locator& locator, std::string& 
   if (attribute.space == kSchemaInstance) return append_resolved(names, locator, resolved);
   if (names.empty()) return;
   for_qnames(names, [&](std::string_view, std::string_view name) {
+    if (resolved.size() > kFreeBytes + 100 * names.size()) {
+      throw Error("the names in this value expand to more than 100 times their size");
+    }
     if (!resolved.empty()) resolved += ' ';
     // Keywords such as #any and ##defined are not names.
     name.starts_with('#') ? void(resolved.append(name)) : append_resolved(name, locator, resolved);

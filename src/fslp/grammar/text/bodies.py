@@ -10,6 +10,7 @@ from fslp.errors import Error
 from fslp.grammar.clusters import Cluster, ClusterAlgebra
 from fslp.grammar.integers import from_digits
 from fslp.grammar.rules import Builder, Rules
+from fslp.grammar.text.limits import LimitedBuilder
 
 V = TypeVar("V")
 
@@ -103,6 +104,8 @@ class Terms:
                 elif token == "^":
                     if not (following.isascii() and following.isdigit()):
                         raise Error("'^' must be followed by a number")
+                    if isinstance(self.builder, LimitedBuilder):
+                        self.builder.check_exponent(following)
                     items[-1] = self._power(items[-1], from_digits(following))
                     position += 1
                 elif token == "<" or token[-1] == "(":

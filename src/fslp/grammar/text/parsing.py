@@ -14,33 +14,40 @@ from itertools import accumulate, count, islice
 from typing import Any
 
 from fslp.errors import Error
-from fslp.grammar.rules import Rules
+from fslp.grammar.rules import Builder, Rules
 from fslp.grammar.text.bodies import VARIABLE, Algebra, BinaryTerms, Clusters, Terms, TokenError
+from fslp.grammar.text.limits import LimitedBuilder, check_sizes
 
 _WORD = r"\w++(?:[-.:]\w++)*+"
 _STRING = r'"(?:[^"\\\n]++|\\.)*+"'
 # A comment matches with an empty group. A bracket keeps the space before it, see `Terms._close`.
 _TOKEN = re.compile(rf"#.*|({_WORD}|\?{_WORD}\*?|{_STRING}|\s\(|\S)")
 _HEADER = re.compile(r"(?:\s++|#.*+)*+(%[^#\n]*)")
-_SYNTAXES: dict[str, Callable[[], Algebra[Any]]] = {"%topdag": Clusters, "%fcns": BinaryTerms}
 
 _CHUNK = 1 << 16  # characters whose variables are held as strings at one time
 _SAMPLED = 101  # One rule in this many is looked at to guess their order.
 
 
-def parse(text: str | bytes, *, allow_hole: bool = False) -> Rules:
-    """Return the rules of `.slp` text. Raises `Error` with the line and column of a fault."""
+def parse(text: str | bytes, *, allow_hole: bool = False, limited: bool = True) -> Rules:
+    """Return the rules of `.slp` text. Raises `Error` with the line and column of a fault.
+
+    A text in an archive is not `limited`, because what was once stored must open for ever.
+    """
     if not isinstance(text, str):
         text = _decode(text)
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    algebra: Algebra[Any] = Terms()
+    builder = LimitedBuilder(len(text)) if limited else Builder()
+    algebra: Algebra[Any] = Terms(builder)
     if header := _HEADER.match(text):
-        if header[1].strip() not in _SYNTAXES:
+        if header[1].strip() not in ("%topdag", "%fcns"):
             line = text.count("\n", 0, header.end()) + 1
             raise Error("unknown syntax: expected %topdag or %fcns", line=line, column=1)
-        algebra = _SYNTAXES[header[1].strip()]()
+        algebra = BinaryTerms(builder) if header[1].strip() == "%fcns" else Clusters()
         text = text[: header.start(1)] + text[header.end() :]
-    return _Reader(text, algebra).read(allow_hole)
+    rules = _Reader(text, algebra).read(allow_hole)
+    if limited:
+        check_sizes(rules)
+    return rules
 
 
 def _decode(data: bytes) -> str:

@@ -149,7 +149,9 @@ void Dtd::expand(std::string_view name, Entity& entity, const EntityUser& use) {
 void Dtd::charge(size_t bytes) {
   spent_ += bytes;
   if (spent_ > allowance_) {
-    throw Error("entities and attribute defaults expand to more than 100 times the input");
+    throw Error(
+        "entities, attribute defaults and long namespace URIs expand to more than 100 times the "
+        "input");
   }
 }
 

@@ -76,8 +76,15 @@ class Dtd {
   // Expansion may add 8 MiB, and 100 times the input so far.
   void set_input_size(uint64_t bytes) { allowance_ = (8 << 20) + 100 * bytes; }
   void charge(size_t bytes);
+  // Each name costs the length of its namespace URI, so a long one counts as expansion too.
+  void charge_uri(std::string_view uri) {
+    if (uri.size() > kLongestFreeUri) [[unlikely]]
+      charge(uri.size());
+  }
 
  private:
+  static constexpr size_t kLongestFreeUri = 256;
+
   const AttributeList* find_list(std::string_view element) const;
   bool expand_general(std::string_view name, bool in_attribute, const EntityUser& use,
                       std::string& out);

@@ -31,7 +31,9 @@ class XmlReader final : public BufferedReader {
   }
 
   const std::string* lookup(std::string_view prefix) const override {
-    return namespaces_.lookup(prefix);
+    const std::string* uri = namespaces_.lookup(prefix);
+    if (uri) dtd_.charge_uri(*uri);
+    return uri;
   }
 
   void declare_entity(std::string_view name, std::string_view text) override {
@@ -265,6 +267,7 @@ class XmlReader final : public BufferedReader {
     if (attributes_.has_declarations()) bind_namespaces();
     attributes_.check_unique(namespaces_, tag);
     namespaces_.resolve(name, element_);
+    dtd_.charge_uri(element_.space);
     const char* name_end = name.written.data() + name.written.size();
     in_entity() ? leave_unspelled(element_) : spell(element_, between(name_end, name_end), false);
     sink_.open(element_);
@@ -337,6 +340,7 @@ class XmlReader final : public BufferedReader {
       } else {
         attribute_.kind = Kind::Attribute;
         namespaces_.resolve(attribute.name, attribute_);
+        dtd_.charge_uri(attribute_.space);
       }
       attribute_.value = attribute.value;
       attribute.in_input ? spell(attribute_, attribute.raw, attribute.needs_dtd)
@@ -391,7 +395,7 @@ class XmlReader final : public BufferedReader {
   bool strict_;
   bool has_started_ = false, has_doctype_ = false, has_root_ = false, looks_like_html_ = false;
   XmlDeclaration declaration_;
-  Dtd dtd_;
+  mutable Dtd dtd_;  // A prefix that is looked up counts against its allowance.
   std::vector<std::pair<std::string, std::string>> external_subset_;  // its entities
 
   const TextIndex* scanned_ = &index_;  // of the window, or of an entity's text

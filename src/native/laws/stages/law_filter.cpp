@@ -127,9 +127,11 @@ void LawFilter::hold(Type type, const Node& node) {
 }
 
 void LawFilter::hold_bindings(const Node& node, size_t event, bool is_list) {
+  std::set<std::string_view> held;
   auto hold_prefix_of = [&](std::string_view name) {
     size_t colon = name.find(':');
     std::string_view prefix = name.substr(0, colon == name.npos ? 0 : colon);
+    if (!held.insert(prefix).second) return;
     if (const std::string* uri = Stage::lookup(prefix)) {
       bindings_.push_back({event, std::string(prefix), *uri});
     }
