@@ -23,7 +23,7 @@ from fslp.io.text import DecodedText
 if TYPE_CHECKING:
     from fslp.archive.read.block import Block
     from fslp.grammar.forest import Forest
-    from fslp.native.stream import Sink
+    from fslp.native.stream import Sink, Watch
 
 _CONFLICT = rb"(?m)^<{7} "
 
@@ -221,9 +221,14 @@ class TextInput(_FileInput):
         self.encoding, self.bom = text.encoding, text.bom
         self.format = choose_format(text, self.name, format, guess=guess)
         self._latest: deque[bytes] = deque(maxlen=2)  # the chunks that an error can be about
+        self._watch: Watch | None = None
         self.is_plain = not data.is_packed and self.encoding == UTF8
 
     def feed(self, sink: Sink) -> Iterator[None]:
+        if self._data.packed_size is not None:
+            from fslp.native.stream import Watch
+
+            sink = self._watch = Watch(sink)
         try:
             yield from super().feed(sink)
         except Error as error:
@@ -233,8 +238,13 @@ class TextInput(_FileInput):
             raise
 
     def pieces(self) -> Iterator[tuple[bytes, bytes]]:
+        pieces = self._text.pieces()
+        if self._data.packed_size is not None:
+            from fslp.document.bombs import within_limit
+
+            pieces = within_limit(pieces, self._data, self.format, self._watch)
         with blame(self.name):
-            for piece in self._text.pieces():
+            for piece in pieces:
                 self._latest.append(piece[1])
                 yield piece
 

@@ -71,7 +71,8 @@ def grammar_of(source: Input) -> Forest:
 
     with blame(source.name):
         text = b"".join(source.chunks())
-        return forest_of(parse(text, allow_hole=isinstance(source, ArchiveInput)))
+        is_stored = isinstance(source, ArchiveInput)
+        return forest_of(parse(text, allow_hole=is_stored, limited=not is_stored))
 
 
 def document_of(source: Input) -> Document:

@@ -15,6 +15,8 @@ CHUNK = 1 << 18  # stays in the processor's cache between reading and scanning
 PACKED_EXTENSIONS = (".gz", ".bz2", ".xz", ".zst")
 
 _MOST_WRAPPINGS = 4
+# What may be held of a packed input. A reader may take a quarter more before it sees a token end.
+_FREE_BYTES, _BYTES_PER_PACKED_BYTE = 125_000_000, 25
 
 
 def holds_bytes(origin: object) -> bool:
@@ -71,6 +73,23 @@ class ByteInput:
     def is_local(self) -> bool:
         """Whether the bytes are in a regular file or in memory, where reading twice is cheap."""
         return self._size is not None or isinstance(self._file, io.BytesIO)
+
+    @property
+    def packed_size(self) -> int | None:
+        """The size that the bytes so far had when they were packed, or None if they never were."""
+        if isinstance(self._file, Stream) and self._file.packed_size is not None:
+            return self._file.packed_size
+        return self._bytes_read if self.is_packed else None
+
+    def check_held(self, size: int, cost: int = 1) -> None:
+        """Refuse to hold `size` bytes that few packed ones have made. Each takes `cost` bytes."""
+        packed, free = self.packed_size, _FREE_BYTES // cost
+        if packed is not None and size > free + _BYTES_PER_PACKED_BYTE * packed:
+            raise Error(
+                "a part that must be held whole, such as one string, unpacks to more than the limit"
+                f" of {free // 10**6} MB plus {_BYTES_PER_PACKED_BYTE} times the packed size; to"
+                " read it all the same, unpack the file first"
+            )
 
     def second_stream(self) -> Stream | None:
         """Return the same bytes from their start, or None for an input that cannot seek."""

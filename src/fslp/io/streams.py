@@ -18,8 +18,9 @@ _MOST_READ = 1 << 24  # so that an absurd size from a damaged file allocates not
 class Stream(io.BufferedIOBase):
     """A binary file that can be looked into without moving on, and whose `read` is never short."""
 
-    def __init__(self, read: Callable[[int], bytes]) -> None:
-        self._read = read
+    def __init__(self, read: Callable[[int], bytes], packed_size: int | None = None) -> None:
+        """`packed_size` is that of the content in a zip file, if it comes from one."""
+        self._read, self.packed_size = read, packed_size
         self._ahead = b""
         self._ended = False  # a terminal would wait for more after its end of input
 

@@ -115,7 +115,7 @@ class Member(File):
 
     def _stream(self) -> Stream:
         chunks = self.chunks()
-        return Stream(lambda _: next(chunks, b""))
+        return Stream(lambda _: next(chunks, b""), self._info.compress_size)
 
     def _packed(self) -> Iterator[bytes]:
         if self._info.flag_bits & _ENCRYPTED:
