@@ -1,31 +1,17 @@
 """--treat PATH=literal and --ignore-empty, alone and with the other laws, on every route."""
 
-import io
 import json
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.denotation import JSON_PATHS, Node, cases, denoted_forest, text
+from support.denotation import JSON_PATHS, Node, cases, text
+from support.verdicts import check_routes
 
 import fslp
 from fslp import Text
 
 pytestmark = pytest.mark.filterwarnings("ignore::fslp.UsageWarning")
-
-
-def check_routes(format, old, new, laws):
-    expected = denoted_forest(old, laws, format) == denoted_forest(new, laws, format)
-    old, new = text(old), text(new)
-    assert fslp.equal(old, new, laws=laws) == expected
-    fslp.compress(old, archive := io.BytesIO())
-    assert fslp.equal(archive.getvalue(), new, laws=laws) == expected
-    assert fslp.equal(old, new, laws=laws, exact=True) == expected
-    assert (fslp.digest(old, laws=laws) == fslp.digest(new, laws=laws)) == expected
-    assert (fslp.canon(old, laws=laws) == fslp.canon(new, laws=laws)) == expected
-    found = fslp.diff(old, new, laws=laws)
-    assert found.equal == expected
-    return found
 
 
 def respelled(node, format, chance):

@@ -103,7 +103,7 @@ class ActiveLaws:
         if self.laws.subset or self.laws.only:
             return "--subset" if self.laws.subset else "--only"
         for law in self._path_laws:
-            if law.treatment in ("any", "json"):
+            if law.treatment in ("any", "json", "yaml"):
                 return f"--treat {law.treatment}"
             # The patch may change the members that a predicate looks at, and so what it selects.
             if law.option != "key" and "?" in law.path:

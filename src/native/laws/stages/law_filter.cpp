@@ -303,8 +303,8 @@ void LawFilter::send_treated(const Node& node, State* state) {
                    node.space.starts_with(kMatcherTag);
   if (is_exempt) return send_leaf(node, state->marks);
 
-  bool is_embedding = treatment == Treatment::Json && node.kind == Kind::String;
-  if (is_embedding && send_embedded_json(node, state)) return;
+  bool is_embedding = is_format(treatment) && node.kind == Kind::String;
+  if (is_embedding && send_embedded(node, state)) return;
   // A path of --mask may lead into a string that cannot be parsed.
   bool may_hold_masked = is_embedding && masks_ && !state->dead_end;
   Node& treated = marked(node, state->marks | (may_hold_masked ? kMasked : 0));
@@ -318,17 +318,18 @@ void LawFilter::send_treated(const Node& node, State* state) {
 }
 
 // The value in the string takes the string's place, and the paths go on inside it.
-bool LawFilter::send_embedded_json(const Node& node, State* state) {
-  EventBuffer json;
-  if (embedded_ == kMostEmbeddings || !node.space.empty() || !buffer_json(node.value, json)) {
+bool LawFilter::send_embedded(const Node& node, State* state) {
+  EventBuffer inner;
+  if (embedded_ == kMostEmbeddings || !node.space.empty() ||
+      !treater_.parse(state->treatment, node.value, embedded_, inner)) {
     return false;
   }
-  Node root = node_of(json.view(0));
+  Node root = node_of(inner.view(0));
   root.named = node.named, root.name = node.name;
-  if (json[0].type == Type::Leaf) return send_leaf(root, state->marks), true;
+  if (inner[0].type == Type::Leaf) return send_leaf(root, state->marks), true;
   ++embedded_;
   send_open(root, state);
-  send_held(json, 1);
+  send_held(inner, 1);
   --embedded_;
   return true;
 }

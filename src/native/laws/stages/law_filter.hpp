@@ -34,7 +34,7 @@ class LawFilter final : public Stage {
   using State = PathMatcher::State;
   using Type = EventBuffer::Type;
   static constexpr size_t kNone = NodeView::kNotBuffered;
-  static constexpr size_t kMostEmbeddings = 16;  // JSON in strings is the one thing that recurses.
+  static constexpr size_t kMostEmbeddings = 16;  // Only values in strings recurse.
 
   // A prefix in a held value, with what it meant there. The source has moved on when it is asked.
   struct Binding {
@@ -69,7 +69,7 @@ class LawFilter final : public Stage {
   void note_split(const State* element);
   void refuse_if_split();
   void send_treated(const Node& node, State* state);
-  bool send_embedded_json(const Node& node, State* state);
+  bool send_embedded(const Node& node, State* state);
   void send_leaf(const Node& node, Marks marks);
   void drop(const Node& node);
   void note_misfit(const State* state, const Node& node);
@@ -81,7 +81,7 @@ class LawFilter final : public Stage {
 
   std::vector<State*> states_;  // of the top level and the open nodes
   size_t skipped_ = 0;          // the depth within a node whose content does not count
-  size_t embedded_ = 0;         // the number of strings of JSON around the current node
+  size_t embedded_ = 0;         // the number of parsed strings around the current node
   QNameAttributes qnames_;      // of the element that was sent last
   std::string original_;
   // A Node is large, so these are filled anew, and not made for each event.

@@ -7,6 +7,7 @@
 #include "canon/writer.hpp"
 #include "core/number.hpp"
 #include "digest/listing.hpp"
+#include "formats/yaml/reader.hpp"
 #include "laws/normalizer.hpp"
 #include "laws/stages/decimals.hpp"
 #include "laws/stages/pruner.hpp"
@@ -64,9 +65,10 @@ Kind kind_of_literal(std::string_view text) {
   return is_json_number(text) ? Kind::Number : Kind::String;
 }
 
-bool read_json(std::string_view text, Sink& sink) {
+bool read_value(Treatment format, std::string_view text, Sink& sink) {
   try {
-    auto reader = make_reader(Format::Json, sink);
+    auto reader =
+        format == Treatment::Yaml ? make_yaml_reader(sink) : make_reader(Format::Json, sink);
     reader->feed(text);
     reader->finish();
     return true;
@@ -74,6 +76,26 @@ bool read_json(std::string_view text, Sink& sink) {
     return false;
   }
 }
+
+// Stops the reading when the nodes have used up `room`.
+struct Buffering final : Sink {
+  static constexpr int64_t kCostOfNode = 16;  // in bytes
+
+  Buffering(EventBuffer& into, int64_t& its_room) : events(into), room(its_room) {}
+  void open(const Node& node) override { add(EventBuffer::Type::Open, node); }
+  void leaf(const Node& node) override { add(EventBuffer::Type::Leaf, node); }
+  void close(std::string_view) override { events.close(); }
+  void finish(std::string_view) override {}
+
+  void add(EventBuffer::Type type, const Node& node) {
+    room -= kCostOfNode + int64_t(node.name.size() + node.space.size() + node.value.size());
+    if (room < 0) throw Error("no room");
+    events.add(type, node, 0);
+  }
+
+  EventBuffer& events;
+  int64_t& room;
+};
 
 }  // namespace
 
@@ -108,7 +130,7 @@ bool Treater::treat(Treatment treatment, Node& leaf, const Locator& locator) {
     case Treatment::Json:
     case Treatment::Yaml:
       if (!is_xml) return true;
-      if (!spell_json(leaf.value)) return false;
+      if (!spell_json(treatment, leaf.value)) return false;
       break;
     case Treatment::QName:
       if (!is_xml || !spell_qname(trimmed(leaf.value), locator)) return false;
@@ -205,16 +227,16 @@ bool Treater::spell_instant(std::string_view text) {
 }
 
 // XML cannot hold JSON's nodes, so there the value becomes canonical JSON text.
-bool Treater::spell_json(std::string_view text) {
+bool Treater::spell_json(Treatment format, std::string_view text) {
   EventBuffer buffer;
-  if (!buffer_json(text, buffer)) return false;
+  if (!parse(format, text, false, buffer)) return false;
   Dag dag(true);
   ListingFold fold(dag);
   LawSet laws{{}, options_.ignore_order, Whitespace::Exact, false};
   Normalizer normalizer(laws, false, fold);
   std::optional<Pruner> pruner;
   if (options_.ignore_empty) pruner.emplace(laws, true, normalizer, false);
-  read_json(text, pruner ? static_cast<Sink&>(*pruner) : normalizer);
+  read_value(format, text, pruner ? static_cast<Sink&>(*pruner) : normalizer);
   value_.clear();
   write_json(dag, fold.latest(), false, [&](std::string_view more) { value_.append(more); });
   value_.resize(value_.find_last_not_of('\n') + 1);
@@ -239,16 +261,12 @@ bool Treater::spell_qname(std::string_view text, const Locator& locator) {
   return true;
 }
 
-bool buffer_json(std::string_view text, EventBuffer& buffer) {
-  struct Buffering final : Sink {
-    explicit Buffering(EventBuffer& into) : events(into) {}
-    void open(const Node& node) override { events.add(EventBuffer::Type::Open, node, 0); }
-    void leaf(const Node& node) override { events.add(EventBuffer::Type::Leaf, node, 0); }
-    void close(std::string_view) override { events.close(); }
-    void finish(std::string_view) override {}
-    EventBuffer& events;
-  } sink(buffer);
-  return read_json(text, sink) && buffer[0].close + 1 == buffer.size();
+bool Treater::parse(Treatment format, std::string_view text, bool is_inner, EventBuffer& buffer) {
+  if (!is_inner) room_ += 100 * int64_t(text.size());
+  Buffering sink(buffer, room_);
+  bool is_valid = read_value(format, text, sink);
+  if (room_ < 0) throw Error("the aliases under --treat expand to more than 100 times their text");
+  return is_valid && !buffer.empty() && buffer[0].close + 1 == buffer.size();
 }
 
 }  // namespace fslp

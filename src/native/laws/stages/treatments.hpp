@@ -22,6 +22,7 @@ inline constexpr TreatmentName kTreatmentNames[] = {
     {Treatment::Caseless, "caseless", "text"},
     {Treatment::Instant, "instant", "an ISO 8601 date and time"},
     {Treatment::Json, "json", "JSON"},
+    {Treatment::Yaml, "yaml", "one YAML document"},
     {Treatment::QName, "qname", "an XML name with a declared prefix"},
 };
 
@@ -44,22 +45,25 @@ class Treater {
   explicit Treater(TreatmentOptions options) : options_(std::move(options)) {}
 
   // Changes a leaf, whose value then lasts until the next call. Returns false, and changes nothing,
-  // if the leaf is not of the kind. JSON in a JSON string is left to buffer_json().
+  // if the leaf is not of the kind. A format in a JSON string is left to parse().
   bool treat(Treatment treatment, Node& leaf, const Locator& locator);
+
+  // Keeps the events of `text`, and returns whether it is one value in this format. `is_inner` says
+  // that the text itself comes from such a value.
+  bool parse(Treatment format, std::string_view text, bool is_inner, EventBuffer& buffer);
 
  private:
   void read_literal(Node& leaf);
   void fold_case(std::string_view text, bool is_xml);
   bool spell_instant(std::string_view text);
-  bool spell_json(std::string_view text);
+  bool spell_json(Treatment format, std::string_view text);
   bool spell_qname(std::string_view text, const Locator& locator);
 
   TreatmentOptions options_;
   std::string value_;
+  // YAML's aliases multiply a text, and each string has its own. So all strings share one limit.
+  int64_t room_ = 8 << 20;
   HashMap<uint64_t, std::string> folded_;  // by the bytes of a character
 };
-
-// Keeps the events of `text`. Returns whether it is one JSON value.
-bool buffer_json(std::string_view text, EventBuffer& buffer);
 
 }  // namespace fslp
