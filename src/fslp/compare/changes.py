@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Mapping
 from enum import Enum, auto
-from typing import TYPE_CHECKING, Any, NamedTuple
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Protocol
 
 from fslp.kinds import is_value
 
 if TYPE_CHECKING:
     from fslp.formats.format import Format
-    from fslp.laws.laws import Laws
 
 DESCRIPTION = -1  # the kind of a value that is only described, such as "120 bytes"
 
 
 class Move(Enum):
-    """The kinds of change whose `op` is "moved"."""
+    """The kinds of change whose `op` is "moved". Keep in step with listing.hpp."""
 
     REORDERED = auto()  # among its siblings
     RELOCATED = auto()  # to another parent
@@ -70,37 +70,53 @@ class Value:
 Key = tuple[tuple[str, Value], ...]  # some fields of a record, with their values
 
 
-class Records(NamedTuple):
+class Records:
     """What the records of one list have in common."""
 
-    total: int
-    key: tuple[str, ...] = ()  # the fields of a key that is given, or inferred and unique
-    is_given: bool = False
-    read_name: Callable[[int], Key | None] | None = None  # from a record's ref on the tape
-    verify_key: Callable[[], bool] | None = None  # among all records, not just a sample
+    def __init__(
+        self,
+        total: int | Callable[[], int],
+        key: tuple[str, ...] = (),
+        is_given: bool = False,
+        read_name: Callable[[int], Key | None] | None = None,
+        verify_key: Callable[[], bool] | None = None,
+    ) -> None:
+        self._total = total
+        self.key = key  # the fields of a key that is given, or inferred and unique
+        self.is_given = is_given
+        self.read_name = read_name  # from a record's ref on the tape
+        self.verify_key = verify_key  # among all records, not just a sample
+
+    @property
+    def total(self) -> int:
+        if not isinstance(self._total, int):
+            self._total = self._total()
+        return self._total
 
     def __reduce__(self) -> tuple[object, ...]:
         """The functions read the tape, which cannot be pickled."""
-        return Records, self[:3]
+        return Records, (self.total, self.key, self.is_given)
+
+
+class Origin(Protocol):
+    """What a place can tell for as long as the inputs are at hand."""
+
+    def value(self) -> Value: ...
+    def counterpart(self) -> Place | None: ...
 
 
 class Place:
     """Where a node is in one input. Places share their start, so a deep one costs no more."""
 
-    __slots__ = (
-        "_name",
-        "file",
-        "general_step",
-        "index",
-        "line",
-        "line_offset",
-        "parent",
-        "records",
-        "ref",
-        "shown_step",
-        "step",
-        "width",
-    )
+    # Most places keep these defaults.
+    file: str | None = None  # of a dataset or folder
+    line_offset = 0
+    index = width = 0  # among the children that count, and at least their number
+    records: Records | None = None  # the list that the node is a record of
+    lists: Mapping[Hashable, Records] = MappingProxyType({})  # those among its children
+    ref = 0
+    origin: Origin | None = None
+    _name: Key | None = None
 
     def __init__(
         self, parent: Place | None, step: str, general_step: str, line: int | None = None
@@ -109,16 +125,10 @@ class Place:
         self.step = step
         self.shown_step = step  # for people: with the input's own prefix, or kind of key
         self.general_step = general_step  # without the position
-        self.file: str | None = None  # of a dataset or folder
-        self.line_offset = 0
         self.line = line or None
         if parent and parent.file:
             self.file, self.line_offset = parent.file, parent.line_offset
             self.line = line + parent.line_offset if line else None
-        self.index = self.width = 0  # among the children that count, and at least their number
-        self.records: Records | None = None  # the list that the node is a record of
-        self.ref = 0
-        self._name: Key | None = None
 
     @property
     def name(self) -> Key | None:
@@ -135,9 +145,19 @@ class Place:
             place = place.parent
         return place.name if place else None
 
+    @property
+    def value(self) -> Value | None:
+        """The whole node, unless the inputs are gone."""
+        return self.origin.value() if self.origin else None
+
+    @property
+    def counterpart(self) -> Place | None:
+        """The place of the same node in the other input, if that has it and is not gone."""
+        return self.origin.counterpart() if self.origin else None
+
     def __getstate__(self) -> object:
-        self._name = self.name  # while the tape is still at hand
-        return super().__getstate__()
+        kept = {name: v for name, v in vars(self).items() if name not in ("origin", "lists")}
+        return kept | {"_name": self.name}  # which is read while the tape is still at hand
 
     def lineage(self) -> list[Place]:
         """Return the places from the top down to this one."""
@@ -170,7 +190,7 @@ class Change:
     ('changed', '$.size[1]', 5, 6)
     """
 
-    __slots__ = ("_from", "_move", "_new", "_old", "_subjects", "_to")
+    __slots__ = ("__weakref__", "_from", "_move", "_new", "_old", "_subjects", "_to")
 
     def __init__(
         self,
@@ -250,11 +270,23 @@ class Change:
         return f"<{self.op} {self.path}: {values or self.new_path}>"
 
 
-class Findings(NamedTuple):
-    """All that a report is made from."""
+def verb(change: Change) -> str:
+    """Return the word for a change in the reports for people."""
+    return change.op if change._move is None else _MOVE_VERBS[change._move]
 
-    changes: Sequence[Change]
-    names: tuple[str, str]
-    only_order: bool = False
-    grammars: bool = False  # then the one change is the first of an unknown number
-    laws: Laws | None = None
+
+_MOVE_VERBS = {
+    Move.REORDERED: "moved",
+    Move.RELOCATED: "moved",
+    Move.RENAMED: "renamed",
+    Move.NAMESPACE: "renamed",
+    Move.WRAPPED: "wrapped",
+    Move.UNWRAPPED: "unwrapped",
+}
+
+
+class Findings(tuple[Any, ...]):
+    """Only for loading the pickles of release 1.1.0, in which it has the fields of `Outcome`."""
+
+    def __new__(cls, *fields: object) -> Findings:
+        return super().__new__(cls, fields)

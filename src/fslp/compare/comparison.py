@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from fslp.compare.reading import Read, Reader
@@ -15,7 +16,9 @@ from fslp.laws.laws import refuse
 from fslp.native import digest as native
 
 if TYPE_CHECKING:
+    from fslp.compare.edits import Edits
     from fslp.compare.result import Diff
+    from fslp.compare.sides import Side
     from fslp.native.compare import Relation, Tape
 
 
@@ -39,6 +42,7 @@ class Comparison:
         self.exact = exact
         self.format = format
         self.encoding = encoding
+        self._key = os.urandom(16)  # of the digests on all tapes
 
     def equal(self, old: object, new: object) -> bool:
         """Return the verdict, from digests alone wherever those can give it."""
@@ -66,7 +70,7 @@ class Comparison:
         return self.active.laws.subset and not _have_same_size(old, new)
 
     def _equal_on_tapes(self, old: object, new: object) -> bool:
-        tapes = _tapes()
+        tapes = self._tape(), self._tape()
         reads = self._read(old, new, tapes)
         if reads[0].grammar is not None:
             return self._equal_grammars(*reads)
@@ -86,10 +90,9 @@ class Comparison:
 
     def diff(self, old: object, new: object) -> Diff:
         """Return the changes. With `exact`, a table of subtrees confirms that there are none."""
-        from fslp.compare.pairing.differ import Differ
-        from fslp.compare.sides import Side
+        from fslp.compare.differ import diff_sides
 
-        tapes = _tapes()
+        tapes = self._tape(), self._tape()
         dags = _dag_folds() if self.exact else None
         trees = (native.Tee(tapes[0], dags[0]), native.Tee(tapes[1], dags[1])) if dags else tapes
         a, b = self._read(old, new, trees, placed=True)
@@ -102,12 +105,62 @@ class Comparison:
             return diff_grammars(
                 a.grammar, b.grammar, self.active, (a.name, b.name), exact=self.exact
             )
-        before, after = (
-            Side(tape, read.name, format=read.format, line_of=read.line_of)
-            for tape, read in zip(tapes, (a, b), strict=True)
+        return diff_sides(
+            self._side(tapes[0], a),
+            self._side(tapes[1], b),
+            self.active,
+            self._relation(tapes, (a, b)),
+            known_to_differ=dags is not None and dags[0].root != dags[1].root,
         )
-        differ = Differ(before, after, self.active, self._relation(tapes, (a, b)))
-        return differ.run(known_to_differ=dags is not None and dags[0].root != dags[1].root)
+
+    def edits(self, old: object, *versions: object, plain: bool = False) -> list[Edits]:
+        """Return the edits from one document to each of its versions. See `find_edits`."""
+        from fslp.compare.pairing.walking import find_edits
+
+        reader = self._reader((old, *versions), placed=True)
+        base, *others = (self._read_side(reader, origin) for origin in (old, *versions))
+        related = [(side, self.active.relation(base.tape, side.tape)) for side in others]
+        return find_edits(base, related, self.active, plain=plain)
+
+    def side(self, origin: object) -> Side:
+        """Read one more document, whose digests can be compared with those of `edits`."""
+        return self._read_side(self._reader((origin,), placed=True), origin)
+
+    def _read_side(self, reader: Reader, origin: object) -> Side:
+        tape = self._tape()
+        read = reader.read(origin, tape)
+        if read.grammar is not None:
+            raise Error("this reads as a grammar or term, and not as a document", file=read.name)
+        return self._side(tape, read)
+
+    def _side(self, tape: Tape, read: Read) -> Side:
+        from fslp.compare.sides import Side
+
+        return Side(
+            tape,
+            read.name,
+            format=read.format,
+            line_of=read.line_of,
+            ignores_namespaces=self.active.laws.ignore_namespaces,
+        )
+
+    def _tape(self) -> Tape:
+        from fslp.native.compare import Tape
+
+        return Tape(self._key)
+
+    def _reader(self, origins: Iterable[object], *, placed: bool) -> Reader:
+        active = self.active
+        if active.may_use_prefixes:
+            from fslp.compare.prefixes import root_prefixes
+
+            files = (origin for origin in origins if not _is_stream(origin))
+            active = active.with_declared(
+                [root_prefixes(x, self.format, self.encoding) for x in files]
+            )
+        return Reader(
+            active, self.format, self.encoding, placed=placed, wildcards=True, exact=self.exact
+        )
 
     def _read(
         self,
@@ -117,17 +170,7 @@ class Comparison:
         *,
         placed: bool = False,
     ) -> tuple[Read, Read]:
-        active = self.active
-        if active.may_use_prefixes:
-            from fslp.compare.prefixes import root_prefixes
-
-            files = (origin for origin in (old, new) if not _is_stream(origin))
-            active = active.with_declared(
-                [root_prefixes(x, self.format, self.encoding) for x in files]
-            )
-        reader = Reader(
-            active, self.format, self.encoding, placed=placed, wildcards=True, exact=self.exact
-        )
+        reader = self._reader((old, new), placed=placed)
         # The two sides of an exact comparison fill one table, so they take turns.
         reads = reader.read_both((old, new), trees, at_once=not self.exact)
         if self.exact and any(read.has_wildcards for read in reads):
@@ -154,13 +197,6 @@ def _is_python_value(origin: object) -> bool:
 
 def _result_of(fold: native.KeyedFold | native.DagFold) -> object:
     return fold.digest if isinstance(fold, native.KeyedFold) else fold.root
-
-
-def _tapes() -> tuple[Tape, Tape]:
-    from fslp.native.compare import Tape
-
-    key = os.urandom(16)
-    return Tape(key), Tape(key)
 
 
 def _dag_folds() -> tuple[native.DagFold, native.DagFold]:

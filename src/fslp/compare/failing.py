@@ -27,6 +27,6 @@ def failing_ops(given: str | Iterable[str] | None) -> frozenset[str] | None:
 def fails(result: Diff, ops: frozenset[str] | None) -> bool:
     if result.equal or ops is None:
         return not result.equal
-    if result._findings.grammars:
+    if result._outcome.grammars:
         raise Error("--fail-on needs all changes, and of two grammars only the first is known")
-    return any(change.op in ops for change in result.changes)
+    return not ops.isdisjoint(result._outcome.changes.ops())

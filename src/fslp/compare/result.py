@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from fslp.compare.changes import DESCRIPTION, Change, Findings, Place, Records, Value
+from fslp.compare.changes import DESCRIPTION, Change, Place, Records, Value
+from fslp.compare.listing import Changes, Outcome
 from fslp.compare.reports import REPORTS
 from fslp.errors import Error
 from fslp.kinds import TEXT
@@ -45,23 +46,23 @@ class Diff:
         patch: Callable[[], Iterator[str]] | None = None,
         laws: Laws | None = None,
     ) -> None:
-        self._findings = Findings(tuple(changes), names, only_order, grammars, laws)
+        self._outcome = Outcome(Changes.of(changes), names, only_order, grammars, laws)
         self._patch = patch
 
     @property
     def equal(self) -> bool:
         """Whether there are no changes."""
-        return not self._findings.changes
+        return not self._outcome.changes
 
     @property
     def changes(self) -> Sequence[Change]:
         """The edits in the order of the old input, and then the moves among siblings."""
-        return self._findings.changes
+        return self._outcome.changes
 
     @property
     def only_order(self) -> bool:
         """Whether the inputs differ, but would not under `Laws(ignore_order=True)`."""
-        return self._findings.only_order
+        return self._outcome.only_order
 
     def report(
         self,
@@ -100,8 +101,7 @@ class Diff:
 
         Notes
         -----
-        The time is about linear in the number of changes and in the size of their values. A patch
-        walks the differing parts of the inputs a second time.
+        The time is about linear in the number of changes and in the size of their values.
 
         Examples
         --------
@@ -118,23 +118,23 @@ class Diff:
             case "text":
                 from fslp.compare.reports.text import text_report
 
-                return text_report(self._findings, limit, color, full)
+                return text_report(self._outcome, limit, color, full)
             case "summary":
                 from fslp.compare.reports.summary import summary_report
 
-                return summary_report(self._findings, limit, color, full)
+                return summary_report(self._outcome, limit, color, full)
             case "laws":
                 from fslp.compare.reports.laws import laws_report
 
-                return laws_report(self._findings)
+                return laws_report(self._outcome)
             case "json":
                 from fslp.compare.reports.json import json_report
 
-                return json_report(self._findings, limit)
+                return json_report(self._outcome, limit)
             case "html":
                 from fslp.compare.reports.html import html_report
 
-                return html_report(self._findings, limit, full)
+                return html_report(self._outcome, limit, full)
             case "patch" if self._patch:
                 return self._patch()
             case "patch":
@@ -145,7 +145,8 @@ class Diff:
         """Turn this into the diff of one file among many, which holds on to neither input."""
         seen: set[Place] = set()
         verified: dict[int, tuple[Records, Records]] = {}
-        for change in self.changes:
+        changes = list(self.changes)
+        for change in changes:
             change._old = change._old and change._old.detached()
             change._new = change._new and change._new.detached()
             change._subjects = tuple(value.detached() for value in change._subjects)
@@ -153,11 +154,13 @@ class Diff:
                 while place and place not in seen:
                     seen.add(place)
                     place.file, place._name = name, place.name
+                    place.origin, place.lists = None, {}
                     if records := place.records:
                         if id(records) not in verified:
                             verified[id(records)] = records, _detached(records)
                         place.records = verified[id(records)][1]
                     place = place.parent
+        self._outcome = self._outcome._replace(changes=Changes.of(changes))
         self._patch = None
         return self
 
@@ -183,8 +186,8 @@ class Diff:
     @classmethod
     def _joined(cls, parts: Iterable[Diff], names: tuple[str, str]) -> Diff:
         """Return one diff with the changes of many files."""
-        differing = [part._findings for part in parts if part]
-        parsed = next((part for part in differing if part.laws), Findings((), names))
+        differing = [part._outcome for part in parts if part]
+        parsed = next((part for part in differing if part.laws), Outcome(Changes.of([]), names))
         return cls(
             (change for part in differing for change in part.changes),
             names,
@@ -199,6 +202,11 @@ class Diff:
         except Error as error:
             patch = partial(_refuse, error.cause)
         return vars(self) | {"_patch": patch}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if fields := state.pop("_findings", None):  # as release 1.1.0 pickled it
+            state["_outcome"] = Outcome(Changes.of(fields[0]), *fields[1:])
+        vars(self).update(state)
 
     def __bool__(self) -> bool:
         return not self.equal

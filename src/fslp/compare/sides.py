@@ -8,13 +8,14 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from fslp.compare.changes import DESCRIPTION, Key, Place, Value
-from fslp.compare.pairing.nodes import CONTAINERS, Leftovers
 from fslp.formats.markup import UNRESOLVED
 from fslp.kinds import (
+    ARRAY,
     ATTRIBUTE,
     COMMENT,
     ELEMENT,
     INSTRUCTION,
+    OBJECT,
     STRING,
     TEXT,
     XML_NAMESPACE,
@@ -26,7 +27,8 @@ from fslp.paths import writing
 if TYPE_CHECKING:
     from fslp.formats.format import Format
 
-_VALUES = frozenset(filter(is_value, range(16)))  # the kinds of JSON
+CONTAINERS = (ELEMENT, OBJECT, ARRAY)
+
 _QUALIFIED = "\ufffe"  # around a namespace URI in a resolved QName: see laws/qnames.hpp
 
 
@@ -44,6 +46,7 @@ class Side:
         format: Format | None = None,
         patchable: bool | None = None,
         line_of: Callable[[int], int] | None = None,
+        ignores_namespaces: bool = False,
     ) -> None:
         self.tape = tape
         self.name = name
@@ -53,50 +56,29 @@ class Side:
         )
         self.line_of = line_of
         self.top = Place(None, "", "")
-        self.ignores_namespaces = False  # Then the tape does not have the input's namespaces.
-        self._spliced: dict[int, Node] = {}
-        self._spliced_places: dict[int, Place] = {}
+        self.top.width = tape.node(tape.end).width
+        self.ignores_namespaces = ignores_namespaces  # Then the tape lacks the input's namespaces.
 
-    def enter(self, leftovers: Leftovers) -> None:
-        """Note the nodes that --associative has spliced out, since paths still go through them."""
-        self._spliced |= {node.ref: node for node in leftovers.spliced}
+    def children(self, node: Node) -> list[Node]:
+        """Return a node's attributes, and then its children that count."""
+        return self.tape.children(node.ref)
 
-    def place(self, parent: Place, node: Node, attributes: Sequence[Node] = ()) -> Place:
-        """Return the place of a child. For an attribute, `attributes` are all of its element."""
-        if self._spliced and node.holder:
-            parent = self._place_of_holder(parent, node.holder)
-        # This runs four times for each change, so the steps into JSON are spelled here.
+    def place(self, parent: Place, node: Node) -> Place:
+        """Return the place of a child."""
         name = node.name
         if parent is self.top:
             place = self.root_place(node)
         elif self.ignores_namespaces and node.kind == ATTRIBUTE and node.space != XML_NAMESPACE:
             place = Place(parent, f"/@{name}", f"/@{name}", node.line)
-        elif node.kind not in _VALUES:
-            place = Place(parent, *steps(node, attributes), node.line)
-        elif name is None:
-            return Place(parent, f"[{node.ordinal - 1}]", "[*]", node.line)
         else:
-            step = _member_step(name)
-            place = Place(parent, step, step, node.line)
-            if step[0] == "[" and _typed_key(name):
-                place.shown_step = f"[{self.spelled_name(node).text}]"
-            return place
+            place = Place(parent, *steps(node), node.line)
+            if name and _typed_key(name):
+                place.shown_step = f"[{self.written_name(node).text}]"
         if node.kind <= ATTRIBUTE:
             place.shown_step = _shown_step(node, place.step)
         return place
 
-    def _place_of_holder(self, parent: Place, holder: int) -> Place:
-        """Paths lead through the input as it is written, and so through spliced nodes too."""
-        unplaced = []
-        while holder and holder not in self._spliced_places:
-            unplaced.append(self._spliced[holder])
-            holder = unplaced[-1].holder
-        parent = self._spliced_places[holder] if holder else parent
-        for spliced in reversed(unplaced):
-            parent = self._spliced_places[spliced.ref] = self.place(parent, spliced)
-        return parent
-
-    def spelled_name(self, node: Node) -> Value:
+    def written_name(self, node: Node) -> Value:
         """Return the name of a node as the input writes it."""
         if not is_value(node.kind):
             return Value(DESCRIPTION, _qualified_name(node))
@@ -164,7 +146,7 @@ class _Subtree(Value):
         return Value, (self.kind, self.text, self.format, self.markup)
 
 
-def steps(node: Node, attributes: Sequence[Node] = ()) -> tuple[str, str]:
+def steps(node: Node) -> tuple[str, str]:
     """Return the last step of a node's path, and that step without its position."""
     kind, name = node.kind, node.name
     if is_value(kind):
@@ -174,8 +156,7 @@ def steps(node: Node, attributes: Sequence[Node] = ()) -> tuple[str, str]:
         return step, step
     if kind == ATTRIBUTE:
         step = f"/@xml:{name}" if node.space == XML_NAMESPACE else f"/@{name}"
-        shares_name = node.ambiguous or sum(other.name == name for other in attributes) > 1
-        if node.space != XML_NAMESPACE and shares_name:
+        if node.space != XML_NAMESPACE and node.ambiguous:
             step = f"/@*[local-name()='{name}' and {namespace_test(node.space)}]"
         return step, step
     if kind == ELEMENT:

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Unpack
 
 from fslp.compare.changes import Place
-from fslp.compare.pairing.differ import Differ
+from fslp.compare.differ import diff_sides
 from fslp.compare.result import Diff
 from fslp.compare.sides import Side, steps
 from fslp.datasets.extraction import Extract, Request, extract
@@ -169,8 +169,8 @@ def _diff(old: Dataset, new: Dataset, job: Job, scheduler: str | None) -> Diff:
         extracts = _extracts(scan, wanted)
         before, after = (_GatheredRecords(scan, side, extracts) for side in (0, 1))
         relation = job.active.relation(before.tape, after.tape)
-        differ = Differ(before, after, job.active, relation)
-        return differ.run(known_to_differ=bool(wanted) and not relation)
+        differ = bool(wanted) and not relation
+        return diff_sides(before, after, job.active, relation, known_to_differ=differ)
 
     with scanned([old, new], job, scheduler, to_shuffle=True) as scan:
         result = compared({} if _sums_agree(scan) else _unmatched(scan))
@@ -241,8 +241,7 @@ class _GatheredRecords(Side):
         assert scan.job.key
         formats = {scan.summaries[number].format for number in scan.numbers[side]} - {None}
         format = formats.pop() if len(formats) == 1 else None
-        super().__init__(Tape(scan.job.key), scan.names[side], format=format, patchable=False)
-        self.top.width = 2  # there are other records, so reports name even line 1
+        tape = Tape(scan.job.key)
         self._has_record_path = bool(scan.job.record_path)
         # For each extract: its end on the tape, and its shard, records' path and preceding lines.
         self._ends: list[int] = []
@@ -251,11 +250,19 @@ class _GatheredRecords(Side):
         for number in scan.numbers[side]:
             shard, summary = scan.pieces[number].shard.name, scan.summaries[number]
             if found := extracts.pop(number, None):
-                self.tape.paste(found.subtrees, found.spaces)
-                self._ends.append(self.tape.end)
+                tape.paste(found.subtrees, found.spaces)
+                self._ends.append(tape.end)
                 self._origins.append((shard, summary.records_path, lines[shard]))
             lines[shard] += summary.lines
-        self.tape.put_top_over_all(RECORD | UNORDERED | IDEMPOTENT * scan.is_set)
+        tape.put_top_over_all(RECORD | UNORDERED | IDEMPOTENT * scan.is_set)
+        super().__init__(
+            tape,
+            scan.names[side],
+            format=format,
+            patchable=False,
+            ignores_namespaces=scan.job.active.laws.ignore_namespaces,
+        )
+        self.top.width = max(self.top.width, 2)  # there are other records, so even line 1 tells
 
     def root_place(self, node: Node) -> Place:
         shard, records_path, lines_before = self._origins[bisect_left(self._ends, node.ref)]

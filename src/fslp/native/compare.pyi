@@ -1,26 +1,13 @@
 from collections.abc import Mapping, Sequence
+from enum import Enum
 
 from fslp.native.digest import Tree
 
-_KeyFields = Sequence[Sequence[str]]
-# The fields of `Leftovers` in src/fslp/compare/pairing/nodes.py.
-_Leftovers = tuple[
-    list[Node],
-    list[Node],
-    list[Node],
-    int,
-    list[int],
-    list[Node],
-    list[Node],
-    dict[str, tuple[int, list[int]]],
-    str,
-    bool,
-]
-
 class Node:
-    """`Child` in src/native/compare/leftovers.hpp."""
+    """An `Entry` of src/native/compare/tape.hpp, with its `Spot` of edits.hpp."""
 
     ref: int
+    start: int
     holder: int
     kind: int
     written_kind: int
@@ -31,33 +18,29 @@ class Node:
     value: str
     text: str
     digest: bytes
-    label: int
     line: int
     ordinal: int
     leaves: int
     width: int
-    index: int
-    entry_key: int
     drops_blanks: bool
+    index: int
     alone: bool
     ambiguous: bool
     shares_local_name: bool
-    keying: int
-    key: int
 
 class Tape(Tree):
     end: int
     def __init__(self, key: bytes, /) -> None: ...
     def node(self, ref: int, /) -> Node: ...
-    def children(self, parent: int, keys: _KeyFields, /) -> _Leftovers: ...
-    def child_at(self, parent: int, offset: int, /) -> _Leftovers: ...
+    def children(self, parent: int, /) -> list[Node]: ...
+    def child_at(self, parent: int, offset: int, /) -> Node | None: ...
+    def count_namesakes(self, parent: int, name: str, /) -> int: ...
+    def entry_key(self, value: int, /) -> int: ...
     def field(self, record: int, field: str, /) -> Node | None: ...
     def fields(self, record: int, /) -> dict[str, str]: ...
-    def keys(self, records: Sequence[int], fields: Sequence[str], /) -> list[int]: ...
     def is_key(self, parent: int, name: str, fields: Sequence[str], /) -> bool: ...
     def namespaces(self) -> list[tuple[str, str, str, int]]: ...
     def with_aliases(self, aliases: Mapping[str, str], /) -> Tape: ...
-    def sum_of_features(self, ref: int, /) -> int: ...
     def spelling(self, ref: int, /) -> str: ...
     def indented_markup(self, ref: int, default_space: str, /) -> str: ...
     def sum_of_leaves(self) -> bytes: ...
@@ -69,21 +52,68 @@ class Tape(Tree):
 class Relation:
     def holds(self, old: int, new: int, /) -> bool: ...
 
-def leftovers(
-    a: Tape, in_a: int, b: Tape, in_b: int, keys: _KeyFields, relation: Relation | None = None, /
-) -> tuple[_Leftovers, _Leftovers]: ...
-def changed_fields(
-    a: Tape, in_a: int, b: Tape, in_b: int, /
-) -> list[tuple[Node | None, Node | None]] | None: ...
-def pair_by_content(
-    a: Tape,
-    in_a: Sequence[int],
-    b: Tape,
-    in_b: Sequence[int],
-    sample: Sequence[int],
-    strict: bool,
-    /,
-) -> list[tuple[int, int]]: ...
-def overlap(a: Tape, in_a: int, b: Tape, in_b: int, /) -> tuple[int, int]: ...
+class Op(Enum):
+    KEPT = 0
+    ENTERED = 1
+    REPLACED = 2
+    REMOVED = 3
+    ADDED = 4
+    WRAPPER = 5
+    PARTIAL = 6
+
+class Edit:
+    """See src/native/compare/edits.hpp."""
+
+    op: Op
+    old: Node | None
+    new: Node | None
+    parent: Edit | None
+    partner: Edit | None
+    children: list[Edit]
+    content: list[Edit]  # of a wrapper
+    is_reordered: bool
+    is_renamed: bool
+    is_implied: bool
+    is_map_key: bool
+    has_entries: bool
+    has_holes: bool
+    def ref(self, is_new: bool, /) -> int: ...
+    def above(self, is_new: bool, /) -> Edit | None: ...
+    def list_of(self, is_new: bool, /) -> tuple[int, int]: ...
+
+class ListSample:
+    unchanged: list[int]
+    is_top: bool
+    def records(self, is_new: bool, most: int, /) -> tuple[int, list[int]]: ...
+
+class Pairing:
+    """A `Walk` of src/native/compare/walk.hpp, with its edits and their `Listing`."""
+
+    top: Edit
+    def __init__(
+        self,
+        old: Tape,
+        new: Tape,
+        relation: Relation | None,
+        keys: Sequence[Sequence[str]],
+        subset: bool,
+        plain: bool,
+        threads: int,
+        /,
+    ) -> None: ...
+    def advance(self) -> dict[int, list[ListSample]]: ...
+    def pairs_by(
+        self, sample: ListSample, fields: Sequence[str], most: int, /
+    ) -> tuple[int, list[tuple[int, int]]]: ...
+    def set_key(self, kind: int, fields: Sequence[str], trust: int, /) -> None: ...
+    def key_faults(self) -> list[tuple[int, bool, Edit, bool, int]]: ...
+    def holder_of(self, ref: int, is_new: bool, /) -> int: ...
+    def count_changes(self) -> int: ...
+    def change(self, number: int, /) -> tuple[Edit, int]: ...
+    def likenesses(self) -> bytes: ...
+    def contents(self) -> bytes: ...
+    def lines(self, is_new: bool, /) -> list[int]: ...
+
+def partition(numbers: bytes, column: bytes, least: int, /) -> tuple[list[bytes], bytes]: ...
 def longest_increasing(values: Sequence[int], /) -> list[int]: ...
 def align(a: Sequence[int], b: Sequence[int], /) -> tuple[list[int], list[int]]: ...

@@ -11,15 +11,16 @@ struct Place {
   int64_t a, b;
 };
 
-class Aligner {
+class EditSearch {
  public:
-  Aligner(const std::vector<uint64_t>& a, const std::vector<uint64_t>& b)
-      : a_(a), b_(b), result_{std::vector<bool>(a.size()), std::vector<bool>(b.size())} {}
+  EditSearch(const std::vector<uint64_t>& a, const std::vector<uint64_t>& b, Alignment& result,
+             std::vector<int64_t>& reach)
+      : a_(a), b_(b), result_(result), reach_(reach) {}
 
-  Alignment run() {
+  void run() {
     Place from{0, 0}, end{int64_t(a_.size()), int64_t(b_.size())};
     while (end.a && end.b && a_[end.a - 1] == b_[end.b - 1]) keep({--end.a, --end.b});
-    if (advance(from, end, kMostEdits, false)) return std::move(result_);
+    if (advance(from, end, kMostEdits, false)) return;
 
     // There are too many edits for the best alignment, so search from one anchor to the next.
     auto [found, share_anything] = anchors(end);
@@ -29,7 +30,6 @@ class Aligner {
       from = {anchor.a + 1, anchor.b + 1};
     }
     while (share_anything && !advance(from, end, kEditsPerStride, true)) continue;
-    return std::move(result_);
   }
 
  private:
@@ -101,14 +101,22 @@ class Aligner {
   }
 
   const std::vector<uint64_t>&a_, &b_;
-  Alignment result_;
-  std::vector<int64_t> reach_;
+  Alignment& result_;
+  std::vector<int64_t>& reach_;
 };
 
 }  // namespace
 
 Alignment align(const std::vector<uint64_t>& a, const std::vector<uint64_t>& b) {
-  return Aligner(a, b).run();
+  Alignment result;
+  Aligner().align(a, b, result);
+  return result;
+}
+
+void Aligner::align(const std::vector<uint64_t>& a, const std::vector<uint64_t>& b,
+                    Alignment& result) {
+  result.a.assign(a.size(), false), result.b.assign(b.size(), false);
+  EditSearch(a, b, result, reach_).run();
 }
 
 std::vector<size_t> longest_increasing(const std::vector<size_t>& values) {

@@ -15,6 +15,15 @@ struct Alignment {
 // guess in time close to linear. The result depends only on which items are equal.
 Alignment align(const std::vector<uint64_t>& a, const std::vector<uint64_t>& b);
 
+// The same for many pairs of short sequences, without allocating memory for each.
+class Aligner {
+ public:
+  void align(const std::vector<uint64_t>& a, const std::vector<uint64_t>& b, Alignment& result);
+
+ private:
+  std::vector<int64_t> reach_;
+};
+
 // The positions of a longest increasing subsequence.
 std::vector<size_t> longest_increasing(const std::vector<size_t>& values);
 

@@ -13,9 +13,9 @@ constexpr size_t kMostMisses = 8;  // in a row, before pairing in order is given
 
 using DigestKey = std::array<uint32_t, 4>;
 
-class Matching {
+class BipartiteMatching {
  public:
-  Matching(const Pairer& pairer, std::span<Pairable> old, std::span<Pairable> fresh)
+  BipartiteMatching(const Pairer& pairer, std::span<Pairable> old, std::span<Pairable> fresh)
       : pairer_(pairer),
         old_(old),
         new_(fresh),
@@ -184,7 +184,7 @@ class Matching {
 
 Task find_largest_matching(const Pairer& pairer, std::span<Pairable> old, std::span<Pairable> fresh,
                            bool all_or_nothing) {
-  Matching matching(pairer, old, fresh);
+  BipartiteMatching matching(pairer, old, fresh);
   co_await matching.pair_twins();
   if (!matching.is_largest()) co_await matching.pair_in_order();
   if (!matching.is_largest()) co_await matching.pair_greedily();

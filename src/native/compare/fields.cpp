@@ -58,6 +58,10 @@ bool for_field(Tape& tape, Ref record, std::string_view field, Visit& visit) {
   return is_path && for_matches(tape, record, field.substr(2), visit);
 }
 
+bool is_namesake(const Entry& child, std::string_view name) {
+  return is_value(child.kind) || (child.kind == Kind::Element && child.name == name);
+}
+
 struct NamedChild {
   Ref ref;
   std::string step;
@@ -112,6 +116,21 @@ uint64_t key_hash(Tape& tape, Ref record, const Fields& fields) {
     if (!for_field(tape, record, field, add)) return 0;
   }
   return key | 1;
+}
+
+size_t count_namesakes(Tape& tape, Ref parent, std::string_view name) {
+  size_t count = 0;
+  tape.for_children(parent, [&](const Entry& child) { count += is_namesake(child, name); });
+  return count;
+}
+
+bool is_key(Tape& tape, Ref parent, std::string_view name, const Fields& fields) {
+  std::vector<uint64_t> keys;
+  tape.for_children(parent, [&](const Entry& child) {
+    if (is_namesake(child, name)) keys.push_back(key_hash(tape, Ref(child.ref), fields));
+  });
+  std::ranges::sort(keys);
+  return !std::ranges::binary_search(keys, 0) && std::ranges::adjacent_find(keys) == keys.end();
 }
 
 std::vector<std::pair<std::string, std::string>> scalar_fields(Tape& tape, Ref record) {

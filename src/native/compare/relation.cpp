@@ -13,7 +13,7 @@ namespace {
 constexpr uint64_t kWorkWorthRemembering = 100;  // in pairs of nodes
 constexpr size_t kWidestSkip = 24;
 
-using Row = std::vector<Pairable>;
+using Pairables = std::vector<Pairable>;
 
 // The children of a node in document order, and apart from them its attributes.
 struct Children {
@@ -27,7 +27,7 @@ struct Children {
     });
     std::ranges::reverse(content);
   }
-  Row attributes, content;
+  Pairables attributes, content;
 };
 
 // A set drops repeats before they are compared, but two equal wildcards may stand for two values.
@@ -50,22 +50,27 @@ void check_repeats(Tape& tape, Ref parent) {
 
 void pair(Pairable& old, Pairable& fresh) { old.partner = fresh.ref, fresh.partner = old.ref; }
 
-size_t count_paired(const Row& row) {
+size_t count_paired(const Pairables& row) {
   return size_t(std::ranges::count_if(row, [](const Pairable& child) { return child.partner; }));
 }
 
 class LenientRelation final : public Relation {
  public:
-  LenientRelation(Tape& old, Tape& fresh, Relaxation relaxation)
+  LenientRelation(Tape& old, Tape& fresh, std::shared_ptr<const Relaxation> relaxation)
       : old_(old),
         new_(fresh),
-        relaxation_(std::move(relaxation)),
+        shared_(std::move(relaxation)),
+        relaxation_(*shared_),
         pairer_{old, fresh, relaxation_, [this](Ref a, Ref b) { return related(a, b); }} {}
 
   bool holds(Ref old, Ref fresh) override { return related(old, fresh).run(); }
 
+  std::unique_ptr<Relation> on(Tapes tapes) const override {
+    return std::make_unique<LenientRelation>(tapes.old, tapes.fresh, shared_);
+  }
+
   Alignment align(Ref old, Ref fresh) override {
-    Row a = Children(old_, old).content, b = Children(new_, fresh).content;
+    Pairables a = Children(old_, old).content, b = Children(new_, fresh).content;
     bool is_unordered = (old_.load(old).marks | new_.load(fresh).marks) & kUnordered;
     is_unordered ? pair_freely(a, b) : pair_in_order(a, b);
     Alignment kept;
@@ -120,7 +125,7 @@ class LenientRelation final : public Relation {
 
   // Whether `old` is a subsequence of `fresh`. Here the earliest fit is always a right choice. For
   // rows of one length this compares them position by position.
-  Task embed(Row& old, Row& fresh) {
+  Task embed(Pairables& old, Pairables& fresh) {
     size_t i = 0;
     for (size_t j = 0; i < old.size() && old.size() - i <= fresh.size() - j; ++j) {
       if (old[i].label != fresh[j].label) continue;
@@ -131,7 +136,7 @@ class LenientRelation final : public Relation {
   }
 
   // Whether each old child has a new one of its own, in any order. Sorts both rows by label.
-  Task match(Row& old, Row& fresh, bool all_or_nothing) {
+  Task match(Pairables& old, Pairables& fresh, bool all_or_nothing) {
     auto by_label = [](const Pairable& child) { return std::pair(child.label, child.ref); };
     std::ranges::sort(old, {}, by_label), std::ranges::sort(fresh, {}, by_label);
     bool all_fit = true;
@@ -151,7 +156,7 @@ class LenientRelation final : public Relation {
     co_return all_fit;
   }
 
-  static std::span<Pairable> take_run(Row& row, size_t& at, uint64_t label) {
+  static std::span<Pairable> take_run(Pairables& row, size_t& at, uint64_t label) {
     size_t start = at;
     while (at < row.size() && row[at].label == label) ++at;
     return std::span(row).subspan(start, at - start);
@@ -163,37 +168,37 @@ class LenientRelation final : public Relation {
 
   // The pairs that a report leaves out.
 
-  void pair_freely(Row& old, Row& fresh) {
+  void pair_freely(Pairables& old, Pairables& fresh) {
     match(old, fresh, false).run();
     std::ranges::sort(old, {}, &Pairable::ref), std::ranges::sort(fresh, {}, &Pairable::ref);
   }
 
   // An optimal alignment would take quadratic time, so this takes the best of a few quick ones.
-  void pair_in_order(Row& old, Row& fresh) {
-    const Row unpaired_old = old, unpaired_new = fresh;
+  void pair_in_order(Pairables& old, Pairables& fresh) {
+    const Pairables unpaired_old = old, unpaired_new = fresh;
     auto attempt = [&](auto pair_up) {
       if (count_paired(old) == std::min(old.size(), fresh.size())) return;
-      Row a = unpaired_old, b = unpaired_new;
+      Pairables a = unpaired_old, b = unpaired_new;
       pair_up(a, b);
       if (count_paired(a) > count_paired(old)) old = std::move(a), fresh = std::move(b);
     };
-    attempt([&](Row& a, Row& b) { pair_around_twins(a, b); });
-    attempt([&](Row& a, Row& b) { pair_nearest(a, b); });
+    attempt([&](Pairables& a, Pairables& b) { pair_around_twins(a, b); });
+    attempt([&](Pairables& a, Pairables& b) { pair_nearest(a, b); });
     if (!relaxation_.subset) return;
-    attempt([&](Row& a, Row& b) { embed(a, b).run(); });
-    attempt([&](Row& a, Row& b) { pair_freely(a, b), keep_increasing(a, b); });
+    attempt([&](Pairables& a, Pairables& b) { embed(a, b).run(); });
+    attempt([&](Pairables& a, Pairables& b) { pair_freely(a, b), keep_increasing(a, b); });
   }
 
   // Aligns the equal children, and then the gaps between those.
-  void pair_around_twins(Row& old, Row& fresh) {
-    auto digests = [](Tape& tape, const Row& row) {
+  void pair_around_twins(Pairables& old, Pairables& fresh) {
+    auto digests = [](Tape& tape, const Pairables& row) {
       std::vector<uint64_t> all;
       for (const Pairable& child : row)
         all.push_back(uint64_t(tape.digest_of(tape.load(child.ref))));
       return all;
     };
     Alignment twins = fslp::align(digests(old_, old), digests(new_, fresh));
-    auto take_gap = [](Row& row, size_t& at, const std::vector<bool>& is_twin) {
+    auto take_gap = [](Pairables& row, size_t& at, const std::vector<bool>& is_twin) {
       size_t start = at;
       while (at < row.size() && !is_twin[at]) ++at;
       return std::span(row).subspan(start, at - start);
@@ -228,7 +233,7 @@ class LenientRelation final : public Relation {
   }
 
   // Undoes the fewest pairs that leave the others in the same order on both sides.
-  static void keep_increasing(Row& old, Row& fresh) {
+  static void keep_increasing(Pairables& old, Pairables& fresh) {
     std::vector<size_t> paired, partners;
     for (size_t i = 0; i < old.size(); ++i) {
       Ref partner = std::exchange(old[i].partner, 0);
@@ -241,7 +246,8 @@ class LenientRelation final : public Relation {
   }
 
   Tape &old_, &new_;
-  Relaxation relaxation_;
+  std::shared_ptr<const Relaxation> shared_;  // not copied, since it may hold Python objects
+  const Relaxation& relaxation_;
   Pairer pairer_;
   HashMap<std::array<uint32_t, 4>, bool> known_;
   uint64_t work_ = 0;
@@ -250,26 +256,29 @@ class LenientRelation final : public Relation {
 // The index of candidates works best with wildcards on the side that seeks, which is the old one.
 class MirroredRelation final : public Relation {
  public:
-  MirroredRelation(Tape& old, Tape& fresh, Relaxation relaxation)
-      : mirror_(fresh, old, std::move(relaxation)) {}
-  bool holds(Ref old, Ref fresh) override { return mirror_.holds(fresh, old); }
+  explicit MirroredRelation(std::unique_ptr<Relation> mirror) : mirror_(std::move(mirror)) {}
+  bool holds(Ref old, Ref fresh) override { return mirror_->holds(fresh, old); }
   Alignment align(Ref old, Ref fresh) override {
-    Alignment kept = mirror_.align(fresh, old);
+    Alignment kept = mirror_->align(fresh, old);
     return {std::move(kept.b), std::move(kept.a)};
+  }
+  std::unique_ptr<Relation> on(Tapes tapes) const override {
+    return std::make_unique<MirroredRelation>(mirror_->on({tapes.fresh, tapes.old}));
   }
 
  private:
-  LenientRelation mirror_;
+  std::unique_ptr<Relation> mirror_;
 };
 
 }  // namespace
 
 std::unique_ptr<Relation> make_relation(Tape& old, Tape& fresh, Relaxation relaxation,
                                         bool wildcards_only_in_new) {
-  if (wildcards_only_in_new && !relaxation.subset) {
-    return std::make_unique<MirroredRelation>(old, fresh, std::move(relaxation));
+  auto shared = std::make_shared<const Relaxation>(std::move(relaxation));
+  if (!wildcards_only_in_new || shared->subset) {
+    return std::make_unique<LenientRelation>(old, fresh, shared);
   }
-  return std::make_unique<LenientRelation>(old, fresh, std::move(relaxation));
+  return std::make_unique<MirroredRelation>(std::make_unique<LenientRelation>(fresh, old, shared));
 }
 
 }  // namespace fslp

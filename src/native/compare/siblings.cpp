@@ -3,159 +3,298 @@
 #include <algorithm>
 #include <bit>
 
-#include "compare/collector.hpp"
-#include "core/hash_table.hpp"
-#include "core/large.hpp"
+#include "compare/parallel.hpp"
 
 namespace fslp {
 namespace {
 
-constexpr uint64_t kCachedBuckets = 1 << 14, kMostBuckets = 1 << 19;
+constexpr size_t kSampleSize = 32, kMostPeers = 256, kNotesInMemory = 1 << 13;
+constexpr size_t kCachedBuckets = 1 << 14, kMostBuckets = 1 << 20, kMostWords = 1 << 17;
 
-// Visits the children but not the attributes, last first.
-template <class Visit>
-void for_content(Tape& tape, Ref parent, Visit visit) {
-  tape.for_children(parent, [&](const Entry& child) {
-    if (child.kind != Kind::Attribute) visit(child);
-  });
+// The elements of an array are all selected by one step, whatever their kinds.
+uint64_t step_of(Kind kind, uint64_t name) { return is_value(kind) ? 0 : mix(name, uint8_t(kind)); }
+
+Child child_from(Tape& tape, const Entry& entry, uint64_t digest) {
+  Child child;
+  child.spot.ref = entry.ref;
+  child.digest = digest, child.label = label_of(tape, entry), child.kind = entry.kind;
+  child.leaves = uint32_t(std::min<uint64_t>(entry.leaves, UINT32_MAX));
+  child.is_partial = entry.marks & kAncestor;
+  return child;
 }
 
-void check_keys(Tape& tape, Ref parent, const KeyFields& fields, Leftovers& side) {
-  Entry above = tape.load(parent);
-  auto for_records = [&](auto visit) {
-    for_content(tape, parent, [&](const Entry& child) {
-      Ref ref = child.ref;
-      if (uint32_t keying = keying_of(above.kind, above.marks, child)) {
-        uint64_t key = key_hash(tape, ref, fields.at(keying - 1));
-        visit(ref, keying, key ? key + 2 * keying : 0);
-      }
-    });
-  };
-  auto note = [&](std::vector<Child>& fault, Ref ref, uint32_t keying) {
-    fault.assign(1, Child(tape, tape.load(ref)));
-    fault[0].keying = keying;
-  };
-  std::vector<uint64_t> keys;
-  auto child = side.children.rbegin();
-  for_records([&](Ref ref, uint32_t keying, uint64_t key) {
-    key ? keys.push_back(key) : note(side.missing, ref, keying);
-    while (child != side.children.rend() && child->ref > ref) ++child;
-    if (child != side.children.rend() && child->ref == ref)
-      child->keying = keying, child->key = key;
-  });
-  std::sort(keys.begin(), keys.end());
-  if (std::adjacent_find(keys.begin(), keys.end()) == keys.end()) return;
-  auto is_repeated = [&](uint64_t key) {
-    return std::ranges::upper_bound(keys, key) - std::ranges::lower_bound(keys, key) > 1;
-  };
-  for (Child& left : side.children) left.key = is_repeated(left.key) ? 0 : left.key;
-  for_records([&](Ref ref, uint32_t keying, uint64_t key) {
-    if (is_repeated(key)) note(side.repeated, ref, keying);
-  });
-}
+// Finds out whether children, which it is shown last first, are a key and a value in turn.
+class EntryDetector {
+ public:
+  void see(const Entry& child, uint64_t name) {
+    bool is_key = count_++ % 2;
+    if (count_ == 1) last_value_ = name;
+    if (count_ == 2) key_ = name;
+    possible_ &= child.kind == Kind::Element && (name == key_) == is_key &&
+                 (!is_key || (child.leaves == 1 && child.width == 1 && key_ != last_value_));
+  }
+  uint64_t key() const { return possible_ && count_ % 2 == 0 ? key_ : 0; }
 
-// Entries are aligned as wholes, or a value would cancel against that of another key.
-Alignment align_children(Collector& a, Collector& b) {
-  bool are_entries = !a.entry_name().empty() && a.entry_name() == b.entry_name();
-  size_t unit = are_entries ? 2 : 1;
-  auto digests = [&](Collector& side) {
-    std::vector<uint64_t> all(side.count() / unit);
-    uint64_t index = side.count();
-    side.for_notes([&](const Note& note) {
-      uint64_t& digest = all[--index / unit];
-      digest = mix(digest, note.digest);
-    });
-    return all;
-  };
-  Alignment units = align(digests(a), digests(b)), children;
-  if (!are_entries) return units;
-  for (bool stays : units.a) children.a.insert(children.a.end(), 2, stays);
-  for (bool stays : units.b) children.b.insert(children.b.end(), 2, stays);
-  return children;
-}
-
-std::pair<Leftovers, Leftovers> aligned_leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b,
-                                                  Relation* relation) {
-  Collector old(a, in_a), fresh(b, in_b);
-  Alignment kept = relation ? relation->align(in_a, in_b) : align_children(old, fresh);
-  return {old.keep([&](const Note&, uint64_t index) { return !kept.a[index]; }),
-          fresh.keep([&](const Note&, uint64_t index) { return !kept.b[index]; })};
-}
-
-// Children are summed in buckets by digest, and only the buckets whose sums differ are looked into.
-std::pair<Leftovers, Leftovers> unordered_leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b) {
-  // The sums outgrow the cache only where that spares many equal children a closer look.
-  uint64_t width = a.load(in_a).width;
-  size_t buckets =
-      std::bit_ceil(std::min(4 * width + 1, std::clamp(width / 16, kCachedBuckets, kMostBuckets)));
-  auto bucket_of = [&](Digest digest) { return size_t(digest) & (buckets - 1); };
-  Large<Digest> sums(buckets);
-  auto summing = [&](auto add) {
-    return
-        [&, add](Digest digest) { sums[bucket_of(digest)] = add(sums[bucket_of(digest)], digest); };
-  };
-  Collector old(a, in_a, summing(plus)), fresh(b, in_b, summing(minus));
-  std::vector<bool> differs(sums.begin(), sums.end());
-  sums = Large<Digest>();
-
-  // For each digest in those buckets, how many more old children have it than new ones.
-  auto low_bits = [](Digest digest) { return size_t(digest); };
-  std::unordered_map<Digest, int64_t, decltype(low_bits)> excess;
-  auto excess_of = [&](Tape& tape, const Note& note) -> int64_t* {
-    return differs[bucket_of(note.digest)] ? &excess[tape.digest_of(tape.load(note.ref))] : nullptr;
-  };
-  auto counting = [&](Tape& tape, int sign) {
-    return [&, sign](const Note& note) {
-      if (int64_t* count = excess_of(tape, note)) *count += sign;
-    };
-  };
-  auto in_excess = [&](Tape& tape, int sign) {
-    return [&, sign](const Note& note, uint64_t) {
-      int64_t* count = excess_of(tape, note);
-      if (!count || *count * sign <= 0) return false;
-      *count -= sign;
-      return true;
-    };
-  };
-  old.for_notes(counting(a, 1));
-  fresh.for_notes(counting(b, -1));
-  return {old.keep(in_excess(a, 1)), fresh.keep(in_excess(b, -1))};
-}
+ private:
+  uint64_t count_ = 0, key_ = 0, last_value_ = 0;
+  bool possible_ = true;
+};
 
 }  // namespace
 
-Leftovers all_children(Tape& tape, Ref parent, const KeyFields& keys) {
-  Leftovers side = Collector(tape, parent).keep([](const Note&, uint64_t) { return true; });
-  if (!keys.empty()) check_keys(tape, parent, keys, side);
+uint64_t label_of(const Tape& tape, const Item& item) {
+  bool is_scalar = item.kind >= Kind::String && item.kind != kTop;
+  uint64_t kind = uint64_t(is_scalar ? Kind::String : item.kind);
+  uint64_t label = mix(hash_of(item.name), 2 * kind + item.named);
+  std::string_view space = is_scalar ? "" : tape.alias_of_space(item);
+  return space.empty() ? label : mix(label, hash_of(space));
+}
+
+uint32_t keying_of(const Item& parent, const Item& child) {
+  if (parent.kind == Kind::Object || child.kind == Kind::Array) return 0;
+  if (child.marks >> kKeyShift) return child.marks >> kKeyShift;
+  return parent.kind == Kind::Array ? parent.marks >> kKeyShift : 0;
+}
+
+void Collector::collect(Tape& tape, Ref parent, Leftovers& side) {
+  side.parent = tape.load(parent);
+  side.name = hash_of(std::exchange(side.parent.name, {}));
+  side.parent.original = {};
+  if (side.parent.width >= UINT32_MAX) throw Error("a node has too many children for a diff");
+  side.attributes.clear(), side.children.clear(), side.sample.clear(), side.holders.clear();
+  notes_.clear(), older_notes_.reset(), count_ = 0;
+  if (tallies_.size()) tallies_.clear();
+
+  EntryDetector entries;
+  uint64_t last_ordinal = 0;
+  tape.for_children(
+      parent,
+      [&](const Entry& child) {
+        if (child.kind == Kind::Attribute) {
+          side.attributes.push_back(child_from(tape, child, uint64_t(tape.digest_of(child))));
+          return;
+        }
+        if (!count_) last_ordinal = child.ordinal;
+        add_child(tape, child, side);
+        entries.see(child, notes_.back().name);
+      },
+      [&](const Entry& passed) { add_passed(passed, side); });
+  side.count = count_, side.entry_name = entries.key();
+  side.has_holes = side.parent.kind == Kind::Array && last_ordinal != count_;
+  std::ranges::reverse(side.attributes);
+  tell_attributes_apart(tape, side);
+}
+
+// Since the last child comes first, a child's later namesakes have been tallied by now.
+void Collector::add_child(Tape& tape, const Entry& child, const Leftovers& side) {
+  if (notes_.size() == kNotesInMemory) {
+    if (!older_notes_) older_notes_.emplace(2);
+    older_notes_->append({reinterpret_cast<char*>(notes_.data()), kNotesInMemory * sizeof(Note)});
+    notes_.clear();
+  }
+  ++count_;
+  Note& note = notes_.emplace_back();
+  note.digest = uint64_t(tape.digest_of(child)), note.name = hash_of(child.name);
+  note.spot.ref = child.ref, note.holder = child.holder;
+  if (side.parent.kind == Kind::Object) return;
+
+  bool is_gathered = side.parent.kind == kTop && side.parent.marks & kRecord;  // from many shards
+  note.spot.alone = !is_gathered && child.ordinal == 1;
+  note.spot.ambiguous = !note.spot.alone;
+  if (child.ordinal == 1 && !tallies_.size()) return;
+  Tally& tally = tallies_[step_of(child.kind, note.name)];
+  uint64_t space = child.kind == Kind::Element ? hash_of(child.space) : 0;
+  tally.has_other_space |= std::exchange(tally.has_space, true) && tally.space != space;
+  tally.space = space;
+  tally.has_second |= child.ordinal == 2;
+  note.spot.alone = note.spot.alone && !tally.has_second;
+  note.spot.ambiguous = !note.spot.alone;
+}
+
+// For a dropped blank or repeat, and for a node that is spliced or omitted.
+void Collector::add_passed(const Entry& passed, Leftovers& side) {
+  bool is_omitted = passed.spliced && passed.start == passed.body_end;
+  if (passed.spliced && passed.holder) side.holders.emplace_back(passed.ref, passed.holder);
+  if (is_omitted ? passed.ordinal != 1 : passed.ordinal == 2) {
+    Tally& tally = tallies_[step_of(passed.kind, hash_of(passed.name))];
+    (is_omitted ? tally.has_omitted : tally.has_second) = true;
+  }
+}
+
+// An attribute is ambiguous if another, or an omitted one, has its local name.
+void Collector::tell_attributes_apart(Tape& tape, Leftovers& side) {
+  bool may_share = !side.attributes.empty() && (tallies_.size() || !tape.spaces().empty());
+  auto tally_of = [&](const Child& attribute) -> Tally& {
+    return tallies_[step_of(Kind::Attribute, hash_of(tape.load(attribute.ref()).name))];
+  };
+  for (size_t i = 0; may_share && i < side.attributes.size(); ++i) {
+    Tally& tally = tally_of(side.attributes[i]);
+    tally.has_second = std::exchange(tally.has_space, true);
+  }
+  for (Child& attribute : side.attributes) {
+    const Tally& tally = may_share ? tally_of(attribute) : Tally();
+    attribute.spot.ambiguous = tally.has_omitted || tally.has_second;
+    attribute.spot.alone = !tally.has_second;
+  }
+}
+
+void Collector::keep(Tape& tape, const std::vector<bool>& cancelled, Leftovers& side) {
+  size_t left = 0, passed = 0, stride = side.parent.width / kSampleSize + 1;
+  for (bool is_cancelled : cancelled) left += !is_cancelled;
+  side.children.resize(left);
+  for_notes([&](const Note& note, uint32_t index) {
+    if (cancelled[index]) {
+      if (stride == 1 || passed++ % stride == 0) side.sample.push_back(note.spot.ref);
+      return;
+    }
+    Entry entry = tape.load(note.spot.ref);
+    Child& child = side.children[--left] = child_from(tape, entry, note.digest);
+    child.spot = note.spot, child.index = index, child.gap = index - uint32_t(left);
+    child.keying = uint16_t(keying_of(side.parent, entry));
+    if (side.parent.kind == Kind::Object) child.key = note.name;
+    if ((child.is_held = note.holder)) side.holders.emplace_back(child.ref(), note.holder);
+    if (const Tally* tally = tallies_.size() ? tallies_.find(step_of(child.kind, note.name)) : 0) {
+      child.spot.ambiguous |= tally->has_omitted;
+      child.spot.shares_local_name = tally->has_other_space || tally->has_omitted;
+    }
+  });
+  if (side.parent.kind == Kind::Object) find_lone_members(side);
+}
+
+// So far each member's `key` is a hash of its name.
+void Collector::find_lone_members(Leftovers& side) {
+  uses_.clear();
+  for (const Child& member : side.children) uses_[member.key] = 0;
+  for_notes([&](const Note& note, uint32_t) {
+    if (uses_.find(note.name)) ++uses_[note.name];
+  });
+  for (Child& member : side.children) member.spot.alone = uses_[member.key] == 1;
+}
+
+std::vector<Ref> Collector::unchanged(const Leftovers& side, std::string_view name) {
+  std::vector<Ref> sample;
+  uint64_t wanted = hash_of(name), count = 0, stride = 1;
+  auto left = side.children.rbegin();
+  for_notes([&](const Note& note, uint32_t index) {
+    if (left != side.children.rend() && left->index == index) return void(++left);
+    if (note.name != wanted || count++ % stride) return;
+    if (sample.size() == kMostPeers) {  // keep every other one
+      for (size_t i = 0; i < kMostPeers / 2; ++i) sample[i] = sample[2 * i];
+      sample.resize(kMostPeers / 2);
+      stride *= 2;
+    }
+    sample.push_back(note.spot.ref);
+  });
+  return sample;
+}
+
+Leftovers all_children(Tape& tape, Ref parent) {
+  Leftovers side;
+  Collector collector;
+  collector.collect(tape, parent, side);
+  collector.keep(tape, std::vector<bool>(side.count), side);
   return side;
 }
 
 Leftovers child_at(Tape& tape, Ref parent, uint64_t offset) {
-  return Collector(tape, parent).keep([&](const Note& note, uint64_t) {
-    return offset < note.ref && tape.load(note.ref).start <= offset;
-  });
+  Leftovers side;
+  Collector collector;
+  collector.collect(tape, parent, side);
+  std::vector<bool> is_other(side.count, true);
+  if (uint32_t index = collector.count_up_to(offset); index < side.count) is_other[index] = false;
+  collector.keep(tape, is_other, side);
+  return side;
 }
 
-std::pair<Leftovers, Leftovers> leftovers(Tape& a, Ref in_a, Tape& b, Ref in_b,
-                                          const KeyFields& keys, Relation* relation) {
-  bool unordered = a.load(in_a).marks & kUnordered;
-  auto sides = unordered && !relation ? unordered_leftovers(a, in_a, b, in_b)
-                                      : aligned_leftovers(a, in_a, b, in_b, relation);
-  if (!keys.empty()) {
-    check_keys(a, in_a, keys, sides.first);
-    check_keys(b, in_b, keys, sides.second);
+void Canceller::cancel(Ref old, Ref fresh, bool on_two_threads, BothLeftovers& sides) {
+  on_two_threads = on_two_threads && tapes_.old.load(old).width >= kWorthAThread;
+  on_both_sides(on_two_threads, [&](size_t side) {
+    collectors_[side].collect(tapes_[side], side ? fresh : old, sides[side]);
+  });
+  sides[0].has_other_laws =
+      !relation_ && (sides[0].parent.marks ^ sides[1].parent.marks) & kUnordered;
+  if (sides[0].has_other_laws) sides[0].parent.marks &= ~kUnordered;
+  if (relation_) {
+    cancelled_ = relation_->align(old, fresh);
+  } else {
+    cancelled_.a.assign(sides[0].count, false), cancelled_.b.assign(sides[1].count, false);
+    sides[0].parent.marks& kUnordered ? cancel_freely(sides) : cancel_in_order(sides);
   }
-  return sides;
+  on_both_sides(on_two_threads, [&](size_t side) {
+    collectors_[side].keep(tapes_[side], side ? cancelled_.b : cancelled_.a, sides[side]);
+  });
 }
 
-bool is_key(Tape& tape, Ref parent, std::string_view name, const Fields& fields) {
-  std::vector<uint64_t> keys;
-  for_content(tape, parent, [&](const Entry& child) {
-    bool is_record = is_value(child.kind) || (child.kind == Kind::Element && child.name == name);
-    if (is_record) keys.push_back(key_hash(tape, Ref(child.ref), fields));
-  });
-  std::ranges::sort(keys);
-  return !std::ranges::binary_search(keys, 0) && std::ranges::adjacent_find(keys) == keys.end();
+void Canceller::release_memory() {
+  for (size_t side : {0, 1}) {
+    collectors_[side] = Collector();
+    digests_[side] = std::vector<uint64_t>(), seen_[side] = std::vector<uint64_t>();
+  }
+  aligner_ = {}, sums_ = std::vector<uint64_t>(), excess_ = HashMap<uint64_t, int64_t>();
+}
+
+// Entries are aligned as wholes, or a value would cancel against that of another key.
+void Canceller::cancel_in_order(const BothLeftovers& sides) {
+  bool are_entries = sides[0].entry_name && sides[0].entry_name == sides[1].entry_name;
+  for (size_t side : {0, 1}) {
+    std::vector<uint64_t>& units = digests_[side];
+    units.assign(sides[side].count >> are_entries, 0);
+    collectors_[side].for_digests([&](uint64_t digest, uint32_t index) {
+      units[index >> are_entries] = mix(units[index >> are_entries], digest);
+    });
+  }
+  aligner_.align(digests_[0], digests_[1], cancelled_);
+  if (!are_entries) return;
+  for (std::vector<bool>* side : {&cancelled_.a, &cancelled_.b}) {
+    side->resize(2 * side->size());
+    for (size_t i = side->size(); i--;) (*side)[i] = bool((*side)[i / 2]);
+  }
+}
+
+// Two filters decide for nearly all children, whether few have changed or most. Children are summed
+// in buckets by digest, and those in a bucket whose sums agree cancel. Each side sets a bit for
+// each of its digests, and a child whose bit the other side lacks is left. The rest are counted.
+void Canceller::cancel_freely(const BothLeftovers& sides) {
+  // The sums outgrow the cache only where that spares many equal children a closer look.
+  size_t width = std::max(sides[0].count, sides[1].count);
+  size_t buckets =
+      std::bit_ceil(std::min(4 * width + 1, std::clamp(width / 16, kCachedBuckets, kMostBuckets)));
+  size_t words = std::bit_ceil(std::min(width / 4 + 1, kMostWords));
+  auto sum_of = [&](uint64_t digest) -> uint64_t& { return sums_[digest & (buckets - 1)]; };
+  auto word_of = [&](size_t side, uint64_t digest) -> uint64_t& {
+    return seen_[side][digest >> 32 & (words - 1)];
+  };
+  auto bit_of = [](uint64_t digest) { return uint64_t(1) << (digest >> 58); };
+  sums_.assign(buckets, 0);
+  for (size_t side : {0, 1}) {
+    seen_[side].assign(words, 0);
+    collectors_[side].for_digests([&](uint64_t digest, uint32_t) {
+      sum_of(digest) += side ? -digest : digest;
+      word_of(side, digest) |= bit_of(digest);
+    });
+  }
+
+  // For each digest that is in doubt, how many more old children have it than new ones.
+  if (excess_.size()) excess_.clear();
+  auto is_in_doubt = [&](size_t side, uint64_t digest) {
+    return sum_of(digest) && word_of(!side, digest) & bit_of(digest);
+  };
+  for (size_t side : {0, 1}) {
+    std::vector<bool>& cancelled = side ? cancelled_.b : cancelled_.a;
+    collectors_[side].for_digests([&](uint64_t digest, uint32_t index) {
+      cancelled[index] = !sum_of(digest);
+      if (is_in_doubt(side, digest)) excess_[digest] += side ? -1 : 1;
+    });
+  }
+  for (size_t side = 0; side < 2 && excess_.size(); ++side) {
+    int sign = side ? -1 : 1;
+    collectors_[side].for_digests([&](uint64_t digest, uint32_t index) {
+      if (!is_in_doubt(side, digest)) return;
+      int64_t& excess = excess_[digest];
+      excess* sign > 0 ? void(excess -= sign)
+                       : void((side ? cancelled_.b : cancelled_.a)[index] = true);
+    });
+  }
 }
 
 }  // namespace fslp

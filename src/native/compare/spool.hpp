@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <cstring>
 #include <memory>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,6 +17,10 @@ class Spool {
  public:
   // `resident_tails` is how many quarters of a megabyte stay in memory.
   explicit Spool(size_t resident_tails = 16) : resident_tails_(resident_tails) {}
+
+  // Returns a spool that reads the same bytes through a cache of its own, for another thread.
+  // Nothing may be appended to either from then on.
+  Spool share() const;
 
   uint64_t size() const { return flushed_ + used_; }
 
@@ -43,7 +46,7 @@ class Spool {
   }
 
  private:
-  static constexpr size_t kPage = 1 << 13, kTail = 1 << 18, kCachedPages = 128;
+  static constexpr size_t kPage = 1 << 10, kTail = 1 << 18, kCachedPages = 1024, kLongestRun = 32;
 
   const char* page(uint64_t number) {
     if (number != latest_number_) latest_ = fetch(number), latest_number_ = number;
@@ -55,14 +58,15 @@ class Spool {
   std::string_view read_across(uint64_t offset, size_t size);
 
   size_t resident_tails_;
-  std::vector<std::unique_ptr<char[]>> resident_;
-  std::unique_ptr<char[]> tail_{new char[kTail]};
+  std::vector<std::shared_ptr<char[]>> resident_;
+  std::shared_ptr<char[]> tail_{new char[kTail]};
   size_t used_ = 0;
   uint64_t flushed_ = 0;
-  std::optional<TemporaryFile> file_;
+  std::shared_ptr<TemporaryFile> file_;
 
   std::unique_ptr<char[]> cache_;
   std::vector<uint64_t> cached_;
+  uint64_t missed_ = 0, run_ = 1;  // the last page that was read from the file, and with how many
   uint64_t latest_number_ = UINT64_MAX;
   const char* latest_ = nullptr;
   std::string joined_;

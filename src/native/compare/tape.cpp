@@ -120,6 +120,13 @@ inline void Tape::write(const Item& item, const Extent& extent) {
   });
 }
 
+std::unique_ptr<Tape> Tape::share() const {
+  auto other = std::make_unique<Tape>(key_);
+  other->spool_ = spool_.share();
+  other->spaces_ = spaces_, other->aliases_ = aliases_;
+  return other;
+}
+
 Entry Tape::load(Ref ref) {
   if (++loads_ % 65536 == 0) poll();
   size_t fields = uint8_t(spool_.read(ref - 1, 1)[0]);

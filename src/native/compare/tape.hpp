@@ -48,6 +48,9 @@ class Tape final : public Tree {
   void close(bool drop_blanks) override;
   void omit(const Item& item) override;  // stands as a spliced node with nothing in it
 
+  // Returns a tape that reads the same finished forest, for another thread.
+  std::unique_ptr<Tape> share() const;
+
   Ref end() const { return spool_.size(); }
   Entry load(Ref ref);
   Digest digest_of(const Entry& entry) {
@@ -119,6 +122,12 @@ class Tape final : public Tree {
   Aliases aliases_;
   Digest sum_of_leaves_ = 0;
   uint32_t loads_ = 0;
+};
+
+// The two tapes of a comparison. Index 0 is the old one.
+struct Tapes {
+  Tape &old, &fresh;
+  Tape& operator[](bool is_new) const { return is_new ? fresh : old; }
 };
 
 template <class Visit, class Pass>

@@ -7,38 +7,60 @@ record to record and look like names, and the records that it pairs agree in the
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections import Counter
+from enum import IntEnum
 from itertools import islice
 from math import inf, log2
 from typing import NamedTuple, TypeVar
 
-from fslp.compare.pairing.nodes import Pair, Tapes, pair_unique
-from fslp.native.compare import Node
+from fslp.native.compare import ListSample, Pairing, Tape
 
 T = TypeVar("T")
 Fields = tuple[str, ...]
 Row = dict[str, str]  # a record's fields. The name "" stands for the text of an XML record.
+Table = list[Row]  # some records of one version of one list
 
-_MOST_ROWS = 128  # of the leftovers on each side
-_MOST_TRIALS = 6  # keys that are tried out on one list
+_MOST_ROWS = 256  # that are looked at, of the changed records on each side and of the unchanged
+_FEWEST_ROWS = 8  # the same for each one of many lists
+_MOST_TRIALS = 6  # keys that are tried out on one kind of list
+_MOST_PAIRS = 32  # whose other fields are compared
 _HANDFUL = 4  # records
+_WITNESSES = 8  # a unique key that finds so many records again on the other side is plainly theirs
 _FLAG = 3  # the cost of values such as "Y" and "N"
+_MEASURED = 5  # and of measurements and dates
 _NARROW_MARGIN = 2  # of cost, between the best key and the next
-_SETTLED_AFTER = 8  # lists of one kind, in a row, that came to the same key
+# The documents of a stream of Kubernetes manifests are known by these, however few there are.
+_MANIFEST_KEYS = (("kind", "metadata.name"), ("kind", "metadata.name", "metadata.namespace"))
 
 _MEASUREMENT = re.compile(r"true|false|[-+]?(\d*\.\d+(e[-+]?\d+)?)?", re.IGNORECASE)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
-class RecordKey(NamedTuple):
-    """What was inferred for one list."""
+class Trust(IntEnum):
+    """How far pairing relies on a key. See src/native/compare/record_keys.hpp."""
 
-    fields: Fields
-    is_unique: bool  # in all records that were looked at
-    names: tuple[Fields, ...]  # the fields that name a record: the first choice that it has
-    pairs: Sequence[Pair] = ()  # the leftovers with the same key
-    anonymous: frozenset[Node] = frozenset()  # leftovers that only the key tells from many others
+    CAPTION, HINT, UNIQUE, NAME, ID = range(5)
+
+
+class RecordKey(NamedTuple):
+    """What was inferred for one kind of list."""
+
+    fields: Fields = ()
+    trust: Trust = Trust.CAPTION
+    names: tuple[Fields, ...] = ()  # the fields that name a record: the first choice that it has
+
+    @property
+    def is_unique(self) -> bool:
+        """Whether all records that were looked at have the key, and differ in it."""
+        return self.trust >= Trust.UNIQUE
+
+
+class RecordList(NamedTuple):
+    """Two versions of one list."""
+
+    pairing: Pairing
+    tapes: tuple[Tape, Tape]
+    sample: ListSample
 
 
 class _Candidate(NamedTuple):
@@ -48,100 +70,92 @@ class _Candidate(NamedTuple):
     distinctness: float
 
 
-class KeyFinder:
-    """Infers keys, and prefers the one that it found for the last list of the same kind."""
+def infer_key(lists: list[RecordList]) -> RecordKey:
+    """Infer one key for lists of one kind, from samples of their changed and unchanged records."""
+    most = max(_MOST_ROWS // len(lists), _FEWEST_ROWS)
+    tables: list[Table] = []
+    unchanged = pairable = changed = 0
+    for _, tapes, sample in lists:
+        common = [tapes[0].fields(ref) for ref in _spread(sample.unchanged, most)]
+        counts, refs = zip(*(sample.records(side, most) for side in (False, True)), strict=True)
+        tables += ([*common, *map(tape.fields, its)] for tape, its in zip(tapes, refs, strict=True))
+        unchanged += len(sample.unchanged)
+        pairable += min(counts)
+        changed += sum(counts)
+    rows = [row for table in tables for row in table]
+    if lists[0].sample.is_top and (key := _manifest_key(tables)):
+        return key
+    if max(map(len, tables)) == 1:  # as in a dataset, whose unchanged records are not on the tape
+        tables = [[{}, *table] for table in tables]
+    if not (candidates := _candidates(tables)):
+        return RecordKey()
 
-    def __init__(self, tapes: Tapes) -> None:
-        self._tapes = tapes
-        self._latest: dict[Hashable, tuple[RecordKey, int]] = {}  # with the length of its streak
+    best, paired = _best_at_pairing(candidates[:_MOST_TRIALS], lists, pairable, changed)
+    oddness = max(_oddness(field, rows) for field in best.fields)
+    old_rows = [row for table in tables[::2] for row in table]
+    is_flag = len(old_rows) <= _HANDFUL and _oddness(best.fields[0], old_rows) >= _FLAG
+    found_again = unchanged + paired
+    if best.distinctness < 0.9 or is_flag:
+        # A value that siblings share, or a flag that differs among so few, identifies no record.
+        trust = Trust.CAPTION
+    elif best.presence < 1 or best.distinctness < 1 or "" in best.fields:
+        trust = Trust.HINT
+    elif found_again < max(_WITNESSES, pairable - paired) or oddness >= _MEASURED:
+        trust = Trust.UNIQUE
+    else:
+        trust = Trust.NAME if all(_is_readable(f, rows) for f in best.fields) else Trust.ID
+    return RecordKey(best.fields, trust, _names(best, candidates, rows))
 
-    def known(self, kind: Hashable) -> RecordKey | None:
-        return self._latest[kind][0] if kind in self._latest else None
 
-    def find(
-        self, kind: Hashable, old: list[Node], new: list[Node], unchanged: Iterable[Row]
-    ) -> RecordKey | None:
-        """Infer the key from a list's leftover records, and a sample of the unchanged ones."""
-        latest, streak = self._latest.get(kind, (None, 0))
-        if latest and streak >= _SETTLED_AFTER:
-            pairs = self._pairs(latest.fields, old, new)
-            if len(pairs) == min(len(old), len(new)):
-                return latest._replace(pairs=pairs)
-        found = self._infer(old, new, unchanged, latest.fields if latest else ())
-        if found:
-            streak = streak + 1 if latest and latest.fields == found.fields else 1
-            self._latest[kind] = RecordKey(*found[:3]), streak
-        return found
+def _manifest_key(tables: list[Table]) -> RecordKey | None:
+    for fields in _MANIFEST_KEYS:
+        present = [[row for row in table if row.keys() >= {*fields}] for table in tables]
+        distinct = sum(len({tuple(row[f] for f in fields) for row in rows}) for rows in present)
+        if distinct == sum(map(len, present)) > sum(map(len, tables)) / 2:
+            return RecordKey(fields, Trust.NAME, (fields, _MANIFEST_KEYS[0], fields[:1]))
+    return None
 
-    def _infer(
-        self, old: list[Node], new: list[Node], unchanged: Iterable[Row], preferred: Fields
-    ) -> RecordKey | None:
-        common = list(unchanged)
-        old_rows, new_rows = (
-            {node: tape.fields(node.ref) for node in _spread(nodes, _MOST_ROWS)}
-            for tape, nodes in zip(self._tapes, (old, new), strict=True)
-        )
-        tables = [*common, *old_rows.values()], [*common, *new_rows.values()]
-        candidates = _candidates(tables, preferred)
-        if not candidates:
-            return None
-        best, pairs = self._best_at_pairing(candidates[:_MOST_TRIALS], old, new)
-        is_unique = best.presence == best.distinctness == 1 and "" not in best.fields
-        if len(tables[0]) <= _HANDFUL and _oddness(best.fields[0], tables[0]) >= _FLAG:
-            is_unique, pairs = False, []  # a flag that differs among so few is no key
-        anonymous = frozenset[Node]()
-        if is_unique and len(old) + len(new) > 2:
-            anonymous = _anonymous(best.fields, common, old_rows | new_rows)
-        names = _names(best, candidates, tables[0] + tables[1])
-        return RecordKey(best.fields, is_unique, names, pairs, anonymous)
 
-    def _best_at_pairing(
-        self, candidates: list[_Candidate], old: list[Node], new: list[Node]
-    ) -> tuple[_Candidate, list[Pair]]:
-        """A timestamp is as unique as a name but pairs nothing. A row number pairs strangers."""
-        trials = []
-        for candidate in candidates:
-            # Where a value is shared among siblings, it can name a record but not identify it.
-            is_distinct = candidate.distinctness >= 0.9
-            pairs = self._pairs(candidate.fields, old, new)
-            agreement = self._agreement(candidate.fields, pairs)
-            trials.append((candidate, pairs * is_distinct, len(pairs) * (0.2 + agreement)))
-            # Among a handful of records, a field may well pair them all by chance.
-            is_convincing = agreement >= 0.5 and (
-                len(pairs) > _HANDFUL or len(old) == len(new) == 1
-            )
-            if len(pairs) >= 0.9 * min(len(old), len(new)) and (is_convincing or not pairs):
-                break
-        most = max(score for _, _, score in trials) or 1
-        weight = min(8, 1.5 * most + 1)  # a single pair is weak evidence
-        return min(trials, key=lambda trial: trial[0].cost + weight * (1 - trial[2] / most))[:2]
+def _best_at_pairing(
+    candidates: list[_Candidate], lists: list[RecordList], pairable: int, changed: int
+) -> tuple[_Candidate, int]:
+    """Return the best candidate, and how many records it pairs.
 
-    def _pairs(self, fields: Fields, old: list[Node], new: list[Node]) -> list[Pair]:
-        if not (old and new):
-            return []
-        old_keys, new_keys = (
-            dict(zip(nodes, tape.keys([node.ref for node in nodes], fields), strict=True))
-            for tape, nodes in zip(self._tapes, (old, new), strict=True)
-        )
-        return pair_unique(old_keys, new_keys)
+    A timestamp is as unique as a name but pairs nothing. A row number pairs strangers.
+    """
+    trials = []
+    for candidate in candidates:
+        paired, agreement = _trial(candidate.fields, lists) if pairable else (0, 1.0)
+        trials.append((candidate, paired, paired * (0.2 + agreement)))
+        # Among a handful of records, a field may well pair them all by chance.
+        is_convincing = agreement >= 0.5 and (paired > _HANDFUL or changed == 2)
+        if paired >= 0.9 * pairable and (is_convincing or not paired):
+            break
+    most = max(score for _, _, score in trials) or 1
+    weight = min(8, 1.5 * most + 1)  # a single pair is weak evidence
+    return min(trials, key=lambda trial: trial[0].cost + weight * (1 - trial[2] / most))[:2]
 
-    def _agreement(self, key: Fields, pairs: list[Pair]) -> float:
-        """The share of the other fields in which paired records agree."""
-        same = compared = 0
-        for old, new in _spread(pairs, 32):
-            before, after = self._tapes.old.fields(old.ref), self._tapes.new.fields(new.ref)
+
+def _trial(key: Fields, lists: list[RecordList]) -> tuple[int, float]:
+    """Return how many records a key pairs, and the share of other fields in which those agree."""
+    paired = same = compared = 0
+    for pairing, tapes, sample in lists:
+        count, pairs = pairing.pairs_by(sample, key, _MOST_PAIRS // len(lists) + 1)
+        paired += count
+        for old, new in pairs:
+            before, after = tapes[0].fields(old), tapes[1].fields(new)
             same += len(before.items() & after.items()) - len(key)
             compared += max(len(before), len(after)) - len(key)
-        return same / compared if compared > 0 else 1
+    return paired, same / compared if compared > 0 else 1
 
 
 def _spread(items: list[T], most: int) -> list[T]:
     return items[:: len(items) // most + 1]
 
 
-def _candidates(tables: tuple[list[Row], list[Row]], preferred: Fields) -> list[_Candidate]:
+def _candidates(tables: list[Table]) -> list[_Candidate]:
     """The fields that tell most records apart, best first."""
-    rows = tables[0] + tables[1]
+    rows = [row for table in tables for row in table]
     singles: list[_Candidate] = []
     for field, count in Counter(field for row in rows for field in row).items():
         if 4 * count < len(rows):
@@ -155,7 +169,7 @@ def _candidates(tables: tuple[list[Row], list[Row]], preferred: Fields) -> list[
 
     def ranked(candidate: _Candidate) -> _Candidate:
         flaws = 6 * (1 - candidate.presence) + 15 * (1 - candidate.distinctness)
-        flaws += (flaws > 0) - (candidate.fields == preferred)
+        flaws += flaws > 0
         return candidate._replace(cost=candidate.cost + flaws)
 
     found = sorted(map(ranked, singles))
@@ -171,7 +185,7 @@ def _candidates(tables: tuple[list[Row], list[Row]], preferred: Fields) -> list[
     return sorted(candidate for candidate in found if candidate.distinctness > 0.5)
 
 
-def _coverage(fields: Fields, tables: tuple[list[Row], list[Row]]) -> tuple[float, float]:
+def _coverage(fields: Fields, tables: list[Table]) -> tuple[float, float]:
     """The share of records that have the fields, and the share of those that differ in them.
 
     The second is 0 for a constant.
@@ -196,7 +210,7 @@ def _oddness(field: str, rows: list[Row]) -> float:
     total = 0.0
     for value in values:
         if _MEASUREMENT.fullmatch(value) or _DATE.match(value):
-            total += 5
+            total += _MEASURED
         elif value.isdecimal():
             total += 1 if len(value) > 1 else 1.8
         elif len(value) == 1:  # most likely a flag or a class
@@ -215,36 +229,21 @@ def _is_opaque(value: str) -> bool:
     return 2 * sum(len(piece) for piece in pieces if len(piece) > 2) <= sum(map(len, pieces))
 
 
+def _is_readable(field: str, rows: list[Row]) -> bool:
+    values = [row[field] for row in _spread(rows, 16) if field in row]
+    return 2 * sum(map(_is_opaque, values)) < len(values) and _oddness(field, rows) < _MEASURED
+
+
 def _names(key: _Candidate, candidates: list[_Candidate], rows: list[Row]) -> tuple[Fields, ...]:
     """Return the choices of fields that name a record.
 
     A readable field goes beside a key that is opaque, or that won by a narrow margin, as a group
     may against the name within it. Other fields stand in for a key that a record lacks.
     """
-
-    def is_readable(field: str) -> bool:
-        values = [row[field] for row in _spread(rows, 16) if field in row]
-        return 2 * sum(map(_is_opaque, values)) < len(values) and _oddness(field, rows) < 5
-
     others = [c for c in candidates if len(c.fields) == 1 and c.fields[0] not in key.fields][:8]
-    margin = _NARROW_MARGIN if any(map(is_readable, key.fields)) else inf
-    captions = (c for c in others if c.cost <= key.cost + margin and is_readable(c.fields[0]))
+    margin = _NARROW_MARGIN if any(_is_readable(field, rows) for field in key.fields) else inf
+    captions = (
+        c for c in others if c.cost <= key.cost + margin and _is_readable(c.fields[0], rows)
+    )
     with_caption = [key.fields + caption.fields for caption in islice(captions, 1)]
     return (*with_caption, key.fields, *(other.fields for other in others[:2]))
-
-
-def _anonymous(key: Fields, common: list[Row], rows: dict[Node, Row]) -> frozenset[Node]:
-    """The records whose other fields are the same as those of many records with other keys."""
-
-    def rest(row: Row) -> Hashable:
-        return frozenset(item for item in row.items() if item[0] not in key)
-
-    owners = defaultdict[Hashable, set[Fields]](set)
-    for row in (*common, *rows.values()):
-        owners[rest(row)].add(tuple(row[field] for field in key))
-    many = max(3, sum(map(len, owners.values())) / 10)
-    return frozenset(
-        node
-        for node, row in rows.items()
-        if 1 < node.leaves == len(row) and len(owners[rest(row)]) >= many
-    )

@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from fslp.compare.changes import Change, Move, Place
-from fslp.compare.reports.wording import verb
+from fslp.compare.changes import Move, Place, verb
+from fslp.compare.listing import Changes
 
 Steps = tuple[str, ...]
 
@@ -33,7 +33,7 @@ _POSITION = re.compile(r"\[\d+\]$")
 class Group(NamedTuple):
     verb: str
     paths: list[Steps]  # without positions
-    changes: list[Change]
+    changes: Changes
 
     @property
     def pattern(self) -> str:
@@ -42,7 +42,8 @@ class Group(NamedTuple):
     @property
     def has_one_name(self) -> bool:
         """Whether all changes are to the same field, and not to different keys of a map."""
-        return len({path[-1:] for path in self.paths}) == 1
+        last = {path[-1:] for path in self.paths}
+        return len(last) == 1 and last != {(".*",)}
 
 
 class PathTree:
@@ -65,7 +66,7 @@ class PathTree:
         while unknown:
             place = unknown.pop()
             step = place.general_step
-            if place.shown_step is not place.step and self._as_shown:
+            if place.shown_step is not place.step and self._as_shown and step != ".*":
                 step = place.shown_step
                 step = _POSITION.sub("", step) if step.startswith("/") else step
             if step:
@@ -99,17 +100,17 @@ class PathTree:
 class Grouping:
     """The changes of a diff, sorted by their verbs and their paths without positions."""
 
-    def __init__(self, changes: Iterable[Change], *, as_shown: bool = True) -> None:
+    def __init__(self, changes: Changes, *, as_shown: bool = True) -> None:
         tree = PathTree(as_shown=as_shown)
-        exact = defaultdict[tuple[str, int], list[Change]](list)
-        reordered = Move.REORDERED
-        for change in changes:
-            if change._move is reordered:
-                exact[REORDERED, tree.number(change._place.parent)].append(change)
-            else:
-                exact[verb(change), tree.number(change._from or change._to)].append(change)
+        exact = defaultdict[tuple[str, int], list[Changes]](list)
+        for batch in changes.batches:
+            is_reordering = batch.samples[0]._move is Move.REORDERED
+            word = REORDERED if is_reordering else verb(batch.samples[0])
+            places = [c._place.parent if is_reordering else c._place for c in batch.samples]
+            exact[word, min(map(tree.number, places))].append(batch)
         self._exact = [
-            Group(word, [tree.steps(number)], members) for (word, number), members in exact.items()
+            Group(word, [tree.steps(number)], Changes.joined(batches))
+            for (word, number), batches in exact.items()
         ]
         self._fields = tree.field_names()
         self._keys: set[str] = set()  # names that turn up as often as fields do
@@ -209,7 +210,7 @@ def _merged(groups: list[Group]) -> Group:
     if len(groups) == 1:
         return groups[0]
     paths = [path for group in groups for path in group.paths]
-    return Group(groups[0].verb, paths, [change for group in groups for change in group.changes])
+    return Group(groups[0].verb, paths, Changes.joined([group.changes for group in groups]))
 
 
 def _dialect(path: Steps) -> str:
@@ -239,24 +240,3 @@ def _common_step(steps: Sequence[str]) -> str:
     if not steps[0].startswith("/"):
         return ".*"
     return "/@*" if all(step.startswith("/@") for step in distinct) else "/*"
-
-
-def _edit_of(change: Change) -> Hashable:
-    """Two changes of one group are the same edit if this is the same."""
-    old, new = change._old, change._new
-    if old or new:
-        return old and old.text, new and new.text
-    if change._move in (Move.RENAMED, Move.NAMESPACE):
-        return tuple(value.text for value in change._subjects)
-    return change if change._move in (Move.REORDERED, Move.RELOCATED) else None
-
-
-def by_edit(changes: list[Change]) -> list[list[Change]]:
-    """Split the changes of a group into those that make the same edit."""
-    edits = list(map(_edit_of, changes)) if len(changes) > 1 else [None]
-    if len(set(edits)) == len(edits):
-        return [[change] for change in changes]
-    same = defaultdict[Hashable, list[Change]](list)
-    for edit, change in zip(edits, changes, strict=True):
-        same[edit].append(change)
-    return list(same.values())

@@ -5,17 +5,17 @@ All data is escaped on the way in, and the script only hides rows.
 
 import hashlib
 from base64 import b64encode
-from collections import Counter
 from collections.abc import Iterator
 from html import escape
 from importlib.resources import files
 from itertools import groupby, zip_longest
 
-from fslp.compare.changes import Change, Findings
+from fslp.compare.changes import Change, verb
+from fslp.compare.listing import Outcome
 from fslp.compare.reports.excerpts import BOTH, NEW, NOTE, OLD, SAME, Excerpts, Line
 from fslp.compare.reports.grouping import Group
 from fslp.compare.reports.summary import MOST_GROUPS, edit_in_brief, example_of, summarized, title
-from fslp.compare.reports.wording import ONLY_ORDER, VERBS, Locator, subject, total, verb
+from fslp.compare.reports.wording import ONLY_ORDER, VERBS, Locator, subject, total
 from fslp.terminal import printable
 
 _MOST_UNFOLDED = 12  # changes. With so few, the summary would only be in the way.
@@ -24,24 +24,24 @@ _MOST_LINES = 200  # of one value
 _TAGS = {OLD: "del", NEW: "ins", NOTE: "i"}
 
 
-def html_report(findings: Findings, limit: int | None, full: bool) -> Iterator[str]:
+def html_report(outcome: Outcome, limit: int | None, full: bool) -> Iterator[str]:
     style, script = (
         files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js")
     )
     policy = f"default-src 'none'; style-src {_pinned(style)}; script-src {_pinned(script)}"
-    old, new = (escape(printable(name)) for name in findings.names)
-    shown = findings._replace(changes=findings.changes[:limit])
+    old, new = (escape(printable(name)) for name in outcome.names)
+    shown = outcome._replace(changes=outcome.changes[:limit])
     yield (
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>fslp diff: {old}, {new}</title>\n<style>{style}</style>\n"
-        f'<header>\n<h1><del>{old}</del> → <ins>{new}</ins></h1>\n<p id="total">{total(findings)}'
+        f'<header>\n<h1><del>{old}</del> → <ins>{new}</ins></h1>\n<p id="total">{total(outcome)}'
     )
-    if len(shown.changes) < len(findings.changes):
+    if len(shown.changes) < len(outcome.changes):
         yield f" The first {len(shown.changes)} are listed."
-    yield f" {ONLY_ORDER}</p>\n" if findings.only_order else "</p>\n"
-    counts = Counter(map(verb, shown.changes))
+    yield f" {ONLY_ORDER}</p>\n" if outcome.only_order else "</p>\n"
+    counts = shown.changes.counts()
     boxes = "".join(
         f'<label class="{word}"><input type="checkbox" value="{word}" checked> {word}</label>\n'
         for word in VERBS
@@ -53,7 +53,7 @@ def html_report(findings: Findings, limit: int | None, full: bool) -> Iterator[s
         '<button id="unfold">Unfold all</button> <button id="fold">Fold all</button>\n'
         '<output id="count"></output>\n</nav>\n</header>\n<main>\n'
     )
-    locate, excerpts = Locator(findings), Excerpts(None if full else _MOST_LINES)
+    locate, excerpts = Locator(outcome), Excerpts(None if full else _MOST_LINES)
     for group in summarized(shown, MOST_GROUPS):
         yield f"<details{' open' * (len(shown.changes) <= _MOST_UNFOLDED)}>{_summary(group)}\n"
         yield from (_article(change, locate, excerpts) for change in group.changes)

@@ -5,20 +5,21 @@ import re
 from collections.abc import Iterator
 from json.encoder import encode_basestring_ascii as _string
 
-from fslp.compare.changes import Change, Findings, Value
+from fslp.compare.changes import Change, Value
+from fslp.compare.listing import Outcome
 from fslp.formats.tags import to_json
 from fslp.kinds import STRING, is_value
 
 
-def json_report(findings: Findings, limit: int | None) -> Iterator[str]:
-    shown = findings.changes[:limit]
-    yield f'{{"equal": {json.dumps(not findings.changes)}, "changes": ['
+def json_report(outcome: Outcome, limit: int | None) -> Iterator[str]:
+    shown = outcome.changes[:limit]
+    yield f'{{"equal": {json.dumps(not outcome.changes)}, "changes": ['
     for number, change in enumerate(shown):
         yield f"{',' * bool(number)}\n  {{{_members(change)}}}"
     yield "\n]" if shown else "]"
-    if len(shown) < len(findings.changes):
-        yield f', "total": {len(findings.changes)}'
-    if findings.only_order:
+    if len(shown) < len(outcome.changes):
+        yield f', "total": {len(outcome.changes)}'
+    if outcome.only_order:
         yield ', "only_order": true'
     yield "}\n"
 

@@ -5,7 +5,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from fslp.compare.changes import Change, Findings, Move, Place, Records
+from fslp.compare.changes import Change, Move, Place, Records
+from fslp.compare.listing import Outcome
 from fslp.compare.reports.grouping import REORDERED, Group, Grouping, PathTree, Steps, pattern_of
 from fslp.compare.reports.wording import counted
 from fslp.laws.laws import Laws
@@ -17,12 +18,13 @@ _EVERY = 0.9  # the share of records that counts as all of them
 Items = dict[str, str]  # the items of a TOML array, each with its comment
 
 
-def laws_report(findings: Findings) -> Iterator[str]:
-    old, new = map(printable, findings.names)
+def laws_report(outcome: Outcome) -> Iterator[str]:
+    old, new = map(printable, outcome.names)
     yield f"# Laws suggested for {old} and {new}. Use them with --laws FILE.\n"
-    given = _given_options(findings.laws or Laws())
-    changes = () if findings.grammars else findings.changes
-    groups = Grouping(changes, as_shown=False).groups()
+    given = _given_options(outcome.laws or Laws())
+    listed = outcome.changes[:0] if outcome.grammars else outcome.changes
+    changes = list(listed)  # Places are told apart by identity, so they must all be held.
+    groups = Grouping(listed, as_shown=False).groups()
     suggested = {"unordered": _unordered(groups), "key": _keys(changes)}
     kept = {option: value for option, value in given.items() if not suggested.get(option)}
     if kept:
@@ -144,7 +146,12 @@ def _volatile_fields(groups: list[Group], changes: Sequence[Change]) -> Items:
     items = {}
     for group in groups:
         path = group.paths[0]
-        if group.verb != "changed" or not group.has_one_name or not path or path[-1] == "[*]":
+        if (
+            group.verb != "changed"
+            or not group.has_one_name
+            or not path
+            or path[-1] in ("[*]", ".*")
+        ):
             continue
         places = {change._place for change in group.changes}
         paths = group.paths
@@ -166,7 +173,7 @@ def _is_in_every_record(fields: set[Place], removals: Counter[tuple[Place | None
         for place in level:
             if place.records:
                 count = place.records.total
-            elif place.parent and (is_map or place.general_step == "[*]"):
+            elif place.parent and (is_map or place.general_step in ("[*]", ".*")):
                 count = place.parent.width
             else:
                 count = 1

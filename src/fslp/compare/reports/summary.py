@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from fslp.compare.changes import Change, Findings, Move
+from fslp.compare.changes import Change, Move, verb
+from fslp.compare.listing import Outcome
 from fslp.compare.reports.excerpts import first_difference, one_line
-from fslp.compare.reports.grouping import REORDERED, Group, Grouping, by_edit
+from fslp.compare.reports.grouping import REORDERED, Group, Grouping
 from fslp.compare.reports.styles import BOLD, DIM, Styles
-from fslp.compare.reports.wording import ONLY_ORDER, Locator, is_whole_file, subject, total, verb
+from fslp.compare.reports.wording import ONLY_ORDER, Locator, is_whole_file, subject, total
 from fslp.terminal import printable
 
 MOST_GROUPS = 39  # each takes two lines
@@ -15,11 +16,11 @@ _VALUE_WIDTH = 50
 _MOST_EXCEPTIONS = 3  # to an edit that is otherwise the same throughout a group
 
 
-def summary_report(findings: Findings, limit: int | None, color: bool, full: bool) -> Iterator[str]:
-    if not findings.changes:
+def summary_report(outcome: Outcome, limit: int | None, color: bool, full: bool) -> Iterator[str]:
+    if not outcome.changes:
         return
-    styles, locate = Styles(color), Locator(findings)
-    groups = summarized(findings, MOST_GROUPS if limit is None and not full else limit)
+    styles, locate = Styles(color), Locator(outcome)
+    groups = summarized(outcome, MOST_GROUPS if limit is None and not full else limit)
     digits = len(str(max(len(group.changes) for group in groups)))
     for group in groups:
         count = len(group.changes)
@@ -39,23 +40,23 @@ def summary_report(findings: Findings, limit: int | None, color: bool, full: boo
             else:
                 detail = f"{styles(DIM, 'e.g.')} {values}  {styles(DIM, 'at')} {where}"
             yield f"{heading}\n{'':>{digits}}   {detail}\n"
-    if findings.only_order:
+    if outcome.only_order:
         yield ONLY_ORDER + "\n"
-    yield total(findings) + "\n"
+    yield total(outcome) + "\n"
 
 
-def summarized(findings: Findings, most: int | None) -> list[Group]:
+def summarized(outcome: Outcome, most: int | None) -> list[Group]:
     """Return the groups of a summary: the edits and then the moves, the largest first."""
-    groups = Grouping(findings.changes).groups(most)
+    groups = Grouping(outcome.changes).groups(most)
     for index, group in enumerate(groups[:]):
         if len(group.changes) < 10 or group.verb != "changed":
             continue
-        common, *others = sorted(by_edit(group.changes), key=len, reverse=True)
-        exceptions = [change for same in others for change in same]
-        has_room = most is None or len(groups) + len(exceptions) <= most
-        if 0 < len(exceptions) <= _MOST_EXCEPTIONS and has_room:
+        common = group.changes.most_common_edit
+        count = len(group.changes) - len(common)
+        if 0 < count <= _MOST_EXCEPTIONS and (most is None or len(groups) + count <= most):
+            exceptions = group.changes.without(common.numbers)
             groups[index] = Grouping(common).groups(1)[0]
-            groups += (Grouping([change]).groups()[0] for change in exceptions)
+            groups += (Grouping(exceptions[i : i + 1]).groups()[0] for i in range(count))
     return sorted(groups, key=lambda group: (group.verb == REORDERED, -len(group.changes)))
 
 
@@ -71,7 +72,7 @@ def title(group: Group) -> tuple[str, str]:
 
 def example_of(group: Group) -> tuple[Change, bool]:
     """Return a change that makes the group's most common edit, and whether all make that one."""
-    most_common = max(by_edit(group.changes), key=len)
+    most_common = group.changes.most_common_edit
     return most_common[0], len(most_common) == len(group.changes)
 
 

@@ -6,16 +6,14 @@ most common patterns give up theirs, so that a rare one is always seen.
 """
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from heapq import nlargest
-from itertools import filterfalse, pairwise
-from operator import attrgetter
 from typing import NamedTuple
 
-from fslp.compare.changes import Change, Findings, Move, Place
+from fslp.compare.changes import Change, Move, Place, verb
+from fslp.compare.listing import Changes, Outcome
 from fslp.compare.reports.excerpts import Excerpts, one_line
-from fslp.compare.reports.grouping import REORDERED, Group, Grouping, PathTree, by_edit, pattern_of
+from fslp.compare.reports.grouping import REORDERED, Group, Grouping, PathTree, pattern_of
 from fslp.compare.reports.styles import BOLD, DIM, Styles
 from fslp.compare.reports.wording import (
     ONLY_ORDER,
@@ -28,7 +26,6 @@ from fslp.compare.reports.wording import (
     spelled,
     subject,
     total,
-    verb,
 )
 from fslp.kinds import ARRAY, ELEMENT, OBJECT
 from fslp.terminal import printable
@@ -42,7 +39,7 @@ _SHORT_VALUE = re.compile(r"\S{0,40}( \S{1,16})?")
 _SUBTREE_LINES = 600  # shared among the subtrees of a report
 
 
-Entry = list[Change]
+Entry = Changes
 
 
 class _Block(NamedTuple):
@@ -59,58 +56,66 @@ class _Block(NamedTuple):
 
         A rename is always 0, so that it stays before the edits inside it.
         """
-        move = self.changes[0]._move
+        move = self.changes.samples[0]._move
         return 2 if move is Move.REORDERED else len(self.changes) > 1 and not move
 
 
-def text_report(findings: Findings, limit: int | None, color: bool, full: bool) -> Iterator[str]:
-    if not findings.changes:
+def text_report(outcome: Outcome, limit: int | None, color: bool, full: bool) -> Iterator[str]:
+    if not outcome.changes:
         return
-    keys = _keys_of_entries(findings.changes)
-    grouping = Grouping(filterfalse(set(keys.values()).__contains__, findings.changes))
-    by_first = {block.changes[0]: block for block in _blocks_within(grouping, limit, full)}
-    blocks = sorted(filter(None, map(by_first.get, findings.changes)), key=attrgetter("rank"))
-    cut = [] if limit is None else blocks[limit:]
-    blocks = blocks[:limit]
+    keys = _keys_of_entries(outcome.changes)
+    grouping = Grouping(outcome.changes.without(number - 1 for number in keys))
+    blocks = list(_blocks_within(grouping, limit, full))
+    blocks = sorted(blocks, key=lambda block: (block.rank, block.changes.numbers[0]))[:limit]
 
     values = (value for block in blocks for value in (block.changes[0]._old, block.changes[0]._new))
     subtrees = sum(value.kind in (ELEMENT, OBJECT, ARRAY) for value in values if value)
     most_lines = None if full else min(max(_SUBTREE_LINES // max(subtrees, 1), 12), 120)
-    writer = _Writer(findings, Styles(color), Excerpts(most_lines), keys)
+    writer = _Writer(outcome, Styles(color), Excerpts(most_lines), keys)
     last_of_group = {id(block.group): block for block in blocks}
     for block in blocks:
         yield from writer.table(block.changes) if block.is_table else writer.entry(block.changes)
         if block.omitted and last_of_group[id(block.group)] is block:
             yield writer.omission(block.group, block.omitted)
-    if hidden := sum(1 + (change in keys) for block in cut for change in block.changes):
+    told = sum(block.omitted for block in last_of_group.values())
+    told += sum(len(block.changes) for block in blocks)
+    if hidden := len(outcome.changes) - len(keys) - told:
         yield f"... and {hidden} more; raise --limit to see them.\n"
-    if findings.only_order:
+    if outcome.only_order:
         yield ONLY_ORDER + "\n"
     elif sum(len(b.changes) + b.omitted for b in blocks if b.rank == 2) > _MOST_PLACES:
         yield "If this order does not matter, --report laws writes the laws that ignore it.\n"
-    yield total(findings) + "\n"
+    yield total(outcome) + "\n"
 
 
-def _keys_of_entries(changes: Sequence[Change]) -> dict[Change, Change]:
-    """In a property list, a key comes and goes with its value, and is shown with it."""
+def _keys_of_entries(changes: Changes) -> dict[int, Change]:
+    """In a property list, a key comes and goes with its value, and is shown with it.
+
+    Return each such key under the number of its value, which comes right after it.
+    """
+
+    def is_lone_value(change: Change) -> bool:
+        place = change._place
+        return not (change._from and change._to) and place.records is None and bool(place.name)
+
     keys = {}
-    for key, value in pairwise(changes):
-        if (value._from and value._to) or (key._from and key._to):
-            continue
-        before, place = key._place, value._place
-        if place.records is None and place.name and place.parent is before.parent:
-            is_its_key = before.general_step == f"/{place.name[0][0]}"
-            if is_its_key and before.index // 2 == place.index:
-                keys[value] = key
+    for batch in changes.batches:
+        for number in batch.numbers if any(map(is_lone_value, batch.samples)) else ():
+            value, key = changes.numbered(number), changes.numbered(max(number - 1, 0))
+            before, place = key._place, value._place
+            if is_lone_value(value) and key.op == value.op and place.parent is before.parent:
+                is_its_key = place.name and before.general_step == f"/{place.name[0][0]}"
+                if is_its_key and before.index // 2 == place.index:
+                    keys[number] = key
     return keys
 
 
 def _blocks_within(grouping: Grouping, limit: int | None, full: bool) -> Iterator[_Block]:
     groups = grouping.groups()
-    listed = [_entries(group) for group in groups]
+    listed = [_entries(group, limit) for group in groups]
     if limit and sum(map(len, listed)) > limit and len(groups) > limit // 2:
         groups = grouping.groups(max(limit // 2, 1))
-        listed = [_entries(group) for group in groups]
+        listed = [_entries(group, limit) for group in groups]
     if limit is not None and len(groups) > limit:  # too little room to be fair
         for group, entries in zip(groups, listed, strict=True):
             yield from (_Block(entry, group) for entry in entries)
@@ -124,11 +129,11 @@ def _blocks_within(grouping: Grouping, limit: int | None, full: bool) -> Iterato
         shown = _most_telling(entries, min(share, _EXAMPLES) if is_brief else share)
         omitted = len(group.changes) - sum(map(len, shown))
         if is_brief and group.verb == REORDERED and len(entries) >= _REPEATS:
-            yield _Block([move for entry in shown for move in entry], group, True, omitted)
+            yield _Block(Changes.joined(shown), group, True, omitted)
             continue
-        rows = [entry[0] for entry in shown if len(entry) == 1 and _fits_in_a_row(entry[0])]
+        rows = [entry for entry in shown if len(entry) == 1 and _fits_in_a_row(entry[0])]
         if _is_of_one_field(group) and len(rows) > 1 and len(rows) + omitted >= _TABLE_ROWS:
-            yield _Block(rows, group, True, omitted)
+            yield _Block(Changes.joined(rows), group, True, omitted)
             shown = [entry for entry in shown if len(entry) > 1 or not _fits_in_a_row(entry[0])]
         yield from (_Block(entry, group, False, omitted) for entry in shown)
 
@@ -145,25 +150,19 @@ def _fits_in_a_row(change: Change) -> bool:
     )
 
 
-def _entries(group: Group) -> list[Entry]:
+def _entries(group: Group, limit: int | None) -> list[Entry]:
+    """Return the entries of a group. Of the single changes, one beyond the limit is enough."""
     if group.verb == REORDERED:
         return _by_list(group.changes)
-    if len(group.changes) < _REPEATS or not _is_of_one_field(group):
-        return [[change] for change in group.changes]
-    edits = by_edit(group.changes)
-    if len(edits) == len(group.changes):
-        return edits
-    entries: list[Entry] = []
-    for same in edits:
-        entries += [same] if len(same) >= _REPEATS else ([change] for change in same)
-    return entries
+    repeated, rest = list[Entry](), group.changes
+    if len(group.changes) >= _REPEATS and _is_of_one_field(group):
+        repeated, rest = group.changes.by_edit(_REPEATS)
+    count = len(rest) if limit is None else min(len(rest), limit + 1)
+    return repeated + [rest[index : index + 1] for index in range(count)]
 
 
-def _by_list(moves: list[Change]) -> list[Entry]:
-    lists = defaultdict[Place | None, Entry](list)
-    for move in moves:
-        lists[move._place.parent].append(move)
-    return list(lists.values())
+def _by_list(moves: Entry) -> list[Entry]:
+    return moves.by_edit(1)[0]
 
 
 def _fair_share(sizes: list[int], limit: int | None) -> int:
@@ -190,10 +189,10 @@ def _pattern(places: Sequence[Place | None]) -> str:
 
 class _Writer:
     def __init__(
-        self, findings: Findings, styles: Styles, excerpts: Excerpts, keys: dict[Change, Change]
+        self, outcome: Outcome, styles: Styles, excerpts: Excerpts, keys: dict[int, Change]
     ) -> None:
         self._keys = keys
-        self._locate = Locator(findings)
+        self._locate = Locator(outcome)
         self._styles = styles
         self._excerpts = excerpts
         self._most_places = excerpts.most_lines and _MOST_PLACES
@@ -202,8 +201,8 @@ class _Writer:
         first = changes[0]
         if len(changes) == 1:
             yield self._heading(verb(first), subject(first), self._locate(first))
-            if first in self._keys:
-                yield from self._values(self._keys[first])
+            if key := self._keys.get(changes.numbers[0]):
+                yield from self._values(key)
             yield from self._values(first)
         elif first._move is Move.REORDERED:
             yield from self._reordered(changes)
@@ -213,7 +212,9 @@ class _Writer:
     def table(self, changes: Entry) -> Iterator[str]:
         if changes[0]._move is Move.REORDERED:
             lists = _by_list(changes)
-            yield self._heading(REORDERED, _pattern([move._place.parent for move in changes]), "")
+            yield self._heading(
+                REORDERED, _pattern([moves[0]._place.parent for moves in lists]), ""
+            )
             for moves in lists:
                 path = shown_path(moves[0]._place.parent)
                 yield f"    at {path}{self._styles.remark(self._about_list(moves))}\n"
@@ -243,7 +244,7 @@ class _Writer:
 
     def _repeated(self, changes: Entry) -> Iterator[str]:
         first = changes[0]
-        what = _pattern([change._place for change in changes])
+        what = _pattern([batch.samples[0]._place for batch in changes.batches])
         if first._move is Move.RENAMED:
             what += f" to {printable(spelled(first._subjects[1]))}"
         yield self._heading(verb(first), what, f"{len(changes)} times")

@@ -1,10 +1,10 @@
 """What the reports for people say alike: verbs, paths, records and lines."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 
-from fslp.compare.changes import DESCRIPTION, Change, Findings, Key, Move, Place, Value
+from fslp.compare.changes import DESCRIPTION, Change, Key, Move, Place, Value
+from fslp.compare.listing import Outcome
 from fslp.kinds import ELEMENT
 from fslp.terminal import printable
 
@@ -13,35 +13,21 @@ ONLY_ORDER = (
     "The inputs differ only in order. To ignore it, use --ignore-order or --unordered PATH."
 )
 
-_MOVE_VERBS = {
-    Move.REORDERED: "moved",
-    Move.RELOCATED: "moved",
-    Move.RENAMED: "renamed",
-    Move.NAMESPACE: "renamed",
-    Move.WRAPPED: "wrapped",
-    Move.UNWRAPPED: "unwrapped",
-}
 _LONGEST_NAME = 80  # characters of a value that names a record
-
-
-def verb(change: Change) -> str:
-    if change._old and change._new:
-        return "changed"
-    return change.op if change._move is None else _MOVE_VERBS[change._move]
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def total(findings: Findings) -> str:
-    if not findings.changes:
+def total(outcome: Outcome) -> str:
+    if not outcome.changes:
         return "No changes."
-    if findings.grammars:
+    if outcome.grammars:
         return "This is the first difference between the canonical forms."
-    counts = Counter(map(verb, findings.changes))
+    counts = outcome.changes.counts()
     parts = ", ".join(f"{counts[word]} {word}" for word in VERBS if counts[word])
-    return f"{counted(len(findings.changes), 'change')}: {parts}."
+    return f"{counted(len(outcome.changes), 'change')}: {parts}."
 
 
 def shown_path(place: Place | None) -> str:
@@ -122,10 +108,11 @@ def _clipped_value(text: str) -> str:
 class Locator:
     """Says in which record, and on which line, a change is."""
 
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, outcome: Outcome) -> None:
+        samples = [change for batch in outcome.changes.batches for change in batch.samples]
         self._has_lines = (
-            _lines_tell(change._from for change in findings.changes),
-            _lines_tell(change._to for change in findings.changes),
+            _lines_tell(change._from for change in samples),
+            _lines_tell(change._to for change in samples),
         )
 
     def __call__(self, change: Change) -> str:

@@ -16,6 +16,9 @@ std::vector<std::pair<uint32_t, uint32_t>> pair_by_content(Tape& a, const std::v
                                                            bool strict);
 
 // How many leaves two records share, and how many the larger one has. Large records are sampled.
-std::pair<size_t, size_t> overlap(Tape& a, Ref in_a, Tape& b, Ref in_b);
+struct Overlap {
+  size_t shared, size;
+};
+Overlap overlap(Tape& a, Ref in_a, Tape& b, Ref in_b);
 
 }  // namespace fslp

@@ -1,4 +1,4 @@
-#include "compare/pairing.hpp"
+#include "compare/similarity.hpp"
 
 #include <algorithm>
 #include <span>
@@ -255,7 +255,7 @@ std::vector<std::pair<uint32_t, uint32_t>> pair_by_content(Tape& a, const std::v
   return Pairing(a, in_a, b, in_b, strict).run(sample);
 }
 
-std::pair<size_t, size_t> overlap(Tape& a, Ref in_a, Tape& b, Ref in_b) {
+Overlap overlap(Tape& a, Ref in_a, Tape& b, Ref in_b) {
   auto x = record_at(a, in_a).features, y = record_at(b, in_b).features;
   size_t shared = 0;
   for_shared(x, y, [&](size_t) { ++shared; });

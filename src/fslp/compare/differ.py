@@ -1,0 +1,73 @@
+"""From two tapes to a `Diff`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+from fslp.compare.changes import Change
+from fslp.compare.edits import Edits
+from fslp.compare.listing import Changes
+from fslp.compare.pairing.namespaces import replace_namespaces
+from fslp.compare.pairing.walking import find_edits
+from fslp.compare.result import Diff
+from fslp.compare.sides import Side
+from fslp.errors import Error
+from fslp.laws.active import ActiveLaws
+from fslp.native.compare import Relation
+
+
+def diff_sides(
+    old: Side,
+    new: Side,
+    active: ActiveLaws,
+    relation: Relation | None,
+    *,
+    known_to_differ: bool = False,
+) -> Diff:
+    """Return the changes between two sides. A `relation` decides which nodes match, if given."""
+    changes, edits, only_order = Changes.of([]), None, False
+    if known_to_differ or not _are_same(old, new, relation):
+        only_order = _differ_only_in_order(old, new, active)
+        namespaces = [] if relation else replace_namespaces(old, new)
+        [edits] = find_edits(old, [(new, relation)], active)
+        edits.resolve_lines()
+        # The walk finds nothing only if two digests collide. The inputs differ all the same.
+        changes = Changes.of(namespaces, edits) or Changes.of([_whole_change(old, new)])
+    return Diff(
+        changes,
+        (old.name, new.name),
+        only_order=only_order,
+        patch=partial(_patch, edits, active) if old.patchable and new.patchable else None,
+        laws=active.laws,
+    )
+
+
+def _are_same(old: Side, new: Side, relation: Relation | None) -> bool:
+    if relation:
+        return relation.holds(old.tape.end, new.tape.end)
+    return old.tape.node(old.tape.end).digest == new.tape.node(new.tape.end).digest
+
+
+def _differ_only_in_order(old: Side, new: Side, active: ActiveLaws) -> bool:
+    laws = active.laws
+    if laws.ignore_order:
+        return False
+    if not (laws.idempotent or laws.set) and old.tape.sum_of_leaves() != new.tape.sum_of_leaves():
+        return False
+    return old.tape.digest_ignoring_order() == new.tape.digest_ignoring_order()
+
+
+def _whole_change(old: Side, new: Side) -> Change:
+    """Return a change that replaces the first root of one side by that of the other."""
+    before, after = (side.tape.children(side.tape.end)[0] for side in (old, new))
+    places = old.place(old.top, before), new.place(new.top, after)
+    return Change(*places, old.value(before), new.value(after))
+
+
+def _patch(edits: Edits | None, active: ActiveLaws) -> Iterator[str]:
+    from fslp.compare.reports.patch import patch_report
+
+    if option := active.option_without_patch:
+        raise Error(f"there is no patch under {option}; try --report json")
+    return patch_report(edits)
