@@ -8,15 +8,13 @@ import json
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
-from fslp.compare.pairing.nodes import CONTAINERS, Leftovers, children_of
-from fslp.compare.pairing.siblings import Siblings
-from fslp.compare.pairing.wrappers import Layer, Wrapper
+from fslp.compare.edits import Edits, node_of
 from fslp.compare.reports.json import in_ascii
 from fslp.errors import Error
 from fslp.formats.tags import KEY_MARK, is_plain
 from fslp.kinds import ARRAY, OBJECT
 from fslp.laws.laws import ASSOCIATIVE, IDEMPOTENT, UNORDERED
-from fslp.native.compare import Node, Tape
+from fslp.native.compare import Edit, Node, Op, Tape
 
 Pointer = tuple["Pointer | None", str]  # the parent's, and the last step
 Operation = tuple[str, Pointer, Pointer | str]  # with a value, or where it moves from
@@ -25,8 +23,8 @@ _ROOT: Pointer = (None, "")
 _NOT_JSON = "a patch cannot hold a tag or a key that is not a string; try --report json"
 
 
-def patch_report(visits: list[Siblings]) -> Iterator[str]:
-    operations = _Patch(visits[0]).operations(visits) if visits else []
+def patch_report(edits: Edits | None) -> Iterator[str]:
+    operations = _Patch(edits).operations() if edits else []
     lines = []
     for op, pointer, argument in operations:
         members = f'"op": "{op}", "path": {_spelled(pointer)}'
@@ -41,150 +39,175 @@ def patch_report(visits: list[Siblings]) -> Iterator[str]:
 
 
 class _Patch:
-    def __init__(self, top: Siblings) -> None:
-        self._top = top
-        self._tapes = top.matching.tapes
-        self._pointers = {top.visit.old.ref: _ROOT}  # of the old nodes that are to be visited
+    def __init__(self, edits: Edits) -> None:
+        self._top = edits.top
+        self._tapes = edits.old.tape, edits.new.tape
+        self._entered: list[tuple[Edit, Pointer]] = []  # by the latest visit
 
-    def operations(self, visits: list[Siblings]) -> list[Operation]:
+    def operations(self) -> list[Operation]:
         groups = []
-        for siblings in visits:
-            # A node that has no pointer is within a value that is replaced whole.
-            if here := self._pointers.pop(siblings.visit.old.ref, None):
-                groups.append(list(self._at(siblings, here)))
+        pending = [(self._top, _ROOT)]
+        while pending:
+            groups.append(list(self._at(*pending.pop())))
+            pending += reversed(self._entered)
+            self._entered.clear()
         return [operation for group in reversed(groups) for operation in group]
 
-    def _at(self, siblings: Siblings, here: Pointer) -> Iterator[Operation]:
-        matching, new_tape = siblings.matching, self._tapes.new
-        totals = siblings.old.left.total, siblings.new.left.total
-        if siblings is self._top and 1 in totals:
-            if totals == (1, 1) and matching.pairs and not siblings.wrappers:
-                yield from self._update(*matching.pairs[0], here)
+    def _at(self, visit: Edit, here: Pointer) -> Iterator[Operation]:
+        edits, new_tape = visit.children, self._tapes[1]
+        is_top = visit == self._top
+        if (
+            is_top
+            and edits
+            and 1 in (totals := [t.count_namesakes(t.end, "") for t in self._tapes])
+        ):
+            if totals == [1, 1] and edits[0].old and edits[0].new:
+                yield from self._update(edits[0], here)
             else:
                 yield "replace", here, self._whole_document()
             return
-        if not _is_addressable(siblings):
-            is_top = siblings is self._top
-            whole = self._whole_document() if is_top else new_tape.spelling(siblings.visit.new.ref)
+        if not _is_addressable(visit, edits):
+            whole = self._whole_document() if is_top else new_tape.spelling(visit.ref(True))
             yield "replace", here, whole
             return
-        for old, new in matching.pairs:
-            if wrapper := siblings.wrappers.get(old):
-                yield from self._rewrap(wrapper, siblings, here)
-            elif old in siblings.renamed:
-                if old.kind in CONTAINERS:
-                    self._pointers[old.ref] = _child(here, old)
-                yield "move", _child(here, new), _child(here, old)
-            else:
-                yield from self._update(old, new, _child(here, old))
-        yield from (("remove", _child(here, old), "") for old in reversed(matching.old))
-        yield from _arrivals(siblings, here, new_tape)
+        for edit in edits:
+            old, new = edit.old, edit.new
+            if edit.op is Op.WRAPPER:
+                yield from self._rewrap(edit, visit, here)
+            elif old and new:
+                yield from self._update(edit, _child(here, old))
+                if edit.is_renamed:
+                    yield "move", _child(here, new), _child(here, old)
+        removed = [node_of(edit, False) for edit in edits if _is_lone(edit, False)]
+        yield from (("remove", _child(here, old), "") for old in reversed(removed))
+        yield from _arrivals(visit, edits, here, new_tape)
 
-    def _update(self, old: Node, new: Node, pointer: Pointer) -> Iterator[Operation]:
-        if old.kind == new.kind and old.kind in CONTAINERS and old.space == new.space:
-            self._pointers[old.ref] = pointer
-        elif old.digest != new.digest:
-            yield "replace", pointer, self._tapes.new.spelling(new.ref)
+    def _update(self, edit: Edit, pointer: Pointer) -> Iterator[Operation]:
+        if edit.op is Op.ENTERED:
+            self._entered.append((edit, pointer))
+        elif edit.op is Op.REPLACED:
+            yield "replace", pointer, self._tapes[1].spelling(edit.ref(True))
 
     def _whole_document(self) -> str:
-        tape = self._tapes.new
-        roots = [
-            tape.spelling(root.ref) for root in children_of(tape, self._top.visit.new).children
-        ]
+        tape = self._tapes[1]
+        roots = [tape.spelling(root.ref) for root in tape.children(tape.end)]
         return roots[0] if len(roots) == 1 else f"[{','.join(roots)}]"
 
-    def _rewrap(self, wrapper: Wrapper, siblings: Siblings, here: Pointer) -> Iterator[Operation]:
+    def _rewrap(self, wrapper: Edit, visit: Edit, here: Pointer) -> Iterator[Operation]:
         """Build or remove a wrapper. In an array, it has the index of its only content."""
-        outermost = wrapper.layers[0].node
-        old_slot, new_slot = wrapper.pair
-        is_list = siblings.visit.old.kind != OBJECT
-        if not wrapper.is_new:
-            inside = _innermost(_child(here, outermost), wrapper.layers)
-            for old, new in wrapper.content:
-                yield from self._update(old, new, _child(inside, old))
+        is_new = bool(wrapper.new)
+        layers = [node_of(layer, is_new) for layer in _layers(wrapper)]
+        content = [(edit, node_of(edit, False), node_of(edit, True)) for edit in wrapper.content]
+        outermost = layers[0]
+        old_slot, new_slot = _slots(wrapper)
+        is_list = node_of(visit, False).kind != OBJECT
+        if not is_new:
+            inside = _innermost(_child(here, outermost), layers)
+            for edit, old, _ in content:
+                yield from self._update(edit, _child(inside, old))
             # A later index must move first. In an array, the wrapper is pushed one place on.
-            for old, new in reversed(wrapper.content):
+            for _, old, new in reversed(content):
                 yield "move", _child(here, old_slot if is_list else new), _child(inside, old)
             if is_list:
                 yield "remove", (here, str(old_slot.index + 1)), ""
             elif new_slot.name != outermost.name:
                 yield "remove", _child(here, outermost), ""
             return
-        for old, new in wrapper.content:
-            yield from self._update(old, new, _child(here, old))
+        for edit, old, _ in content:
+            yield from self._update(edit, _child(here, old))
         # A value cannot move into itself, so a wrapper of the same name is built under a free one.
         site = _child(here, old_slot if is_list else outermost)
         is_in_the_way = not is_list and old_slot.name == outermost.name
         if is_in_the_way:
-            site = here, _free_name(self._tapes.old, siblings.visit.old)
-        yield "add", site, self._shell(wrapper)
-        for old, new in wrapper.content:
+            site = here, _free_name(self._tapes[0], visit.ref(False))
+        yield "add", site, self._shell(layers, [new for _, _, new in content])
+        for _, old, new in content:
             source = (here, str(old.index + 1)) if is_list else _child(here, old)
-            yield "move", _child(_innermost(site, wrapper.layers), new), source
+            yield "move", _child(_innermost(site, layers), new), source
         if is_in_the_way:
             yield "move", _child(here, outermost), site
 
-    def _shell(self, wrapper: Wrapper) -> str:
+    def _shell(self, layers: list[Node], content: list[Node]) -> str:
         """Spell a new wrapper without the content that is moved into it."""
-        tape = self._tapes.new
-        spelled: dict[Node, str | None] = {new: None for _, new in wrapper.content}
-        for node, children in reversed(wrapper.layers):
+        tape = self._tapes[1]
+        spelled = {node.ref: "" for node in content}
+        for node in reversed(layers):
             items = [
                 text if node.kind == ARRAY else f"{_key(child)}:{text}"
-                for child in children.children
-                if (text := spelled[child] if child in spelled else tape.spelling(child.ref))
+                for child in tape.children(node.ref)
+                if (
+                    text := spelled[child.ref] if child.ref in spelled else tape.spelling(child.ref)
+                )
             ]
             opener, closer = ("[", "]") if node.kind == ARRAY else ("{", "}")
-            spelled[node] = f"{node.space}{opener}{','.join(items)}{closer}"
-        return spelled[wrapper.layers[0].node] or ""
+            spelled[node.ref] = f"{node.space}{opener}{','.join(items)}{closer}"
+        return spelled[layers[0].ref]
 
 
-def _is_addressable(siblings: Siblings) -> bool:
+def _is_lone(edit: Edit, is_new: bool) -> bool:
+    return edit.op is not Op.WRAPPER and not edit.ref(not is_new)
+
+
+def _layers(wrapper: Edit) -> list[Edit]:
+    layers = [wrapper]
+    while (inner := layers[-1].children[0]).op is Op.WRAPPER:
+        layers.append(inner)
+    return layers
+
+
+def _slots(edit: Edit) -> tuple[Node, Node]:
+    """Return the two nodes of a pair. For a wrapper, one is its first content as it is outside."""
+    first = edit.content[0] if edit.op is Op.WRAPPER else edit
+    return edit.old or node_of(first, False), edit.new or node_of(first, True)
+
+
+def _is_addressable(visit: Edit, edits: list[Edit]) -> bool:
     """Whether pointers can name the children that count, and moves can rebuild their wrappers."""
-    parent = siblings.visit.old
-    for wrapper in siblings.wrappers.values():
-        if parent.kind != OBJECT and len(wrapper.content) > 1:
+    for wrapper in (edit for edit in edits if edit.op is Op.WRAPPER):
+        if node_of(visit, False).kind != OBJECT and len(wrapper.content) > 1:
             return False
-        if not all(_has_pointers(*layer) for layer in wrapper.layers):
+        if not all(_has_pointers(layer, layer.children) for layer in _layers(wrapper)):
             return False
-    return all(_has_pointers(parent, side.left) for side in (siblings.old, siblings.new))
+    return _has_pointers(visit, edits)
 
 
-def _has_pointers(parent: Node, children: Leftovers) -> bool:
-    if parent.kind == OBJECT:
-        return all(member.alone for member in children.children)
-    return not (parent.marks & (ASSOCIATIVE | IDEMPOTENT) or children.has_holes)
+def _has_pointers(parent: Edit, edits: list[Edit]) -> bool:
+    parents = [node for node in (parent.old, parent.new) if node]
+    if parents[0].kind == OBJECT:
+        nodes = (node for edit in edits for node in (edit.old, edit.new) if node)
+        return all(node.alone for node in nodes if node.name is not None)
+    return not (parent.has_holes or any(n.marks & (ASSOCIATIVE | IDEMPOTENT) for n in parents))
 
 
-def _innermost(outermost: Pointer, layers: list[Layer]) -> Pointer:
+def _innermost(outermost: Pointer, layers: list[Node]) -> Pointer:
     pointer = outermost
     for layer in layers[1:]:
-        pointer = _child(pointer, layer.node)
+        pointer = _child(pointer, layer)
     return pointer
 
 
-def _free_name(tape: Tape, parent: Node) -> str:
-    taken = {member.name for member in children_of(tape, parent).children}
+def _free_name(tape: Tape, parent: int) -> str:
+    taken = {member.name for member in tape.children(parent)}
     return next(name for n in range(len(taken) + 1) if (name := f"fslp-wrapper-{n}") not in taken)
 
 
-def _arrivals(siblings: Siblings, here: Pointer, tape: Tape) -> Iterator[Operation]:
+def _arrivals(visit: Edit, edits: list[Edit], here: Pointer, tape: Tape) -> Iterator[Operation]:
     """Add and move children, left to right, once those that go have gone."""
-    matching = siblings.matching
-    if siblings.visit.old.marks & UNORDERED:
-        for new in matching.new:
+    added = [node_of(edit, True) for edit in edits if _is_lone(edit, True)]
+    if node_of(visit, False).marks & node_of(visit, True).marks & UNORDERED:
+        for new in added:
             pointer = (here, "-") if new.name is None else _child(here, new)
             yield "add", pointer, tape.spelling(new.ref)
         return
-    source_of = {new: old for old, new in matching.pairs if old in matching.moved}
-    leaving = sorted(old.index for old in (*matching.old, *matching.moved))
+    moves = [_slots(edit) for edit in edits if edit.is_reordered]
+    source_of = {new: old for old, new in moves}
+    removed = (node_of(edit, False) for edit in edits if _is_lone(edit, False))
+    leaving = sorted(old.index for old in (*removed, *source_of.values()))
     # A child's slot is the number of children before it that stay. An arrival goes to the front of
     # its slot, before the children there that have yet to move.
-    waiting = sorted(
-        (old.index - bisect_left(leaving, old.index), old.index) for old in matching.moved
-    )
+    waiting = sorted((old.index - bisect_left(leaving, old.index), old.index) for old, _ in moves)
     filled: list[int] = []
-    for new in sorted((*matching.new, *source_of), key=lambda node: node.index):
+    for new in sorted((*added, *source_of), key=lambda node: node.index):
         slot = new.index - len(filled)
         argument: Pointer | str
         if old := source_of.get(new):
