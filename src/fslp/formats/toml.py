@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from fslp.errors import Error
@@ -11,7 +11,7 @@ from fslp.formats.python import ParsedFormat
 from fslp.io.text import DecodedText
 
 if TYPE_CHECKING:
-    from fslp.formats.toml_spans import Entry
+    from fslp.formats.toml_spans import Path
 
 _KEY = rb"""(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')"""
 _DOTTED_KEY = rb"[ \t]*+%s(?:[ \t]*+\.[ \t]*+%s)*+[ \t]*+" % (_KEY, _KEY)
@@ -34,12 +34,12 @@ class Toml(ParsedFormat):
         return b"=" in start and bool(re.match(_START, start))
 
     def parse_with_lines(self, text: str) -> tuple[object, Iterable[int]]:
-        from fslp.formats.toml_spans import scan
-
-        entries = scan(text)  # first, since it refuses what would take the parser too long
+        # The scan comes first, since it refuses what would take the parser too long.
+        lines, fine_times = _scan(text)
         table = _loads(text)
-        _restore_fractions(table, text, entries)
-        return table, _lines(text, entries)
+        for path, fraction in fine_times:
+            _restore_fraction(table, path, fraction)
+        return table, lines
 
 
 TOML = Toml()
@@ -59,34 +59,40 @@ def _loads(text: str) -> dict[str, Any]:
         raise Error("a number is too large for the TOML parser; put it in quotes") from None
 
 
-def _restore_fractions(table: dict[str, Any], text: str, entries: list[Entry]) -> None:
-    """Give times back the digits past the microseconds, which the parser drops."""
-    fine_time = re.compile(_FINE_TIME)
-    for entry in entries:
-        if found := fine_time.match(text, entry.value, entry.end):
-            from fslp.formats.python_types import Tagged
+def _scan(text: str) -> tuple[list[int], list[tuple[Path, str]]]:
+    """Return the line of each node in preorder, and the fractions that the parser cuts short."""
+    from fslp.formats.toml_spans import entries_of
 
-            container: Any = table
-            for step in entry.path[:-1]:
-                container = container[step]
-            time = container[entry.path[-1]]
-            exact = re.sub(r"\.\d+", found[1], time.isoformat(timespec="microseconds"))
-            container[entry.path[-1]] = Tagged(f"!!{type(time).__name__}", exact)
-
-
-def _lines(text: str, entries: list[Entry]) -> Iterator[int]:
-    """Yield the line of each node in preorder. A table that is only implied has its first use."""
-    # A node is a dict of its children, which come in the parser's order, after its line at None.
+    # A leaf is its line. Any other node is a dict with its line at None, and then its children in
+    # the parser's order. A table that is only implied has the line of its first use.
     root: dict[object, Any] = {None: 1}
+    fine_time, fine_times = re.compile(_FINE_TIME), []
     line, counted = 1, 0
-    for entry in entries:
+    for entry in entries_of(text):
         line += text.count("\n", counted, entry.start)
-        counted, node = entry.start, root
-        for step in entry.path:
-            node = node.get(step) or node.setdefault(step, {None: line})
-        node[None] = line
+        counted, parent = entry.start, root
+        for step in entry.path[:-1]:
+            if not isinstance(child := parent.get(step, line), dict):
+                child = parent[step] = {None: child}
+            parent = child
+        if isinstance(node := parent.setdefault(entry.path[-1], line), dict):
+            node[None] = line
+        if found := fine_time.match(text, entry.value, entry.end):
+            fine_times.append((entry.path, found[1]))
+
+    lines: list[int] = []
     pending: list[Any] = [root]
     while pending:
-        line, *children = pending.pop().values()
-        yield line
-        pending += reversed(children)
+        node = pending.pop()
+        pending.extend(reversed(node.values())) if isinstance(node, dict) else lines.append(node)
+    return lines, fine_times
+
+
+def _restore_fraction(container: Any, path: Path, fraction: str) -> None:
+    from fslp.formats.python_types import Tagged
+
+    for step in path[:-1]:
+        container = container[step]
+    time = container[path[-1]]
+    exact = re.sub(r"\.\d+", fraction, time.isoformat(timespec="microseconds"))
+    container[path[-1]] = Tagged(f"!!{type(time).__name__}", exact)

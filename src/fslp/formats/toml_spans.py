@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count
 from typing import Literal
 
 import tomli
@@ -13,10 +15,11 @@ from fslp.errors import Error
 DEEPEST = 128
 
 Path = tuple[str | int, ...]
+Kind = Literal["header", "pair", "item"]
+Span = tuple[int, int]
 
 _QUOTED = r"""  "(?:[^"\\\n]++|\\.)*+"  |  '[^'\n]*+'  """
-_PART = re.compile(rf"[\w-]++ | {_QUOTED}", re.VERBOSE)
-_KEY = re.compile(rf"(?:{_PART.pattern}) (?:[ \t]*+\.[ \t]*+ (?:{_PART.pattern}))*+", re.VERBOSE)
+_PART = re.compile(rf"([\w-]++ | {_QUOTED}) ([ \t]*+\.[ \t]*+)?", re.VERBOSE)
 _SCALAR = re.compile(
     rf"""
     "{{3}} (?:[^"\\]++|\\[\s\S]|"(?!""))*+ "{{3,5}}
@@ -32,16 +35,18 @@ _HEADER_END = re.compile(r"[ \t]*+\]\]?")
 _EQUALS = re.compile(r"[ \t]*+=[ \t]*+")
 
 
-@dataclass(slots=True)
 class Entry:
     """A table's header, a key with its value, or an item of an array."""
 
-    path: Path  # from the root, with the indices in arrays and in arrays of tables
-    kind: Literal["header", "pair", "item"]
-    start: int
-    keys: list[tuple[int, int]]  # the parts of its dotted key
-    value: int  # where the value of a pair starts, and else the same as `start`
-    end: int
+    __slots__ = ("end", "keys", "kind", "path", "start", "value")
+
+    def __init__(self, path: Path, kind: Kind, start: int, keys: list[Span], value: int) -> None:
+        self.path = path  # from the root, with the indices in arrays and in arrays of tables
+        self.kind = kind
+        self.start = start
+        self.keys = keys  # the parts of its dotted key
+        self.value = value  # where the value of a pair starts, and else the same as `start`
+        self.end = value
 
 
 class _Invalid(Exception):
@@ -49,83 +54,80 @@ class _Invalid(Exception):
 
 
 def scan(text: str) -> list[Entry]:
-    """Return the entries in the order of their starts. A table that is only implied has none.
+    """Return the entries in the order of their starts. A table that is only implied has none."""
+    return list(entries_of(text))
+
+
+def entries_of(text: str) -> Iterator[Entry]:
+    """Yield what `scan` returns. An array or an inline table gets its end only later.
 
     This checks only the depth. In an invalid text it gets at least as far as the first fault.
     """
-    scanner = _Scanner(text)
-    try:
-        while scanner.step():
-            pass
-    except (_Invalid, tomli.TOMLDecodeError):
-        pass
-    return scanner.entries
+    with suppress(_Invalid, tomli.TOMLDecodeError):
+        yield from _Scanner(text)
 
 
 class _Scanner:
     def __init__(self, text: str) -> None:
-        self.entries: list[Entry] = []
         self._text, self._at = text, 0
-        self._table: Path = ()
-        self._open: list[Entry] = []  # arrays and inline tables
-        self._lengths: Counter[Path] = Counter()  # of arrays
+        self._lengths: Counter[Path] = Counter()  # of arrays of tables
 
-    def step(self) -> bool:
-        start = self._take(_GAP).end()
-        sign = self._text[start : start + 1]
-        if not sign:
-            return False
-        if not self._open:
-            self._header(start) if sign == "[" else self._pair(self._table, start)
-        elif sign in "]}":
-            self._at = self._open.pop().end = start + 1
-        elif self._text[self._open[-1].value] == "{":
-            self._pair(self._open[-1].path, start)
-        else:
-            path = self._open[-1].path
-            self._value(Entry((*path, self._lengths[path]), "item", start, [], start, start))
-            self._lengths[path] += 1
-        return True
+    def __iter__(self) -> Iterator[Entry]:
+        text = self._text
+        table: Path = ()
+        # The open arrays and inline tables. An array comes with the indices that are left.
+        within: list[tuple[Entry, Iterator[int] | None]] = []
+        while (start := self._take(_GAP).end()) < len(text):
+            if not within and text[start] == "[":
+                entry = self._header(start)
+                table = entry.path
+            elif within and text[start] in "]}":
+                self._at = within.pop()[0].end = start + 1
+                continue
+            else:
+                path, indices = (within[-1][0].path, within[-1][1]) if within else (table, None)
+                if indices:
+                    entry = Entry((*path, next(indices)), "item", start, [], start)
+                else:
+                    names, keys = self._key()
+                    entry = Entry(path + names, "pair", start, keys, self._take(_EQUALS).end())
+                if text.startswith(("[", "{"), self._at):
+                    within.append((entry, count() if text[self._at] == "[" else None))
+                    self._at += 1
+                else:
+                    entry.end = self._take(_SCALAR).end()
+            if len(entry.path) > DEEPEST:
+                raise self._too_deep(start)
+            yield entry
 
-    def _header(self, start: int) -> None:
+    def _header(self, start: int) -> Entry:
         is_array = self._take(_HEADER_START)[0].startswith("[[")
         names, keys = self._key()
         path: Path = ()
-        for count, name in enumerate(names, 1):
+        for number, name in enumerate(names, 1):
             path += (name,)
-            if is_array and count == len(names):
+            if is_array and number == len(names):
                 self._lengths[path] += 1
             if path in self._lengths:
                 path += (self._lengths[path] - 1,)
-        self._check_depth(len(path), start)
-        self._table = path
-        end = self._take(_HEADER_END).end()
-        self.entries.append(Entry(path, "header", start, keys, start, end))
+        entry = Entry(path, "header", start, keys, start)
+        entry.end = self._take(_HEADER_END).end()
+        return entry
 
-    def _pair(self, table: Path, start: int) -> None:
-        names, keys = self._key()
-        self._value(Entry((*table, *names), "pair", start, keys, self._take(_EQUALS).end(), start))
-
-    def _key(self) -> tuple[list[str], list[tuple[int, int]]]:
-        start, end = self._take(_KEY).span()
-        names, keys = [], []
-        for part in _PART.finditer(self._text, start, end):
-            name = part[0]
+    def _key(self) -> tuple[Path, list[Span]]:
+        names: Path = ()
+        keys = []
+        while True:
+            part = self._take(_PART)
+            name = part[1]
             if name[0] in "\"'":
                 name = tomli.loads(f"a={name}")["a"] if "\\" in name else name[1:-1]
-            names.append(name)
-            keys.append(part.span())
-            self._check_depth(len(names), start)
-        return names, keys
-
-    def _value(self, entry: Entry) -> None:
-        self._check_depth(len(entry.path), entry.start)
-        self.entries.append(entry)
-        if self._text.startswith(("[", "{"), self._at):
-            self._at += 1
-            self._open.append(entry)
-        else:
-            entry.end = self._take(_SCALAR).end()
+            names += (name,)
+            keys.append(part.span(1))
+            if not part[2]:
+                return names, keys
+            if len(names) > DEEPEST:
+                raise self._too_deep(self._at)
 
     def _take(self, token: re.Pattern[str]) -> re.Match[str]:
         if not (found := token.match(self._text, self._at)):
@@ -133,7 +135,6 @@ class _Scanner:
         self._at = found.end()
         return found
 
-    def _check_depth(self, levels: int, start: int) -> None:
-        if levels > DEEPEST:
-            cause = f"tables and arrays are nested more than {DEEPEST} levels deep"
-            raise Error(cause, line=self._text.count("\n", 0, start) + 1)
+    def _too_deep(self, start: int) -> Error:
+        cause = f"tables and arrays are nested more than {DEEPEST} levels deep"
+        return Error(cause, line=self._text.count("\n", 0, start) + 1)

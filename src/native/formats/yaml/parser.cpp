@@ -220,7 +220,7 @@ void YamlParser::scan_node(const char* start, bool may_be_key) {
     frame.role = Role::MaybeKey;
     frame.follows_tab =
         !flow && follows_tab(start) && (starts_line() || frame.style == YamlStyle::BlockMap);
-    frame.trial = delivered_ + queue_.size();
+    frame.trial = erased_ + queue_.size();
     queue_.push_back(
         {Event::OnTrial, start_of(flow ? YamlStyle::Pair : YamlStyle::BlockMap, start)});
   } else {
@@ -298,12 +298,12 @@ void YamlParser::confirm_key(const char* colon) {
     fail(colon, "this ':' ends a key that starts on an earlier line; check the indentation");
   }
   if (frame.role == Role::BlockKey) return;
-  if (frame.trial < delivered_) {
+  if (frame.trial < erased_ + head_) {
     fail(colon, "a key of more than " + std::to_string(kLongestImplicitKey) +
                     " bytes needs '? ' before it");
   }
   if (frame.follows_tab) fail(colon, kTabIndents);
-  Event& mapping = queue_[frame.trial - delivered_];
+  Event& mapping = queue_[frame.trial - erased_];
   mapping.type = Event::Start;
   frame.role = Role::Value;
   int64_t indent =
@@ -313,19 +313,19 @@ void YamlParser::confirm_key(const char* colon) {
 
 void YamlParser::reject_key() {
   Frame& frame = frames_.back();
-  if (frame.role == Role::MaybeKey && frame.trial >= delivered_) {
-    queue_[frame.trial - delivered_].type = Event::Rejected;
+  if (frame.role == Role::MaybeKey && frame.trial >= erased_ + head_) {
+    queue_[frame.trial - erased_].type = Event::Rejected;
   }
   frame.role = Role::Value;
 }
 
 void YamlParser::deliver() {
-  for (; !queue_.empty(); queue_.pop_front(), ++delivered_) {
-    auto& [type, node] = queue_.front();
+  for (; head_ < queue_.size(); ++head_) {
+    auto& [type, node] = queue_[head_];
     if (type == Event::OnTrial) {
       uint64_t start = node.content.start;
       bool is_short = !in_flow() || offset(next_) - start <= kLongestImplicitKey;
-      if (is_short && is_on_this_line(start)) return;
+      if (is_short && is_on_this_line(start)) break;
     }
     try {
       if (type == Event::Start) {
@@ -333,13 +333,16 @@ void YamlParser::deliver() {
       } else if (type == Event::End) {
         end_collection(node.content.end);
       } else {  // what was meant for the mapping belongs to the node after it
-        add_properties(node, queue_[1].node);
-        queue_[1].node.indicator = node.indicator;
+        add_properties(node, queue_[head_ + 1].node);
+        queue_[head_ + 1].node.indicator = node.indicator;
       }
     } catch (const Error& error) {
       throw placed(error, node);
     }
   }
+  if (2 * head_ < queue_.size()) return;
+  queue_.erase(queue_.begin(), queue_.begin() + ptrdiff_t(head_));
+  erased_ += std::exchange(head_, 0);
 }
 
 void YamlParser::release() {
@@ -350,9 +353,9 @@ void YamlParser::release() {
     }
   };
   keep(pending_);
-  if (!queue_.empty()) {
-    keep(queue_.front().node);
-    needed = std::min(needed, queue_.front().node.content.start);
+  if (head_ < queue_.size()) {
+    keep(queue_[head_].node);
+    needed = std::min(needed, queue_[head_].node.content.start);
   }
   release_before(needed);
 }

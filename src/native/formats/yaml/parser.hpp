@@ -5,7 +5,6 @@
 // the node has ended. A key lies on one line and is of limited length, so the queue stays short.
 #pragma once
 
-#include <deque>
 #include <vector>
 
 #include "formats/yaml/scanner.hpp"
@@ -79,8 +78,9 @@ class YamlParser : public YamlScanner {
   YamlNode pending_;       // the awaited node: its indicator, and properties on earlier lines
   uint64_t last_end_ = 0;  // of the latest token that belongs to a node
   int64_t directives_start_ = -1;  // if the next document has any
-  std::deque<Event> queue_;
-  uint64_t delivered_ = 0;
+  std::vector<Event> queue_;
+  size_t head_ = 0;      // the events before it have been delivered
+  uint64_t erased_ = 0;  // the number of events that came before those in the queue
 };
 
 }  // namespace fslp

@@ -36,7 +36,9 @@ constexpr std::string_view kDigits = "0123456789", kDigitsOrGap = "0123456789_";
 // Takes from `least` to `most` digits, and returns their value, or else -1.
 int take_number(std::string_view& text, size_t least, size_t most) {
   std::string_view digits = take_run(text, kDigits, most);
-  return digits.size() < least ? -1 : std::stoi(std::string(digits));
+  int number = 0;
+  for (char c : digits) number = 10 * number + (c - '0');
+  return digits.size() < least ? -1 : number;
 }
 
 class BigInteger {

@@ -58,7 +58,9 @@ const char* YamlScanner::next_token() {
 }
 
 void YamlScanner::advance(const char* start, const char* end) {
-  if (index_.find(kInLine, start) < end) line_start_ = offset(index_.line_start(end));
+  const char* line = end;
+  while (line > start && !is_break(line[-1])) --line;
+  if (line > start) line_start_ = offset(line);
   next_ = end;
 }
 
