@@ -130,7 +130,7 @@ def test_a_table_in_doubt_is_refused(text, line, cause):
         ("a,b\n1,2\n,\n", "line 3: this row of empty cells counts"),
         ("a,b\n1,2\n\ufeffa,b\n3,4\n", "line 3: this row repeats the header"),
         ("a,b\n", "a header but no row"),
-        ("7,x\n8,y\n", "a column is named 7"),
+        ("7,x\n8,y\n", "a column's name is a number"),
         ("a, b\n1, 2\n", "spaces around ' b' count"),
         ("Title\na;b\n1;2\n", "one column; if it has more, use --format csv:separator=semicolon"),
     ],

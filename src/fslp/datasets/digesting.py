@@ -8,6 +8,7 @@ from fslp.datasets.job import EACH_ELEMENT, EACH_VALUE, Job
 from fslp.datasets.pieces import (
     Piece,
     Span,
+    WrongCut,
     chunks_of,
     is_worth_splitting,
     open_file,
@@ -17,7 +18,9 @@ from fslp.datasets.pieces import (
 from fslp.datasets.storage import CHANGED
 from fslp.document.inputs import Input
 from fslp.errors import Error
-from fslp.formats.format import Format
+from fslp.formats.csv import NO_ROWS, Csv, CsvRows, Doubt
+from fslp.formats.format import Format, run_until
+from fslp.formats.parquet import PARQUET, RowGroups
 from fslp.laws.compiling import LawUsage
 from fslp.native import records as native
 
@@ -37,9 +40,10 @@ class Summary(NamedTuple):
     format: Format | None = None  # None if the piece is empty
     usage: LawUsage | None = None  # which rules have matched, for `ActiveLaws.note`
     root_attributes: Sequence[str] = ()
-    # The rest is set if the piece was read as a span.
+    doubts: Sequence[Doubt] = ()  # their lines count from the start of the piece
+    # The rest is set if the piece was read as a span, which here ends where its last record does.
     span: Span | None = None
-    lines: int = 0
+    lines: int = 0  # or the rows of Parquet
     # Three numbers for each chunk: its offset, and the records and lines before it in the span.
     landmarks: Sequence[int] = ()
 
@@ -52,9 +56,14 @@ def summarise(piece: Piece, job: Job, keep: Keep | None = None) -> Summary:
             # A span has landmarks, so that a few of its records can be found again quickly.
             with open_text(file, shard, job.options) as source:
                 span = span_of(source, shard) if source else None
-        if span:
-            return _Digester(piece, job, job.records_path(span.format), keep).read_span(file, span)
-        return _summarise_whole(file, piece, job, keep)
+        if not span:
+            return _summarise_whole(file, piece, job, keep)
+        digester = _Digester(piece, job, job.records_path(span.format), keep)
+        if span.format == PARQUET:
+            return digester.read_row_groups(file, span)
+        if isinstance(span.format, CsvRows):
+            return digester.read_rows(file, span, span.format, is_last=span.end == shard.size)
+        return digester.read_lines(file, span)
 
 
 def _summarise_whole(file: BinaryIO, piece: Piece, job: Job, keep: Keep | None) -> Summary:
@@ -95,9 +104,40 @@ class _Digester:
 
     def read_input(self, source: Input) -> Summary:
         source.read_into(self.sink, self._between_chunks)
-        return self._summary(source.format)
+        doubts = source.format.doubts if isinstance(source.format, Csv) else None
+        return self._summary(source.format)._replace(doubts=doubts or ())
 
-    def read_span(self, file: BinaryIO, span: Span) -> Summary:
+    def read_row_groups(self, file: BinaryIO, span: Span) -> Summary:
+        groups = RowGroups(file, range(span.start, span.end))
+        run_until(self._between_chunks, groups.feed(self.sink))
+        return self._summary(span.format)._replace(span=span, lines=groups.rows)
+
+    def read_rows(self, file: BinaryIO, span: Span, format: CsvRows, *, is_last: bool) -> Summary:
+        """A chunk may end within a quoted cell, so the reader tells where the next row starts."""
+        reader = format.reader(self.sink)
+        landmarks, fed, above = array("Q"), 0, span.lines_above
+        with chunks_of(file, span, self._job.options.chunk_bytes) as chunks:
+            for offset, chunk in chunks:
+                row_start = offset - fed + reader.bytes_done
+                landmarks.extend((row_start, self._cutter.count, above + reader.lines_done))
+                reader.feed(chunk)
+                fed += len(chunk)
+                span = span._replace(end=offset + len(chunk))
+                self._between_chunks()
+            try:
+                reader.finish()
+            except Error as error:
+                raise (error if is_last else WrongCut(error.cause)) from None
+        doubts = [
+            Doubt(cause, line and line + above)
+            for cause, line in format.doubts_of(reader)
+            if not cause.startswith(NO_ROWS)  # other spans have some
+        ]
+        return self._summary(format)._replace(
+            span=span, lines=above + reader.lines_done, landmarks=landmarks, doubts=doubts
+        )
+
+    def read_lines(self, file: BinaryIO, span: Span) -> Summary:
         reader = span.format.reader(self.sink)
         landmarks, lines = array("Q"), 0
         with chunks_of(file, span, self._job.options.chunk_bytes) as chunks:
@@ -105,6 +145,7 @@ class _Digester:
                 landmarks.extend((offset, self._cutter.count, lines))
                 reader.feed(chunk)
                 lines = reader.line - 1
+                span = span._replace(end=offset + len(chunk))
                 self._between_chunks()
             reader.finish()
         return self._summary(span.format)._replace(span=span, lines=lines, landmarks=landmarks)

@@ -10,6 +10,8 @@ from fslp.datasets.job import Job
 from fslp.datasets.pieces import Piece, Span, open_file, open_text
 from fslp.datasets.storage import CHANGED
 from fslp.errors import Error
+from fslp.formats.format import run_until
+from fslp.formats.parquet import PARQUET, RowGroups
 from fslp.native.compare import Tape
 from fslp.native.records import RecordCutter, keep_lines
 
@@ -42,8 +44,15 @@ def extract(request: Request, job: Job) -> Extract:
     """Read a whole shard up to the last wanted record, and of a span only the chunks with some."""
     assert job.key, "only a comparison looks at records"
     piece, summary, numbers = request
-    chunks = _wanted_chunks(summary, summary.span, numbers, job) if summary.span else []
-    numbers = _numbers_in_excerpt(chunks) or numbers
+    span, chunks, rows = summary.span, [], None
+    ends = [span.end] if span else []
+    if span and span.format != PARQUET:
+        chunks = _wanted_chunks(summary, span, numbers, job)
+        numbers = _numbers_in_excerpt(chunks)
+        starts = {chunk.start for chunk in chunks}
+        ends = [chunk.end for chunk in chunks if chunk.end not in starts]
+    elif span and summary.records == summary.lines and not job.record_path:  # each row is a record
+        rows, numbers = numbers, range(len(numbers))
     tape = Tape(job.key)
     cutter = RecordCutter(tape, numbers)
     sink = job.sink(piece.shard, summary.records_path, cutter, placed=True)
@@ -52,18 +61,18 @@ def extract(request: Request, job: Job) -> Extract:
         job.check()
         return cutter.count > numbers[-1] + 1  # the record after the last one has begun
 
-    starts = {chunk.start for chunk in chunks}
-    ends = [chunk.end for chunk in chunks if chunk.end not in starts]
     with open_file(piece.shard, job.options, ends=ends) as file:
-        if summary.span:
-            try:
-                summary.span.format.read(_excerpt(file, chunks), sink, has_all)
-            except Error as error:
-                raise (Error(CHANGED) if error.line else error) from None  # it has parsed before
-        else:
+        if not span:
             with open_text(file, piece.shard, job.options) as source:
                 if source:
                     source.read_into(sink, has_all)
+        elif span.format == PARQUET:
+            run_until(has_all, RowGroups(file, range(span.start, span.end)).feed(sink, rows))
+        else:
+            try:
+                span.format.read(_excerpt(file, chunks), sink, has_all)
+            except Error as error:
+                raise (Error(CHANGED) if error.line else error) from None  # it has parsed before
         if cutter.count <= numbers[-1]:
             raise Error(CHANGED)
     return Extract(*tape.copy())
@@ -78,7 +87,7 @@ def _wanted_chunks(summary: Summary, span: Span, numbers: Sequence[int], job: Jo
         count = records[index + 1] - records[index]
         # Without a record path, a line holds at most one record. The last chunk is left out,
         # because its last line may lack the line feed by which lines are counted.
-        is_last = index + 2 == len(offsets)
+        is_last = offsets[index + 1] == span.end
         its_lines = range(lines[index], lines[index + 1])
         per_line = count == len(its_lines) and not (job.record_path or is_last)
         within = [number - records[index] for number in wanted]
@@ -94,8 +103,6 @@ def _excerpt(file: BinaryIO, chunks: list[_Chunk]) -> Iterator[bytes]:
     for chunk in chunks:
         file.seek(chunk.start)
         text = file.read(chunk.end - chunk.start)
-        if not text.endswith(b"\n"):  # the last line of a span may reach beyond its end
-            text += file.readline()
         yield b"\n" * (chunk.lines.start - lines_so_far)
         lines_so_far = chunk.lines.stop
         if chunk.has_record_per_line:

@@ -87,9 +87,15 @@ class Job:
         `cutter`. Nodes have lines and positions only if they are `placed`."""
         compiled = self.compiled(records_path)
         sink = compiled.filtered(Normalizer(compiled, placed, cutter), placed)
+        return self.with_partition_fields(shard, records_path, sink)
+
+    def with_partition_fields(self, shard: Shard, records_path: str, sink: Sink) -> Sink:
         if not (self.partitions and (fields := fields_of(shard))):
             return sink
-        # The fields go in before the laws apply, so a second normalizer must find the records.
+        return records.FieldAdder(fields, *self.record_finder(records_path), sink)
+
+    def record_finder(self, records_path: str) -> tuple[Sink, records.RecordStarts]:
+        """Return a normalizer that finds the records before the laws apply, and what it tells."""
         laws = self.active.laws
         reading = Laws(
             namespaces=laws.namespaces,
@@ -97,8 +103,7 @@ class Job:
             comments=laws.comments,
         )
         bare, starts = ActiveLaws(reading).compiled(records=records_path), records.RecordStarts()
-        finder = bare.filtered(Normalizer(bare, False, starts), False)
-        return records.FieldAdder(fields, finder, starts, sink)
+        return bare.filtered(Normalizer(bare, False, starts), False), starts
 
 
 def _carry_on() -> None:

@@ -6,6 +6,7 @@ import threading
 from array import array
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from typing import IO, TypeVar
 
 from fslp.datasets import digesting
@@ -32,12 +33,12 @@ class LocalRunner:
         self._pool = ThreadPoolExecutor(self._threads)
         self._is_closing = False
         self._spill: _Spill | None = None
+        self._spills = ExitStack()
 
     def close(self) -> None:
         self._is_closing = True
         self._pool.shutdown(cancel_futures=True)
-        if self._spill:
-            self._spill.close()
+        self._spills.close()
 
     def map(
         self, function: Callable[[Item], T], items: Sequence[Item], sizes: Sequence[int] = ()
@@ -46,6 +47,8 @@ class LocalRunner:
 
     def summarise(self, pieces: Sequence[Piece], *, to_shuffle: bool) -> list[digesting.Summary]:
         spill = self._spill = _Spill(self._job.entry_width) if to_shuffle else None
+        if spill:  # an earlier one may still be in use by the threads of a pass that has failed
+            self._spills.callback(spill.close)
 
         def summary(piece: Piece) -> digesting.Summary:
             observer = ByteInput.observer

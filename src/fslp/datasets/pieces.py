@@ -9,13 +9,16 @@ from fslp.datasets.shards import Shard
 from fslp.datasets.storage import CHANGED
 from fslp.document.inputs import Input, open_input
 from fslp.errors import Error, blame
+from fslp.formats.csv import SAMPLE_BYTES, Csv, CsvRows
 from fslp.formats.format import Format
+from fslp.formats.parquet import PARQUET
 from fslp.formats.table import EmptyInput
 from fslp.io import decoding
 
 PIECE_BYTES = 1 << 25
 CHUNK_BYTES = 1 << 16  # of a span; so much is read again for each record that differs
 HEAD_BYTES = 1 << 17  # so much is read to see whether a shard has one value a line
+_MOST_GUESSES = 1000  # at the line that starts a row of CSV
 
 
 class ReadOptions(NamedTuple):
@@ -23,6 +26,7 @@ class ReadOptions(NamedTuple):
     encoding: str | None
     piece_bytes: int
     chunk_bytes: int
+    cuts_csv: bool = True
 
     @property
     def rereads(self) -> bool:
@@ -31,12 +35,17 @@ class ReadOptions(NamedTuple):
 
 
 class Span(NamedTuple):
-    """The lines that start in a range of bytes, in a plain file that has one value on each line."""
+    """What starts in a range of a plain file's bytes: lines of JSON, rows of CSV or row groups."""
 
     start: int
     end: int
     format: Format
     is_aligned: bool  # a line is known to start at `start`
+    lines_above: int = 0  # a table's header, which is counted with the lines of its first span
+
+
+class WrongCut(Error):
+    """A table may have been cut within a quoted cell, and must be read in one piece."""
 
 
 class Piece(NamedTuple):
@@ -62,20 +71,29 @@ def cut(shard: Shard, options: ReadOptions) -> list[Piece]:
     if not whole:
         return [Piece(shard)]
     step = options.piece_bytes
-    return [
-        Piece(shard, Span(start, min(start + step, whole.end), whole.format, start == whole.start))
+    if isinstance(whole.format, CsvRows) and not options.cuts_csv:
+        step = whole.end
+    spans = [
+        Span(start, min(start + step, whole.end), whole.format, False)
         for start in range(whole.start, whole.end, step)
     ]
+    return [Piece(shard, span) for span in (whole._replace(end=spans[0].end), *spans[1:])]
 
 
 def span_of(source: Input, shard: Shard) -> Span | None:
-    """Return the span of all lines, if the shard has one value a line. This uses up `source`.
+    """Return the span of all records, if they can be read in parts. This uses up `source`.
 
     Spark writes JSON Lines into files called .json, so the first lines decide and not the name.
     A span is read strictly, so that a later line of another kind is an error.
     """
-    format = source.format.line_format
-    if not (format and source.is_plain and shard.size):
+    if not (source.is_plain and shard.size):
+        return None
+    if source.format == PARQUET:
+        return Span(0, shard.size, PARQUET, True)
+    if isinstance(source.format, Csv) and (start := source.format.start).is_divisible:
+        rows = CsvRows(source.format)
+        return Span(len(source.bom) + start.bytes_above, shard.size, rows, True, start.lines_above)
+    if not (format := source.format.line_format):
         return None
     head = b""
     for chunk in source.chunks():
@@ -113,6 +131,8 @@ def open_text(file: BinaryIO, shard: Shard, options: ReadOptions) -> Iterator[In
     with source:
         if source.format.records is None:
             raise Error("this is a grammar or a term, which has no records")
+        if isinstance(source.format, Csv):
+            source.format.doubts = []  # a worker cannot warn, and a shard may be read again
         yield source
 
 
@@ -123,8 +143,10 @@ def chunks_of(file: BinaryIO, span: Span, size: int) -> Iterator[Iterator[tuple[
     An error in the context has a line within the span, and leaves it with its line in the file.
     """
     start = span.start if span.is_aligned else _first_line_start(file, span)
+    if isinstance(span.format, CsvRows) and not span.is_aligned and start < span.end:
+        start += len(_rest_of_row(file, start, span.format))
     try:
-        yield _chunks(file, start, span.end, size)
+        yield _chunks_of_span(file, start, span, size)
     except Error as error:
         if error.line:
             error.line += sum(
@@ -137,6 +159,36 @@ def _first_line_start(file: BinaryIO, span: Span) -> int:
     """Return where the span's first line starts, or its end if it is all within a long line."""
     file.seek(span.start - 1)
     return span.start - 1 + len(file.readline(span.end - span.start + 1))
+
+
+def _rest_of_row(file: BinaryIO, offset: int, format: CsvRows) -> bytes:
+    """Return the lines from `offset` up to the first that seems to start a row.
+
+    The spans on both sides of a cut make the same guess. If it is wrong, the first of them ends
+    within quotes, so a wrong guess never passes unnoticed.
+    """
+    file.seek(offset)
+    text, start = file.read(2 * SAMPLE_BYTES), 0
+    for _ in range(_MOST_GUESSES):
+        text += file.read(max(start + SAMPLE_BYTES - len(text), 0))
+        if format.may_start(text[start : start + SAMPLE_BYTES]):
+            return text[:start]
+        if (end := text.find(b"\n", start)) < 0:
+            text += file.readline()
+            end = len(text) - 1
+        start = end + 1
+    raise WrongCut("no row starts near a cut")
+
+
+def _chunks_of_span(
+    file: BinaryIO, start: int, span: Span, size: int
+) -> Iterator[tuple[int, bytes]]:
+    end = start
+    for offset, chunk in _chunks(file, start, span.end, size):
+        yield offset, chunk
+        end = offset + len(chunk)
+    if isinstance(span.format, CsvRows) and end > start:
+        yield end, _rest_of_row(file, end, span.format)
 
 
 def _chunks(file: BinaryIO, start: int, end: int, size: int) -> Iterator[tuple[int, bytes]]:

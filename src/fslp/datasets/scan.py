@@ -1,5 +1,6 @@
 """The first pass over datasets, and the shuffle that may follow it."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
@@ -10,10 +11,11 @@ from fslp.datasets.digesting import Summary
 from fslp.datasets.job import EACH_ELEMENT, EACH_VALUE, Job
 from fslp.datasets.local import LocalRunner
 from fslp.datasets.partitions import warn_of_unread_partitions
-from fslp.datasets.pieces import HEAD_BYTES, Piece, cut, is_worth_splitting
+from fslp.datasets.pieces import HEAD_BYTES, Piece, WrongCut, cut, is_worth_splitting
 from fslp.datasets.shards import Dataset, Listing, Shard, list_datasets
 from fslp.datasets.shuffle import Reduce
 from fslp.errors import Error, warn
+from fslp.formats.csv import NO_ROWS, Doubt
 
 Item = TypeVar("Item")
 T = TypeVar("T")
@@ -68,14 +70,13 @@ class Scan:
     ) -> None:
         self.runner, self.job = runner, job
         self.names = [listing.name for listing in listings]
-        self.pieces: list[Piece] = []
-        self.numbers: list[range] = []  # of each dataset's pieces
-        for listing in listings:
-            start = len(self.pieces)
-            pieces = enumerate(self._cut(listing.shards), start)
-            self.pieces += (piece._replace(number=number) for number, piece in pieces)
-            self.numbers.append(range(start, len(self.pieces)))
-        self.summaries = runner.summarise(self.pieces, to_shuffle=to_shuffle)
+        try:
+            self._read(listings, to_shuffle)
+        except WrongCut:
+            job.options = job.options._replace(cuts_csv=False)
+            self._read(listings, to_shuffle)
+        for numbers in self.numbers:
+            self._warn_of_doubts(numbers)
         self.records = sum(summary.records for summary in self.summaries)
         self.is_set = self._are_records_a_set()
         for summary in self.summaries:
@@ -89,6 +90,28 @@ class Scan:
     def shuffle(self, reduce: Reduce[T]) -> list[T]:
         filled = [piece for piece in self.pieces if self.summaries[piece.number].records]
         return self.runner.shuffle(filled, self.records, reduce)
+
+    def _read(self, listings: list[Listing], to_shuffle: bool) -> None:
+        self.pieces: list[Piece] = []
+        self.numbers: list[range] = []  # of each dataset's pieces
+        for listing in listings:
+            start = len(self.pieces)
+            pieces = enumerate(self._cut(listing.shards), start)
+            self.pieces += (piece._replace(number=number) for number, piece in pieces)
+            self.numbers.append(range(start, len(self.pieces)))
+        self.summaries = self.runner.summarise(self.pieces, to_shuffle=to_shuffle)
+
+    def _warn_of_doubts(self, numbers: range) -> None:
+        """Warn once of each doubt about a dataset's tables. Some of its shards may be empty."""
+        has_records = any(self.summaries[number].records for number in numbers)
+        lines, seen = Counter[str](), set()
+        for number in numbers:
+            name, summary = self.pieces[number].shard.name, self.summaries[number]
+            for cause, line in summary.doubts:
+                if cause not in seen and not (has_records and cause.startswith(NO_ROWS)):
+                    Doubt(cause, line and line + lines[name]).warn(name)
+                seen.add(cause)
+            lines[name] += summary.lines
 
     def _cut(self, shards: list[Shard]) -> Iterator[Piece]:
         options = self.job.options

@@ -1,9 +1,11 @@
 """Finding the files of a dataset. A file that might hold records is never left out in silence."""
 
 import os
+import posixpath
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
+from types import ModuleType
 from typing import NamedTuple
 
 from fslp.datasets.storage import CHANGED, Entry, LocalStorage, Storage
@@ -123,14 +125,16 @@ class _Finder:
         root = storage.root
         if (found := storage.lookup(root)) or not _WILDCARD.search(root):
             return root, found
-        parts = root.split("/")
+        parts, starts = split_glob(
+            root, os.path if isinstance(storage, LocalStorage) else posixpath
+        )
         # A name that exists stands for itself, even if it has brackets.
         for fixed, part in enumerate(parts):
-            if _WILDCARD.search(part) and not storage.lookup("/".join(parts[: fixed + 1])):
+            if _WILDCARD.search(part) and not storage.lookup(starts[fixed + 1]):
                 break
         else:
             return root, []
-        base = "/".join(parts[:fixed]) or ("/" if fixed else "")
+        base = starts[fixed]
         found = storage.lookup(base)
         for part in filter(None, parts[fixed:]):
             folders = [entry for entry in found if entry.is_folder]
@@ -168,6 +172,17 @@ class _Finder:
             else:
                 raise Error(CHANGED, file=storage.name_of(path))
         return entries
+
+
+def split_glob(glob: str, paths: ModuleType) -> tuple[list[str], list[str]]:
+    """Return the names in a glob, and for each number of them the start that has so many.
+
+    `paths` is `posixpath` or `ntpath`. A drive, which may hold a "?", is part of every start.
+    """
+    drive, rest = paths.splitdrive(glob)
+    parts = rest.replace(paths.sep, "/").split("/")
+    ends = (max(len("/".join(parts[:count])), 1) for count in range(1, len(parts) + 1))
+    return parts, [drive, *(drive + rest[:end] for end in ends)]
 
 
 def _is_hidden(name: str) -> bool:

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "colon": ":", "space": " "}
 _NAMES = {character: name for name, character in _SEPARATORS.items()}
 _USUAL = ",;\t|"  # the separators that are found without an option
-_SAMPLE_BYTES = 1 << 16
+SAMPLE_BYTES = 1 << 16
+NO_ROWS = "there is a header but no row, so nothing in this table counts"
 _OPTIONS = "separator=X, header=LINE, header=NAME, header=none, skip=N, quote=none, trim, lenient"
 
 
@@ -29,17 +30,57 @@ class Options(NamedTuple):
     skip: int = 0  # the lines above the table
     header: bool | str = True  # whether there is one, or one of its names, by which it is found
 
+    def reader(self, sink: Sink, columns: Sequence[str] = ()) -> CsvReader:
+        from fslp.native.tables import CsvReader
+
+        separator, quote, trim, lenient, skip, header = self
+        return CsvReader(sink, separator, quote, trim, lenient, skip, bool(header), columns)
+
+    def tried_on(self, sample: bytes, columns: Sequence[str] = ()) -> tuple[CsvReader, bool]:
+        """Return a reader that has read a sample, and whether it has found no fault."""
+        from fslp.native.stream import LineFinder
+
+        reader = self.reader(LineFinder(0), columns)  # any sink that keeps nothing would do
+        try:
+            reader.feed(sample)
+            if len(sample) < SAMPLE_BYTES:  # so the file ends here
+                reader.finish()
+        except Error:
+            return reader, False
+        return reader, True
+
+
+class Start(NamedTuple):
+    """What the start of a file shows."""
+
+    file: str = ""
+    columns: Sequence[str] = ()
+    bytes_above: int = 0  # the first row
+    lines_above: int = 0
+    is_divisible: bool = False  # any run of its rows can be read alone, and blank lines are no rows
+    other_separator: str = ""  # that the lines of a table of one column may have
+
+
+class Doubt(NamedTuple):
+    """A sign that a table is not meant the way that it was read."""
+
+    cause: str
+    line: int = 0
+
+    def warn(self, file: str) -> None:
+        warn(str(Error(self.cause, file=file, line=self.line)))
+
 
 class Csv(Format):
     model = VALUES
     may_be_empty = is_table = True
     records = "$"
 
-    def __init__(self, name: str, options: Options, file: str = "", sample: bytes = b"") -> None:
-        self.name, self.options = name, options
+    def __init__(self, name: str, options: Options, start: Start | None = None) -> None:
+        self.name, self.options, self.start = name, options, start or Start()
         self.has_options = options != Options()
         self.extensions = (f".{name}",)
-        self._file, self._sample = file, sample
+        self.doubts: list[Doubt] | None = None  # if this is a list, it takes what `feed` warns of
 
     @property
     def full_name(self) -> str:
@@ -58,7 +99,7 @@ class Csv(Format):
     @property
     def columns(self) -> list[str]:
         """The names in the header of the file that this format is fitted to."""
-        return self._read_sample(self.options)[0].header
+        return list(self.start.columns)
 
     def with_options(self, options: list[str]) -> Csv:
         chosen = self.options
@@ -86,19 +127,18 @@ class Csv(Format):
 
     def fitted(self, text: DecodedText, file: str) -> Csv:
         sample = _sample_of(text)
-        options = self.options
-        if announced := re.match(rb'("?)sep=([^"\r\n\0\x80-\xff])\1\2*(?:[\r\n]|\Z)', sample):
-            separator = options.separator or announced[2].decode()  # the line that Excel reads
-            options = options._replace(separator=separator, skip=max(options.skip, 1))
-        if isinstance(options.header, str):
-            options = options._replace(skip=_lines_above(sample, options), header=True)
-        fitted = Csv(self.name, options, file, sample)
-        fitted.options = options._replace(separator=options.separator or fitted._find_separator())
-        return fitted
+        options = _settled(self.options, sample, self.name)
+        reader, is_sound = options.tried_on(sample)
+        columns, above = reader.header, reader.bytes_above
+        is_divisible = is_sound and reader.rows > 0 and len(columns) > 1 and b"\n" in sample[above:]
+        is_doubtful = len(columns) == 1 and not self.options.separator
+        other = _separator_of_lines(sample, options) if is_doubtful else ""
+        start = Start(file, columns, above, len(sample[:above].splitlines()), is_divisible, other)
+        return Csv(self.name, options, start)
 
-    def reader(self, sink: Sink, header: Sequence[str] = ()) -> CsvReader:
-        """With a `header`, the reader takes a later part of the table, from the start of a row."""
-        return self._reader(self.options, sink, header)
+    def reader(self, sink: Sink) -> CsvReader:
+        separator = self.options.separator or ("\t" if self.name == "tsv" else ",")
+        return self.options._replace(separator=separator).reader(sink)
 
     def feed(self, chunks: Iterable[bytes], sink: Sink) -> Iterator[None]:
         reader = self.reader(sink)
@@ -106,8 +146,8 @@ class Csv(Format):
             reader.feed(chunk)
             yield
         reader.finish()
-        for doubt in self.doubts(reader):
-            warn(doubt)
+        for doubt in self.doubts_of(reader):
+            doubt.warn(self.start.file) if self.doubts is None else self.doubts.append(doubt)
 
     def spell(self, value: str) -> str:
         """Return a cell's text, in quotes if it needs them."""
@@ -118,92 +158,44 @@ class Csv(Format):
             raise Error(f"{value!r} cannot be a cell of a table that has no quotes")
         return value if is_plain and not (quote and '"' in value) else _quoted(value)
 
-    def doubts(self, reader: CsvReader) -> list[str]:
-        """Return a warning for each sign that the table is not meant the way that it was read."""
-        use, header = f"--format {self.name}:", reader.header
-        found = []
+    def doubts_of(self, reader: CsvReader) -> Iterator[Doubt]:
+        use, columns = f"--format {self.name}:", reader.header
         if line := reader.empty_row:
-            found.append(f"line {line}: this row of empty cells counts; {use}trim leaves it out")
-        if not self.options.header:
-            pass
-        elif line := reader.repeated_header:
-            found.append(
-                f"line {line}: this row repeats the header, as when files are joined, and counts as"
-                " data; --records takes several files as one table"
-            )
-        elif header and not reader.rows:
-            found.append(
-                "there is a header but no row, so nothing in this table counts; if that line is"
-                f" data, use {use}header=none"
-            )
-        elif number := next(filter(_is_unlikely_name, header), None):
-            found.append(f"a column is named {number}; if there is no header, use {use}header=none")
-        if padded := next((name for name in header if name != name.strip(" ")), None):
-            found.append(f"the spaces around '{padded}' count; {use}trim leaves such spaces out")
-        if len(header) == 1 and (other := self._separator_of_rows()):
-            found.append(
+            yield Doubt(f"this row of empty cells counts; {use}trim leaves such rows out", line)
+        if other := self.start.other_separator:
+            yield Doubt(
                 f"this is read as one column; if it has more, use {use}separator={_NAMES[other]},"
                 " and add :header=LINE if there is a title above them"
             )
-        return [f"{self._file}: {doubt}" for doubt in found]
+        if not self.options.header:
+            return
+        if line := reader.repeated_header:
+            cause = "this row repeats the header, as when files are joined, and counts as data"
+            yield Doubt(f"{cause}; --records takes several files as one table", line)
+        if columns and not reader.rows:
+            yield Doubt(f"{NO_ROWS}; if that line is data, use {use}header=none")
+        elif any(map(_is_unlikely_name, columns)):
+            yield Doubt(f"a column's name is a number; if there is no header, use {use}header=none")
+        if padded := next((name for name in columns if name != name.strip(" ")), None):
+            yield Doubt(f"the spaces around '{padded}' count; {use}trim leaves such spaces out")
 
-    def _reader(self, options: Options, sink: Sink, header: Sequence[str] = ()) -> CsvReader:
-        from fslp.native.tables import CsvReader
 
-        separator, quote, trim, lenient, skip, has_header = options
-        separator = separator or ("\t" if self.name == "tsv" else ",")
-        return CsvReader(sink, separator, quote, trim, lenient, skip, bool(has_header), header)
+class CsvRows(Csv):
+    """Reads any run of rows of the table to which `whole` is fitted."""
 
-    def _read_sample(self, options: Options) -> tuple[CsvReader, bool]:
-        """Return a reader that has read the start of the file, and whether it found no fault."""
-        from fslp.native.stream import LineFinder
+    def __init__(self, whole: Csv) -> None:
+        super().__init__(whole.name, whole.options, whole.start)
+        self.doubts = []
 
-        reader = self._reader(options, LineFinder(0))  # any sink that keeps nothing would do
-        try:
-            reader.feed(self._sample)
-            if len(self._sample) < _SAMPLE_BYTES:
-                reader.finish()
-        except Error:
-            return reader, False
-        return reader, True
+    def reader(self, sink: Sink) -> CsvReader:
+        return self.options.reader(sink, self.start.columns)
 
-    def _bare_lines(self) -> list[bytes]:
-        """Return the table's first lines that are not blank, without what stands in quotes."""
-        text = b"\n".join(self._sample.splitlines()[self.options.skip :])
-        if self.options.quote:
-            text = re.sub(rb'(?<![^,;\t| \n])"(?:[^"]|"")*+"?', b"x", text)
-        return [line for line in text.split(b"\n") if line.strip(b" ")]
-
-    def _find_separator(self) -> str:
-        """Return the separator in the header. Where that has several, the rows must decide."""
-        if self.name == "tsv":
-            return "\t"
-        header = b"".join(self._bare_lines()[:1]).decode("latin-1")
-        present = sorted(filter(header.count, _USUAL), key=header.count, reverse=True)
-        if len(present) < 2:
-            return present[0] if present else ","
-        fitting = []
-        for separator in present:
-            reader, fits = self._read_sample(self.options._replace(separator=separator))
-            if fits and reader.rows:
-                fitting.append(separator)
-        if len(fitting) > 1:
-            first, second, *_ = (_NAMES[separator] for separator in fitting)
-            raise Error(
-                f"both {first}s and {second}s could separate these cells; name one, as in --format"
-                f" csv:separator={first}"
-            )
-        return (fitting or present)[0]
-
-    def _separator_of_rows(self) -> str | None:
-        """Return another separator than ours that most lines have equally often."""
-        lines = self._bare_lines()
-        for separator in _USUAL.replace(self.options.separator, ""):
-            counts = sorted(line.count(separator.encode()) for line in lines)
-            usual = counts[len(counts) // 2] if counts else 0
-            if usual and 2 * counts.count(usual) > len(counts):
-                return separator
-        return None
+    def may_start(self, sample: bytes) -> bool:
+        """Guess whether a line and what follows it are rows, and not the rest of a quoted cell."""
+        closing_quote = rb'[^"\n]*[^"\n %s]"' % re.escape(self.options.separator).encode()
+        if self.options.quote and re.match(closing_quote, sample):
+            return False
+        return not self.options.quote or self.options.tried_on(sample, self.start.columns)[1]
 
 
 CSV = Csv("csv", Options())
@@ -221,12 +213,24 @@ def _separator(given: str) -> str:
 def _sample_of(text: DecodedText) -> bytes:
     sample = b""
     for chunk in text.look_ahead():
-        if len(sample := sample + chunk[:_SAMPLE_BYTES]) >= _SAMPLE_BYTES:
+        if len(sample := sample + chunk[:SAMPLE_BYTES]) >= SAMPLE_BYTES:
             break
-    return sample[:_SAMPLE_BYTES]
+    return sample[:SAMPLE_BYTES]
 
 
-def _lines_above(sample: bytes, options: Options) -> int:
+def _settled(options: Options, sample: bytes, name: str) -> Options:
+    """Return the options with the separator and the header's line that a file's start shows."""
+    if announced := re.match(rb'("?)sep=([^"\r\n\0\x80-\xff])\1\2*(?:[\r\n]|\Z)', sample):
+        separator = options.separator or announced[2].decode()  # the line that Excel reads
+        options = options._replace(separator=separator, skip=max(options.skip, 1))
+    if isinstance(options.header, str):
+        options = options._replace(skip=_lines_above_header(sample, options), header=True)
+    if options.separator:
+        return options
+    return options._replace(separator="\t" if name == "tsv" else _find_separator(sample, options))
+
+
+def _lines_above_header(sample: bytes, options: Options) -> int:
     """Return the number of lines before the first that has the header's name as a cell."""
     name, separator = re.escape(str(options.header)), re.escape(options.separator or _USUAL)
     cell = f'(?:^|[{separator}]) *("?){name}\\1 *(?:[{separator}]|$)'.encode(errors="replace")
@@ -236,6 +240,45 @@ def _lines_above(sample: bytes, options: Options) -> int:
     if sample.strip():
         raise Error(f"none of the first lines has a cell '{options.header}', to be the header")
     return 0
+
+
+def _bare_lines(sample: bytes, options: Options) -> list[bytes]:
+    """Return the table's first lines that are not blank, without what stands in quotes."""
+    text = b"\n".join(sample.splitlines()[options.skip :][:100])
+    if options.quote:
+        text = re.sub(rb'(?<![^,;\t| \n])"(?:[^"]|"")*+"?', b"x", text)
+    return [line for line in text.split(b"\n") if line.strip(b" ")]
+
+
+def _find_separator(sample: bytes, options: Options) -> str:
+    """Return the separator in the header. Where that has several, the rows must decide."""
+    header = b"".join(_bare_lines(sample, options)[:1]).decode("latin-1")
+    present = sorted(filter(header.count, _USUAL), key=header.count, reverse=True)
+    if len(present) < 2:
+        return present[0] if present else ","
+    fitting = []
+    for separator in present:
+        reader, is_sound = options._replace(separator=separator, lenient=False).tried_on(sample)
+        if is_sound and reader.rows:
+            fitting.append(separator)
+    if len(fitting) > 1:
+        first, second, *_ = (_NAMES[separator] for separator in fitting)
+        raise Error(
+            f"both {first}s and {second}s could separate these cells; name one, as in --format"
+            f" csv:separator={first}"
+        )
+    return (fitting or present)[0]
+
+
+def _separator_of_lines(sample: bytes, options: Options) -> str:
+    """Return another separator than the chosen one that most lines have equally often, if any."""
+    lines = _bare_lines(sample, options)
+    for separator in _USUAL.replace(options.separator, ""):
+        counts = sorted(line.count(separator.encode()) for line in lines)
+        usual = counts[len(counts) // 2] if counts else 0
+        if usual and 2 * counts.count(usual) > len(counts):
+            return separator
+    return ""
 
 
 def _is_unlikely_name(name: str) -> bool:

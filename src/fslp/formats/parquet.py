@@ -65,7 +65,7 @@ class RowGroups:
         def among_wanted(first: int, count: int) -> Sequence[int] | None:
             if wanted is None:
                 return None
-            return wanted[bisect_left(wanted, first) : bisect_left(wanted, first + count)]
+            return list(wanted[bisect_left(wanted, first) : bisect_left(wanted, first + count)])
 
         sender, end = RowSender(sink), 0
         for number, group in self._groups.items():

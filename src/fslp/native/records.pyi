@@ -33,6 +33,17 @@ class OneArrayCheck(Sink):
 
 class RecordStarts(Tree): ...
 
+class RecordSelector(Sink):
+    def __init__(self, finder: Sink, starts: RecordStarts, next: Sink, /) -> None: ...
+
+class ArrayOpener(Sink):
+    def __init__(self, next: Sink, /) -> None: ...
+
+class RecordJoiner(Sink):
+    count: int
+    def __init__(self, next: Sink, /) -> None: ...
+    def end(self) -> None: ...
+
 class FieldAdder(Sink):
     def __init__(
         self,

@@ -62,6 +62,11 @@ class Match:
         """
         return self._group.path(self._item)
 
+    @property
+    def file(self) -> str | None:
+        """In a search of a dataset, the file that holds this node, at which `path` then starts."""
+        return self._group.file(self._item) if hasattr(self._group, "file") else None
+
     def __str__(self) -> str:
         return self._group.text(self._item)
 

@@ -7,6 +7,7 @@
 
 #include "bindings/keys.hpp"
 #include "bindings/support.hpp"
+#include "datasets/joining.hpp"
 #include "datasets/lines.hpp"
 #include "datasets/one_array.hpp"
 #include "datasets/partitions.hpp"
@@ -99,6 +100,15 @@ void bind_stages(nb::module_& module) {
       .def(nb::init<Sink&>(), nb::keep_alive<1, 2>())
       .def_ro("has_failed", &OneArrayCheck::has_failed);
   nb::class_<RecordStarts, Tree>(module, "RecordStarts").def(nb::init<>());
+  nb::class_<RecordSelector, Sink>(module, "RecordSelector")
+      .def(nb::init<Sink&, RecordStarts&, Sink&>(), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(),
+           nb::keep_alive<1, 4>());
+  nb::class_<ArrayOpener, Sink>(module, "ArrayOpener")
+      .def(nb::init<Sink&>(), nb::keep_alive<1, 2>());
+  nb::class_<RecordJoiner, Sink>(module, "RecordJoiner")
+      .def(nb::init<Sink&>(), nb::keep_alive<1, 2>())
+      .def("end", &RecordJoiner::end)
+      .def_ro("count", &RecordJoiner::count);
   nb::class_<FieldAdder, Sink>(module, "FieldAdder")
       .def(
           "__init__",

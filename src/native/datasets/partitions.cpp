@@ -35,7 +35,7 @@ bool agrees(const Node& own, const PartitionField& field) {
 
 void RecordStarts::leaf(const Item& item) {
   bool is_layout = item.kind == Kind::Text && is_blank(item.value);
-  if (item.marks & kRecord && item.kind != Kind::Attribute && !is_layout) throw Error(kNoFields);
+  saw_scalar |= item.marks & kRecord && item.kind != Kind::Attribute && !is_layout;
 }
 
 void FieldAdder::open(const Node& node) {
@@ -48,6 +48,7 @@ void FieldAdder::leaf(const Node& node) {
   if (!depth_) {
     finder_.locator = locator;
     finder_.leaf(node);
+    if (starts_.saw_scalar) throw Error(kNoFields);
   } else if (depth_ == 1) {
     see_child(node);
   }
@@ -58,6 +59,7 @@ void FieldAdder::close(std::string_view lead) {
   if (depth_ == 1) add_missing_fields();
   if (depth_) --depth_;
   if (!depth_) finder_.close(lead);
+  if (starts_.saw_scalar) throw Error(kNoFields);  // text reaches the finder's tree late
   next_.close(lead);
 }
 

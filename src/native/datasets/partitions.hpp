@@ -24,7 +24,8 @@ class RecordStarts final : public Tree {
   void close(bool) override { --depth; }
 
   size_t depth = 0;
-  bool is_record = false;  // the node that was opened last
+  bool is_record = false;   // the node that was opened last
+  bool saw_scalar = false;  // a record that is a leaf
 };
 
 // An object gets the fields as members, and an element gets them as attributes.

@@ -69,6 +69,7 @@ inline void Projector::add_node(const Label& label, Known& known, bool opens, ui
                                 Value value) {
   Move move = moves_.move(levels_.back().move.state, known.symbol);
   uint64_t ordinal = columns_.ordinals ? next_ordinal(label, known) : 0;
+  if (!columns_.ordinals) roots_ += levels_.size() == 1 && is_value(label.kind);
   counted_ += bool(move.needs & kCount);
   if (!(move.needs & (opens ? kInTable | kDescend : kInTable))) {
     skipped_ = opens;

@@ -68,7 +68,7 @@ class Projector final : public Sink {
 
   // After a cut: the first block of an archive in which a later match can start.
   uint64_t oldest_block() const;
-  // How many top-level JSON values have been met, if there are ordinals.
+  // How many top-level JSON values have been met. Without ordinals, an excerpt may leave out some.
   uint64_t roots() const { return roots_; }
   // How many nodes the automaton has told to be counted.
   uint64_t counted() const { return counted_; }

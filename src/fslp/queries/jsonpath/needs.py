@@ -84,6 +84,28 @@ def literal_patterns(expression: object) -> Iterator[str]:
         yield from literal_patterns(part)
 
 
+def selects_records(query: object, *, has_matches: bool) -> bool:
+    """Guess whether a query takes `$` for an array of records, where it is just one of them.
+
+    Its first segment is then one for arrays, and finds nothing, or only by testing `$` itself.
+    """
+    match query:
+        case Query(_, [first, *_]) if not first.descends:
+            selectors = [each for each in first.selectors if not isinstance(each, str)]
+            return bool(selectors) and (not has_matches or any(map(_tests_root, selectors)))
+    return False
+
+
+def _tests_root(test: object) -> bool:
+    match test:
+        case Query(absolute, _):
+            return absolute
+        case Call(_, parts):
+            tested = [part for part in parts if not isinstance(part, Literal)]
+            return bool(tested) and all(map(_tests_root, tested))
+    return False
+
+
 def _is_pattern(query: Query) -> bool:
     """Whether the query lists exactly the nodes that its pattern matches, and each of them once."""
     descents = sum(segment.descends for segment in query.segments)

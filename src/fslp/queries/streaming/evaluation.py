@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from fslp.queries.streaming.dialects import Plan
 
 
-def count(source: Input, plan: Plan, limit: int | None) -> int:
-    """Return the number of matches. If that is `limit` or more, some may be left uncounted."""
+def count(source: Input, plan: Plan, limit: int | None) -> tuple[int, int]:
+    """Return the numbers of matches and of roots. From `limit` matches on, reading may stop."""
     first, end = plan.window
     enough = end if limit is None else min(end, first + max(limit, 1))
     projection = Projection()
@@ -32,7 +32,7 @@ def count(source: Input, plan: Plan, limit: int | None) -> int:
             if total >= enough:
                 break
             del table  # is freed before the next is filled
-    return max(min(total, end) - first, 0)
+    return max(min(total, end) - first, 0), projector.roots
 
 
 def batches(

@@ -34,9 +34,9 @@ def evaluate(source: Input, expression: object) -> bool | float | str:
 
 def _aggregate(source: Input, plan: XPathPlan, function: str) -> float | str:
     if function == "count":
-        return evaluation.count(source, plan, None)
+        return evaluation.count(source, plan, None)[0]
     if function == "boolean":
-        return evaluation.count(source, plan, 1)
+        return evaluation.count(source, plan, 1)[0]
     if function == "sum":
         total = 0.0
         for batch in evaluation.batches(source, plan, maxsize, subtrees=True, paths=False):
