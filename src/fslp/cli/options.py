@@ -118,6 +118,11 @@ def add_datasets(parser: ArgumentParser) -> None:
     group.add_argument(
         "--records", action="store_true", help="take folders or globs as multisets of records"
     )
+    add_layout(group)
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def add_layout(group: _ArgumentGroup) -> None:
     group.add_argument(
         "--record-path",
         metavar="PATH",
@@ -126,7 +131,6 @@ def add_datasets(parser: ArgumentParser) -> None:
     group.add_argument(
         "--partitions", action="store_true", help="name=value folders are fields of each record"
     )
-    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def datasets(options: Namespace) -> dict[str, Any]:
