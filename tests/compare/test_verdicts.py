@@ -14,7 +14,7 @@ from fslp.cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::fslp.UsageWarning")
 
-# These pairs are model-labelled, from the rules in docs/manual/equality.md.
+# These pairs are model-labelled, from the definitions in docs/manual/equality.md.
 PAIRS = json.loads(Path(__file__).with_name("verdicts.json").read_text("utf-8"))
 MANY = settings(max_examples=max(600, settings().max_examples))
 

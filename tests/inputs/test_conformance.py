@@ -61,9 +61,9 @@ DEPARTURES = {
     "rmt-e2e-61": "the bytes decide the encoding",
     "hst-lhs-007": "the bytes decide the encoding",
     "hst-lhs-008": "the bytes decide the encoding",
-    "rmt-ns10-042": "only the names in tags must keep to the rules for colons",
-    "rmt-ns10-043": "only the names in tags must keep to the rules for colons",
-    "rmt-ns10-044": "only the names in tags must keep to the rules for colons",
+    "rmt-ns10-042": "only the names in tags must keep to the constraints on colons",
+    "rmt-ns10-043": "only the names in tags must keep to the constraints on colons",
+    "rmt-ns10-044": "only the names in tags must keep to the constraints on colons",
 }
 
 

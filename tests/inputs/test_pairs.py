@@ -1,6 +1,6 @@
 """Pairs that a careless use of an XML or JSON parser would judge wrongly.
 
-They are model-labelled, from the rules in docs/manual/equality.md and the XML specification.
+They are model-labelled, from the definitions in docs/manual/equality.md and the XML specification.
 """
 
 import pytest

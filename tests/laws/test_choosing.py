@@ -1,6 +1,6 @@
 """Choosing nodes: patterns, the document's own prefixes, predicates and --only.
 
-Each property rewrites the document naively, and expects the digest of the result under no rule.
+Each property rewrites the document naively, and expects the digest of the result under no law.
 """
 
 import io

@@ -1,4 +1,4 @@
-"""The rules on the command line and in a laws file, on cases that users have reported."""
+"""The laws on the command line and in a laws file, on cases that users have reported."""
 
 import json
 

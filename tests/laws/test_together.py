@@ -1,4 +1,4 @@
-"""The rules in combination with each other and with the other laws."""
+"""The laws that choose and treat values, with each other and with the other laws."""
 
 import pytest
 from hypothesis import given
@@ -16,7 +16,7 @@ PATHS = st.sampled_from(
         *("$..[?@==null]", "$..[?@.a==1]", "$..[?length(@)<2]", "$[*]"),
     ]
 )
-RULES = st.fixed_dictionaries(
+MORE_LAWS = st.fixed_dictionaries(
     {},
     optional={
         "ignore": PATHS,
@@ -30,10 +30,10 @@ RULES = st.fixed_dictionaries(
 )
 
 
-@given(cases(), RULES)
-def test_all_routes_agree(case, rules):
+@given(cases(), MORE_LAWS)
+def test_all_routes_agree(case, more):
     _, old, new, laws = case
-    old, new, options = text(old), text(new), {"laws": laws, **rules}
+    old, new, options = text(old), text(new), {"laws": laws, **more}
     verdict = fslp.equal(old, new, **options)
     assert fslp.equal(old, new, exact=True, **options) == verdict
     assert (fslp.digest(old, **options) == fslp.digest(new, **options)) == verdict
@@ -45,8 +45,8 @@ def test_all_routes_agree(case, rules):
     assert (contained and fslp.equal(new, old, subset=True, **options)) >= verdict
 
 
-@given(cases(plain=True), RULES)
-def test_no_rule_tells_equal_documents_apart(case, rules):
+@given(cases(plain=True), MORE_LAWS)
+def test_no_law_tells_equal_documents_apart(case, more):
     _, old, new, laws = case
     if fslp.equal(text(old), text(new), whitespace=laws.whitespace):
-        assert fslp.equal(text(old), text(new), whitespace=laws.whitespace, **rules)
+        assert fslp.equal(text(old), text(new), whitespace=laws.whitespace, **more)

@@ -6,20 +6,15 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Literal
 
 from fslp.errors import Error, warn, warn_of_unmatched
-from fslp.laws.compiling import CompiledLaws, LawUsage, PathLaw
+from fslp.laws.compiling import MARKS, CompiledLaws, LawUsage, PathLaw
 from fslp.laws.exclusion import Exclusion
-from fslp.laws.laws import PATH_LAWS, Laws, refuse
-from fslp.native.laws import KEY_SHIFT, TOLERANCE_SHIFT, TREATMENTS
+from fslp.laws.laws import Laws, refuse
+from fslp.native.laws import KEY_SHIFT, MASKED, RECORD, TOLERANCE_SHIFT, TREATMENTS
 
 if TYPE_CHECKING:
     from fslp.laws.paths import Stages
     from fslp.laws.tolerances import Tolerance
     from fslp.native.compare import Relation, Tape
-
-# Keep in step with `Marks` in src/native/laws/tree.hpp.
-RECORD = 16
-MASKED = 64
-ANCESTOR = 128
 
 
 def _probes(paths: list[str]) -> dict[str, PathLaw]:
@@ -74,7 +69,7 @@ class ActiveLaws:
             if len(paths) >> bits:
                 raise Error(f"--{option} takes at most {2**bits - 1} paths")
         return [
-            *(PathLaw(law, path, PATH_LAWS[law]) for law, path in laws._by_path()),
+            *(PathLaw(law, path, MARKS[law]) for law, path in laws._by_path()),
             *(PathLaw("key", path, n << KEY_SHIFT) for n, path in enumerate(self.keys, 1)),
             *(PathLaw("mask", path, MASKED) for path in self._masks),
             *(PathLaw("only", path) for path in laws.only),

@@ -14,6 +14,15 @@ if TYPE_CHECKING:
     from fslp.laws.paths import Stages
     from fslp.native.stream import Sink
 
+# What each of the `PATH_LAWS` says of a node.
+MARKS = {
+    "unordered": native.UNORDERED,
+    "associative": native.ASSOCIATIVE,
+    "idempotent": native.IDEMPOTENT,
+    "set": native.UNORDERED | native.IDEMPOTENT,
+    "ignore": native.IGNORED,
+}
+
 
 class PathLaw(NamedTuple):
     """One option with one path, and what happens at the nodes that the path selects."""

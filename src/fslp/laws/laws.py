@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Final, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 
 from fslp.errors import Error, blame
 
@@ -10,19 +10,7 @@ if TYPE_CHECKING:
     from decimal import Decimal
 
 WHITESPACE = ("exact", "indent", "collapse")
-
-# What the paths say of a node. Keep in step with `Marks` in src/native/laws/tree.hpp.
-UNORDERED: Final = 1
-IDEMPOTENT: Final = 2
-ASSOCIATIVE: Final = 4
-IGNORED: Final = 8
-PATH_LAWS = {
-    "unordered": UNORDERED,
-    "associative": ASSOCIATIVE,
-    "idempotent": IDEMPOTENT,
-    "set": UNORDERED | IDEMPOTENT,
-    "ignore": IGNORED,
-}
+PATH_LAWS = ("unordered", "associative", "idempotent", "set", "ignore")
 SWITCHES = (
     "ignore_order",
     "comments",

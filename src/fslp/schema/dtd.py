@@ -1,4 +1,4 @@
-"""What a DTD declares, and the rules that its declarations must obey."""
+"""What a DTD declares, and the constraints that its declarations must meet."""
 
 import re
 from collections import Counter

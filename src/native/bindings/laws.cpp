@@ -99,6 +99,7 @@ void bind_constants(nb::module_& module) {
                              {"ASSOCIATIVE", kAssociative},
                              {"IGNORED", kIgnored},
                              {"RECORD", kRecord},
+                             {"MASKED", kMasked},
                              {"ANCESTOR", kAncestor}}) {
     module.attr(name) = marks;
   }

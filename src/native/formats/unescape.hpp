@@ -21,7 +21,7 @@ inline int hex_digit(char c) {
   return c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
 }
 
-// The parts of XML's rules, for a caller that knows the DTD.
+// The parts of XML's unescaping, for a caller that knows the DTD.
 
 // The code of a character reference such as "#xE9", given without its '&' and ';'. It may be a
 // control character, but not zero.

@@ -14,7 +14,7 @@
 
 namespace fslp {
 
-// What the paths say of a node. Keep in step with laws/laws.py and laws/active.py.
+// What the paths say of a node. Python has these from bindings/laws.cpp.
 using Marks = uint32_t;
 inline constexpr Marks kUnordered = 1, kIdempotent = 2, kAssociative = 4, kIgnored = 8,
                        kRecord = 16;

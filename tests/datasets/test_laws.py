@@ -1,4 +1,4 @@
-"""Rules and formats work on a dataset as they do on one unordered array of its records."""
+"""Laws and formats work on a dataset as they do on one unordered array of its records."""
 
 import json
 import tempfile
@@ -22,7 +22,7 @@ RECORD = st.fixed_dictionaries(
         "made_at": st.integers(0, 1),
     },
 )
-RULES = [
+LAWS = [
     {"ignore": "*_at"},
     {"ignore": "$..[?@==null]"},
     {"ignore": "$[?@.n==1]"},
@@ -71,20 +71,20 @@ LAYOUT = st.sampled_from(
 )
 
 
-@pytest.mark.parametrize("rules", RULES, ids=str)
+@pytest.mark.parametrize("laws", LAWS, ids=str)
 @settings(max_examples=20)
 @given(st.lists(RECORD, max_size=4), st.data(), st.tuples(LAYOUT, LAYOUT, LAYOUT, LAYOUT))
-def test_a_rule_means_what_it_means_in_one_array(rules, old, data, layouts):
+def test_a_law_means_what_it_means_in_one_array(laws, old, data, layouts):
     new = [data.draw(st.just(record) | RECORD.map(record.__or__)) for record in reversed(old)]
     new += data.draw(st.lists(RECORD, max_size=1))
-    expected = fslp.equal(old, new, ignore_order=True, **rules)
+    expected = fslp.equal(old, new, ignore_order=True, **laws)
     with tempfile.TemporaryDirectory() as scratch:
         a = write_shards(Path(scratch, "a"), old, layouts[:2])
         b = write_shards(Path(scratch, "b"), new, layouts[2:])
-        assert fslp.equal_records(a, b, **rules) == expected
-        assert fslp.diff_records(a, b, **rules).equal == expected
-        if not rules.keys() & {"subset", "tolerance"}:
-            assert (fslp.digest_records(a, **rules) == fslp.digest_records(b, **rules)) == expected
+        assert fslp.equal_records(a, b, **laws) == expected
+        assert fslp.diff_records(a, b, **laws).equal == expected
+        if not laws.keys() & {"subset", "tolerance"}:
+            assert (fslp.digest_records(a, **laws) == fslp.digest_records(b, **laws)) == expected
 
 
 @pytest.mark.parametrize("text", ['{"n": %d}', '[]\n{"n": %d}', '{\n}\n{"n": %d}'])
@@ -92,7 +92,7 @@ def test_only_does_not_hide_that_a_shard_is_no_array(write, text):
     assert not fslp.equal_records(write("a.json", text % 1), write("b.json", text % 2), only="$.n")
 
 
-def test_a_rule_without_a_digest_is_refused_by_name(write):
+def test_a_law_without_a_digest_is_refused_by_name(write):
     for laws, name in (fslp.Laws(subset=True), "subset"), (fslp.Laws(tolerance=1), "tolerance"):
         with pytest.raises(fslp.Error, match=name):
             fslp.digest_records(write("a.jsonl", "1"), laws=laws)
@@ -106,7 +106,7 @@ def test_a_value_that_does_not_fit_its_treatment_gets_one_warning(write):
     assert len(caught) == 1
 
 
-def test_rules_for_xml(write):
+def test_laws_for_xml(write):
     old = '<r xmlns:p="u"><p:i k="1">a</p:i><p:i k="2">b</p:i></r>'
     a = write("a/day=1/0.xml", old).parent.parent
     b = write("b.xml", '<r xmlns:p="v"><p:i k="1" day="1">a</p:i><p:i k="2" day="1">c</p:i></r>')

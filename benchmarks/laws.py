@@ -1,4 +1,4 @@
-"""What rules add to the time of a verdict."""
+"""What laws add to the time of a verdict."""
 
 import json
 import random
@@ -12,12 +12,14 @@ from benchmarks.shuffling import shuffled
 _VERDICT = FSLP, "diff", "-q", "--ignore-order"
 _ORDERS = 200_000
 
-# Every rule selects nodes in most records.
-_RULES = {
+# Every law selects nodes in most records.
+_LAWS = {
     ".json": {
         "patterns and nulls": "--ignore *_at --ignore $..[?@==null]",
         "a predicate on members": "--ignore $[?@.state=='draft'] --ignore *_at",
         "`--treat`": "--treat id=any --treat town=caseless --treat created_at=instant",
+        "`--treat` on all values": "--treat $..*=literal",
+        "`--ignore-empty`": "--ignore-empty",
         "`--only`": "--only customer --only kg",
         "`--tolerance`": "--tolerance kg=0.5 --tolerance price=1%",
         "`--subset`": "--subset",
@@ -28,13 +30,14 @@ _RULES = {
         "a predicate on children": "--ignore //order[customer/town='Town7']",
         "`--treat`": "--treat @id=any --treat town=caseless --treat kg=number",
         "`--only`": "--only customer --only kg",
+        "`--ignore-empty`": "--ignore-empty",
         "`--ignore-namespaces`": "--ignore-namespaces",
         "`--tolerance`": "--tolerance kg=0.5 --tolerance price=1%",
         "`--subset`": "--subset",
     },
 }
 # These fit any file.
-_GENERAL_RULES = {
+_GENERAL_LAWS = {
     ".json": "--ignore *_at --ignore $..[?@==null] --treat name=caseless",
     ".xml": "--ignore @*id --ignore //*[@type='none'] --treat @name=caseless",
 }
@@ -46,35 +49,35 @@ def section(inputs: Inputs) -> Section:
 
     def measure(old: Path, new: Path, cases: list[tuple[str, Path]]) -> None:
         commands: list[list[str | Path]] = [
-            [*_VERDICT, *rules.split(), old, other] for rules, other in cases
+            [*_VERDICT, *laws.split(), old, other] for laws, other in cases
         ]
         plain, *runs = side_by_side([*_VERDICT, old, new], *commands)
         for (_, other), run in zip(cases, runs, strict=True):
             (ratios if other == new else relaxed).append(run.seconds / plain.seconds)
 
-    for suffix, rule_sets in _RULES.items():
+    for suffix, law_sets in _LAWS.items():
         files = write_orders(inputs.scratch, suffix, _ORDERS)
-        cases = [(rules, files["new"]) for rules in rule_sets.values()]
+        cases = [(laws, files["new"]) for laws in law_sets.values()]
         for law in ("tolerance", "subset"):
-            cases.append((rule_sets[f"`--{law}`"], files[law]))
+            cases.append((law_sets[f"`--{law}`"], files[law]))
         measure(files["old"], files["new"], cases)
         inputs.discard(*files.values())
         if file := inputs.largest(suffix):
             twin = shuffled(file, inputs.scratch)
-            measure(file, twin, [(_GENERAL_RULES[suffix], twin)])
+            measure(file, twin, [(_GENERAL_LAWS[suffix], twin)])
 
     text = (
-        "`fslp diff -q --ignore-order` on a file and its shuffled copy, without and with rules. "
-        f"The files are {_ORDERS:,} generated orders and two real files, and `benchmarks/rules.py` "
-        f"lists the {len(ratios)} sets of rules. They take {mean_and_range(ratios)} times as long. "
+        "`fslp diff -q --ignore-order` on a file and its shuffled copy, without and with laws. "
+        f"The files are {_ORDERS:,} generated orders and two real files, and `benchmarks/laws.py` "
+        f"lists the {len(ratios)} sets of laws. They take {mean_and_range(ratios)} times as long. "
         "Where every "
         "record differs and only a tolerance or a subset lets it pass, they take "
         f"{mean_and_range(relaxed)} times as long."
     )
     return Section(
-        f"## Rules\n\n{text}",
+        f"## Laws\n\n{text}",
         [
-            Target("verdict with rules: times as long, at worst", max(ratios), at_most=2),
+            Target("verdict with laws: times as long, at worst", max(ratios), at_most=2),
             Target(
                 "verdict if every record needs a tolerance or a subset: times as long, at worst",
                 max(relaxed),
