@@ -16,7 +16,7 @@ SECTIONS = (
     "headlines",
     "comparing",
     "reports",
-    "rules",
+    "laws",
     "formats",
     "archives",
     "archive_verdicts",

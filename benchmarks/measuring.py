@@ -93,8 +93,8 @@ def seconds(value: float) -> str:
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], *, left: int = 1) -> str:
     """Lay out a table whose first `left` columns are words, and the others figures."""
-    rule = ["---"] * left + ["---:"] * (len(headings) - left)
-    return "\n".join(f"| {' | '.join(map(str, cells))} |" for cells in [headings, rule, *rows])
+    dashes = ["---"] * left + ["---:"] * (len(headings) - left)
+    return "\n".join(f"| {' | '.join(map(str, cells))} |" for cells in [headings, dashes, *rows])
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,10 @@ from fslp.datasets.partitions import first_partition
 from fslp.datasets.scan import Scan, scanned
 from fslp.datasets.shards import Dataset
 from fslp.errors import Error, honours_strict, warn
-from fslp.laws.active import RECORD, ActiveLaws
-from fslp.laws.laws import IDEMPOTENT, UNORDERED, Keys, LawKeywords, Laws, Tolerances, combine
+from fslp.laws.active import ActiveLaws
+from fslp.laws.laws import Keys, LawKeywords, Laws, Tolerances, combine
 from fslp.native.compare import Node, Tape
+from fslp.native.laws import IDEMPOTENT, RECORD, UNORDERED
 from fslp.native.records import unmatched
 
 Wanted = Mapping[int, Sequence[int]]  # for some pieces, the numbers of some of their records

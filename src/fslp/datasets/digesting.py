@@ -38,7 +38,7 @@ class Summary(NamedTuple):
     sum: int = 0  # of the keyed digests
     records_path: str = EACH_VALUE
     format: Format | None = None  # None if the piece is empty
-    usage: LawUsage | None = None  # which rules have matched, for `ActiveLaws.note`
+    usage: LawUsage | None = None  # which laws have matched, for `ActiveLaws.note`
     root_attributes: Sequence[str] = ()
     doubts: Sequence[Doubt] = ()  # their lines count from the start of the piece
     # The rest is set if the piece was read as a span, which here ends where its last record does.

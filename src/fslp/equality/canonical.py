@@ -17,7 +17,8 @@ from fslp.grammar.ordering.forests import (
 )
 from fslp.grammar.rules import Builder
 from fslp.laws.active import ActiveLaws
-from fslp.laws.laws import ASSOCIATIVE, UNORDERED, Laws
+from fslp.laws.laws import Laws
+from fslp.native.laws import ASSOCIATIVE, UNORDERED
 
 __all__ = ["associative_normal_form", "canonical_form", "commutative_normal_form"]
 

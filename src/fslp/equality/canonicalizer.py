@@ -16,7 +16,7 @@ from fslp.grammar.normal import fold_strong
 from fslp.grammar.ordering.forests import Order
 from fslp.grammar.rules import Builder
 from fslp.grammar.strings import StringProgram, fold_string
-from fslp.laws.laws import IDEMPOTENT, UNORDERED
+from fslp.native.laws import IDEMPOTENT, UNORDERED
 
 # There is one of these for each rule, so they are plain tuples, which are several times as quick.
 # A rule of the result, and its size.

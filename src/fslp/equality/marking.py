@@ -9,8 +9,10 @@ from fslp.equality.rewriting import Marked, Rewriter, mark_labels
 from fslp.errors import Error
 from fslp.grammar.forest import Forest, rules_of
 from fslp.kinds import ELEMENT
-from fslp.laws.laws import IGNORED, PATH_LAWS, UNORDERED, Laws, refuse
+from fslp.laws.compiling import MARKS
+from fslp.laws.laws import Laws, refuse
 from fslp.laws.paths import law_readings
+from fslp.native.laws import IGNORED, UNORDERED
 from fslp.paths.automaton import START, PathAutomaton
 from fslp.paths.writing import quoted
 
@@ -28,7 +30,7 @@ def apply_laws(forests: Sequence[Forest], laws: Laws, matched: set[str]) -> Mark
     if laws.only:
         forests = _only_chosen(forests, laws, matched)
     everywhere = UNORDERED if laws.ignore_order else 0
-    paths = [(path, PATH_LAWS[law]) for law, path in laws._by_path()]
+    paths = [(path, MARKS[law]) for law, path in laws._by_path()]
     if not paths:
         return mark_labels(forests, lambda _: everywhere, everywhere)
     automaton = _automaton_of([path for path, _ in paths], laws)

@@ -6,7 +6,7 @@ from typing import TypeVar
 from fslp.equality.rewriting import Rewriter, unmark
 from fslp.grammar.forest import Forest, forest_of
 from fslp.grammar.rules import Builder
-from fslp.laws.laws import UNORDERED
+from fslp.native.laws import UNORDERED
 
 S = TypeVar("S", bound=Hashable)
 

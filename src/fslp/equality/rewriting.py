@@ -14,7 +14,7 @@ from fslp.errors import Error
 from fslp.grammar.forest import Forest, rules_without_hole
 from fslp.grammar.rules import Builder, Op, Rules
 from fslp.grammar.text.quoting import quote
-from fslp.laws.laws import ASSOCIATIVE, IDEMPOTENT, IGNORED, UNORDERED
+from fslp.native.laws import ASSOCIATIVE, IDEMPOTENT, IGNORED, UNORDERED
 
 S = TypeVar("S", bound=Hashable)
 

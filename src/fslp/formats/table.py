@@ -86,7 +86,7 @@ def binary_format(data: ByteInput, given: Format | None) -> BinaryFormat | None:
 def choose_format(
     text: DecodedText, name: str, given: Format | None = None, *, guess: bool = True
 ) -> Format:
-    """Return the format of an input. docs/manual/inputs.md states the rules.
+    """Return the format of an input. docs/manual/inputs.md says how it is found.
 
     Without `guess`, only an extension or a first bracket counts.
     """

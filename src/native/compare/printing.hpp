@@ -9,7 +9,7 @@
 
 namespace fslp {
 
-// Returns the item with the kind and value that the input has, where a rule has replaced those.
+// Returns the item with the kind and value that the input has, where a law has replaced those.
 // Every value in a report passes through here, so this is also where --mask hides them.
 inline Item as_written(Item item) {
   if ((item.marks & kMasked || item.space == kSecretTag) && !has_children(item.kind)) {

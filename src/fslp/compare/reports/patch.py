@@ -13,8 +13,8 @@ from fslp.compare.reports.json import in_ascii
 from fslp.errors import Error
 from fslp.formats.tags import KEY_MARK, is_plain
 from fslp.kinds import ARRAY, OBJECT
-from fslp.laws.laws import ASSOCIATIVE, IDEMPOTENT, UNORDERED
 from fslp.native.compare import Edit, Node, Op, Tape
+from fslp.native.laws import ASSOCIATIVE, IDEMPOTENT, UNORDERED
 
 Pointer = tuple["Pointer | None", str]  # the parent's, and the last step
 Operation = tuple[str, Pointer, Pointer | str]  # with a value, or where it moves from
