@@ -73,11 +73,10 @@ def test_files_that_swap_their_content_have_both_changed(make, capsys):
 
 def test_files_on_one_side_only(make):
     a = make("a", {"both.txt": "x", "d/old.json": "1", ".hidden": "", "e": "file"})
-    b = make("b", {"both.txt": "x", "d/new.json": "1", "e/f": "file"})
+    b = make("b", {"both.txt": "x", "d/new.json": "1", "e/f": "other"})
     assert changed_files(a, b) == [
         ("removed", ".hidden"),
-        ("added", "d/new.json"),
-        ("removed", "d/old.json"),
+        ("moved", "d/old.json"),
         ("removed", "e"),
         ("added", "e/f"),
     ]

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import io
 import os
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from functools import partial
 from typing import IO, TYPE_CHECKING, Any
 
 from fslp.compare.folders.files import ZIP_MAGIC, File, Link, holds_files, list_folder
+from fslp.compare.folders.pairs import Pair, pair_by_name, with_moves
 from fslp.compare.folders.zip_files import Member, ZipError, ZipReader
 from fslp.compare.mask import unparsed, unquoted_errors
 from fslp.compare.result import Diff
@@ -26,8 +26,6 @@ from fslp.threads import ThreadPool
 
 if TYPE_CHECKING:
     from fslp.compare.comparison import Comparison
-
-Pair = tuple[str, File | None, File | None]  # a name, and the old and the new file that have it
 
 _SHOWN_BYTES = 1 << 20  # up to this size, the report shows how two unparsed files differ
 _MOST_NESTING = 4  # of zip files in one another
@@ -70,21 +68,17 @@ def _compare_all(
         raise Error("a stream can be only one of the two inputs")
 
     def compare(pair: Pair) -> _Outcome | Error | None:
-        comparer = _PairComparer(comparison, wants_changes, pool.check)
         try:
-            comparer.compare(*pair)
+            outcome = _PairComparer(pair, comparison, wants_changes, pool.check).compare()
         except Error as error:
             return error  # so that the first by name is raised, whichever thread is first
-        return comparer.outcome if comparer.outcome.differs or comparer.outcome.warnings else None
+        return outcome if outcome.differs or outcome.warnings else None
 
     total, exclusion = _Outcome(), comparison.active.exclusion
     with ExitStack() as stack, ThreadPool() as pool:
-        pairs = _pair_by_name(
-            _files_of(old, new, exclusion, stack),
-            _files_of(new, old, exclusion, stack),
-            exclusion,
-            total,
-        )
+        files = _files_of(old, new, exclusion, stack), _files_of(new, old, exclusion, stack)
+        pairs = pair_by_name(*files, exclusion, total.warnings)
+        pairs = with_moves(pairs) if wants_changes else pairs
         for outcome in pool.together(partial(compare, pair) for pair in pairs):
             if isinstance(outcome, Error):
                 raise outcome
@@ -117,79 +111,54 @@ def _files_of(origin: Any, other: object, exclusion: Exclusion, stack: ExitStack
         return ZipReader(origin if hasattr(origin, "read") else io.BytesIO(origin), name).members
 
 
-def _pair_by_name(
-    old: list[File], new: list[File], exclusion: Exclusion, outcome: _Outcome
-) -> list[Pair]:
-    """Members of a zip file may share a name. Those are paired in their order."""
-    sides: list[dict[tuple[str, int], File]] = []
-    for files in old, new:
-        sides.append({})
-        seen = Counter[str]()
-        for file in files:
-            if exclusion.covers(file.name):
-                continue
-            seen[file.name] += 1
-            sides[-1][file.name, 1 if file.is_folder else seen[file.name]] = file
-            if seen[file.name] == 2 and not file.is_folder:
-                outcome.warnings.append(
-                    f"{file.path}: several members have this name; they are paired in their order"
-                )
-    # A folder with something in it needs no mention, and a zip file need not list it.
-    keys = sides[0].keys() | sides[1].keys()
-    filled = {folder for file in old + new for folder in _folders_above(file.name)}
-    pairs: list[Pair] = []
-    for key in sorted(keys, key=lambda key: (key[0].split("/"), key[1])):
-        before, after = sides[0].get(key), sides[1].get(key)
-        name, count = key
-        if name not in filled or any(file and not file.is_folder for file in (before, after)):
-            pairs.append((name if count == 1 else f"{name} ({count})", before, after))
-    return pairs
-
-
-def _folders_above(name: str) -> Iterator[str]:
-    end = 0
-    while 0 < (end := name.find("/", end) + 1) < len(name):
-        yield name[:end]
-
-
 class _PairComparer:
-    """Compares files by their trees where it can, and otherwise by their bytes."""
+    """Compares two files by their trees where it can, and otherwise by their bytes."""
 
     def __init__(
-        self, comparison: Comparison, wants_changes: bool, check: Callable[[], None], depth: int = 0
+        self,
+        pair: Pair,
+        comparison: Comparison,
+        wants_changes: bool,
+        check: Callable[[], None],
+        depth: int = 0,
     ) -> None:
-        self.outcome = _Outcome()
+        self._pair, self._names, self._outcome = pair, pair[:2], _Outcome()
         self._comparison, self._wants_changes, self._check = comparison, wants_changes, check
         self._depth = depth  # how many zip files around these were files of a pair themselves
 
-    def compare(self, name: str, old: File | None, new: File | None) -> None:
+    def compare(self) -> _Outcome:
+        old_name, new_name, old, new = self._pair
+        if old_name != new_name:
+            self._outcome.differs = True
+            self._outcome.parts.append(Diff._of_move(old_name, new_name))
         if not (old and new):
             if old or not self._comparison.active.laws.subset:
-                self._differ_as_bytes(name, old, new)
+                self._differ_as_bytes()
         elif old.description or new.description:
-            self._compare_descriptions(name, old, new)
+            self._compare_descriptions(old, new)
         elif old.is_folder or new.is_folder:
             if old.is_folder != new.is_folder:
-                self._differ_as_bytes(name, old, new)
+                self._differ_as_bytes()
         elif not self._have_same_bytes(old, new):
-            if not self._compare_content(name, old, new):
-                self._differ_as_bytes(name, old, new)
+            if not self._compare_content(old, new):
+                self._differ_as_bytes()
         elif self._comparison.active.has_unmatched:
             # These are equal, but a path of the laws may have its only match in them.
-            verdict = _PairComparer(self._comparison, False, self._check, self._depth)
-            verdict._compare_content(name, old, new)
+            verdict = _PairComparer(self._pair, self._comparison, False, self._check, self._depth)
+            verdict._compare_content(old, new)
+        return self._outcome
 
-    def _compare_descriptions(self, name: str, old: File, new: File) -> None:
+    def _compare_descriptions(self, old: File, new: File) -> None:
         if old.description != new.description:
-            self._differ_as_bytes(name, old, new)
+            self._differ_as_bytes()
         elif isinstance(old, Link) and isinstance(new, Link):
             if old.outside_target != new.outside_target:
-                self.outcome.warnings.append(
+                self._outcome.warnings.append(
                     f"{old.path} and {new.path} are equal links that lead out of their folders to"
                     " different places, which are not compared"
                 )
         elif not (isinstance(old, Member) or isinstance(new, Member)):
-            self.outcome.warnings.append(f"{old.path} is a {old.description}, and is not read")
+            self._outcome.warnings.append(f"{old.path} is a {old.description}, and is not read")
 
     def _have_same_bytes(self, old: File, new: File) -> bool:
         """A checksum in a zip file is easy to forge, so the bytes themselves are compared."""
@@ -203,22 +172,22 @@ class _PairComparer:
                 self._check()
         return False
 
-    def _compare_content(self, name: str, old: File, new: File) -> bool:
+    def _compare_content(self, old: File, new: File) -> bool:
         """Compare two documents or two zip files. Return False if they cannot be read as such."""
-        if _is_zip(old) and _is_zip(new) and not is_workbook(name, self._comparison.format):
-            return self._compare_zips(name, old, new)
+        if _is_zip(old) and _is_zip(new) and not is_workbook(old.name, self._comparison.format):
+            return self._compare_zips(old, new)
         try:
             with unquoted_errors(self._comparison.active.laws):
-                self._compare_trees(name, old, new)
+                self._compare_trees(old, new)
         except Error as error:
             if isinstance(error, ZipError) or isinstance(error.__cause__, OSError):
                 raise  # the trouble is not in the file's content
-            if format_of_name(old.name) or name.endswith(".fslp"):
+            if format_of_name(old.name) or old.name.endswith(".fslp"):
                 self._warn_of_bytes(error)
             return False
         return True
 
-    def _compare_trees(self, name: str, old: File, new: File) -> None:
+    def _compare_trees(self, old: File, new: File) -> None:
         comparison = self._comparison
         options: dict[str, Any] = {"format": comparison.format, "encoding": comparison.encoding}
         with (
@@ -226,12 +195,12 @@ class _PairComparer:
             open_input(new.origin(), name=new.path, guess=False, **options) as after,
         ):
             if not self._wants_changes:
-                self.outcome.differs |= not comparison.equal(before, after)
+                self._outcome.differs |= not comparison.equal(before, after)
             elif result := comparison.diff(before, after):
-                self.outcome.differs = True
-                self.outcome.parts.append(result._in_file(name))
+                self._outcome.differs = True
+                self._outcome.parts.append(result._in_file(*self._names))
 
-    def _compare_zips(self, name: str, old: File, new: File) -> bool:
+    def _compare_zips(self, old: File, new: File) -> bool:
         is_too_large = any(
             isinstance(file, Member) and file.size > _LARGEST_NESTED_BYTES for file in (old, new)
         )
@@ -240,8 +209,8 @@ class _PairComparer:
                 Error("this zip file is too large or too deeply nested", file=old.path)
             )
             return False
-        inner = _PairComparer(self._comparison, self._wants_changes, self._check, self._depth + 1)
-        exclusion = self._comparison.active.exclusion
+        inner, exclusion = _Outcome(), self._comparison.active.exclusion
+        settings = self._comparison, self._wants_changes, self._check, self._depth + 1
         with ExitStack() as stack:
             files = [_open_seekable(file, stack) for file in (old, new)]
             try:
@@ -249,21 +218,22 @@ class _PairComparer:
                     ZipReader(data, file.path, file.budget if isinstance(file, Member) else None)
                     for data, file in zip(files, (old, new), strict=True)
                 )
-                for member, *pair in _pair_by_name(
-                    before.members, after.members, exclusion, inner.outcome
-                ):
+                pairs = pair_by_name(before.members, after.members, exclusion, inner.warnings)
+                for pair in with_moves(pairs) if self._wants_changes else pairs:
                     self._check()
-                    inner.compare(f"{name}!/{member}", *pair)
+                    inner.extend(_PairComparer(pair.within(self._pair), *settings).compare())
             except ZipError as error:
                 self._warn_of_bytes(error)
                 return False
-        self.outcome.extend(inner.outcome)
+        self._outcome.extend(inner)
         return True
 
     def _warn_of_bytes(self, error: Error) -> None:
-        self.outcome.warnings.append(f"{error}; so it is compared byte for byte")
+        self._outcome.warnings.append(f"{error}; so it is compared byte for byte")
 
-    def _differ_as_bytes(self, name: str, old: File | None, new: File | None) -> None:
+    def _differ_as_bytes(self) -> None:
+        old_name, new_name, old, new = self._pair
+
         def shown(file: File | None) -> bytes | int | str | None:
             if file is None:
                 return None
@@ -273,9 +243,9 @@ class _PairComparer:
             laws = self._comparison.active.laws
             return unparsed(b"".join(file.chunks()), laws) if is_shown else file.size
 
-        self.outcome.differs = True
+        self._outcome.differs = True
         if self._wants_changes:
-            self.outcome.parts.append(Diff._of_bytes(name, shown(old), shown(new)))
+            self._outcome.parts.append(Diff._of_bytes(old_name, shown(old), shown(new), new_name))
 
 
 def _is_zip(file: File) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
 from fslp.errors import blame
@@ -77,6 +77,12 @@ class Link(File):
         target = os.path.realpath(path)
         is_inside = (target + os.sep).startswith(os.path.join(os.path.realpath(top), ""))
         self.outside_target = target if not is_inside and os.path.exists(target) else None
+
+
+def folders_above(name: str) -> Iterator[str]:
+    end = 0
+    while 0 < (end := name.find("/", end) + 1) < len(name):
+        yield name[:end]
 
 
 def describe_link(target: str) -> str:
