@@ -17,11 +17,14 @@ from pathlib import Path
 from fslp.cli import options as shared
 from fslp.cli.diff import add_report, wants_color, write_report
 from fslp.compare import api
+from fslp.compare.failing import failing_ops, fails
 from fslp.compare.folders.files import holds_files
+from fslp.compare.mask import unparsed, unquoted_errors
 from fslp.compare.reports.styles import BOLD, Styles
 from fslp.compare.result import Diff
 from fslp.document.inputs import open_input
 from fslp.errors import Error, unmatched_paths_allowed
+from fslp.laws.exclusion import Exclusion
 from fslp.terminal import printable
 
 _ABSENT = "."  # git's mode for a file that one side lacks
@@ -51,6 +54,9 @@ def run(options: Namespace) -> int:
     new_path = renaming[0] if renaming else path
     is_copy = "\ncopy from " in "".join(renaming[1:])
     files = _file(old, old_mode), _file(new, new_mode)
+    laws, ops = shared.laws(options), failing_ops(options.fail_on)
+    if all(map(Exclusion(laws.exclude).covers, (path, new_path))):
+        return 0
 
     is_terminal = sys.stdout.isatty() or os.environ.get("GIT_PAGER_IN_USE") == "true"
     color = wants_color(options, is_terminal)
@@ -60,7 +66,8 @@ def run(options: Namespace) -> int:
     if old_mode != new_mode:
         print(_change_of_mode(old_mode, new_mode))
     try:
-        result = _compare_trees(files, (old_mode, new_mode), options)
+        with unquoted_errors(laws):
+            result = _compare_trees(files, (old_mode, new_mode), options)
     except (Error, OSError, MemoryError) as error:
         reason = str(error) or "out of memory"
         for file, name in zip(files, (f"a/{path}", f"b/{new_path}"), strict=True):
@@ -68,11 +75,22 @@ def run(options: Namespace) -> int:
         print(printable(f"Compared as text: {reason}"))
         before, after = map(_content, files)
         is_same = isinstance(before, bytes) and before == after
+        before, after = (
+            unparsed(it, laws) if isinstance(it, bytes) else it for it in (before, after)
+        )
         result = Diff([], files) if is_same else Diff._of_bytes(new_path, before, after)
     write_report(result, options, color)
     if result.equal:
         print("No changes that count.")
-    return int(options.exit_code and (not result.equal or old_mode != new_mode or is_copy))
+    of_file = (
+        "added"
+        if is_copy or old_mode == _ABSENT
+        else "removed"
+        if new_mode == _ABSENT
+        else "changed"
+    )
+    file_fails = (old_mode != new_mode or is_copy) and (ops is None or of_file in ops)
+    return int(options.exit_code and (file_fails or fails(result, ops)))
 
 
 def _file(name: str, mode: str) -> str:

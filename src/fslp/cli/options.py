@@ -107,8 +107,7 @@ def add_comparison(parser: ArgumentParser) -> None:
 def laws(options: Namespace) -> Laws:
     """Return the laws from the options of `add_laws` and `add_comparison`, and from their file."""
     names = (*PATH_LAWS, *SWITCHES, "only", "treat", "whitespace", "ns", "key", "tolerance")
-    names += "mask", "exclude"
-    given = {name: getattr(options, name, None) for name in names}
+    given = {name: getattr(options, name, None) for name in (*names, "mask", "exclude")}
     keywords = dict(keyword_for(name, value) for name, value in given.items() if value)
     return combine(options.laws, keywords)
 

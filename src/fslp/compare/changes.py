@@ -24,6 +24,7 @@ class Move(Enum):
     NAMESPACE = auto()
     WRAPPED = auto()
     UNWRAPPED = auto()
+    FILE = auto()  # to another name in a folder
 
 
 class Value:
@@ -278,6 +279,7 @@ def verb(change: Change) -> str:
 _MOVE_VERBS = {
     Move.REORDERED: "moved",
     Move.RELOCATED: "moved",
+    Move.FILE: "moved",
     Move.RENAMED: "renamed",
     Move.NAMESPACE: "renamed",
     Move.WRAPPED: "wrapped",

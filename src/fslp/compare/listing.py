@@ -84,6 +84,11 @@ class Changes(Sequence[Change]):
             return self
         return Changes(self._table, [number for number in self.numbers if number not in unwanted])
 
+    @property
+    def edits(self) -> Edits | None:
+        """Those of the whole diff, unless it is of folders or grammars, or has been pickled."""
+        return self._table.edits
+
     def numbered(self, number: int) -> Change:
         """Return a change of the whole diff."""
         return self._table.change(number)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from fslp.compare.changes import DESCRIPTION, Change, Place, Records, Value
+from fslp.compare.changes import DESCRIPTION, Change, Move, Place, Records, Value
 from fslp.compare.listing import Changes, Outcome
 from fslp.compare.reports import REPORTS
 from fslp.errors import Error
@@ -80,7 +80,8 @@ class Diff:
         form : str
             "text" lists the changes for a reader, and "summary" groups them by path pattern.
             "laws" is a TOML file of laws that explain the moves. "json" is for programs, "patch"
-            is an RFC 6902 patch, and "html" is one self-contained page.
+            is an RFC 6902 patch, "html" is one self-contained page, and "markdown" is for a pull
+            request. "rows" is JSON Lines, with each record that differs.
         limit : int, optional
             The most entries to list. The text report and the summary group like changes to stay
             within it. A patch and a file of laws are always whole.
@@ -97,7 +98,8 @@ class Diff:
         Raises
         ------
         Error
-            If `form` is unknown, or is "patch" and the inputs are not two JSON documents.
+            If `form` is unknown, or is "patch" and the inputs are not two JSON documents, or is
+            "rows" and they are folders.
 
         Notes
         -----
@@ -135,13 +137,21 @@ class Diff:
                 from fslp.compare.reports.html import html_report
 
                 return html_report(self._outcome, limit, full)
+            case "markdown":
+                from fslp.compare.reports.markdown import markdown_report
+
+                return markdown_report(self._outcome, limit, full)
+            case "rows":
+                from fslp.compare.reports.rows import rows_report
+
+                return rows_report(self._outcome, limit)
             case "patch" if self._patch:
                 return self._patch()
             case "patch":
                 raise Error(_NO_PATCH)
         raise Error(f"unknown report '{form}'; the reports are {', '.join(REPORTS)}")
 
-    def _in_file(self, name: str) -> Diff:
+    def _in_file(self, *names: str) -> Diff:
         """Turn this into the diff of one file among many, which holds on to neither input."""
         seen: set[Place] = set()
         verified: dict[int, tuple[Records, Records]] = {}
@@ -150,7 +160,7 @@ class Diff:
             change._old = change._old and change._old.detached()
             change._new = change._new and change._new.detached()
             change._subjects = tuple(value.detached() for value in change._subjects)
-            for place in (change._from, change._to):
+            for place, name in zip((change._from, change._to), names, strict=True):
                 while place and place not in seen:
                     seen.add(place)
                     place.file, place._name = name, place.name
@@ -166,7 +176,11 @@ class Diff:
 
     @classmethod
     def _of_bytes(
-        cls, name: str, old: bytes | int | str | None, new: bytes | int | str | None
+        cls,
+        name: str,
+        old: bytes | int | str | None,
+        new: bytes | int | str | None,
+        new_name: str | None = None,
     ) -> Diff:
         """Return the one change of a file that is not compared as a tree.
 
@@ -177,11 +191,16 @@ class Diff:
         values = [_text_of(side) for side in sides]
         if not all(values):
             values = [_description_of(side) for side in sides]
-        place = Place(None, "", "")
-        place.file = name
+        source, target = _whole_file(name), _whole_file(new_name or name)
         before, after = values
-        change = Change(place if before else None, place if after else None, before, after)
+        change = Change(source if before else None, target if after else None, before, after)
         return cls([change], (name, name))
+
+    @classmethod
+    def _of_move(cls, old: str, new: str) -> Diff:
+        """Return the one change that gives a file another name."""
+        change = Change(_whole_file(old), _whole_file(new), move=Move.FILE)
+        return cls([change], (old, new))
 
     @classmethod
     def _joined(cls, parts: Iterable[Diff], names: tuple[str, str]) -> Diff:
@@ -216,6 +235,12 @@ class Diff:
 
     def __repr__(self) -> str:
         return f"<Diff, changes: {len(self.changes)}>"
+
+
+def _whole_file(name: str) -> Place:
+    place = Place(None, "", "")
+    place.file = name
+    return place
 
 
 def _refuse(cause: str) -> Iterator[str]:

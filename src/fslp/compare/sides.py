@@ -22,6 +22,7 @@ from fslp.kinds import (
     is_value,
 )
 from fslp.native.compare import Node, Tape
+from fslp.native.laws import MASKED
 from fslp.paths import writing
 
 if TYPE_CHECKING:
@@ -99,7 +100,7 @@ class Side:
             default_space = parent.space if parent and is_known else node.space * (not node.prefix)
             return _Subtree(kind, self.tape, node.ref, self.format, default_space)
         text, resolved = node.text.replace(UNRESOLVED, "&"), node.value
-        if kind == ATTRIBUTE and _QUALIFIED in resolved:
+        if kind == ATTRIBUTE and _QUALIFIED in resolved and not node.marks & MASKED:
             clark = re.sub(f"{_QUALIFIED}(.*?){_QUALIFIED}", r"{\1}", resolved)
             return Value(kind, clark.replace(UNRESOLVED, "&"), None, text * (text != resolved))
         return Value(kind, text)

@@ -160,7 +160,11 @@ class ActiveLaws:
             return [for_records(parsed(law.path)[0], parsed(records)[0])]
         if rewrite:
             return parsed(rewrite(law.path))
-        # JSON Lines is often thought of as one array, and a key can allow for that.
+        # JSON Lines is often thought of as one array, and a mask and a key can allow for that.
+        if law.option == "mask" and law.path.startswith("$[?"):
+            return [*parsed(law.path), for_records(parsed(law.path)[0], parsed("$")[0])]
+        if law.option == "mask" and law.path.startswith("$[*]"):
+            return parsed(law.path) + parsed("$" + law.path.removeprefix("$[*]"))
         return parsed(law.path) + (parsed("$") if law[:2] == ("key", "$[*]") else [])
 
     def relation(

@@ -29,12 +29,12 @@ def _members(change: Change) -> str:
     place = source or change._place
     text = f'"op": "{change.op}", "path": {_string(place.path())}'
     if key := place.key:
-        values = ", ".join([_spelled(value) for _, value in key])
+        values = ", ".join([as_json(value) for _, value in key])
         text += f', "key": {values}' if len(key) == 1 else f', "key": [{values}]'
     if change._old:
-        text += f', "old": {_spelled(change._old)}'
+        text += f', "old": {as_json(change._old)}'
     if change._new:
-        text += f', "new": {_spelled(change._new)}'
+        text += f', "new": {as_json(change._new)}'
     if target:
         text += f', "new_path": {_string(target.path())}'
     for side, spot in ("old", source), ("new", target):
@@ -45,7 +45,7 @@ def _members(change: Change) -> str:
     return text
 
 
-def _spelled(value: Value) -> str:
+def as_json(value: Value) -> str:
     text = value.text
     if not is_value(value.kind):
         return _string(text)

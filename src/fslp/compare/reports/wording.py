@@ -52,6 +52,8 @@ def subject(change: Change) -> str:
             return f"{path} {new_position(old, new)}"
         case Move.RENAMED:
             return f"{path} to {printable(spelled(change._subjects[1]))}"
+        case Move.FILE:
+            return f"file {path} to {shown_path(new)}"
         case Move.NAMESPACE:
             return f"the namespace of {path}"
         case Move.WRAPPED | Move.UNWRAPPED if change._subjects:
