@@ -1,6 +1,7 @@
-"""A YAML text is refused, or its canonical text is equal to it."""
+"""A YAML text is refused with a line, or it is equal to its canonical text."""
 
 import sys
+import warnings
 
 import atheris
 
@@ -24,15 +25,17 @@ def is_text(data: bytes) -> bool:
 def check(data: bytes) -> None:
     if not is_text(data):
         return
-    try:
-        text = fslp.canon(data, format="yaml")
-    except fslp.Error as error:
-        assert error.line, "an error has a line"
-        return
-    # The canonical text is JSON Lines or JSON, unless it has to be YAML.
-    format = "yaml" if text.startswith("---") else "jsonc" if text else "jsonl"
-    assert fslp.digest(fslp.Text(text), format=format) == fslp.digest(data, format="yaml")
+    for version in "yaml", "yaml1.1":
+        try:
+            text = fslp.canon(data, format=version)
+        except fslp.Error as error:
+            assert error.line, "an error has a line"
+            continue
+        # The canonical text is JSON Lines or JSON, unless it has to be YAML.
+        format = "yaml" if text.startswith("---") else "jsonc" if text else "jsonl"
+        assert fslp.digest(fslp.Text(text), format=format) == fslp.digest(data, format=version)
 
 
+warnings.simplefilter("ignore", fslp.UsageWarning)
 atheris.Setup(sys.argv, check)
 atheris.Fuzz()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from fslp.errors import warn
@@ -38,6 +38,9 @@ class Yaml(Format):
         """Only the format of one `file` gives warnings, and remembers what it has read."""
         self.scalars, self._file = scalars, file
         self.depends_on_version = False  # YAML 1.1 would read some scalar of the file otherwise
+        self.on_chunk: Callable[[bytes], object] | None = (
+            None  # is shown the next text that is read
+        )
 
     def fitted(self, text: DecodedText, file: str) -> Yaml:
         return self if self.scalars == MARKED else Yaml(self.scalars, file)
@@ -57,7 +60,10 @@ class Yaml(Format):
 
     def feed(self, chunks: Iterable[bytes], sink: Sink) -> Iterator[None]:
         reader = self.reader(sink)
+        on_chunk, self.on_chunk = self.on_chunk, None
         for chunk in chunks:
+            if on_chunk:
+                on_chunk(chunk)
             reader.feed(chunk)
             yield
         reader.finish()
