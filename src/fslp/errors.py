@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import wraps
 from typing import ParamSpec, TypeVar
@@ -13,6 +13,7 @@ T = TypeVar("T")
 
 _is_strict = ContextVar("is_strict", default=False)
 _is_muted = ContextVar("is_muted", default=False)  # of paths that match nothing
+_is_silent = ContextVar("is_silent", default=False)
 
 
 class Error(Exception):
@@ -81,6 +82,8 @@ class _StrictWarning(BaseException):
 
 def warn(message: str) -> None:
     """Give a `UsageWarning` that points at the caller's code, however deep in fslp it arises."""
+    if _is_silent.get():
+        return
     if _is_strict.get():
         raise _StrictWarning(message)
     frame, level = sys._getframe(), 1
@@ -94,14 +97,23 @@ def warn_of_unmatched(option: str, path: str) -> None:
         warn(f"--{option} {path} matches nothing")
 
 
-@contextmanager
-def unmatched_paths_allowed() -> Iterator[None]:
+def unmatched_paths_allowed() -> AbstractContextManager[None]:
     """For git's drivers: one set of laws serves all files, and most paths miss any one of them."""
-    token = _is_muted.set(True)
+    return _raised(_is_muted)
+
+
+def silence() -> AbstractContextManager[None]:
+    """For work that is done a second time, and would repeat its warnings."""
+    return _raised(_is_silent)
+
+
+@contextmanager
+def _raised(flag: ContextVar[bool]) -> Iterator[None]:
+    token = flag.set(True)
     try:
         yield
     finally:
-        _is_muted.reset(token)
+        flag.reset(token)
 
 
 @contextmanager

@@ -42,7 +42,7 @@ class Value:
 
     @property
     def markup(self) -> str:
-        """The spelling for people: an XML element is indented, and declares no prefix."""
+        """The spelling for people: indented XML that declares no prefix, or YAML's own scalars."""
         return self._markup or self.text
 
     @property

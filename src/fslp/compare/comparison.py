@@ -54,6 +54,7 @@ class Comparison:
         if reads[0].grammar is not None:
             return self._equal_grammars(*reads)
         if _result_of(folds[0]) == _result_of(folds[1]):
+            self._warn_of_yaml_1_1(*reads)
             return True
         may_still_pass = self.active.is_relaxed or any(read.has_wildcards for read in reads)
         return may_still_pass and self._equal_on_tapes(old, new)
@@ -75,8 +76,18 @@ class Comparison:
         if reads[0].grammar is not None:
             return self._equal_grammars(*reads)
         if relation := self._relation(tapes, reads):
-            return relation.holds(tapes[0].end, tapes[1].end)
-        return tapes[0].node(tapes[0].end).digest == tapes[1].node(tapes[1].end).digest
+            verdict = relation.holds(tapes[0].end, tapes[1].end)
+        else:
+            verdict = tapes[0].node(tapes[0].end).digest == tapes[1].node(tapes[1].end).digest
+        if verdict:
+            self._warn_of_yaml_1_1(*reads)
+        return verdict
+
+    def _warn_of_yaml_1_1(self, old: Read, new: Read, found: Diff | None = None) -> None:
+        if old.again and new.again:
+            from fslp.compare.yaml_versions import warn_of_hidden_edits
+
+            warn_of_hidden_edits(old.again, new.again, found, self.equal, self.diff)
 
     def _equal_grammars(self, old: Read, new: Read) -> bool:
         from fslp.compare.grammars import equal_grammars
@@ -105,13 +116,15 @@ class Comparison:
             return diff_grammars(
                 a.grammar, b.grammar, self.active, (a.name, b.name), exact=self.exact
             )
-        return diff_sides(
+        result = diff_sides(
             self._side(tapes[0], a),
             self._side(tapes[1], b),
             self.active,
             self._relation(tapes, (a, b)),
             known_to_differ=dags is not None and dags[0].root != dags[1].root,
         )
+        self._warn_of_yaml_1_1(a, b, result)
+        return result
 
     def edits(self, old: object, *versions: object, plain: bool = False) -> list[Edits]:
         """Return the edits from one document to each of its versions. See `find_edits`."""
@@ -159,7 +172,13 @@ class Comparison:
                 [root_prefixes(x, self.format, self.encoding) for x in files]
             )
         return Reader(
-            active, self.format, self.encoding, placed=placed, wildcards=True, exact=self.exact
+            active,
+            self.format,
+            self.encoding,
+            placed=placed,
+            wildcards=True,
+            exact=self.exact,
+            is_stream=_is_stream,
         )
 
     def _read(

@@ -17,6 +17,7 @@ from fslp.native import digest as native
 from fslp.threads import thread_count
 
 if TYPE_CHECKING:
+    from fslp.compare.yaml_versions import SecondReading
     from fslp.grammar.forest import Forest
 
 
@@ -33,6 +34,7 @@ class Read:
     ) -> None:
         self.name, self.format, self.grammar = name, format, grammar
         self.has_wildcards, self.line_of = has_wildcards, line_of
+        self.again: SecondReading | None = None  # of YAML
 
 
 class Reader:
@@ -45,11 +47,14 @@ class Reader:
         placed: bool = False,
         wildcards: bool = False,
         exact: bool = False,
+        is_stream: Callable[[object], bool] | None = None,
     ) -> None:
         """Nodes get their lines and positions only if `placed`.
 
-        With `exact`, an archive whose text contradicts its columns is refused.
+        With `exact`, an archive whose text contradicts its columns is refused. With `is_stream`,
+        which tells whether an input is gone once it is read, YAML can be read again.
         """
+        self._is_stream = is_stream
         self._exact = exact
         self._placed = placed
         self._active = active
@@ -77,13 +82,20 @@ class Reader:
                 )
             if self._exact:
                 source.check_spelling()
+            again = None
+            if self._is_stream and source.format.name == "yaml":
+                from fslp.compare.yaml_versions import SecondReading
+
+                again = SecondReading.of(source, None if self._is_stream(origin) else origin)
             line_of = source.defer_lines() if self._placed else None
             normalizer = native.Normalizer(self._compiled, self._placed, tree)
             sink = self._compiled.filtered(normalizer, self._placed)
             if not source.read_into(sink, lambda: self._abandoned):
                 raise Error("the other input failed")
             self._active.note(self._compiled.usage)
-            return Read(source.name, source.format, None, source.has_wildcards, line_of)
+            read = Read(source.name, source.format, None, source.has_wildcards, line_of)
+            read.again = again
+            return read
 
     def read_both(
         self, origins: tuple[Any, Any], trees: Sequence[native.Tree], *, at_once: bool

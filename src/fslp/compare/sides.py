@@ -52,6 +52,7 @@ class Side:
         self.tape = tape
         self.name = name
         self.format = format
+        self._is_yaml = bool(format and format.block_style)
         self.patchable = (
             bool(format and format.model.uses_jsonpath) if patchable is None else patchable
         )
@@ -73,7 +74,8 @@ class Side:
             place = Place(parent, f"/@{name}", f"/@{name}", node.line)
         else:
             place = Place(parent, *steps(node), node.line)
-            if name and _typed_key(name):
+            # A path into YAML must work in `query`, where [200] is an index.
+            if name and _typed_key(name) and not self._is_yaml:
                 place.shown_step = f"[{self.written_name(node).text}]"
         if node.kind <= ATTRIBUTE:
             place.shown_step = _shown_step(node, place.step)
@@ -93,7 +95,7 @@ class Side:
     def value(self, node: Node, parent: Node | None = None) -> Value:
         kind = node.written_kind
         if kind >= STRING:
-            return Value(kind, node.text, self.format)
+            return Value(kind, node.text, self.format, node.spelled)
         if kind in CONTAINERS:
             # Inside a parent with a prefix, the default namespace is unknown, and is not shown.
             is_known = kind == ELEMENT and parent and not (parent.prefix or node.prefix)
@@ -136,12 +138,16 @@ class _Subtree(Value):
 
     @property
     def markup(self) -> str:
-        if self.is_json:
-            return self.text
-        return self._tape.indented_markup(self._ref, self._default_space)
+        return self._for_people() or self.text
+
+    def _for_people(self) -> str | None:
+        if not self.is_json:
+            return self._tape.indented_markup(self._ref, self._default_space)
+        is_yaml = self.format and self.format.block_style
+        return self._tape.json_as_spelled(self._ref) if is_yaml else None
 
     def detached(self) -> Value:
-        return Value(self.kind, self.text, self.format, None if self.is_json else self.markup)
+        return Value(self.kind, self.text, self.format, self._for_people())
 
     def __reduce__(self) -> tuple[object, ...]:
         return Value, (self.kind, self.text, self.format, self.markup)

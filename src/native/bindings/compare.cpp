@@ -81,6 +81,8 @@ void bind_node(nb::module_& module) {
       .def_prop_ro("prefix", [](Self self) { return to_str(self.prefix); })
       .def_prop_ro("value", [](Self self) { return to_str(self.value); })
       .def_prop_ro("text", &text_of)
+      .def_prop_ro("spelled",
+                   [](Self self) { return to_str(spelling_in(self.written().original)); })
       .def_prop_ro("digest", [](Self self) { return to_bytes(raw(self.entry.digest)); })
       .def_prop_ro("line", [](Self self) { return self.entry.line; })
       .def_prop_ro("ordinal", [](Self self) { return self.entry.ordinal; })
@@ -138,6 +140,8 @@ void bind_tape(nb::module_& module) {
            })
       .def("with_aliases", &Tape::with_aliases)
       .def("spelling", [](Tape& self, Ref ref) { return to_str(spelling(self, ref)); })
+      .def("json_as_spelled",
+           [](Tape& self, Ref ref) { return to_str(json_as_spelled(self, ref)); })
       .def("indented_markup", &indented_markup)
       .def("sum_of_leaves", [](Tape& self) { return to_bytes(raw(self.sum_of_leaves())); })
       .def("digest_ignoring_order",

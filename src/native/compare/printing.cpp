@@ -145,6 +145,21 @@ std::string spelling(Tape& tape, Ref root) {
   return page.take();
 }
 
+std::string json_as_spelled(Tape& tape, Ref root) {
+  Page page;
+  std::string quoted;
+  auto shown = [&](Item item) {
+    item = as_written(item);
+    if (std::string_view text = spelling_in(item.original); !text.empty()) {
+      item.kind = Kind::Number, item.space = {};  // which is printed as it is
+      item.value = quoted.assign("'").append(text).append("'");
+    }
+    return item;
+  };
+  print_json(tape, root, shown, page);
+  return page.take();
+}
+
 std::string compared_json(Tape& tape, Ref root) {
   Page page;
   print_json(tape, root, std::identity(), page);

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "compare/tape.hpp"
+#include "formats/spelled.hpp"
 #include "formats/tags.hpp"
 
 namespace fslp {
@@ -15,11 +16,12 @@ inline Item as_written(Item item) {
   if ((item.marks & kMasked || item.space == kSecretTag) && !has_children(item.kind)) {
     if (is_value(item.kind)) item.kind = Kind::String, item.space = {};
     if (!item.blank) item.value = "(masked)";
+    item.original = {};
     return item;
   }
   if (item.original.empty()) return item;
-  item.kind = Kind(item.original[0]);
-  item.value = item.original.substr(1);
+  item.kind = original_kind(item.original);
+  item.value = original_value(item.original);
   return item;
 }
 
@@ -28,6 +30,9 @@ std::string spelling(Tape& tape, Ref root);
 
 // Returns a JSON value as the laws have left it, with nothing masked.
 std::string compared_json(Tape& tape, Ref root);
+
+// Like spelling(), but a scalar that its format writes otherwise stands so, in single quotes.
+std::string json_as_spelled(Tape& tape, Ref root);
 
 // Returns an XML element for people to read: indented, and without the declarations that it
 // inherits. `default_space` is the default namespace around it.

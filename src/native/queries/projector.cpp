@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/error.hpp"
+#include "formats/spelled.hpp"
 
 namespace fslp::query {
 namespace {
@@ -107,7 +108,7 @@ void Projector::open(const Node& node) { take(node, true); }
 void Projector::leaf(const Node& node) {
   if (node.original.empty()) return take(node, false);
   Node written = node;  // a workbook's formula, which comparisons see in another form
-  written.value = node.original.substr(1);
+  written.value = original_value(node.original);
   take(written, false);
 }
 

@@ -59,7 +59,7 @@ class Excerpts(NamedTuple):
         if value.kind not in (ELEMENT, OBJECT, ARRAY):
             yield self._line(role, spelled(value))
             return
-        text = spelled(value) if not _is_yaml(value) else value.text
+        text = spelled(value) if not _is_yaml(value) else value.markup
         start = text[: self.most_lines and _MOST_LAID_OUT]
         if value.kind == ELEMENT:
             rows = iter(start.split("\n"))
@@ -203,7 +203,7 @@ def _strings(old: Value, new: Value) -> tuple[str, str] | None:
     if not old.is_json:
         # Two QNames may be spelled alike, and differ in the namespace of their prefix.
         return (old.markup, new.markup) if old.markup != new.markup else (old.text, new.text)
-    if old.text.startswith('"') and new.text.startswith('"'):
+    if old.markup.startswith('"') and new.markup.startswith('"'):
         return json.loads(old.text), json.loads(new.text)
     return None
 

@@ -114,6 +114,8 @@ def yaml_lines(text: str) -> Iterator[str]:
 
 def _yaml_scalar(token: str) -> str:
     bare = token[1:-1]
+    if token.startswith("'"):  # as the input writes it
+        return token.strip("'")
     is_plain = token.startswith('"') and _PLAIN_YAML.fullmatch(bare)
     return bare if is_plain and bare.lower() not in _YAML_WORDS else token
 

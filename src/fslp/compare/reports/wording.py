@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from fslp.compare.changes import DESCRIPTION, Change, Key, Move, Place, Value
 from fslp.compare.listing import Outcome
-from fslp.kinds import ELEMENT
+from fslp.kinds import ELEMENT, STRING
 from fslp.terminal import printable
 
 VERBS = ("changed", "added", "removed", "renamed", "wrapped", "unwrapped", "moved")
@@ -74,6 +74,8 @@ def new_position(old: Place, new: Place) -> str:
 
 def spelled(value: Value) -> str:
     """Return a value in the notation of its format. A text is put in quotes."""
+    if value.kind >= STRING and value.markup != value.text:
+        return value.markup
     if value.is_json:
         return value.format.display(value.text) if value.format else value.text
     if value.kind in (ELEMENT, DESCRIPTION):
