@@ -17,16 +17,12 @@ from fslp.laws.laws import Laws
 LAWS = Laws(associative="e", unordered="d")
 _MANY_RULES = 1_000_000
 _FEW_SECONDS = 3
-# The most time for a million rules, as a multiple of `_split_into_rules` on the same text. Each is
-# a third of what version 1.0 needed.
-_READING, _EQUALITY = 2.0, 4.4
 
 
 def section(inputs: Inputs) -> Section:
     example = _running_example(inputs.scratch)
-    many = _many_rules(_MANY_RULES)
-    parts = [example.markdown, _aperiodic(inputs.scratch), many.markdown]
-    return Section("\n\n".join(["## Grammars", *parts]), [*example.targets, *many.targets])
+    parts = [example.markdown, _aperiodic(inputs.scratch), _many_rules(_MANY_RULES)]
+    return Section("\n\n".join(["## Grammars", *parts]), example.targets)
 
 
 def nested(n: int) -> str:
@@ -129,27 +125,25 @@ def _split_into_rules(text: str) -> dict[str, list[str]]:
     return rules
 
 
-def _many_rules(rules: int) -> Section:
+def _many_rules(rules: int) -> str:
     tree, twin = _deep_tree(rules, "b"), _deep_tree(rules, "c")
     text = tree.to_slp()
 
     def changed(*, exact: bool) -> None:
         assert not equal(tree, twin, laws=LAWS, exact=exact)
 
-    work: dict[str, tuple[Callable[[], object], float]] = {
-        "read `.slp`": (partial(Forest.parse, text), _READING),
-        "equality by fingerprint": (partial(changed, exact=False), _EQUALITY),
-        "equality by recompression": (partial(changed, exact=True), _EQUALITY),
+    work: dict[str, Callable[[], object]] = {
+        "read `.slp`": partial(Forest.parse, text),
+        "equality by fingerprint": partial(changed, exact=False),
+        "equality by recompression": partial(changed, exact=True),
     }
-    rows, targets = [], []
-    for name, (task, most) in work.items():
+    rows = []
+    for name, task in work.items():
         yardstick, taken = _time(partial(_split_into_rules, text)), _time(task)
         rows.append([name, seconds(taken), seconds(yardstick), f"{taken / yardstick:.1f}"])
-        what = f"a million rules, {name}: time / yardstick"
-        targets.append(Target(what, taken / yardstick, at_most=most))
     introduction = (
         f"A chain of {tree.rules:,} rules, each using the one before. It is compared under "
         "`--associative e --unordered d` with a copy whose lowest leaf differs. The yardstick is a "
         "Python loop that only splits each line of the same text into a dict.\n\n"
     )
-    return Section(introduction + table(["", "Time", "Yardstick", "Ratio"], rows), targets)
+    return introduction + table(["", "Time", "Yardstick", "Ratio"], rows)

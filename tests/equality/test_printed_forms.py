@@ -9,16 +9,17 @@ from support.forests import chain, expand, forests, from_plain
 
 from fslp.equality.difference import Difference, first_difference
 from fslp.equality.digest import forest_digest
-from fslp.equality.standard_rules import standard_rules, standard_text
+from fslp.equality.standard_rules import standard_text
 from fslp.grammar.fcns import Tslp
-from fslp.grammar.forest import Forest, forest_of
+from fslp.grammar.forest import Forest, forest_of, rules_of
+from fslp.grammar.standard import standard_rules
 
 
 @given(forests("ab", 60, 200), st.sampled_from([1, 16]))
 def test_the_cut_of_the_rules_does_not_show(forest, short):
     cuts = forest, from_plain(expand(forest)), Tslp.from_forest(forest).to_forest()
     assert len({forest_digest(cut) for cut in cuts}) == 1
-    with patch("fslp.equality.standard_rules._SHORT", short):
+    with patch("fslp.grammar.standard._SHORT", short):
         (text,) = {"".join(standard_text(cut)) for cut in cuts}
     assert expand(Forest.parse(text)) == expand(forest)
 
@@ -34,8 +35,8 @@ def test_huge_forests_cut_in_two_ways():
     other = Forest.parse(f"f(a _)<g(f(a _) b)^{count}<x, (y x)^{count}>>")
     assert forest_digest(one) == forest_digest(other)
     assert [*standard_text(one)] == [*standard_text(other)]
-    assert forest_of(standard_rules(one)) == one
-    assert len(standard_rules(one)) <= 2 * one.rules
+    assert forest_of(standard_rules(rules_of(one))) == one
+    assert len(standard_rules(rules_of(one))) <= 2 * one.rules
 
 
 def test_a_small_change_alters_few_lines():

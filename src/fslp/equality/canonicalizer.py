@@ -12,7 +12,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from fslp.equality.rewriting import Marked, unmark
-from fslp.grammar.normal import fold_strong
+from fslp.grammar.normal_algebra import fold_strong
 from fslp.grammar.ordering.forests import Order
 from fslp.grammar.rules import Builder
 from fslp.grammar.strings import StringProgram, fold_string

@@ -26,21 +26,37 @@ class Difference(NamedTuple):
     new: str | None
 
 
+class Mismatch(NamedTuple):
+    """Where the bracket strings of two forests part."""
+
+    preorder: int  # the nodes that have opened before
+    depth: int  # those of them that are still open
+    rests: list[Iterator[str]]  # the letters of each forest from there on
+
+
+def first_mismatch(program: StringProgram[str], one: int, other: int) -> Mismatch | None:
+    """None if the two bracket strings are the same."""
+    common = Recompression(program).common_prefix(one, other)
+    if common == program.length(one) == program.length(other):
+        return None
+    prefix = program.substring(one, 0, common)
+    closed = fold_string(program, prefix, lambda letter: int(letter == CLOSE), int.__add__, {0: 0})
+    rests = (program.substring(string, common, program.length(string)) for string in (one, other))
+    return Mismatch(common - closed, common - 2 * closed, list(map(program.letters, rests)))
+
+
 def first_difference(old: Forest, new: Forest) -> Difference | None:
     """None if the forests are the same. No law applies: give canonical forms for that."""
     program: StringProgram[str] = StringProgram()
-    strings = bracket_string(program, rules_of(old)), bracket_string(program, rules_of(new))
-    common = Recompression(program).common_prefix(*strings)
-    if common == program.length(strings[0]) == program.length(strings[1]):
+    mismatch = first_mismatch(
+        program, *(bracket_string(program, rules_of(it)) for it in (old, new))
+    )
+    if mismatch is None:
         return None
-    prefix = program.substring(strings[0], 0, common)
-    closed = fold_string(program, prefix, lambda letter: int(letter == CLOSE), int.__add__, {0: 0})
-    opened = common - closed
-    rests = (program.substring(string, common, program.length(string)) for string in strings)
-    old_term, new_term = (_excerpt(program.letters(rest)) for rest in rests)
-    depth = opened - closed + 1
-    path = _path(old if old_term else new, opened) if depth <= MOST_STEPS else None
-    return Difference(opened + 1, depth, path, old_term, new_term)
+    opened, above, rests = mismatch
+    old_term, new_term = map(_excerpt, rests)
+    path = _path(old if old_term else new, opened) if above < MOST_STEPS else None
+    return Difference(opened + 1, above + 1, path, old_term, new_term)
 
 
 def _excerpt(letters: Iterator[str]) -> str | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from fslp.equality.only import keep_only
 from fslp.equality.rewriting import Marked, Rewriter, mark_labels
@@ -19,14 +19,12 @@ from fslp.paths.writing import quoted
 States = frozenset[int]
 
 _FOR_DOCUMENTS = ("tolerance", "treat", "ignore_namespaces", "ignore_empty", "mask")
+_NOTHING_LEFT = "ignoring the top level would leave nothing to compare"
 
 
 def apply_laws(forests: Sequence[Forest], laws: Laws, matched: set[str]) -> Marked:
     """Carry out or mark all of `laws`. The paths that select something are added to `matched`."""
-    refuse(laws, _FOR_DOCUMENTS, "is for documents; a grammar has labels, and no values")
-    refuse(laws, ["subset"], "is not supported on grammars")
-    # These tell `ActiveLaws` that a wildcard is also a label.
-    matched.update(quoted(it) for forest in forests for it in rules_of(forest).labels if "*" in it)
+    _check(laws, (label for forest in forests for label in rules_of(forest).labels), matched)
     if laws.only:
         forests = _only_chosen(forests, laws, matched)
     everywhere = UNORDERED if laws.ignore_order else 0
@@ -44,10 +42,53 @@ def apply_laws(forests: Sequence[Forest], laws: Laws, matched: set[str]) -> Mark
         return (selected | everywhere) & wanted
 
     if select(START, IGNORED):
-        raise Error("ignoring the top level would leave nothing to compare")
+        raise Error(_NOTHING_LEFT)
     top = select(START, ~IGNORED)
     rewriter = Rewriter(START, lambda states, label: automaton.step(states, ELEMENT, label), select)
     return rewriter.rewrite(forests, top)
+
+
+def laws_by_label(laws: Laws, labels: Collection[str], matched: set[str]) -> dict[str | None, int]:
+    """Return the laws of each label, and under None those of the top level.
+
+    A variable of a pattern may stand in several places. So a path that looks at more than the label
+    of a node is refused. Those that select one of `labels` are added to `matched`.
+    """
+    _check(laws, labels, matched)
+    result = dict.fromkeys([None, *labels], UNORDERED if laws.ignore_order else 0)
+    for law, path in laws._by_path():
+        automaton = _automaton_of([path], laws)
+        chosen: set[str | None] = {None} if automaton.accepted(START) else set()
+        parents, unseen = {START}, [START]
+        while unseen:
+            parent = unseen.pop()
+            for label in labels:
+                states = automaton.step(parent, ELEMENT, label)
+                is_chosen = bool(automaton.accepted(states))
+                if parent == START and is_chosen:
+                    chosen.add(label)
+                if is_chosen != (label in chosen):
+                    raise Error(
+                        f"--{law} {path} selects nodes by their place, which is not supported in"
+                        " matching; name just their label"
+                    )
+                if states not in parents:
+                    parents.add(states)
+                    unseen.append(states)
+        for selected in chosen:
+            matched.add(path)
+            result[selected] |= PATH_LAWS[law]
+    if result[None] & IGNORED:
+        raise Error(_NOTHING_LEFT)
+    result[None] &= UNORDERED
+    return result
+
+
+def _check(laws: Laws, labels: Iterable[str], matched: set[str]) -> None:
+    refuse(laws, _FOR_DOCUMENTS, "is for documents; a grammar has labels, and no values")
+    refuse(laws, ["subset"], "is not supported on grammars")
+    # These tell `ActiveLaws` that a wildcard is also a label.
+    matched.update(quoted(label) for label in labels if "*" in label)
 
 
 def _only_chosen(forests: Sequence[Forest], laws: Laws, matched: set[str]) -> list[Forest]:

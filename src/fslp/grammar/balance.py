@@ -22,7 +22,11 @@ _EMPTY, _HOLE = Builder.EMPTY, Builder.HOLE
 
 def shallow(rules: Rules) -> Rules:
     """Return `rules`, or balance them first if they are much deeper than log n."""
-    return balance(rules) if depth(rules) > 16 + 4 * rules.sizes()[-1].bit_length() else rules
+    return rules if is_shallow(depth(rules), rules.sizes()[-1]) else balance(rules)
+
+
+def is_shallow(depth: int, nodes: int) -> bool:
+    return depth <= 16 + 4 * nodes.bit_length()
 
 
 def depth(rules: Rules) -> int:

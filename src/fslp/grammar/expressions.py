@@ -18,21 +18,29 @@ from fslp.grammar.rules import NEGATIVE_COUNT, NO_HOLE, TWO_HOLES, Builder, Rule
 class Expression:
     """An operation whose rules are not yet written.
 
-    `make` writes them, given a builder and the rule for each operand.
+    `make` writes them, given a builder and the rule for each operand. `nodes` is the size of the
+    result, if that is known without the rules.
     """
 
-    __slots__ = ("_make", "_operands", "is_context")
+    __slots__ = ("_make", "_operands", "is_context", "nodes")
 
     def __init__(
-        self, make: Callable[[Builder, list[int]], int], operands: Sequence[Source], holes: int
+        self,
+        make: Callable[[Builder, list[int]], int],
+        operands: Sequence[Source],
+        holes: int,
+        nodes: int | None = None,
     ) -> None:
         if holes > 1:
             raise Error(TWO_HOLES)
         self._make, self._operands, self.is_context = make, operands, bool(holes)
+        self.nodes = nodes
 
     def write(self) -> Rules:
         builder = Builder()
+        return builder.finish(self.write_into(builder))
 
+    def write_into(self, builder: Builder) -> int:
         def rule(source: Source) -> Generator[Source, int, int]:
             if isinstance(source, Rules):
                 return builder.add(source)
@@ -42,7 +50,7 @@ class Expression:
             return source._make(builder, operands)
 
         written: dict[Source, int] = {}
-        return builder.finish(evaluate(rule, self, written))
+        return evaluate(rule, self, written)
 
 
 Source = Rules | Expression

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from fslp.errors import Error
 from fslp.grammar.forest import Forest, forest_of, rules_without_hole
-from fslp.grammar.normal import fold_normal
+from fslp.grammar.normal_algebra import fold_normal
 from fslp.grammar.rules import Builder
 from fslp.grammar.text.quoting import quote, variable
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from fslp.errors import Error
@@ -182,9 +182,45 @@ class Forest:
         >>> Forest.parse("a(b^1000000000000 c)").cursor().child(-1).position
         1000000000000
         """
+        from fslp.grammar.editing import Version
         from fslp.grammar.navigation.cursor import Cursor
 
-        return Cursor(rules_of(self), forest_of)
+        source = self._source
+        return Cursor(source if isinstance(source, Version) else rules_of(self), forest_of)
+
+    def substitute(self, substitution: Mapping[str, Forest]) -> Forest:
+        """Replace the variables, which are the leaves `?x` and `?x*`, all at once.
+
+        Parameters
+        ----------
+        substitution : mapping of str to Forest
+            The value for each name, such as `"x"`. A variable with no value stays.
+
+        Returns
+        -------
+        Forest
+
+        Raises
+        ------
+        Error
+            If a value is a context, or a variable with a value has children.
+
+        Notes
+        -----
+        The time is linear in the rules of this forest and of the values.
+
+        Examples
+        --------
+        >>> Forest.parse("f(?x ?r* ?y)").substitute({"x": Forest("?y"), "r": Forest("a", "b")})
+        Forest.parse('f(?y a b ?y)')
+        """
+        from fslp.grammar.variables import substitute
+
+        for name, value in substitution.items():
+            if not isinstance(value, Forest):
+                raise TypeError(f"the value of {name!r} is a {type(value).__name__}, not a Forest")
+        values = {name: rules_without_hole(value) for name, value in substitution.items()}
+        return forest_of(substitute(rules_of(self), values))
 
     def fold(
         self,
@@ -236,7 +272,9 @@ class Forest:
         >>> Forest.parse("f(a^1000 _)").nodes
         1001
         """
-        return rules_of(self).sizes()[-1]
+        source = self._source
+        known = None if isinstance(source, Rules) else source.nodes
+        return rules_of(self).sizes()[-1] if known is None else known
 
     @property
     def height(self) -> int:

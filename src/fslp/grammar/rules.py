@@ -22,6 +22,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import accumulate, compress
 from operator import add
 from typing import Final, TypeVar
@@ -88,6 +89,10 @@ class Rules:
 
     def __iter__(self) -> Iterator[Rule]:
         return zip(self.ops, self.firsts, self.seconds, strict=True)
+
+    def starting_at(self, rule: int) -> Iterator[Rule]:
+        """This rule and those after it."""
+        return zip(self.ops[rule:], self.firsts[rule:], self.seconds[rule:], strict=True)
 
     @property
     def start(self) -> int:
@@ -164,6 +169,11 @@ class Rules:
                     waiting.append(firsts[rule])
                 rule = seconds[rule]
         return sorted(found)
+
+    def part(self, start: int) -> Rules:
+        """Like `extract`, but the time depends only on the size of the result."""
+        builder = Builder()
+        return builder.finish(*builder.add_some(self, [start], {}))
 
     def extract(self, start: int) -> Rules:
         """Return a copy of `start` and the rules and labels that it needs, in linear time."""
@@ -295,6 +305,10 @@ class Builder:
         """All `items` side by side, as a balanced tree of rules."""
         return join_balanced(self.concat, items, self.EMPTY)
 
+    def nest(self, items: Iterable[int]) -> int:
+        """Each of `items` in the hole of the one before it."""
+        return reduce(self.fill, items, self.HOLE)
+
     def power(self, item: int, count: int) -> int:
         """`count` copies, side by side for a forest and nested for a context."""
         if self.ranks[item]:
@@ -306,6 +320,12 @@ class Builder:
         return rules.evaluate(
             empty=self.EMPTY, hole=self.HOLE, node=self.node, concat=self.concat, fill=self.fill
         )[-1]
+
+    def add_some(self, rules: Rules, wanted: Sequence[int], copies: dict[int, int]) -> list[int]:
+        """Copy some rules of another program, and what they need that is not yet in `copies`."""
+        for rule in rules.reachable(wanted, copies):
+            self.copy(rules, rule, copies)
+        return [copies[rule] for rule in wanted]
 
     def copy(self, rules: Rules, rule: int, copies: dict[int, int]) -> None:
         """Copy one rule of another program. `copies` holds those of its operands, and gains it."""

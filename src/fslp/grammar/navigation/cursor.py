@@ -9,8 +9,10 @@ from typing import Any, Generic, Self, TypeVar
 
 from fslp.errors import Error
 from fslp.grammar.balance import shallow
+from fslp.grammar.editing import Version
+from fslp.grammar.expressions import Source, fill, to_tuples
 from fslp.grammar.integers import brief
-from fslp.grammar.navigation.descent import NONE, Navigator, Node
+from fslp.grammar.navigation.descent import NONE, Node
 from fslp.grammar.rules import Rules
 
 F = TypeVar("F")
@@ -31,13 +33,14 @@ class Cursor(Generic[F]):
     ('c', 1000000000000, 2)
     """
 
-    __slots__ = ("_navigator", "_node", "_wrap")
+    __slots__ = ("_navigator", "_node", "_version", "_wrap")
 
-    def __init__(self, rules: Rules, wrap: Callable[[Rules], F]) -> None:
-        # `wrap` makes a `Forest` of a subtree. It is passed in since `Forest` imports this file.
-        if rules.is_context:
+    def __init__(self, source: Rules | Version, wrap: Callable[[Source], F]) -> None:
+        # `wrap` makes a `Forest` of a result. It is passed in since `Forest` imports this file.
+        if source.is_context:
             raise Error("a cursor needs a forest, and this is a context")
-        self._navigator, self._wrap = Navigator(shallow(rules)), wrap
+        self._version = source if isinstance(source, Version) else Version(shallow(source))
+        self._navigator, self._wrap = self._version.navigator(), wrap
         self._node = self._find(0)
 
     @property
@@ -254,7 +257,54 @@ class Cursor(Generic[F]):
         >>> Forest.parse("a(b(c) d)").cursor().child(0).subtree()
         Forest.parse('b(c)')
         """
-        return self._wrap(self._navigator.subtree(self._node))
+        return self._wrap(self._version.subtree(self._navigator, self._node))
+
+    def context(self) -> F:
+        """Return the whole forest with a hole in place of this subtree.
+
+        Returns
+        -------
+        Forest
+            A context with O(log n) new rules. With `subtree()` in its hole, it is the forest again.
+
+        Examples
+        --------
+        >>> from fslp import Forest
+        >>> Forest.parse("a(b(c) d)").cursor().child(0).context()
+        Forest.parse('a(_ d)')
+        """
+        return self._wrap(self._version.context(self.preorder))
+
+    def replace(self, forest: F) -> F:
+        """Return the whole forest with `forest` in place of this subtree.
+
+        Parameters
+        ----------
+        forest : Forest
+            Any number of trees, so the empty forest deletes the subtree. It may have a hole.
+
+        Returns
+        -------
+        Forest
+            It has O(log n) new rules, besides those of `forest`.
+
+        Notes
+        -----
+        The first edit takes a pass over the rules. On its result, `cursor()` and `nodes` take
+        constant time, and further edits O(log n) steps on average.
+
+        Examples
+        --------
+        >>> from fslp import Forest
+        >>> Forest.parse("a(b(c) d)").cursor().child(0).replace(Forest("x", "y"))
+        Forest.parse('a(x y d)')
+        """
+        source = getattr(forest, "_source", None)
+        if not isinstance(source, Source):
+            raise TypeError(f"a subtree is replaced by a Forest, not by {type(forest).__name__}")
+        if source.is_context:
+            return self._wrap(fill(self._version.context(self.preorder), source))
+        return self._wrap(self._version.replace(self.preorder, source))
 
     def to_python(self) -> Any:
         """Expand the subtree, in time linear in its nodes.
@@ -275,8 +325,6 @@ class Cursor(Generic[F]):
         >>> Forest.parse("a(b(c) d)").cursor().to_python()
         ('a', ('b', 'c'), 'd')
         """
-        from fslp.grammar.expressions import to_tuples
-
         return to_tuples(self._navigator.subtree(self._node))[0]
 
     def __eq__(self, other: object) -> bool:

@@ -53,8 +53,12 @@ class Sums:
     def __init__(self, rules: Rules, weights: Sequence[int]) -> None:
         self.weights = weights
         self.table: list[tuple[int, int, int, int, int]] = []
-        table = self.table
-        for op, first, second in rules:
+        self.extend(rules)
+
+    def extend(self, rules: Rules) -> None:
+        """Add the rows for the rules that the program has gained."""
+        table, weights = self.table, self.weights
+        for op, first, second in rules.starting_at(len(table)):
             if op <= Op.HOLE:
                 table.append((0, 0, 0 if op == Op.HOLE else NONE, NONE, 0))
                 continue
@@ -85,13 +89,14 @@ class Navigator:
     """Finds the nodes of a forest. It is built in linear time, and never changes afterwards.
 
     A search takes a number of steps that is linear in the depth of the grammar. `balance.shallow`
-    makes that O(log n) for n nodes.
+    makes that O(log n) for n nodes. Forests that share their rules can share the `unit` sums too,
+    in which each label has the weight 1.
     """
 
-    def __init__(self, rules: Rules) -> None:
-        self.rules = rules
-        self._unit = Sums(rules, [1] * len(rules.labels))
-        self.nodes = self._unit.table[-1][0]
+    def __init__(self, rules: Rules, start: int | None = None, unit: Sums | None = None) -> None:
+        self.rules, self._start = rules, rules.start if start is None else start
+        self._unit = unit or Sums(rules, [1] * len(rules.labels))
+        self.nodes = self._unit.table[self._start][0]
 
     def find(self, preorder: int) -> Node:
         """Return the node with this number, which must exist."""
@@ -121,14 +126,9 @@ class Navigator:
 
     def subtree(self, node: Node) -> Rules:
         """Return the node and all below it, in time that depends only on the rules it needs."""
-        nested, builder = node.nested_rules(), Builder()
-        copies: dict[int, int] = {}
-        for rule in self.rules.reachable(nested):
-            builder.copy(self.rules, rule, copies)
-        tree: int = builder.HOLE
-        for rule in nested:
-            tree = builder.fill(tree, copies[rule])
-        return builder.finish(tree)
+        builder = Builder()
+        nested = builder.add_some(self.rules, node.nested_rules(), {})
+        return builder.finish(builder.nest(nested))
 
     def _descend(
         self,
@@ -163,7 +163,7 @@ class Navigator:
         # into the part that holds `index`, and leaves the occurrences after that one in `later`.
         filler: _Filled | None = None
         if below is None:
-            later = [(self.rules.start, filler, 0, 0, NONE, 0)]
+            later = [(self._start, filler, 0, 0, NONE, 0)]
         else:
             for rule in reversed(below.nested_rules()[1:]):
                 filler = filled(rule, filler)

@@ -4,6 +4,7 @@ The letters are `OPEN + label`, `CLOSE` and `HOLE`. Their order as text is the o
 forms are sorted by: a closing letter comes first, then labels by their code points.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Generic, Protocol, TypeVar
@@ -18,6 +19,9 @@ T = TypeVar("T")
 
 OPEN, CLOSE, HOLE = "(", "", "_"
 MOST_NODES = 100_000_000
+
+# A term shows the variables of a pattern bare. Rules quote them, since canonical text must stay.
+_VARIABLE = re.compile(r"\?[A-Za-z0-9_]+\*?")
 
 
 class Monoid(Protocol[T]):
@@ -101,6 +105,11 @@ def require_expandable(rules: Rules) -> None:
 def expand(rules: Rules) -> Iterator[str]:
     """Return the letters of the whole forest, or raise `Error` at once if they are too many."""
     require_expandable(rules)
+    return spell(rules)
+
+
+def spell(rules: Rules) -> Iterator[str]:
+    """Return the letters of a forest of any size, which are made only as far as they are read."""
     strings: StringProgram[str] = StringProgram()
     return strings.letters(bracket_string(strings, rules))
 
@@ -115,6 +124,7 @@ def term_pieces(letters: Iterable[str]) -> Iterator[str]:
             gap = " "
             continue
         if letter not in spelled:
-            spelled[letter] = quote(letter.removeprefix(OPEN))
+            label = letter.removeprefix(OPEN)
+            spelled[letter] = label if _VARIABLE.fullmatch(label) else quote(label)
         yield gap + spelled[letter]
         gap = " " if letter == HOLE else "("

@@ -49,6 +49,18 @@ class Order(Protocol):
         """A sort key for rules that have at most this many nodes."""
 
 
+class _Spelled:
+    """Strings as tuples of their letters."""
+
+    EMPTY: tuple[str, ...] = ()
+
+    def letter(self, letter: str) -> tuple[str, ...]:
+        return (letter,)
+
+    def concat(self, left: tuple[str, ...], right: tuple[str, ...]) -> tuple[str, ...]:
+        return left + right
+
+
 class LengthLexicographic:
     """The order of canonical forms. Its answers are certain."""
 
@@ -57,12 +69,8 @@ class LengthLexicographic:
         string = self._string = Brackets(rules, strings).string
         self._comparison = Recompression(strings)
         compared = cmp_to_key(self._comparison.compare)
-
-        @cache
-        def spelled(rule: int) -> tuple[int, tuple[str, ...]]:
-            return strings.length(string(rule)), tuple(strings.letters(string(rule)))
-
-        self._small_key = spelled
+        spelled = Brackets(rules, _Spelled()).string
+        self._small_key = lambda rule: (len(letters := spelled(rule)), letters)
         self._large_key = lambda rule: compared(string(rule))
 
     def same(self, first: int, second: int) -> bool:

@@ -1,0 +1,1 @@
+"""Matching a small pattern against a compressed forest, under laws. search.py gives the plan."""
