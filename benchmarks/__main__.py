@@ -24,6 +24,7 @@ SECTIONS = (
     "datasets",
     "shapes",
     "grammars",
+    "matching",
 )
 
 

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from fslp.document.compression import decompress as decompress
     from fslp.document.document import Document as Document
     from fslp.document.loading import load as load
+    from fslp.equality.matching.api import match as match
+    from fslp.equality.unification import unify as unify
     from fslp.errors import Error as Error
     from fslp.errors import UsageWarning as UsageWarning
     from fslp.formats.python_types import Tagged as Tagged
@@ -49,6 +51,8 @@ else:
             "document.document": "Document",
             "document.compression": "compress decompress",
             "document.loading": "load",
+            "equality.matching.api": "match",
+            "equality.unification": "unify",
             "io.origins": "Text",
             "laws.laws": "Laws",
             "errors": "Error UsageWarning",

@@ -15,6 +15,7 @@ COMMANDS = {
     "compress": "pack files into .fslp archives",
     "decompress": "get the same bytes back from archives",
     "query": "search with XPath or JSONPath",
+    "match": "find a pattern with variables in a term or a grammar",
     "validate": "check against a DTD",
     "info": "show the format and size of a tree and of its grammar",
     "convert": "rewrite a grammar, or a document's shape, in another formalism",
