@@ -77,7 +77,7 @@ def laws_by_label(laws: Laws, labels: Collection[str], matched: set[str]) -> dic
                     unseen.append(states)
         for selected in chosen:
             matched.add(path)
-            result[selected] |= PATH_LAWS[law]
+            result[selected] |= MARKS[law]
     if result[None] & IGNORED:
         raise Error(_NOTHING_LEFT)
     result[None] &= UNORDERED

@@ -16,7 +16,8 @@ from fslp.errors import Error, honours_strict
 from fslp.grammar.forest import Forest, rules_of, rules_without_hole
 from fslp.grammar.rules import Rules
 from fslp.laws.active import ActiveLaws
-from fslp.laws.laws import ASSOCIATIVE, IGNORED, LawKeywords, Laws, combine, refuse
+from fslp.laws.laws import LawKeywords, Laws, combine, refuse
+from fslp.native.laws import ASSOCIATIVE, IGNORED
 
 
 @honours_strict

@@ -12,7 +12,7 @@ from fslp.grammar.integers import brief
 from fslp.grammar.recursion import evaluate
 from fslp.grammar.rules import Op, Rules
 from fslp.grammar.variables import has_children, is_row_variable, variable_name
-from fslp.laws.laws import ASSOCIATIVE, UNORDERED
+from fslp.native.laws import ASSOCIATIVE, UNORDERED
 
 MOST_NODES = 20_000  # that are variables or stand above one
 
