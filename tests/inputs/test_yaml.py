@@ -278,6 +278,7 @@ def test_the_yaml_test_suite(test_data):
     accepted, right = set(), set()
     cases = {name.removesuffix("/in.yaml") for name in files if name.endswith("/in.yaml")}
     for case in cases:
+        check_cuts(files[f"{case}/in.yaml"])
         try:
             document = fslp.load(files[f"{case}/in.yaml"], format="yaml")
         except fslp.Error:
@@ -337,10 +338,16 @@ def outcome(chunks):
     return recorder.recording
 
 
-@given(st.lists(st.sampled_from([*PIECES, "\t", "\ufeff", "{{", "%", "\0", "x" * 600])))
+def check_cuts(text):
+    whole = outcome([text])
+    for cut in range(1, len(text)):
+        assert outcome([text[:cut], text[cut:]]) == whole, cut
+
+
+@given(st.lists(st.sampled_from([*PIECES, "\t", "\ufeff", "{{", "%", "\0"]), max_size=8))
+@example(["a\n  b\n\n  c"])
 def test_the_input_may_be_cut_anywhere(pieces):
-    text = "".join(pieces).encode()
-    assert outcome(text[at : at + 1] for at in range(len(text))) == outcome([text])
+    check_cuts("".join(["k: ", *pieces]).encode())
 
 
 def syntax(events):

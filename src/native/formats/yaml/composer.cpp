@@ -4,6 +4,7 @@
 
 #include "core/error.hpp"
 #include "formats/json/text.hpp"
+#include "formats/spelled.hpp"
 #include "formats/tags.hpp"
 
 namespace fslp {
@@ -196,6 +197,9 @@ void YamlComposer::send(const YamlValue& value, bool named, std::string_view nam
   node_.name = name;
   node_.space = value.tag;
   node_.value = value.text;
+  original_.clear();
+  if (!value.written.empty()) set_spelled(value.kind, value.text, value.written, original_);
+  node_.original = original_;
   has_members(value.kind) ? sink.open(node_) : sink.leaf(node_);
 }
 

@@ -96,6 +96,7 @@ class YamlComposer final : public Locator {
   Sink& sink_;
   std::vector<YamlOrigin>* origins_;
   Node node_;
+  std::string original_;
   uint64_t line_ = 0;
   std::vector<Frame> frames_;  // the first is the stream of documents
   std::deque<Held> held_;

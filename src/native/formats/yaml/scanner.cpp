@@ -113,7 +113,7 @@ YamlScanner::Fold YamlScanner::scan_fold(const char* p) {
   for (size_t empty_lines = 0;; ++empty_lines) {
     const char* line = after_break(p);
     p = skip_blanks(line);
-    if (!is_break(*p)) return {line, p, empty_lines};
+    if (at_end(p) || !is_break(*p)) return {line, p, empty_lines};
   }
 }
 
