@@ -1,0 +1,1 @@
+"""Patches and three-way merges, made as splices on the original bytes."""

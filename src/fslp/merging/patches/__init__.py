@@ -1,0 +1,1 @@
+"""Applying JSON Patch, JSON Merge Patch and XML Patch."""
