@@ -25,7 +25,7 @@ LAYERS = {
         "equality",
         "document",
         "compare schema",
-        "datasets",
+        "datasets merging",
         "queries",
         "__init__",
         "cli testing",
@@ -39,7 +39,7 @@ LAYERS = {
         "canon",
         "laws/stages",
         "compare queries",
-        "datasets",
+        "datasets merging",
         "bindings",
     ],
 }

@@ -32,6 +32,9 @@ if TYPE_CHECKING:
     from fslp.grammar.forest import Forest as Forest
     from fslp.io.origins import Text as Text
     from fslp.laws.laws import Laws as Laws
+    from fslp.merging.merges.api import Merge as Merge
+    from fslp.merging.merges.api import merge as merge
+    from fslp.merging.patches.api import patch as patch
     from fslp.queries.results import Match as Match
     from fslp.queries.searching import count as count
     from fslp.queries.searching import query as query
@@ -59,6 +62,8 @@ else:
             "formats.python_types": "Tagged",
             "grammar.automata.automaton": "ForestAutomaton",
             "grammar.forest": "Forest",
+            "merging.merges.api": "Merge merge",
+            "merging.patches.api": "patch",
             "queries.results": "Match",
             "queries.searching": "count query",
             "schema.validation": "Validation validate",

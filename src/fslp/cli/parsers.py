@@ -10,6 +10,8 @@ from fslp.errors import Error
 
 COMMANDS = {
     "diff": "compare two trees, folders or datasets, and name what changed",
+    "merge": "merge the changes of two sides, node by node",
+    "patch": "apply a JSON Patch or an XML Patch, and keep all other bytes",
     "hash": "print a stable digest that all equal inputs share",
     "canon": "write the one spelling that all equal inputs share",
     "compress": "pack files into .fslp archives",
@@ -20,6 +22,7 @@ COMMANDS = {
     "info": "show the format and size of a tree and of its grammar",
     "convert": "rewrite a grammar, or a document's shape, in another formalism",
     "git-diff": "be git's diff driver, for files of any of these formats",
+    "git-merge": "be git's merge driver",
 }
 
 _EXAMPLES = """\

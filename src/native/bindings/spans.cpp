@@ -1,8 +1,10 @@
 // fslp.native.spans: the loops of patch and merge that run for each byte or each child.
+#include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "bindings/support.hpp"
+#include "compare/fields.hpp"
 #include "merging/runs.hpp"
 #include "merging/span_finder.hpp"
 
@@ -30,6 +32,10 @@ NB_MODULE(spans, module) {
            [](SpanFinder& self, uint64_t from, bool have_keys) {
              return packed_spans(self.json_values(from, have_keys));
            })
+      .def("table_rows",
+           [](SpanFinder& self, uint64_t from, char separator, bool quotes, bool trim) {
+             return packed_spans(self.table_rows(from, separator, quotes, trim));
+           })
       .def("xml_markup",
            [](SpanFinder& self, uint64_t from) { return packed_spans(self.xml_markup(from)); });
 
@@ -37,6 +43,7 @@ NB_MODULE(spans, module) {
     ChildColumns columns = child_columns(tape, parent);
     return nb::make_tuple(pack(columns.refs), pack(columns.digests));
   });
+  module.def("key_hash", &key_hash);
   module.def("equal_runs", [](const nb::bytes& a, const nb::bytes& b) {
     return equal_runs(unpack<uint64_t>(a), unpack<uint64_t>(b));
   });

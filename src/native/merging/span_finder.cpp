@@ -160,4 +160,25 @@ Spans SpanFinder::xml_markup(uint64_t from) {
   return spans;
 }
 
+Spans SpanFinder::table_rows(uint64_t from, char separator, bool quotes, bool trim) {
+  static constexpr Stops kQuote = stops("\"");
+  Stops after_cell = stops("\r\n");
+  after_cell[uint8_t(separator)] = true;
+  Spans spans;
+  for (at_ = from; peek(); take()) {
+    uint64_t start = at_;
+    bool has_content = false;
+    for (;; ++at_) {
+      while (trim && separator != ' ' && peek() == ' ') ++at_;
+      uint64_t cell = at_;
+      while (quotes && peek() == '"') ++at_, seek(kQuote), take();
+      bool is_last = seek(after_cell) != separator;
+      has_content |= at_ > cell || !(is_last || trim);
+      if (is_last) break;
+    }
+    if (has_content) spans.starts.push_back(start), spans.ends.push_back(at_);
+  }
+  return spans;
+}
+
 }  // namespace fslp

@@ -1,4 +1,4 @@
-// Finds where the children of one node stand in a JSON or XML text.
+// Finds where the children of one node stand in a text of JSON, XML or CSV.
 //
 // The text has passed its reader, so this only counts brackets. It is read through a window, and
 // the ends of long nodes are remembered, so that a walk down the tree does not scan them again.
@@ -28,6 +28,8 @@ class SpanFinder {
   // Each of these starts just inside a node, or at the top of the text, and stops at its end.
   Spans json_values(uint64_t from, bool have_keys);
   Spans xml_markup(uint64_t from);  // elements and processing instructions
+  // With `trim`, a quote may follow spaces, and a line of only separators and spaces is no row.
+  Spans table_rows(uint64_t from, char separator, bool quotes, bool trim);
 
  private:
   using Stops = std::array<bool, 256>;

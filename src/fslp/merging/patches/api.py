@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import json
 
-from fslp.errors import Error, blame, honours_strict, quietly
+from fslp.errors import Error, blame, honours_strict, silence
 from fslp.io.opening import holds_bytes
 from fslp.io.origins import name_of
 from fslp.kinds import ARRAY, OBJECT
@@ -126,7 +126,7 @@ def _read_operations(origin: object) -> Value:
 def _holds(result: Source, top: Value) -> bool:
     """Tell whether the new text reads as the edited data."""
     try:
-        with quietly():
+        with silence():
             tape = tape_of(result)
     except Error:
         return False

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from fslp.compare.api import equal
 from fslp.compare.reading import Reader
-from fslp.errors import quietly
+from fslp.errors import silence
 from fslp.formats.tags import is_plain, typed_key
 from fslp.kinds import ARRAY, OBJECT, STRING
 from fslp.laws.active import ActiveLaws
@@ -131,5 +131,5 @@ class Value:
 def have_same_data(first: str, second: str) -> bool:
     """Compare two texts of tagged JSON."""
     format = "jsonc" if is_plain(first) and is_plain(second) else "yaml"
-    with quietly():
+    with silence():
         return first == second or equal(first.encode(), second.encode(), format=format)

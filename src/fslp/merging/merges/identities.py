@@ -1,0 +1,109 @@
+"""When a child that one side has brought in is the same one as a child of the other side."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from fslp.kinds import ELEMENT, OBJECT, STRING
+from fslp.merging.merges.rows import Row
+from fslp.merging.ropes import BASE, OURS, SIDES, THEIRS
+from fslp.merging.syntax.nodes import Block
+from fslp.native.spans import key_hash
+
+if TYPE_CHECKING:
+    from fslp.compare.edits import Edits
+    from fslp.native import compare
+
+Key: TypeAlias = tuple[str | None, tuple[str, ...]]  # the name of some records, and their fields
+
+
+class Identity(NamedTuple):
+    """A child's name or key, or else all that it holds."""
+
+    is_key: bool
+    value: Hashable
+
+
+class Identities:
+    def __init__(
+        self, blocks: Sequence[Block], diffs: Sequence[Edits], rows: list[list[Row]]
+    ) -> None:
+        self._blocks = blocks
+        self._is_named = blocks[BASE].by_name or blocks[BASE].kind == OBJECT
+        self._fields: dict[str | None, tuple[str, ...]] = {}
+        self._given: set[str | None] = set()
+        for side, diff in zip(SIDES, diffs, strict=True) if not self._is_named else ():
+            for edit in filter(None, (row.edits[side] for row in rows[side])):
+                new = edit.new
+                if new and new.kind in (ELEMENT, OBJECT) and new.name not in self._fields:
+                    self._fields[new.name] = diff.key_of(edit)
+                    self._given.update([new.name] * bool(edit.list_of(True)[0]))
+        self.keys: set[Key] = {key for key in self._fields.items() if key[1]}
+
+    def of_arrivals(self, rows: list[Row], side: int) -> dict[Row, Identity]:
+        """Return the identities that a side has brought in, by a new child or by an edit."""
+        found = {}
+        for row in rows:
+            if row.at[BASE] is None or row.edits[side]:
+                identity = self._of(row, side)
+                if row.at[BASE] is None or identity != self._of(row, BASE):
+                    found[row] = identity
+        return found
+
+    def _data(self, row: Row, version: int) -> compare.Node:
+        block = self._blocks[version]
+        return block.syntax.tape.node(block.refs[row.at[version] or 0])
+
+    def _of(self, row: Row, version: int) -> Identity:
+        block, index = self._blocks[version], row.at[version] or 0
+        if block.by_name:
+            return Identity(True, block.child(index).name)
+        data = self._data(row, version)
+        if self._is_named:
+            return Identity(True, data.name)
+        fields, edit = self._fields.get(data.name, ()), row.edits[version]
+        # The only element of its name is a field of its parent, unless it looks like a record.
+        if data.kind == ELEMENT and edit and not edit.old and edit.new and edit.new.alone:
+            is_record = fields and (len(block) == 1 or fields[0].startswith("@"))
+            if not (is_record or data.name in self._given):
+                return Identity(True, data.name)
+        if fields and (key := key_hash(block.syntax.tape, data.ref, fields)):
+            return Identity(True, (data.name, key))
+        return Identity(False, block.digests[index])
+
+    def dispute_repeats(self, arrivals: Mapping[int, Mapping[Row, Identity]]) -> None:
+        """Where no version has a value twice, the merge does not guess that two are wanted.
+
+        That holds for whole entries. It also holds for the first field of a record, which is
+        often its id even if another field has been taken for the key.
+        """
+        if self._is_named or not all(arrivals.values()):
+            return
+        owners = defaultdict[tuple[Key, int], dict[int, Row]](dict)
+        for side in SIDES:
+            tape = self._blocks[side].syntax.tape
+            for row in arrivals[side]:
+                data = self._data(row, side)
+                if data.kind in (STRING, OBJECT, ELEMENT):
+                    owners[(None, ()), self._blocks[side].digests[row.at[side] or 0]][side] = row
+                is_new_record = data.kind in (OBJECT, ELEMENT) and row.at[BASE] is None
+                if is_new_record and data.name not in self._given:
+                    if first := tuple(filter(None, tape.fields(data.ref)))[:1]:
+                        owners[(data.name, first), key_hash(tape, data.ref, first)][side] = row
+        is_unique: dict[Key, bool] = {}
+        for (key, _), rows in owners.items():
+            if len(rows) == 2 and rows[OURS] is not rows[THEIRS]:
+                if key not in is_unique:
+                    is_unique[key] = all(_is_unique(block, key) for block in self._blocks)
+                if is_unique[key]:
+                    rows[OURS].is_disputed = rows[THEIRS].is_disputed = True
+                    self.keys.update([key] * bool(key[1]))
+
+
+def _is_unique(block: Block, key: Key) -> bool:
+    name, fields = key
+    if not fields:
+        return len(set(block.digests)) == len(block)
+    return block.syntax.tape.is_key(block.ref, name or "", fields)
