@@ -30,7 +30,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def add_merging(parser: ArgumentParser) -> None:
-    parser.add_argument("--prefer", choices=("ours", "theirs"), help="settle conflicts for one side")
+    parser.add_argument(
+        "--prefer", choices=("ours", "theirs"), help="settle conflicts for one side"
+    )
     shared.add_laws(parser)
     shared.add_comparison(parser)
     shared.add_input(parser)

@@ -14,7 +14,7 @@ from fslp.compare.comparison import Comparison
 from fslp.errors import silence
 from fslp.formats.csv import Csv
 from fslp.merging.merges.trivia import agreed_version
-from fslp.merging.ropes import BASE, OURS, SIDES, THEIRS, changed
+from fslp.merging.ropes import BASE, changed
 from fslp.merging.sources import Source
 from fslp.merging.syntax.csv import Table
 from fslp.native.compare import Op
@@ -36,11 +36,15 @@ def with_same_columns(versions: Sequence[Source], comparison: Comparison) -> lis
 
     # Each column is known by its name in the base, if it has one there.
     renames = [_renames(tables[BASE], table) for table in tables]
-    ids = [[old.get(name, name) for name in t.columns] for t, old in zip(tables, renames, strict=True)]
+    ids = [
+        [old.get(name, name) for name in t.columns] for t, old in zip(tables, renames, strict=True)
+    ]
     order = _merged_order(ids)
     if order is None or _is_edited(versions, set(ids[BASE]) - set(order), comparison):
         return None
-    headers = [dict(zip(own, _header(t)[1], strict=True)) for own, t in zip(ids, tables, strict=True)]
+    headers = [
+        dict(zip(own, _header(t)[1], strict=True)) for own, t in zip(ids, tables, strict=True)
+    ]
     names = []
     for column in order:
         spelled = [

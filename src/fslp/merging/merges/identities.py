@@ -89,9 +89,9 @@ class Identities:
                 if data.kind in (STRING, OBJECT, ELEMENT):
                     owners[(None, ()), self._blocks[side].digests[row.at[side] or 0]][side] = row
                 is_new_record = data.kind in (OBJECT, ELEMENT) and row.at[BASE] is None
-                if is_new_record and data.name not in self._given:
-                    if first := tuple(filter(None, tape.fields(data.ref)))[:1]:
-                        owners[(data.name, first), key_hash(tape, data.ref, first)][side] = row
+                fields = tape.fields(data.ref) if is_new_record else {}
+                if (first := tuple(filter(None, fields))[:1]) and data.name not in self._given:
+                    owners[(data.name, first), key_hash(tape, data.ref, first)][side] = row
         is_unique: dict[Key, bool] = {}
         for (key, _), rows in owners.items():
             if len(rows) == 2 and rows[OURS] is not rows[THEIRS]:

@@ -206,7 +206,8 @@ def _frames(blocks: Sequence[Block]) -> list[Frame]:
     """An empty container, such as <a/>, says nothing of how children are to be laid out."""
     model = next((blocks[v].frame for v in (BASE, THEIRS, OURS) if len(blocks[v])), None)
     return [
-        block.frame if len(block) or not model or _has_comments(block.frame) or block.style.is_rigid
+        block.frame
+        if len(block) or not model or _has_comments(block.frame) or block.style.is_rigid
         else model
         for block in blocks
     ]

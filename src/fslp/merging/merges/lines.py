@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from heapq import merge
 from itertools import accumulate
 from typing import NamedTuple
@@ -27,7 +27,7 @@ class _Hunk(NamedTuple):
     side: int
 
 
-def merge_lines(versions: list[Source]) -> Iterator[Span | Conflict[Rope]]:
+def merge_lines(versions: Sequence[Source]) -> Iterator[Span | Conflict[Rope]]:
     """Yield the merged text. Changes conflict if they overlap or touch, and are not the same."""
     hunks = merge(*(_hunks(versions[BASE], versions[side], side) for side in SIDES))
     ahead, done = [0, 0, 0], 0  # how far each version's offsets are from those of the base
@@ -60,7 +60,11 @@ def _hunks(old: Source, new: Source, side: int) -> Iterator[_Hunk]:
         for window in [rest] if rest <= _WHOLE else _WINDOWS:
             a, b = (_lines(text.read(p, p + window)) for text, p in ((old, at), (new, at + lead)))
             found = _changes(a, b)
-            while found and window < rest and min(len(a) - found[-1][1], len(b) - found[-1][3]) <= _IN_STEP:
+            while (
+                found
+                and window < rest
+                and min(len(a) - found[-1][1], len(b) - found[-1][3]) <= _IN_STEP
+            ):
                 start, _, other_start, _ = found.pop()
                 del a[start:], b[other_start:]
             if found:

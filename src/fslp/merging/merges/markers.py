@@ -10,7 +10,6 @@ from fslp.merging.ropes import (
     BASE,
     LINE_ENDS,
     OURS,
-
     THEIRS,
     VERSIONS,
     Conflict,
@@ -80,7 +79,9 @@ class Draft:
                 last and text.read(last - 1, last) not in LINE_ENDS
                 for text, (_, last) in zip(texts, ranges, strict=True)
             ):
-                ceiling = conflicts[number + 1][OURS][0] if number + 1 < len(conflicts) else ours.size
+                ceiling = (
+                    conflicts[number + 1][OURS][0] if number + 1 < len(conflicts) else ours.size
+                )
                 more = _line_end(ours, end, ceiling) - end
             for bounds, (_, last) in zip(found[-1], ranges, strict=True):
                 bounds[1] = last + more
@@ -147,7 +148,11 @@ def _common_lines(ours: Span, theirs: Span) -> tuple[int, int]:
     while after < most - before:
         ends = [span.end - after for span in (ours, theirs)]
         lines = [
-            Span(span.source, _line_start(span.source, end - len(span.source.newline), span.start + before), end)
+            Span(
+                span.source,
+                _line_start(span.source, end - len(span.source.newline), span.start + before),
+                end,
+            )
             for span, end in zip((ours, theirs), ends, strict=True)
         ]
         if not lines[0].has_text_of(lines[1]):

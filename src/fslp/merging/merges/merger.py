@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Generator, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from fslp.merging.calls import Call, run
+from fslp.merging.merges.identities import Identities
 from fslp.merging.merges.items import Items, Part, counted
 from fslp.merging.merges.ordering import Ordering, Slot
 from fslp.merging.merges.plans import Built, Plan, Run
 from fslp.merging.merges.rows import Row, line_up
-from fslp.merging.merges.identities import Identities
 from fslp.merging.merges.soundness import Expectations
 from fslp.merging.merges.trivia import agreed_version, words
 from fslp.merging.ropes import (
@@ -81,8 +81,8 @@ class Merger:
             for side in THEIRS, OURS:
                 if _is_respelled(base, nodes[side]):
                     return _taken(nodes, 3 - side)
-            if side := _fuller_twin(ours, theirs):
-                return _taken(nodes, side)
+            if fuller := _fuller_twin(ours, theirs):
+                return _taken(nodes, fuller)
         self._settled.update(nodes)
         return Merged(Conflict(*(_taken(nodes, version).rope for version in VERSIONS)), None)
 

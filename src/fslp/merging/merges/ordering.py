@@ -7,7 +7,6 @@ from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
-from fslp.kinds import ELEMENT, OBJECT, STRING
 from fslp.merging.merges.identities import Identities, Identity
 from fslp.merging.merges.rows import Row
 from fslp.merging.ropes import BASE, OURS, SIDES, THEIRS, Conflict, changed
@@ -100,15 +99,17 @@ class Ordering:
         is_clear = self._join_equal_rows(ours, theirs)
         first, second = self._own(ours, OURS), self._own(theirs, THEIRS)
         slots = list(self._interleaved(ours, theirs))
-        places = [{self._between[row, v] for row in own} for v, own in ((OURS, first), (THEIRS, second))]
-        shared = [
-            (max(a[0], b[0]), min(a[1], b[1])) for a in places[0] for b in places[1]
+        places = [
+            {self._between[row, v] for row in own} for v, own in ((OURS, first), (THEIRS, second))
         ]
+        shared = [(max(a[0], b[0]), min(a[1], b[1])) for a in places[0] for b in places[1]]
         # What both sides have put in the place of one child is that child changed in two ways.
         replaced = [
             row
             for low, high in shared
-            for row in self._gone[bisect_right(self._gone_at, low) : bisect_right(self._gone_at, high - 1)]
+            for row in self._gone[
+                bisect_right(self._gone_at, low) : bisect_right(self._gone_at, high - 1)
+            ]
         ]
         is_rival = self._is_strict and any(low < high for low, high in shared)
         if is_clear and not (replaced or is_rival):

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from array import array
 from bisect import bisect_right
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from fslp.kinds import ELEMENT, OBJECT
+from fslp.kinds import OBJECT
 from fslp.merging.ropes import BASE, SIDES
 from fslp.merging.sources import common_length
-from fslp.merging.syntax.nodes import CONTAINERS, Block, Node
+from fslp.merging.syntax.nodes import Block
 from fslp.native.compare import Edit, Op
 from fslp.native.spans import equal_runs
 
@@ -45,10 +45,10 @@ class _Pairing:
         a, b = _names_or_digests(base), _names_or_digests(side)
         runs = []
         for child in _edits_in(base, edit):
-            old, new = child.old, child.new
-            i, j = old and base.index_of(old.ref), new and side.index_of(new.ref)
+            new = child.ref(True)
+            i, j = base.index_of(child.ref(False)), side.index_of(child.ref(True))
             if new:
-                self.edits[new.ref] = child
+                self.edits[new] = child
             if i is not None and child.partner and child.partner.new:
                 self.moves[i] = Move(child.partner.new.ref, None)
             for content in child.content if child.op == Op.WRAPPER and new else ():
@@ -115,8 +115,8 @@ def line_up(blocks: Sequence[Block], edits: Sequence[Edit | None]) -> list[list[
             index += row.count
         versions.append(rows)
         for row in base if pairing.moves else ():
-            if row.at[side] is None and row.at[BASE] in pairing.moves:
-                row.moves[side] = pairing.moves[row.at[BASE]]
+            if row.at[side] is None and (move := pairing.moves.get(row.at[BASE] or 0)):
+                row.moves[side] = move
     return versions
 
 
@@ -146,9 +146,9 @@ def _runs_of_equal_bytes(
                     same = common_length(base.source, start, source, offset, end + 1 - start)
                     same_until[side] = start + same
             # The byte after a child must be the same too, or 1 would pass for 1.0.
-            last = bisect_right(base.ends, min(same_until.values()) - 1, first, first + count - done)
+            last = bisect_right(
+                base.ends, min(same_until.values()) - 1, first, first + count - done
+            )
             size = max(last - first, 1)
         yield Row([None if index is None else index + done for index in at], size)
         done += size
-
-

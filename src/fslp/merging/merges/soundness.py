@@ -8,17 +8,17 @@ from __future__ import annotations
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
 from fslp.kinds import ATTRIBUTE, OBJECT
-from fslp.native.spans import key_hash
 from fslp.merging.merges.identities import Key
 from fslp.merging.merges.rows import Row
 from fslp.merging.merges.trivia import agreed_version
 from fslp.merging.ropes import BASE, VERSIONS
 from fslp.merging.syntax.nodes import CONTAINERS, Block, Node, Syntax
+from fslp.native.spans import key_hash
 
 if TYPE_CHECKING:
     from fslp.native import compare

@@ -17,7 +17,7 @@ from fslp.merging.merges.plans import doubted_nodes
 from fslp.merging.merges.soundness import Expectations
 from fslp.merging.merges.trivia import agreed_version
 from fslp.merging.merges.versions import with_one_line_end
-from fslp.merging.ropes import BASE, OURS, SIDES, THEIRS, Conflict, Rope, Span
+from fslp.merging.ropes import BASE, OURS, SIDES, Conflict, Rope, Span
 from fslp.merging.sources import Source, have_same_text
 from fslp.merging.syntax.nodes import Node, Syntax
 from fslp.merging.syntax.table import class_in, family_of
@@ -74,7 +74,9 @@ class _Job:
     def __init__(self, versions: Sequence[Source], active: ActiveLaws, strict: bool) -> None:
         self._versions, self._strict = versions, strict
         self._comparison = Comparison(active)
-        self._syntax_type = class_in("fslp.merging.syntax", family_of(versions[0], "merge"), "Syntax")
+        self._syntax_type = class_in(
+            "fslp.merging.syntax", family_of(versions[0], "merge"), "Syntax"
+        )
         with ThreadPool() as pool:
             sides = pool.together(partial(self._comparison.side, text) for text in versions)
         self._diffs = find_edits(sides[BASE], [(sides[side], None) for side in SIDES], active)
@@ -89,7 +91,11 @@ class _Job:
     def run(self) -> Draft:
         by_trees = self._merge_trees()
         if by_lines := self._merge_lines(is_clean=True):
-            if by_trees and not by_trees.hunks and have_same_text(by_lines.text(OURS), by_trees.text(OURS)):
+            if (
+                by_trees
+                and not by_trees.hunks
+                and have_same_text(by_lines.text(OURS), by_trees.text(OURS))
+            ):
                 return by_trees
             result = self._read(by_lines.text(OURS))
             if result and self._expectations.are_met_by(result, self.syntaxes[OURS:]):

@@ -38,7 +38,9 @@ def lines_of(texts: Iterable[bytes]) -> Counter[bytes]:
     return Counter(line.strip() for text in texts for line in text.split(b"\n")[:-1])
 
 
-def without_surplus(texts: list[bytes], versions: list[Counter[bytes]], fixed: Counter[bytes]) -> list[bytes]:
+def without_surplus(
+    texts: list[bytes], versions: list[Counter[bytes]], fixed: Counter[bytes]
+) -> list[bytes]:
     """Drop the repeats of lines that the base has, and that each side has given another owner.
 
     If both sides insert a child below a heading, each new child takes that heading. `versions`

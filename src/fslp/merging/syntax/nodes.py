@@ -14,10 +14,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fslp.kinds import ARRAY, ELEMENT, OBJECT
-from fslp.native.laws import UNORDERED
 from fslp.merging.ropes import LINE_ENDS, Shift, Span
 from fslp.merging.sources import Source
 from fslp.merging.syntax.layout import Frame, Gap, Item, Style, split_gap
+from fslp.native.laws import UNORDERED
 from fslp.native.spans import child_columns
 
 if TYPE_CHECKING:
