@@ -115,6 +115,7 @@ def test_no_cell_is_lost(text, format, rows):
         ('a,b\n1,"2\n3,4\n', 2, "quote is not closed"),
         ('a,b\n"x\ny",2\n"1"2,3\n', 4, "goes on after its closing quote"),
         ("a;b,c\n1;2,5\n", None, "both commas and semicolons"),
+        pytest.param("a" * 5000 + "\n1\n", 1, "name has over 4,096 bytes", id="long name"),
         ("a,b\n1,\udce9\n", 2, "--encoding"),
     ],
 )

@@ -36,7 +36,7 @@ SCALARS = [
     *((getattr(pa, f"uint{bits}")(), integers(bits, False)) for bits in (8, 16, 32, 64)),
     *((kind, TEXT) for kind in (pa.string(), pa.large_string(), pa.string_view())),
     (pa.bool_(), st.booleans()),
-    (pa.float64(), st.floats()),
+    (pa.float64(), st.floats() | st.decimals(-2e9, 2e9, places=6).map(float)),
     (pa.decimal32(9, 2), decimals(9, 2)),
     (pa.decimal128(38, 30), decimals(38, 30)),
     (pa.decimal256(76, 0), decimals(76, 0)),
@@ -140,7 +140,12 @@ def test_bad_files_are_refused(write):
     good = parquet({"a": ["text"] * 9}, compression="none", store_schema=False)
     for data, cause in [
         (good[:-9], "not valid Parquet"),
-        (good.replace(b"text", b"te\xffx"), "not valid Parquet.*UTF8"),
+        (
+            good.replace(b"text", b"te\xffx"),
+            "line 1: the column 'a' has a string that is not UTF-8",
+        ),
+        (parquet({"a" * 5000: [1]}), "a column's name has over 4,096 bytes"),
+        (parquet({"t": pa.array([-1]).cast(pa.time64("us"), safe=False)}), "not within a day"),
         (b"a,b\n", "does not start as parquet files do"),
         (parquet(pa.table([[1], [2]], names=["a", "a"])), "two columns are named 'a'"),
     ]:

@@ -23,7 +23,7 @@ from fslp.datasets.shards import split_glob
 @pytest.fixture(autouse=True, scope="module")
 def small_pieces():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pieces, "PIECE_BYTES", 90)
+        patch.setattr(pieces, "PIECE_BYTES", 240)
         patch.setattr(pieces, "CHUNK_BYTES", 20)
         yield
 
@@ -102,7 +102,7 @@ def test_a_wrong_cut_is_noticed(write, monkeypatch):
 def test_messages_have_the_line_in_the_file(write):
     text = "sep=;\na;b\n" + "1;2\n" * 20_000
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pieces, "PIECE_BYTES", 30_000)
+        patch.setattr(pieces, "PIECE_BYTES", 70_000)
         patch.setattr(pieces, "CHUNK_BYTES", 3000)
         with pytest.raises(fslp.Error, match="line 20003: this row has 1 cell"):
             fslp.digest_records(write("a.csv", text + "1\n1;2\n"))

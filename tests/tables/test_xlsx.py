@@ -34,7 +34,7 @@ def edited(data, old, new):
         parts = {name: source.read(name) for name in source.namelist()}
         assert any(old in part for part in parts.values())
         for name, part in parts.items():
-            copy.writestr(name, part.replace(old, new))
+            copy.writestr(name, part.replace(old, new), zipfile.ZIP_DEFLATED)
     return file.getvalue()
 
 
@@ -102,6 +102,17 @@ def test_cells_beyond_the_stated_size_of_a_sheet_count():
 def test_workbooks_in_folders_are_read_as_cells(write):
     old, new = (write(f"{n}/book.xlsx", workbook(S=[["a", n]])).parent for n in (1, 2))
     assert changes(old, new) == [("changed", "$.S[0].B", 1, 2)]
+
+
+def test_a_small_workbook_cannot_stand_for_a_huge_one():
+    data = workbook(S=[["text"]])
+    for old, new, cause in [
+        (b'<row r="1"', b'<row r="4000000000"', "more rows"),
+        (b">text<", b">" + b"x" * 40_000 + b"<", "more characters"),
+        (b">text<", b">" + b"x" * 2**24 + b"<", "unpacks to over"),
+    ]:
+        with pytest.raises(fslp.Error, match=cause):
+            fslp.digest(edited(data, old, new), format="xlsx")
 
 
 def test_bad_input_is_refused(monkeypatch):

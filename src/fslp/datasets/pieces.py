@@ -70,7 +70,8 @@ def cut(shard: Shard, options: ReadOptions) -> list[Piece]:
         whole = span_of(source, shard) if source else None
     if not whole:
         return [Piece(shard)]
-    step = options.piece_bytes
+    # A byte of a table has several times as many nodes as a byte of JSON.
+    step = max(options.piece_bytes // 4, 1) if whole.format.is_table else options.piece_bytes
     if isinstance(whole.format, CsvRows) and not options.cuts_csv:
         step = whole.end
     spans = [

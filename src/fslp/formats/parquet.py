@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _BATCH_BYTES = 1 << 20  # of encoded columns, which may be many times larger once decoded
 _MOST_BATCH_ROWS = 1 << 13
+_SMALL_DICTIONARY_BYTES = 1 << 14
 _BUFFER_BYTES = 1 << 16  # for each column
 
 
@@ -48,14 +49,22 @@ class RowGroups:
             else 0
         )
         with _translated_errors():
-            self._file = parquet.ParquetFile(file, buffer_size=buffer, pre_buffer=False, **_EXACT)
-            metadata = self._file.metadata
+            metadata = parquet.ParquetFile(file).metadata
             groups = enumerate(map(metadata.row_group, range(metadata.num_row_groups)))
             self._groups = {
                 number: group
                 for number, group in groups
                 if group.num_rows and (offsets is None or _offset_of(group) in offsets)
             }
+            self._file = parquet.ParquetFile(
+                file,
+                metadata=metadata,
+                read_dictionary=_columns_of_few_strings(next(iter(self._groups.values()), None)),
+                buffer_size=buffer,
+                pre_buffer=False,
+                page_checksum_verification=True,
+                arrow_extensions_enabled=True,  # for UUIDs
+            )
         self.rows: int = sum(group.num_rows for group in self._groups.values())
 
     def feed(self, sink: Sink, wanted: Sequence[int] | None = None) -> Iterator[None]:
@@ -76,10 +85,8 @@ class RowGroups:
                     batch = next(batches, None)
                     if batch is None or first + len(batch) > end:
                         raise ValueError("a row group has another number of rows than it says")
-                    rows = among_wanted(first, len(batch))
-                    if rows != []:
-                        batch.validate(full=True)  # the native loop trusts the offsets and UTF-8
-                if rows != []:
+                    batch.validate()
+                if (rows := among_wanted(first, len(batch))) != []:
                     schema, array = batch.__arrow_c_array__()
                     sender.send(schema, array, first, rows)
                 first += len(batch)
@@ -93,7 +100,17 @@ class RowGroups:
         yield from self._file.iter_batches(size, row_groups=[number], use_threads=False)
 
 
-_EXACT = {"page_checksum_verification": True, "arrow_extensions_enabled": True}
+def _columns_of_few_strings(group: Any) -> list[int]:
+    """Return the columns with a small dictionary, whose strings need not be copied for each row."""
+    columns = enumerate(map(group.column, range(group.num_columns))) if group else ()
+    return [
+        number
+        for number, column in columns
+        if column.physical_type == "BYTE_ARRAY"
+        and "." not in column.path_in_schema  # pyarrow cannot do this for a nested column
+        and column.dictionary_page_offset
+        and column.data_page_offset - column.dictionary_page_offset < _SMALL_DICTIONARY_BYTES
+    ]
 
 
 def _offset_of(group: Any) -> int:

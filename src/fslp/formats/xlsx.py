@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import warnings
 from collections.abc import Iterator
@@ -20,6 +21,10 @@ if TYPE_CHECKING:
 _Cell = tuple[str, int, str, str, str]
 
 _ROWS_AT_ONCE = 1 << 10
+_MOST_ROWS = 1 << 20
+_MOST_CHARACTERS = 1 << 15  # in a cell, as in Excel
+_MOST_PACKING = 200
+_HARMLESS_BYTES = 1 << 23
 _PATH = r"\$(?:\.(?P<bare>\w+)|\[(?P<quoted>'(?:[^'\\]|\\.)*')\])\[\d+\](?:\.(?P<column>[A-Z]+))?"
 # What stands in quotes or brackets, or else a reference to a cell whose row has no dollar sign.
 _REFERENCE = r""""[^"]*"|'[^']*'|\[[^]]*\]|(?<![\w.])(\$?[A-Z]{1,3})([1-9]\d{0,6})(?![\w.(!])"""
@@ -45,6 +50,7 @@ class Xlsx(BinaryFormat):
         openpyxl = require_extra("openpyxl", "xlsx")
         sender = SheetSender(sink)
         with _translated_errors():
+            _refuse_bomb(file)
             book = openpyxl.load_workbook(
                 file, read_only=True, data_only=self._shows_results, keep_links=False
             )
@@ -69,17 +75,31 @@ class Xlsx(BinaryFormat):
 XLSX = Xlsx()
 
 
+def _refuse_bomb(file: BinaryIO) -> None:
+    """openpyxl holds the strings, the styles and each row in memory, however large they are."""
+    from zipfile import ZipFile
+
+    with ZipFile(file) as parts:
+        size = sum(part.file_size for part in parts.infolist())  # zipfile reads no more than this
+    if size > _HARMLESS_BYTES + _MOST_PACKING * file.seek(0, os.SEEK_END):
+        raise Error(f"this workbook unpacks to over {_MOST_PACKING} times its size")
+
+
 def _rows_of(sheet: Any) -> Iterator[tuple[int, list[_Cell]]]:
     """Yield the rows that have values, each with its number."""
     with _translated_errors():
         sheet.reset_dimensions()  # some programs state too small a sheet, whose rest would be lost
         for number, row in enumerate(sheet.iter_rows(), 1):
+            if number > _MOST_ROWS:
+                raise Error(f"the sheet {sheet.title} has more rows than Excel allows")
             if cells := [_cell(each) for each in row if each.value is not None]:
                 yield number, cells
 
 
 def _cell(cell: Any) -> _Cell:
     column, value = cell.column_letter, cell.value
+    if isinstance(value, str) and len(value) > _MOST_CHARACTERS:  # any number of cells may share it
+        raise Error(f"the cell {cell.coordinate} has more characters than Excel allows")
     if cell.data_type == "f":
         formula = _formula(value)
         relative = re.sub(_REFERENCE, lambda found: _relative(found, cell.row), formula)

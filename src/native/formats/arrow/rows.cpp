@@ -4,6 +4,8 @@
 #include <set>
 
 #include "core/number.hpp"
+#include "core/text.hpp"
+#include "formats/columns.hpp"
 #include "formats/tags.hpp"
 
 namespace fslp::arrow {
@@ -26,6 +28,19 @@ std::string_view extension_of(const Schema& schema) {
 
 int64_t ticks_per_second(char unit) {
   return unit == 's' ? 1 : unit == 'm' ? 1000 : unit == 'u' ? 1'000'000 : 1'000'000'000;
+}
+
+bool is_utf8(std::string_view text) {
+  auto is_high = [](Block bytes) { return any(bytes & 0x80); };
+  for (; text.size() > sizeof(Block) && !is_high(load<Block>(text.data()));) {
+    text.remove_prefix(sizeof(Block));
+  }
+  if (text.size() <= sizeof(Block) && !is_high(load_short(text))) return true;
+  for (size_t length = 0; !text.empty(); text.remove_prefix(length)) {
+    Block start = load_short(text.substr(0, 4));  // the text has no zero at its end
+    if (!(length = size_t(utf8_length(reinterpret_cast<const char*>(&start))))) return false;
+  }
+  return true;
 }
 
 bool bit_at(const void* bits, int64_t at) {
@@ -108,6 +123,10 @@ void RowSender::find_type(Column& column) {
   if (column.type == Duration) column.tag = "!!python/timedelta";
 }
 
+void RowSender::refuse(const Column& column, const char* what) const {
+  throw Error("the column '" + std::string(column.name) + "' has " + what, line_);
+}
+
 void RowSender::take(const Schema& schema, const Array& batch) {
   columns_.assign(1, Column{&schema, &batch});
   for (size_t i = 0; i < columns_.size(); ++i) {
@@ -119,6 +138,7 @@ void RowSender::take(const Schema& schema, const Array& batch) {
     std::set<std::string_view> names;
     for (int64_t child = 0; child < own.child_count; ++child) {
       std::string_view name = own.children[child]->name ? own.children[child]->name : "";
+      check_column_name(name, 0);
       if (!names.insert(name).second) {
         throw Error("two columns are named '" + std::string(name) + "'; rename one of them");
       }
@@ -141,7 +161,6 @@ void RowSender::send(int64_t row, uint64_t line) {
     const Column* child = &columns_[frame.column->first_child];
     int64_t index = frame.next++;
     node_.named = frame.column->type != Type::List;
-    node_.name = {};
     if (frame.column->type == Type::Struct) {
       child += index, index = frame.index;
       node_.name = child->name;
@@ -149,6 +168,8 @@ void RowSender::send(int64_t row, uint64_t line) {
       index += child->array->offset;
       child = &columns_[child->first_child];
       name_by_key(*child++, index);
+    } else {
+      node_.name = {};
     }
     send_value(*child, index);
   }
@@ -156,13 +177,15 @@ void RowSender::send(int64_t row, uint64_t line) {
 
 inline const RowSender::Column& RowSender::resolve(const Column& column, int64_t& index) const {
   if (column.type != Type::Dictionary || column.is_null(index)) return column;
+  const Column& values = columns_[column.first_child];
   index = column.integer(index);
-  return columns_[column.first_child];
+  if (index < 0 || index >= values.array->length) refuse(column, "an index beyond its dictionary");
+  return values;
 }
 
 inline void RowSender::send_value(const Column& encoded, int64_t index) {
   const Column& column = resolve(encoded, index);
-  node_.space = node_.value = {};
+  node_.space = {}, node_.value = {};
   if (column.is_null(index)) {
     node_.kind = Kind::Null;
     return sink_.leaf(node_);
@@ -205,7 +228,9 @@ inline void RowSender::read_scalar(const Column& column, int64_t index) {
     case Type::Decimal:
       return set(Kind::Number, speller_.decimal(column.bytes(index), int(column.unit)));
     case Type::Text:
-      return set(Kind::String, column.bytes(index));
+      set(Kind::String, column.bytes(index));
+      if (!is_utf8(node_.value)) refuse(column, "a string that is not UTF-8");
+      return;
     case Type::Binary:
       return set(Kind::String, speller_.base64(column.bytes(index)));
     case Type::Uuid:
@@ -213,6 +238,9 @@ inline void RowSender::read_scalar(const Column& column, int64_t index) {
     case Type::Date:
       return set(Kind::String, speller_.date(column.integer(index), column.unit));
     case Type::Time:
+      if (column.integer(index) < 0 || column.integer(index) > 86400 * column.unit) {
+        refuse(column, "a time that is not within a day");
+      }
       return set(Kind::String, speller_.time(column.integer(index), column.unit));
     case Type::Timestamp:
       return set(Kind::String,
@@ -220,7 +248,7 @@ inline void RowSender::read_scalar(const Column& column, int64_t index) {
     case Type::Duration:
       return set(Kind::String, speller_.duration(column.integer(index), column.unit));
     default:
-      throw Error("the keys of a map must be scalars", line_);
+      refuse(column, "a map's key that is not a scalar");
   }
 }
 

@@ -17,7 +17,7 @@ class RowSender final : public Locator {
  public:
   explicit RowSender(Sink& sink) : sink_(sink) { sink.locator = this; }
 
-  // Takes a batch that has passed Arrow's full validation. It must outlive the calls of send().
+  // Takes a batch whose offsets are sound. It must outlive the calls of send().
   void take(const Schema& schema, const Array& batch);
   void send(int64_t row, uint64_t line);
   void finish() { sink_.finish({}); }
@@ -55,6 +55,7 @@ class RowSender final : public Locator {
     int64_t index, next, end;
   };
 
+  [[noreturn]] void refuse(const Column& column, const char* what) const;
   static void find_type(Column& column);
   const Column& resolve(const Column& column, int64_t& index) const;
   void send_value(const Column& column, int64_t index);

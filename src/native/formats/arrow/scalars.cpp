@@ -73,7 +73,28 @@ std::string_view Speller::shortest(Real value) {
 }
 
 std::string_view Speller::real(float value) { return shortest(value); }
-std::string_view Speller::real(double value) { return shortest(value); }
+
+// Most measured values have few places. A decimal of up to 15 digits that gives this double is the
+// only one that does, so the search for the shortest can be spared.
+std::string_view Speller::real(double value) {
+  if (!(std::abs(value) < 1e9)) return shortest(value);
+  int64_t millionths = int64_t(value * 1e6 + (value < 0 ? -0.5 : 0.5));
+  if (double(millionths) / 1e6 != value) return shortest(value);
+  size_t places = 6;
+  for (; places && millionths % 10 == 0; --places) millionths /= 10;
+  return scaled(millionths, places);
+}
+
+std::string_view Speller::scaled(int64_t value, size_t places) {
+  char* first = std::end(buffer_);
+  uint64_t rest = value < 0 ? 0 - uint64_t(value) : uint64_t(value);
+  for (size_t i = 0; i < places; ++i, rest /= 10) *--first = char('0' + rest % 10);
+  if (places) *--first = '.';
+  do *--first = char('0' + rest % 10);
+  while (rest /= 10);
+  if (value < 0) *--first = '-';
+  return between(first, std::end(buffer_));
+}
 
 std::string_view Speller::half(uint16_t bits) {
   int exponent = bits >> 10 & 31, fraction = bits & 1023;
@@ -86,12 +107,17 @@ std::string_view Speller::half(uint16_t bits) {
 std::string_view Speller::decimal(std::string_view bytes, int scale) {
   uint32_t limbs[8];  // the least significant first
   size_t count = bytes.size() / 4;
-  std::memcpy(limbs, bytes.data(), bytes.size());
+  for (size_t i = 0; i < count; ++i) limbs[i] = load<uint32_t>(bytes.data() + 4 * i);
   if (std::endian::native == std::endian::big) std::reverse(limbs, limbs + count);
   bool is_negative = limbs[count - 1] >> 31;
   for (size_t i = 0, carry = 1; is_negative && i < count; ++i) {
     limbs[i] = ~limbs[i] + uint32_t(carry);
     carry = carry && !limbs[i];
+  }
+  while (count > 1 && !limbs[count - 1]) --count;
+  if (count <= 2 && scale >= 0 && scale < 40) {
+    int64_t size = int64_t((count == 2 ? uint64_t(limbs[1]) << 32 : 0) | limbs[0]);
+    if (size >= 0) return scaled(is_negative ? -size : size, size_t(scale));
   }
   char digits[81], *first = std::end(digits);
   do {

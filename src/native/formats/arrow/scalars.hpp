@@ -31,6 +31,7 @@ class Speller {
  private:
   template <class Real>
   std::string_view shortest(Real value);
+  std::string_view scaled(int64_t value, size_t places);
 
   char buffer_[64];
   std::string long_;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "formats/columns.hpp"
+
 namespace fslp {
 namespace {
 
@@ -128,6 +130,7 @@ std::string_view CsvReader::value_of(const Cell& cell) {
 
 void CsvReader::read_header() {
   for (const Cell& cell : cells_) {
+    if (dialect_.has_header) check_column_name(cell.raw(), line_at(next_));
     header.emplace_back(dialect_.has_header ? std::string(value_of(cell))
                                             : "column" + std::to_string(header.size() + 1));
   }
@@ -195,14 +198,14 @@ void CsvReader::send_row(const char* end) {
   row_.lead = take_lead(next_, next_);
   sink_.open(row_);
   for (size_t column = 0; column < cells_.size(); ++column) {
-    const Cell& cell = cells_[column];
+    const Cell cell = cells_[column];
     // Spreadsheets save columns that have neither a name nor values.
     if (cell.start == cell.end && column < header.size() && header[column].empty()) continue;
     node_start_ = cell.start;
     cell_.name = names_[column];
     cell_.lead = take_lead(cell.start, cell.end);
-    cell_.raw = cell.raw();
-    cell_.value = cell.has_doubled_quote ? value_of(cell) : cell_.raw;
+    cell_.raw = cell.raw(), cell_.value = cell.raw();
+    if (cell.has_doubled_quote) cell_.value = value_of(cell);
     cell_.needs_dtd = cell.has_doubled_quote;
     sink_.leaf(cell_);
   }
