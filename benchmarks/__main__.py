@@ -22,6 +22,7 @@ SECTIONS = (
     "archive_verdicts",
     "queries",
     "datasets",
+    "tables",
     "shapes",
     "grammars",
     "matching",
