@@ -135,6 +135,7 @@ def test_a_change_of_a_secret_is_listed_and_other_values_are_shown(write):
         ("x.yaml", "s: 0@\ns: 0o@\nt: {s: 1_@}", []),
         ("x.json", '{"s": "a@"}', ["--treat", "s=number"]),
         ("x.json", '[{"s": "@"}, {"s": "@"}, {}]', ["--key", "$[*]=s"]),
+        ("x.yaml", "a: [{s: 0x@}, {s: &n 0o@}]\nb: {s: *n}", []),
         ("x.yaml", "s: *a@", []),
         ("x.yaml", "s: !!int a@", []),
         ("x.yaml", "s: !!binary QUJD@QUJ", []),
@@ -149,7 +150,7 @@ def test_a_change_of_a_secret_is_listed_and_other_values_are_shown(write):
         ("x.env", "s=a@\n", []),
         ("x.slp", "s(a@)", []),
     ],
-    ids=range(21),
+    ids=range(22),
 )
 def test_no_message_or_line_diff_shows_a_masked_value(write, name, text, options):
     old, new = (write(f"{n}/{name}", text.replace("@", f"{SECRET}{n}")) for n in (1, 2))
@@ -171,6 +172,14 @@ def test_what_cannot_hide_a_value_refuses_the_mask(write):
         status, output = command(*arguments, "--laws", laws)
         assert status == 2 and "--mask" in output and SECRET not in output
     assert command("hash", file, "--laws", laws) == command("hash", file)
+
+
+@pytest.mark.parametrize("format", ["json", "yaml", "xml"])
+def test_a_merge_keeps_the_values_that_its_laws_mask(format):
+    versions = [{"s": "a", "n": 1}], [{"s": "a", "n": 2}], [{"s": "b", "n": 1, "t": {"s": ["c"]}}]
+    texts = [WRITERS[format](records).encode() for records in versions]
+    merged = fslp.merge(*texts, format=format, laws=fslp.Laws(mask=["s", "@s"]))
+    assert merged.content == fslp.merge(*texts, format=format).content and not merged.conflicts
 
 
 @pytest.mark.parametrize(

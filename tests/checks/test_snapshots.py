@@ -30,6 +30,10 @@ class TestDocuments:
         fslp_snapshot(ElementTree.fromstring("<a><b>1</b><c/></a>"))
         fslp_snapshot(io.BytesIO(b"a: 1 # kept\\nb: 2\\n"))
         fslp_snapshot({"run": print, "n": 1}, ignore="run")
+        fslp_snapshot(fslp.Forest("f(a, b)"))
+        fslp_snapshot(fslp.load({"a": {1}}))
+        with pytest.raises(fslp.Error, match="a str names a file"):
+            fslp_snapshot("hello")
 """
 
 
@@ -54,9 +58,9 @@ def test_the_life_of_golden_files(run_pytest, write, tmp_path):
     assert not folder.exists()
 
     status, output = run_pytest("--fslp-update")
-    assert status == 0 and "12 written, 0 unused." in output, output
+    assert status == 0 and "14 written, 0 unused." in output, output
     files = {file.name: file.read_text() for file in folder.iterdir()}
-    assert len({name.lower() for name in files}) == 12
+    assert len({name.lower() for name in files}) == 14
     assert json.loads(files["test_reply.json"])["tags"] == ["a", "b"]
     assert '\n  "n": 1500000,\n' in files["test_reply.json"]
     assert '!!date "2030-01-31"' in files["test_reply.2.yaml"]

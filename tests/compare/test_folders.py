@@ -357,6 +357,11 @@ def test_excluded_files_are_left_out(make, glob, left_out):
     assert everything - {file for _, file in changed_files(a, b, exclude=glob)} == left_out
 
 
+def test_a_glob_may_match_only_within_equal_zip_files(make):
+    files = {"x.jar": zipped({"a.log": "1", "b": "2"})}
+    assert not changed_files(make("a", files), make("b", files), exclude="*.log")
+
+
 def test_exclusion_from_the_command_line(make, write, capsys):
     a = make("a", {"x.jsonl": "1\n", "cache/x.pyc": "old", "y.log": "["})
     write("b/x.jsonl", "1\n")
@@ -368,3 +373,5 @@ def test_exclusion_from_the_command_line(make, write, capsys):
     assert "no file to compare" in errors and "--exclude *.tmp matches nothing" in errors
     if os.path.isdir(a):
         assert main(["diff", "--records", a, "b", *excluded]) == 0
+        assert main(["hash", "--records", a, *excluded]) == 0
+        assert capsys.readouterr().out.split()[0] == fslp.digest_records("b")

@@ -22,6 +22,7 @@ def configure(parser: ArgumentParser) -> None:
     shared.add_laws(parser)
     shared.add_input(parser)
     shared.add_datasets(parser)
+    parser.add_argument("--exclude", action="append", metavar="GLOB", help="leave these files out")
 
 
 def run(options: Namespace) -> int:

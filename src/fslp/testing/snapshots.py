@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import os
 import re
 import tempfile
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any
 import pytest
 
 from fslp.compare.canonical import canon
-from fslp.document.inputs import ValueInput, open_input
+from fslp.document.inputs import RecordedInput, ValueInput, is_forest, open_input
 from fslp.errors import Error, blame, unmatched_paths_allowed
 from fslp.formats.json import JSON
 from fslp.formats.tags import is_plain
@@ -56,6 +57,8 @@ class Snapshot:
 
     def __call__(self, value: Any, /, **options: Any) -> None:
         __tracebackhide__ = True
+        if isinstance(value, str) and not os.path.exists(value):
+            raise Error("a str names a file; put a document in fslp.Text, and a string in a list")
         self._calls += 1
         name = name_of(self._test) + f".{self._calls}" * (self._calls > 1)
         stem = folder_of(self._test) / name
@@ -108,9 +111,11 @@ def _spelled(value: Any, options: dict[str, Any]) -> tuple[bytes, str]:
     A document stays as it is, unless it is JSON or XML on one line. That and a Python value are
     laid out as by `canon`, with all their nodes, so that the file outlasts a change of the laws.
     """
+    if is_forest(value):
+        return canon(value).encode(), ".slp"
     format, encoding = options.get("format"), options.get("encoding")
     with open_input(value, format=format, encoding=encoding) as source:
-        if not isinstance(source, ValueInput):
+        if not isinstance(source, ValueInput | RecordedInput):
             content = source.bom + b"".join(original for original, _ in source.pieces())
             if source.format not in (JSON, XML) or encoding or b"\n" in content.strip():
                 return content, source.format.extensions[0]

@@ -128,11 +128,12 @@ class _PairComparer:
 
     def compare(self) -> _Outcome:
         old_name, new_name, old, new = self._pair
+        active = self._comparison.active
         if old_name != new_name:
             self._outcome.differs = True
             self._outcome.parts.append(Diff._of_move(old_name, new_name))
         if not (old and new):
-            if old or not self._comparison.active.laws.subset:
+            if old or not active.laws.subset:
                 self._differ_as_bytes()
         elif old.description or new.description:
             self._compare_descriptions(old, new)
@@ -142,8 +143,8 @@ class _PairComparer:
         elif not self._have_same_bytes(old, new):
             if not self._compare_content(old, new):
                 self._differ_as_bytes()
-        elif self._comparison.active.has_unmatched:
-            # These are equal, but a path of the laws may have its only match in them.
+        elif active.has_unmatched or (active.exclusion.has_unmatched and _is_zip(old)):
+            # These are equal, but a path or a glob of the laws may have its only match in them.
             verdict = _PairComparer(self._pair, self._comparison, False, self._check, self._depth)
             verdict._compare_content(old, new)
         return self._outcome
