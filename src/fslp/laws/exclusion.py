@@ -28,6 +28,10 @@ class Exclusion:
         return bool(matching)
 
     @property
+    def has_unmatched(self) -> bool:
+        return not self._matched.issuperset(self._globs)
+
+    @property
     def left_nothing(self) -> bool:
         return bool(self._matched) and not self._has_kept_file
 
