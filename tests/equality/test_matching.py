@@ -21,7 +21,7 @@ from support.patterns import (
 import fslp
 from fslp import Error, Forest, Laws, UsageWarning
 from fslp.compressors.repair import repair
-from fslp.equality.matching import anywhere, search
+from fslp.equality.matching import anywhere, search, views
 from fslp.equality.matching.anywhere import Matches
 from fslp.grammar import trees
 
@@ -31,6 +31,7 @@ randoms = st.randoms(use_true_random=True)
 more_examples = settings(max_examples=3 * settings().max_examples)
 parse = Forest.parse
 N = 2**200
+MIXED = {"associative": "m", "unordered": "u"}
 AC = {"associative": ["add", "mul"], "unordered": ["add", "mul"]}
 
 
@@ -74,11 +75,7 @@ def test_matches_are_those_of_trying_everything(random):
     if plain_size(subject) > 24 - 5 * len(variables):
         reject()
     forest = random.choice([repair, lambda it: it])(from_plain(subject))
-    try:
-        found = list(map(plain, fslp.match(repair(from_plain(pattern)), forest, laws=laws)))
-    except Error as error:
-        assert "parents with different laws" in str(error)
-        reject()
+    found = list(map(plain, fslp.match(repair(from_plain(pattern)), forest, laws=laws)))
     assert all(is_match(pattern, values, subject, laws) for values in found)
     looks = {appearance(pattern, values, laws) for values in found}
     assert len(looks) == len(found)
@@ -132,16 +129,13 @@ def test_matches_anywhere_are_those_of_each_subtree(random):
     below = random_trees(random, labels, random.randint(1, 3))
     pattern = from_plain([(random.choice("ab"), (*below, ("?u*", ())))])
     subtrees = [tree for tree, _ in nodes(canonical(expand(forest), laws))]
-    try:
-        matches = Matches(pattern, forest, laws)
-        found = dict(matches)
-        matching = {
-            tree
-            for tree in set(subtrees)
-            if next(fslp.match(pattern, from_plain([tree]), laws=laws), None) is not None
-        }
-    except Error:
-        reject()
+    matches = Matches(pattern, forest, laws)
+    found = dict(matches)
+    matching = {
+        tree
+        for tree in set(subtrees)
+        if next(fslp.match(pattern, from_plain([tree]), laws=laws), None) is not None
+    }
     assert list(found) == [index for index, tree in enumerate(subtrees) if tree in matching]
     assert matches.count == len(found)
     for index, values in found.items():
@@ -225,6 +219,9 @@ def terms(pattern, forest, **laws):
         ("f(?x m(?x c))", "f(m(a) m(a c))", {"associative": "m"}, []),
         ("f(u(?r*) ?r*)", "f(u(a b) b a)", {"unordered": "u"}, ["r = b a"]),
         ("f(m(?r*) ?r*)", "f(m(a b) m(a b))", {"associative": "m"}, ["r = m(a b)"]),
+        ("m(?r*) u(?r*)", "m(a b c) u(c m(a b))", MIXED, ["r = m(a b) c"]),
+        ("m(?r*) u(?r*)", "m(a c b) u(c m(a b))", MIXED, []),
+        ("m(?r*) n(?r*)", "m(a n(b)) n(m(a) b)", {"associative": ["m", "n"]}, ["r = m(a) n(b)"]),
         ("add(mul(?r*) ?r*)", "add(mul(a b) mul(a b))", AC, ["r = mul(a b)"]),
         ("add(?r*) mul(?r*)", "add(a mul(b)) mul(add(a) b)", AC, ["r = add(a) mul(b)"]),
     ],
@@ -270,6 +267,18 @@ def test_endless_matches_come_one_by_one(laws):
     assert all(fslp.equal(pattern.substitute(it), forest, **laws) for it in found)
 
 
+@pytest.mark.parametrize(
+    ("pattern", "forest", "count"),
+    [
+        ("f(?x ?x)", f"(f(g(_)^9<a> _)<g(_)^9>)^{N}<a>", 1),
+        ("f(?x ?x)", f"(f(g(_)^{N}<a> _)<g(g(_))^{N // 2}>)^2<a>", 1),
+        ("f(?r* ?r*)", "(f(a g(g(b)) a _)<g(_)^2>)^2<b>", 1),
+    ],
+)
+def test_a_tree_in_a_spine_can_equal_a_sibling_higher_up(pattern, forest, count):
+    assert Matches(parse(pattern), parse(forest), Laws()).count == count
+
+
 def test_nothing_recurses_on_depth():
     (values,) = fslp.match("a(_)^3000<?x>", chain(6000))
     assert values["x"] == chain(3000)
@@ -303,8 +312,8 @@ def test_what_is_refused_at_once(pattern, forest, laws, words):
 def test_a_search_that_is_not_polynomial_gives_up():
     with patch.object(search, "PATIENCE", 10), pytest.raises(Error, match=r"fit \?r\* into a long"):
         list(fslp.match("f(?r* ?s* ?r*)", parse(f"f(a^{N} b)")))
-    with pytest.raises(Error, match=r"\?r\* stands under parents with different laws"):
-        terms("m(?r*) u(?r*)", "m(a b) u(m(a) b)", associative="m", unordered="u")
+    with patch.object(views, "_MOST_TRIES", 100), pytest.raises(Error, match="different laws"):
+        terms("m(?r*) u(?r*)", f"m(a^{N}) u(m(a)^{N})", associative="m", unordered="u")
 
 
 def test_a_path_that_matches_nothing_gets_a_warning():

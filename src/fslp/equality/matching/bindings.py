@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from fslp.equality.matching.parts import Bag, Part, Parts, Slice, width
+from fslp.equality.matching.parts import Bag, Part, Parts, width
 from fslp.equality.matching.patterns import Key, Variable
-from fslp.errors import Error
 from fslp.grammar.forest import Forest
-from fslp.grammar.ordering.forests import LengthLexicographic
 
 
 class Binding(NamedTuple):
@@ -54,58 +52,6 @@ def wanted(parts: Parts, variable: Variable, bindings: Bindings) -> Part | None:
 def substitution(parts: Parts, bindings: Bindings) -> dict[str, Forest]:
     """The value of each variable, by name."""
     return {key[0]: parts.forest(it.part, it.root) for key, it in sorted(bindings.items())}
-
-
-def reconcile(parts: Parts, bindings: Bindings) -> None:
-    """Leave one binding for each row variable that has several, or raise `Mismatch`.
-
-    Under an associative `a`, a row shows the children of its trees with the label `a` in their
-    place. So a variable under different such labels is seen in several *views*.
-    """
-    for name in sorted({name for name, group in bindings if group is not None}):
-        keys = [key for key in bindings if key[0] == name]
-        if len(keys) > 1:
-            variable = bindings[keys[0]].variable._replace(group=None)
-            views = {key[1]: bindings.pop(key).part for key in keys}
-            bindings[variable.key] = Binding(variable, _row_behind(parts, name, views))
-
-
-def _row_behind(parts: Parts, name: str, views: dict[str | None, Part]) -> Part:
-    ordered = {group: view for group, view in views.items() if isinstance(view, Slice)}
-    row: Part
-    if None in ordered:
-        row = ordered[None]
-    else:
-        bag = _trees_behind(parts, views)
-        if not ordered:
-            key = LengthLexicographic(parts.rules).sort_key(most_nodes=parts.most_nodes)
-            return {tree: bag[tree] for tree in sorted(bag, key=key)}
-        # A view shows the order of the row if it shows each of its trees.
-        labels = {parts.open(tree)[0] for tree in bag}
-        faithful = [view for group, view in ordered.items() if group not in labels]
-        if not faithful:
-            raise Error(
-                f"?{name}* stands under parents with different laws, and each ordered one would"
-                " flatten some of its trees; matching such a row variable is not supported"
-            )
-        row = faithful[0]
-    for group, view in views.items():
-        if not parts.equal(view, row if group is None else parts.flattened(row, group)):
-            raise Mismatch
-    return row
-
-
-def _trees_behind(parts: Parts, views: dict[str | None, Part]) -> Bag:
-    """The heaviest tree of all the views is nobody's child, so it belongs to the row itself."""
-    rests = {group: dict(parts.bag_of(view)) for group, view in views.items()}
-    row: Bag = {}
-    while seen := {tree: count for rest in rests.values() for tree, count in rest.items()}:
-        tree = max(seen, key=parts.weights.__getitem__)
-        count = row[tree] = seen[tree]
-        for group, rest in rests.items():
-            shown = {tree: count} if group is None else parts.flattened({tree: count}, group)
-            take_out(rest, parts.bag_of(shown))
-    return row
 
 
 def take_out(bag: Bag, part: Bag) -> None:

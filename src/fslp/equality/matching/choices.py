@@ -1,7 +1,6 @@
 """The ways to go on when no goal can be simplified.
 
-Each function here yields the goals that are to replace one goal, once for each choice. It is sent
-back whether that choice led to a match. Different choices never lead to the same substitution.
+Different choices give some variable different values, so no match is found twice.
 """
 
 from __future__ import annotations
@@ -10,9 +9,10 @@ from collections.abc import Generator, Iterator, Sequence
 from math import gcd
 
 from fslp.equality.matching.goals import Goal, multiplicities
-from fslp.equality.matching.parts import Bag, Parts, Slice
+from fslp.equality.matching.parts import Bag, Parts, Slice, without
 from fslp.equality.matching.patterns import Item, Node, Variable
 
+# Yields the goals for each choice in turn, and is sent back whether that choice led to a match.
 Choices = Generator[list[Goal], bool, None]
 
 
@@ -21,10 +21,7 @@ def one_child(parts: Parts, items: Sequence[Item], item: Item, children: Bag) ->
     copies, others = items.count(item), [other for other in items if other is not item]
     for tree, count in children.items():
         if count >= copies and (not isinstance(item, Node) or parts.open(tree)[0] == item.label):
-            rest = {**children, tree: count - 1}
-            if count == 1:
-                del rest[tree]
-            yield [Goal(others, rest), Goal([item], parts.whole(tree))]
+            yield [Goal(others, without(children, tree)), Goal([item], parts.whole(tree))]
 
 
 def places(parts: Parts, children: Slice, length: int) -> Generator[int, bool, None]:

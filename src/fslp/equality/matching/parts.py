@@ -33,6 +33,14 @@ def width(part: Part) -> int:
     return part.stop - part.start if isinstance(part, Slice) else sum(part.values())
 
 
+def without(bag: Bag, tree: int) -> Bag:
+    """A new bag with one copy fewer of this tree."""
+    rest = bag | {tree: bag[tree] - 1}
+    if not rest[tree]:
+        del rest[tree]
+    return rest
+
+
 class Parts(Trees):
     """Canonical trees of at most `most_nodes` nodes, which are compared as a verdict compares.
 
@@ -89,8 +97,10 @@ class Parts(Trees):
             return False
         return self._same(self.row(ones), self.row(others))
 
-    def flattened(self, part: Part, label: str) -> Part:
-        """What `part` becomes under an associative node with this label."""
+    def flattened(self, part: Part, label: str | None) -> Part:
+        """What `part` becomes under an associative node with this label, if one is given."""
+        if label is None:
+            return part
         flat = self.whole(evaluate(self._flatten, (self.row_of(part), label), self._flat))
         return flat if isinstance(part, Slice) else self.bag_of(flat)
 

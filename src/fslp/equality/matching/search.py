@@ -16,7 +16,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from fslp.equality.matching.bindings import Bindings, Mismatch, reconcile
+from fslp.equality.matching.bindings import Bindings, Mismatch
 from fslp.equality.matching.choices import Choices, one_child, places, portions
 from fslp.equality.matching.goals import (
     Goal,
@@ -28,6 +28,7 @@ from fslp.equality.matching.goals import (
 )
 from fslp.equality.matching.parts import Bag, Parts, Slice, width
 from fslp.equality.matching.patterns import Item, Node, Variable
+from fslp.equality.matching.views import reconcile
 from fslp.errors import Error
 
 PATIENCE = 10_000  # choices in a row may fail, besides those that the size of the grammar explains
@@ -44,6 +45,7 @@ class Search:
         return self._solve([goal_below(self.parts, self.pattern, row)], {}, is_whole=True)
 
     def _solve(self, goals: list[Goal], given: Bindings, *, is_whole: bool) -> Iterator[Bindings]:
+        """Yield the solutions of `goals`, which are either the whole pattern or a part of it."""
         found = 0
         # For each split: its choices, the other goals, the bindings, and the matches before the
         # choice that is being tried.
@@ -109,21 +111,24 @@ class Search:
         # If these two occur nowhere else, a match with the same trees further right would be a
         # match here as well. Otherwise only the block's own failure tells of other places.
         can_slide = first.is_private and second.is_private
-        patience = _Patience(first, self._rules * (length if 0 < length <= PATIENCE else 1))
+        is_short = length <= PATIENCE
+        patience = _Patience(first, self._rules * (1 + length * is_short))
         starts = places(parts, Slice(row, start + least[0], stop - sum(least[end:])), length)
         place = next(starts, None)
         while place is not None:
             inside = Goal(block, Slice(row, place, place + length))
-            fits = (
-                can_slide or next(self._solve([inside], bindings, is_whole=False), None) is not None
-            )
             before, after = Slice(row, start, place), Slice(row, place + length, stop)
+            fits = can_slide or self._can_solve(inside, bindings)
             matched = fits and (yield [Goal(items[end:], after), Goal([first], before), inside])
-            patience.note(matched)
+            if not (can_slide and is_short):
+                patience.note(matched)
             try:
                 place = starts.send(matched if can_slide else fits)
             except StopIteration:
                 return
+
+    def _can_solve(self, goal: Goal, bindings: Bindings) -> bool:
+        return next(self._solve([goal], bindings, is_whole=False), None) is not None
 
     def _in_any_order(self, items: Sequence[Item], children: Bag, others: list[Goal]) -> Choices:
         """Give one variable its part. One that can take whatever is left stays until last."""
