@@ -2,6 +2,7 @@
 
 import json
 
+import jsonpatch
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -146,3 +147,19 @@ def test_grammars_refuse_it():
 def test_any_depth():
     deep = Text("[" * 200_000 + "]" * 200_000)
     assert fslp.equal(deep, Text("null"), ignore_empty=True)
+
+
+VALUES = st.recursive(
+    st.sampled_from([None, None, 1, 2]),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from("ab"), inner),
+    max_leaves=6,
+)
+
+
+@given(st.lists(VALUES, min_size=2, max_size=4), st.lists(VALUES, min_size=2, max_size=4))
+def test_a_patch_counts_what_ignore_empty_leaves_out(old, new):
+    old, new = [*old, 1, 2], [*new, 1, 2]
+    for spell in (json.dumps, lambda rows: "\n".join(map(json.dumps, rows))):
+        found = fslp.diff(Text(spell(old)), Text(spell(new)), ignore_empty=True)
+        patched = jsonpatch.apply_patch(old, json.loads(found.report("patch")))
+        assert fslp.equal(patched, new, ignore_empty=True)

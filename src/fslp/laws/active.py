@@ -91,6 +91,22 @@ class ActiveLaws:
         return self.has_tolerance or self.laws.subset
 
     @property
+    def may_be_one_sided(self) -> bool:
+        """Whether a predicate may give a node a law that its equal in the other input lacks.
+
+        The stable digest then has the last word. It spells a free order as the sorted one, so that
+        equals an ordered row that happens to be sorted, which no other digest can tell.
+        """
+        return any(
+            step.predicates
+            for law in self._path_laws
+            if "[" in law.path and law.option in MARKS and law.option != "ignore"
+            for stages in self._readings(law, None, None)
+            for steps in stages
+            for step in steps
+        )
+
+    @property
     def option_without_patch(self) -> str | None:
         """The option under which a patch would not fit the old input, if there is one."""
         if self.laws.mask:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from decimal import Decimal
 
 WHITESPACE = ("exact", "indent", "collapse")
-PATH_LAWS = ("unordered", "associative", "idempotent", "set", "ignore")
+PATH_LAWS: tuple[str, ...] = ("unordered", "associative", "idempotent", "set", "ignore")
 SWITCHES = (
     "ignore_order",
     "comments",

@@ -26,12 +26,21 @@ int take_control(std::string_view text, size_t& i) {
 
 bool needs_xml_1_1(char c) { return uint8_t(c) < 0x20 && !is_space(c); }
 
-// The text of a plist's key element, or the key that a plist's value is tied to.
-std::optional<std::string_view> plist_key(const Dag& dag, const Dag::View& node) {
+// Visits the attributes that are to be written, and returns the key that a plist's value is tied
+// to.
+template <class Visit>
+std::optional<std::string_view> for_attributes(const Dag& dag, const Dag::View& node, Visit visit) {
+  std::optional<std::string_view> key;
   for (size_t i = 0; i < node.attributes.size(); ++i) {
     Dag::View attribute = dag.view(node.attributes[i]);
-    if (is_plist_key_attribute(attribute)) return attribute.value;
+    is_plist_key_attribute(attribute) ? void(key = attribute.value) : visit(attribute);
   }
+  return key;
+}
+
+// The text of a plist's key element, or the key that a plist's value is tied to.
+std::optional<std::string_view> plist_key(const Dag& dag, const Dag::View& node) {
+  if (auto key = for_attributes(dag, node, [](const Dag::View&) {})) return key;
   if (!is_plain_element(node, "key") || node.children.size() > 1) return {};
   if (!node.children.size()) return "";
   Dag::View text = dag.view(node.children[0]);
@@ -113,17 +122,16 @@ class XmlWriter {
       if (node.kind == Kind::Element) {
         if (spaces.empty()) outermost = node.space;
         spaces.insert(node.space);
-        for (size_t i = 0; i < node.attributes.size(); ++i) {
-          Dag::View attribute = dag_.view(node.attributes[i]);
-          if (!is_plist_key_attribute(attribute)) prefixed.insert(attribute.space);
-          if (!QNameAttributes(node.space).has(attribute.space, attribute.name)) continue;
+        for_attributes(dag_, node, [&](const Dag::View& attribute) {
+          prefixed.insert(attribute.space);
+          if (!QNameAttributes(node.space).has(attribute.space, attribute.name)) return;
           for_qnames(attribute.value, [&](std::string_view space, std::string_view name) {
             prefixed.insert(space);
             if (!space.empty()) return;
             bare = true;
             unbound.insert(name.substr(0, name.find(':')));
           });
-        }
+        });
       }
     }
     if (!bare && !spaces.contains("") && outermost != kXmlNamespace) default_ = outermost;
@@ -208,13 +216,11 @@ class XmlWriter {
       if (!default_.empty()) page_ << " xmlns", write_value(default_);
       for (auto& [space, prefix] : prefixes_) page_ << " xmlns:" << prefix, write_value(space);
     }
-    for (size_t i = 0; i < element.attributes.size(); ++i) {
-      Dag::View attribute = dag_.view(element.attributes[i]);
-      if (is_plist_key_attribute(attribute)) continue;
+    for_attributes(dag_, element, [&](const Dag::View& attribute) {
       page_ << " ";
       write_name(attribute.space, attribute.name);
       write_value(attribute.value);
-    }
+    });
   }
 
   void write_end_tag(const Dag::View& element) {
