@@ -14,12 +14,15 @@ from fslp.io.origins import is_document, is_file
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import refuse
 from fslp.native import digest as native
+from fslp.threads import thread_count
 
 if TYPE_CHECKING:
     from fslp.compare.edits import Edits
     from fslp.compare.result import Diff
     from fslp.compare.sides import Side
     from fslp.native.compare import Relation, Tape
+
+    _Fold = native.KeyedFold | native.StableFold | native.DagFold
 
 
 class Comparison:
@@ -49,7 +52,7 @@ class Comparison:
         if not self.exact and self._starts_on_tapes(old, new):
             return self._equal_on_tapes(old, new)
         key = os.urandom(16)
-        folds = _dag_folds() if self.exact else (native.KeyedFold(key), native.KeyedFold(key))
+        folds = self._judges() or (native.KeyedFold(key), native.KeyedFold(key))
         reads = self._read(old, new, folds)
         if reads[0].grammar is not None:
             return self._equal_grammars(*reads)
@@ -58,6 +61,26 @@ class Comparison:
             return True
         may_still_pass = self.active.is_relaxed or any(read.has_wildcards for read in reads)
         return may_still_pass and self._equal_on_tapes(old, new)
+
+    def _judges(self) -> tuple[_Fold, _Fold] | None:
+        """Return the folds that overrule the keyed digests, if these laws or `exact` need any."""
+        if self.active.may_be_one_sided:
+            return native.StableFold(thread_count()), native.StableFold(thread_count())
+        if not self.exact:
+            return None
+        dag = native.Dag(canonical=False)
+        return native.DagFold(dag), native.DagFold(dag)
+
+    def _read_tapes(
+        self, old: object, new: object, *, placed: bool
+    ) -> tuple[tuple[Tape, Tape], tuple[Read, Read], bool | None]:
+        """Also return whether the judges find the inputs exactly equal, or None without judges."""
+        tapes = self._tape(), self._tape()
+        if not (judges := self._judges()):
+            return tapes, self._read(old, new, tapes, placed=placed), None
+        trees = native.Tee(tapes[0], judges[0]), native.Tee(tapes[1], judges[1])
+        reads = self._read(old, new, trees, placed=placed)
+        return tapes, reads, _result_of(judges[0]) == _result_of(judges[1])
 
     def _starts_on_tapes(self, old: object, new: object) -> bool:
         """Whether to skip the digests, which can only confirm that the inputs are exactly equal.
@@ -71,11 +94,12 @@ class Comparison:
         return self.active.laws.subset and not _have_same_size(old, new)
 
     def _equal_on_tapes(self, old: object, new: object) -> bool:
-        tapes = self._tape(), self._tape()
-        reads = self._read(old, new, tapes)
+        tapes, reads, are_same = self._read_tapes(old, new, placed=False)
         if reads[0].grammar is not None:
             return self._equal_grammars(*reads)
-        if relation := self._relation(tapes, reads):
+        if are_same:
+            verdict = True
+        elif relation := self._relation(tapes, reads):
             verdict = relation.holds(tapes[0].end, tapes[1].end)
         else:
             verdict = tapes[0].node(tapes[0].end).digest == tapes[1].node(tapes[1].end).digest
@@ -103,10 +127,7 @@ class Comparison:
         """Return the changes. With `exact`, a table of subtrees confirms that there are none."""
         from fslp.compare.differ import diff_sides
 
-        tapes = self._tape(), self._tape()
-        dags = _dag_folds() if self.exact else None
-        trees = (native.Tee(tapes[0], dags[0]), native.Tee(tapes[1], dags[1])) if dags else tapes
-        a, b = self._read(old, new, trees, placed=True)
+        tapes, (a, b), are_same = self._read_tapes(old, new, placed=True)
         if a.grammar is not None and b.grammar is not None:
             from fslp.compare.grammars import diff_grammars
 
@@ -116,13 +137,8 @@ class Comparison:
             return diff_grammars(
                 a.grammar, b.grammar, self.active, (a.name, b.name), exact=self.exact
             )
-        result = diff_sides(
-            self._side(tapes[0], a),
-            self._side(tapes[1], b),
-            self.active,
-            self._relation(tapes, (a, b)),
-            known_to_differ=dags is not None and dags[0].root != dags[1].root,
-        )
+        sides = self._side(tapes[0], a), self._side(tapes[1], b)
+        result = diff_sides(*sides, self.active, self._relation(tapes, (a, b)), are_same=are_same)
         self._warn_of_yaml_1_1(a, b, result)
         return result
 
@@ -214,10 +230,5 @@ def _is_python_value(origin: object) -> bool:
     return not (holds_bytes(origin) or is_document(origin) or isinstance(origin, Input))
 
 
-def _result_of(fold: native.KeyedFold | native.DagFold) -> object:
-    return fold.digest if isinstance(fold, native.KeyedFold) else fold.root
-
-
-def _dag_folds() -> tuple[native.DagFold, native.DagFold]:
-    dag = native.Dag(canonical=False)
-    return native.DagFold(dag), native.DagFold(dag)
+def _result_of(fold: _Fold) -> object:
+    return fold.root if isinstance(fold, native.DagFold) else fold.digest

@@ -23,11 +23,16 @@ def diff_sides(
     active: ActiveLaws,
     relation: Relation | None,
     *,
-    known_to_differ: bool = False,
+    are_same: bool | None = None,
 ) -> Diff:
-    """Return the changes between two sides. A `relation` decides which nodes match, if given."""
+    """Return the changes between two sides. A `relation` decides which nodes match, if given.
+
+    `are_same` says whether they are exactly equal, if something surer than the tapes knows that.
+    """
     changes, edits, only_order = Changes.of([]), None, False
-    if known_to_differ or not _are_same(old, new, relation):
+    if are_same is None or (relation and not are_same):
+        are_same = _are_same(old, new, relation)
+    if not are_same:
         only_order = _differ_only_in_order(old, new, active)
         namespaces = [] if relation else replace_namespaces(old, new)
         [edits] = find_edits(old, [(new, relation)], active)

@@ -25,7 +25,8 @@ from fslp.compare.pairing.namespaces import namespace_change
 from fslp.compare.sides import Side
 from fslp.errors import warn
 from fslp.kinds import ATTRIBUTE, OBJECT
-from fslp.native.compare import Edit, Node, Pairing
+from fslp.native.compare import Edit, Node, Op, Pairing
+from fslp.native.laws import UNORDERED
 
 if TYPE_CHECKING:
     from fslp.compare.pairing.record_keys import RecordKey
@@ -137,6 +138,11 @@ class Edits:
         old = new = edit
         subjects: tuple[Value, ...] = ()
         match move:
+            case None if edit.op is Op.ENTERED and not edit.children:
+                # A predicate has freed the order on one side only, and nothing else differs.
+                is_free = node_of(edit, False).marks & UNORDERED
+                orders = _ORDERS if is_free else _ORDERS[::-1]
+                return Change(self.place(edit, False), self.place(edit, True), *orders)
             case None:
                 (source, before), (target, after) = (
                     (self.place(edit, side), self.value(edit, side)) if edit.ref(side) else _NEITHER
@@ -181,6 +187,7 @@ class Edits:
 
 
 _NEITHER = None, None
+_ORDERS = Value(DESCRIPTION, "in any order"), Value(DESCRIPTION, "in this order")
 
 
 class _Origin(NamedTuple):

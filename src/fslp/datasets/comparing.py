@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
+from os import PathLike
 from typing import Unpack
 
 from fslp.compare.changes import Place
@@ -96,7 +97,7 @@ def equal_records(
     """
     active = ActiveLaws(combine(laws, keywords, tolerance=tolerance, subset=subset), job="verdict")
     job = Job(active, record_path, partitions, format, encoding, keyed=True)
-    if active.is_relaxed:
+    if active.is_relaxed or active.may_be_one_sided:
         return _diff(old, new, job, scheduler).equal
     with scanned([old, new], job, scheduler, to_shuffle=False) as scan:
         verdict = _sums_agree(scan) or (scan.is_set and not _unmatched(scan))
@@ -170,14 +171,18 @@ def _diff(old: Dataset, new: Dataset, job: Job, scheduler: str | None) -> Diff:
         extracts = _extracts(scan, wanted)
         before, after = (_GatheredRecords(scan, side, extracts) for side in (0, 1))
         relation = job.active.relation(before.tape, after.tape)
-        differ = bool(wanted) and not relation
-        return diff_sides(before, after, job.active, relation, known_to_differ=differ)
+        return diff_sides(before, after, job.active, relation, are_same=not wanted)
 
+    old, new = (it if isinstance(it, str | bytes | PathLike) else list(it) for it in (old, new))
     with scanned([old, new], job, scheduler, to_shuffle=True) as scan:
         result = compared({} if _sums_agree(scan) else _unmatched(scan))
         if result and job.active.has_tolerance and scan.records <= _MOST_RECORDS_REMATCHED:
             counts = enumerate(summary.records for summary in scan.summaries)
             result = compared({piece: range(count) for piece, count in counts if count})
+        if result and job.active.may_be_one_sided:
+            from fslp.datasets.hashing import have_one_digest
+
+            result = compared({}) if have_one_digest(old, new, job, scheduler) else result
     _warn_of_what_was_not_compared(scan)
     return result
 

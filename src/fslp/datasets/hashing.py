@@ -87,6 +87,13 @@ def digest_records_under(
     return hashlib.sha256(_PREFIX + b"".join(digest for _, digest in sorted(slices))).hexdigest()
 
 
+def have_one_digest(old: Dataset, new: Dataset, job: Job, scheduler: str | None) -> bool:
+    """Compare two datasets by their stable digests, under the laws and options of another job."""
+    options = job.record_path, job.partitions, scheduler, job.options.format, job.options.encoding
+    first, second = (digest_records_under(it, job.active, *options) for it in (old, new))
+    return first == second
+
+
 def _digest_slices(entries: list[bytes], is_set: bool) -> list[tuple[int, bytes]]:
     """Return the number and the digest of each slice of a bucket that has records."""
     digests = memoryview(sorted_digests(entries, is_set))

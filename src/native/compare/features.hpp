@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "compare/tape.hpp"
-#include "laws/plist.hpp"
 
 namespace fslp {
 
@@ -42,7 +41,6 @@ void for_leaves(Tape& tape, Ref record, bool positions, Visit visit) {
     uint64_t count = 0;
     if (inner.depth < kDeepestLook) {
       tape.for_children(inner.ref, [&](const Entry& child) {
-        if (is_plist_key_attribute(child)) return;
         bool attribute = child.kind == Kind::Attribute;
         uint64_t step =
             uint64_t(siphash(attribute, child.name)) + (ordered && !attribute ? count : 0);

@@ -4,7 +4,6 @@
 #include <deque>
 
 #include "formats/tags.hpp"
-#include "laws/plist.hpp"
 
 namespace fslp {
 namespace {
@@ -74,7 +73,7 @@ std::vector<NamedChild> singular_children(Tape& tape, Ref parent) {
   tape.for_children(parent, [&](const Entry& child) {
     bool is_text = child.kind == Kind::Text;
     if ((!child.named && !is_text) || child.kind == Kind::Instruction) return;
-    if (is_plist_key_attribute(child) || (child.named && child.name.empty())) return;
+    if (child.named && child.name.empty()) return;
     if (child.ordinal > 2 && is_markup(child.kind)) return;
     std::string step = child.kind == Kind::Attribute ? "@" : "";
     if (!child.prefix.empty()) step.append(child.prefix).append(":");

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "canon/writer.hpp"
-#include "laws/plist.hpp"
 #include "laws/qnames.hpp"
 
 namespace fslp {
@@ -55,7 +54,6 @@ class MarkupPrinter {
     std::vector<Ref> attributes;
     pending_.push_back(0);
     tape_.for_children(entry.ref, [&](const Entry& child) {
-      if (is_plist_key_attribute(child)) return;
       (child.kind == Kind::Attribute ? attributes : pending_).push_back(child.ref);
     });
     for (; !attributes.empty(); attributes.pop_back()) add_attribute(tape_.load(attributes.back()));

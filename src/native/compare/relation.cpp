@@ -19,11 +19,14 @@ using Pairables = std::vector<Pairable>;
 struct Children {
   Children(Tape& tape, Ref parent) {
     content.reserve(tape.load(parent).width);
-    tape.for_children(parent, [&](const Entry& child) {
+    auto add = [&](const Entry& child) {
       // A JSON value's kind and tag are no part of its label, since a wildcard fits all of them.
       uint64_t label = child.named ? hash_of(child.name) : 0;
       if (!is_value(child.kind)) label = mix(label, uint64_t(child.kind) + 1);
       (child.kind == Kind::Attribute ? attributes : content).push_back({child.ref, label});
+    };
+    tape.for_children(parent, add, [&](const Entry& passed) {
+      if (is_plist_key_attribute(passed)) add(passed);  // A value matches only under its own key.
     });
     std::ranges::reverse(content);
   }

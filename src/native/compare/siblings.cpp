@@ -67,20 +67,24 @@ void Collector::collect(Tape& tape, Ref parent, Leftovers& side) {
 
   EntryDetector entries;
   uint64_t last_ordinal = 0;
+  auto add_attribute = [&](const Entry& child) {
+    side.attributes.push_back(child_from(tape, child, uint64_t(tape.digest_of(child))));
+  };
   tape.for_children(
       parent,
       [&](const Entry& child) {
-        if (child.kind == Kind::Attribute) {
-          side.attributes.push_back(child_from(tape, child, uint64_t(tape.digest_of(child))));
-          return;
-        }
-        if (!count_) last_ordinal = child.ordinal;
+        if (child.kind == Kind::Attribute) return add_attribute(child);
+        if (!count_ && is_value(child.kind)) last_ordinal = child.ordinal;
         add_child(tape, child, side);
         entries.see(child, notes_.back().name);
       },
-      [&](const Entry& passed) { add_passed(passed, side); });
+      [&](const Entry& passed) {
+        // A record has left its key behind, so nothing else shows that it has another.
+        bool shows = is_plist_key_attribute(passed) && side.parent.marks & kRecord;
+        shows ? add_attribute(passed) : add_passed(passed, side);
+      });
   side.count = count_, side.entry_name = entries.key();
-  side.has_holes = side.parent.kind == Kind::Array && last_ordinal != count_;
+  side.has_holes = side.parent.kind == Kind::Array ? last_ordinal != count_ : last_ordinal > count_;
   std::ranges::reverse(side.attributes);
   tell_attributes_apart(tape, side);
 }

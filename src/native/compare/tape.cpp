@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "laws/plist.hpp"
-
 namespace fslp {
 namespace {
 
@@ -176,7 +174,6 @@ void Tape::send(Ref root, Marks kept, Marks added, Tree& tree) {
       continue;
     }
     Entry entry = load(ref);
-    if (is_plist_key_attribute(entry)) continue;
     entry.blank = false;
     entry.marks = (entry.marks & kept) | added;
     if (!has_children(entry.kind)) {

@@ -17,6 +17,7 @@
 #include "compare/spool.hpp"
 #include "core/text.hpp"
 #include "digest/keyed.hpp"
+#include "laws/plist.hpp"
 
 namespace fslp {
 
@@ -67,7 +68,8 @@ class Tape final : public Tree {
   std::string_view alias_of_space(const Item& item) const;
 
   // Visits, last first, the children that count under a node's laws, and then its attributes.
-  // `passed` is shown the dropped blanks, repeats and spliced nodes.
+  // `passed` is shown the dropped blanks, repeats and spliced nodes, and the attribute that ties a
+  // property list's value to its key, which is in the digest but not in the input.
   template <class Visit, class Pass>
   void for_children(Ref parent, Visit visit, Pass passed);
   template <class Visit>
@@ -151,7 +153,8 @@ void Tape::for_children(Ref parent, Visit visit, Pass passed) {
     entry = load(next);
     entry.holder = level.holder;
     next = entry.spliced ? entry.body_end : entry.start;
-    bool counts = !entry.spliced && !(entry.blank && level.drops_blanks);
+    bool counts =
+        !entry.spliced && !(entry.blank && level.drops_blanks) && !is_plist_key_attribute(entry);
     if (counts && marks & kIdempotent && entry.kind != Kind::Attribute) {
       Digest digest = digest_of(entry);
       if (!(marks & kUnordered) && !seen.contains(digest)) seen.clear();

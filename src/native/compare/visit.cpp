@@ -3,7 +3,6 @@
 #include "compare/parallel.hpp"
 #include "compare/printing.hpp"
 #include "compare/renames.hpp"
-#include "laws/plist.hpp"
 
 namespace fslp {
 namespace {
@@ -98,7 +97,7 @@ void Visitor::finish(Visit visit, Siblings& siblings, std::vector<Visit>& pendin
   Edit& parent = *visit.edit;
   auto& [old, fresh] = siblings.sides;
   parent.has_entries = siblings.are_entries, parent.has_holes = old.has_holes || fresh.has_holes;
-  pair_attributes(parent, siblings.sides);
+  pair_attributes(siblings.sides);
   pair_children(parent, siblings);
   parent.is_rewritten = is_rewritten_list(siblings.sides);
 
@@ -121,15 +120,8 @@ bool Visitor::same(const Child& old, const Child& fresh) {
 
 // Pairing.
 
-void Visitor::pair_attributes(const Edit& parent, BothLeftovers& sides) {
+void Visitor::pair_attributes(BothLeftovers& sides) {
   if (sides[0].attributes.empty() && sides[1].attributes.empty()) return;
-  // What ties a property list's value to its key is no edit, since the change of that key is one.
-  bool is_inner = parent.parent && parent.parent->parent;
-  for (size_t side = 0; side < 2 && is_inner && !tapes_[side].spaces().empty(); ++side) {
-    std::erase_if(sides[side].attributes, [&](const Child& attribute) {
-      return is_plist_key_attribute(tapes_[side].load(attribute.ref()));
-    });
-  }
   attributes_.reset(sides[0].attributes, sides[1].attributes);
   attributes_.in_groups([](const Child& child, bool) { return child.label; }, join_in_turn);
   if (!options_.subset && !options_.plain) pair_renamed(tapes_, attributes_, {});

@@ -73,7 +73,7 @@ class Visitor {
   KeyFaultsByKey key_faults;
 
  private:
-  void pair_attributes(const Edit& parent, BothLeftovers& sides);
+  void pair_attributes(BothLeftovers& sides);
   void pair_children(Edit& parent, Siblings& siblings);
   void use_given_keys(Edit& parent, BothLeftovers& sides);
   void pair_renamed_roots();
