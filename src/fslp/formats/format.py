@@ -47,6 +47,8 @@ class Format:
     drops_comments = False  # it has comments, but no law can make them count
     block_style = False  # reports lay out a subtree as block YAML
     is_table = False  # it is a sequence of rows, which all have the same columns
+    # From a node's path and line, gives what this format's users call its place.
+    address: Callable[[str, int], str | None] | None = None
     has_options = False  # the user gave some after its name
 
     def __eq__(self, other: object) -> bool:
@@ -108,10 +110,6 @@ class Format:
     def display(self, value: str) -> str:
         """Return a value, given as tagged JSON, the way that this format's users write it."""
         return value
-
-    def address(self, path: str, line: int) -> str | None:
-        """Return what this format's users call the place of a node, if that is not its line."""
-        return None
 
 
 class BinaryFormat(Format):

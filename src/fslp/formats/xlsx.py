@@ -37,7 +37,7 @@ class Xlsx(BinaryFormat):
     records = "$.*[*]"
 
     def __init__(self, *, shows_results: bool = False) -> None:
-        self._shows_results = shows_results
+        self._shows_results, self.address = shows_results, _address
 
     def with_options(self, options: list[str]) -> Xlsx:
         if options != ["values"]:
@@ -65,11 +65,12 @@ class Xlsx(BinaryFormat):
                         yield
         sender.finish()
 
-    def address(self, path: str, line: int) -> str | None:
-        if not (found := re.match(_PATH, path)):
-            return None
-        sheet = found["bare"] or found["quoted"]
-        return f"{sheet}!{found['column']}{line}" if found["column"] else f"{sheet}, row {line}"
+
+def _address(path: str, row: int) -> str | None:
+    if not (found := re.match(_PATH, path)):
+        return None
+    sheet = found["bare"] or found["quoted"]
+    return f"{sheet}!{found['column']}{row}" if found["column"] else f"{sheet}, row {row}"
 
 
 XLSX = Xlsx()
