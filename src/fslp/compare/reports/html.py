@@ -14,6 +14,7 @@ from fslp.compare.changes import Change, verb
 from fslp.compare.listing import Outcome
 from fslp.compare.reports.excerpts import BOTH, NEW, NOTE, OLD, SAME, Excerpts, Line
 from fslp.compare.reports.grouping import Group
+from fslp.compare.reports.hints import hints
 from fslp.compare.reports.summary import MOST_GROUPS, edit_in_brief, example_of, summarized, title
 from fslp.compare.reports.wording import ONLY_ORDER, VERBS, Locator, subject, total
 from fslp.terminal import printable
@@ -41,6 +42,7 @@ def html_report(outcome: Outcome, limit: int | None, full: bool) -> Iterator[str
     if len(shown.changes) < len(outcome.changes):
         yield f" The first {len(shown.changes)} are listed."
     yield f" {ONLY_ORDER}</p>\n" if outcome.only_order else "</p>\n"
+    yield from (f"<p>{escape(hint)}</p>\n" for hint in hints(outcome))
     counts = shown.changes.counts()
     boxes = "".join(
         f'<label class="{word}"><input type="checkbox" value="{word}" checked> {word}</label>\n'

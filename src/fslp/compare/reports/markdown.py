@@ -11,6 +11,7 @@ from fslp.compare.changes import Change
 from fslp.compare.listing import Outcome
 from fslp.compare.reports.excerpts import BOTH, Excerpts
 from fslp.compare.reports.grouping import Group
+from fslp.compare.reports.hints import hints
 from fslp.compare.reports.styles import Styles
 from fslp.compare.reports.summary import MOST_GROUPS, edit_in_brief, example_of, summarized, title
 from fslp.compare.reports.wording import ONLY_ORDER, Locator, clipped, counted, subject, total
@@ -28,6 +29,7 @@ def markdown_report(outcome: Outcome, limit: int | None, full: bool) -> Iterator
     old, new = (_code(printable(name)) for name in outcome.names)
     head = f"<p><b>{total(outcome)}</b> From {old} to {new}.</p>\n"
     head += f"<p>{ONLY_ORDER}</p>\n" * outcome.only_order
+    head += "".join(f"<p>{_code(hint)}</p>\n" for hint in hints(outcome))
     groups = summarized(outcome, MOST_GROUPS) if outcome.changes else []
     summaries = [f"\n<details><summary>{_summary(group)}</summary>\n\n" for group in groups]
 

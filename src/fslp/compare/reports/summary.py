@@ -6,6 +6,7 @@ from fslp.compare.changes import Change, Move, verb
 from fslp.compare.listing import Outcome
 from fslp.compare.reports.excerpts import first_difference, one_line
 from fslp.compare.reports.grouping import REORDERED, Group, Grouping
+from fslp.compare.reports.hints import hints
 from fslp.compare.reports.styles import BOLD, DIM, Styles
 from fslp.compare.reports.wording import ONLY_ORDER, Locator, is_whole_file, subject, total
 from fslp.terminal import printable
@@ -42,6 +43,7 @@ def summary_report(outcome: Outcome, limit: int | None, color: bool, full: bool)
             yield f"{heading}\n{'':>{digits}}   {detail}\n"
     if outcome.only_order:
         yield ONLY_ORDER + "\n"
+    yield from (f"{hint}\n" for hint in hints(outcome))
     yield total(outcome) + "\n"
 
 

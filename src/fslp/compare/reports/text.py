@@ -14,6 +14,7 @@ from fslp.compare.changes import Change, Move, Place, verb
 from fslp.compare.listing import Changes, Outcome
 from fslp.compare.reports.excerpts import Excerpts, one_line
 from fslp.compare.reports.grouping import REORDERED, Group, Grouping, PathTree, pattern_of
+from fslp.compare.reports.hints import hints
 from fslp.compare.reports.styles import BOLD, DIM, Styles
 from fslp.compare.reports.wording import (
     ONLY_ORDER,
@@ -85,6 +86,7 @@ def text_report(outcome: Outcome, limit: int | None, color: bool, full: bool) ->
         yield ONLY_ORDER + "\n"
     elif sum(len(b.changes) + b.omitted for b in blocks if b.rank == 2) > _MOST_PLACES:
         yield "If this order does not matter, --report laws writes the laws that ignore it.\n"
+    yield from (f"{hint}\n" for hint in hints(outcome))
     yield total(outcome) + "\n"
 
 

@@ -145,6 +145,8 @@ class Locator:
     def lines(self, change: Change) -> str:
         if is_whole_file(change._place):
             return ""
+        if addresses := _addresses(change):
+            return printable(" -> ".join(addresses))
         places = zip((change._from, change._to), self._has_lines, strict=True)
         spots = [(place.file, has and place.line) for place, has in places if place]
         spots = list(dict.fromkeys(spot for spot in spots if any(spot)))
@@ -156,6 +158,16 @@ class Locator:
         if file:
             return printable(f"{file}:{numbers}" if numbers else file)
         return numbers and f"line {numbers}"
+
+
+def _addresses(change: Change) -> list[str]:
+    """Return where a change is, if its format has its own words for that, as in `Stock!B3`."""
+    value = change._old or change._new or next(iter(change._subjects), None)
+    if not (value and value.format and (address := value.format.address)):
+        return []
+    places = [place for place in (change._from, change._to) if place and place.line]
+    found = [(place.file, address(place.path(), place.line or 0)) for place in places]
+    return [f"{file}: {spot}" if file else spot for file, spot in dict.fromkeys(found) if spot]
 
 
 def _is_changed_field(change: Change, field: str, value: Value) -> bool:
