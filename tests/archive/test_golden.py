@@ -60,3 +60,20 @@ def test_between_them_they_use_all_of_the_format():
 def test_the_example_in_the_specification():
     listing = (DOCS / "format.md").read_text("utf-8").partition("## An example")[2].split("```")[1]
     assert unpacked(bytes.fromhex(re.sub("#.*", "", listing))) == b"[1, 2]"
+
+
+def test_deltas_and_tables():
+    """Each is stored against the version before it, and between them they use all kinds of edit."""
+    reader, folder = Reader(), GOLDEN / "versions"
+    for archive in sorted(folder.glob("*.fslp")):
+        original = archive.with_suffix("")
+        base = folder / re.sub(r"\d", lambda n: str(max(int(n[0]) - 1, 0)), original.name)
+        assert unpacked(archive, base=base) == original.read_bytes()
+        assert reader.original(archive.read_bytes(), base.read_bytes()) == original.read_bytes()
+        assert fslp.equal(archive, original, base=base, exact=True)
+    assert reader.used >= {
+        *(f"operation {operation}" for operation in range(8)),
+        *(f"value {form}" for form in "=+-<>3"),
+        *(f"frame {kind}" for kind in "DPNRB"),
+        *("primed values in codec 4", "primed values in codec 1", "format csv:separator=comma"),
+    }

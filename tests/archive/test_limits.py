@@ -82,7 +82,7 @@ def _bombs():
     """Archives of a few bytes of text, in which one part would unfold to a gigabyte or so."""
     header, (_, content), end = frames_of(packed(b"[" + b"1,2," * 4999 + b"1,2]"))
     zeros = codecs.Chunk(FieldReader(codecs.compress_zstd([bytes(1 << 20)] * 1000, 1)))._data
-    mixed = encoder.wide_mix_encode(bytes(1 << 20), b"", codecs.no_poll)
+    mixed = encoder.wide_mix_encode(bytes(1 << 20), b"", codecs.no_poll, b"")
     long = b"x" * 100_000
 
     def with_block(**changes):

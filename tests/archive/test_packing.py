@@ -44,8 +44,8 @@ def test_a_short_document_of_text_gets_block_sorting():
 
 
 def test_the_later_blocks_of_a_long_document_get_only_zstandard(monkeypatch):
-    first, *_, last = efforts.DEFAULT
-    monkeypatch.setattr(efforts, "DEFAULT", [first._replace(up_to=120_000), last])
+    first, *_, last = efforts.DEFAULT.blocks
+    monkeypatch.setattr(efforts, "DEFAULT", efforts.Effort([first._replace(up_to=120_000), last]))
     blocks = blocks_of(in_blocks(json.dumps(prose(100)).encode(), 80_000))
     used = [{stream.chunk.codec for stream in block.streams} for block in blocks]
     assert used[:3] == [{codecs.SORTING}, {codecs.ZSTD}, {codecs.ZSTD}]

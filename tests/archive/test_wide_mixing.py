@@ -24,8 +24,8 @@ column_lists = st.lists(st.sampled_from([0, 1, 2, 128, 4096, 2**23]), max_size=4
 
 def round_trip(content, columns=()):
     columns = array("I", columns).tobytes()
-    code = encoder.wide_mix_encode(content, columns, no_poll)
-    assert archive.wide_mix_decode(code, len(content), columns, no_poll) == content
+    code = encoder.wide_mix_encode(content, columns, no_poll, b"")
+    assert archive.wide_mix_decode(code, len(content), columns, no_poll, b"") == content
     return code
 
 
@@ -65,7 +65,7 @@ def test_a_damaged_code_is_refused_or_read_as_specified(content, place, byte, mo
     code, size = bytearray(round_trip(content)), max(len(content) + more, 0)
     code[place % len(code)] = byte
     try:
-        decoded = archive.wide_mix_decode(bytes(code), size, b"", no_poll)
+        decoded = archive.wide_mix_decode(bytes(code), size, b"", no_poll, b"")
     except Error as error:
         assert "damaged" in str(error)
     else:
@@ -74,14 +74,14 @@ def test_a_damaged_code_is_refused_or_read_as_specified(content, place, byte, mo
 
 def test_a_code_without_an_alphabet_is_refused():
     with pytest.raises(Error, match="no alphabet"):
-        archive.wide_mix_decode(b"\xff" * 40, 1, b"", no_poll)
+        archive.wide_mix_decode(b"\xff" * 40, 1, b"", no_poll, b"")
 
 
 def test_the_portable_path_gives_the_same_code():
     content = (GOLDEN / "visits.jsonl").read_bytes()
     program = (
         "import sys; from fslp.native.encoder import wide_mix_encode;"
-        "sys.stdout.buffer.write(wide_mix_encode(sys.stdin.buffer.read(), b'', print))"
+        "sys.stdout.buffer.write(wide_mix_encode(sys.stdin.buffer.read(), b'', print, b''))"
     )
     portable = os.environ | {"FSLP_PORTABLE": "1"}
     code = subprocess.check_output([sys.executable, "-c", program], input=content, env=portable)

@@ -7,6 +7,7 @@ right checksums, whatever was done to them.
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from hashlib import sha256
 from io import BytesIO
 from itertools import accumulate, islice
 from pathlib import Path
@@ -35,7 +36,9 @@ def _code_of(*pages):
     return SimpleNamespace(**names)
 
 
-specified = _code_of("format.md", "format-mixing.md", "format-sorting.md", "format-wide-mixing.md")
+specified = _code_of(
+    "format.md", "format-mixing.md", "format-sorting.md", "format-wide-mixing.md", "format-delta.md"
+)
 
 
 def packed(origin, **options):
@@ -49,8 +52,8 @@ def in_blocks(origin, capacity, **options):
         return packed(origin, **options)
 
 
-def unpacked(archive):
-    fslp.decompress(archive, original := BytesIO())
+def unpacked(archive, **options):
+    fslp.decompress(archive, original := BytesIO(), **options)
     return original.getvalue()
 
 
@@ -128,7 +131,7 @@ class Chunk:
             prefix = zstd.ZstdDict(base, is_raw=True).as_prefix if len(base) >= 8 else None
             return zstd.decompress(b"\x28\xb5\x2f\xfd" + self.data, prefix)
         if self.codec == 4:
-            return specified.decode_wide_mixing(self.data, self.size, columns)
+            return specified.decode_wide_mixing(self.data, self.size, columns, base)
         if self.codec == 3:
             return specified.decode_sorting(self.data, self.size)
         return specified.decode_mixing(self.data, self.size, columns) if self.codec else self.data
@@ -221,19 +224,31 @@ class Reader:
     def __init__(self):
         self.used = set()
 
-    def original(self, archive):
-        (_, header), *frames, (_, end) = frames_of(archive)
-        header, text = Bytes(header), b""
-        format, original, encoding = header.number(), header.sized(), header.sized().decode()
+    def original(self, archive, base=b""):
+        frames, text = frames_of(archive), b""
+        self.used |= {f"frame {kind.decode()}" for kind, _ in frames}
+        delta = Bytes(frames.pop(0)[1]) if frames[0][0] == b"D" else None
+        (header_kind, header), *frames, (_, end) = frames
+        header = Bytes(header)
+        format = header.sized().decode() if header_kind == b"N" else header.number()
+        original, encoding = header.sized(), header.sized().decode()
         self.used |= {f"format {format}", *["mark"] * bool(original)}
+        if delta:
+            named = delta.read(32), delta.number(), int.from_bytes(delta.read(4), "little")
+            assert named == (sha256(base).digest(), len(base), crc32(base))
+            base = base.decode(encoding).encode() if encoding else base
+            _, syntax = delta.numbers()
+            patcher = specified.Patcher(base, syntax)
+            text = b"".join(self._edited(patcher, Bytes(c)) for kind, c in frames if kind == b"P")
+            assert not patcher.stack
         for kind, content in frames:
-            self.used.add(f"frame {kind.decode()}")
             if kind == b"B":
                 block = Block.read(content)
                 assert block.first_line in (0, 1 + len(re.findall(rb"\r\n?|\n", text)))
                 text += self._text(block)
             elif kind == b"T":
                 text += self._content(Chunk.read(Bytes(content)), "text")
+        text = text.replace(b"\xff", b"\0") if header_kind == b"N" else text
         text = Bytes(text)
         for recoding in (Bytes(content) for kind, content in frames if kind == b"R"):
             piece = text.read(recoding.number()).decode().encode(encoding, "reindex")
@@ -243,6 +258,25 @@ class Reader:
         original += text.read()
         assert end == numbers(len(original)) + crc32(original).to_bytes(4, "little")
         return original
+
+    def _edited(self, patcher, part):
+        size, edits = part.number(), self._content(Chunk.read(part), "edits")
+        bits = (byte >> place & 1 for byte in part.sized() for place in range(8))
+        starts = accumulate([256 * part.number() for _ in range(part.number())])
+        primer = b"".join(patcher.base[start : start + 256] for start in starts)
+        is_sorted, chunk = part.number(), Chunk.read(part)
+        pieces = patcher.follow(Bytes(edits).numbers(), bits)
+        columns = [piece[1] for piece in pieces if isinstance(piece, tuple) and not is_sorted]
+        role = "primed values" if primer else "values"
+        values = self._content(chunk, role, columns=columns, base=primer).split(b"\0")[:-1]
+        each = Bytes(edits).numbers()
+        for edit in each:
+            self.used.add(f"operation {edit % 8}")
+            list(islice(each, {5: 1, 6: 2}.get(edit % 8, 0)))
+        self.used |= {f"value {value[:1].decode('latin-1')}" for value in values}
+        text = specified.text_of(pieces, values, is_sorted)
+        assert len(text) == size and not part
+        return text
 
     def values(self, layout, content, count):
         data = Bytes(content)

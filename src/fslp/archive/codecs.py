@@ -47,7 +47,7 @@ class Chunk:
         elif self.codec == MIXING:
             yield archive.mix_decode(data, self.size, columns, poll)
         elif self.codec == WIDE_MIXING:
-            yield archive.wide_mix_decode(data, self.size, columns, poll)
+            yield archive.wide_mix_decode(data, self.size, columns, poll, base)
         else:
             yield archive.sort_decode(data, self.size)
 
@@ -103,11 +103,13 @@ def compress_zstd(
     return _chunk(ZSTD, b"".join(packed).removeprefix(_ZSTD_MAGIC), parts)
 
 
-def compress_mixing(content: bytes, poll: Poll, *, columns: bytes = b"") -> bytes:
+def compress_mixing(
+    content: bytes, poll: Poll, *, columns: bytes = b"", base: bytes = b""
+) -> bytes:
     """Return a chunk packed by context mixing. `columns` has a uint32 for each value."""
     from fslp.native import encoder
 
-    return _chunk(WIDE_MIXING, encoder.wide_mix_encode(content, columns, poll), [content])
+    return _chunk(WIDE_MIXING, encoder.wide_mix_encode(content, columns, poll, base), [content])
 
 
 def compress_sorting(content: bytes) -> bytes:

@@ -11,9 +11,11 @@ from fslp.errors import Error
 
 VERSION = 1
 LARGEST = (1 << 31) - 1  # of any size that is declared in a frame
+NUL_STAND_IN = b"\xff"  # in the text of a table. No UTF-8 has this byte, and a NUL ends a value.
 
 # The kinds of frame.
-HEADER, BLOCK, TEXT, RECODING, END = b"HBTRE"
+_KINDS = b"HNDBTPRE"
+HEADER, TABLE_HEADER, DELTA, BLOCK, TEXT, EDITS, RECODING, END = _KINDS
 _SKIPPED = range(ord("a"), ord("z") + 1)  # left for additions that a reader can do without
 
 
@@ -116,7 +118,7 @@ class FrameReader:
         """Return the kind and the content of the next frame that is not to be skipped."""
         while True:
             kind, content = self._frame()
-            if kind in (HEADER, BLOCK, TEXT, RECODING, END):
+            if kind in _KINDS:
                 return kind, content
             if kind not in _SKIPPED:
                 raise too_new("an unknown kind of frame")

@@ -1,11 +1,13 @@
-"""Pack each XML, JSON, JSON Lines or grammar FILE into FILE.fslp, and keep FILE.
+"""Pack each XML, JSON, JSON Lines, CSV, TSV or grammar FILE into FILE.fslp, and keep FILE.
 
 The archive gives the same bytes back, and every command reads it as it is. For a .gz, .bz2,
-.xz or .zst file it holds the unpacked bytes.
+.xz or .zst file it holds the unpacked bytes. With --base, it holds only what changed since the
+first base, and reading it needs that version.
 
 examples:
   fslp compress export.xml                 writes export.xml.fslp
   fslp compress --best logs/*.jsonl
+  fslp compress tuesday.json --base monday.json.fslp
   curl -s example.org/feed.json | fslp compress > feed.json.fslp
 """
 
@@ -36,6 +38,13 @@ def run(options: Namespace) -> int:
     def work(file: str) -> None:
         if (options.output or file) == "-" and sys.stdout.isatty() and not options.force:
             raise Error("an archive is not written to a terminal; name a file with -o, or use -f")
-        compress(file, options.output, best=options.best, force=options.force, **reading(options))
+        compress(
+            file,
+            options.output,
+            best=options.best,
+            force=options.force,
+            base=options.bases,
+            **reading(options),
+        )
 
     return for_each_file(options, work)

@@ -3,12 +3,14 @@
 examples:
   fslp decompress export.xml.fslp          writes export.xml
   fslp decompress -c export.xml.fslp | head
+  fslp decompress tuesday.json.fslp --base backups/
   fslp decompress --test backups/*.fslp
 """
 
 from argparse import ArgumentParser, Namespace
 
 from fslp.cli.batch import add_files, for_each_file
+from fslp.cli.options import add_bases
 from fslp.document.compression import decompress, verify
 from fslp.errors import Error
 
@@ -16,6 +18,7 @@ from fslp.errors import Error
 def configure(parser: ArgumentParser) -> None:
     add_files(parser)
     parser.add_argument("-t", "--test", action="store_true", help="check it all, and write nothing")
+    add_bases(parser)
 
 
 def run(options: Namespace) -> int:

@@ -6,20 +6,26 @@ import os
 import stat
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
-from fslp.document.inputs import ArchiveInput, is_archive, is_forest, open_input
+from fslp.document.inputs import PackedInput, is_archive, is_forest, open_archive, open_input
 from fslp.errors import Error, blame
+from fslp.io.bases import honours_base, listed, offers
 from fslp.io.opening import PACKED_EXTENSIONS, ByteInput, holds_bytes
 from fslp.io.origins import Text, name_of
 from fslp.io.output import atomic_output
 from fslp.threads import ThreadPool
 
+if TYPE_CHECKING:
+    from fslp.archive.deltas.versions import Version
+
 Output = str | os.PathLike[str] | BinaryIO
 
 _SUFFIX = ".fslp"
+_TABLES = "csv", "tsv"
 
 
+@honours_base()
 def compress(
     origin: object,
     output: Output | None = None,
@@ -29,6 +35,7 @@ def compress(
     force: bool = False,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
 ) -> None:
     """Write the archive of a document, a grammar or a `Forest`.
 
@@ -37,7 +44,7 @@ def compress(
     Parameters
     ----------
     origin : path, bytes, binary file, Text, Document, Forest or JSON value
-        XML, JSON, JSON Lines or a grammar. A string is a path, and "-" is standard input.
+        XML, JSON, JSON Lines, CSV, TSV or a grammar. A string is a path, and "-" is standard input.
     output : path or binary file, optional
         By default, the path of `origin` with ".fslp" added. "-" is standard output. A path gets
         its file whole or not at all.
@@ -47,6 +54,9 @@ def compress(
         Replace an existing file.
     format, encoding : str, optional
         For an input whose content does not show them.
+    base : path, bytes, binary file, Document, or a list of these, optional
+        Write a delta against the first, unless that is a folder or a plain archive is no larger.
+        If it or `origin` is a delta, the bases of those are looked for among all of them.
 
     Raises
     ------
@@ -73,7 +83,7 @@ def compress(
     if is_forest(origin):
         readable, format = Text(origin.to_slp()), "slp"
     with open_input(readable, format=format, encoding=encoding) as source:
-        if not source.format.archivable:
+        if not (source.format.archivable or source.format.name in _TABLES):
             raise Error(
                 f"fslp does not compress {source.format.name}; use xz or zstd, whose files every"
                 " command reads",
@@ -81,22 +91,50 @@ def compress(
             )
         if output is None:
             path = _path_of(origin)
-            if isinstance(source, ArchiveInput) and path != "-":
+            if isinstance(source, PackedInput) and path != "-":
                 raise Error(
                     "this is an archive; to pack it anew, name the output with -o", file=path
                 )
             output = path if path == "-" else path + _SUFFIX
+        effort = efforts.BEST if best else efforts.DEFAULT
+        allow_hole = isinstance(source, PackedInput) or readable is not origin
         with _writing(output, origin, force) as write:
-            effort = efforts.BEST if best else efforts.DEFAULT
-            write_archive(
-                source,
-                write,
-                effort,
-                allow_hole=isinstance(source, ArchiveInput) or readable is not origin,
-            )
+            if old := _version_to_write_against(listed(base), origin, output):
+                from fslp.archive.deltas.writer import write_delta
+
+                write_delta(source, old, write, effort, allow_hole=allow_hole)
+            else:
+                write_archive(source, write, effort, allow_hole=allow_hole)
 
 
-def decompress(origin: object, output: Output | None = None, /, *, force: bool = False) -> None:
+def _version_to_write_against(
+    bases: list[object], origin: object, output: Output
+) -> Version | None:
+    """No file is its own base, so `compress *.json --base 1.json` leaves one plain archive."""
+    if not bases:
+        return None
+    from fslp.archive.deltas.search import is_folder, version_in
+
+    if is_folder(bases[0]) or _is_same_file(bases[0], origin):
+        return None
+    offered = offers.get()
+    version = version_in(next(offer for offer in offered if offer.origin is bases[0]), offered)
+    if any(_is_same_file(needed, output) for needed in version.origins):
+        raise Error("the output would replace a file that the delta needs", file=name_of(output))
+    return version
+
+
+def _is_same_file(first: object, second: object) -> bool:
+    if isinstance(first, str | os.PathLike) and isinstance(second, str | os.PathLike):
+        with suppress(OSError):
+            return "-" not in (first, second) and os.path.samefile(first, second)
+    return False
+
+
+@honours_base()
+def decompress(
+    origin: object, output: Output | None = None, /, *, force: bool = False, base: object = None
+) -> None:
     """Write the very bytes that an archive was made from.
 
     Parameters
@@ -108,6 +146,8 @@ def decompress(origin: object, output: Output | None = None, /, *, force: bool =
         file whole or not at all.
     force : bool, default False
         Replace an existing file.
+    base : path, bytes, binary file, Document, or a list of these, optional
+        Files or folders among which the base of a delta is looked for.
 
     Raises
     ------
@@ -141,7 +181,7 @@ def verify(origin: object) -> None:
 
 
 @contextmanager
-def _archive(origin: object) -> Iterator[ArchiveInput]:
+def _archive(origin: object) -> Iterator[PackedInput]:
     name = name_of(origin)
     readable = origin._archive_file() if hasattr(origin, "_archive_file") else origin
     if not holds_bytes(readable):
@@ -150,11 +190,11 @@ def _archive(origin: object) -> Iterator[ArchiveInput]:
         with blame(name):
             if not is_archive(data):
                 raise Error("this is not an fslp archive")
-            source = ArchiveInput(data)
+            source = open_archive(data)
         yield source
 
 
-def _restore(source: ArchiveInput, write: Callable[[bytes], object]) -> None:
+def _restore(source: PackedInput, write: Callable[[bytes], object]) -> None:
     from fslp.archive.read.reader import MOST_THREADS
 
     def originals(pool: ThreadPool) -> Iterator[bytes]:
@@ -192,12 +232,12 @@ def _writing(output: Output, origin: object, force: bool) -> Iterator[Callable[[
         return
     # A private file's archive is private too, and the other way round.
     mode = 0o666
+    if _is_same_file(origin, output):
+        raise Error("the output would replace the input", file=os.fsdecode(output))
     if isinstance(origin, str | os.PathLike) and origin != "-":
         with suppress(OSError):
             status = os.stat(origin)
             mode = status.st_mode & 0o666 | 0o600 if stat.S_ISREG(status.st_mode) else mode
-            if output != "-" and os.path.samestat(status, os.stat(output)):
-                raise Error("the output would replace the input", file=os.fsdecode(output))
     with atomic_output(output, force=force, mode=mode) as file:
         yield lambda data: _write_all(file, data)
 

@@ -15,6 +15,7 @@ from fslp.formats.format import BinaryFormat, Format, Stop, run_until
 from fslp.formats.json import JSON_LINES
 from fslp.formats.table import binary_format, choose_format, format_named, is_workbook, plain_text
 from fslp.formats.xml import XML
+from fslp.io.bases import offers
 from fslp.io.decoding import UTF8
 from fslp.io.opening import ByteInput, holds_bytes
 from fslp.io.origins import Text, is_document, name_of
@@ -22,6 +23,7 @@ from fslp.io.text import DecodedText
 
 if TYPE_CHECKING:
     from fslp.archive.read.block import Block
+    from fslp.archive.read.reader import ArchiveReader
     from fslp.grammar.forest import Forest
     from fslp.native.stream import Sink, Watch
 
@@ -84,7 +86,7 @@ def _open_bytes(
     data = ByteInput(origin, name, takes_zip=is_workbook(name, format.name if format else None))
     try:
         if is_archive(data):
-            return ArchiveInput(data)
+            return open_archive(data)
         if binary := binary_format(data, format):
             return BinaryInput(data, binary)
         source = TextInput(data, format, encoding, guess=guess)
@@ -266,21 +268,35 @@ class BinaryInput(_FileInput):
         return _json_pieces(self)
 
 
-class ArchiveInput(_FileInput):
-    """An archive. Its events come straight from its blocks, and its text is rebuilt on demand."""
+def open_archive(data: ByteInput) -> PackedInput:
+    from fslp.archive.read.reader import ArchiveReader
 
-    def __init__(self, data: ByteInput) -> None:
-        from fslp.archive.read.reader import ArchiveReader
+    # Where a second reading is cheap, the whole archive is checked before any of it is used.
+    second = data.second_stream() if data.is_local and not data.is_packed else None
+    archive = ArchiveReader(data.stream, second)
+    return (ArchiveInput if archive.has_nodes else PackedInput)(data, archive)
 
+
+class PackedInput(_FileInput):
+    """Any archive. Its text is rebuilt on demand, and a delta's base is looked for only then."""
+
+    def __init__(self, data: ByteInput, archive: ArchiveReader) -> None:
         super().__init__(data)
-        # Where a second reading is cheap, the whole archive is checked before any of it is used.
-        second = data.second_stream() if data.is_local and not data.is_packed else None
-        archive = self.archive = ArchiveReader(data.stream, second)
+        self.archive = archive
         self.format, self.encoding, self.bom = archive.format, archive.encoding, archive.bom
+        if archive.delta:
+            from fslp.archive.deltas.search import find_version
+
+            wanted, offered, encoding = archive.delta.base, offers.get(), archive.encoding
+            archive.find_base = lambda: find_version(wanted, offered).text(encoding)
 
     def pieces(self) -> Iterator[tuple[bytes, bytes]]:
         with blame(self.name):
             yield from self.archive.pieces()
+
+
+class ArchiveInput(PackedInput):
+    """An archive whose events come straight from its blocks."""
 
     def feed(self, sink: Sink) -> Iterator[None]:
         with blame(self.name):

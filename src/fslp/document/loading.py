@@ -7,20 +7,28 @@ from typing import TYPE_CHECKING
 from fslp.document.inputs import (
     ArchiveInput,
     Input,
+    PackedInput,
     RecordedInput,
     ValueInput,
     is_forest,
     open_input,
 )
 from fslp.errors import blame
+from fslp.io.bases import honours_base
 
 if TYPE_CHECKING:
     from fslp.document.document import Document
     from fslp.grammar.forest import Forest
 
 
+@honours_base()
 def load(
-    origin: object, /, *, format: str | None = None, encoding: str | None = None
+    origin: object,
+    /,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    base: object = None,
 ) -> Document | Forest:
     """Read an input once, to compare, query or walk it many times.
 
@@ -32,6 +40,8 @@ def load(
         A name that ``--format`` takes. By default the input's name and content decide.
     encoding : str, optional
         The encoding of a text that does not declare its own. The default is UTF-8.
+    base : path, bytes, binary file, Document, or a list of these, optional
+        Files or folders among which the base of a delta is looked for. The result stands alone.
 
     Returns
     -------
@@ -71,7 +81,7 @@ def grammar_of(source: Input) -> Forest:
 
     with blame(source.name):
         text = b"".join(source.chunks())
-        is_stored = isinstance(source, ArchiveInput)
+        is_stored = isinstance(source, PackedInput)
         return forest_of(parse(text, allow_hole=is_stored, limited=not is_stored))
 
 

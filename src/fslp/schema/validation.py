@@ -16,6 +16,7 @@ from fslp.formats.xml import XML, Xml
 from fslp.grammar.automata.automaton import Run
 from fslp.grammar.automata.transitions import TooLarge
 from fslp.grammar.forest import Forest, rules_of
+from fslp.io.bases import honours_base
 from fslp.io.origins import name_of
 from fslp.schema.compiler import compile_dtd
 from fslp.schema.dtd import Dtd, Invalid
@@ -94,6 +95,7 @@ class Validation:
         return f"<Validation {self}>"
 
 
+@honours_base()
 def validate(
     source: object,
     /,
@@ -101,6 +103,7 @@ def validate(
     schema: object = None,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
 ) -> Validation:
     """Check an XML document against its DTD, or the labels of a grammar against a DTD.
 
@@ -115,6 +118,8 @@ def validate(
         The format of `source`, if it is not to be detected.
     encoding : str, optional
         The encoding of `source`, if it is not to be detected.
+    base : path or list of paths, optional
+        Files or folders among which the base of a delta is looked for.
 
     Returns
     -------

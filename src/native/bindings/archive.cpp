@@ -124,12 +124,12 @@ NB_MODULE(archive, module) {
     return to_bytes(unlocked([&] { return mix_decode(view(code), size, numbers, polling(poll)); }));
   });
 
-  module.def(
-      "wide_mix_decode", [](nb::bytes code, uint32_t size, nb::bytes columns, nb::callable poll) {
-        auto numbers = unpack<uint32_t>(columns);
-        return to_bytes(
-            unlocked([&] { return wide_mix_decode(view(code), size, numbers, polling(poll)); }));
-      });
+  module.def("wide_mix_decode", [](nb::bytes code, uint32_t size, nb::bytes columns,
+                                   nb::callable poll, nb::bytes base) {
+    auto numbers = unpack<uint32_t>(columns);
+    return to_bytes(unlocked(
+        [&] { return wide_mix_decode(view(code), size, numbers, polling(poll), view(base)); }));
+  });
 
   module.def("sort_decode", [](nb::bytes code, uint32_t size) {
     return to_bytes(unlocked([&] { return sort_decode(view(code), size); }));

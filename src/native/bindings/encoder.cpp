@@ -49,10 +49,12 @@ NB_MODULE(encoder, module) {
   translate_errors();
   import_module("fslp.native.stream");
 
-  module.def("wide_mix_encode", [](nb::bytes text, nb::bytes columns, nb::callable poll) {
-    auto numbers = unpack<uint32_t>(columns);
-    return to_bytes(unlocked([&] { return wide_mix_encode(view(text), numbers, polling(poll)); }));
-  });
+  module.def(
+      "wide_mix_encode", [](nb::bytes text, nb::bytes columns, nb::callable poll, nb::bytes base) {
+        auto numbers = unpack<uint32_t>(columns);
+        return to_bytes(unlocked(
+            [&] { return wide_mix_encode(view(text), numbers, polling(poll), view(base)); }));
+      });
   module.def("sort_encode", [](nb::bytes text) {
     return to_bytes(unlocked([&] { return sort_encode(view(text)); }));
   });
@@ -64,7 +66,7 @@ NB_MODULE(encoder, module) {
   });
 
   nb::class_<Splitter, Sink>(module, "Splitter")
-      .def(nb::init<size_t>())
+      .def(nb::init<size_t, bool>())
       .def("take_blocks", take_blocks);
 
   nb::class_<BlockEncoder>(module, "BlockEncoder")

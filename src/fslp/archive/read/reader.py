@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from io import BufferedIOBase
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 from zlib import crc32
 
 from fslp.archive import container
@@ -17,14 +17,18 @@ from fslp.archive.read.block import Block
 from fslp.archive.read.events import BlockSender, send_document, with_following
 from fslp.archive.read.lines import DeferredLines
 from fslp.errors import Error
+from fslp.formats.format import Format
 from fslp.formats.json import JSON, JSON_LINES
 from fslp.formats.slp import SLP
+from fslp.formats.table import format_named
 from fslp.formats.xml import XML
 from fslp.io import decoding
 from fslp.native.archive import EventDigest
 
 if TYPE_CHECKING:
+    from fslp.archive.read.edits import DeltaHeader, Edits
     from fslp.archive.recoding import Recoding
+    from fslp.native.deltas import Spool
     from fslp.native.stream import Sink
     from fslp.threads import ThreadPool
 
@@ -53,22 +57,29 @@ class ArchiveReader:
         self._text_size = self._recoded_size = 0  # as declared so far
         self.part_count = 0
         kind, content = self._frames.next()
-        if kind != container.HEADER:
-            raise damaged("it has no header")
+        self.delta: DeltaHeader | None = None
+        self.find_base: Callable[[], Spool] | None = None  # gives the text that a delta edits
+        if kind == container.DELTA:
+            from fslp.archive.read import edits
+
+            self.delta = edits.DeltaHeader.read(FieldReader(content))
+            kind, content = self._frames.next()
         fields = FieldReader(content)
-        format, bom, name = fields.number(), fields.sized(), fields.sized()
+        self.format, self.bom, name = _format_in(kind, fields), fields.sized(), fields.sized()
         fields.expect_end()
-        if format >= len(FORMAT_CODES):
-            raise too_new("an unknown kind of document")
-        if len(bom) > _LONGEST_BOM:
+        if len(self.bom) > _LONGEST_BOM:
             raise damaged("its byte-order mark is too long")
-        self.format, self.bom = FORMAT_CODES[format], bom
         self.encoding = name.decode("ascii", "replace") or decoding.UTF8
         self._is_recoded = self.encoding != decoding.UTF8
         try:
             decoding.codec(self.encoding)
         except Error:
             raise Error(f"this Python lacks the archive's encoding, '{self.encoding}'") from None
+
+    @property
+    def has_nodes(self) -> bool:
+        """Whether its blocks give the nodes. A delta or a table has its text parsed."""
+        return not (self.delta or self.format.is_table)
 
     def _read(self, size: int) -> bytes:
         data = self._file.read(size)
@@ -81,8 +92,8 @@ class ArchiveReader:
         """Return all of the archive's bytes, instead of its parts."""
         return b"".join([*(self._start or []), self._file.read()])
 
-    def parts(self, poll: Poll = no_poll) -> Iterator[Block | Chunk]:
-        """Yield a document's blocks, or a grammar's text. At their end, `size` is the file's."""
+    def parts(self, poll: Poll = no_poll) -> Iterator[Block | Chunk | Edits]:
+        """Yield the blocks, a grammar's text or a delta's edits. At their end, `size` is known."""
         self._start = None
         return iter(partial(self._next_part, poll), None)
 
@@ -96,7 +107,7 @@ class ArchiveReader:
         if second:
             deque(ArchiveReader(second).parts(), maxlen=0)
 
-    def _next_part(self, poll: Poll) -> Block | Chunk | None:
+    def _next_part(self, poll: Poll) -> Block | Chunk | Edits | None:
         kind, content = self._frames.next()
         while kind == container.RECODING and self._is_recoded:
             from fslp.archive.recoding import Recoding
@@ -110,10 +121,18 @@ class ArchiveReader:
         if kind == container.END:
             self._end(fields)
             return None
-        if kind != (container.TEXT if self.format.is_grammar else container.BLOCK):
+        plain = container.TEXT if self.format.is_grammar else container.BLOCK
+        if kind != (container.EDITS if self.delta else plain):
             raise damaged("a frame is out of place")
-        part = Block(content, poll) if kind == container.BLOCK else Chunk(fields)
-        if isinstance(part, Chunk):
+        part: Block | Chunk | Edits
+        if self.delta:
+            from fslp.archive.read import edits
+
+            part = edits.Edits(fields)
+        elif kind == container.BLOCK:
+            part = Block(content, poll)
+        else:
+            part = Chunk(fields)
             fields.expect_end()
         self.part_count += 1
         self._text_size += part.text_size if isinstance(part, Block) else part.size
@@ -123,7 +142,7 @@ class ArchiveReader:
 
     def _end(self, fields: FieldReader) -> None:
         self.size = fields.number(1 << 63)
-        self._checksum = int.from_bytes(fields.take(4), "little")
+        self.checksum = int.from_bytes(fields.take(4), "little")
         fields.expect_end()
         if not self.part_count:
             raise damaged("it has no block")
@@ -155,7 +174,17 @@ class ArchiveReader:
 
     def verify(self) -> None:
         """Raise `Error` unless all is intact, and the text parses to what the columns hold."""
-        deque(self.pieces() if self.format.is_grammar else self._verify(), maxlen=0)
+        if self.format.is_grammar:
+            deque(self.pieces(), maxlen=0)
+        elif self.has_nodes:
+            deque(self._verify(), maxlen=0)
+        else:
+            reader = self.format.reader(EventDigest())
+            for _, text in self.pieces():
+                with _parsing():
+                    reader.feed(text)
+            with _parsing():
+                reader.finish()
 
     def _verify(self, *other_senders: BlockSender) -> Iterator[None]:
         direct, parsed = EventDigest(), EventDigest()
@@ -189,19 +218,27 @@ class ArchiveReader:
         self._check_frames()
         self._restores = True
         texts: Iterable[Iterable[bytes]]
-        if pool:
-            jobs = (partial(_whole_text, part, pool) for part in self.parts(pool.check))
-            texts = pool.in_order(jobs)
+        parts: Iterator[Any] = self.parts(pool.check if pool else no_poll)
+        if self.delta:
+            from fslp.archive.read.edits import edited_text
+
+            assert self.find_base
+            texts = [edited_text(self.find_base(), self.delta.syntax, parts)]
+        elif pool:
+            texts = pool.in_order(partial(_whole_text, part, pool) for part in parts)
         else:
-            texts = map(_text, self.parts())
-        yield from self._restored(_flattened(texts))
+            texts = map(_text, parts)
+        pieces = _flattened(texts)
+        if self.format.is_table:
+            pieces = (text.replace(container.NUL_STAND_IN, b"\0") for text in pieces)
+        yield from self._restored(pieces)
 
     def _restored(self, texts: Iterable[bytes]) -> Iterator[tuple[bytes, bytes]]:
         size, checksum = len(self.bom), crc32(self.bom)
         for original, text in self._with_originals(texts):
             size, checksum = size + len(original), crc32(original, checksum)
             yield original, text
-        if (size, checksum) != (self.size, self._checksum):
+        if (size, checksum) != (self.size, self.checksum):
             raise damaged("its content does not match the checksum of the original")
 
     def _with_originals(self, texts: Iterable[bytes]) -> Iterator[tuple[bytes, bytes]]:
@@ -220,6 +257,19 @@ class ArchiveReader:
             text = bytes(pending[: recoding.size])
             del pending[: recoding.size]
             yield recoding.original(text, self.encoding), text
+
+
+def _format_in(kind: int, header: FieldReader) -> Format:
+    if kind == container.TABLE_HEADER:
+        name = header.sized().decode("ascii", "replace")
+        with suppress(Error):
+            if name.partition(":")[0] in ("csv", "tsv"):
+                return format_named(name)
+    elif kind != container.HEADER:
+        raise damaged("it has no header")
+    elif (code := header.number()) < len(FORMAT_CODES):
+        return FORMAT_CODES[code]
+    raise too_new("an unknown kind of document")
 
 
 @contextmanager

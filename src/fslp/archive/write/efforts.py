@@ -6,7 +6,7 @@ gives slow codecs only to a short document, where they add little to the time of
 
 from collections.abc import Sequence
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 # The ways to put a block's columns into streams.
 FAMILIES = "families"  # a stream for each name
@@ -23,26 +23,42 @@ class Settings(NamedTuple):
     grammar_bits: float  # for each event; a shape that needs more is stored as phrases
 
 
-Effort = Sequence[Settings]
+class DeltaSettings(NamedTuple):
+    up_to: float  # bytes of the edits and values in one part
+    models: bool  # context mixing; otherwise the smaller of Zstandard and block sorting
+    level: int  # of Zstandard
+    primer: int  # the most bytes of the base that the codec sees first
+
+
+class Effort(NamedTuple):
+    blocks: Sequence[Settings]
+    deltas: Sequence[DeltaSettings] = ()
+
 
 # fmt: off
-NONE = (  # for a document that stays in memory
-    #        up_to    plans                      level  sorted_up_to  grammar_bits
-    Settings(1 << 20, [FAMILIES],                  0,   0,            inf),
-    Settings(inf,     [FAMILIES],                  0,   0,            0.4),
+NONE = Effort(  # for a document that stays in memory
+    #         up_to    plans                      level  sorted_up_to  grammar_bits
+    [Settings(1 << 20, [FAMILIES],                  0,   0,            inf),
+     Settings(inf,     [FAMILIES],                  0,   0,            0.4)],
 )
-DEFAULT = (
-    Settings(1 << 20, [TRIALS, JOINED],           17,   inf,          inf),
-    Settings(1 << 23, [TRIALS],                   12,   inf,          0.4),
-    Settings(1 << 25, [TRIALS],                   12,   1 << 21,      0.4),
-    Settings(inf,     [TRIALS],                    9,   0,            0.22),
+DEFAULT = Effort(
+    [Settings(1 << 20, [TRIALS, JOINED],           17,   inf,          inf),
+     Settings(1 << 23, [TRIALS],                   12,   inf,          0.4),
+     Settings(1 << 25, [TRIALS],                   12,   1 << 21,      0.4),
+     Settings(inf,     [TRIALS],                    9,   0,            0.22)],
+    #              up_to    models  level  primer
+    [DeltaSettings(1 << 20, True,   17,    1 << 18),
+     DeltaSettings(inf,     False,  12,    1 << 21)],
 )
-BEST = (
-    Settings(1 << 18, [MODELLED, TRIALS, JOINED], 17,   inf,          inf),
-    Settings(inf,     [MODELLED],                 12,   inf,          inf),
+BEST = Effort(
+    [Settings(1 << 18, [MODELLED, TRIALS, JOINED], 17,   inf,          inf),
+     Settings(inf,     [MODELLED],                 12,   inf,          inf)],
+    [DeltaSettings(inf,     True,   17,    1 << 21)],
 )
 # fmt: on
 
+Row = TypeVar("Row", Settings, DeltaSettings)
 
-def settings_for(effort: Effort, size: int) -> Settings:
-    return next(row for row in effort if size <= row.up_to)
+
+def settings_for(table: Sequence[Row], size: int) -> Row:
+    return next(row for row in table if size <= row.up_to)

@@ -45,27 +45,32 @@ def write_archive(
 ) -> None:
     """Pass the archive of `source` to `write`. Unless this returns, it lacks its last frame."""
     frames = FrameWriter(write)
-    name = b"" if source.encoding == decoding.UTF8 else source.encoding.encode()
-    format = varints(FORMAT_CODES.index(source.format))
-    original = _Original(source)
-    header = [format + sized(source.bom) + sized(name)]
+    original, header = Original(source), [header_of(source)]
     with ThreadPool(most=MOST_THREADS) as pool:
         if source.format.is_grammar:
             jobs = _grammar_jobs(original.texts(), effort, pool, allow_hole)
         else:
 
             def work(block: BlockEncoder, size: int) -> _Frame:
-                return container.BLOCK, pack_block(block, settings_for(effort, size), pool)
+                return container.BLOCK, pack_block(block, settings_for(effort.blocks, size), pool)
 
             jobs = _document_jobs(source.format, original.texts(), work)
         for frame in pool.in_order(_blamed(source.name, jobs)):
             # Nothing is written before there is a block, so a small bad input leaves no output.
             while header:
-                frames.add(container.HEADER, header.pop())
+                frames.add(*header.pop())
             while original.recodings:
                 frames.add(container.RECODING, original.recodings.pop(0))
             frames.add(*frame)
-    frames.add(container.END, varints(original.size) + original.checksum.to_bytes(4, "little"))
+    frames.add(container.END, original.end())
+
+
+def header_of(source: Archivable) -> _Frame:
+    name = b"" if source.encoding == decoding.UTF8 else source.encoding.encode()
+    rest = sized(source.bom) + sized(name)
+    if source.format.is_table:
+        return container.TABLE_HEADER, sized(getattr(source.format, "full_name").encode()) + rest  # noqa: B009
+    return container.HEADER, varints(FORMAT_CODES.index(source.format)) + rest
 
 
 def shapes(format: Format, texts: Iterable[bytes]) -> Iterator[tuple[bytes, list[str]]]:
@@ -79,7 +84,7 @@ def shapes(format: Format, texts: Iterable[bytes]) -> Iterator[tuple[bytes, list
         yield from pool.in_order(_document_jobs(format, texts, work))
 
 
-class _Original:
+class Original:
     """Notes what it takes to restore a source's own bytes and to check them."""
 
     def __init__(self, source: Archivable) -> None:
@@ -99,6 +104,10 @@ class _Original:
         if recorder:
             self.recodings.append(recorder.finish())
 
+    def end(self) -> bytes:
+        """Return the content of the last frame."""
+        return varints(self.size) + self.checksum.to_bytes(4, "little")
+
 
 def _blamed(name: str, jobs: Iterable[T]) -> Iterator[T]:
     with blame(name):
@@ -114,8 +123,8 @@ def _grammar_jobs(
         return container.TEXT, pack_text(text[start : start + CAPACITY], settings, pool.check)
 
     text = b"".join(texts)
-    settings = settings_for(effort, len(text))
-    parse(text, allow_hole=allow_hole)
+    settings = settings_for(effort.blocks, len(text))
+    parse(text, allow_hole=allow_hole, limited=not allow_hole)
     for start in range(0, len(text), CAPACITY):
         yield partial(frame, start)
 
@@ -124,7 +133,7 @@ def _document_jobs(
     format: Format, texts: Iterable[bytes], work: Callable[[BlockEncoder, int], T]
 ) -> Iterator[_Job[T]]:
     """Yield a job for each block. `work` is also told how much text there is up to its end."""
-    splitter = Splitter(CAPACITY)
+    splitter = Splitter(CAPACITY, format.is_table)
     fed = held = 0  # bytes of text
 
     def counted() -> Iterator[bytes]:

@@ -355,35 +355,76 @@ void code_fastest(Model& model, Coder& coder, Byte* text, size_t first, size_t l
   code_stretch(model, coder, text, first, last);
 }
 
+// Codes or decodes the bytes from `first` on. `room` gives the text, with at least so many bytes.
+template <class Coder, class Room>
+void code_rest(Model& model, Coder& coder, size_t first, size_t size, const Poll& poll, Room room) {
+  for (size_t done = first; done < size; done += kPollBytes) {
+    if (done) poll();
+    size_t last = std::min(done + kPollBytes, size);
+    code_fastest(model, coder, room(last), done, last);
+  }
+}
+
+void encode_rest(Model& model, BitEncoder& coder, std::string_view text, size_t first,
+                 const Poll& poll) {
+  code_rest(model, coder, first, text.size(), poll,
+            [&](size_t) { return reinterpret_cast<const uint8_t*>(text.data()); });
+}
+
+// What the model sees before the content: a base, as values of column 0.
+struct Primer {
+  std::string text;
+  std::vector<uint32_t> columns;  // of the content's values too
+  Magnitudes magnitudes{};
+
+  Primer(std::string_view base, std::span<const uint32_t> own_columns) : text(base) {
+    if (!base.empty()) {
+      text.push_back(0);
+      magnitudes = magnitudes_of(text);
+      for (uint8_t& magnitude : magnitudes) magnitude = std::max<uint8_t>(magnitude, 1);
+    }
+    columns.resize(size_t(std::ranges::count(text, 0)));
+    columns.insert(columns.end(), own_columns.begin(), own_columns.end());
+  }
+
+  void teach(Model& model, const Poll& poll) const {
+    BitEncoder discarded;
+    encode_rest(model, discarded, text, 0, poll);
+  }
+};
+
 }  // namespace
 
 std::string wide_mix_encode(std::string_view text, std::span<const uint32_t> columns,
-                            const Poll& poll) {
+                            const Poll& poll, std::string_view base) {
   BitEncoder coder;
   if (text.empty()) return coder.finish();
-  Model model(uint32_t(text.size()), columns, code_magnitudes(coder, magnitudes_of(text)));
-  auto bytes = reinterpret_cast<const uint8_t*>(text.data());
-  for (size_t done = 0; done < text.size(); done += kPollBytes) {
-    if (done) poll();
-    code_fastest(model, coder, bytes, done, std::min(done + kPollBytes, text.size()));
-  }
+  Primer primer(base, columns);
+  size_t first = primer.text.size();
+  Model model(uint32_t(first + text.size()), primer.columns,
+              first ? primer.magnitudes : code_magnitudes(coder, magnitudes_of(text)));
+  primer.teach(model, poll);
+  encode_rest(model, coder, first ? std::string_view(primer.text.append(text)) : text, first, poll);
   return coder.finish();
 }
 
 std::string wide_mix_decode(std::string_view code, uint32_t size, std::span<const uint32_t> columns,
-                            const Poll& poll) {
+                            const Poll& poll, std::string_view base) {
   BitDecoder coder(code);
-  std::string text;  // grows with what is decoded, and not with what the archive declares
+  Primer primer(base, columns);
+  size_t first = primer.text.size();
+  std::string& text = primer.text;  // grows with what is decoded, and not with what is declared
   if (size) {
-    Model model(size, columns, code_magnitudes(coder, {}));
-    for (size_t done = 0; done < size; done = text.size()) {
-      if (done) poll();
-      text.resize(std::min<size_t>(done + kPollBytes, size));
-      code_fastest(model, coder, reinterpret_cast<uint8_t*>(text.data()), done, text.size());
-    }
+    Model model(uint32_t(first + size), primer.columns,
+                first ? primer.magnitudes : code_magnitudes(coder, {}));
+    primer.teach(model, poll);
+    code_rest(model, coder, first, first + size, poll, [&](size_t last) {
+      text.resize(last);
+      return reinterpret_cast<uint8_t*>(text.data());
+    });
   }
   coder.finish();
-  return text;
+  return std::move(text.erase(0, first));
 }
 
 }  // namespace fslp::archive

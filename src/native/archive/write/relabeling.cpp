@@ -130,7 +130,7 @@ class Relabeler {
                                                                          : kAbsent);
     }
     std::vector<bool> in_map(events.size());
-    if (keys.size() <= kSmallAlphabet) return in_map;
+    if (keys.size() <= kSmallAlphabet || block_.is_table) return in_map;
 
     std::vector<uint32_t> uses(keys.size()), children(events.size()), open;
     for (uint32_t i = 0; i < events.size(); ++i) {

@@ -24,10 +24,28 @@ void check_length(size_t size) {
   if (size > kLongestPiece) throw Error("an archive cannot hold one value of over 512 MiB");
 }
 
+// A table may hold NULs, which would end a value. No UTF-8 has the byte that stands for them.
+std::string_view without_nuls(std::string_view text, std::string& scratch) {
+  if (text.find('\0') == npos) return text;
+  std::ranges::replace(scratch.assign(text), '\0', '\xFF');
+  return scratch;
+}
+
 }  // namespace
 
+// A table is read from its text, so a cell's label only has to keep its column apart.
+const Node& Splitter::of_table(const Node& node) {
+  cells_ = node.named ? cells_ + 1 : 0;
+  stored_.kind = node.kind;
+  stored_.named = node.named;
+  stored_.name = name_ = std::to_string(cells_);
+  stored_.lead = without_nuls(node.lead, lead_);
+  stored_.raw = without_nuls(node.raw, raw_);
+  return stored_;
+}
+
 void Splitter::open(const Node& node) {
-  add(Step::Open, node);
+  add(Step::Open, is_table_ ? of_table(node) : node);
   open_starts_.push_back(open_labels_.size());
   open_labels_.append(label_);
 }
@@ -39,7 +57,7 @@ void Splitter::add(Step step, const Node& node) {
   block_->text_size += size;
 
   line_ += count_line_ends(node.lead) + count_line_ends(node.gap);
-  if (is_markup(node.kind)) line_ += count_line_ends(node.raw);
+  if (is_markup(node.kind) || is_table_) line_ += count_line_ends(node.raw);
 
   write_label(node, is_blank(node));
   Traits traits{uint8_t(label_[0])};
@@ -51,7 +69,7 @@ void Splitter::add(Step step, const Node& node) {
   block_->events.push_back(Event::of(step, block_->labels(label_)));
   if (!traits.is_json()) {
     add_xml_spelling(node.lead, label_);
-  } else if (learn_unit(node.lead); node.named) {
+  } else if (learn_unit(node.lead); node.named && !is_table_) {
     add_spelling(node.lead, &node.raw_name, node.gap);
   } else {
     add_spelling(joined_.assign(node.lead).append(node.gap), nullptr, {});
@@ -66,6 +84,7 @@ void Splitter::add(Step step, const Node& node) {
 
 void Splitter::close(std::string_view lead) {
   make_room();
+  if (is_table_) lead = without_nuls(lead, lead_);
   check_length(lead.size());
   block_->text_size += lead.size();
   line_ += count_line_ends(lead);
@@ -84,7 +103,7 @@ void Splitter::close(std::string_view lead) {
 void Splitter::finish(std::string_view lead) {
   check_length(lead.size());
   block_->text_size += lead.size();
-  block_->tail = lead;
+  block_->tail = without_nuls(lead, lead_);
   end_block();
 }
 
@@ -97,7 +116,7 @@ void Splitter::write_label(const Node& node, bool blank) {
   if (node.named) {
     if (node.kind == Kind::Namespace) label_.append(node.name.empty() ? "xmlns" : "xmlns:");
     if (!node.prefix.empty()) label_.append(node.prefix).push_back(':');
-    put_string(label_, json ? node.raw_name : node.name);
+    put_string(label_, json && !is_table_ ? node.raw_name : node.name);
   }
   if (!node.space.empty()) put_string(label_, node.space);
 }
@@ -180,6 +199,7 @@ void Splitter::make_room() {
 void Splitter::end_block() {
   std::reverse(block_->start.ancestors.begin(), block_->start.ancestors.end());
   block_->unit = unit_;
+  block_->is_table = is_table_;
   finished_.push_back(std::exchange(block_, std::make_unique<RawBlock>()));
 }
 

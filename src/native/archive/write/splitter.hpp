@@ -39,15 +39,17 @@ struct RawBlock {
   uint64_t text_size = 0;
   uint64_t first_line = 1;  // on which its text starts
   bool unresolved = false;  // a value refers to an external or undeclared entity
+  bool is_table = false;    // the text does not spell the names
 };
 
 class Splitter final : public Sink {
  public:
   // A block ends when it takes about `capacity` bytes to hold, or has twice as much text.
-  explicit Splitter(size_t capacity) : capacity_(capacity) {}
+  explicit Splitter(size_t capacity, bool is_table = false)
+      : capacity_(capacity), is_table_(is_table) {}
 
   void open(const Node& node) override;
-  void leaf(const Node& node) override { add(Step::Leaf, node); }
+  void leaf(const Node& node) override { add(Step::Leaf, is_table_ ? of_table(node) : node); }
   void close(std::string_view lead) override;
   void finish(std::string_view lead) override;
 
@@ -55,6 +57,7 @@ class Splitter final : public Sink {
 
  private:
   void add(Step step, const Node& node);
+  const Node& of_table(const Node& node);
   void write_label(const Node& node, bool blank);
   void write_blank_form(std::string_view raw);
   void add_spelling(std::string_view before, const std::string_view* name, std::string_view after);
@@ -65,6 +68,7 @@ class Splitter final : public Sink {
   void end_block();
 
   size_t capacity_;
+  bool is_table_;
   std::unique_ptr<RawBlock> block_ = std::make_unique<RawBlock>();
   std::vector<std::unique_ptr<RawBlock>> finished_;
 
@@ -74,6 +78,11 @@ class Splitter final : public Sink {
   std::string unit_;
   uint64_t line_ = 1;
   std::string label_, spelling_, joined_;  // scratch
+
+  // Of a table:
+  size_t cells_ = 0;  // in this row so far
+  Node stored_;
+  std::string name_, lead_, raw_;  // of stored_
 };
 
 }  // namespace fslp::archive

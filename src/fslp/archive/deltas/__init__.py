@@ -1,0 +1,1 @@
+"""A version that is stored against its base. docs/specifications/format-delta.md specifies it."""
