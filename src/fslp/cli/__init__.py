@@ -15,6 +15,7 @@ from contextlib import suppress
 from fslp.cli.parsers import COMMANDS as COMMANDS
 from fslp.cli.parsers import command_module, command_parser, completion_script, main_parser
 from fslp.errors import Error, UsageWarning, strictness
+from fslp.io.bases import offering
 from fslp.io.opening import ByteInput
 from fslp.terminal import printable
 from fslp.threads import limit_threads
@@ -96,7 +97,10 @@ def _dispatch(arguments: list[str]) -> int:
         options = command_parser(name).parse(rest)
         limit_threads(options.threads)
         laws = getattr(options, "laws", None)
-        with strictness(options.strict or bool(laws and laws.strict)):
+        with (
+            strictness(options.strict or bool(laws and laws.strict)),
+            offering(getattr(options, "bases", None)),
+        ):
             status: int = command_module(name).run(options)
         return status
     parser = main_parser()

@@ -34,6 +34,12 @@ def add_input(parser: ArgumentParser) -> None:
     group.add_argument(
         "--encoding", metavar="NAME", help="of input that is not UTF-8; overrides a declaration"
     )
+    add_bases(group)
+
+
+def add_bases(parser: ArgumentParser | _ArgumentGroup) -> None:
+    meaning = "a file or a folder in which to look for the base of a delta; repeats"
+    parser.add_argument("--base", dest="bases", action="append", metavar="PATH", help=meaning)
 
 
 def reading(options: Namespace) -> dict[str, Any]:

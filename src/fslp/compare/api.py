@@ -8,6 +8,7 @@ from fslp.compare.comparison import Comparison
 from fslp.compare.folders.files import holds_files
 from fslp.compare.mask import unquoted_errors
 from fslp.errors import honours_strict
+from fslp.io.bases import honours_base
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import Keys, LawKeywords, Laws, Tolerances, combine
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 
 @honours_strict
+@honours_base(2)
 def equal(
     old: object,
     new: object,
@@ -28,6 +30,7 @@ def equal(
     subset: bool | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
     **keywords: Unpack[LawKeywords],
 ) -> bool:
     """Tell whether two documents, or two grammars, are equal under the laws.
@@ -50,6 +53,8 @@ def equal(
         `new` may have more members, attributes and children than `old`, at any depth.
     format, encoding : str, optional
         Of both inputs. By default they are found from the content.
+    base : path or list of paths, optional
+        Files or folders among which the base of a delta is looked for.
     **keywords
         Any other fields of `Laws`, which are added to `laws`.
 
@@ -97,6 +102,7 @@ def equal(
 
 
 @honours_strict
+@honours_base(2)
 def diff(
     old: object,
     new: object,
@@ -109,6 +115,7 @@ def diff(
     subset: bool | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
     **keywords: Unpack[LawKeywords],
 ) -> Diff:
     """Return the changes from `old` to `new`. There are none exactly when `equal` is true.
@@ -130,6 +137,8 @@ def diff(
         List only what `new` lacks or has changed.
     format, encoding : str, optional
         Of both inputs. By default they are found from the content.
+    base : path or list of paths, optional
+        Files or folders among which the base of a delta is looked for.
     **keywords
         Any other fields of `Laws`, which are added to `laws`.
 

@@ -6,6 +6,7 @@ from typing import Unpack
 from fslp.compare.reading import Reader
 from fslp.errors import blame, honours_strict
 from fslp.formats.format import ELEMENTS
+from fslp.io.bases import honours_base
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import LawKeywords, Laws, combine, refuse
 from fslp.native import digest as native
@@ -13,6 +14,7 @@ from fslp.threads import thread_count
 
 
 @honours_strict
+@honours_base()
 def canon(
     source: object,
     /,
@@ -20,6 +22,7 @@ def canon(
     laws: Laws | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
     **keywords: Unpack[LawKeywords],
 ) -> str:
     """Return a text that is equal to `source` under the laws, and the same for all that are.
@@ -34,6 +37,8 @@ def canon(
         The input's format, where its content and its name do not show it.
     encoding : str, optional
         The input's encoding, where it does not declare one and is not UTF-8.
+    base : path or list of paths, optional
+        Files or folders among which the base of a delta is looked for.
     **keywords
         Fields of `Laws`, which are added to `laws`.
 
@@ -90,6 +95,7 @@ def write_canon(
 
 
 @honours_strict
+@honours_base()
 def digest(
     source: object,
     /,
@@ -97,6 +103,7 @@ def digest(
     laws: Laws | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
     **keywords: Unpack[LawKeywords],
 ) -> str:
     """Return a digest that is the same exactly for inputs that are equal under the laws.
@@ -111,6 +118,8 @@ def digest(
         The input's format, where its content and its name do not show it.
     encoding : str, optional
         The input's encoding, where it does not declare one and is not UTF-8.
+    base : path or list of paths, optional
+        Files or folders among which the base of a delta is looked for.
     **keywords
         Fields of `Laws`, which are added to `laws`.
 

@@ -19,6 +19,7 @@ from fslp.datasets.partitions import first_partition
 from fslp.datasets.scan import Scan, scanned
 from fslp.datasets.shards import Dataset
 from fslp.errors import Error, honours_strict, warn
+from fslp.io.bases import honours_base
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import Keys, LawKeywords, Laws, Tolerances, combine
 from fslp.native.compare import Node, Tape
@@ -33,6 +34,7 @@ _MOST_RECORDS_REMATCHED = 200_000
 
 
 @honours_strict
+@honours_base(2)
 def equal_records(
     old: Dataset,
     new: Dataset,
@@ -46,6 +48,7 @@ def equal_records(
     scheduler: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
     **keywords: Unpack[LawKeywords],
 ) -> bool:
     """Tell whether two datasets hold the same records, however those are spread over files.
@@ -69,6 +72,8 @@ def equal_records(
         The address of a Dask scheduler to run on. By default this machine's cores do the work.
     format, encoding : str, optional
         Those of every shard. By default they are found for each one.
+    base : path or list of paths, optional
+        Files or folders among which the base of a delta is looked for.
     **keywords
         Any other fields of `Laws`, which are added to `laws`.
 
@@ -106,6 +111,7 @@ def equal_records(
 
 
 @honours_strict
+@honours_base(2)
 def diff_records(
     old: Dataset,
     new: Dataset,
@@ -120,6 +126,7 @@ def diff_records(
     scheduler: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
     **keywords: Unpack[LawKeywords],
 ) -> Diff:
     """Return the changes between the records of two datasets, each with its shard and line.
@@ -131,7 +138,7 @@ def diff_records(
     keys : mapping, optional
         The field, or fields, by which the records at a path are paired. `{"$": "id"}` pairs the
         dataset's own records. Without a key, records are paired by their content.
-    laws, tolerance, subset, record_path, partitions, scheduler, format, encoding
+    laws, tolerance, subset, record_path, partitions, scheduler, format, encoding, base
         As for `equal_records`.
     **keywords
         Any other fields of `Laws`, which are added to `laws`.

@@ -9,6 +9,7 @@ from fslp.datasets.job import Job
 from fslp.datasets.scan import scanned
 from fslp.datasets.shards import Dataset
 from fslp.errors import honours_strict
+from fslp.io.bases import honours_base
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import LawKeywords, Laws, combine
 from fslp.native.records import STABLE_WIDTH, sorted_digests
@@ -17,6 +18,7 @@ _PREFIX = b"fslp records 1\n"
 
 
 @honours_strict
+@honours_base()
 def digest_records(
     dataset: Dataset,
     /,
@@ -27,6 +29,7 @@ def digest_records(
     scheduler: str | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
     **keywords: Unpack[LawKeywords],
 ) -> str:
     """Return a digest that is the same exactly for datasets that hold the same records.
@@ -37,7 +40,7 @@ def digest_records(
         A folder, a glob or a file, or several.
     laws : Laws, optional
         What does not count within each record.
-    record_path, partitions, scheduler, format, encoding
+    record_path, partitions, scheduler, format, encoding, base
         As for `equal_records`.
     **keywords
         Any other fields of `Laws`, which are added to `laws`.

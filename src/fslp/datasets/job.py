@@ -9,6 +9,7 @@ from fslp.datasets.partitions import fields_of
 from fslp.datasets.shards import Shard
 from fslp.formats.format import Format
 from fslp.formats.table import format_named
+from fslp.io.bases import offers
 from fslp.laws.active import ActiveLaws
 from fslp.laws.compiling import CompiledLaws
 from fslp.laws.laws import Laws, refuse
@@ -36,7 +37,9 @@ class Job:
     ) -> None:
         self.active, self.record_path = active, record_path
         self.partitions = partitions or active.laws.partitions
-        self.options = pieces.ReadOptions(format, encoding, pieces.PIECE_BYTES, pieces.CHUNK_BYTES)
+        self.options = pieces.ReadOptions(
+            format, encoding, pieces.PIECE_BYTES, pieces.CHUNK_BYTES, bases=offers.get()
+        )
         self.key = os.urandom(16) if keyed else None
         self.entry_width = records.KEYED_WIDTH if keyed else records.STABLE_WIDTH
         self.check: Callable[[], None] = _carry_on  # called between chunks; raises to end the job

@@ -14,6 +14,7 @@ from fslp.formats.format import Format
 from fslp.formats.parquet import PARQUET
 from fslp.formats.table import EmptyInput
 from fslp.io import decoding
+from fslp.io.bases import Offer, only_offering
 
 PIECE_BYTES = 1 << 25
 CHUNK_BYTES = 1 << 16  # of a span; so much is read again for each record that differs
@@ -27,6 +28,7 @@ class ReadOptions(NamedTuple):
     piece_bytes: int
     chunk_bytes: int
     cuts_csv: bool = True
+    bases: tuple[Offer, ...] = ()
 
     @property
     def rereads(self) -> bool:
@@ -125,7 +127,10 @@ def open_text(file: BinaryIO, shard: Shard, options: ReadOptions) -> Iterator[In
     """Open a shard's content from its start. An empty shard, such as Spark leaves, gives None."""
     file.seek(0)
     try:
-        source = open_input(file, name=shard.name, format=options.format, encoding=options.encoding)
+        with only_offering(options.bases):
+            source = open_input(
+                file, name=shard.name, format=options.format, encoding=options.encoding
+            )
     except EmptyInput:
         yield None
         return

@@ -8,6 +8,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from fslp.errors import Error, honours_strict
+from fslp.io.bases import honours_base
 from fslp.io.origins import name_of
 from fslp.queries.results import WHOLE, Match
 from fslp.queries.search import Search
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 
 @honours_strict
+@honours_base()
 def query(
     source: object,
     path: str,
@@ -27,6 +29,7 @@ def query(
     namespaces: Mapping[str, str] | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
     stream: bool = False,
     records: bool = False,
     record_path: str | None = None,
@@ -52,6 +55,8 @@ def query(
         A name that ``--format`` takes. By default the input's name and content decide.
     encoding : str, optional
         The encoding of a text that does not declare its own. The default is UTF-8.
+    base : path or list of paths, optional
+        Files or folders among which the base of a delta is looked for.
     stream : bool, optional
         By default the call reads the whole input, and keeps the matches in memory. With `stream`,
         the call reads up to the first match, the iterator reads on as matches are taken, and
@@ -104,6 +109,7 @@ def query(
 
 
 @honours_strict
+@honours_base()
 def count(
     source: object,
     path: str,
@@ -112,6 +118,7 @@ def count(
     namespaces: Mapping[str, str] | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
     records: bool = False,
     record_path: str | None = None,
     partitions: bool = False,
@@ -132,6 +139,8 @@ def count(
         A name that ``--format`` takes. By default the input's name and content decide.
     encoding : str, optional
         The encoding of a text that does not declare its own. The default is UTF-8.
+    base : path or list of paths, optional
+        Files or folders among which the base of a delta is looked for.
     records, record_path, partitions, exclude : optional
         Search a dataset, as with `query`.
     strict : bool, optional

@@ -28,6 +28,7 @@ def assert_equal(
     subset: bool | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
     exact: bool = False,
     fail_on: str | Iterable[str] | None = None,
     **keywords: Unpack[LawKeywords],
@@ -40,7 +41,7 @@ def assert_equal(
         As for `fslp.diff`. Either may hold ``unittest.mock.ANY``, ``pytest.approx(...)``, compiled
         patterns and the objects of dirty-equals, also in a list whose order is free. With `subset`,
         `old` is the part that you expect.
-    laws, keys, tolerance, subset, format, encoding, exact : optional
+    laws, keys, tolerance, subset, format, encoding, base, exact : optional
         As for `fslp.diff`.
     fail_on : str or iterable of str, optional
         Fail only for changes with these values of `op`, such as ``"removed,changed"``.
@@ -70,12 +71,13 @@ def assert_equal(
     from fslp.compare.comparison import Comparison
     from fslp.compare.failing import failing_ops, fails
     from fslp.errors import strictness
+    from fslp.io.bases import offering
     from fslp.laws.active import ActiveLaws
     from fslp.laws.laws import combine
 
     laws = combine(laws, keywords, keys=keys, tolerance=tolerance, subset=subset)
     active, ops = ActiveLaws(laws, job="diff"), failing_ops(fail_on)
-    with strictness(laws.strict):
+    with strictness(laws.strict), offering(base, old, new):
         found = diff_by(Comparison(active, exact=exact, format=format, encoding=encoding), old, new)
     if fails(found, ops):
         raise AssertionError("the inputs differ\n" + found.report(limit=_MOST_CHANGES).rstrip("\n"))
