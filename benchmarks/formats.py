@@ -42,6 +42,9 @@ def section(inputs: Inputs) -> Section:
         Target("two large Python values: time against json.dumps of both", 1 / large, at_most=2),
         Target("two small dicts: times as fast as deepdiff", small, at_least=1),
         Target("a Newick tree and a shuffled copy: times as fast as DendroPy", newick, at_least=20),
+        Target(
+            "YAML on one line of 7 MB: memory against block style", _one_line(inputs), at_most=2
+        ),
     ]
     cells = [
         [what, peer_name, _time(ours), _time(peer), f"{peer / ours:.3g}"]
@@ -92,6 +95,14 @@ def _yaml(scratch: Path) -> _Row:
         file.write_text(text)
     ours, peer = side_by_side([FSLP, "diff", "-q", *files], [sys.executable, "-c", _PYYAML, *files])
     return "two YAML files of 10,000 records", ours.seconds, "PyYAML with libyaml", peer.seconds
+
+
+def _one_line(inputs: Inputs) -> float:
+    flow, block = inputs.scratch / "flow.yaml", inputs.scratch / "block.yaml"
+    numbers = range(400_000)
+    flow.write_text("[" + ", ".join(f"{{a: {number}, b: x}}" for number in numbers) + "]")
+    block.write_text("".join(f"- a: {number}\n  b: x\n" for number in numbers))
+    return measure(FSLP, "hash", flow).megabytes / measure(FSLP, "hash", block).megabytes
 
 
 def _newick(scratch: Path) -> _Row:

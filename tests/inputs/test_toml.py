@@ -103,6 +103,11 @@ def test_depth_is_refused_before_the_parser_runs(text, monkeypatch):
     assert caught.value.line == 2 + text.count("\n")
 
 
+def test_a_file_of_laws_has_the_same_limit(write):
+    with pytest.raises(fslp.Error, match=f"more than {DEEPEST} levels"):
+        fslp.Laws.from_file(write("laws.toml", "a" + ".a" * 20_000 + " = 1"))
+
+
 def test_the_deepest_key_is_read():
     value = json.loads('{"a":' * DEEPEST + "1" + "}" * DEEPEST)
     assert fslp.equal(Text(".".join("a" * DEEPEST) + " = 1"), value, format="toml")

@@ -161,6 +161,8 @@ def test_reordered_manifests_are_paired_by_kind_and_name(write):
         (b"a:\n  {{- toYaml . | nindent 2 }}\n  b: 1", 2, "template"),
         (b"a: 1\n{% if on %}\nb: 1", 2, "template"),
         (b'a: 1\nb: "{{ .x | default "y" }}"', 2, "template"),
+        (b'a:\n  b: 1\n c: "{{ x }}"', 3, "invalid YAML: this line is not indented"),
+        (b"a: 1\n{# note #}\nb: 1", 3, "template"),
         (b"a: 1\nb: ${{ x }}: y", 2, "invalid YAML"),
         (b"a: [1,\n2", 2, "bracket on line 1"),
         (b"a: 1\nb: 'c\n\n", 2, "not closed"),
@@ -211,6 +213,13 @@ def test_a_repeat_is_found_among_any_number_of_keys(count):
     for number in range(count):
         with pytest.warns(fslp.UsageWarning, match=f"line {count + 1}: the key 'k{number}' is"):
             digest(f"{keys}k{number}: 1")
+
+
+def test_the_warnings_of_two_inputs_come_in_their_order(write):
+    files = write("a.yaml", "k: 1\n" * 20_000), write("b.yaml", "k: 1\nk: 2")
+    with pytest.warns(fslp.UsageWarning) as given:
+        fslp.equal(*files)
+    assert [re.search(r"(.)\.yaml", str(it.message))[1] for it in given] == ["a", "b"]
 
 
 def test_a_template_that_parses_gets_a_warning():

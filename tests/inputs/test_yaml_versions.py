@@ -73,6 +73,13 @@ def warned_lines(compare, old, new, **options):
         ("on: [push]", "when: [push]", {}, []),
         ("a: 1", "a: 1\nmode: 0755", {}, []),
         ("a: 0755\nb: 007", "a: 00755\nb: 7", {}, []),
+        (
+            "a: 2020-01-01T00:00:00Z",
+            "a: 2020-01-01T01:00:00+01:00",
+            {"treat": {"a": "instant"}},
+            [],
+        ),
+        ("a: 010", "a: 10", {"treat": {"a": "any"}}, []),
         ("a: yes", "a: true", {}, []),
         ("[NO, 'NO']", "['NO', NO]", {"ignore_order": True}, []),
         ("on: {mode: 755}", "on: {mode: 0755}", {"ignore": "$.on.mode"}, []),
@@ -107,6 +114,11 @@ def test_a_line_is_named_if_only_pyyaml_sees_its_edit(pairs):
     ]
 
 
+def test_unchanged_words_and_dates_need_no_second_comparison(monkeypatch):
+    monkeypatch.delattr("fslp.compare.yaml_versions.SecondReading.open")
+    assert fslp.diff(*(Text(f"on: [2020-01-31, '1', 'true', {n}]") for n in (1, 2)))
+
+
 def test_folders_and_the_git_driver_warn(write, tmp_path, capsys):
     for name, mode in ("a", "755"), ("b", "0755"):
         (tmp_path / name).mkdir()
@@ -132,7 +144,7 @@ def test_reports_print_scalars_as_they_are_written():
     assert [it.old for it in diff.changes[:4]] == [644, "yes", 0, 31]
     assert "0644" not in str(fslp.diff(old, new, mask="$.a"))
     assert "22:22" not in str(fslp.diff(old, new, mask="$.f.p"))
-    assert fslp.diff(old, new, treat={"$.b": "caseless"}).changes[1].old == "yes"
+    assert fslp.diff(old, new, treat={"$.b": "literal"}).changes[1].old == "yes"
 
 
 @pytest.mark.parametrize(

@@ -37,13 +37,19 @@ class Yaml(Format):
     def __init__(self, scalars: int = CORE, file: str | None = None) -> None:
         """Only the format of one `file` gives warnings, and remembers what it has read."""
         self.scalars, self._file = scalars, file
-        self.depends_on_version = False  # YAML 1.1 would read some scalar of the file otherwise
+        self._ambiguities = False, False, False  # see YamlAmbiguities
         self.on_chunk: Callable[[bytes], object] | None = (
             None  # is shown the next text that is read
         )
 
     def fitted(self, text: DecodedText, file: str) -> Yaml:
         return self if self.scalars == MARKED else Yaml(self.scalars, file)
+
+    def may_hide_edits(self, other: Yaml) -> bool:
+        """Tell whether the two files may have scalars that are equal in 1.2 but not in 1.1."""
+        numbers, plain, quoted = self._ambiguities
+        other_numbers, other_plain, other_quoted = other._ambiguities
+        return numbers or other_numbers or (plain and other_quoted) or (quoted and other_plain)
 
     def resembles(self, text: DecodedText) -> bool:
         if text.start(1) == b"[":
@@ -68,7 +74,7 @@ class Yaml(Format):
             yield
         reader.finish()
         if self._file:
-            self.depends_on_version = reader.depends_on_version
+            self._ambiguities = reader.ambiguities
             for doubt in _doubts(reader):
                 warn(f"{self._file}: {doubt}")
 

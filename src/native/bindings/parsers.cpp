@@ -33,7 +33,11 @@ NB_MODULE(parsers, module) {
           },
           nb::keep_alive<1, 2>())
       .def_prop_ro("template_line", &YamlReader::template_line)
-      .def_prop_ro("depends_on_version", &YamlReader::depends_on_version)
+      .def_prop_ro("ambiguities",
+                   [](const YamlReader& self) {
+                     auto [numbers, plain, quoted] = self.ambiguities();
+                     return nb::make_tuple(numbers, plain, quoted);
+                   })
       .def_prop_ro("repeats", [](const YamlReader& self) {
         const YamlRepeats& repeats = self.repeats();
         return nb::make_tuple(repeats.count, repeats.first_line, to_str(repeats.first_key));

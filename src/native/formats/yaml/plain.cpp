@@ -210,4 +210,10 @@ bool resolve_plain_1_1(std::string_view text, YamlValue& value) {
   return resolve_common(text, append_number_1_1, value) || resolve_timestamp(text, value);
 }
 
+bool has_type_only_in_1_1(std::string_view text) {
+  YamlValue value;
+  return text.size() <= kLongestInBase && !resolve_plain_1_2(text, value) &&
+         resolve_plain_1_1(text, value);
+}
+
 }  // namespace fslp

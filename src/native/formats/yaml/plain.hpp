@@ -26,4 +26,6 @@ bool resolve_plain_1_2(std::string_view text, YamlValue& value);
 // As PyYAML does. Dates and times get the tags and the text that Python's have.
 bool resolve_plain_1_1(std::string_view text, YamlValue& value);
 
+bool has_type_only_in_1_1(std::string_view text);
+
 }  // namespace fslp

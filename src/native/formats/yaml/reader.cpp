@@ -65,11 +65,16 @@ void YamlReader::resolve(const YamlNode& node) {
   }
   YamlScalar scalar{tag_, node.text, node.style == YamlStyle::Plain};
   resolve_scalar(scalar, directives_.is_1_1(), value_);
+  if (!(scalar.is_plain && tag_.empty()) && !ambiguities_.quoted) {
+    ambiguities_.quoted = has_type_only_in_1_1(node.text);
+  }
   if (directives_.is_1_1() || !differs_in_1_1(scalar, value_, other_value_)) return;
-  depends_on_version_ = true;
+  (value_.kind == Kind::Number ? ambiguities_.numbers : ambiguities_.plain) = true;
   value_.written = node.text;
   if (scalars_ != YamlScalars::Marked) return;
-  value_.tag = "!" + std::to_string(hash_of(other_value_.text) + uint64_t(other_value_.kind));
+  uint64_t other = hash_of(other_value_.text) + uint64_t(other_value_.kind);
+  // A date gets its own tag, under which --treat still takes it for an instant.
+  value_.tag = other_value_.tag.empty() ? "!" + std::to_string(other) : other_value_.tag;
   value_.is_marked = true;
 }
 

@@ -20,6 +20,13 @@ enum class YamlScalars : uint8_t {
   Marked,
 };
 
+// Which kinds of scalar an input has among those that matter to the choice of version.
+struct YamlAmbiguities {
+  bool numbers = false;  // numbers of YAML 1.2 that 1.1 reads otherwise
+  bool plain = false;    // plain strings of YAML 1.2 that have another type in 1.1
+  bool quoted = false;   // strings that would be such if they were plain
+};
+
 // Where all nodes and comments are written. src/fslp/formats/yaml_spans.py explains the fields.
 struct YamlSpans {
   struct Written {
@@ -45,7 +52,7 @@ class YamlReader final : public YamlParser {
   // What is worth a warning. A line of 0 means that there is no such thing.
   uint64_t template_line() const { return template_line_; }
   const YamlRepeats& repeats() const { return composer_.repeats; }
-  bool depends_on_version() const { return depends_on_version_; }
+  const YamlAmbiguities& ambiguities() const { return ambiguities_; }
 
  private:
   void take_comment(YamlSpan comment) override;
@@ -66,7 +73,7 @@ class YamlReader final : public YamlParser {
   std::string tag_;
   int64_t nodes_ = 0;
   int64_t parent_ = -1;  // in `spans_`
-  bool depends_on_version_ = false;
+  YamlAmbiguities ambiguities_;
 };
 
 std::unique_ptr<Reader> make_yaml_reader(Sink& sink);

@@ -324,15 +324,17 @@ void YamlScanner::fail(const char* p, const std::string& cause) {
   const char* line = std::max(index_.line_start(p), first, std::less<>());
   if (line - first > 1) first = std::max(index_.line_start(line - 2), first, std::less<>());
 
-  std::string_view lines = between(first, last), own = between(line, last);
-  bool has_template = own.find("{%") != own.npos || lines.find("{#") != own.npos;
-  for (size_t at = 0; (at = own.find("{{", at)) != own.npos; at += 2) {
-    has_template |= !at || own[at - 1] != '$';  // ${{ x }} is plain text to GitHub Actions
+  std::string_view lines = between(first, last), before = between(line, std::min(p + 2, last));
+  bool has_template =
+      template_line_ || before.find("{%") != before.npos || lines.find("{#") != lines.npos;
+  for (size_t at = 0; (at = before.find("{{", at)) != before.npos; at += 2) {
+    has_template |= !at || before[at - 1] != '$';  // ${{ x }} is plain text to GitHub Actions
   }
-  if (has_template || template_line_) {
+  if (has_template) {
     throw error_at(p,
                    "this looks like a Helm or Jinja template, which is not YAML until it is "
-                   "rendered; compare the rendered files");
+                   "rendered (" +
+                       cause + ")");
   }
   if (size_t at = find_false_blank(lines); at != lines.npos) {
     throw error_at(first + at,
