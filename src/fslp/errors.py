@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 _is_strict = ContextVar("is_strict", default=False)
 _is_muted = ContextVar("is_muted", default=False)  # of paths that match nothing
-_is_silent = ContextVar("is_silent", default=False)
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)  # warnings
 
 
 class Error(Exception):
@@ -82,7 +82,8 @@ class _StrictWarning(BaseException):
 
 def warn(message: str) -> None:
     """Give a `UsageWarning` that points at the caller's code, however deep in fslp it arises."""
-    if _is_silent.get():
+    if (held := _held.get()) is not None:
+        held.append(message)
         return
     if _is_strict.get():
         raise _StrictWarning(message)
@@ -97,23 +98,29 @@ def warn_of_unmatched(option: str, path: str) -> None:
         warn(f"--{option} {path} matches nothing")
 
 
-def unmatched_paths_allowed() -> AbstractContextManager[None]:
+@contextmanager
+def unmatched_paths_allowed() -> Iterator[None]:
     """For git's drivers: one set of laws serves all files, and most paths miss any one of them."""
-    return _raised(_is_muted)
+    token = _is_muted.set(True)
+    try:
+        yield
+    finally:
+        _is_muted.reset(token)
+
+
+@contextmanager
+def holding_warnings(messages: list[str]) -> Iterator[None]:
+    """Add the block's warnings to `messages`, so that they can be given later."""
+    token = _held.set(messages)
+    try:
+        yield
+    finally:
+        _held.reset(token)
 
 
 def silence() -> AbstractContextManager[None]:
     """For work that is done a second time, and would repeat its warnings."""
-    return _raised(_is_silent)
-
-
-@contextmanager
-def _raised(flag: ContextVar[bool]) -> Iterator[None]:
-    token = flag.set(True)
-    try:
-        yield
-    finally:
-        flag.reset(token)
+    return holding_warnings([])
 
 
 @contextmanager

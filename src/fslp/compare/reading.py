@@ -7,7 +7,7 @@ from contextvars import copy_context
 from typing import TYPE_CHECKING, Any
 
 from fslp.document.inputs import Input, is_forest, open_input
-from fslp.errors import Error, blame
+from fslp.errors import Error, blame, holding_warnings, warn
 from fslp.formats.format import Format
 from fslp.formats.table import format_named
 from fslp.io.opening import holds_bytes
@@ -123,12 +123,14 @@ class Reader:
     def _in_two_threads(
         self, first: Callable[[], Read], second: Callable[[], Read]
     ) -> tuple[Read, Read]:
-        """The first input's error wins, so that the message does not depend on timing."""
+        """The first input's error and warnings come first, so that no message depends on timing."""
+        doubts: list[str] = []
         outcome: list[Read | BaseException] = []
 
         def work() -> None:
             try:
-                outcome.append(second())
+                with holding_warnings(doubts):
+                    outcome.append(second())
             except BaseException as error:
                 outcome.append(error)
 
@@ -142,6 +144,8 @@ class Reader:
             self._abandoned = True
             thread.join(0.5)
             raise
+        for doubt in doubts:
+            warn(doubt)
         if isinstance(outcome[0], BaseException):
             raise outcome[0]
         return result, outcome[0]

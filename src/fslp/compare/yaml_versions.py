@@ -1,8 +1,8 @@
 """The warning of edits that YAML 1.2 does not see, but that matter to readers of YAML 1.1.
 
-If either input has a scalar on which the versions disagree, both are compared once more, with each
-such scalar marked. Marks only tell more values apart, and laws select the same nodes as before. So
-the changes that this second diff adds are the edits in question.
+If the inputs may have such an edit, they are compared once more, with a mark on each scalar on
+which the versions disagree. Marks only tell more values apart, and laws select the same nodes as
+before. So the changes that this second diff adds are the edits in question.
 """
 
 from __future__ import annotations
@@ -61,7 +61,7 @@ def warn_of_hidden_edits(
     diff: Callable[[Input, Input], Diff],
 ) -> None:
     """`seen` is the diff under YAML 1.2, or None after the verdict that the inputs are equal."""
-    if not (old.format.depends_on_version or new.format.depends_on_version):
+    if not old.format.may_hide_edits(new.format):
         return
     with silence():  # the first comparison has given all other warnings
         if not seen and equal(old.open(), new.open()):

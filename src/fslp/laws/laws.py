@@ -193,12 +193,15 @@ class Laws:
         ...     Laws.from_file(file)
         Laws(unordered=('users',), keys={'users': ('id',)})
         """
-        import tomllib
+        import tomli
+
+        from fslp.formats.toml_spans import scan
 
         with blame(os.fsdecode(path)), open(path, "rb") as file:
             try:
+                scan(text := file.read().decode("utf-8-sig"))  # refuses keys that are too deep
                 # A float stays text, because a tolerance is an exact decimal.
-                table = tomllib.loads(file.read().decode("utf-8-sig"), parse_float=_Digits)
+                table = tomli.loads(text, parse_float=_Digits)
             except ValueError as error:
                 raise Error(f"not TOML: {error}") from None
             laws = cls()
