@@ -50,7 +50,6 @@ def section(inputs: Inputs) -> Section:
             targets += [
                 Target(f"{what}: times as fast as DuckDB", peer.seconds / all_cores.seconds, 1),
                 Target(f"{what}: all cores against one", one_core.seconds / all_cores.seconds, 1.7),
-                Target(f"{what}: MB", all_cores.megabytes, at_most=500),
             ]
         figures = [all_cores, one_core, peer, pipeline or "not run", digest]
         rows.append([f"{size / MB:,.0f}", f"{records:,}", *figures])

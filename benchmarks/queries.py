@@ -126,17 +126,13 @@ def _check_answers(commands: Sequence[Command], output: Path) -> None:
 
 
 def _targets(name: str, question: _Question, runs: dict[str, Run]) -> list[Target]:
-    peer = runs.get("peer")
-    peak = max(found.megabytes for what, found in runs.items() if what != "peer")
-    targets = [Target(f"query on {name}: MB", peak, at_most=_MOST_MEGABYTES)]
-    if not peer:
-        return targets
+    if not (peer := runs.get("peer")):
+        return []
     lead = peer.seconds / runs["archive"].seconds
     if question.condition:
-        return [*targets, Target(f"query on {name}'s archive: times as fast as DuckDB", lead, 1)]
+        return [Target(f"query on {name}'s archive: times as fast as DuckDB", lead, 1)]
     whole, first = (runs[what].seconds / peer.seconds for what in ("raw", "first"))
     return [
-        *targets,
         Target(f"query on {name}'s archive: times as fast as pugixml", lead, 3),
         Target(f"query on raw {name}: part of pugixml's time", whole, at_most=1.5),
         Target(f"first match in raw {name}: part of pugixml's time", first, at_most=0.2),

@@ -11,15 +11,16 @@ _EDITS = 1000
 _ROWS_PER_MB = {"csv": 11_900, "parquet": 38_000}
 _MOST = {"csv": (1, 200), "parquet": (3, 400)}  # times DuckDB's time, and MB
 
+# Multiplying by a large prime scatters the ids, with no sort that would need memory.
 _ORDERS = """
-SELECT range AS id, 'user' || hash(range, 1) % 500000 AS customer,
-    ['Oslo', 'Lima', 'Paris, TX', 'Köln'][1 + (hash(range, 2) % 4)::INT] AS city,
-    TIMESTAMP '2026-01-01' + to_seconds(hash(range, 3) % 30000000) AS placed,
-    (hash(range, 4) % 100000 / 100)::DECIMAL(9, 2) AS price, hash(range, 5) % 9000 / 8 AS weight,
-    (hash(range, 6) % 20)::INT AS items, hash(range, 7) % 2 = 0 AS is_gift,
-    if(hash(range, 8) % 3 = 0, NULL, 'leave at door ' || hash(range, 9) % 900) AS note,
-    if(range % {step} = 0 AND range < {step} * {edits}, '{status}', 'paid') AS status
-FROM range({rows})
+SELECT id, 'user' || hash(id, 1) % 500000 AS customer,
+    ['Oslo', 'Lima', 'Paris, TX', 'Köln'][1 + (hash(id, 2) % 4)::INT] AS city,
+    TIMESTAMP '2026-01-01' + to_seconds(hash(id, 3) % 30000000) AS placed,
+    (hash(id, 4) % 100000 / 100)::DECIMAL(9, 2) AS price, hash(id, 5) % 9000 / 8 AS weight,
+    (hash(id, 6) % 20)::INT AS items, hash(id, 7) % 2 = 0 AS is_gift,
+    if(hash(id, 8) % 3 = 0, NULL, 'leave at door ' || hash(id, 9) % 900) AS note,
+    if(id % {step} = 0 AND id < {step} * {edits}, '{status}', 'paid') AS status
+FROM (SELECT range * {factor} % {rows} AS id FROM range({rows}))
 """
 _DUCKDB = """
 import sys, duckdb
@@ -70,10 +71,10 @@ def write_exports(folder: Path, format: str, rows: int) -> tuple[Path, Path]:
     import duckdb
 
     old, new = folder / f"monday.{format}", folder / f"tuesday.{format}"
-    settings = {"autoinstall_known_extensions": False, "temp_directory": str(folder / "spill")}
-    with duckdb.connect(config=settings | {"memory_limit": "2GB"}) as database:
+    with duckdb.connect(config={"autoinstall_known_extensions": False}) as database:
         database.execute("SET enable_progress_bar = false")
-        for file, status, order in (old, "paid", ""), (new, "edited", "ORDER BY hash(range)"):
-            query = _ORDERS.format(rows=rows, step=rows // _EDITS, edits=_EDITS, status=status)
-            database.execute(f"COPY ({query} {order}) TO ? (FORMAT {format})", [str(file)])
+        for file, status, factor in (old, "paid", 1), (new, "edited", 2_654_435_761):
+            edits = {"step": rows // _EDITS, "edits": _EDITS, "status": status}
+            query = _ORDERS.format(rows=rows, factor=factor, **edits)
+            database.execute(f"COPY ({query}) TO ? (FORMAT {format})", [str(file)])
     return old, new

@@ -153,6 +153,18 @@ def test_bad_files_are_refused(write):
             fslp.digest(write("t.parquet", data))
 
 
+def test_damaged_metadata_is_an_error_and_never_a_crash():
+    data = parquet({"a": [[1], None]}, store_schema=False)
+    footer = len(data) - 8 - int.from_bytes(data[-8:-4], "little")
+    refused = 0
+    for at in range(footer, len(data)):
+        try:
+            assert len(rows_of(data[:at] + bytes([data[at] ^ 2]) + data[at + 1 :])) == 2
+        except fslp.Error:
+            refused += 1
+    assert refused
+
+
 def test_a_missing_extra_is_named(monkeypatch):
     data = parquet({"a": [1]})
     monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)

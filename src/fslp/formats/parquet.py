@@ -6,6 +6,7 @@ import io
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from fslp.errors import Error
@@ -17,8 +18,8 @@ if TYPE_CHECKING:
 
 _BATCH_BYTES = 1 << 20  # of encoded columns, which may be many times larger once decoded
 _MOST_BATCH_ROWS = 1 << 13
-_SMALL_DICTIONARY_BYTES = 1 << 14
 _BUFFER_BYTES = 1 << 16  # for each column
+_WRONG_COUNT = "it has another number of rows than it says"
 
 
 class Parquet(BinaryFormat):
@@ -35,36 +36,35 @@ PARQUET = Parquet()
 
 
 class RowGroups:
-    """The row groups of a file, or those whose first byte is among `offsets`.
+    """The row groups of a file, or those that would start among `offsets` if all rows had one size.
 
-    Their rows are numbered from 0, and the line of a row is one more than its number.
+    Their rows are numbered from 0, and the line of a row is one more than its number. The true
+    offsets are in the columns' metadata, on which pyarrow aborts the process if it is damaged.
     """
 
     def __init__(self, file: BinaryIO, offsets: range | None = None) -> None:
         parquet = require_extra("pyarrow.parquet", "parquet")
         # From remote storage, a column is best fetched in one go.
-        buffer = (
-            _BUFFER_BYTES
-            if isinstance(file, io.FileIO | io.BufferedReader | io.BufferedRandom)
-            else 0
-        )
+        is_local = isinstance(file, io.FileIO | io.BufferedReader | io.BufferedRandom)
+        size = file.seek(0, io.SEEK_END)
         with _translated_errors():
-            metadata = parquet.ParquetFile(file).metadata
-            groups = enumerate(map(metadata.row_group, range(metadata.num_row_groups)))
-            self._groups = {
-                number: group
-                for number, group in groups
-                if group.num_rows and (offsets is None or _offset_of(group) in offsets)
-            }
             self._file = parquet.ParquetFile(
                 file,
-                metadata=metadata,
-                read_dictionary=_columns_of_few_strings(next(iter(self._groups.values()), None)),
-                buffer_size=buffer,
+                buffer_size=_BUFFER_BYTES if is_local else 0,
                 pre_buffer=False,
                 page_checksum_verification=True,
                 arrow_extensions_enabled=True,  # for UUIDs
             )
+            metadata = self._file.metadata
+            groups = [metadata.row_group(number) for number in range(metadata.num_row_groups)]
+            *starts, total = accumulate((group.num_rows for group in groups), initial=0)
+            if total != metadata.num_rows or any(group.num_rows < 0 for group in groups):
+                raise ValueError(_WRONG_COUNT)
+        self._groups = {
+            number: group
+            for number, group in enumerate(groups)
+            if group.num_rows and (offsets is None or size * starts[number] // total in offsets)
+        }
         self.rows: int = sum(group.num_rows for group in self._groups.values())
 
     def feed(self, sink: Sink, wanted: Sequence[int] | None = None) -> Iterator[None]:
@@ -84,7 +84,7 @@ class RowGroups:
                 with _translated_errors():
                     batch = next(batches, None)
                     if batch is None or first + len(batch) > end:
-                        raise ValueError("a row group has another number of rows than it says")
+                        raise ValueError(_WRONG_COUNT)
                     batch.validate()
                 if (rows := among_wanted(first, len(batch))) != []:
                     schema, array = batch.__arrow_c_array__()
@@ -98,26 +98,6 @@ class RowGroups:
         rows = _BATCH_BYTES * group.num_rows // max(group.total_byte_size, 1)
         size = min(max(rows, 1), _MOST_BATCH_ROWS)
         yield from self._file.iter_batches(size, row_groups=[number], use_threads=False)
-
-
-def _columns_of_few_strings(group: Any) -> list[int]:
-    """Return the columns with a small dictionary, whose strings need not be copied for each row."""
-    columns = enumerate(map(group.column, range(group.num_columns))) if group else ()
-    return [
-        number
-        for number, column in columns
-        if column.physical_type == "BYTE_ARRAY"
-        and "." not in column.path_in_schema  # pyarrow cannot do this for a nested column
-        and column.dictionary_page_offset
-        and column.data_page_offset - column.dictionary_page_offset < _SMALL_DICTIONARY_BYTES
-    ]
-
-
-def _offset_of(group: Any) -> int:
-    if not group.num_columns:
-        return 0
-    column = group.column(0)
-    return int(column.dictionary_page_offset or column.data_page_offset)
 
 
 @contextmanager

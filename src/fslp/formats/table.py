@@ -100,6 +100,8 @@ def _format_of_text(text: DecodedText, name: str, given: Format | None, guess: b
         given = given if own is None or type(own) is type(given) else None
     named = given or format_of_name(name)
     if not text.start(1) and not (named and named.may_be_empty):
+        if isinstance(named, BinaryFormat):
+            raise EmptyInput("the input is empty")
         cause = "the input is empty; if that means zero records, use --format jsonl"
         raise EmptyInput(cause, line=1, column=1)
     if text.start(1) == b"`" and text.start(3) == b"```":
