@@ -89,6 +89,7 @@ def _plain_terms() -> Section:
     random = Random(1)
     deep = _random_term(random, _PLAIN_NODES)
     wide = ("add", *(_random_term(random, 5) for _ in range(_PLAIN_NODES // 5)))
+    varied = ("add", *(("neg", f"a{random.randrange(20_000)}") for _ in range(_PLAIN_NODES // 2)))
     both = Laws(associative=["add", "mul"], unordered=["add", "mul"])
     cases = [
         ("random", deep, "mul(?x ?x)", Laws()),
@@ -96,6 +97,7 @@ def _plain_terms() -> Section:
         ("random", deep, "mul(?x ?x)", both),
         ("wide", wide, "add(?r* mul(?x ?x) ?s*)", Laws()),
         ("wide", wide, "add(?x ?x ?r*)", Laws(unordered="add")),
+        ("wide, few repeats", varied, "add(?x ?x ?r*)", Laws(unordered="add")),
     ]
     rows, targets = [], []
     for shape, term, text, laws in cases:

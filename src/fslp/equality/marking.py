@@ -57,24 +57,12 @@ def laws_by_label(laws: Laws, labels: Collection[str], matched: set[str]) -> dic
     _check(laws, labels, matched)
     result = dict.fromkeys([None, *labels], UNORDERED if laws.ignore_order else 0)
     for law, path in laws._by_path():
-        automaton = _automaton_of([path], laws)
-        chosen: set[str | None] = {None} if automaton.accepted(START) else set()
-        parents, unseen = {START}, [START]
-        while unseen:
-            parent = unseen.pop()
-            for label in labels:
-                states = automaton.step(parent, ELEMENT, label)
-                is_chosen = bool(automaton.accepted(states))
-                if parent == START and is_chosen:
-                    chosen.add(label)
-                if is_chosen != (label in chosen):
-                    raise Error(
-                        f"--{law} {path} selects nodes by their place, which is not supported in"
-                        " matching; name just their label"
-                    )
-                if states not in parents:
-                    parents.add(states)
-                    unseen.append(states)
+        chosen = _chosen_labels(_automaton_of([path], laws), labels)
+        if chosen is None:
+            raise Error(
+                f"--{law} {path} selects nodes by their place, which is not supported in"
+                " matching; name just their label"
+            )
         for selected in chosen:
             matched.add(path)
             result[selected] |= MARKS[law]
@@ -82,6 +70,29 @@ def laws_by_label(laws: Laws, labels: Collection[str], matched: set[str]) -> dic
         raise Error(_NOTHING_LEFT)
     result[None] &= UNORDERED
     return result
+
+
+def _chosen_labels(automaton: PathAutomaton, labels: Iterable[str]) -> list[str | None] | None:
+    """The labels that a path selects, or None if it does so only below some parents."""
+    tests = [test for _, test, _ in automaton.moves]
+    alike: dict[tuple[bool, ...], list[str]] = {}
+    for label in labels:
+        alike.setdefault(tuple([it.admits(ELEMENT, label, None) for it in tests]), []).append(label)
+    parents, unseen = {START}, [START]
+    while unseen:
+        parent = unseen.pop()
+        found = {automaton.step(parent, ELEMENT, group[0]) for group in alike.values()} - parents
+        parents |= found
+        unseen += found
+    chosen: list[str | None] = [None] if automaton.accepted(START) else []
+    for group in alike.values():
+        reached = (automaton.step(parent, ELEMENT, group[0]) for parent in parents)
+        answers = {bool(automaton.accepted(states)) for states in reached}
+        if len(answers) > 1:
+            return None
+        if answers.pop():
+            chosen += group
+    return chosen
 
 
 def _check(laws: Laws, labels: Iterable[str], matched: set[str]) -> None:

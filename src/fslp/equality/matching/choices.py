@@ -18,10 +18,10 @@ Choices = Generator[list[Goal], bool, None]
 
 def one_child(parts: Parts, items: Sequence[Item], item: Item, children: Bag) -> Choices:
     """An item that takes one child of an unordered node tries each distinct child."""
-    copies, others = items.count(item), [other for other in items if other is not item]
+    copies, others = items.count(item), [other for other in items if other != item]
     for tree, count in children.items():
         if count >= copies and (not isinstance(item, Node) or parts.open(tree)[0] == item.label):
-            yield [Goal(others, without(children, tree)), Goal([item], parts.whole(tree))]
+            yield [Goal(others, without(children, tree, copies)), Goal([item], parts.whole(tree))]
 
 
 def places(parts: Parts, children: Slice, length: int) -> Generator[int, bool, None]:

@@ -122,7 +122,7 @@ def _simplify_unordered(
         if part is None or isinstance(part, Node):
             free.append(item)
         else:
-            rest = dict(rest) if rest is children else rest
+            rest = rest.copy() if rest is children else rest
             take_out(rest, parts.bag_of(part))
     elastic = [item for item in free if isinstance(item, Variable) and item.is_elastic]
     share = _share(elastic, width(rest) - (len(free) - len(elastic)))

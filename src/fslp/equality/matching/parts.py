@@ -33,9 +33,10 @@ def width(part: Part) -> int:
     return part.stop - part.start if isinstance(part, Slice) else sum(part.values())
 
 
-def without(bag: Bag, tree: int) -> Bag:
-    """A new bag with one copy fewer of this tree."""
-    rest = bag | {tree: bag[tree] - 1}
+def without(bag: Bag, tree: int, copies: int = 1) -> Bag:
+    """A new bag with fewer copies of this tree."""
+    rest = bag.copy()
+    rest[tree] -= copies
     if not rest[tree]:
         del rest[tree]
     return rest
