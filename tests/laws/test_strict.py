@@ -77,3 +77,15 @@ def test_a_subset_of_no_records_does_not_pass(run, write):
     done = run("diff", *options, "want.yaml", "live.yaml")
     assert done.returncode == 2
     assert b"selects no record" in done.stderr
+
+
+def test_a_readers_warning_is_an_error_in_every_thread(run, write):
+    clean, doubtful = write("a.yaml", "a: 1\n"), write("b.yaml", "a: 1\na: 2\n")
+    for function in fslp.equal, fslp.diff, fslp.equal_records, fslp.diff_records:
+        with pytest.raises(fslp.Error, match=r"b\.yaml.*strict"):
+            function(clean, doubtful, strict=True)
+    for function in fslp.load, fslp.digest_records:
+        with pytest.raises(fslp.Error, match=r"b\.yaml.*strict"):
+            function(doubtful, strict=True)
+    for command in ["info", "b.yaml"], ["query", "--records", "b.yaml", "a"]:
+        assert run(*command, "--strict").returncode == 2

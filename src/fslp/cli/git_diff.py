@@ -82,15 +82,16 @@ def run(options: Namespace) -> int:
     write_report(result, options, color)
     if result.equal:
         print("No changes that count.")
-    of_file = (
-        "added"
-        if is_copy or old_mode == _ABSENT
-        else "removed"
-        if new_mode == _ABSENT
-        else "changed"
-    )
-    file_fails = (old_mode != new_mode or is_copy) and (ops is None or of_file in ops)
+    of_file = "added" if is_copy else _op_of_modes(old_mode, new_mode)
+    file_fails = bool(of_file) and (ops is None or of_file in ops)
     return int(options.exit_code and (file_fails or fails(result, ops)))
+
+
+def _op_of_modes(old: str, new: str) -> str | None:
+    """What has happened to the file itself, as --fail-on calls it."""
+    if old == new:
+        return None
+    return "added" if old == _ABSENT else "removed" if new == _ABSENT else "changed"
 
 
 def _file(name: str, mode: str) -> str:
