@@ -17,7 +17,7 @@ from fslp.datasets.pieces import (
 )
 from fslp.datasets.storage import CHANGED
 from fslp.document.inputs import Input
-from fslp.errors import Error
+from fslp.errors import Error, strictness
 from fslp.formats.csv import NO_ROWS, Csv, CsvRows, Doubt
 from fslp.formats.format import Format, run_until
 from fslp.formats.parquet import PARQUET, RowGroups
@@ -51,7 +51,8 @@ class Summary(NamedTuple):
 def summarise(piece: Piece, job: Job, keep: Keep | None = None) -> Summary:
     """Digest the records of a piece, and give the digests to `keep`."""
     shard, span = piece.shard, piece.span
-    with open_file(shard, job.options, ends=[span.end] if span else ()) as file:
+    strict = strictness(job.active.laws.strict)  # This runs in another thread, or on a worker.
+    with strict, open_file(shard, job.options, ends=[span.end] if span else ()) as file:
         if not span and is_worth_splitting(shard, 4 * job.options.chunk_bytes, job.options):
             # A span has landmarks, so that a few of its records can be found again quickly.
             with open_text(file, shard, job.options) as source:

@@ -13,7 +13,7 @@ from fslp.document.inputs import (
     is_forest,
     open_input,
 )
-from fslp.errors import blame
+from fslp.errors import blame, honours_strict
 from fslp.io.bases import honours_base
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 
 @honours_base()
+@honours_strict
 def load(
     origin: object,
     /,
@@ -29,6 +30,7 @@ def load(
     format: str | None = None,
     encoding: str | None = None,
     base: object = None,
+    strict: bool = False,
 ) -> Document | Forest:
     """Read an input once, to compare, query or walk it many times.
 
@@ -42,6 +44,8 @@ def load(
         The encoding of a text that does not declare its own. The default is UTF-8.
     base : path, bytes, binary file, Document, or a list of these, optional
         Files or folders among which the base of a delta is looked for. The result stands alone.
+    strict : bool, optional
+        Raise every warning as an `Error`, such as that of a repeated key in YAML.
 
     Returns
     -------
