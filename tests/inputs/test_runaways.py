@@ -129,3 +129,11 @@ def test_a_string_of_gigabytes_is_refused_under_a_cap(run, write):
 def test_a_packed_string_of_100_mb_is_read():
     packed = gzip.compress(b'["' + b"a" * 10**8 + b'"' + b",[0]" * 10**7 + b"]", 1)
     assert fslp.count(packed, "$[*]") == 10**7 + 1
+
+
+@pytest.mark.unsanitized
+def test_many_changed_attributes_take_linear_time(run, write):
+    for side in "12":
+        write(f"{side}.xml", "<r " + numbered(f"a{{0}}='v{{0}}-{side}' ", 20_000) + "/>")
+    done = run("diff", "1.xml", "2.xml", preexec_fn=cap)  # A quadratic diff takes minutes.
+    assert b"20,000 changes" in done.stdout

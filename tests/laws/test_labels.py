@@ -42,6 +42,13 @@ def test_quoted_names_in_xml_in_options_with_values_and_in_datasets(run, write):
     assert (done.returncode, done.stderr) == (0, b"")
 
 
+def test_the_field_of_a_key_may_be_quoted(run, write):
+    write("a.json", '[{"a=b": 1, "n": 1}, {"a=b": 2, "n": 2}]')
+    write("b.json", '[{"a=b": 1, "n": 2}, {"a=b": 2, "n": 1}]')
+    done = run("diff", "a.json", "b.json", "--key", '$[*]="a=b"', "--strict", "--report", "json")
+    assert [change["key"] for change in json.loads(done.stdout)["changes"]] == [1, 2]
+
+
 def test_a_wildcard_that_is_also_a_label_gets_a_warning():
     old, new = (Forest.parse(f'"+"("-"({operands}) "*"(x y))') for operands in ("a b", "b a"))
     advice = "is a wildcard, but also a label here; for that label, write '\"\\*\"'"

@@ -27,6 +27,12 @@ def _probes(paths: list[str]) -> dict[str, PathLaw]:
     return {path: PathLaw("probe", quoted(path)) for path in paths if is_wildcard(path)}
 
 
+def _unquoted(keys: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+    from fslp.paths.steps import quoted_label
+
+    return {path: tuple(quoted_label(it) or it for it in fields) for path, fields in keys.items()}
+
+
 class ActiveLaws:
     """What to do at which nodes. It remembers which paths have matched, for the warnings.
 
@@ -45,7 +51,7 @@ class ActiveLaws:
             refuse(laws, ("tolerance", "subset"), "has no canonical form, and so no digest either")
         if "/" in laws.ignore:
             raise Error("--ignore / would leave nothing to compare")
-        self.keys = laws.keys if job == "diff" else {}
+        self.keys = _unquoted(laws.keys) if job == "diff" and laws.keys else {}
         self._masks = laws.mask if job == "diff" else ()
         self.exclusion = Exclusion(laws.exclude)
         self._tolerances: dict[str | None, Tolerance] = {}

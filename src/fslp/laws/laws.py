@@ -1,6 +1,7 @@
 """The laws under which two trees count as equal, and the file that holds them."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 
@@ -317,6 +318,8 @@ def binding(text: str) -> tuple[str, str]:
 
 def _assignment(text: str, usage: str) -> tuple[str, str]:
     """Split "PATH=VALUE" at the last equals sign, since a predicate in the path may have one."""
+    if quoted := re.fullmatch(r'(.+?)=("(?:[^"\\]|\\.)*")', text):  # and so may a quoted field
+        return quoted[1], quoted[2]
     path, _, value = text.rpartition("=")
     if not (path and value):
         raise Error(f"{usage}, not as '{text}'")
