@@ -14,10 +14,10 @@ with atheris.instrument_imports():
 
 
 def is_text(data: bytes) -> bool:
-    """An archive or a packed file is not, and so its errors have no line."""
+    """An archive, a packed file or a Parquet file is not, and so its errors have no line."""
     try:
         with ByteInput(data, "<bytes>") as opened:
-            return not (opened.is_packed or is_archive(opened))
+            return not (opened.is_packed or is_archive(opened) or data.startswith(b"PAR1"))
     except fslp.Error:
         return False
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from fslp.errors import Error
-from fslp.formats.format import VALUES, Format
 from fslp.formats.json import JSON
+from fslp.formats.python import ParsedFormat
 from fslp.io.decoding import checked_utf8
 
 if TYPE_CHECKING:
@@ -31,14 +31,14 @@ _NUMBER = r"""(?xa) (?: \+ | (-) )?
     (?: 0[xX]([0-9a-fA-F]{1,4096}) | (?=\.?\d)(\d*)(\.\d*)?([eE].*)? | (Infinity) | (NaN) )"""
 
 
-class Json5(Format):
+class Json5(ParsedFormat):
     name = "json5"
-    model = VALUES
     extensions = (".json5",)
     records = "$[*]"
     drops_comments = True
 
     def feed(self, chunks: Iterable[bytes], sink: Sink) -> Iterator[None]:
+        """The text is held whole, as for any parsed format, but never becomes a Python value."""
         text = re.sub(_TOKEN, _as_json, b"".join(checked_utf8(chunks)).decode())
         try:
             yield from JSON.feed([text.encode()], sink)

@@ -75,11 +75,13 @@ void YamlDirectives::start_document() {
   } else {
     current_ = std::exchange(next_, {});
   }
+  is_1_1_ = always_1_1_ || current_.version == "1.1";
 }
 
 void YamlDirectives::expand(std::string_view written, std::string& tag) const {
   tag.clear();
-  if (written.size() <= 1) {
+  if (written.empty()) return;
+  if (written == "!") {
     tag = written;
   } else if (written.starts_with("!<")) {
     append_unescaped(written.substr(2, written.size() - 3), tag);

@@ -16,7 +16,7 @@ class YamlDirectives {
   void add(std::string_view line);
   void start_document();
 
-  bool is_1_1() const { return always_1_1_ || current_.version == "1.1"; }
+  bool is_1_1() const { return is_1_1_; }
   // Gives the tag that is written as `written` with its handle and its escapes resolved.
   void expand(std::string_view written, std::string& tag) const;
 
@@ -26,7 +26,7 @@ class YamlDirectives {
     TextMap<std::string> prefixes;  // by handle
   };
 
-  bool always_1_1_;
+  bool always_1_1_, is_1_1_ = false;
   Settings current_, next_;
 };
 

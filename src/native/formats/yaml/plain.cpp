@@ -1,7 +1,6 @@
 #include "formats/yaml/plain.hpp"
 
 #include <algorithm>
-#include <cstdio>
 #include <vector>
 
 #include "core/error.hpp"
@@ -26,7 +25,8 @@ bool take(std::string_view& text, std::string_view start) {
 }
 
 std::string_view take_run(std::string_view& text, std::string_view signs, size_t most = SIZE_MAX) {
-  std::string_view run = text.substr(0, std::min(text.find_first_not_of(signs), most));
+  std::string_view run = text.substr(0, most);
+  run = run.substr(0, run.find_first_not_of(signs));
   text.remove_prefix(run.size());
   return run;
 }
@@ -39,6 +39,11 @@ int take_number(std::string_view& text, size_t least, size_t most) {
   int number = 0;
   for (char c : digits) number = 10 * number + (c - '0');
   return digits.size() < least ? -1 : number;
+}
+
+// Appends a sign, and a number below 100 as two digits.
+void append_field(char sign, int number, std::string& out) {
+  out += {sign, char('0' + number / 10), char('0' + number % 10)};
 }
 
 class BigInteger {
@@ -139,9 +144,7 @@ bool append_time(std::string_view text, std::string& out) {
   int minute = take(text, ":") ? take_number(text, 2, 2) : -1;
   int second = take(text, ":") ? take_number(text, 2, 2) : -1;
   if (std::min({hour, minute, second}) < 0) return false;
-  char buffer[40];
-  std::snprintf(buffer, sizeof buffer, "T%02d:%02d:%02d", hour, minute, second);
-  out += buffer;
+  append_field('T', hour, out), append_field(':', minute, out), append_field(':', second, out);
   std::string_view fraction = take(text, ".") ? take_run(text, kDigits) : "";
   fraction = fraction.substr(0, fraction.find_last_not_of('0') + 1);
   if (!fraction.empty()) {
@@ -157,21 +160,18 @@ bool append_time(std::string_view text, std::string& out) {
     hour = take_number(text, 1, 2);
     if (take(text, ":")) minute = take_number(text, 2, 2);
   }
-  std::snprintf(buffer, sizeof buffer, "%c%02d:%02d", is_west && hour + minute ? '-' : '+', hour,
-                minute);
-  out += buffer;
+  append_field(is_west && hour + minute ? '-' : '+', hour, out), append_field(':', minute, out);
   return text.empty() && hour >= 0 && minute >= 0;
 }
 
 bool resolve_timestamp(std::string_view text, YamlValue& value) {
   if (text.size() < 10 || text[4] != '-') return false;
+  std::string moment(text.substr(0, 4));
   int year = take_number(text, 4, 4);
   int month = take(text, "-") ? take_number(text, 1, 2) : -1;
   int day = take(text, "-") ? take_number(text, 1, 2) : -1;
   if (std::min({year, month, day}) < 0) return false;
-  char buffer[40];
-  std::snprintf(buffer, sizeof buffer, "%04d-%02d-%02d", year, month, day);
-  std::string moment = buffer;
+  append_field('-', month, moment), append_field('-', day, moment);
   if (!text.empty() && !append_time(text, moment)) return false;
   value.kind = Kind::String;
   value.tag = text.empty() ? "!!date" : "!!datetime";

@@ -43,7 +43,7 @@ void YamlReader::take_node(const YamlNode& node) {
     resolve(node);
     std::string_view anchor = text_of(node.anchor).substr(!node.anchor.empty());
     bool may_merge = tag_.empty() ? node.style == YamlStyle::Plain : value_.tag == "!!merge";
-    composer_.add(value_, anchor, place, may_merge && node.text == "<<");
+    composer_.add(value_, anchor, place, may_merge && same_text(node.text, "<<"));
   }
   if (spans_) note_span(node, target);
 }

@@ -20,6 +20,11 @@ constexpr ByteSet kYamlStops[] = {
     ByteSet([](int c) { return ends_a_line(c) || c == '"' || c == '\'' || c == '\\'; }),
 };
 
+// No plain scalar starts with one of these.
+constexpr ByteSet kReserved([](int c) {
+  return ",[]{}|>%@`"sv.find(char(c)) != std::string::npos;
+});
+
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF", kNoBreakSpace = "\xC2\xA0";
 constexpr uint64_t kContext = 512;  // bytes on each side of a fault that may explain it
 
@@ -166,7 +171,7 @@ const char* YamlScanner::scan_scalar(const char* p, int64_t indent, bool in_flow
     return scan_block(p, indent, node);
   } else if (is_indicator(p, '-') || is_indicator(p, '?')) {
     fail(p, "an entry with '"s + *p + "' cannot start here; start a new line, or use quotes");
-  } else if (is_flow_sign(*p) || "|>%@`"sv.find(*p) != std::string::npos) {
+  } else if (kReserved.has(uint8_t(*p))) {
     fail(p, "a value cannot start with '"s + *p + "'; put it in quotes");
   } else {
     end = scan_plain(p, indent, in_flow, node.text);
