@@ -136,4 +136,4 @@ def test_many_changed_attributes_take_linear_time(run, write):
     for side in "12":
         write(f"{side}.xml", "<r " + numbered(f"a{{0}}='v{{0}}-{side}' ", 20_000) + "/>")
     done = run("diff", "1.xml", "2.xml", preexec_fn=cap)  # A quadratic diff takes minutes.
-    assert b"20,000 changes" in done.stdout
+    assert b"20000 changed" in done.stdout.replace(b",", b"")
