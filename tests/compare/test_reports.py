@@ -168,9 +168,9 @@ def test_the_only_changed_record_of_a_dataset_is_named(write):
     assert 'sku="cap"' in fslp.diff_records(old, new).report()
 
 
-def test_a_patch_of_xml_is_refused():
-    with pytest.raises(fslp.Error, match="a patch is for two JSON documents"):
-        fslp.diff(Text("<a/>"), Text("<b/>")).report("patch")
+def test_a_patch_between_xml_and_json_is_refused():
+    with pytest.raises(fslp.Error, match="a patch is for two JSON or two XML documents"):
+        fslp.diff(Text("<a/>"), Text("[]")).report("patch")
 
 
 _DRIVER = """<iframe src="report.html" width="1000" height="800"></iframe><pre></pre><script>

@@ -1,6 +1,8 @@
 """Random data, and its text in each format and layout that patch and merge serve."""
 
+import copy
 import json
+from xml.sax.saxutils import escape, quoteattr
 
 import yaml
 from hypothesis import strategies as st
@@ -52,6 +54,24 @@ def _yaml(value, **options):
     return yaml.safe_dump(value, sort_keys=False, allow_unicode=True, **options)
 
 
+def _xml(value, name="o", margin="\n"):
+    """An object is <o> with an element for each member, and a list is <l>."""
+    inner = margin and margin + "  "
+    if isinstance(value, dict):
+        attribute = f" id={quoteattr(str(value['id']))}" if "id" in value else ""
+        children = [
+            f"<m{key.encode().hex()}>{_xml(member, margin=inner)}</m{key.encode().hex()}>"
+            for key, member in value.items()
+            if key != "id"
+        ]
+    elif isinstance(value, list):
+        name, attribute, children = "l", "", [_xml(element, margin=inner) for element in value]
+    else:
+        return f"<v>{escape(json.dumps(value))}</v>"
+    content = "".join(inner + child for child in children)
+    return f"<{name}{attribute}>{content}{margin}</{name}>" if content else f"<{name}{attribute}/>"
+
+
 # The format, and what spells a table in it.
 LAYOUTS = {
     "compact": ("jsonc", lambda value: json.dumps(value, separators=(",", ":"))),
@@ -63,6 +83,7 @@ LAYOUTS = {
     "sections": ("toml", _toml),
     "dotted": ("toml", lambda value: _toml(value, dotted=True)),
 }
+ALL_LAYOUTS = LAYOUTS | {"xml": ("xml", _xml), "xml-line": ("xml", lambda v: _xml(v, margin=""))}
 
 
 def data_of(text, format):
@@ -89,3 +110,22 @@ def at(value, path):
 def typed(value):
     """For comparisons in which true is not 1."""
     return json.dumps(value, sort_keys=True)
+
+
+@st.composite
+def variants(draw, table):
+    table = copy.deepcopy(table)
+    for _ in range(draw(st.integers(1, 3))):
+        holder = at(table, draw(st.sampled_from(list(places(table)))))
+        holder = holder if isinstance(holder, dict | list) else table
+        steps = list(holder) if isinstance(holder, dict) else range(len(holder))
+        value = draw(VALUES)
+        if steps and draw(st.booleans()):
+            taken = holder.pop(draw(st.sampled_from(steps)))
+            if (value := draw(st.sampled_from([None, value, taken, [taken]]))) is None:
+                continue
+        if isinstance(holder, dict):
+            holder[draw(NAMES)] = value
+        else:
+            holder.insert(draw(st.integers(0, len(holder))), value)
+    return table

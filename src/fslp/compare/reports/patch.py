@@ -10,21 +10,24 @@ from collections.abc import Iterator
 
 from fslp.compare.edits import Edits, node_of
 from fslp.compare.reports.json import in_ascii
+from fslp.compare.reports.patch_guards import Pointer, guards, member
 from fslp.errors import Error
 from fslp.formats.tags import KEY_MARK, is_plain
 from fslp.kinds import ARRAY, OBJECT
+from fslp.laws.laws import Laws
 from fslp.native.compare import Edit, Node, Op, Tape
 from fslp.native.laws import ASSOCIATIVE, IDEMPOTENT, UNORDERED
 
-Pointer = tuple["Pointer | None", str]  # the parent's, and the last step
 Operation = tuple[str, Pointer, Pointer | str]  # with a value, or where it moves from
 
 _ROOT: Pointer = (None, "")
 _NOT_JSON = "a patch cannot hold a tag or a key that is not a string; try --report json"
 
 
-def patch_report(edits: Edits | None) -> Iterator[str]:
-    operations = _Patch(edits).operations() if edits else []
+def patch_report(edits: Edits | None, laws: Laws, *, guarded: bool) -> Iterator[str]:
+    tests = {_spelled(p): (p, text) for p, text in guards(edits, laws)} if edits and guarded else {}
+    operations: list[Operation] = [("test", *test) for test in tests.values()]
+    operations += _Patch(edits).operations() if edits else []
     lines = []
     for op, pointer, argument in operations:
         members = f'"op": "{op}", "path": {_spelled(pointer)}'
@@ -187,7 +190,7 @@ def _innermost(outermost: Pointer, layers: list[Node]) -> Pointer:
 
 
 def _free_name(tape: Tape, parent: int) -> str:
-    taken = {member.name for member in tape.children(parent)}
+    taken = {node.name for node in tape.children(parent)}
     return next(name for n in range(len(taken) + 1) if (name := f"fslp-wrapper-{n}") not in taken)
 
 
@@ -222,21 +225,21 @@ def _arrivals(visit: Edit, edits: list[Edit], here: Pointer, tape: Tape) -> Iter
         filled.append(slot)
 
 
-def _name(member: Node) -> str:
-    name = member.name or ""
+def _name(node: Node) -> str:
+    name = node.name or ""
     if name.startswith(KEY_MARK):
         raise Error(_NOT_JSON)
     return name
 
 
-def _key(member: Node) -> str:
-    return json.dumps(_name(member))
+def _key(node: Node) -> str:
+    return json.dumps(_name(node))
 
 
 def _child(parent: Pointer, node: Node) -> Pointer:
     if node.name is None:
         return parent, str(node.index)
-    return parent, _name(node).replace("~", "~0").replace("/", "~1")
+    return member(parent, _name(node))
 
 
 def _spelled(pointer: Pointer | None) -> str:

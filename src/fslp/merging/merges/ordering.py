@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from fslp.merging.merges.identities import Identities, Identity
+from fslp.merging.merges.moves import combined_order, moved_rows, stretches
 from fslp.merging.merges.rows import Row
-from fslp.merging.ropes import BASE, OURS, SIDES, THEIRS, Conflict, changed
+from fslp.merging.ropes import BASE, OURS, SIDES, THEIRS, Conflict
 from fslp.merging.syntax.nodes import Block
-from fslp.native.compare import longest_increasing
 
 Slot: TypeAlias = "Row | Conflict[list[Slot]]"
 _Gaps = defaultdict[Row | None, list[Row]]  # what follows each kept row, or the start
@@ -34,7 +34,7 @@ class Ordering:
 
     def slots(self) -> list[Slot]:
         kept = [[row for row in rows if None not in row.at] for rows in self._rows]
-        ours, theirs = (self._gaps(side, _moved(kept[3 - side])) for side in SIDES)
+        ours, theirs = (self._gaps(side, moved_rows(kept[3 - side])) for side in SIDES)
         self._join_twins(ours, theirs)
         anchors = dict.fromkeys([*ours, *theirs])
         filled = {anchor: self._fill(ours[anchor], theirs[anchor]) for anchor in anchors}
@@ -44,12 +44,12 @@ class Ordering:
             return [slot for row in rows for slot in (row, *filled.get(row, ()))]
 
         slots = filled.get(None, [])
-        for versions in _stretches(kept):
-            base, first, second = versions
-            if self._is_free or base in (first, second) or first == second:
-                slots += with_gaps(changed(versions))
-            else:
+        for versions in stretches(kept):
+            order = combined_order(versions) or (versions[OURS] if self._is_free else None)
+            if order is None:
                 slots.append(Conflict(*map(with_gaps, versions)))
+            else:
+                slots += with_gaps(order)
         return slots
 
     def _gaps(self, side: int, moved_by_other: set[Row]) -> _Gaps:
@@ -157,21 +157,3 @@ class Ordering:
                     yield other
             yield row
         yield from (row for row in waiting if row not in twins)
-
-
-def _moved(rows: list[Row]) -> set[Row]:
-    staying = longest_increasing([row.at[BASE] or 0 for row in rows])
-    return set(rows) - {rows[index] for index in staying}
-
-
-def _stretches(versions: list[list[Row]]) -> Iterator[list[list[Row]]]:
-    """Cut three orders of the same rows wherever no move crosses."""
-    if versions[BASE] in (versions[OURS], versions[THEIRS]):
-        yield versions
-        return
-    start, seen = 0, set[Row]()
-    for stop, rows in enumerate(zip(*versions, strict=True), 1):
-        seen.update(rows)
-        if len(seen) == stop:
-            yield [version[start:stop] for version in versions]
-            start = stop

@@ -19,7 +19,7 @@ _PREDICATE = rf"\[\s*(?:([0-9]{{1,18}})|(\.|@?{NAME})\s*=\s*({_LITERAL}))\s*\]"
 _STEP = (
     rf"(?:(?P<call>text|comment|processing-instruction|id)\((?P<argument>{_LITERAL})?\)"
     rf"|namespace::(?P<prefix>{_PART})|@(?P<attribute>{NAME})|(?P<name>\*|{NAME}))"
-    rf"(?P<predicates>(?:{_PREDICATE})*+)(?:/(?=.)|\Z)"
+    rf"(?P<predicates>(?:{_PREDICATE})*)(?:/(?=.)|\Z)"
 )
 _KINDS = {"text": TEXT, "comment": COMMENT, "processing-instruction": INSTRUCTION}
 

@@ -17,8 +17,8 @@ from fslp.native.stream import events
 
 _PROLOG = -1  # the kind of the XML declaration and the DOCTYPE, which no selector can name
 _QUOTED = rb"\"[^\"]*+\"|'[^']*+'"
-_SUBSET = rb"\[(?:%s|<\?(?s:.*?)\?>|%s|[^]])*+]" % (xml.COMMENT, _QUOTED)
-_BETWEEN_ELEMENTS = (rb"(%s)|(<!DOCTYPE(?:%s|%s|[^>])*+>)|(?:[^<]++|<!\[CDATA\[(?s:.*?)]]>)++") % (
+_SUBSET = rb"\[(?:%s|<\?(?s:.*?)\?>|%s|[^]])*]" % (xml.COMMENT, _QUOTED)
+_BETWEEN_ELEMENTS = (rb"(%s)|(<!DOCTYPE(?:%s|%s|[^>])*>)|(?:[^<]++|<!\[CDATA\[(?s:.*?)]]>)+") % (
     xml.COMMENT,
     _QUOTED,
     _SUBSET,

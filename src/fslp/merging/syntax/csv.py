@@ -34,7 +34,7 @@ class Table:
             reader.finish()
         self.columns, self.body = list(reader.header), reader.bytes_above
         self.separator = options.separator.encode() or b","
-        quoted = rb'(?:%s"(?:[^"]++|"")*+")?' % (b" *" * options.trim) if options.quote else b""
+        quoted = rb'(?:%s"(?:[^"]++|"")*")?' % (b" *" * options.trim) if options.quote else b""
         self._cell = re.compile(rb"%s[^%s]*+" % (quoted, re.escape(self.separator)))
 
     def rows(self, start: int) -> list[array[int]]:

@@ -16,9 +16,9 @@ from fslp.native.spans import SpanFinder
 if TYPE_CHECKING:
     from fslp.native.compare import Tape
 
-_COMMENT = rb"//[^\r\n]*|/\*(?s:.*?)\*/"
-_GAP = rb"(?:\s++|%s)*+" % _COMMENT
-_STRING = rb'"(?:[^"\\]++|\\(?s:.))*+"'
+_COMMENT = rb"//[^\r\n]*+|/\*(?s:.*?)\*/"
+_GAP = rb"(?:\s++|%s)*" % _COMMENT
+_STRING = rb'"(?:[^"\\]++|\\(?s:.))*"'
 _NAME = rb"(?:%s|%s|[^\s:/\"']++)" % (_STRING, _STRING.replace(b'"', b"'"))
 _KEY = re.compile(rb"(%s)%s:%s(?=[^/\s])" % (_NAME, _GAP, _GAP))
 _KINDS = {b"{": OBJECT, b"[": ARRAY}

@@ -194,7 +194,7 @@ class Block:
             start = self.ends[index] if index >= 0 else self.opening
             is_last = index + 1 == len(self)
             text = self.source.read(start, self.closing if is_last else self.starts[index + 1])
-            if self.style.is_lined and self._starts_line(start):
+            if (self.style.is_lined or start == self.start) and self._starts_line(start):
                 self._gaps[index] = Gap(b"", None, b"", text), True
             else:
                 gap = split_gap(text, self.style, is_last=is_last, has_comma=index >= 0)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _COMMENT = rb"#[^\r\n]*"
 # The rest of a line, and the comments below it unless they stand above the next header.
-_SECTION_END = re.compile(rb"[^\n]*+\n?(?:(?:[ \t]*#[^\n]*+\n)++(?=[ \t]*\r?\n|\Z))?")
+_SECTION_END = re.compile(rb"[^\n]*+\n?(?:(?:[ \t]*#[^\n]*+\n)+(?=[ \t]*\r?\n|\Z))?")
 _KINDS = {b"{": OBJECT, b"[": ARRAY}
 
 TABLE = Style("table", _COMMENT, is_lined=True)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 COMMENT = rb"<!--(?s:.*?)-->"
 ATTRIBUTE_PATTERN = re.compile(rb"""([^\s=<>/]++)\s*+=\s*+("[^"]*+"|'[^']*+')""")
-START_TAG = re.compile(rb"<([^\s/>]++)(?:\s++%s)*+\s*+(?P<end>/?>)" % ATTRIBUTE_PATTERN.pattern)
+START_TAG = re.compile(rb"<([^\s/>]++)(?:\s++%s)*\s*+(?P<end>/?>)" % ATTRIBUTE_PATTERN.pattern)
 DECLARATION = re.compile(rb"(?:\s*<\?xml\s[^>]*>)?")
 
 _ATTRIBUTES = Style("attributes", is_rigid=True)
