@@ -61,6 +61,8 @@ def add_report(parser: ArgumentParser, forms: tuple[str, ...]) -> None:
         metavar="FORM",
         help=f"{forms[0]} (the default), {', '.join(forms[1:])}",
     )
+    if "patch" in forms:
+        group.add_argument("--guarded", action="store_true", help="a patch tests the old values")
     group.add_argument("--full", action="store_true", help="cut no value and no list")
     group.add_argument(
         "--limit",
@@ -121,7 +123,8 @@ def run(options: Namespace) -> int:
 def write_report(result: Diff, options: Namespace, color: bool) -> None:
     is_limited = options.limit is None and options.report == "text" and not options.full
     limit = _TEXT_LIMIT if is_limited else options.limit
-    sys.stdout.writelines(result._report(options.report, limit, color, options.full))
+    guarded = getattr(options, "guarded", False)
+    sys.stdout.writelines(result._report(options.report, limit, color, options.full, guarded))
 
 
 def wants_color(options: Namespace, is_terminal: bool) -> bool:

@@ -13,6 +13,7 @@ from fslp.compare.pairing.walking import find_edits
 from fslp.compare.result import Diff
 from fslp.compare.sides import Side
 from fslp.errors import Error
+from fslp.formats.xml import XML
 from fslp.laws.active import ActiveLaws
 from fslp.native.compare import Relation
 
@@ -30,6 +31,7 @@ def diff_sides(
     `are_same` says whether they are exactly equal, if something surer than the tapes knows that.
     """
     changes, edits, only_order = Changes.of([]), None, False
+    namespaces: list[Change] = []
     if are_same is None or (relation and not are_same):
         are_same = _are_same(old, new, relation)
     if not are_same:
@@ -39,11 +41,13 @@ def diff_sides(
         edits.resolve_lines()
         # The walk finds nothing only if two digests collide. The inputs differ all the same.
         changes = Changes.of(namespaces, edits) or Changes.of([_whole_change(old, new)])
+    is_xml = old.format == new.format == XML
+    patch = partial(_patch, edits, active, is_xml, bool(namespaces))
     return Diff(
         changes,
         (old.name, new.name),
         only_order=only_order,
-        patch=partial(_patch, edits, active) if old.patchable and new.patchable else None,
+        patch=patch if is_xml or (old.patchable and new.patchable) else None,
         laws=active.laws,
     )
 
@@ -70,9 +74,14 @@ def _whole_change(old: Side, new: Side) -> Change:
     return Change(*places, old.value(before), new.value(after))
 
 
-def _patch(edits: Edits | None, active: ActiveLaws) -> Iterator[str]:
+def _patch(
+    edits: Edits | None, active: ActiveLaws, is_xml: bool, whole: bool, guarded: bool = False
+) -> Iterator[str]:
     from fslp.compare.reports.patch import patch_report
+    from fslp.compare.reports.xml_patch import xml_patch_report
 
     if option := active.option_without_patch:
         raise Error(f"there is no patch under {option}; try --report json")
-    return patch_report(edits)
+    if is_xml:
+        return xml_patch_report(edits, active.laws, whole=whole, guarded=guarded)
+    return patch_report(edits, active.laws, guarded=guarded)

@@ -15,7 +15,7 @@ from fslp.kinds import TEXT
 if TYPE_CHECKING:
     from fslp.laws.laws import Laws
 
-_NO_PATCH = "a patch is for two JSON documents; try --report json"
+_NO_PATCH = "a patch is for two JSON or two XML documents; try --report json"
 
 
 class Diff:
@@ -43,7 +43,7 @@ class Diff:
         *,
         only_order: bool = False,
         grammars: bool = False,
-        patch: Callable[[], Iterator[str]] | None = None,
+        patch: Callable[..., Iterator[str]] | None = None,
         laws: Laws | None = None,
     ) -> None:
         self._outcome = Outcome(Changes.of(changes), names, only_order, grammars, laws)
@@ -72,6 +72,7 @@ class Diff:
         limit: int | None = None,
         color: bool = False,
         full: bool = False,
+        guarded: bool = False,
     ) -> str:
         """Return the changes as a report.
 
@@ -80,7 +81,7 @@ class Diff:
         form : str
             "text" lists the changes for a reader, and "summary" groups them by path pattern.
             "laws" is a TOML file of laws that explain the moves. "json" is for programs, "patch"
-            is an RFC 6902 patch, "html" is one self-contained page, and "markdown" is for a pull
+            is RFC 6902 or RFC 5261, "html" is one self-contained page, and "markdown" is for a pull
             request. "rows" is JSON Lines, with each record that differs.
         limit : int, optional
             The most entries to list. The text report and the summary group like changes to stay
@@ -89,6 +90,8 @@ class Diff:
             Whether to colour the text report or the summary for a terminal.
         full : bool
             Whether to show long values and lists whole, and not cut them.
+        guarded : bool
+            Whether a patch tests each old value, and the key of each record on the way.
 
         Returns
         -------
@@ -98,7 +101,7 @@ class Diff:
         Raises
         ------
         Error
-            If `form` is unknown, or is "patch" and the inputs are not two JSON documents, or is
+            If `form` is unknown, or is "patch" and the inputs are not JSON or XML files, or is
             "rows" and they are folders.
 
         Notes
@@ -113,9 +116,13 @@ class Diff:
           {"op": "move", "path": "/color", "from": "/colour"}
         ]
         """
-        return "".join(self._report(form, limit, color, full))
+        return "".join(self._report(form, limit, color, full, guarded))
 
-    def _report(self, form: str, limit: int | None, color: bool, full: bool) -> Iterator[str]:
+    def _report(
+        self, form: str, limit: int | None, color: bool, full: bool, guarded: bool = False
+    ) -> Iterator[str]:
+        if guarded and form != "patch":
+            raise Error("--guarded goes with --report patch")
         match form:
             case "text":
                 from fslp.compare.reports.text import text_report
@@ -146,7 +153,7 @@ class Diff:
 
                 return rows_report(self._outcome, limit)
             case "patch" if self._patch:
-                return self._patch()
+                return self._patch(guarded=True) if guarded else self._patch()
             case "patch":
                 raise Error(_NO_PATCH)
         raise Error(f"unknown report '{form}'; the reports are {', '.join(REPORTS)}")
@@ -217,7 +224,7 @@ class Diff:
     def __getstate__(self) -> dict[str, object]:
         """The patch is read from the tapes, which cannot be copied, so it is written out now."""
         try:
-            patch = partial(iter, [self.report("patch")])
+            patch = partial(_stored, self.report("patch"))
         except Error as error:
             patch = partial(_refuse, error.cause)
         return vars(self) | {"_patch": patch}
@@ -243,7 +250,11 @@ def _whole_file(name: str) -> Place:
     return place
 
 
-def _refuse(cause: str) -> Iterator[str]:
+def _stored(patch: str, guarded: bool = False) -> Iterator[str]:
+    return _refuse("a copy of a diff has no guarded patch") if guarded else iter([patch])
+
+
+def _refuse(cause: str, guarded: bool = False) -> Iterator[str]:
     raise Error(cause)
 
 
