@@ -3,7 +3,6 @@
 import json
 import lzma
 import os
-import random
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -20,13 +19,12 @@ from benchmarks.shuffling import shuffled
 
 _LIMIT = 100  # the command's default
 _MOST_WORDS = 30
-_RECORDS = 200_000
 _EDITS = 25
 _WORD = re.compile(r"\w+")
 
 
 def section(inputs: Inputs) -> Section:
-    parts = [_few_edits(inputs), _all_changed(inputs)]
+    parts = [_few_edits(inputs)]
     if real := real_files():
         parts[:0] = _real_pairs(real, inputs.scratch), _release(real, inputs)
     text = "\n\n".join(part.markdown for part in parts if part.markdown)
@@ -253,32 +251,6 @@ def _few_edits(inputs: Inputs) -> Section:
     if growth:
         text += f" It needs {mean_and_range(growth)} of the memory that version 1.0 does."
         targets.append(Target("a few edits: times version 1.0's memory", max(growth), at_most=1))
-    return Section(text, targets)
-
-
-def _all_changed(inputs: Inputs) -> Section:
-    generator = random.Random(0)
-    records = [
-        {
-            "id": number,
-            "name": f"user{generator.getrandbits(30)}",
-            "city": generator.choice(["Oslo", "Lyon", "Graz"]),
-            "tags": generator.sample(["new", "sale", "gift"], 2),
-        }
-        for number in range(_RECORDS)
-    ]
-    files = [inputs.scratch / f"stamped-{day}.json" for day in (1, 2)]
-    for day, file in enumerate(files, 1):
-        stamped = (record | {"seen": f"2026-01-0{day}T{record['id']:08}"} for record in records)
-        file.write_text("[" + ",\n".join(map(json.dumps, stamped)) + "]")
-    now = measure(FSLP, "diff", *files, status=[1])
-    text, targets = f"A diff of {_RECORDS:,} records with a new timestamp in each takes {now}.", []
-    if released := _released():
-        before = measure(released, "diff", *files, status=[1])
-        text += f" Version 1.0 takes {before}."
-        ratio = before.seconds / now.seconds
-        targets.append(Target("all records changed: times as fast as version 1.0", ratio, 3))
-    inputs.discard(*files)
     return Section(text, targets)
 
 

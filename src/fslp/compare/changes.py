@@ -81,9 +81,11 @@ class Records:
         is_given: bool = False,
         read_name: Callable[[int], Key | None] | None = None,
         verify_key: Callable[[], bool] | None = None,
+        fields: tuple[str, ...] = (),
     ) -> None:
         self._total = total
         self.key = key  # the fields of a key that is given, or inferred and unique
+        self.fields = fields or key  # those of a key that need not be unique
         self.is_given = is_given
         self.read_name = read_name  # from a record's ref on the tape
         self.verify_key = verify_key  # among all records, not just a sample
@@ -96,7 +98,7 @@ class Records:
 
     def __reduce__(self) -> tuple[object, ...]:
         """The functions read the tape, which cannot be pickled."""
-        return Records, (self.total, self.key, self.is_given)
+        return Records, (self.total, self.key, self.is_given, None, None, self.fields)
 
 
 class Origin(Protocol):
@@ -145,6 +147,25 @@ class Place:
         while place and not (place.records and place.records.is_given):
             place = place.parent
         return place.name if place else None
+
+    @property
+    def record(self) -> Key | None:
+        """The fields that identify the record that the node is or is in.
+
+        That is the record with a given key, or else the whole document, or else the innermost one.
+        """
+        if key := self.key:
+            return key
+        found = [(place, fields) for place in self.lineage() if (fields := place._identity())]
+        is_document = found and found[0][0].parent and not found[0][0].parent.parent
+        return found[0 if is_document else -1][1] if found else None
+
+    def _identity(self) -> Key | None:
+        if not (self.records and self.name):
+            return self.name
+        start = self.name[: len(self.records.fields)]
+        wanted = [field or "text()" for field in self.records.fields]
+        return start if [field for field, _ in start] == wanted else None
 
     @property
     def value(self) -> Value | None:

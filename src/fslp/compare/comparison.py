@@ -90,8 +90,10 @@ class Comparison:
         if _is_stream(old) or _is_stream(new):
             # Only reading shows whether a Python value holds wildcards.
             return self.active.is_relaxed or _is_python_value(old) or _is_python_value(new)
-        # A subset is seldom the whole, unless the files have the same size.
-        return self.active.laws.subset and not _have_same_size(old, new)
+        # Under --subset or a tolerance, files are seldom exactly equal unless they have one size.
+        if isinstance(old, str | os.PathLike) and isinstance(new, str | os.PathLike):
+            return self.active.is_relaxed and os.path.getsize(old) != os.path.getsize(new)
+        return self.active.laws.subset
 
     def _equal_on_tapes(self, old: object, new: object) -> bool:
         tapes, reads, are_same = self._read_tapes(old, new, placed=False)
@@ -218,12 +220,6 @@ def _is_stream(origin: object) -> bool:
     if isinstance(origin, str | os.PathLike):
         return origin == "-" or not os.path.isfile(origin)
     return is_file(origin) or isinstance(origin, Input)
-
-
-def _have_same_size(old: object, new: object) -> bool:
-    if isinstance(old, str | os.PathLike) and isinstance(new, str | os.PathLike):
-        return os.path.getsize(old) == os.path.getsize(new)
-    return False
 
 
 def _is_python_value(origin: object) -> bool:

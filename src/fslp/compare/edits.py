@@ -106,7 +106,7 @@ class Edits:
     ) -> Records | None:
         keying, kind = which = edit.list_of(is_new)
         key = self._inferred.get(kind)
-        if not (keying or (kind and (key or not node.alone))):
+        if not (keying or key or (kind and not node.alone)):
             return None
         if records := parent.lists.get(which):
             return records
@@ -115,13 +115,12 @@ class Edits:
         if keying:
             fields = self._given[keying - 1][1]
             records = Records(total, fields, True, partial(side.record_name, [fields]))
-        elif key and key.is_unique:
-            verify = partial(side.tape.is_key, *where, key.fields)
-            records = Records(
-                total, key.fields, False, partial(side.record_name, key.names), verify
-            )
+        elif key:
+            read = partial(side.record_name, key.names)
+            verify = partial(side.tape.is_key, *where, key.fields) if key.is_unique else None
+            records = Records(total, key.fields * key.is_unique, False, read, verify, key.fields)
         else:
-            records = Records(total, (), False, partial(side.record_name, key.names if key else ()))
+            records = Records(total)
         parent.lists = {**parent.lists, which: records}
         return records
 

@@ -260,7 +260,7 @@ def _refuse(cause: str, guarded: bool = False) -> Iterator[str]:
 
 def _detached(records: Records) -> Records:
     holds = not records.verify_key or records.verify_key()
-    return Records(records.total, records.key if holds else (), records.is_given)
+    return Records(records.total, records.key * holds, records.is_given, fields=records.fields)
 
 
 def _text_of(content: bytes | int | str | None) -> Value | None:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from operator import attrgetter
+from typing import TYPE_CHECKING, NamedTuple
 
 from fslp.compare.changes import DESCRIPTION, Key, Place, Value
 from fslp.formats.markup import UNRESOLVED
@@ -33,10 +35,21 @@ CONTAINERS = (ELEMENT, OBJECT, ARRAY)
 _QUALIFIED = "\ufffe"  # around a namespace URI in a resolved QName: see laws/qnames.hpp
 
 
+class Part(NamedTuple):
+    """A stretch of a tape's roots that come from one file."""
+
+    end: int
+    file: str | None
+    above: str  # the start of each root's path
+    lines_before: int
+    has_step: bool  # whether a root's own step follows that
+
+
 class Side:
     """The tape of one input, with what is needed to tell people about its nodes.
 
     `line_of` gives the line for a node's `line`, where that is only a position in an archive.
+    `parts` are given for the records of a dataset.
     """
 
     def __init__(
@@ -45,7 +58,7 @@ class Side:
         name: str,
         *,
         format: Format | None = None,
-        patchable: bool | None = None,
+        parts: Sequence[Part] | None = None,
         line_of: Callable[[int], int] | None = None,
         ignores_namespaces: bool = False,
     ) -> None:
@@ -53,12 +66,13 @@ class Side:
         self.name = name
         self.format = format
         self._is_yaml = bool(format and format.block_style)
-        self.patchable = (
-            bool(format and format.model.uses_jsonpath) if patchable is None else patchable
-        )
+        has_values = bool(format and format.model.uses_jsonpath)
+        self.patchable = has_values and parts is None
+        self.parts = parts or [Part(tape.end, None, "$" * has_values, 0, not has_values)]
         self.line_of = line_of
         self.top = Place(None, "", "")
-        self.top.width = tape.node(tape.end).width
+        # A dataset has other records than those on the tape, so that even line 1 tells.
+        self.top.width = max(tape.node(tape.end).width, 2 * bool(parts))
         self.ignores_namespaces = ignores_namespaces  # Then the tape lacks the input's namespaces.
 
     def children(self, node: Node) -> list[Node]:
@@ -69,7 +83,7 @@ class Side:
         """Return the place of a child."""
         name = node.name
         if parent is self.top:
-            place = self.root_place(node)
+            place = self._root_place(node)
         elif self.ignores_namespaces and node.kind == ATTRIBUTE and node.space != XML_NAMESPACE:
             place = Place(parent, f"/@{name}", f"/@{name}", node.line)
         else:
@@ -89,8 +103,12 @@ class Side:
             return Value(DESCRIPTION, self.format.display(key) if self.format else key)
         return Value(TEXT, node.name or "")
 
-    def root_place(self, node: Node) -> Place:
-        return Place(self.top, *(("$", "$") if is_value(node.kind) else steps(node)), node.line)
+    def _root_place(self, node: Node) -> Place:
+        part = self.parts[bisect_left(self.parts, node.ref, key=attrgetter("end"))]
+        step, general = (part.above + step * part.has_step for step in steps(node))
+        place = Place(self.top, step, general, node.line and node.line + part.lines_before)
+        place.file, place.line_offset = part.file, part.lines_before
+        return place
 
     def value(self, node: Node, parent: Node | None = None) -> Value:
         kind = node.written_kind
@@ -159,7 +177,7 @@ def steps(node: Node) -> tuple[str, str]:
     if is_value(kind):
         if name is None:
             return f"[{node.ordinal - 1}]", "[*]"
-        step = _member_step(name)
+        step = member_step(name)
         return step, step
     if kind == ATTRIBUTE:
         step = f"/@xml:{name}" if node.space == XML_NAMESPACE else f"/@{name}"
@@ -190,7 +208,7 @@ def _qualified_name(node: Node) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _member_step(name: str) -> str:
+def member_step(name: str) -> str:
     """Return the JSONPath segment that selects this member."""
     return writing.member_step(_typed_key(name) or name)
 

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
-from collections import Counter, defaultdict
+from array import array
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
 from os import PathLike
 from typing import Unpack
 
-from fslp.compare.changes import Place
 from fslp.compare.differ import diff_sides
 from fslp.compare.result import Diff
-from fslp.compare.sides import Side, steps
+from fslp.compare.sides import Part, Side
 from fslp.datasets.extraction import Extract, Request, extract
 from fslp.datasets.job import Job
 from fslp.datasets.partitions import first_partition
@@ -22,9 +21,9 @@ from fslp.errors import Error, honours_strict, warn
 from fslp.io.bases import honours_base
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import Keys, LawKeywords, Laws, Tolerances, combine
-from fslp.native.compare import Node, Tape
+from fslp.native.compare import Tape
 from fslp.native.laws import IDEMPOTENT, RECORD, UNORDERED
-from fslp.native.records import unmatched
+from fslp.native.records import numbers_by_piece, unmatched
 
 Wanted = Mapping[int, Sequence[int]]  # for some pieces, the numbers of some of their records
 
@@ -176,7 +175,7 @@ def _diff(old: Dataset, new: Dataset, job: Job, scheduler: str | None) -> Diff:
         if job.active.laws.subset and not any(piece in scan.numbers[0] for piece in wanted):
             wanted = {}  # each old record has its twin, and the new ones left over do not count
         extracts = _extracts(scan, wanted)
-        before, after = (_GatheredRecords(scan, side, extracts) for side in (0, 1))
+        before, after = (_gathered(scan, side, extracts) for side in (0, 1))
         relation = job.active.relation(before.tape, after.tape)
         return diff_sides(before, after, job.active, relation, are_same=not wanted)
 
@@ -202,19 +201,16 @@ def _sums_agree(scan: Scan) -> bool:
 def _unmatched(scan: Scan) -> Wanted:
     """Return the records that the other side lacks, given that the sums differ."""
     reduce = partial(_unmatched_in_bucket, first_new=scan.numbers[1].start, is_set=scan.is_set)
-    wanted = defaultdict(list)
-    for piece, number in sorted(scan.shuffle(reduce)):
-        wanted[piece].append(number)
+    found = numbers_by_piece(scan.shuffle(reduce))
+    wanted = {piece: array("Q", numbers) for piece, numbers in found.items()}
     if not (wanted or scan.is_set):
         raise Error("a shard changed while the datasets were read")
     return wanted
 
 
-def _unmatched_in_bucket(
-    entries: list[bytes], first_new: int, is_set: bool
-) -> list[tuple[int, int]]:
+def _unmatched_in_bucket(entries: list[bytes], first_new: int, is_set: bool) -> list[bytes]:
     """Unlike the native function, this one can be pickled."""
-    return unmatched(entries, first_new, is_set)
+    return [unmatched(entries, first_new, is_set)]
 
 
 def _extracts(scan: Scan, wanted: Wanted) -> dict[int, Extract]:
@@ -246,47 +242,28 @@ def _warn_of_what_was_not_compared(scan: Scan) -> None:
         )
 
 
-class _GatheredRecords(Side):
-    """Records from many shards on one tape, each of which still knows where it came from."""
-
-    def __init__(self, scan: Scan, side: int, extracts: dict[int, Extract]) -> None:
-        """This takes its own pieces out of `extracts`, so that no record is held twice."""
-        assert scan.job.key
-        formats = {scan.summaries[number].format for number in scan.numbers[side]} - {None}
-        format = formats.pop() if len(formats) == 1 else None
-        tape = Tape(scan.job.key)
-        self._has_record_path = bool(scan.job.record_path)
-        # For each extract: its end on the tape, and its shard, records' path and preceding lines.
-        self._ends: list[int] = []
-        self._origins: list[tuple[str, str, int]] = []
-        lines = Counter[str]()
-        for number in scan.numbers[side]:
-            shard, summary = scan.pieces[number].shard.name, scan.summaries[number]
-            if found := extracts.pop(number, None):
-                tape.paste(found.subtrees, found.spaces)
-                self._ends.append(tape.end)
-                self._origins.append((shard, summary.records_path, lines[shard]))
-            lines[shard] += summary.lines
-        tape.put_top_over_all(RECORD | UNORDERED | IDEMPOTENT * scan.is_set)
-        super().__init__(
-            tape,
-            scan.names[side],
-            format=format,
-            patchable=False,
-            ignores_namespaces=scan.job.active.laws.ignore_namespaces,
-        )
-        self.top.width = max(self.top.width, 2)  # there are other records, so even line 1 tells
-
-    def root_place(self, node: Node) -> Place:
-        shard, records_path, lines_before = self._origins[bisect_left(self._ends, node.ref)]
-        step, general = steps(node)
-        if not records_path.startswith("$"):
-            above = "/" if self._has_record_path else "/*"
-            step, general = above + step, above + general
-        elif records_path.endswith("[*]"):
-            step, general = records_path.removesuffix("[*]") + step, records_path
-        else:
-            step = general = records_path
-        place = Place(self.top, step, general, node.line + lines_before)
-        place.file, place.line_offset = shard, lines_before
-        return place
+def _gathered(scan: Scan, side: int, extracts: dict[int, Extract]) -> Side:
+    """Put one dataset's records on a tape. They leave `extracts`, so that none is held twice."""
+    assert scan.job.key
+    formats = {scan.summaries[number].format for number in scan.numbers[side]} - {None}
+    tape, parts = Tape(scan.job.key), []
+    lines = Counter[str]()
+    for number in scan.numbers[side]:
+        shard, summary = scan.pieces[number].shard.name, scan.summaries[number]
+        if found := extracts.pop(number, None):
+            tape.paste(found.subtrees, found.spaces)
+            path = summary.records_path
+            if path.startswith("$"):
+                above, has_step = path.removesuffix("[*]"), path.endswith("[*]")
+            else:
+                above, has_step = "/" if scan.job.record_path else "/*", True
+            parts.append(Part(tape.end, shard, above, lines[shard], has_step))
+        lines[shard] += summary.lines
+    tape.put_top_over_all(RECORD | UNORDERED | IDEMPOTENT * scan.is_set)
+    return Side(
+        tape,
+        scan.names[side],
+        format=formats.pop() if len(formats) == 1 else None,
+        parts=parts,
+        ignores_namespaces=scan.job.active.laws.ignore_namespaces,
+    )

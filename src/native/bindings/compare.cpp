@@ -11,7 +11,7 @@
 #include "bindings/keys.hpp"
 #include "bindings/support.hpp"
 #include "canon/writer.hpp"
-#include "compare/listing.hpp"
+#include "compare/json_report.hpp"
 #include "compare/printing.hpp"
 #include "compare/walk.hpp"
 
@@ -160,6 +160,7 @@ struct Pairing {
   Edits edits;
   std::optional<Walk> walk;
   std::optional<Listing> listed;
+  std::optional<JsonLines> json_lines;
 
   Pairing(Tapes its_tapes, nb::object its_relation) : tapes(its_tapes), relation(its_relation) {}
   Pairing(const Pairing&) = delete;
@@ -237,14 +238,48 @@ void bind_edit(nb::module_& module) {
            [](Self self) { return reinterpret_cast<uintptr_t>(self.edit) / sizeof(Edit); });
 }
 
+template <class T>
+std::vector<T> spread(const std::vector<T>& all, size_t most) {
+  std::vector<T> some;
+  for (size_t i = 0; i < all.size(); i += all.size() / most + 1) some.push_back(all[i]);
+  return some;
+}
+
 // Returns how many leftovers of a list one side has, and at most `most` of them at equal distances.
 std::pair<size_t, std::vector<Ref>> records_of(const ListSample& list, bool is_new, size_t most) {
-  std::vector<Ref> all, some;
+  std::vector<Ref> all;
   for (const Child& child : list.siblings->sides[is_new].children) {
     if (child.label == list.label && child.is_record()) all.push_back(child.ref());
   }
-  for (size_t i = 0; i < all.size(); i += all.size() / most + 1) some.push_back(all[i]);
-  return {all.size(), some};
+  return {all.size(), spread(all, most)};
+}
+
+// Returns the lines of the JSON report from the change `first` on, and the number of the first
+// change that is left: `end`, or one after a few pages of text, or one that is not a usual one.
+nb::tuple json_lines(Pairing& pairing, size_t first, size_t end, nb::handle both_parts,
+                     nb::object member_step) {
+  constexpr size_t kEnoughBytes = 1 << 18;
+  if (!pairing.json_lines) {
+    std::array<std::vector<Part>, 2> parts;
+    for (size_t side : {0, 1}) {
+      for (nb::handle part : both_parts[side]) {
+        parts[side].push_back({nb::cast<Ref>(part[0]), nb::cast<std::string>(part[1]),
+                               nb::cast<std::string>(part[2]), nb::cast<uint64_t>(part[3]),
+                               nb::cast<bool>(part[4])});
+      }
+    }
+    pairing.json_lines.emplace(pairing.tapes, pairing.edits, pairing.walk->options(),
+                               std::move(parts), [member_step](std::string_view name) {
+                                 return from_str(call_python(member_step, to_str(name)));
+                               });
+  }
+  const Listing& listing = pairing.listing();
+  std::string text;
+  while (first < end && text.size() < kEnoughBytes &&
+         pairing.json_lines->append(*listing.edits.at(first), listing.moves[first], text)) {
+    ++first;
+  }
+  return nb::make_tuple(to_str(text), first);
 }
 
 void bind_pairing(nb::module_& module) {
@@ -273,11 +308,10 @@ void bind_pairing(nb::module_& module) {
              self.walk->set_key(kind, {std::move(fields), Trust(trust)});
            })
       .def(
-          "pairs_by",
+          "try_key",
           [](Pairing& self, const ListSample& list, const Fields& fields, size_t most) {
-            std::vector<std::pair<Ref, Ref>> all = self.walk->pairs_by(list, fields), some;
-            for (size_t i = 0; i < all.size(); i += all.size() / most + 1) some.push_back(all[i]);
-            return std::pair(all.size(), some);
+            KeyTrial trial = self.walk->try_key(list, fields);
+            return std::pair(trial.paired, spread(trial.examples, most));
           },
           Unlocked())
       .def(
@@ -299,6 +333,7 @@ void bind_pairing(nb::module_& module) {
              return std::pair(handle_of(self, self.listing().edits.at(number)),
                               int(self.listing().moves[number]));
            })
+      .def("json_lines", &json_lines)
       .def("likenesses", [](Pairing& self) { return pack(self.listing().likenesses()); })
       .def("contents", [](Pairing& self) { return pack(self.listing().contents(self.tapes)); })
       .def("lines", [](Pairing& self, bool is_new) {

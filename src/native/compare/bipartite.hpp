@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "compare/candidates.hpp"
-#include "compare/task.hpp"
+#include "compare/related.hpp"
 
 namespace fslp {
 
@@ -18,13 +18,6 @@ struct Pairable {
   Ref ref;
   uint64_t label;   // Children with different labels are never related.
   Ref partner = 0;  // 0 is none.
-};
-
-// What the matching needs to know of the relation.
-struct Pairer {
-  Tape &old_tape, &new_tape;
-  const Relaxation& relaxation;
-  std::function<Task(Ref, Ref)> related;
 };
 
 // Sets the partners, and answers whether every old subtree has one. If `all_or_nothing`, it stops

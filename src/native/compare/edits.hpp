@@ -64,6 +64,7 @@ struct Edit {
   bool is_implied : 1 = false;    // white space that came or went only because a neighbour did
   bool is_rewritten : 1 = false;  // a list of scalars of which nothing stayed, not even its length
   bool has_entries : 1 = false;   // its children are a key and a value in turn
+  bool is_record : 1 = false;     // an element or an object
   bool has_holes : 1 = false;     // an array whose indices are not those of the input
   bool is_map_key : 1 = false;    // one of so many changed members that `path` leaves out its name
   bool is_in_map : 1 = false;     // a member of a wide object, so that its name tells no kind

@@ -4,21 +4,10 @@
 #include <string>
 #include <vector>
 
+#include "compare/hashing.hpp"
 #include "compare/tape.hpp"
 
 namespace fslp {
-
-inline uint64_t mixed(uint64_t a, uint64_t b) {
-  Wide product = Wide(a ^ 0x9E3779B97F4A7C15) * (b ^ 0xD1B54A32D192ED03);
-  return uint64_t(product >> 64) ^ uint64_t(product);
-}
-
-inline uint64_t hash_of_value(const Item& item) {
-  std::string scratch;
-  std::string_view value =
-      item.kind == Kind::Number ? canonical_number(item.value, scratch) : item.value;
-  return uint64_t(siphash(Wide(item.kind), value));
-}
 
 // However deep a tree is, a diff that looks no further down than this from the nodes that it visits
 // looks at each node a bounded number of times.
@@ -34,16 +23,14 @@ void for_leaves(Tape& tape, Ref record, bool positions, Visit visit) {
     uint64_t path;
     size_t depth;
   };
-  for (std::vector<Inner> stack{{record, 0, 0}}; !stack.empty();) {
-    Inner inner = stack.back();
-    stack.pop_back();
+  std::vector<Inner> stack;
+  for (Inner inner{record, 0, 0};; inner = stack.back(), stack.pop_back()) {
     bool ordered = positions && !(tape.load(inner.ref).marks & kUnordered);
     uint64_t count = 0;
     if (inner.depth < kDeepestLook) {
       tape.for_children(inner.ref, [&](const Entry& child) {
         bool attribute = child.kind == Kind::Attribute;
-        uint64_t step =
-            uint64_t(siphash(attribute, child.name)) + (ordered && !attribute ? count : 0);
+        uint64_t step = quick_hash(attribute, child.name) + (ordered && !attribute ? count : 0);
         ++count;
         if (has_children(child.kind)) {
           stack.push_back({child.ref, mixed(inner.path, step), inner.depth + 1});
@@ -53,6 +40,7 @@ void for_leaves(Tape& tape, Ref record, bool positions, Visit visit) {
       });
     }
     if (!count) visit(tape.load(inner.ref), inner.path);
+    if (stack.empty()) return;
   }
 }
 

@@ -131,7 +131,7 @@ void Matching::match_ordered() {
       join_unless_keyed);
   rest.in_groups([](const Child& c, bool) { return group(c.leaves > 1, c.label, c.leaves); },
                  [&](const Row& old, const Row& fresh) { pair_reordered(old, fresh); });
-  if (!rest.on_both_sides()) return;
+  if (!rest.has_both()) return;
   pair_moved_values();
   find_moves();
   rest.in_groups([](const Child& c, bool) { return group(c.leaves > 1, c.label, c.slot); },

@@ -1,9 +1,13 @@
 // Running the parts of a comparison on several threads.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <future>
+#include <span>
 #include <vector>
+
+#include "compare/tape.hpp"
 
 namespace fslp {
 
@@ -40,6 +44,33 @@ void share_out(size_t items, size_t threads, Work work) {
       throw;
     }
   });
+}
+
+// Shares out pairs of nodes that come in the order of the old tape, and may jump about on the new
+// one. They are taken in turns, each for one stretch of the new tape, which is in memory meanwhile.
+// `new_tapes` has each thread's share of that tape, and `new_node` gives an item's node on it.
+template <class NewNode, class Work>
+void share_out_pairs(size_t items, std::span<Tape* const> new_tapes, NewNode new_node, Work work) {
+  constexpr uint64_t kStretch = 1 << 24;
+  std::vector<std::vector<uint32_t>> turns(new_tapes[0]->end() / kStretch + 1);
+  for (uint32_t item = uint32_t(items); item--;) turns[new_node(item) / kStretch].push_back(item);
+  struct Lent : Spool::Window {
+    std::span<Tape* const> tapes;
+    ~Lent() {
+      for (Tape* tape : tapes) tape->spool().look_through(nullptr);
+    }
+  } window;
+  window.tapes = new_tapes;
+  for (size_t number = 0; number < turns.size(); ++number) {
+    const std::vector<uint32_t>& turn = turns[number];
+    bool is_dense = turn.size() >= kWorthAThread;
+    if (is_dense && !std::ranges::is_sorted(turn, std::greater(), new_node)) {
+      new_tapes[0]->spool().fill(window, number * kStretch, (number + 1) * kStretch);
+      for (Tape* tape : new_tapes) tape->spool().look_through(&window);
+    }
+    share_out(turn.size(), new_tapes.size(),
+              [&](size_t thread, size_t i) { work(thread, turn[i]); });
+  }
 }
 
 }  // namespace fslp

@@ -108,7 +108,7 @@ void pair_by_key(Tapes tapes, uint64_t label, const RecordKey& key, const BothLe
                      for (Child* child : *row) child->key = 0;  // it is repeated, and tells nothing
                    }
                  });
-  if (key.trust < Trust::Unique || !rest.on_both_sides()) return;
+  if (key.trust < Trust::Unique || !rest.has_both()) return;
   Row left[2] = {only(rest.old, is_listed), only(rest.fresh, is_listed)};
   if (left[0].empty() || left[1].empty()) return;
 

@@ -59,17 +59,22 @@ size_t count_paired(const Pairables& row) {
 
 class LenientRelation final : public Relation {
  public:
-  LenientRelation(Tape& old, Tape& fresh, std::shared_ptr<const Relaxation> relaxation)
+  LenientRelation(Tape& old, Tape& fresh, std::shared_ptr<const Relaxation> relaxation,
+                  size_t threads)
       : old_(old),
         new_(fresh),
         shared_(std::move(relaxation)),
         relaxation_(*shared_),
-        pairer_{old, fresh, relaxation_, [this](Ref a, Ref b) { return related(a, b); }} {}
+        pairer_{{old, fresh},
+                relaxation_,
+                [this](Ref a, Ref b) { return related(a, b); },
+                *this,
+                threads} {}
 
   bool holds(Ref old, Ref fresh) override { return related(old, fresh).run(); }
 
   std::unique_ptr<Relation> on(Tapes tapes) const override {
-    return std::make_unique<LenientRelation>(tapes.old, tapes.fresh, shared_);
+    return std::make_unique<LenientRelation>(tapes.old, tapes.fresh, shared_, 0);
   }
 
   Alignment align(Ref old, Ref fresh) override {
@@ -276,12 +281,13 @@ class MirroredRelation final : public Relation {
 }  // namespace
 
 std::unique_ptr<Relation> make_relation(Tape& old, Tape& fresh, Relaxation relaxation,
-                                        bool wildcards_only_in_new) {
+                                        bool wildcards_only_in_new, size_t threads) {
   auto shared = std::make_shared<const Relaxation>(std::move(relaxation));
   if (!wildcards_only_in_new || shared->subset) {
-    return std::make_unique<LenientRelation>(old, fresh, shared);
+    return std::make_unique<LenientRelation>(old, fresh, shared, threads);
   }
-  return std::make_unique<MirroredRelation>(std::make_unique<LenientRelation>(fresh, old, shared));
+  return std::make_unique<MirroredRelation>(
+      std::make_unique<LenientRelation>(fresh, old, shared, threads));
 }
 
 }  // namespace fslp

@@ -6,25 +6,14 @@
 
 #include <memory>
 
-#include "compare/alignment.hpp"
-#include "compare/tape.hpp"
+#include "compare/related.hpp"
 #include "compare/tolerances.hpp"
 
 namespace fslp {
 
-// What stands in for equality between two tapes where digests cannot.
-struct Relation {
-  virtual ~Relation() = default;
-  virtual bool holds(Ref old, Ref fresh) = 0;
-  // Which children of the two nodes cancel, in document order and without the attributes.
-  virtual Alignment align(Ref old, Ref fresh) = 0;
-  // The same relation on another thread's shares of the tapes.
-  virtual std::unique_ptr<Relation> on(Tapes tapes) const = 0;
-};
-
 // Under `relaxation.subset`, `old` is the smaller tree. `wildcards_only_in_new` is a hint for
 // speed.
 std::unique_ptr<Relation> make_relation(Tape& old, Tape& fresh, Relaxation relaxation,
-                                        bool wildcards_only_in_new);
+                                        bool wildcards_only_in_new, size_t threads);
 
 }  // namespace fslp

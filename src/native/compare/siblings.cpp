@@ -234,7 +234,8 @@ void Canceller::release_memory() {
     collectors_[side] = Collector();
     digests_[side] = std::vector<uint64_t>(), seen_[side] = std::vector<uint64_t>();
   }
-  aligner_ = {}, sums_ = std::vector<uint64_t>(), excess_ = HashMap<uint64_t, int64_t>();
+  cancelled_ = Alignment(), aligner_ = {}, sums_ = std::vector<uint64_t>(),
+  excess_ = HashMap<uint64_t, int64_t>();
 }
 
 // Entries are aligned as wholes, or a value would cancel against that of another key.

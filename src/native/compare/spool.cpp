@@ -33,10 +33,22 @@ void Spool::write_tail() {
   latest_number_ = UINT64_MAX;
 }
 
+void Spool::fill(Window& window, uint64_t from, uint64_t to) const {
+  uint64_t start_of_file = resident_tails_ * kTail;
+  window.start = std::max(from / kPage * kPage, start_of_file);
+  window.bytes.resize(std::max(std::min(to / kPage * kPage, flushed_), window.start) -
+                      window.start);
+  if (window.bytes.empty()) return;
+  file_->read_at(window.start - start_of_file, window.bytes.data(), window.bytes.size());
+}
+
 const char* Spool::fetch(uint64_t number) {
   uint64_t offset = number * kPage;
   if (offset >= flushed_) return tail_.get() + (offset - flushed_);
   if (offset / kTail < resident_.size()) return resident_[offset / kTail].get() + offset % kTail;
+  if (window_ && offset - window_->start < window_->bytes.size()) {
+    return window_->bytes.data() + (offset - window_->start);
+  }
   if (!cache_) {
     cache_.reset(new char[kCachedPages * kPage]);
     cached_.assign(kCachedPages, UINT64_MAX);

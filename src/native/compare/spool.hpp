@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/large.hpp"
 #include "core/platform.hpp"
 
 namespace fslp {
@@ -21,6 +22,14 @@ class Spool {
   // Returns a spool that reads the same bytes through a cache of its own, for another thread.
   // Nothing may be appended to either from then on.
   Spool share() const;
+
+  // Whole pages from the file, held in memory for reads that jump about among them.
+  struct Window {
+    uint64_t start = 0;
+    Large<char> bytes;
+  };
+  void fill(Window& window, uint64_t from, uint64_t to) const;
+  void look_through(const Window* window) { window_ = window, latest_number_ = UINT64_MAX; }
 
   uint64_t size() const { return flushed_ + used_; }
 
@@ -64,6 +73,7 @@ class Spool {
   uint64_t flushed_ = 0;
   std::shared_ptr<TemporaryFile> file_;
 
+  const Window* window_ = nullptr;
   std::unique_ptr<char[]> cache_;
   std::vector<uint64_t> cached_;
   uint64_t missed_ = 0, run_ = 1;  // the last page that was read from the file, and with how many

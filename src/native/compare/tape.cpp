@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "compare/hashing.hpp"
+
 namespace fslp {
 namespace {
 
@@ -40,7 +42,7 @@ void Tape::leaf(const Item& item) {
   aliases_.empty() ? fold_.leaf(item) : fold_.leaf(aliased(item));
   // White space after other text is not flagged as blank, and these sums must not depend on order.
   bool blank = item.blank || (item.kind == Kind::Text && is_blank(item.value));
-  if (!blank) sum_of_leaves_ += fold_.latest();
+  if (!blank) sum_of_leaves_ += quick_hash(hash_of_value(item), item.name);
   if (!frames_.empty()) {
     frames_.back().extent.leaves += !blank;
     ++frames_.back().extent.width;
@@ -129,37 +131,33 @@ Entry Tape::load(Ref ref) {
   if (++loads_ % 65536 == 0) poll();
   size_t fields = uint8_t(spool_.read(ref - 1, 1)[0]);
   const char* p = spool_.read(ref - 1 - fields, fields).data();
-  Entry entry;
-  entry.ref = ref;
   uint8_t tag = uint8_t(*p++);
-  entry.kind = Kind(tag & 15);
-  entry.named = tag & kNamed;
-  entry.spliced = tag & kSpliced;
-  bool inner = has_children(entry.kind);
-  (inner ? entry.drops_blanks : entry.blank) = tag & kBlankOrDrops;
+  Kind kind = Kind(tag & 15);
+  bool inner = has_children(kind), flag = tag & kBlankOrDrops;
   uint64_t body = take_varint(p), name = take_varint(p);
   uint64_t original = name % 2 ? take_varint(p) : 0;
   name /= 2;
-  entry.marks = Marks(take_varint(p));
-  entry.line = take_varint(p);
-  entry.ordinal = take_varint(p);
+  Marks marks = Marks(take_varint(p));
+  uint64_t line = take_varint(p), ordinal = take_varint(p), leaves = 1, width = 0;
+  std::string_view prefix, space;
   if (tag & kSpaced) {
     std::string_view joined = spaces_.at(take_raw<uint64_t>(p));
-    entry.prefix = joined.substr(0, joined.find(':'));
-    entry.space = joined.substr(entry.prefix.size() + 1);
+    prefix = joined.substr(0, joined.find(':')), space = joined.substr(prefix.size() + 1);
   }
-  if (inner) {
-    entry.leaves = take_varint(p);
-    entry.width = take_varint(p);
-    entry.digest = take_raw<Digest>(p);
-  }
-  entry.body_end = ref - 1 - fields - original - name;
-  entry.start = entry.body_end - body;
-  uint64_t value = inner ? 0 : body;
-  std::string_view text = spool_.read(entry.body_end - value, value + name + original);
-  entry.value = text.substr(0, value);
-  entry.name = text.substr(value, name);
-  entry.original = text.substr(value + name);
+  Digest digest = 0;
+  if (inner) leaves = take_varint(p), width = take_varint(p), digest = take_raw<Digest>(p);
+  uint64_t body_end = ref - 1 - fields - original - name, value = inner ? 0 : body;
+  const char* text = spool_.read(body_end - value, value + name + original).data();
+
+  // Each member is set here at the end, which spares the time of clearing the whole entry first.
+  Entry entry;
+  entry.kind = kind, entry.marks = marks, entry.line = line, entry.ordinal = ordinal;
+  entry.named = tag & kNamed, entry.spliced = tag & kSpliced;
+  entry.blank = flag && !inner, entry.drops_blanks = flag && inner;
+  entry.value = {text, value}, entry.name = {text + value, name};
+  entry.original = {text + value + name, original}, entry.prefix = prefix, entry.space = space;
+  entry.ref = ref, entry.start = body_end - body, entry.body_end = body_end;
+  entry.leaves = leaves, entry.width = width, entry.digest = digest;
   return entry;
 }
 

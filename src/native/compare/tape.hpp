@@ -25,6 +25,8 @@ using Ref = uint64_t;
 
 // A node as it is read from a tape. Its views last until the next call on that tape.
 struct Entry : Item {
+  Entry() {}  // an implicit one would clear the padding too, with a slow instruction
+
   Ref ref = 0;
   uint64_t start = 0, body_end = 0;
   uint64_t leaves = 1;  // below it, without blanks, and at least 1
@@ -51,6 +53,8 @@ class Tape final : public Tree {
 
   // Returns a tape that reads the same finished forest, for another thread.
   std::unique_ptr<Tape> share() const;
+
+  Spool& spool() { return spool_; }
 
   Ref end() const { return spool_.size(); }
   Entry load(Ref ref);
@@ -139,18 +143,18 @@ void Tape::for_children(Ref parent, Visit visit, Pass passed) {
     bool drops_blanks;
     Ref holder;
   };
-  Entry entry = load(parent);
-  if (!has_children(entry.kind)) return;
-  Marks marks = entry.marks;
-  Level level{entry.start, entry.drops_blanks, 0};
+  Entry above = load(parent);
+  if (!has_children(above.kind)) return;
+  Marks marks = above.marks;
+  Level level{above.start, above.drops_blanks, 0};
   std::vector<Level> outer;
   std::set<Digest> seen;
-  for (Ref next = entry.body_end;;) {
+  for (Ref next = above.body_end;;) {
     for (; next == level.start; outer.pop_back()) {
       if (outer.empty()) return;
       level = outer.back();
     }
-    entry = load(next);
+    Entry entry = load(next);
     entry.holder = level.holder;
     next = entry.spliced ? entry.body_end : entry.start;
     bool counts =

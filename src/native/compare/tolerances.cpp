@@ -82,6 +82,10 @@ bool Relaxation::admits(const Item& old, const Item& fresh) const {
          canonical_number(old.value, a) == canonical_number(fresh.value, b);
 }
 
+bool Relaxation::may_differ(const Item& leaf) const {
+  return is_approx(leaf) || tolerances[tolerance_of(leaf)];
+}
+
 double Relaxation::reach(const Item& leaf, double value) const {
   double distance = 0;
   if (has_wildcards && is_approx(leaf)) {

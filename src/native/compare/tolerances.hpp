@@ -28,6 +28,8 @@ struct Relaxation {
   bool admits(const Item& old, const Item& fresh) const;
   // No number that this leaf admits is further than this from its value.
   double reach(const Item& leaf, double value) const;
+  // Whether this number is related to any other.
+  bool may_differ(const Item& leaf) const;
   // If so, a child that has an equal twin can always be paired with it.
   bool is_transitive() const { return !has_wildcards && tolerances.size() == 1 && !tolerances[0]; }
 };

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "compare/parallel.hpp"
 #include "compare/siblings.hpp"
 #include "compare/similarity.hpp"
 
@@ -64,7 +65,7 @@ class Unpaired {
     for (Child& child : new_children) fresh.push_back(&child);
   }
   Row& operator[](bool is_new) { return is_new ? fresh : old; }
-  bool on_both_sides() const { return !old.empty() && !fresh.empty(); }
+  bool has_both() const { return !old.empty() && !fresh.empty(); }
 
   void drop_paired() {
     auto is_done = [](Child* child) { return child->partner || child->is_wrapped; };
@@ -76,7 +77,7 @@ class Unpaired {
   // on another, since their order is arbitrary.
   template <class GroupOf, class PairUp>
   void in_groups(GroupOf group_of, PairUp pair) {
-    if (!on_both_sides()) return;
+    if (!has_both()) return;
     for (bool is_new : {false, true}) {
       std::vector<Member>& members = members_[is_new];
       members.clear();
@@ -84,8 +85,10 @@ class Unpaired {
         if (uint64_t group = group_of(*child, is_new)) members.emplace_back(group, child);
       }
       if (members.empty()) return;
-      if (members.size() > 1) std::sort(members.begin(), members.end());
     }
+    on_both_sides(may_start_thread && members_[0].size() >= kWorthAThread, [&](size_t side) {
+      if (members_[side].size() > 1) std::sort(members_[side].begin(), members_[side].end());
+    });
     auto a = members_[0].begin(), b = members_[1].begin();
     while (a != members_[0].end() && b != members_[1].end()) {
       if (a->first != b->first) {
@@ -102,6 +105,7 @@ class Unpaired {
   }
 
   Row old, fresh;
+  bool may_start_thread = false;
 
  private:
   using Member = std::pair<uint64_t, Child*>;

@@ -130,6 +130,7 @@ void Visitor::pair_attributes(BothLeftovers& sides) {
 void Visitor::pair_children(Edit& parent, Siblings& siblings) {
   auto& [old, fresh] = siblings.sides;
   Unpaired& rest = matching_.rest;
+  rest.may_start_thread = may_start_thread;
   wrappers_.clear();
   matching_.start(old.parent, old.children, fresh.children, old.sample);
   if (!options_.given_keys.empty()) use_given_keys(parent, siblings.sides);
@@ -139,7 +140,7 @@ void Visitor::pair_children(Edit& parent, Siblings& siblings) {
     for (uint64_t label : siblings.lists) {
       const RecordKey& key =
           options_.inferred_keys.at(kind_of_list(parent, old.parent, old.name, label));
-      if (key.trust == Trust::Caption || !rest.on_both_sides()) continue;
+      if (key.trust == Trust::Caption || !rest.has_both()) continue;
       read_keys(siblings, label, key.fields);
       pair_by_key(tapes_, label, key, siblings.sides, rest);
     }
@@ -279,6 +280,7 @@ Edit& Visitor::add_edit(Edit& parent, const Child* old, const Child* fresh) {
     const Child* child = is_new ? fresh : old;
     if (!child) continue;
     edit.spot[is_new] = child->spot, edit.index[is_new] = child->index;
+    edit.is_record |= child->kind == Kind::Element || child->kind == Kind::Object;
     bool is_ambiguous = child->kind == Kind::Attribute && child->spot.ambiguous;
     edit.path =
         mix(edit.path, edit.is_map_key ? uint64_t(child->kind) : child->label + is_ambiguous);

@@ -5,7 +5,7 @@
 namespace fslp {
 namespace {
 
-constexpr size_t kMostSampledLists = 24;
+constexpr size_t kMostSampledLists = 24, kMostTriedKeys = 2048;
 constexpr uint32_t kWideNode = 1024;  // children
 
 template <class T>
@@ -44,6 +44,7 @@ std::map<uint64_t, std::vector<ListSample>> Walk::advance() {
   first.visitor->may_start_thread = threads_ > 1;
   std::vector<Waiting> waiting;
   for (auto& worker : workers_) move_all(worker->waiting, waiting);
+  std::ranges::sort(waiting, {}, [](const Waiting& w) { return Ref(w.visit.edit->spot[0].ref); });
   for (auto& [visit, kept] : waiting) {
     kept ? make(first, visit, std::move(kept)) : first.pending.push_back(visit);
   }
@@ -74,20 +75,23 @@ void Walk::make_pending() {
     make(worker, visit);
   };
   Worker& first = *workers_[0];
-  while (!first.pending.empty() && (threads_ == 1 || first.pending.size() < kWorthAThread)) {
+  while (!first.pending.empty() && first.pending.size() < kWorthAThread) {
     make_last(first);
   }
   if (first.pending.empty()) return;
   while (workers_.size() < threads_) add_worker();
   first.visitor->may_start_thread = false;
   std::vector<Visit> visits = std::exchange(first.pending, {});
-  share_out(visits.size(), threads_, [&](size_t thread, size_t item) {
-    Worker& worker = *workers_[thread];
-    // The last comes first, since a tape is read backwards.
-    for (make(worker, visits[visits.size() - 1 - item]); !worker.pending.empty();)
-      make_last(worker);
-  });
-  first.visitor->may_start_thread = true;
+  std::vector<Tape*> new_tapes{&tapes_.fresh};
+  for (size_t thread = 1; thread < threads_; ++thread)
+    new_tapes.push_back(workers_[thread]->tapes[1].get());
+  share_out_pairs(
+      visits.size(), new_tapes, [&](size_t item) { return Ref(visits[item].edit->spot[1].ref); },
+      [&](size_t thread, size_t item) {
+        Worker& worker = *workers_[thread];
+        for (make(worker, visits[item]); !worker.pending.empty();) make_last(worker);
+      });
+  first.visitor->may_start_thread = threads_ > 1;
 }
 
 void Walk::make(Worker& worker, Visit visit, std::shared_ptr<Siblings> kept) {
@@ -126,21 +130,39 @@ ListSample Walk::sample_of(Need& need) {
   return {siblings, need.label, visitor.unchanged(*siblings, need.label)};
 }
 
-std::vector<std::pair<Ref, Ref>> Walk::pairs_by(const ListSample& list, const Fields& fields) {
-  auto& [old, fresh] = list.siblings->sides;
+KeyTrial Walk::try_key(const ListSample& list, const Fields& fields) {
+  BothLeftovers& sides = list.siblings->sides;
   workers_.at(0)->visitor->read_keys(*list.siblings, list.label, fields);
-  Unpaired rest;
-  rest.reset(old.children, fresh.children);
-  rest.in_groups(
-      [&](const Child& c, bool) { return c.label == list.label && c.is_record() ? c.key : 0; },
-      join_if_single);
-  std::vector<std::pair<Ref, Ref>> pairs;
-  for (Child& child : old.children) {
-    if (child.partner)
-      pairs.emplace_back(child.ref(), std::exchange(child.partner, nullptr)->ref());
+  auto key_of = [&](const Child& c) { return c.label == list.label && c.is_record() ? c.key : 0; };
+  struct Holders {
+    uint32_t count[2];
+    Ref last[2];
+  };
+  // The keys of the sample are looked for among all records. Its stride is odd, for lists in which
+  // two kinds of element alternate.
+  HashMap<uint64_t, Holders> holders;
+  size_t stride = sides[0].children.size() / kMostTriedKeys | 1;
+  for (size_t i = 0; i < sides[0].children.size(); i += stride) {
+    if (uint64_t key = key_of(sides[0].children[i])) holders[key];
   }
-  for (Child& child : fresh.children) child.partner = nullptr;
-  return pairs;
+  size_t with_key = 0;
+  for (bool is_new : {false, true}) {
+    for (const Child& child : sides[is_new].children) {
+      with_key += !is_new && key_of(child);
+      if (!holders.find(key_of(child))) continue;
+      Holders& found = holders[child.key];
+      ++found.count[is_new], found.last[is_new] = child.ref();
+    }
+  }
+  KeyTrial trial;
+  size_t covered = 0;
+  for (uint32_t number = 0; number < holders.size(); ++number) {
+    auto [count, last] = holders.value(number);
+    covered += count[0];
+    if (count[0] == 1 && count[1] == 1) trial.examples.emplace_back(last[0], last[1]);
+  }
+  trial.paired = covered ? trial.examples.size() * with_key / covered : 0;
+  return trial;
 }
 
 // Gathers what the workers have found, and ties each removal to an addition of the same subtree.

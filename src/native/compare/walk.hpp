@@ -16,6 +16,12 @@ struct ListSample {
   std::vector<Ref> unchanged;  // on the old tape
 };
 
+// The old and the new records of a list that have the same value of a key, and alone so.
+struct KeyTrial {
+  size_t paired = 0;  // in a long list, an estimate
+  std::vector<std::pair<Ref, Ref>> examples;
+};
+
 class Walk {
  public:
   // `relation` may be null. It and the tapes must outlive the walk.
@@ -25,9 +31,9 @@ class Walk {
   // others, or nothing once the edits are complete.
   std::map<uint64_t, std::vector<ListSample>> advance();
   void set_key(uint64_t kind, RecordKey key) { options_.inferred_keys[kind] = std::move(key); }
-  // The old and the new records of a list that have the same value of these fields, and alone so.
-  std::vector<std::pair<Ref, Ref>> pairs_by(const ListSample& list, const Fields& fields);
+  KeyTrial try_key(const ListSample& list, const Fields& fields);
 
+  const PairingOptions& options() const { return options_; }
   const KeyFaultsByKey& key_faults() const { return key_faults_; }
 
  private:

@@ -139,7 +139,7 @@ void find_wrappers(Matching& matching, Wrappers& found) {
   }
 
   for (bool is_new : {true, false}) {
-    if (!rest.on_both_sides()) return;
+    if (!rest.has_both()) return;
     auto outside = [&] {
       return only(rest[!is_new], [](const Child& c) { return !c.is_partial; });
     };

@@ -140,7 +140,7 @@ def _trial(key: Fields, lists: list[RecordList]) -> tuple[int, float]:
     """Return how many records a key pairs, and the share of other fields in which those agree."""
     paired = same = compared = 0
     for pairing, tapes, sample in lists:
-        count, pairs = pairing.pairs_by(sample, key, _MOST_PAIRS // len(lists) + 1)
+        count, pairs = pairing.try_key(sample, key, _MOST_PAIRS // len(lists) + 1)
         paired += count
         for old, new in pairs:
             before, after = tapes[0].fields(old), tapes[1].fields(new)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import product
 
 from fslp.compare.edits import Edits
 from fslp.compare.pairing.record_keys import RecordKey, RecordList, infer_key
@@ -33,11 +34,10 @@ def find_edits(
     for new, relation in versions:
         pairing = Pairing(old.tape, new.tape, relation, given, subset, plain, thread_count())
         found.append(Edits(old, new, pairing, active.keys, keys))
-    while lists := _advance(found):
-        for kind, samples in lists.items():
-            key = keys[kind] = infer_key(samples)
-            for edits in found:
-                edits.pairing.set_key(kind, key.fields, key.trust)
+    while inferred := {kind: infer_key(lists) for kind, lists in _advance(found).items()}:
+        keys |= inferred
+        for edits, (kind, key) in product(found, inferred.items()):
+            edits.pairing.set_key(kind, key.fields, key.trust)
     for edits in found:
         edits.warn_of_bad_keys()
     return found
