@@ -16,6 +16,7 @@ SECTIONS = (
     "headlines",
     "comparing",
     "reports",
+    "all_changed",
     "laws",
     "formats",
     "archives",

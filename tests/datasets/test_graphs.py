@@ -1,6 +1,7 @@
 """The task graphs for Dask, counted and run without a cluster."""
 
 import json
+from array import array
 from collections import Counter
 
 import pytest
@@ -12,7 +13,7 @@ from fslp.datasets.pieces import PIECE_BYTES, Piece
 from fslp.datasets.shards import Shard, list_datasets
 from fslp.laws.active import ActiveLaws
 from fslp.laws.exclusion import Exclusion
-from fslp.native.records import unmatched
+from fslp.native.records import numbers_by_piece, unmatched
 
 JOB = Job(ActiveLaws(None), None, False, None, None, keyed=True)
 
@@ -53,6 +54,7 @@ def test_equal_digests_meet_after_any_number_of_stages(write, monkeypatch, per_b
     [listing] = list_datasets([files], Exclusion())
     pieces = [Piece(shard, None, number) for number, shard in enumerate(listing.shards)]
     graph = new_graph()
-    graphs.add_shuffle(graph, JOB, pieces, 401, lambda parts: unmatched(parts, 2, False), 4)
-    left = [place for bucket in get_sync(graph.tasks, graph.outputs) for place in bucket]
+    graphs.add_shuffle(graph, JOB, pieces, 401, lambda parts: [unmatched(parts, 2, False)], 4)
+    found = [part for bucket in get_sync(graph.tasks, graph.outputs) for part in bucket]
+    left = [(piece, n) for piece, its in numbers_by_piece(found).items() for n in array("Q", its)]
     assert Counter(contents[piece][number] for piece, number in left) == Counter([0, 200, 202])

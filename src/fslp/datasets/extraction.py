@@ -1,8 +1,7 @@
 """Reading some records of a piece again, once it is known that they have no match."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 from typing import BinaryIO, NamedTuple
 
 from fslp.datasets.digesting import Summary
@@ -83,14 +82,17 @@ def _wanted_chunks(summary: Summary, span: Span, numbers: Sequence[int], job: Jo
     records = [*summary.landmarks[1::3], summary.records]
     lines = [*summary.landmarks[2::3], summary.lines]
     chunks = []
-    for index, wanted in groupby(numbers, lambda number: bisect_right(records, number) - 1):
+    end = 0
+    while (start := end) < len(numbers):
+        index = bisect_right(records, numbers[start]) - 1
+        end = bisect_left(numbers, records[index + 1], start)
         count = records[index + 1] - records[index]
         # Without a record path, a line holds at most one record. The last chunk is left out,
         # because its last line may lack the line feed by which lines are counted.
         is_last = offsets[index + 1] == span.end
         its_lines = range(lines[index], lines[index + 1])
         per_line = count == len(its_lines) and not (job.record_path or is_last)
-        within = [number - records[index] for number in wanted]
+        within = [number - records[index] for number in numbers[start:end]]
         chunks.append(
             _Chunk(offsets[index], offsets[index + 1], its_lines, count, within, per_line)
         )

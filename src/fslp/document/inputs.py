@@ -139,9 +139,9 @@ class Input:
         """Send the document's events to `sink`. Return False if `stop` ended that early."""
         return run_until(stop, self.feed(sink))
 
-    def defer_lines(self) -> Callable[[int], int]:
-        """Let `feed` give positions in place of lines, and return what turns one into its line."""
-        return lambda line: line
+    def defer_lines(self) -> Callable[[int], int] | None:
+        """If `feed` can give positions in place of lines, return what turns one into its line."""
+        return None
 
     def check_spelling(self) -> None:
         """Make `feed` refuse an archive whose text would parse to other events than it sends."""

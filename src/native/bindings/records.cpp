@@ -5,6 +5,8 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <map>
+
 #include "bindings/keys.hpp"
 #include "bindings/support.hpp"
 #include "datasets/joining.hpp"
@@ -141,7 +143,28 @@ void bind_shuffle(nb::module_& module) {
     return std::pair(to_bytes(sorted), pack(offsets));
   });
   module.def("unmatched", [](const Parts& parts, uint64_t first_new, bool is_set) {
-    return unlocked([&, entries = views(parts)] { return unmatched(entries, first_new, is_set); });
+    return pack(
+        unlocked([&, entries = views(parts)] { return unmatched(entries, first_new, is_set); }));
+  });
+  // Takes results of unmatched(), and gives for each piece the numbers of its records, in order.
+  module.def("numbers_by_piece", [](const Parts& parts) {
+    std::map<uint64_t, std::vector<bool>> is_listed;
+    for (const nb::bytes& part : parts) {
+      for (auto [piece, number] : unpack<std::array<uint64_t, 2>>(part)) {
+        std::vector<bool>& flags = is_listed[piece];
+        if (flags.size() <= number) flags.resize(number + 1);
+        flags[number] = true;
+      }
+    }
+    nb::dict packed;
+    for (const auto& [piece, flags] : is_listed) {
+      std::vector<uint64_t> numbers;
+      for (size_t number = 0; number < flags.size(); ++number) {
+        if (flags[number]) numbers.push_back(number);
+      }
+      packed[nb::cast(piece)] = pack(numbers);
+    }
+    return packed;
   });
   module.def("sorted_digests", [](const Parts& parts, bool is_set) {
     return to_bytes(

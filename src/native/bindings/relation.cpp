@@ -33,8 +33,9 @@ NB_MODULE(relation, module) {
          bool wildcards_in_new, nb::object matches) {
         Relaxation relaxation{{}, subset, wildcards_in_old || wildcards_in_new, test_from(matches)};
         for (nb::handle given : tolerances) relaxation.tolerances.push_back(tolerance_from(given));
+        nb::object threads = nb::module_::import_("fslp.threads").attr("thread_count")();
         return make_relation(old, fresh, std::move(relaxation),
-                             wildcards_in_new && !wildcards_in_old);
+                             wildcards_in_new && !wildcards_in_old, nb::cast<size_t>(threads));
       },
       nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
       nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>());
