@@ -141,7 +141,7 @@ def test_every_report_can_be_written_and_the_summary_counts_each_change_once(cas
     assert bool(found.report(limit=limit)) == bool(found)
     tomllib.loads(found.report("laws"))
     before = found.report("json")
-    detached = pickle.loads(pickle.dumps(found._in_file("f")))
+    detached = pickle.loads(pickle.dumps(found._in_file("f", "f")))
     assert re.sub(r', "(old|new)_file": "f"', "", detached.report("json")) == before
     assert bool(detached.report()) == bool(found)
 
