@@ -57,6 +57,10 @@ class Value:
 
         return to_python(self.text)
 
+    def anchor_line(self) -> int | None:
+        """Return the line on which the content starts, if the value is written as a YAML alias."""
+        return None
+
     def detached(self) -> Value:
         """Return the value without any reference to its input."""
         return self
@@ -117,7 +121,7 @@ class Place:
     index = width = 0  # among the children that count, and at least their number
     records: Records | None = None  # the list that the node is a record of
     lists: Mapping[Hashable, Records] = MappingProxyType({})  # those among its children
-    ref = 0
+    ref = leaves = 0
     origin: Origin | None = None
     _name: Key | None = None
 

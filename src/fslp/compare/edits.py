@@ -76,7 +76,8 @@ class Edits:
         place = side.place(self._place_of_holder(parent, node.holder, is_new), node)
         self._places[is_new][node.ref] = place
         place.origin = _Origin(self, edit, is_new)
-        place.index, place.width, place.ref = node.index, node.width, node.ref
+        place.index, place.ref = node.index, node.ref
+        place.width, place.leaves = node.width, node.leaves
         if lines := self._lines[is_new]:
             place.line = lines.get(node.line)
         if edit.is_map_key:

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
 CONTAINERS = (ELEMENT, OBJECT, ARRAY)
 
+_WIDEST_ALIAS = 10_000  # children, whose lines show whether a node is one
 _QUALIFIED = "\ufffe"  # around a namespace URI in a resolved QName: see laws/qnames.hpp
 
 
@@ -163,6 +164,13 @@ class _Subtree(Value):
             return self._tape.indented_markup(self._ref, self._default_space)
         is_yaml = self.format and self.format.block_style
         return self._tape.json_as_spelled(self._ref) if is_yaml else None
+
+    def anchor_line(self) -> int | None:
+        node = self._tape.node(self._ref)
+        if not (self.format and self.format.block_style and 0 < node.width <= _WIDEST_ALIAS):
+            return None
+        lines = [child.line for child in self._tape.children(self._ref)]
+        return min(lines) if lines and max(lines) < node.line else None
 
     def detached(self) -> Value:
         return Value(self.kind, self.text, self.format, self._for_people())

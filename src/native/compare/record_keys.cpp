@@ -124,7 +124,8 @@ void pair_by_key(Tapes tapes, uint64_t label, const RecordKey& key, const BothLe
   }
   // Two things outweigh even an id: that it is all that is left to explain, and that only the
   // version within it has changed.
-  if (Child* old = left[0][0], *fresh = left[1][0]; are_single(left[0], left[1]) && old->is_keyed) {
+  if (Child* old = left[0][0], *fresh = left[1][0];
+      are_single(left[0], left[1]) && old->is_keyed && key.fields.size() == 1) {
     uint64_t before = rest_of(tapes.old, old->ref(), key.fields);
     bool is_in_place = !(sides[0].parent.marks & kUnordered) && old->index == fresh->index;
     if (before == rest_of(tapes.fresh, fresh->ref(), key.fields) &&

@@ -8,10 +8,11 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
+from unicodedata import combining, normalize
 
 from fslp.compare.changes import DESCRIPTION, Change, Move, Value
 from fslp.compare.reports.layout import bracketed_lines, yaml_lines
-from fslp.compare.reports.wording import clipped, counted, escaped, spelled, unindented
+from fslp.compare.reports.wording import clipped, counted, displayed, escaped, unindented
 from fslp.kinds import ARRAY, ELEMENT, OBJECT
 from fslp.native.compare import align
 from fslp.terminal import printable
@@ -57,9 +58,13 @@ class Excerpts(NamedTuple):
 
     def _whole(self, role: str, value: Value) -> Iterator[Line]:
         if value.kind not in (ELEMENT, OBJECT, ARRAY):
-            yield self._line(role, spelled(value))
+            yield self._line(role, displayed(value))
             return
-        text = spelled(value) if not _is_yaml(value) else value.markup
+        if self.most_lines and (line := value.anchor_line()):
+            content = one_line(value, _SHORT // 2)
+            yield Line(role, [(NOTE, f"an alias of what starts on line {line}: "), (SAME, content)])
+            return
+        text = displayed(value) if not _is_yaml(value) else value.markup
         start = text[: self.most_lines and _MOST_LAID_OUT]
         if value.kind == ELEMENT:
             rows = iter(start.split("\n"))
@@ -87,7 +92,12 @@ class Excerpts(NamedTuple):
 
     def _compared(self, old: str, new: str) -> list[Line]:
         if "\n" in old.strip() or "\n" in new.strip():
-            return self._by_lines(old.split("\n"), new.split("\n"))
+            notes = []
+            if old.endswith("\n") != new.endswith("\n"):
+                what = "no longer ends" if old.endswith("\n") else "now ends"
+                notes.append(_note(f"(the text {what} with a line break)"))
+                old, new = old.removesuffix("\n"), new.removesuffix("\n")
+            return self._by_lines(old.split("\n"), new.split("\n")) + notes
         return self._by_words(old, new, quoted=True)
 
     def _by_lines(self, old: list[str], new: list[str]) -> list[Line]:
@@ -141,6 +151,8 @@ class Excerpts(NamedTuple):
         longest = max(len(old), len(new))
         if 3 * sum(len(same) for same, _, _ in runs) < longest:  # a rewrite
             runs, longest = [("", *(escaped(text) if quoted else text for text in (old, new)))], 0
+        if _look_alike(old, new):
+            runs = [tuple(told_apart(old, new, text) for text in run) for run in runs]
         if longest <= _SHORT:
             lines = []
             for role, index in (OLD, 1), (NEW, 2):
@@ -180,12 +192,27 @@ def one_line(value: Value, width: int) -> str:
 
 def first_difference(old: Value, new: Value, width: int) -> tuple[str, str]:
     """Return a short part of each of two values, at the place where they start to differ."""
-    texts = spelled(old), spelled(new)
+    texts = displayed(old), displayed(new)
     start = _common_prefix_length(*texts) - width // 3
     if start < width // 3 or max(map(len, texts)) <= width:
-        return one_line(old, width), one_line(new, width)
-    before, after = (clipped("..." + printable(t[start : start + width]), width) for t in texts)
-    return before, after
+        before, after = one_line(old, width), one_line(new, width)
+    else:
+        before, after = (clipped("..." + printable(t[start : start + width]), width) for t in texts)
+    return told_apart(*texts, before), told_apart(*texts, after)
+
+
+def told_apart(old: str, new: str, part: str) -> str:
+    """Return a part of either text, with the characters escaped in which they only seem alike."""
+    if part.isascii() or not _look_alike(old, new):
+        return part
+    shared = set(old) & set(new)
+    return "".join(
+        c if c in shared and not combining(c) else ascii(c)[1:-1] if c > "~" else c for c in part
+    )
+
+
+def _look_alike(old: str, new: str) -> bool:
+    return old != new and normalize("NFC", old) == normalize("NFC", new)
 
 
 def _note(text: str) -> Line:

@@ -2,31 +2,32 @@
 
 A position is always a wildcard. A name becomes one if it is the key of a map, and not the name of a
 field: a field's name turns up under many parents, and a key under one or two. If there are still
-too many groups, only the last few steps of each path are compared.
+too many groups, those that end in the same names are merged. Every pattern keeps a name.
 """
 
 from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from fslp.compare.changes import Move, Place, verb
 from fslp.compare.listing import Changes
+from fslp.compare.reports.wording import counted
 
 Steps = tuple[str, ...]
 
 REORDERED = "reordered"  # the verb of a group of moves, whose pattern is that of their lists
 
 _ANY = "*"
+_NO_NAMES = frozenset((_ANY, ".*", "[*]", "$", "$..*", "/*", "//*", "/text()", "/comment()", ""))
 _FIELD_USES = 3  # a name that is used in this many places is a field
 _MAP_KEYS = 8  # this many other names at the end of like paths are keys
 _ALIKE = 4  # this many groups that differ in just one step are merged
+_WIDE = 32  # members of an object that is a map, however few of them have changed
 _LONGEST_PATH = 48  # steps
-_LARGE = 10  # changes in a group
-# How many steps at the end of a path count, and what takes the place of _ALIKE, as room gets short.
-_COARSER = ((None, _ALIKE), (4, _ALIKE), (4, 2), (3, 2), (2, 2), (1, 2))
 _POSITION = re.compile(r"\[\d+\]$")
 
 
@@ -34,10 +35,17 @@ class Group(NamedTuple):
     verb: str
     paths: list[Steps]  # without positions
     changes: Changes
+    outline: Steps = ()  # one of the paths, with wildcards for the keys of maps
 
     @property
     def pattern(self) -> str:
-        return pattern_of(self.paths)
+        """The pattern of the paths, or a few of them if they have no name in common."""
+        pattern = pattern_of(self.paths)
+        if re.search(r"[\w']", pattern.replace("text()", "")) or not any(map(_names, self.paths)):
+            return pattern
+        paths = sorted(set(map("".join, self.paths)))
+        more = f" and {counted(len(paths) - 2, 'other path')}" if len(paths) > 2 else ""
+        return ", ".join(paths[:2]) + more
 
     @property
     def has_one_name(self) -> bool:
@@ -55,6 +63,7 @@ class PathTree:
         self._nodes: list[tuple[int, str]] = [(0, "")]  # a parent's number, and a step
         self._known: dict[Place | None, int] = {None: 0}
         self.uses: list[int] = [0]  # how many places have each path
+        self.in_wide_objects: set[str] = set()
 
     def number(self, place: Place | None) -> int:
         known, numbers, uses = self._known, self._numbers, self.uses
@@ -76,6 +85,8 @@ class PathTree:
                     self._nodes.append(node)
                     uses.append(0)
                 uses[number] += 1
+                if place.parent and place.parent.width >= _WIDE and step[0] != "/":
+                    self.in_wide_objects.add(step)
             if unknown:  # only a parent is likely to be asked for again
                 known[place] = number
         return number
@@ -108,109 +119,147 @@ class Grouping:
             word = REORDERED if is_reordering else verb(batch.samples[0])
             places = [c._place.parent if is_reordering else c._place for c in batch.samples]
             exact[word, min(map(tree.number, places))].append(batch)
-        self._exact = [
+        self._fields = tree.field_names()
+        self._in_wide_objects = tree.in_wide_objects - self._fields
+        groups = [
             Group(word, [tree.steps(number)], Changes.joined(batches))
             for (word, number), batches in exact.items()
         ]
-        self._fields = tree.field_names()
-        self._keys: set[str] = set()  # names that turn up as often as fields do
-        self._in_maps: set[Steps] = set()  # paths that end in a key, as their siblings show
-        self._finest = self._by_last_steps(self._exact, None, _ALIKE)
+        self._finest: list[Group] = []
+        for members in _buckets(self._outlined(groups), _whole_outline):
+            self._finest += members if len(members) < _FIELD_USES else [_merged(members)]
 
     def groups(self, most: int | None = None) -> list[Group]:
         """Return the finest grouping with at most `most` groups, or with one for each verb."""
-        if most is None or len(self._finest) <= most:
-            return self._finest
-        large: list[Group] = []
-        for length, alike in _COARSER:
-            settled = {(group.verb, path) for group in large for path in group.paths}
-            rest = [group for group in self._exact if (group.verb, group.paths[0]) not in settled]
-            small = sorted(self._by_last_steps(rest, length, alike), key=_size, reverse=True)
-            if len(large) + len(small) <= most:
-                return large + small
-            if alike < _ALIKE and not large:
-                # A large group is worth its precise pattern. Room is made among the small ones.
-                large = [group for group in small[: most // 2] if _size(group) >= _LARGE]
-                small = small[len(large) :]
-        return large + _with_middle_merged(small, most - len(large))
+        groups = self._finest
 
-    def _by_last_steps(self, exact: list[Group], length: int | None, alike: int) -> list[Group]:
-        """Group by the last steps of the paths, or by all, with wildcards for the keys of maps."""
-        fields = self._fields - self._keys
-        outlines = []
-        rare_names = defaultdict[Steps, set[str]](set)
-        for group in exact:
-            path = group.paths[0]
-            *above, last = path[-length if length else 0 :] or ("",)
-            start = (group.verb + _dialect(path), *(s if s in fields else _ANY for s in above))
-            outlines.append((start, last))
-            if last not in fields:
-                rare_names[start].add(last)
-        by_outline = defaultdict[Steps, list[Group]](list)
-        for group, (start, last) in zip(exact, outlines, strict=True):
-            is_key = last not in fields and len(rare_names[start]) >= _MAP_KEYS
-            if length is None and is_key:
-                self._in_maps.add(group.paths[0])
-            elif group.verb == "changed":  # a changed value with a rare name keeps its own group
-                is_key = group.paths[0] in self._in_maps
-            by_outline[*start, _ANY if is_key or last in self._keys else last].append(group)
-        merged, keys = _with_alike_merged(by_outline, alike)
-        if alike >= _ALIKE:
-            self._keys |= keys - {_ANY}
-        groups = []
-        for members in merged.values():
-            is_few = length is None and len(members) < _FIELD_USES
-            groups += members if is_few else [_merged(members)]
+        def if_rare(count: int, group: Group) -> Steps:
+            names = (group.outline[position] for position in _names(group.outline))
+            is_rare = self._fields.isdisjoint(names)
+            return _first_names(count, group) if is_rare else ("", *group.outline)
+
+        # What groups must share to be merged, as room gets short.
+        ladder: list[Callable[[Group], Steps]] = [
+            _whole_outline,
+            partial(_last_names, 3),
+            partial(if_rare, 2),
+            partial(_last_names, 2),
+            partial(if_rare, 1),
+            partial(_last_names, 1),
+            partial(_first_names, 1),
+            lambda group: (),
+        ]
+        for likeness in ladder:
+            if most is None or len(groups) <= most:
+                break
+            # First come the merges that make the most room for the fewest changes.
+            buckets = sorted(_buckets(groups, likeness), key=lambda b: _size(b) / len(b) ** 2)
+            excess, groups = len(groups) - most, []
+            for members in buckets:
+                count = min(max(excess, 0) + 1, len(members))
+                if likeness is _whole_outline and count > 1:
+                    count = len(members)
+                members.sort(key=lambda group: len(group.changes))
+                groups += [_merged(members[:count]), *members[count:]]
+                excess -= count - 1
         return groups
 
+    def _outlined(self, groups: list[Group]) -> list[Group]:
+        """Give each group its outline."""
+        paths = [group.paths[0] for group in groups]
+        siblings = defaultdict[Steps, set[str]](set)  # the rare names that follow a path's start
+        for path in paths:
+            for position, step in enumerate(path):
+                if step not in self._fields:
+                    siblings[path[:position]].add(step)
+        starts = [tuple(s if s in self._fields else _ANY for s in path[:-1]) for path in paths]
+        last_names = defaultdict[Hashable, set[Steps]](set)
+        for group, path, start in zip(groups, paths, starts, strict=True):
+            last_names[group.verb, start].add(path[-1:])
 
-def _size(group: Group) -> int:
-    return len(group.changes)
+        def is_plainly_key(path: Steps, position: int) -> bool:
+            step, others = path[position], siblings[path[:position]]
+            return step in self._in_wide_objects or (step in others and len(others) >= _ALIKE)
+
+        outlines = []
+        for group, path, start in zip(groups, paths, starts, strict=True):
+            last = path[-1] if path else ""
+            is_key = last not in self._fields and len(last_names[group.verb, start]) >= _MAP_KEYS
+            is_key |= last in self._in_wide_objects and group.verb != "changed"
+            outline = (*start, _ANY if is_key else last)
+            if not _names(outline):  # Of the rare names above, keep those that may be fields.
+                kept = [_ANY if is_plainly_key(path, i) else s for i, s in enumerate(path[:-1])]
+                outline = (*kept, outline[-1])
+            if not _names(outline) and (names := _names(path[:-1])):
+                outline = (*path[: names[0] + 1], *outline[names[0] + 1 :])
+            outlines.append(outline)
+        outlines = _with_frequent_keys(outlines, [group.verb for group in groups])
+        return [group._replace(outline=it) for group, it in zip(groups, outlines, strict=True)]
 
 
-def _with_middle_merged(groups: list[Group], most: int) -> list[Group]:
-    """Keep the largest and the rarest groups, which tell most, and merge those between them."""
-    spare = max(most - len({(group.verb, _dialect(group.paths[0])) for group in groups}), 0)
-    start, end = spare // 3, len(groups) - (spare - spare // 3)
-    groups = sorted(groups, key=lambda group: (-_size(group), group.verb == "changed"))
-    rest = defaultdict[Hashable, list[Group]](list)
-    for index, group in enumerate(groups):
-        is_kept = not start <= index < end and not group.pattern.endswith(("..*", "//*"))
-        rest[index if is_kept else (group.verb, _dialect(group.paths[0]))].append(group)
-    return list(map(_merged, rest.values()))
+def _with_frequent_keys(outlines: list[Steps], verbs: list[str]) -> list[Steps]:
+    """Put wildcards for keys that are used as often as fields are, such as the names of browsers.
 
-
-def _with_alike_merged(
-    groups: dict[Steps, list[Group]], alike: int
-) -> tuple[dict[Steps, list[Group]], set[str]]:
-    """Merge groups whose paths differ in just one step, if there are at least `alike` of them.
-
-    That step is the key of a map, even if it is used as often as a field. Return the merged groups
-    and those keys.
+    They show in that several outlines differ in just that step. The step before it names a map.
     """
-    keys = set()
-    for position in range(1, max(map(len, groups), default=0) - 1):
-        widened = {
-            outline: (*outline[:position], _ANY, *outline[position + 1 :])
-            for outline in groups
-            if position < len(outline) - 1 and outline[position] != "[*]"
-        }
-        counts = Counter(widened.values())
-        merged = defaultdict[Steps, list[Group]](list)
-        for outline, members in groups.items():
-            if outline in widened and counts[widened[outline]] >= alike:
-                keys.add(outline[position])
-                outline = widened[outline]
-            merged[outline] += members
-        groups = merged
-    return groups, keys
+    maps = set()
+    for position in range(1, max(map(len, outlines), default=0) - 1):
+        variants = defaultdict[Hashable, set[str]](set)
+        for word, outline in zip(verbs, outlines, strict=True):
+            before, after = outline[:position], outline[position + 1 :]
+            if _names(after) and outline[position] not in _NO_NAMES:
+                variants[word, before, after].add(outline[position])
+        for index, (word, outline) in enumerate(zip(verbs, outlines, strict=True)):
+            before, after = outline[:position], outline[position + 1 :]
+            if len(variants.get((word, before, after), ())) >= _ALIKE:
+                outlines[index] = (*before, _ANY, *after)
+                maps.add(before[-1])
+    maps -= _NO_NAMES
+    return [
+        tuple(
+            _ANY if i and it[i - 1] in maps and it[i - 2] not in maps else s
+            for i, s in enumerate(it)
+        )
+        for it in outlines
+    ]
+
+
+def _names(steps: Steps) -> list[int]:
+    """Return the positions of the steps that are names."""
+    return [position for position, step in enumerate(steps) if step not in _NO_NAMES]
+
+
+def _whole_outline(group: Group) -> Steps:
+    return group.outline
+
+
+def _last_names(count: int, group: Group) -> Steps:
+    return group.outline[min(_names(group.outline)[-count:], default=0) :]
+
+
+def _first_names(count: int, group: Group) -> Steps:
+    """Only groups that lie below the same names can keep them."""
+    starts = {path[: max(_names(path)[:count], default=0) + 1] for path in group.paths}
+    return starts.pop() if len(starts) == 1 else ("", *group.outline)
+
+
+def _buckets(groups: list[Group], likeness: Callable[[Group], Steps]) -> list[list[Group]]:
+    buckets = defaultdict[Hashable, list[Group]](list)
+    for group in groups:
+        buckets[group.verb, _dialect(group.paths[0]), likeness(group)].append(group)
+    return list(buckets.values())
+
+
+def _size(groups: list[Group]) -> int:
+    return sum(len(group.changes) for group in groups)
 
 
 def _merged(groups: list[Group]) -> Group:
     if len(groups) == 1:
         return groups[0]
     paths = [path for group in groups for path in group.paths]
-    return Group(groups[0].verb, paths, Changes.joined([group.changes for group in groups]))
+    changes = Changes.joined([group.changes for group in groups])
+    return Group(groups[0].verb, paths, changes, groups[0].outline)
 
 
 def _dialect(path: Steps) -> str:

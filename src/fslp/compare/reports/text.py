@@ -1,18 +1,21 @@
 """The report for a terminal.
 
 An entry is one change, one edit that is made in many places, or one reordered list. Rare changes
-come first, then those that repeat, then the moves. Where there are more entries than the limit, the
-most common patterns give up theirs, so that a rare one is always seen.
+come first, in the order of the file, then those that repeat, then the moves. Where there are more
+entries than the limit, the most common patterns give up theirs, so that a rare one is always seen.
 """
 
 import re
 from collections.abc import Iterator, Sequence
-from heapq import nlargest
+from heapq import merge, nlargest
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from fslp.compare.changes import Change, Move, Place, verb
 from fslp.compare.listing import Changes, Outcome
-from fslp.compare.reports.excerpts import Excerpts, one_line
+from fslp.compare.reports.excerpts import Excerpts, one_line, told_apart
+from fslp.compare.reports.folding import keys_of_entries, repeats_through_aliases, rewritten_records
 from fslp.compare.reports.grouping import REORDERED, Group, Grouping, PathTree, pattern_of
 from fslp.compare.reports.hints import hints
 from fslp.compare.reports.styles import BOLD, DIM, Styles
@@ -20,11 +23,11 @@ from fslp.compare.reports.wording import (
     ONLY_ORDER,
     Locator,
     counted,
+    displayed,
     is_whole_file,
     new_position,
     record_name,
     shown_path,
-    spelled,
     subject,
     total,
 )
@@ -64,23 +67,30 @@ class _Block(NamedTuple):
 def text_report(outcome: Outcome, limit: int | None, color: bool, full: bool) -> Iterator[str]:
     if not outcome.changes:
         return
-    keys = _keys_of_entries(outcome.changes)
-    grouping = Grouping(outcome.changes.without(number - 1 for number in keys))
-    blocks = list(_blocks_within(grouping, limit, full))
+    keys = keys_of_entries(outcome.changes)
+    aliases = repeats_through_aliases(outcome.changes)
+    folded = [number - 1 for number in keys] + [n for its in aliases.values() for n in its]
+    blocks = list(_blocks_within(Grouping(outcome.changes.without(folded)), limit, full))
     blocks = sorted(blocks, key=lambda block: (block.rank, block.changes.numbers[0]))[:limit]
 
     values = (value for block in blocks for value in (block.changes[0]._old, block.changes[0]._new))
     subtrees = sum(value.kind in (ELEMENT, OBJECT, ARRAY) for value in values if value)
     most_lines = None if full else min(max(_SUBTREE_LINES // max(subtrees, 1), 12), 120)
-    writer = _Writer(outcome, Styles(color), Excerpts(most_lines), keys)
+    writer = _Writer(outcome, Styles(color), Excerpts(most_lines), keys, aliases)
+    rare = [block for block in blocks if len(block.changes) == 1 and not block.rank]
+    rewritten = rewritten_records(outcome.changes, [block.changes.numbers[0] for block in rare])
+    blocks = _in_file_order(blocks)
     last_of_group = {id(block.group): block for block in blocks}
     for block in blocks:
-        yield from writer.table(block.changes) if block.is_table else writer.entry(block.changes)
+        if (number := block.changes.numbers[0]) in rewritten:
+            yield from writer.whole_record(*found) if (found := rewritten[number]) else ()
+        else:
+            yield from (writer.table if block.is_table else writer.entry)(block.changes)
         if block.omitted and last_of_group[id(block.group)] is block:
             yield writer.omission(block.group, block.omitted)
     told = sum(block.omitted for block in last_of_group.values())
     told += sum(len(block.changes) for block in blocks)
-    if hidden := len(outcome.changes) - len(keys) - told:
+    if hidden := len(outcome.changes) - len(folded) - told:
         yield f"... and {hidden} more; raise --limit to see them.\n"
     if outcome.only_order:
         yield ONLY_ORDER + "\n"
@@ -90,26 +100,22 @@ def text_report(outcome: Outcome, limit: int | None, color: bool, full: bool) ->
     yield total(outcome) + "\n"
 
 
-def _keys_of_entries(changes: Changes) -> dict[int, Change]:
-    """In a property list, a key comes and goes with its value, and is shown with it.
-
-    Return each such key under the number of its value, which comes right after it.
-    """
-
-    def is_lone_value(change: Change) -> bool:
-        place = change._place
-        return not (change._from and change._to) and place.records is None and bool(place.name)
-
-    keys = {}
-    for batch in changes.batches:
-        for number in batch.numbers if any(map(is_lone_value, batch.samples)) else ():
-            value, key = changes.numbered(number), changes.numbered(max(number - 1, 0))
-            before, place = key._place, value._place
-            if is_lone_value(value) and key.op == value.op and place.parent is before.parent:
-                is_its_key = place.name and before.general_step == f"/{place.name[0][0]}"
-                if is_its_key and before.index // 2 == place.index:
-                    keys[number] = key
-    return keys
+def _in_file_order(blocks: list[_Block]) -> list[_Block]:
+    """Move each rare addition to where its line is. All else is in the order of the old file."""
+    ordered: list[_Block] = []
+    for (rank, _), run in groupby(blocks, lambda b: (b.rank, b.changes[0]._place.file)):
+        alike, added, others, shift = list(run), [], [], 0
+        for block in alike:
+            change = block.changes[0]
+            if change.old_line and change.new_line:
+                shift = change.new_line - change.old_line
+            line = change.new_line or (change.old_line or 0) + shift
+            (others if change._from else added).append((line, block))
+        if not rank and len({line for line, _ in added + others}) > 1:
+            added.sort(key=itemgetter(0))
+            alike = [block for _, block in merge(others, added, key=itemgetter(0))]
+        ordered += alike
+    return ordered
 
 
 def _blocks_within(grouping: Grouping, limit: int | None, full: bool) -> Iterator[_Block]:
@@ -123,10 +129,9 @@ def _blocks_within(grouping: Grouping, limit: int | None, full: bool) -> Iterato
             yield from (_Block(entry, group) for entry in entries)
         return
 
-    share = _fair_share([len(entries) for entries in listed], limit)
-    for group, entries in zip(groups, listed, strict=True):
+    for group, entries, share in zip(groups, listed, _shares(groups, listed, limit), strict=True):
         # A few examples say as much of one field as a hundred would.
-        is_monotonous = len(entries) > share and _is_of_one_field(group)
+        is_monotonous = len(entries) > share and _is_monotonous(group)
         is_brief = is_monotonous or (group.verb == REORDERED and not full)
         shown = _most_telling(entries, min(share, _EXAMPLES) if is_brief else share)
         omitted = len(group.changes) - sum(map(len, shown))
@@ -138,6 +143,31 @@ def _blocks_within(grouping: Grouping, limit: int | None, full: bool) -> Iterato
             yield _Block(Changes.joined(rows), group, True, omitted)
             shown = [entry for entry in shown if len(entry) > 1 or not _fits_in_a_row(entry[0])]
         yield from (_Block(entry, group, False, omitted) for entry in shown)
+
+
+def _shares(groups: list[Group], listed: list[list[Entry]], limit: int | None) -> list[int]:
+    """Return how many entries each group may have. What is gone is the last to be left out."""
+    sizes = [len(entries) for entries in listed]
+    if limit is None or sum(sizes) <= limit:
+        return sizes
+    even = _fair_share(sizes, limit)
+    for index, group in enumerate(groups):
+        if sizes[index] > even and (_is_monotonous(group) or group.verb == REORDERED):
+            sizes[index] = min(sizes[index], _EXAMPLES)
+    is_loss = [group.verb == "removed" and not _is_monotonous(group) for group in groups]
+    losses, others = (
+        [s for s, it in zip(sizes, is_loss, strict=True) if it is b] for b in (True, False)
+    )
+    kept = min(sum(others), max(len(others), min(limit // 2, limit - len(losses))))
+    of_loss = _fair_share(losses, limit - kept)
+    of_other = _fair_share(others, limit - sum(min(size, of_loss) for size in losses))
+    return [min(s, of_loss if it else of_other) for s, it in zip(sizes, is_loss, strict=True)]
+
+
+def _is_monotonous(group: Group) -> bool:
+    """Whether the changes are to one field. Each record that is gone is a thing of its own."""
+    first = group.changes.samples[0]
+    return _is_of_one_field(group) and not (first.op == "removed" and first._place.name)
 
 
 def _is_of_one_field(group: Group) -> bool:
@@ -167,14 +197,14 @@ def _by_list(moves: Entry) -> list[Entry]:
     return moves.by_edit(1)[0]
 
 
-def _fair_share(sizes: list[int], limit: int | None) -> int:
+def _fair_share(sizes: list[int], limit: int) -> int:
     """The most entries that any group may have, so that all together stay within the limit."""
-    left = sum(sizes) if limit is None else limit
+    left = limit
     for done, size in enumerate(sorted(sizes)):
         if size * (len(sizes) - done) > left:
             return left // (len(sizes) - done)
         left -= size
-    return max(sizes)
+    return max(sizes, default=0)
 
 
 def _most_telling(entries: list[Entry], count: int) -> list[Entry]:
@@ -191,8 +221,14 @@ def _pattern(places: Sequence[Place | None]) -> str:
 
 class _Writer:
     def __init__(
-        self, outcome: Outcome, styles: Styles, excerpts: Excerpts, keys: dict[int, Change]
+        self,
+        outcome: Outcome,
+        styles: Styles,
+        excerpts: Excerpts,
+        keys: dict[int, Change],
+        aliases: dict[int, list[int]],
     ) -> None:
+        self._aliases = aliases
         self._keys = keys
         self._locate = Locator(outcome)
         self._styles = styles
@@ -210,6 +246,20 @@ class _Writer:
             yield from self._reordered(changes)
         else:
             yield from self._repeated(changes)
+        yield from self._through_aliases(changes)
+
+    def whole_record(self, change: Change, count: int) -> Iterator[str]:
+        remark = "; ".join(filter(None, (self._locate(change), f"{count} changes")))
+        yield self._heading("changed", subject(change), remark)
+        yield from (f"  {self._styles.line(line)}\n" for line in Excerpts(None).of(change))
+
+    def _through_aliases(self, changes: Entry) -> Iterator[str]:
+        numbers = changes.numbers if self._aliases else ()
+        if repeats := [repeat for number in numbers for repeat in self._aliases.get(number, ())]:
+            shown = repeats[: self._most_places and _REPEATS]
+            paths = ", ".join(shown_path(changes.numbered(number)._place) for number in shown)
+            more = f" and {len(repeats) - len(shown)} more" * (len(shown) < len(repeats))
+            yield "    " + self._styles(DIM, f"also, through aliases, at {paths}{more}") + "\n"
 
     def table(self, changes: Entry) -> Iterator[str]:
         if changes[0]._move is Move.REORDERED:
@@ -223,10 +273,10 @@ class _Writer:
             return
         yield self._heading("changed", _pattern([change._place for change in changes]), "")
         for change in changes:
-            edit = self._styles.edit(
-                *(printable(spelled(v)) for v in (change._old, change._new) if v)
-            )
+            old, new = (printable(displayed(v)) for v in (change._old, change._new) if v)
+            edit = self._styles.edit(told_apart(old, new, old), told_apart(old, new, new))
             yield f"    {edit}  at {subject(change)}{self._styles.remark(self._locate(change))}\n"
+        yield from self._through_aliases(changes)
 
     def omission(self, group: Group, number: int) -> str:
         pattern = printable(group.pattern)
@@ -248,7 +298,7 @@ class _Writer:
         first = changes[0]
         what = _pattern([batch.samples[0]._place for batch in changes.batches])
         if first._move is Move.RENAMED:
-            what += f" to {printable(spelled(first._subjects[1]))}"
+            what += f" to {printable(displayed(first._subjects[1]))}"
         yield self._heading(verb(first), what, f"{len(changes)} times")
         yield from self._values(first)
         shown = self._some(changes)

@@ -51,7 +51,7 @@ def subject(change: Change) -> str:
         case Move.REORDERED:
             return f"{path} {new_position(old, new)}"
         case Move.RENAMED:
-            return f"{path} to {printable(spelled(change._subjects[1]))}"
+            return f"{path} to {printable(displayed(change._subjects[1]))}"
         case Move.FILE:
             return f"file {path} to {shown_path(new)}"
         case Move.NAMESPACE:
@@ -72,7 +72,7 @@ def new_position(old: Place, new: Place) -> str:
     return f"from {unit} {old.index + first} to {new.index + first}"
 
 
-def spelled(value: Value) -> str:
+def displayed(value: Value) -> str:
     """Return a value in the notation of its format. A text is put in quotes."""
     if value.kind >= STRING and value.markup != value.text:
         return value.markup
@@ -85,7 +85,7 @@ def spelled(value: Value) -> str:
 
 def unindented(value: Value, most: int = 1000) -> str:
     """Return the first `most` characters of a value, or fewer, without any line break."""
-    text = spelled(value)
+    text = displayed(value)
     if value.kind != ELEMENT:
         return text if len(text) <= most else text[: most - 1] + text[-1]
     return re.sub(r"\s+", " ", re.sub(r">\n *<", "><", text[:most]))
