@@ -157,3 +157,9 @@ def test_a_bad_option_is_refused(format):
 def test_options_leave_another_input_its_own_format(write, run):
     write("a.csv", "Title\nid,v\n1,x\n"), write("b.jsonl", '{"id": "1", "v": "x"}\n')
     assert run("diff", "a.csv", "b.jsonl", "--format", "csv:header=id").returncode == 0
+
+
+def test_the_reported_tables_have_one_change(test_data):
+    files = [test_data / "cases/reported/csv" / name for name in ("a.csv", "b.csv")]
+    [change] = fslp.diff_records(*files, keys={"$": "id"}).changes
+    assert (change.key, change.path, change.old, change.new) == ("2", "$.v", "b", "c")

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from fslp.errors import Error, warn
-from fslp.formats.format import VALUES, Format
+from fslp.formats.format import VALUES, Format, feed_reader
 from fslp.io.text import DecodedText
 
 if TYPE_CHECKING:
@@ -142,12 +142,12 @@ class Csv(Format):
 
     def feed(self, chunks: Iterable[bytes], sink: Sink) -> Iterator[None]:
         reader = self.reader(sink)
-        for chunk in chunks:
-            reader.feed(chunk)
-            yield
-        reader.finish()
+        yield from feed_reader(reader, chunks)
         for doubt in self.doubts_of(reader):
-            doubt.warn(self.start.file) if self.doubts is None else self.doubts.append(doubt)
+            if self.doubts is None:
+                doubt.warn(self.start.file)
+            else:
+                self.doubts.append(doubt)
 
     def spell(self, value: str) -> str:
         """Return a cell's text, in quotes if it needs them."""

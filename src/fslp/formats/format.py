@@ -88,11 +88,7 @@ class Format:
 
     def feed(self, chunks: Iterable[bytes], sink: Sink) -> Iterator[None]:
         """Send the events of a UTF-8 text to `sink`, and yield after each part of them."""
-        reader = self.reader(sink)
-        for chunk in chunks:
-            reader.feed(chunk)
-            yield
-        reader.finish()
+        yield from feed_reader(self.reader(sink), chunks)
 
     def read(self, chunks: Iterable[bytes], sink: Sink, stop: Stop | None = None) -> bool:
         """Send the events of a UTF-8 text to `sink`. Return False if `stop` ended that early."""
@@ -124,6 +120,13 @@ class BinaryFormat(Format):
     def feed_file(self, file: BinaryIO, sink: Sink) -> Iterator[None]:
         """Send the events of a file to `sink`, and yield after each part of them."""
         raise NotImplementedError
+
+
+def feed_reader(reader: Reader, chunks: Iterable[bytes]) -> Iterator[None]:
+    for chunk in chunks:
+        reader.feed(chunk)
+        yield
+    reader.finish()
 
 
 def run_until(stop: Stop | None, steps: Iterable[None]) -> bool:
