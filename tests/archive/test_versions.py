@@ -40,6 +40,7 @@ def store(write, tmp_path):
     """A plain archive and a chain of three deltas, among other files."""
     write("store/0.fslp", packed(TEXTS[0]))
     write("store/cut.fslp", packed(TEXTS[0])[:-9])
+    write("store/-cut.gz", gzip.compress(random.Random(1).randbytes(50_000))[:-9])
     write("store/notes.zip", b"PK\3\4")
     write("store/inner/1.json", TEXTS[1])
     folder = tmp_path / "store"
@@ -80,6 +81,8 @@ def test_every_function_reads_a_delta(store):
         str(fslp.diff(TEXTS[2], delta)).splitlines()[-1:]
         == str(fslp.diff(TEXTS[2], text)).splitlines()[-1:]
     )
+    assert fslp.merge(TEXTS[2], delta, store / "2.fslp", base=store).content == text
+    assert fslp.patch(delta, [], base=store) == text
     for function in fslp.digest, fslp.canon:
         assert function(delta, base=store) == function(text)
     assert fslp.count(delta, "$[*]", base=store) == 60

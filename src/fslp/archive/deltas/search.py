@@ -7,7 +7,7 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from io import BytesIO
+from io import BufferedIOBase, BytesIO
 from typing import Any
 
 from fslp.archive import MAGIC
@@ -30,26 +30,23 @@ class _Candidate:
         self.base: BaseName | None = None
         self._size: int | None = None
         self._checksum: int | None = None
-        self._raw: Version | None = None
-        if is_document(origin):
-            origin = origin._archive_file().getvalue()
-        elif not holds_bytes(origin):
+        self._piped: Version | None = None  # raw bytes that cannot be read again
+        self._readable = origin._archive_file().getvalue() if is_document(origin) else origin
+        if not holds_bytes(self._readable):
             raise Error("a base must be a path, bytes, a binary file or a Document", file=self.name)
-        with ByteInput(origin, self.name) as data, blame(self.name):
-            is_archive = data.stream.peek(len(MAGIC)) == MAGIC
-            if not _can_be_read_again(origin):
-                if not is_archive:
-                    self._raw = Version(chunks_of(data.stream))
-                    return
-                origin = data.stream.read()
-            self._readable = origin
-            if is_archive:
-                archive = ArchiveReader(
-                    BytesIO(origin) if origin is not self.origin else data.stream
-                )
+        with ByteInput(self._readable, self.name) as data, blame(self.name):
+            stream: BufferedIOBase = data.stream
+            self._is_archive = data.stream.peek(len(MAGIC)) == MAGIC
+            if self._is_archive:
+                if not _can_be_read_again(origin):
+                    self._readable = stream.read()
+                    stream = BytesIO(self._readable)
+                archive = ArchiveReader(stream)
                 deque(archive.parts(), maxlen=0)
                 self._size, self._checksum = archive.size, archive.checksum
                 self.base = archive.delta.base if archive.delta else None
+            elif not _can_be_read_again(origin):
+                self._piped = Version(chunks_of(data.stream))
             elif isinstance(origin, str | os.PathLike) and not data.is_packed:
                 self._size = os.path.getsize(origin)
 
@@ -57,17 +54,22 @@ class _Candidate:
         return self._size in (None, wanted.size) and self._checksum in (None, wanted.checksum)
 
     def restore(self, base: Version | None = None) -> Version:
-        if self._raw:
-            return self._raw
+        if self._piped:
+            return self._piped
         with ByteInput(self._readable, self.name) as data, blame(self.name):
-            if self._checksum is None:
-                version = Version(chunks_of(data.stream))
-            else:
+            if self._is_archive:
                 archive = ArchiveReader(data.stream)
                 version = Version(original_of(archive, base))
                 version.depth = archive.delta.depth if archive.delta else 0
+            else:
+                version = Version(chunks_of(data.stream))
+        _, self._size, self._checksum = version.name
         version.origins = [self.origin, *(base.origins if base else [])]
         return version
+
+
+# For each version that is looked for: the delta that is based on it, and what that delta gives.
+_Needs = dict[BaseName, tuple[_Candidate, BaseName] | None]
 
 
 def is_folder(origin: object) -> bool:
@@ -111,19 +113,19 @@ def version_in(offer: Offer, others: Sequence[Offer]) -> Version:
 def find_version(wanted: BaseName, offers: Sequence[Offer]) -> Version:
     """Restore the version with this name, through the shortest chain of deltas that gives it."""
     candidates = [candidate for offer in offers for candidate in _candidates(offer)]
-    needed_by: dict[BaseName, tuple[_Candidate, BaseName] | None] = {wanted: None}
-    waiting, missing = deque([wanted]), []
+    needed_by: _Needs = {wanted: None}
+    waiting, missing, troubles = deque([wanted]), [], {}
     while waiting:
         name = waiting.popleft()
         likely = [candidate for candidate in candidates if candidate.may_be(name)]
-        for version in (candidate.restore() for candidate in likely if not candidate.base):
-            if version.name != name:
+        for candidate in (each for each in likely if not each.base):
+            try:
+                version = candidate.restore()
+            except Error as error:  # it may be another file, or another copy may be intact
+                troubles[candidate] = f" ({error})"
                 continue
-            while step := needed_by[version.name]:
-                delta, name = step
-                if (version := delta.restore(version)).name != name:
-                    raise Error(f"the base of this delta is {name}, which {delta.name} is not")
-            return version
+            if version.name == name:
+                return _last_of_chain(version, needed_by)
         deltas = [(each, each.base) for each in likely if each.base]
         missing += [] if deltas else [name]
         for delta, base in deltas:
@@ -132,19 +134,23 @@ def find_version(wanted: BaseName, offers: Sequence[Offer]) -> Version:
                 waiting.append(base)
 
     if not missing:
-        names = ", ".join(
-            dict.fromkeys(
-                each.name for each in candidates if each.base and any(map(each.may_be, needed_by))
-            )
-        )
+        cycle = {each.name for each in candidates if each.base and any(map(each.may_be, needed_by))}
         raise Error(
             f"the base of this delta is {wanted}, but the deltas that could give it form a cycle"
-            f" ({names}); name a version that stands alone with --base"
+            f" ({', '.join(sorted(cycle))}); name a version that stands alone with --base"
         )
     step = needed_by[missing[0]]
-    needer = (
+    whose = (
         f"this delta depends on {step[0].name}, whose base" if step else "the base of this delta"
     )
     named = ", ".join(name_of(offer.origin) for offer in offers if not offer.is_operand)
     advice = f"it is not in {named}" if named else "name it, or its folder, with --base"
-    raise Error(f"{needer} is {missing[0]}; {advice}")
+    raise Error(f"{whose} is {missing[0]}; {advice}{''.join(troubles.values())}")
+
+
+def _last_of_chain(version: Version, needed_by: _Needs) -> Version:
+    while step := needed_by[version.name]:
+        delta, name = step
+        if (version := delta.restore(version)).name != name:
+            raise Error(f"this delta needs {name}, and {delta.name} has only its size and checksum")
+    return version

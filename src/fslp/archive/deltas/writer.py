@@ -1,10 +1,12 @@
 """Writing a version against its base, or by itself if that is no larger."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from hashlib import sha256
 from itertools import chain, pairwise
+from threading import Event
 
 from fslp.archive import codecs, container
 from fslp.archive.container import FrameWriter, sized, varints
@@ -19,6 +21,7 @@ from fslp.io import decoding
 from fslp.io.streams import Stream
 from fslp.native.deltas import Spool, choose_primer, find_edits
 from fslp.native.stream import LineFinder
+from fslp.threads import ThreadPool
 
 CAPACITY = 1 << 22  # the edits and values of one part
 
@@ -63,17 +66,35 @@ def write_delta(
     allow_hole: bool = False,
 ) -> None:
     """Pass the smaller of a delta and a plain archive to `write`."""
-    copy = _Copy(source)
-    delta = _delta(copy, base, effort)
-    plain = Spool(IN_MEMORY)
+    copy, plain, is_known = _Copy(source), Spool(IN_MEMORY), Event()
+    delta: Spool | None = None
 
     def keep(frame: bytes) -> None:
         plain.append(frame)
+        is_known.wait()
+        pool.check()
         if delta and plain.size > delta.size:
             raise _Larger
 
-    with suppress(_Larger):
-        write_archive(copy, keep, effort, allow_hole=allow_hole)
+    def write_plain() -> None:
+        with suppress(_Larger):
+            write_archive(copy, keep, effort, allow_hole=allow_hole)
+
+    def jobs() -> Iterator[Callable[[], None]]:
+        """A spare core packs the plain archive while this one finds the delta."""
+        nonlocal delta
+        # The blocks of a long text would add too much to the memory that the delta takes.
+        if is_early := pool.size > 1 and copy.version.spool.size <= IN_MEMORY:
+            yield write_plain
+        try:
+            delta = _delta(copy, base, effort)
+        finally:
+            is_known.set()
+        if not is_early:
+            yield write_plain
+
+    with ThreadPool() as pool:
+        deque(pool.in_order(jobs()), maxlen=0)
     for chunk in chunks_in(delta if delta and delta.size < plain.size else plain):
         write(chunk)
 
@@ -85,11 +106,10 @@ def _delta(copy: _Copy, base: Version, effort: Effort) -> Spool | None:
     except Error:  # the base is in another encoding
         return None
     original = Original(copy)
-    texts = original.texts()
     if copy.encoding == decoding.UTF8 and not copy.bom and not copy.format.is_table:
         new, original.size, original.checksum = copy.version.spool, *copy.version.name[1:]
     else:
-        new = spooled(text.replace(b"\0", container.NUL_STAND_IN) for text in texts)
+        new = spooled(text.replace(b"\0", container.NUL_STAND_IN) for text in original.texts())
 
     delta, syntax = Spool(IN_MEMORY), _syntax_of(copy.format)
     frames = FrameWriter(delta.append)

@@ -16,7 +16,7 @@ constexpr uint64_t kIsRepeated = uint64_t(1) << (kPlaceBits - 1);
 constexpr uint64_t kPlaceMask = (uint64_t(1) << kPlaceBits) - 1, kMostSlots = 1 << 24;
 
 constexpr uint64_t kMostSearched = 1 << 25;  // bytes of a base; of a longer one, samples
-constexpr uint32_t kWorthAPiece = 10;        // grams that no chosen piece has
+constexpr uint32_t kWorthAPiece = 3;         // sampled grams that no chosen piece has
 constexpr size_t kGram = 12;
 
 bool holds(uint64_t slot, uint64_t hash) { return slot && (slot ^ hash) <= kPlaceMask; }
@@ -54,23 +54,24 @@ class Grams {
   explicit Grams(std::string_view text)
       : shift_(64 - std::clamp(int(std::bit_width(text.size())) + 6, 10, 27)),
         words_(size_t(1) << (58 - shift_)) {
-    for_each(text, [](uint64_t& word, uint64_t bit) { word |= bit; });
+    for_each(text, 1, [](uint64_t& word, uint64_t bit) { word |= bit; });
   }
 
+  // Looks at every fourth.
   uint32_t count_in(std::string_view text) {
     uint32_t count = 0;
-    for_each(text, [&](uint64_t& word, uint64_t bit) { count += (word & bit) != 0; });
+    for_each(text, 4, [&](uint64_t& word, uint64_t bit) { count += (word & bit) != 0; });
     return count;
   }
 
   void remove(std::string_view text) {
-    for_each(text, [](uint64_t& word, uint64_t bit) { word &= ~bit; });
+    for_each(text, 1, [](uint64_t& word, uint64_t bit) { word &= ~bit; });
   }
 
  private:
   template <class Visit>
-  void for_each(std::string_view text, Visit visit) {
-    for (size_t at = 0; at + kGram <= text.size(); ++at) {
+  void for_each(std::string_view text, size_t step, Visit visit) {
+    for (size_t at = 0; at + kGram <= text.size(); at += step) {
       uint64_t first = load<uint64_t>(&text[at]), last = load<uint64_t>(&text[at + kGram - 8]);
       uint64_t hash = (first * archive::kGolden + last) * archive::kGolden >> shift_;
       visit(words_[hash / 64], uint64_t(1) << hash % 64);
