@@ -21,6 +21,7 @@ SECTIONS = (
     "formats",
     "archives",
     "archive_verdicts",
+    "versions",
     "queries",
     "datasets",
     "tables",

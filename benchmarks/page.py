@@ -18,12 +18,13 @@ _PACKAGES = (
     "deepdiff-rs",
     "xmldiff",
     "pyppmd",
+    "hdiffpatch",
     "pugixml",
     "duckdb",
     "DendroPy",
     "PyYAML",
 )
-_COMMANDS = ("xz", "zstd", "zpaq", "jq", "xmllint")
+_COMMANDS = ("xz", "zstd", "jq", "xmllint")
 
 _METHOD = """\
 # Benchmarks
@@ -90,9 +91,7 @@ def _row(target: Target) -> list[str]:
 
 
 def _version_of(command: str) -> str:
-    done = subprocess.run(
-        [command, *["--version"] * (command != "zpaq")], capture_output=True, text=True, check=False
-    )
+    done = subprocess.run([command, "--version"], capture_output=True, text=True, check=False)
     found = re.search(r"\d+(\.\d+)+|\d{5}", done.stdout + done.stderr)
     return found[0] if found else ""
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple, Unpack
 
 from fslp.errors import Error, honours_strict
+from fslp.io.bases import honours_base
 from fslp.io.decoding import UTF8
 from fslp.laws.laws import Keys, LawKeywords, Laws, Tolerances, combine
 from fslp.merging.merges.markers import STYLES, Draft, Hunk, Markers
@@ -88,8 +89,9 @@ def _count_lines(rope: Rope) -> int:
 
 
 @honours_strict
+@honours_base(3)
 def merge(
-    base: object,
+    ancestor: object,
     ours: object,
     theirs: object,
     /,
@@ -101,13 +103,14 @@ def merge(
     tolerance: Tolerances | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
     **keywords: Unpack[LawKeywords],
 ) -> Merge:
     """Merge the changes that two sides have made to one document, and keep all other bytes.
 
     Parameters
     ----------
-    base, ours, theirs : input
+    ancestor, ours, theirs : input
         Each a path, `Text`, bytes or a binary file, of XML, JSON, JSON Lines, YAML, TOML or CSV.
     laws : Laws, optional
         Which differences do not count. Such a difference is no conflict.
@@ -121,6 +124,8 @@ def merge(
         Numbers that are no further apart are equal.
     format, encoding : str, optional
         Of all inputs. By default they are found from the content.
+    base : path or list of paths, optional
+        Files or folders among which the base of a delta is looked for.
     **keywords
         Any other fields of `Laws`, which are added to `laws`. With `strict`, two insertions at one
         place conflict, unless the order there is free.
@@ -153,7 +158,7 @@ def merge(
     if conflict_style not in STYLES:
         raise Error(f"conflict_style is one of {', '.join(STYLES)}, not {conflict_style!r}")
     laws = combine(laws, keywords, keys=keys, tolerance=tolerance)
-    versions = open_versions((base, ours, theirs), format, encoding)
+    versions = open_versions((ancestor, ours, theirs), format, encoding)
     return merge_versions(versions, laws, prefer, Markers(conflict_style))
 
 

@@ -6,6 +6,7 @@ import codecs
 import json
 
 from fslp.errors import Error, blame, honours_strict, silence
+from fslp.io.bases import honours_base
 from fslp.io.opening import holds_bytes
 from fslp.io.origins import name_of
 from fslp.kinds import ARRAY, OBJECT
@@ -17,6 +18,7 @@ from fslp.merging.syntax.table import class_in, family_of
 
 
 @honours_strict
+@honours_base()
 def patch(
     source: object,
     patch: object,
@@ -24,6 +26,7 @@ def patch(
     *,
     format: str | None = None,
     encoding: str | None = None,
+    base: object = None,
     strict: bool = False,
 ) -> bytes:
     """Apply a patch to a document, and keep every byte that the patch does not change.
@@ -37,6 +40,8 @@ def patch(
         object of changes (RFC 7396), which may also be a Python list or dict.
     format, encoding : str, optional
         Of `source`. By default they are found from the content.
+    base : path or list of paths, optional
+        Files or folders among which the base of a delta is looked for.
     strict : bool
         Every warning is an error.
 
