@@ -16,6 +16,8 @@ step() {
 
 step 1 'Name the one changed field in a shuffled file.' \
   'fslp diff old.xml new.xml --ignore-order --key item=@id'
+step 0 'Merge edits to neighbouring lines, where git would leave a conflict.' \
+  'fslp merge base.json ours.json theirs.json'
 step 0 'Compress to a grammar.' \
   'fslp compress old.xml && fslp info old.xml.fslp'
 step 0 'Get the same bytes back.' \

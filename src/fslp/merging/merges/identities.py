@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from fslp.compare.edits import Edits
     from fslp.native import compare
 
-Key: TypeAlias = tuple[str | None, tuple[str, ...]]  # the name of some records, and their fields
+# The name of some records, and the fields that tell them apart. With none, there can be only one.
+Key: TypeAlias = tuple[str | None, tuple[str, ...]]
 
 
 class Identity(NamedTuple):
@@ -34,13 +35,17 @@ class Identities:
         self._is_named = blocks[BASE].by_name or blocks[BASE].kind == OBJECT
         self._fields: dict[str | None, tuple[str, ...]] = {}
         self._given: set[str | None] = set()
+        self._places = []  # as long as these live, a key further down is found without a walk up
         for side, diff in zip(SIDES, diffs, strict=True) if not self._is_named else ():
             for edit in filter(None, (row.edits[side] for row in rows[side])):
                 new = edit.new
                 if new and new.kind in (ELEMENT, OBJECT) and new.name not in self._fields:
+                    self._places.append(diff.place(edit, not edit.ref(False)))
                     self._fields[new.name] = diff.key_of(edit)
                     self._given.update([new.name] * bool(edit.list_of(True)[0]))
         self.keys: set[Key] = {key for key in self._fields.items() if key[1]}
+        if any(b.by_name and b.kind == ELEMENT and not b.style.is_rigid for b in blocks):
+            self.keys.add(("key", ("",)))  # of a property list
 
     def of_arrivals(self, rows: list[Row], side: int) -> dict[Row, Identity]:
         """Return the identities that a side has brought in, by a new child or by an edit."""
@@ -66,8 +71,11 @@ class Identities:
         fields, edit = self._fields.get(data.name, ()), row.edits[version]
         # The only element of its name is a field of its parent, unless it looks like a record.
         if data.kind == ELEMENT and edit and not edit.old and edit.new and edit.new.alone:
+            own = tuple(filter(None, block.syntax.tape.fields(data.ref)))
+            fields = fields or own[:1] * (len(block) == 1)
             is_record = fields and (len(block) == 1 or fields[0].startswith("@"))
             if not (is_record or data.name in self._given):
+                self.keys.update([(data.name, ())] * (not own))
                 return Identity(True, data.name)
         if fields and (key := key_hash(block.syntax.tape, data.ref, fields)):
             return Identity(True, (data.name, key))

@@ -85,8 +85,14 @@ class Draft:
                 more = _line_end(ours, end, ceiling) - end
             for bounds, (_, last) in zip(found[-1], ranges, strict=True):
                 bounds[1] = last + more
-        hunks = [Conflict(*((start, end) for start, end in bounds)) for bounds in found]
-        return [h for h in hunks if not self.span(h, OURS).has_text_of(self.span(h, THEIRS))]
+        hunks = []
+        for ranges_found in found:
+            spans = [Span(texts[v], start, end) for v, (start, end) in enumerate(ranges_found)]
+            if not spans[OURS].has_text_of(spans[THEIRS]):
+                common = (_common_lines(spans[OURS], spans[v]) for v in (BASE, THEIRS))
+                before, after = map(min, *common)
+                hunks.append(Conflict(*((s.start + before, s.end - after) for s in spans)))
+        return hunks
 
     def span(self, hunk: Hunk, version: int) -> Span:
         return Span(self.text(version), *hunk[version])

@@ -51,7 +51,7 @@ class Merger:
         self.expectations = Expectations()
         self.grafts: dict[Node, Merged] = {}  # for nodes that one side moved and the other edited
         self._origins: dict[Node, Node] = {}  # of moved nodes: the parent that they have left
-        self._settled: set[Node] = set()  # new on both sides, or in a conflict
+        self._settled: set[Node] = set()  # the same on both sides, or in a conflict
 
     def run(self) -> tuple[Merged, set[Node]]:
         """Return the result, and the nodes that a further attempt must doubt."""
@@ -70,7 +70,10 @@ class Merger:
     def _value(self, nodes: Sequence[Node], edits: Sequence[Edit | None]) -> Call[Merged]:
         base, ours, theirs = nodes
         if self._doubted.isdisjoint(nodes):
-            if _is_same(base, theirs) or _is_same(ours, theirs):
+            if _is_same(base, theirs):
+                return _taken(nodes, OURS)
+            if _is_same(ours, theirs) and not _has_moves(edits):
+                self._settled.update(nodes)
                 return _taken(nodes, OURS)
             if _is_same(base, ours):
                 return _taken(nodes, THEIRS)
@@ -199,6 +202,16 @@ def _is_same(first: Node, second: Node) -> bool:
     if all(digests) and digests[0] != digests[1] and first.key == second.key:
         return False
     return first.has_text_of(second)
+
+
+def _has_moves(edits: Sequence[Edit | None]) -> bool:
+    """Both sides can take one child out of a container, and do different things with it."""
+    pending = [edit for edit in edits if edit]
+    while pending:
+        if (edit := pending.pop()).partner and edit.ref(False):
+            return True
+        pending += edit.children
+    return False
 
 
 def _comments(node: Node) -> list[bytes]:

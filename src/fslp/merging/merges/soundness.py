@@ -77,7 +77,7 @@ class Expectations:
             if parent.kind == OBJECT:
                 found[child.name] += 1
             for name, fields in keys if parent.kind != OBJECT else ():
-                if name == child.name and (key := key_hash(tape, ref, fields)):
+                if name == child.name and (key := _key_of(tape, child, fields)):
                     found[name, fields, key] += 1
         return Counter({key: count - 1 for key, count in found.items() if count > 1})
 
@@ -86,6 +86,11 @@ class Expectations:
         for parent, refs, _ in _containers(syntax, lambda _: True):
             total.update(self._repeats(syntax, parent, refs))
         return total
+
+
+def _key_of(tape: compare.Tape, record: compare.Node, fields: tuple[str, ...]) -> Hashable:
+    """The field "" is all that the record holds."""
+    return record.digest if fields == ("",) else not fields or key_hash(tape, record.ref, fields)
 
 
 def _containers(

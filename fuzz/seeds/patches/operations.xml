@@ -1,0 +1,1 @@
+<d xmlns:q='u'><add sel="a/q:b[@y='2']" pos='before'><q:c q:z='1'/>t</add><add sel='a' type='@q:n'>1</add><replace sel='a/b[1]/text()'>x</replace><remove sel='a/comment()'/><remove sel="*/b[.='x']" ws='before'/><replace sel='a/namespace::p'>v</replace></d>
