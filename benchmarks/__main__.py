@@ -23,6 +23,7 @@ SECTIONS = (
     "archive_verdicts",
     "versions",
     "queries",
+    "merging",
     "datasets",
     "tables",
     "shapes",
