@@ -125,6 +125,14 @@ def test_a_string_of_gigabytes_is_refused_under_a_cap(run, write):
     assert b"more than the limit of 125 MB" in done.stderr
 
 
+@pytest.mark.unsanitized
+def test_a_tag_that_repeats_one_attribute_without_end_is_refused_under_a_cap(run, write):
+    file = write("a.xml.gz", gzip.compress(b"<a") + gzip.compress(b' b=""' * 2_000_000) * 100)
+    done = run("hash", file, preexec_fn=cap)
+    assert done.returncode == 2
+    assert b"duplicate attribute 'b'" in done.stderr
+
+
 @pytest.mark.slow
 def test_a_packed_string_of_100_mb_is_read():
     packed = gzip.compress(b'["' + b"a" * 10**8 + b'"' + b",[0]" * 10**7 + b"]", 1)

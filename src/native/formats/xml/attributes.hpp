@@ -30,6 +30,7 @@ class TagAttributes {
 
   void clear() {
     attributes_.clear();
+    next_check_ = kFirstCheck;
     name_filter_ = 0;
     all_plain_ = true;
     has_declarations_ = may_repeat_ = false;
@@ -45,6 +46,8 @@ class TagAttributes {
     uint64_t bit = uint64_t(1) << (local.size() + 5 * local.front() + 11 * local.back()) % 64;
     may_repeat_ |= bool(name_filter_ & bit);
     name_filter_ |= bit;
+    if (attributes_.size() == next_check_) [[unlikely]]
+      check_written_names();
   }
 
   // Resolves the references in the values, and adds the defaults that `dtd` has for the element.
@@ -55,10 +58,18 @@ class TagAttributes {
 
   // Throws if two attributes have one name, also by two prefixes for one namespace.
   void check_unique(Namespaces& namespaces, const char* tag) {
-    if (may_repeat_) compare_names(namespaces, tag);
+    if (may_repeat_) compare_names(&namespaces, tag);
   }
 
  private:
+  static constexpr size_t kFirstCheck = 1 << 16;
+
+  // A packed file can repeat one attribute without end, so a long tag is checked as it grows.
+  [[gnu::noinline]] void check_written_names() {
+    next_check_ *= 4;
+    if (attributes_.back().in_input) compare_names(nullptr, nullptr);
+  }
+
   [[gnu::noinline]] void resolve_each(const Dtd::AttributeList* list, Dtd& dtd) {
     if (values_.size() < attributes_.size()) values_.resize(attributes_.size());
     if (list && given_in_.size() < list->declared.size()) given_in_.resize(list->declared.size());
@@ -90,12 +101,13 @@ class TagAttributes {
     }
   }
 
-  [[gnu::noinline]] void compare_names(Namespaces& namespaces, const char* tag) {
+  // Without `namespaces`, the names are compared as they are written.
+  [[gnu::noinline]] void compare_names(Namespaces* namespaces, const char* tag) {
     names_.clear();
     Node node;
     for (const Attribute& attribute : attributes_) {
       node.name = attribute.name.written, node.space = {};
-      if (!attribute.is_declaration) namespaces.resolve(attribute.name, node);
+      if (namespaces && !attribute.is_declaration) namespaces->resolve(attribute.name, node);
       names_.push_back({node.name, node.space, &attribute});
     }
     // Sorting by length first compares hardly any bytes.
@@ -116,6 +128,7 @@ class TagAttributes {
   };
 
   std::vector<Attribute> attributes_;
+  size_t next_check_ = kFirstCheck;
   uint64_t name_filter_ = 0;
   bool all_plain_ = true, has_declarations_ = false, may_repeat_ = false;
   std::vector<std::string> values_;
