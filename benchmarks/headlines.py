@@ -29,7 +29,8 @@ def section(inputs: Inputs) -> Section:
         print("no headline figures, since --unseen names no files", file=sys.stderr)
         return Section("")
     yardstick = built_yardstick(inputs.scratch)
-    rows, ours, doms, scripts, archived, sizes, deltas = [], [], [], [], [], [], []
+    rows, sizes, deltas = [], [], []
+    ours, doms, scripts, archived = (list[Run]() for _ in range(4))
     for file in inputs.unseen:
         pair = file, shuffled(file, inputs.scratch)
         archives = [_packed(inputs, each) for each in pair]
