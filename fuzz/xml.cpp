@@ -1,7 +1,6 @@
 // The XML reader, what takes its events, and its agreement with expat.
 #include "reading.hpp"
 
-#ifndef _WIN32
 #include "expat.hpp"
 
 namespace fslp {
@@ -37,13 +36,10 @@ void check_against_expat(std::string_view input) {
 
 }  // namespace
 }  // namespace fslp
-#endif
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   std::string_view input(reinterpret_cast<const char*>(data), size);
   fslp::check_reading(fslp::Format::Xml, input);
-#ifndef _WIN32
   fslp::check_against_expat(input);
-#endif
   return 0;
 }

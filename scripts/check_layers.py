@@ -1,5 +1,6 @@
 """Fail if an import or an include goes up a layer, or if files depend on each other in a cycle.
 
+It also fails if C++ outside core/ uses what is specific to a compiler.
 Imports inside functions and under TYPE_CHECKING count like any other.
 """
 
@@ -43,6 +44,8 @@ LAYERS = {
         "bindings",
     ],
 }
+
+_EXTENSION = re.compile(r"__(int128|builtin|attribute__|asm)|\basm\b|\b_mm\d*_|intrin\.h|gnu::target")
 
 Graph = dict[Path, set[Path]]
 
@@ -115,6 +118,9 @@ def faults() -> Iterator[str]:
     for root, graph in graphs.items():
         yield from layer_faults(root, graph)
         yield from cycle_faults(graph)
+    for file in graphs[NATIVE]:
+        if file.parent.name != "core" and (found := _EXTENSION.search(file.read_text("utf-8"))):
+            yield f"{file}: {found[0]} belongs in core/"
 
 
 if __name__ == "__main__":

@@ -4,6 +4,8 @@
 #include <bit>
 #include <utility>
 
+#include "core/compiler.hpp"
+
 namespace fslp::archive {
 namespace {
 
@@ -24,7 +26,7 @@ const char* find_mark(const char* text, const char* end) {
   for (; text < end; text += 8) {
     uint64_t word;
     std::memcpy(&word, text, 8);
-    if constexpr (std::endian::native == std::endian::big) word = __builtin_bswap64(word);
+    if constexpr (std::endian::native == std::endian::big) word = byte_swapped(word);
     word = (word & 0xF0 * kOnes) ^ kFirstQuotationMark * kOnes;  // a mark is now a zero
     if (uint64_t zeros = (word - kOnes) & ~word & 0x80 * kOnes) {
       return std::min(text + std::countr_zero(zeros) / 8, end);

@@ -9,7 +9,7 @@ namespace {
 
 // The first field holds the kind and these flags.
 constexpr unsigned kNamed = 16, kSpaced = 32, kBlankOrDrops = 64, kSpliced = 128;
-constexpr size_t kMostFields = 1 + 8 * 10 + 8 + sizeof(Digest) + 1;
+constexpr size_t kMostFieldBytes = 1 + 8 * 10 + 8 + sizeof(Digest) + 1;
 
 template <class Number>
 char* put_raw(Number number, char* p) {
@@ -101,7 +101,7 @@ inline void Tape::write(const Item& item, const Extent& extent) {
   uint64_t body = spool_.size() - extent.start;
   spool_.append(item.name);
   spool_.append(item.original);
-  spool_.append_at_most<kMostFields>([&](char* const fields) {
+  spool_.append_at_most<kMostFieldBytes>([&](char* const fields) {
     char* p = fields;
     *p++ = char(unsigned(item.kind) | item.named * kNamed | bool(extent.space) * kSpaced |
                 item.blank * kBlankOrDrops | item.spliced * kSpliced);

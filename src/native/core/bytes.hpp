@@ -10,6 +10,8 @@
 #include <memory>
 #include <string_view>
 
+#include "core/compiler.hpp"
+
 #ifdef __SSE2__
 #include <emmintrin.h>
 #endif
@@ -24,11 +26,6 @@
 
 namespace fslp {
 
-__extension__ typedef unsigned __int128 Wide;
-
-// Sixteen bytes. The compiler turns its operators into the vector instructions of any processor.
-typedef uint8_t Block __attribute__((vector_size(16)));
-
 template <class Value>
 Value load(const void* from) {
   Value value;
@@ -38,7 +35,7 @@ Value load(const void* from) {
 
 inline uint64_t load_little_endian(const void* from) {
   uint64_t word = load<uint64_t>(from);
-  return std::endian::native == std::endian::little ? word : __builtin_bswap64(word);
+  return std::endian::native == std::endian::little ? word : byte_swapped(word);
 }
 
 // A block holds a number with its lowest byte first.
@@ -102,8 +99,8 @@ inline Block load_short(std::string_view text) {
   if (uintptr_t(start) % kSmallestPage > kSmallestPage - sizeof(Block)) [[unlikely]] {
     return load_short_exactly(text);
   }
-  asm("" : "+r"(start));  // the compiler must not reason from the size of the object
-  return load<Block>(start) & first_bytes(text.size());
+  // The compiler must not reason from the size of the object.
+  return load<Block>(opaque(start)) & first_bytes(text.size());
 #endif
 }
 

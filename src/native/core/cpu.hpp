@@ -6,6 +6,7 @@
 
 #if defined(__x86_64__)
 #define FSLP_X86
+#define FSLP_WITH_AVX2 [[gnu::target("avx2"), gnu::flatten]]  // also for all that it calls
 #include <cpuid.h>
 #elif defined(__AARCH64EL__) && (defined(__linux__) || defined(__APPLE__))
 #define FSLP_ARM
@@ -23,11 +24,14 @@ struct CpuFeatures {
     CpuFeatures found;
     if (std::getenv("FSLP_PORTABLE")) return found;
 #ifdef FSLP_X86
-    __builtin_cpu_init();
-    found.avx2 = __builtin_cpu_supports("avx2");
-    found.aes = __builtin_cpu_supports("aes");
-    unsigned eax, ebx, ecx, edx;
-    found.sha = __get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) && ebx & bit_SHA;
+    unsigned eax = 0, ebx = 0, ecx = 0, edx = 0, saved_registers = 0;
+    __get_cpuid(1, &eax, &ebx, &ecx, &edx);
+    found.aes = ecx & bit_AES;
+    if (ecx & bit_OSXSAVE) asm("xgetbv" : "=a"(saved_registers), "=d"(edx) : "c"(0));
+    if (__get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx)) {
+      found.avx2 = (ebx & bit_AVX2) && (saved_registers & 6) == 6;  // the system saves 256 bits
+      found.sha = ebx & bit_SHA;
+    }
 #elif defined(FSLP_ARM) && defined(__linux__)
     found.aes = getauxval(AT_HWCAP) & HWCAP_AES;
 #elif defined(FSLP_ARM)

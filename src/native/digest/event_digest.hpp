@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/events.hpp"
-#include "digest/sha256.hpp"
+#include "core/sha256.hpp"
 #include "shape/bytes.hpp"
 
 namespace fslp {

@@ -51,7 +51,7 @@ KeyedFold::Queue::Queue(size_t capacity)
       next_leaf(leaves.get()) {}
 
 [[gnu::always_inline]] inline Block KeyedFold::start_head(const Item& item) {
-  return hash_.start_head(item, [this](Block block) __attribute__((always_inline)) {
+  return hash_.start_head(item, [this](Block block) FSLP_INLINE_LAMBDA {
     Piece& piece = *queue_.next_piece++;
     piece.step = queue_.next_step, piece.block = block;
   });

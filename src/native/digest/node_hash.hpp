@@ -6,8 +6,8 @@
 // not grow with the length of a text.
 #pragma once
 
+#include "core/aes.hpp"
 #include "core/number.hpp"
-#include "digest/aes.hpp"
 #include "digest/field.hpp"
 #include "laws/tree.hpp"
 
@@ -51,7 +51,7 @@ class NodeHash {
   template <class Defer>
   [[gnu::always_inline]] Block start_head(const Item& item, Defer defer) const {
     Block sum = kinds_[size_t(item.kind) + kKinds * item.named];
-    auto add = [&](std::string_view text, Role role, MemoOf memo) __attribute__((always_inline)) {
+    auto add = [&](std::string_view text, Role role, MemoOf memo) FSLP_INLINE_LAMBDA {
       if (text.size() > kLastPiece) sum ^= of_first_pieces(text, role, memo_of(item, memo));
       defer(last_piece(text, role));
     };

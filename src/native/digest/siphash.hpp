@@ -15,7 +15,7 @@ inline Wide siphash(Wide key, std::string_view message) {
   uint64_t low = uint64_t(key), high = uint64_t(key >> 64);
   uint64_t a = low ^ 0x736f6d6570736575, b = high ^ 0x646f72616e646f6d ^ 0xee;
   uint64_t c = low ^ 0x6c7967656e657261, d = high ^ 0x7465646279746573;
-  auto two_rounds = [&]() __attribute__((always_inline)) {
+  auto two_rounds = [&]() FSLP_INLINE_LAMBDA {
     for (int i = 0; i < 2; ++i) {
       a += b, c += d;
       b = std::rotl(b, 13) ^ a, d = std::rotl(d, 16) ^ c;
@@ -24,15 +24,12 @@ inline Wide siphash(Wide key, std::string_view message) {
       c = std::rotl(c, 32);
     }
   };
-  auto absorb = [&](uint64_t word)
-                    __attribute__((always_inline)) { d ^= word, two_rounds(), a ^= word; };
-  auto squeeze = [&]() __attribute__((always_inline)) {
-    return two_rounds(), two_rounds(), a ^ b ^ c ^ d;
-  };
+  auto absorb = [&](uint64_t word) FSLP_INLINE_LAMBDA { d ^= word, two_rounds(), a ^= word; };
+  auto squeeze = [&]() FSLP_INLINE_LAMBDA { return two_rounds(), two_rounds(), a ^ b ^ c ^ d; };
   auto word_at = [&](size_t i) {
     uint64_t word;
     std::memcpy(&word, message.data() + i, 8);
-    return std::endian::native == std::endian::little ? word : __builtin_bswap64(word);
+    return std::endian::native == std::endian::little ? word : byte_swapped(word);
   };
 
   size_t size = message.size(), rest = size % 8;

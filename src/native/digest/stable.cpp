@@ -10,7 +10,7 @@ namespace {
 constexpr size_t kFew = 64;
 
 uint64_t first_word(const Sha256& digest) {
-  return __builtin_bswap64(load_little_endian(digest.data()));
+  return byte_swapped(load_little_endian(digest.data()));
 }
 
 bool less(const Sha256& a, const Sha256& b) {
@@ -29,10 +29,9 @@ void sort_few(std::span<Sha256> digests, size_t known) {
     keys[i] = int32_t((first_word(digests[i]) << 8 * known >> 33 & -kFew) | i);
   }
   std::fill_n(keys + count, 3, INT32_MAX);
-  typedef int32_t Keys __attribute__((vector_size(16)));
   for (size_t i = 0; i < count; ++i) {
-    Keys smaller{};
-    for (size_t j = 0; j < count; j += 4) smaller -= load<Keys>(keys + j) < keys[i];
+    FourIntegers smaller{};
+    for (size_t j = 0; j < count; j += 4) smaller -= load<FourIntegers>(keys + j) < keys[i];
     digests[size_t(smaller[0] + smaller[1] + smaller[2] + smaller[3])] = unsorted[i];
   }
   if (!std::ranges::is_sorted(digests, less)) std::ranges::sort(digests, less);

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "core/hash_table.hpp"
+#include "core/sha256.hpp"
 #include "digest/listing.hpp"
-#include "digest/sha256.hpp"
 
 namespace fslp {
 

@@ -58,7 +58,7 @@ void ValueHasher::hash(std::span<Block> parts, std::vector<uint32_t>& blanks) {
       continue;
     }
     archive::StoredValues::Value value = values_.take();
-    __builtin_prefetch(value.text.data());
+    prefetch(value.text.data());
     const Slots& slots = slots_[value.stream];
     uint32_t slot = slots.first + (value.entry & slots.mask);
     parts[index] = slot_parts_[slot];

@@ -8,7 +8,7 @@
 #include "core/error.hpp"
 #include "core/events.hpp"
 #include "core/text.hpp"
-#include "formats/text_index.hpp"
+#include "core/text_index.hpp"
 
 namespace fslp {
 

@@ -12,9 +12,7 @@ namespace {
 // Copies a view one word at a time. The source has just stored it that way, and a processor stalls
 // on one wide load of two recent stores.
 inline void copy_view(const std::string_view& from, std::string_view& to) {
-  const char* data = from.data();
-  asm("" : "+r"(data));
-  to = {data, from.size()};
+  to = {opaque(from.data()), from.size()};
 }
 
 [[gnu::noinline]] std::string_view collapsed(std::string_view text, std::string& scratch) {

@@ -6,7 +6,6 @@ namespace fslp::query {
 
 using archive::Role;
 using shape::Step;
-using Terminal = EventProgram::Terminal;
 
 ExcerptBuilder::ExcerptBuilder(const archive::Block& block, uint64_t number, bool with_offsets)
     : block_(block),
@@ -47,7 +46,7 @@ std::vector<Symbol> ExcerptBuilder::symbols(const Automaton& automaton) const {
   return all;
 }
 
-void ExcerptBuilder::add(const Terminal& terminal, uint32_t offset) {
+void ExcerptBuilder::add(const EventProgram::Terminal& terminal, uint32_t offset) {
   excerpt.items.push_back({terminal.event, 0});
   if (with_offsets_) excerpt.offsets.push_back(offset);
   if (terminal.event.step() == Step::Close) {
@@ -70,7 +69,8 @@ void ExcerptBuilder::add(const Terminal& terminal, uint32_t offset) {
   }
 }
 
-void ExcerptBuilder::want(const Terminal& terminal, uint32_t offset, Role role, size_t target) {
+void ExcerptBuilder::want(const EventProgram::Terminal& terminal, uint32_t offset, Role role,
+                          size_t target) {
   Wanted& wanted = wanted_[terminal.streams[size_t(role)]];
   wanted.positions.push_back(position_of(offset, role));
   wanted.targets.push_back(uint32_t(target));

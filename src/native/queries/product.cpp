@@ -98,7 +98,7 @@ class Product {
     }
   }
 
-  uint32_t make(Op op, uint32_t first, uint32_t second) {
+  uint32_t make(RuleKind op, uint32_t first, uint32_t second) {
     return shared_.get({op, first, second}, [&] {
       result_.ops.push_back(op);
       result_.firsts.push_back(first);

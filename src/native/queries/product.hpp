@@ -10,7 +10,7 @@
 namespace fslp::query {
 
 // As in grammar/forest.py. Children come before parents, and the last rule is the start.
-enum Op : uint8_t { kEmpty, kHole, kNode, kConcat, kFill };
+enum RuleKind : uint8_t { kEmpty, kHole, kNode, kConcat, kFill };
 
 struct Rules {
   std::vector<uint8_t> ops;

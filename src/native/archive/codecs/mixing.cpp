@@ -82,7 +82,7 @@ class Model {
       if (place % 4 == 3) {
         for (uint64_t& context : contexts) {
           context = mix(context, partial);
-          __builtin_prefetch(&buckets_.at(context));
+          prefetch(&buckets_.at(context));
         }
         for (int i = 0; i < kContexts; ++i) buckets[i] = find_bucket(buckets_, contexts[i]);
         node = 1;

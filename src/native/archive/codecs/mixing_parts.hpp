@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "archive/bytes.hpp"
+#include "core/compiler.hpp"
 #include "core/large.hpp"
 
 namespace fslp::archive::mixing {
@@ -159,7 +160,7 @@ class History {
     last16_ = (last16_ << 4) + folded(byte) * kGolden;
     word_ = is_letter(byte) ? mix(word_, folded(byte)) : 0;
     // These lookups miss the cache, and would otherwise wait for each other.
-    for (uint64_t recent : {last16_, last5_}) __builtin_prefetch(&places_.at(mix(0, recent)));
+    for (uint64_t recent : {last16_, last5_}) prefetch(&places_.at(mix(0, recent)));
     find_repeat(text);
     if (byte) {
       prefix_ = mix(prefix_, byte);

@@ -140,13 +140,13 @@ class WideHistory : public History {
   std::array<Case, 4096> cases_{};
 };
 
-struct Counter {
+struct WideCounter {
   uint16_t state = kFreshCounter;
 };
 
-class Model {
+class WideModel {
  public:
-  Model(uint32_t size, std::span<const uint32_t> columns, const Magnitudes& magnitudes)
+  WideModel(uint32_t size, std::span<const uint32_t> columns, const Magnitudes& magnitudes)
       : history_(size, columns),
         tree_(magnitudes),
         buckets_(table_bits(size, 3, 18)),
@@ -250,7 +250,7 @@ class Model {
   uint8_t code_bits(Coder& coder, uint8_t given, bool surprise) {
     bool novel = history_.is_novel();
     std::array<uint64_t, kContexts> contexts = contexts_for(novel, surprise);
-    for (uint64_t context : contexts) __builtin_prefetch(&buckets_.at(context));
+    for (uint64_t context : contexts) prefetch(&buckets_.at(context));
 
     int group = history_.column % kGroups, sort = sort_of(guess_), live = 0;
     std::array<int, kMatches> states;
@@ -271,7 +271,7 @@ class Model {
     for (int depth = 0, cell = 1; number >= 0; ++depth) {
       if (depth % 4 == 0) {
         for (int i = 0; depth && i < kContexts; ++i) {
-          __builtin_prefetch(&buckets_.at(contexts[i] = mix(contexts[i], number)));
+          prefetch(&buckets_.at(contexts[i] = mix(contexts[i], number)));
         }
         for (int i = 0; i < kContexts; ++i) buckets[i] = find_bucket(buckets_, contexts[i]);
         cell = 1;
@@ -289,7 +289,7 @@ class Model {
         ones |= bit << m;
         votes[m] = (live >> m & 1) << bit;
         all_votes = 3 * all_votes + votes[m];
-        Counter& own = match_counters_[((group * kMatches + m) * 64 + states[m]) * 2 + bit];
+        WideCounter& own = match_counters_[((group * kMatches + m) * 64 + states[m]) * 2 + bit];
         counters[kContexts + m] = votes[m] ? &own.state : &idle;
       }
       counters[kContexts + kMatches] = &node_counters_[group * 256 + number].state;
@@ -316,9 +316,10 @@ class Model {
   uint8_t guess_ = 0;
 
   Table<Bucket> buckets_;
-  Table<Counter> flag_counters_;
+  Table<WideCounter> flag_counters_;
   Table<HitRate> hit_rates_{16};
-  std::vector<Counter> match_counters_{kGroups * kMatches * 64 * 2}, node_counters_{kGroups * 256};
+  std::vector<WideCounter> match_counters_{kGroups * kMatches * 64 * 2},
+      node_counters_{kGroups * 256};
 
   FlagMixer flag_mixer_{130000};
   std::vector<FlagMixer::Weights> flags_by_group_{kGroups}, flags_by_state_{64 * 8};
@@ -330,7 +331,7 @@ class Model {
 
 // Codes the bytes of `text` from `first` to before `last`, or decodes them into it.
 template <class Coder, class Byte>
-[[gnu::flatten]] void code_stretch(Model& model, Coder& coder, Byte* text, size_t first,
+[[gnu::flatten]] void code_stretch(WideModel& model, Coder& coder, Byte* text, size_t first,
                                    size_t last) {
   for (size_t i = first; i < last; ++i) {
     uint8_t byte = model.code_byte(coder, text, text[i]);
@@ -341,14 +342,14 @@ template <class Coder, class Byte>
 
 #ifdef FSLP_X86
 template <class Coder, class Byte>
-[[gnu::target("avx2"), gnu::flatten]] void code_stretch_avx2(Model& model, Coder& coder, Byte* text,
-                                                             size_t first, size_t last) {
+FSLP_WITH_AVX2 void code_stretch_avx2(WideModel& model, Coder& coder, Byte* text, size_t first,
+                                      size_t last) {
   code_stretch(model, coder, text, first, last);
 }
 #endif
 
 template <class Coder, class Byte>
-void code_fastest(Model& model, Coder& coder, Byte* text, size_t first, size_t last) {
+void code_fastest(WideModel& model, Coder& coder, Byte* text, size_t first, size_t last) {
 #ifdef FSLP_X86
   if (kCpu.avx2) return code_stretch_avx2(model, coder, text, first, last);
 #endif
@@ -357,7 +358,8 @@ void code_fastest(Model& model, Coder& coder, Byte* text, size_t first, size_t l
 
 // Codes or decodes the bytes from `first` on. `room` gives the text, with at least so many bytes.
 template <class Coder, class Room>
-void code_rest(Model& model, Coder& coder, size_t first, size_t size, const Poll& poll, Room room) {
+void code_rest(WideModel& model, Coder& coder, size_t first, size_t size, const Poll& poll,
+               Room room) {
   for (size_t done = first; done < size; done += kPollBytes) {
     if (done) poll();
     size_t last = std::min(done + kPollBytes, size);
@@ -365,7 +367,7 @@ void code_rest(Model& model, Coder& coder, size_t first, size_t size, const Poll
   }
 }
 
-void encode_rest(Model& model, BitEncoder& coder, std::string_view text, size_t first,
+void encode_rest(WideModel& model, BitEncoder& coder, std::string_view text, size_t first,
                  const Poll& poll) {
   code_rest(model, coder, first, text.size(), poll,
             [&](size_t) { return reinterpret_cast<const uint8_t*>(text.data()); });
@@ -387,7 +389,7 @@ struct Primer {
     columns.insert(columns.end(), own_columns.begin(), own_columns.end());
   }
 
-  void teach(Model& model, const Poll& poll) const {
+  void teach(WideModel& model, const Poll& poll) const {
     BitEncoder discarded;
     encode_rest(model, discarded, text, 0, poll);
   }
@@ -401,8 +403,8 @@ std::string wide_mix_encode(std::string_view text, std::span<const uint32_t> col
   if (text.empty()) return coder.finish();
   Primer primer(base, columns);
   size_t first = primer.text.size();
-  Model model(uint32_t(first + text.size()), primer.columns,
-              first ? primer.magnitudes : code_magnitudes(coder, magnitudes_of(text)));
+  WideModel model(uint32_t(first + text.size()), primer.columns,
+                  first ? primer.magnitudes : code_magnitudes(coder, magnitudes_of(text)));
   primer.teach(model, poll);
   encode_rest(model, coder, first ? std::string_view(primer.text.append(text)) : text, first, poll);
   return coder.finish();
@@ -415,8 +417,8 @@ std::string wide_mix_decode(std::string_view code, uint32_t size, std::span<cons
   size_t first = primer.text.size();
   std::string& text = primer.text;  // grows with what is decoded, and not with what is declared
   if (size) {
-    Model model(uint32_t(first + size), primer.columns,
-                first ? primer.magnitudes : code_magnitudes(coder, {}));
+    WideModel model(uint32_t(first + size), primer.columns,
+                    first ? primer.magnitudes : code_magnitudes(coder, {}));
     primer.teach(model, poll);
     code_rest(model, coder, first, first + size, poll, [&](size_t last) {
       text.resize(last);

@@ -65,7 +65,7 @@ class StoredValues {
   };
 
   static void prefetch_next_line(const uint32_t* item) {
-    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(item) + 64));
+    prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(item) + 64));
   }
 
   [[gnu::noinline]] void attach(uint32_t stream) {

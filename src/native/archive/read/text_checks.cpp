@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
-#include "formats/text_index.hpp"
+#include "core/text_index.hpp"
 #include "formats/unescape.hpp"
 
 namespace fslp::archive {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/text.hpp"
-#include "formats/text_index.hpp"
+#include "core/text_index.hpp"
 #include "formats/xml/syntax.hpp"
 
 namespace fslp {

@@ -29,7 +29,7 @@ struct ShortMessage {
       quarters[i] = load_short({text.data() + from, std::min(text.size() - from, kQuarter)}) |
                     (Block(end == uint8_t(i * kQuarter)) & 0x80);
     }
-    quarters[3] |= block_of(Wide(__builtin_bswap64(8 * text.size())) << 64);
+    quarters[3] |= block_of(Wide(byte_swapped(uint64_t(8 * text.size()))) << 64);
   }
 
   bool operator==(const ShortMessage& other) const {

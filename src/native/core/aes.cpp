@@ -1,4 +1,4 @@
-#include "digest/aes.hpp"
+#include "core/aes.hpp"
 
 namespace fslp {
 namespace {
@@ -33,7 +33,7 @@ using Columns = std::array<uint32_t, 4>;
 
 Columns in_little_endian(Columns columns) {
   if constexpr (std::endian::native == std::endian::big) {
-    for (uint32_t& column : columns) column = __builtin_bswap32(column);
+    for (uint32_t& column : columns) column = byte_swapped(column);
   }
   return columns;
 }

@@ -1,11 +1,7 @@
-#include "formats/text_index.hpp"
+#include "core/text_index.hpp"
 
-#include "core/cpu.hpp"
 #include "core/text.hpp"
-
-#ifdef FSLP_X86
-#include <immintrin.h>
-#endif
+#include "core/x86.hpp"
 
 namespace fslp {
 namespace {

@@ -1,13 +1,9 @@
-#include "digest/sha256.hpp"
+#include "core/sha256.hpp"
 
 #include <bit>
 #include <initializer_list>
 
-#include "core/cpu.hpp"
-
-#ifdef FSLP_X86
-#include <immintrin.h>
-#endif
+#include "core/x86.hpp"
 
 namespace fslp {
 namespace {
@@ -117,7 +113,7 @@ std::string_view padded(char* tail, size_t size, uint64_t message_size) {
   size_t padded_size = (size + 8) / kBlockSize * kBlockSize + kBlockSize;
   std::memset(tail + size, 0, kBlockSize);
   tail[size] = '\x80';
-  Block length = block_of(__builtin_bswap64(8 * message_size));
+  Block length = block_of(byte_swapped(uint64_t(8 * message_size)));
   std::memcpy(tail + padded_size - 8, &length, 8);
   return {tail, padded_size};
 }
