@@ -1,10 +1,16 @@
 cmake_minimum_required(VERSION 3.18...3.31)
 project(fslp LANGUAGES CXX)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "MSVC")
+  message(FATAL_ERROR " fslp needs clang-cl, not MSVC: set CXX=clang-cl and CMAKE_GENERATOR=Ninja")
+endif()
+if(APPLE AND CMAKE_OSX_DEPLOYMENT_TARGET VERSION_LESS 13.3)
+  set(CMAKE_OSX_DEPLOYMENT_TARGET 13.3)  # for std::to_chars on a double
+endif()
 
 option(FSLP_WERROR "Treat compiler warnings as errors" OFF)
 option(FSLP_IN_PLACE "Write the extension modules into src/fslp/native" OFF)
 option(FSLP_FUZZ "Build the targets in fuzz/, and no extension modules; needs clang" OFF)
-option(FSLP_CORE_CHECKS "Build the programs in tests/native, and no extension modules" OFF)
+option(FSLP_UNITY "Compile each folder as one unit, which halves a full build" ON)
 set(FSLP_SANITIZE "" CACHE STRING "Build with these sanitizers, as -fsanitize takes them")
 
 set(CMAKE_CXX_STANDARD 20)
@@ -31,37 +37,46 @@ endif()
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS src/native/*.cpp)
 list(FILTER kernel_sources EXCLUDE REGEX "/src/native/bindings/")
 add_library(kernels STATIC ${kernel_sources})
+if(FSLP_UNITY)
+  # Most of the time for one file goes into the standard library's headers and templates. The linker
+  # drops the functions of a folder that a module does not call.
+  set_target_properties(kernels PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  target_compile_options(kernels PRIVATE "$<$<NOT:$<BOOL:${MSVC}>>:-ffunction-sections;-fdata-sections>")
+  foreach(source ${kernel_sources})
+    string(REGEX REPLACE ".*/src/native/(.*)/.*" "\\1" folder ${source})
+    string(MAKE_C_IDENTIFIER ${folder} folder)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+endif()
 target_include_directories(kernels PUBLIC src/native)
 target_link_libraries(kernels PUBLIC Threads::Threads)
-target_compile_options(kernels PUBLIC -Wall -Wextra -Wshadow $<$<BOOL:${FSLP_WERROR}>:-Werror>)
+if(MSVC)  # clang-cl, for which -Wall means every warning that it has
+  target_compile_options(kernels PUBLIC /W4 /utf-8 -D_CRT_SECURE_NO_WARNINGS)
+else()
+  target_compile_options(kernels PUBLIC -Wall -Wextra -Wshadow)
+endif()
+target_compile_options(kernels PUBLIC $<$<BOOL:${FSLP_WERROR}>:-Werror>)
 # GCC 12 sees overlapping copies in std::string that are not there (its bug 105329).
 target_compile_options(kernels PUBLIC $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 # Loops over nodes join conditions with & on purpose, to have no branch.
 target_compile_options(kernels PUBLIC
                        $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wno-bitwise-instead-of-logical>)
 
-if(FSLP_FUZZ OR FSLP_CORE_CHECKS)
-  target_compile_options(kernels PUBLIC $<$<BOOL:${FSLP_FUZZ}>:-fsanitize=fuzzer-no-link>)
+if(FSLP_FUZZ)
+  target_compile_options(kernels PUBLIC -fsanitize=fuzzer-no-link)
   file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.cpp)
   foreach(source ${fuzz_sources})
     get_filename_component(name ${source} NAME_WE)
-    if(FSLP_FUZZ)
-      add_executable(fuzz-${name} ${source})
-      target_link_libraries(fuzz-${name} PRIVATE kernels ${CMAKE_DL_LIBS} -fsanitize=fuzzer)
-    else()
-      add_executable(replay-${name} ${source} tests/native/replay.cpp)
-      target_link_libraries(replay-${name} PRIVATE kernels ${CMAKE_DL_LIBS})
-    endif()
+    add_executable(fuzz-${name} ${source})
+    target_link_libraries(fuzz-${name} PRIVATE kernels ${CMAKE_DL_LIBS} -fsanitize=fuzzer)
   endforeach()
-  if(FSLP_CORE_CHECKS)
-    add_executable(digests tests/native/digests.cpp)
-    target_link_libraries(digests PRIVATE kernels)
-  endif()
   return()
 endif()
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module
-             ${SKBUILD_SABI_COMPONENT})
+if(NOT TARGET Python::Module)  # scripts/cross.cmake brings its own
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module
+               ${SKBUILD_SABI_COMPONENT})
+endif()
 execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)

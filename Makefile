@@ -10,7 +10,7 @@ FUZZ_SECONDS ?= 600
 QUIETLY = >build/log 2>&1 || { cat build/log; exit 1; }
 
 .PHONY: demo build lint format test test-slow sanitize sanitize-threads fuzz portability wheel \
-        benchmark clean
+        windows macos benchmark clean
 
 demo:
 	@mkdir -p build
@@ -52,6 +52,14 @@ portability: build $(VENV)/.test
 wheel:
 	scripts/build_wheel.sh $(PYTHON) dist
 
+windows: $(VENV)/.cross
+	scripts/cross_wheel.sh windows
+	scripts/test_windows.sh
+
+macos: $(VENV)/.cross
+	scripts/cross_wheel.sh macos
+	$(BIN)/python scripts/check_macos_wheel.py
+
 fuzz: build $(VENV)/.fuzz
 	fuzz/run.sh $(FUZZ_SECONDS) $(TARGETS)
 
@@ -85,4 +93,4 @@ $(VENV)/.%: requirements-%.txt | $(VENV)/.build
 
 build/dev/build.ninja: | $(VENV)/.build
 	$(BIN)/cmake -B build/dev -G Ninja -DCMAKE_BUILD_TYPE=Release -DFSLP_WERROR=ON \
-	    -DFSLP_IN_PLACE=ON -DPython_EXECUTABLE=$(CURDIR)/$(BIN)/python
+	    -DFSLP_IN_PLACE=ON -DFSLP_UNITY=OFF -DPython_EXECUTABLE=$(CURDIR)/$(BIN)/python

@@ -1,12 +1,11 @@
 #!/bin/sh
-# usage: scripts/portability.sh [arm] [clang] [windows]      ('make portability' runs all three)
+# usage: scripts/portability.sh [arm] [clang]      ('make portability' runs both)
 #
 # Builds and tests fslp for the platforms that a Debian machine on x86-64 can stand in for. Run it
 # from the project's root, with .venv/bin on PATH. Everything is written under build/.
 set -eu
 LLVM=19
-PACKAGES="qemu-user g++-aarch64-linux-gnu clang-$LLVM libc++-$LLVM-dev libc++abi-$LLVM-dev \
-g++-mingw-w64-x86-64-posix wine wine64"
+PACKAGES="qemu-user g++-aarch64-linux-gnu clang-$LLVM libc++-$LLVM-dev libc++abi-$LLVM-dev"
 # The readers, the digests and the golden archives.
 ARM_TESTS="tests/inputs/test_conformance.py tests/inputs/test_xml_reader.py \
 tests/inputs/test_json_reader.py tests/compare/test_hash.py tests/compare/test_verdicts.py \
@@ -72,27 +71,10 @@ clang() {
   PYTHONPATH=$PWD/build/clang/site python -m pytest -q -n auto -m 'not slow'
 }
 
-# Python for Windows is not at hand, so the native core runs without it: the fuzz targets check
-# their invariants on their seeds, and the digests must be those of this machine's build.
-windows() {
-  need x86_64-w64-mingw32-g++-posix wine
-  build build/windows -DFSLP_CORE_CHECKS=ON -DCMAKE_SYSTEM_NAME=Windows \
-    -DCMAKE_CXX_COMPILER=x86_64-w64-mingw32-g++-posix -DCMAKE_EXE_LINKER_FLAGS=-static
-  export WINEPREFIX="$PWD/build/windows/wine" WINEDEBUG=-all
-  for source in fuzz/*.cpp; do
-    name=$(basename "$source" .cpp)
-    wine "build/windows/replay-$name.exe" fuzz/seeds/"$name"/*
-  done
-  files=$(ls tests/golden/blocks.json tests/golden/ledger.json examples/*.xml examples/*.json)
-  fslp hash --ignore-order $files >build/windows/expected
-  wine build/windows/digests.exe $files | tr -d '\r' | diff build/windows/expected -
-  echo "$(wc -l <build/windows/expected) digests agree"
-}
-
-[ $# -gt 0 ] || set -- arm clang windows
+[ $# -gt 0 ] || set -- arm clang
 for platform; do
   case $platform in
-    arm | clang | windows) echo "== $platform" && "$platform" ;;
-    *) echo "unknown platform '$platform'; the platforms are arm, clang and windows" >&2 && exit 2 ;;
+    arm | clang) echo "== $platform" && "$platform" ;;
+    *) echo "unknown platform '$platform'; the platforms are arm and clang" >&2 && exit 2 ;;
   esac
 done

@@ -1,0 +1,54 @@
+"""Check the wheel for macOS without running it: its tags, its modules and what they import."""
+
+import re
+import sys
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import lief
+from abi3info import DATAS, FUNCTIONS
+
+ROOT = Path(__file__).parent.parent
+TAG = "cp312-abi3-macosx_14_0_arm64"
+STABLE = {f"_{symbol.name}" for symbol in (*FUNCTIONS, *DATAS)}
+SYSTEM_LIBRARIES = {"/usr/lib/libSystem.B.dylib", "/usr/lib/libc++.1.dylib"}
+_FLAT_LOOKUP = 254  # the ordinal of a symbol that any loaded library may give
+
+
+def module_faults(file: Path, name: str) -> Iterator[str]:
+    binary = lief.parse(file)
+    if not isinstance(binary, lief.MachO.Binary):
+        yield "it is not a Mach-O file"
+        return
+    if binary.header.cpu_type != lief.MachO.Header.CPU_TYPE.ARM64:
+        yield "it is not for arm64"
+    if not binary.build_version or binary.build_version.minos > [14, 0, 0]:
+        yield "it needs a later macOS than its tag says"
+    if not binary.has_code_signature:
+        yield "it is not signed, so macOS would not load it"
+    if f"_PyInit_{name}" not in {symbol.name for symbol in binary.exported_symbols}:
+        yield "it does not export its entry point"
+    needed = (it for it in binary.libraries if it.command != it.TYPE.ID_DYLIB)
+    yield from (f"it needs {it.name}" for it in needed if it.name not in SYSTEM_LIBRARIES)
+    for symbol in binary.imported_symbols:
+        is_from_system = 0 < symbol.library_ordinal < _FLAT_LOOKUP
+        if not is_from_system and symbol.name not in STABLE:
+            yield f"it imports {symbol.name!s}, which is not in Python's stable ABI"
+
+
+def faults(wheel: Path) -> Iterator[str]:
+    with zipfile.ZipFile(wheel) as packed, tempfile.TemporaryDirectory() as folder:
+        packed.extractall(folder)
+        [metadata] = Path(folder).glob("*.dist-info/WHEEL")
+        if re.findall(r"^Tag: (\S+)", metadata.read_text(), re.M) != [TAG]:
+            yield f"the tag is not {TAG}"
+        for source in sorted((ROOT / "src/native/bindings").glob("*.cpp")):
+            file = Path(folder, f"fslp/native/{source.stem}.abi3.so")
+            found = module_faults(file, source.stem) if file.exists() else ["it is missing"]
+            yield from (f"{file.name}: {fault}" for fault in found)
+
+
+if __name__ == "__main__":
+    sys.exit("\n".join(faults(max(ROOT.glob(f"dist/fslp-*-{TAG}.whl")))) or None)
