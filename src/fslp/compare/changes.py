@@ -37,12 +37,12 @@ class Value:
     ) -> None:
         self.kind = kind
         self.format = format  # whose notation people expect
-        self.text = text  # the spelling for programs
+        self.text = text  # for programs
         self._markup = markup
 
     @property
     def markup(self) -> str:
-        """The spelling for people: indented XML that declares no prefix, or YAML's own scalars."""
+        """The text for people: indented XML that declares no prefix, or YAML's own scalars."""
         return self._markup or self.text
 
     @property

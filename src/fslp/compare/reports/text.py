@@ -104,7 +104,8 @@ def _in_file_order(blocks: list[_Block]) -> list[_Block]:
     """Move each rare addition to where its line is. All else is in the order of the old file."""
     ordered: list[_Block] = []
     for (rank, _), run in groupby(blocks, lambda b: (b.rank, b.changes[0]._place.file)):
-        alike, added, others, shift = list(run), [], [], 0
+        alike, shift = list(run), 0
+        added, others = list[tuple[int, _Block]](), list[tuple[int, _Block]]()
         for block in alike:
             change = block.changes[0]
             if change.old_line and change.new_line:
