@@ -63,8 +63,12 @@ def section(inputs: Inputs) -> Section:
             _irregular_rows(inputs, size // _SIZE_DIVISOR),
         ),
     ]
-    memory = Target("Verdict on archives: MB, at worst", max(megabytes), at_most=128)
-    return Section("\n\n".join(markdown), [memory])
+    enlarged = min(leads[-len(inputs.large) :])
+    targets = [
+        Target("Verdict on enlarged archives: times as fast as raw, at worst", enlarged, 1),
+        Target("Verdict on archives: MB, at worst", max(megabytes), at_most=128),
+    ]
+    return Section("\n\n".join(markdown), targets)
 
 
 def _irregular_rows(inputs: Inputs, size: int) -> Iterator[list[object]]:

@@ -170,7 +170,15 @@ def _speeds(large: _Results) -> Section:
         f"How many times as fast as `xz -9` each is on the {len(large)} large files.",
         table(["Tool", "To compress", "To decompress", "Most MB"], rows),
     ]
-    return Section("\n\n".join(markdown))
+    targets = [
+        Target(
+            f"`{tool}`: times as fast as `xz -9 -T1`, on the worst large file",
+            min(row[_XZ.name].pack.seconds / row[tool].pack.seconds for row in large.values()),
+            at_least=lead,
+        )
+        for tool, lead in zip(_OURS, (4, 1), strict=True)
+    ]
+    return Section("\n\n".join(markdown), targets)
 
 
 def _growth(inputs: Inputs) -> Section:

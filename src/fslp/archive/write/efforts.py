@@ -19,7 +19,7 @@ class Settings(NamedTuple):
     up_to: float  # bytes of the document, to the end of the block
     plans: Sequence[str]  # the one that packs smallest is kept
     level: int  # of Zstandard; 0 stores
-    sorted_up_to: float  # bytes of a stream, for block sorting to be tried beside Zstandard
+    sorts: bool  # block sorting is tried beside Zstandard
     grammar_bits: float  # for each event; a shape that needs more is stored as phrases
 
 
@@ -37,22 +37,22 @@ class Effort(NamedTuple):
 
 # fmt: off
 NONE = Effort(  # for a document that stays in memory
-    #         up_to    plans                      level  sorted_up_to  grammar_bits
-    [Settings(1 << 20, [FAMILIES],                  0,   0,            inf),
-     Settings(inf,     [FAMILIES],                  0,   0,            0.4)],
+    #         up_to    plans                      level  sorts  grammar_bits
+    [Settings(1 << 20, [FAMILIES],                  0,   False, inf),
+     Settings(inf,     [FAMILIES],                  0,   False, 0.4)],
 )
 DEFAULT = Effort(
-    [Settings(1 << 20, [TRIALS, JOINED],           17,   inf,          inf),
-     Settings(1 << 23, [TRIALS],                   12,   inf,          0.4),
-     Settings(1 << 25, [TRIALS],                   12,   1 << 21,      0.4),
-     Settings(inf,     [TRIALS],                    9,   0,            0.22)],
+    [Settings(1 << 20, [TRIALS, JOINED],           17,   True,  inf),
+     Settings(1 << 23, [TRIALS],                   12,   True,  0.4),
+     Settings(1 << 25, [TRIALS],                   12,   False, 0.4),
+     Settings(inf,     [TRIALS],                    9,   False, 0.22)],
     #              up_to    models  level  primer
     [DeltaSettings(1 << 19, True,   17,    1 << 18),
      DeltaSettings(inf,     False,  12,    1 << 21)],
 )
 BEST = Effort(
-    [Settings(1 << 18, [MODELLED, TRIALS, JOINED], 17,   inf,          inf),
-     Settings(inf,     [MODELLED],                 12,   inf,          inf)],
+    [Settings(1 << 18, [MODELLED, TRIALS, JOINED], 17,   True,  inf),
+     Settings(inf,     [MODELLED],                 12,   True,  inf)],
     [DeltaSettings(inf,     True,   17,    1 << 21)],
 )
 # fmt: on

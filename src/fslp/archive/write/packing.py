@@ -53,7 +53,7 @@ def _chunk(parts: Sequence[bytes], settings: Settings, poll: codecs.Poll) -> byt
     if not settings.level:
         return codecs.store(b"".join(parts))
     chunk = codecs.compress_zstd(parts, settings.level, poll)
-    if sum(map(len, parts)) <= settings.sorted_up_to:
+    if settings.sorts:
         # It is several times slower to read than Zstandard, so a narrow win is not enough.
         slower = codecs.compress_sorting(b"".join(parts))
         return slower if len(slower) < CLEARLY * len(chunk) else chunk
@@ -64,7 +64,7 @@ def _shape(block: BlockEncoder, settings: Settings, poll: codecs.Poll) -> bytes:
     """Return the chunk of the shape: a grammar, unless that would be slow to decode.
 
     Decoding a grammar takes time for each of its bits. If even a sample needs many bits as phrases,
-    the grammar is not built. Phrases take two to four times the bits of a grammar.
+    the grammar is not built.
     """
     events = block.event_count
     if events <= _SHAPE_SAMPLE:
