@@ -25,7 +25,7 @@ _TIMED = 9  # real files, at even steps of size
 
 
 def section(inputs: Inputs) -> Section:
-    text, targets = "## Merging", []
+    text, targets = "## Merging", list[Target]()
     if real := real_files():
         with tarfile.open(real / "merges.tar.xz") as archive:
             archive.extraction_filter = getattr(tarfile, "data_filter", None)

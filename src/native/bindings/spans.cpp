@@ -25,22 +25,25 @@ NB_MODULE(spans, module) {
       .def("__init__",
            [](SpanFinder* self, nb::object read) {
              new (self) SpanFinder([read](uint64_t offset) {
+               GilAcquire locked;
                return std::string(view(nb::cast<nb::bytes>(call_python(read, offset))));
              });
            })
       .def("json_values",
            [](SpanFinder& self, uint64_t from, bool have_keys) {
-             return packed_spans(self.json_values(from, have_keys));
+             return packed_spans(unlocked([&] { return self.json_values(from, have_keys); }));
            })
       .def("table_rows",
            [](SpanFinder& self, uint64_t from, char separator, bool quotes, bool trim) {
-             return packed_spans(self.table_rows(from, separator, quotes, trim));
+             return packed_spans(
+                 unlocked([&] { return self.table_rows(from, separator, quotes, trim); }));
            })
-      .def("xml_markup",
-           [](SpanFinder& self, uint64_t from) { return packed_spans(self.xml_markup(from)); });
+      .def("xml_markup", [](SpanFinder& self, uint64_t from) {
+        return packed_spans(unlocked([&] { return self.xml_markup(from); }));
+      });
 
   module.def("child_columns", [](Tape& tape, Ref parent) {
-    ChildColumns columns = child_columns(tape, parent);
+    ChildColumns columns = unlocked([&] { return child_columns(tape, parent); });
     return nb::make_tuple(pack(columns.refs), pack(columns.digests));
   });
   module.def("key_hash", &key_hash);

@@ -81,12 +81,20 @@ void SpanFinder::skip_json_value() {
 }
 
 Spans SpanFinder::json_values(uint64_t from, bool have_keys) {
+  if (from == in_root_) return take_of_root();
   Spans spans;
+  bool is_top = std::exchange(is_first_call_, false);
   open_.clear();
   for (at_ = from, skip_json_gap(); peek() && peek() != ']' && peek() != '}'; skip_json_gap()) {
     spans.starts.push_back(at_);
     if (have_keys) skip_json_value(), skip_json_gap();
-    skip_json_value();
+    if (is_top && spans.ends.empty() && (peek() == '{' || peek() == '[')) {
+      uint64_t inside = at_ + 1;
+      of_root_ = json_values(inside, peek() == '{');
+      in_root_ = inside, take();
+    } else {
+      skip_json_value();
+    }
     spans.ends.push_back(at_);
   }
   return spans;
@@ -138,7 +146,9 @@ void SpanFinder::skip_doctype() {
 }
 
 Spans SpanFinder::xml_markup(uint64_t from) {
+  if (from == in_root_) return take_of_root();
   Spans spans;
+  bool is_top = std::exchange(is_first_call_, false);
   open_.clear();
   for (at_ = from; char byte = take();) {
     if (byte != '<') {
@@ -148,7 +158,13 @@ Spans SpanFinder::xml_markup(uint64_t from) {
     uint64_t start = at_ - 1;
     if (peek() == '/') break;
     if (peek() != '!') {
-      skip_xml_element();
+      if (!is_top || peek() == '?') {
+        skip_xml_element();
+      } else if (!skip_xml_tag()) {
+        uint64_t inside = at_;
+        of_root_ = xml_markup(inside);
+        in_root_ = inside, skip_past(">");
+      }
       spans.starts.push_back(start), spans.ends.push_back(at_);
     } else if (++at_, (byte = take()) == '[') {
       spans.has_text = true;

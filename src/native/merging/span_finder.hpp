@@ -10,6 +10,7 @@
 #include <string>
 #include <string_view>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 namespace fslp {
@@ -54,6 +55,8 @@ class SpanFinder {
   void enter(uint64_t start);
   void leave();
 
+  Spans take_of_root() { return in_root_ = UINT64_MAX, std::move(of_root_); }
+
   void skip_json_gap();
   void skip_json_string(char quote);
   void skip_json_value();
@@ -66,6 +69,10 @@ class SpanFinder {
   uint64_t base_ = 0, at_ = 0;
   std::vector<uint64_t> open_;
   std::unordered_map<uint64_t, uint64_t> long_nodes_;
+  // The first call is for the top of the text. It keeps the root's children, which are asked next.
+  bool is_first_call_ = true;
+  uint64_t in_root_ = UINT64_MAX;
+  Spans of_root_;
 };
 
 }  // namespace fslp

@@ -107,7 +107,7 @@ class _Patch:
             yield _Operation("replace", root, self._new.spelling(after.ref))
 
     def _at(self, visit: Edit, here: _Selector) -> Iterator[_Operation]:
-        attributes, children = [], []
+        attributes, children = list[Edit](), list[Edit]()
         for edit in visit.children:
             node = edit.old or node_of(edit, True)
             (attributes if node.kind == ATTRIBUTE else children).append(edit)
@@ -310,4 +310,4 @@ def _test(node: Node) -> str:
 
 
 def _escaped(text: str, escapes: dict[str, str]) -> str:
-    return text.translate(str.maketrans(escapes))
+    return text.translate({ord(character): name for character, name in escapes.items()})

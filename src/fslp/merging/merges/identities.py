@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from functools import cache
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from fslp.kinds import ELEMENT, OBJECT, STRING
 from fslp.merging.merges.rows import Row
 from fslp.merging.ropes import BASE, OURS, SIDES, THEIRS
-from fslp.merging.syntax.nodes import Block
+from fslp.merging.syntax.nodes import Block, Name
 from fslp.native.spans import key_hash
 
 if TYPE_CHECKING:
@@ -108,6 +109,38 @@ class Identities:
                 if is_unique[key]:
                     rows[OURS].is_disputed = rows[THEIRS].is_disputed = True
                     self.keys.update([key] * bool(key[1]))
+
+
+def dispute_rewritten(blocks: Sequence[Block], rows: list[list[Row]]) -> bool:
+    """A member can be new in the text but not in the data, where the other side has changed it.
+
+    In TOML, one side can add [a.b] while the other removes [a], or write a table in another form.
+    In YAML, it can override a member that comes from an anchor. Return False if a conflict of
+    that member alone would not offer the other side's version.
+    """
+    if not blocks[BASE].by_name or blocks[BASE].style.is_rigid:
+        return True
+
+    @cache
+    def members(version: int, ref: int) -> dict[str | int | None, compare.Node]:
+        return {node.name: node for node in blocks[version].syntax.tape.children(ref)}
+
+    def change_at(path: Name, side: int) -> Literal["none", "removed", "edited"]:
+        refs, digests = (blocks[BASE].ref, blocks[side].ref), (b"", b"")
+        for step in path:
+            old, new = members(BASE, refs[0]).get(step), members(side, refs[1]).get(step)
+            if not (old and new):
+                return "removed" if old else "none"
+            refs, digests = (old.ref, new.ref), (old.digest, new.digest)
+        return "none" if digests[0] == digests[1] else "edited"
+
+    for side in SIDES:
+        for row in rows[side]:
+            if row.at.count(None) == 2 and (index := row.at[side]) is not None:
+                if (change := change_at(blocks[side].child(index).name, 3 - side)) == "edited":
+                    return False
+                row.is_disputed |= change == "removed"
+    return True
 
 
 def _is_unique(block: Block, key: Key) -> bool:

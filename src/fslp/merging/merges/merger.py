@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from fslp.merging.calls import Call, run
-from fslp.merging.merges.identities import Identities
+from fslp.merging.merges.identities import Identities, dispute_rewritten
 from fslp.merging.merges.items import Items, Part, counted
 from fslp.merging.merges.ordering import Ordering, Slot
 from fslp.merging.merges.plans import Built, Plan, Run
@@ -28,7 +28,7 @@ from fslp.merging.ropes import (
     text_of,
 )
 from fslp.merging.syntax.layout import Entry, items_of, join
-from fslp.merging.syntax.nodes import Block, Node, Syntax
+from fslp.merging.syntax.nodes import Node, Syntax
 
 if TYPE_CHECKING:
     from fslp.compare.edits import Edits
@@ -103,7 +103,8 @@ class Merger:
             rows = line_up(blocks, edits)
             identities = Identities(blocks, self._diffs, rows)
             slots = Ordering(blocks, rows, identities, self._strict).slots()
-            _dispute_orphans(blocks, rows)
+            if not dispute_rewritten(blocks, rows):
+                return None
             self.expectations.note(nodes, blocks, rows[BASE], identities.keys)
             items = Items(blocks, rows)
             parts: dict[Row, list[Part]] = {}
@@ -197,8 +198,8 @@ def _indenter(nodes: Sequence[Node]) -> int:
 
 
 def _is_same(first: Node, second: Node) -> bool:
-    """The same text can hold other data, as when the anchor of an alias was edited."""
-    digests = first.digest, second.digest
+    """The same text can have other data, through an alias or another section of its table."""
+    digests = [node.digest or (node.ref and node.data.digest) for node in (first, second)]
     if all(digests) and digests[0] != digests[1] and first.key == second.key:
         return False
     return first.has_text_of(second)
@@ -247,19 +248,6 @@ def _merged_key(nodes: list[Node]) -> bytes | None:
         return changed(keys)
     side = agreed_version([*map(_spelled_key, nodes)])
     return keys[side] if side else None
-
-
-def _dispute_orphans(blocks: Sequence[Block], rows: list[list[Row]]) -> None:
-    """In TOML, one side can add [a.b] while the other removes or renames [a]."""
-    if not blocks[BASE].by_name:
-        return
-    names = [{block.child(at).name for at in range(len(block))} for block in blocks]
-    for side in SIDES:
-        lost = names[BASE] - names[3 - side]
-        for row in rows[side] if lost else ():
-            name = blocks[side].child(row.at[side] or 0).name
-            if row.at.count(None) == 2 and any(name[:size] in lost for size in range(1, len(name))):
-                row.is_disputed = True
 
 
 def _grafted(rope: Rope, grafts: dict[Node, Merged], unplaced: set[Node]) -> Iterator[Rope]:

@@ -7,6 +7,7 @@ from functools import partial
 
 from fslp.compare.comparison import Comparison
 from fslp.compare.pairing.walking import find_edits
+from fslp.compare.sides import Side
 from fslp.errors import Error, silence
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import Laws, refuse
@@ -78,15 +79,24 @@ class _Job:
             "fslp.merging.syntax", family_of(versions[0], "merge"), "Syntax"
         )
         with ThreadPool() as pool:
-            sides = pool.together(partial(self._comparison.side, text) for text in versions)
+            # Two cores are done sooner if they share the three readings than if one takes two.
+            pool.size += pool.size == 2
+            sides, self.syntaxes = zip(
+                *pool.together(partial(self._open, v) for v in versions), strict=True
+            )
         self._diffs = find_edits(sides[BASE], [(sides[side], None) for side in SIDES], active)
-        self.syntaxes: list[Syntax] = [
-            self._syntax_type(text, side.tape) for text, side in zip(versions, sides, strict=True)
-        ]
         # What the result is read as. A table's format knows the lines above its header.
         formats = [getattr(text.format, "options", None) for text in versions]
         self._like = versions[agreed_version(formats) or OURS]
         self._expectations = Expectations()
+
+    def _open(self, text: Source) -> tuple[Side, Syntax]:
+        """Read a text, and find the children of its root while this has a thread of its own."""
+        side = self._comparison.side(text)
+        syntax: Syntax = self._syntax_type(text, side.tape)
+        for block in filter(len, syntax.top.blocks):
+            _ = block.child(0).blocks
+        return side, syntax
 
     def run(self) -> Draft:
         by_trees = self._merge_trees()
@@ -139,7 +149,6 @@ class _Job:
     def _read(self, text: Source) -> Syntax | None:
         try:
             with silence():
-                syntax: Syntax = self._syntax_type(text, self._comparison.side(text).tape)
+                return self._open(text)[1]
         except Error:
             return None
-        return syntax

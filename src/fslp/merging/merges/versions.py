@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from fslp.errors import Error
+from fslp.formats.json import JSON
 from fslp.formats.table import EmptyInput, format_of_name
 from fslp.io.opening import holds_bytes
 from fslp.io.origins import is_document, is_file, name_of
@@ -54,7 +55,8 @@ def open_versions(
 
 def _choose_format(versions: list[Source], path: str | None) -> None:
     """A .yaml file can look like JSON in one version, and not in another."""
-    named = path and format_of_name(path)
+    others = {source.format for source in versions} - {JSON}
+    named = (path and format_of_name(path)) or (len(others) == 1 and others.pop())
     if not named or any(source.format.model is not named.model for source in versions):
         formats = " and ".join(sorted({source.format.name for source in versions}))
         raise Error(f"the versions read as {formats}; name their one format with --format")

@@ -7,6 +7,7 @@ from array import array
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from fslp.io.opening import CHUNK
 from fslp.kinds import ARRAY, OBJECT, STRING
 from fslp.merging.sources import Source
 from fslp.merging.syntax.layout import Style
@@ -28,10 +29,14 @@ _LINES = Style("lines", _COMMENT, is_lined=True)
 
 
 def span_finder(source: Source) -> SpanFinder:
-    size = 1 << 13
+    size = end = 0
 
     def read(offset: int) -> bytes:
-        return source.read(offset, offset + size)
+        """The window grows as long as the scan goes straight on."""
+        nonlocal size, end
+        size = min(4 * size, CHUNK) if size and offset == end else 1 << 11
+        end = offset + size
+        return source.read(offset, end)
 
     return SpanFinder(read)
 
