@@ -28,8 +28,8 @@ def numbered(template, count):
 @pytest.mark.parametrize(
     ("text", "limit"),
     [
-        (f"r(a^{'9' * 40_000})", "at most 5,000 digits"),
-        (f"%fcns\nS = C^{'9' * 40_000}<.>\nC = a(_ .)", "at most 5,000 digits"),
+        (f"r(a^{'9' * 40_000})", "at most 6,000 digits"),
+        (f"%fcns\nS = C^{'9' * 40_000}<.>\nC = a(_ .)", "at most 6,000 digits"),
         (f'<xs:union {XS} {LONG} memberTypes="{"a " * 200_000}"/>', "100 times"),
         (f"<xs:a {XS} {LONG}>" + numbered("<xs:e type='t{}'/>", 20_000) + "</xs:a>", "100 times"),
         (f"<r {LONG}>{numbered('<a{}/>', 20_000)}</r>", "long namespace URIs"),

@@ -7,7 +7,7 @@ as many digits as the exponent.
 from fslp.errors import Error
 from fslp.grammar.rules import Builder, Op, Rules
 
-_MOST_DIGITS = 5_000  # of one exponent
+_MOST_DIGITS = 6_000  # of one exponent
 _FREE_RULES = 1_000_000  # beside one for each character
 _FREE_BITS, _BITS_PER_RULE = 2**28, 2**10  # in the numbers of nodes of all rules together
 

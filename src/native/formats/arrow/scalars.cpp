@@ -105,7 +105,7 @@ std::string_view Speller::half(uint16_t bits) {
 }
 
 std::string_view Speller::decimal(std::string_view bytes, int scale) {
-  uint32_t limbs[8];  // the least significant first
+  uint32_t limbs[8] = {};  // the least significant first
   size_t count = bytes.size() / 4;
   for (size_t i = 0; i < count; ++i) limbs[i] = load<uint32_t>(bytes.data() + 4 * i);
   if (std::endian::native == std::endian::big) std::reverse(limbs, limbs + count);
