@@ -16,7 +16,8 @@ from fslp.cli.parsers import COMMANDS, command_parser
 MODULES = """fslp fslp.testing fslp.compressors.optimal fslp.compressors.repair
 fslp.equality.canonical fslp.grammar.comparison fslp.grammar.fcns fslp.grammar.normal
 fslp.grammar.strings fslp.grammar.topdag"""
-RESULTS = fslp.Change, fslp.Diff, fslp.Document, fslp.Match, fslp.Validation  # users make none
+# Users make none of these.
+RESULTS = fslp.Change, fslp.Diff, fslp.Document, fslp.Match, fslp.Merge, fslp.Validation
 PINNED = Path(__file__).with_name("public.txt")
 OPERATORS = "add bool eq hash iter le len lt matmul mul pow str"
 

@@ -101,7 +101,7 @@ def main_parser() -> Parser:
     from importlib.metadata import version
 
     listing = "".join(f"  {name:12}{summary}\n" for name, summary in COMMANDS.items())
-    about = "Compare, shrink and search huge trees: XML, JSON, YAML, TOML, Newick and terms."
+    about = "Compare, merge, shrink and search XML, JSON, YAML, TOML, tables and other trees."
     parser = Parser("fslp", f"{about}\n\n{listing}", _EXAMPLES, usage="fslp COMMAND [options]")
     parser.add_argument("--version", action="version", version=f"fslp {version('fslp')}")
     parser.add_argument(
