@@ -1,4 +1,4 @@
-"""Compare, shrink and search huge trees, ignoring order wherever it does not matter.
+"""Compare, merge, shrink and search huge trees, ignoring order wherever it does not matter.
 
 >>> import fslp
 >>> fslp.equal({"tags": ["a", "b"]}, {"tags": ["b", "a"]}, laws=fslp.Laws(unordered="tags"))

@@ -113,7 +113,7 @@ def test_laws_drop_the_noise_and_keep_the_changes(name, text, changes):
     [(0, "x-new: 1", 0, "1 added"), (1, "", 1, "1 removed"), (0, "[", 1, "1 changed")],
 )
 def test_the_job(tmp_path, write, change, more, status, total):
-    page = (ROOT / "docs/manual/ci.md").read_text("utf-8")
+    page = (ROOT / "docs/manual/git.md").read_text("utf-8")
     steps = yaml.safe_load(re.search(r"```yaml\n(.*?)```", page, re.S)[1])["jobs"]["diff"]["steps"]
     [script] = [step["run"] for step in steps if step.get("id") == "compare"]
     variables = os.environ | {

@@ -17,6 +17,8 @@ from fslp.compare.comparison import Comparison
 from fslp.laws.active import ActiveLaws
 from fslp.threads import limit_threads
 
+pytestmark = pytest.mark.filterwarnings("ignore::fslp.UsageWarning")
+
 
 def flights(numbers, day):
     return [

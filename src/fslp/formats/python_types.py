@@ -1,4 +1,4 @@
-"""Python's types as tagged nodes, and the way back. docs/manual/python-values.md lists them.
+"""Python's types as tagged nodes, and the way back. docs/manual/library.md lists them.
 
 No module is imported to test for its types: a value of such a type has imported it already.
 """

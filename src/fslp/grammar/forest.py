@@ -71,7 +71,7 @@ class Forest:
         Parameters
         ----------
         text : str
-            The text, as docs/manual/slp-syntax.md describes it. It may denote a context.
+            The text, as docs/manual/grammars.md describes it. It may denote a context.
 
         Returns
         -------
