@@ -210,7 +210,7 @@ def test_conflicts_are_narrow(base, ours, theirs, sides):
         ("x = 1\n\n[b]\ny = 1\n", ("x = 1", "x = 1\nc.z = 1"), ("y = 1", "y = 1\n[c]\nz = 2")),
         ('<a xmlns:p="u">\n<b/>\n<c/>\n</a>', (' xmlns:p="u"', ""), ("<c/>", "<c/>\n<p:d/>")),
         ("k = 1\n\n[a]\nx = 1\n", ("\n[a]\nx = 1\n", ""), ("\n[a]\nx = 1", "a = 2")),
-        ("a.x = 1\na.y = 1\n", ("a.y = 1\n", ""), "a = {x = 1, y = 1}\n"),
+        ("a.x = 1\na.y = 1\n", ("a.y = 1\n", ""), "a = {x = 2, y = 1}\n"),
         ("", '{"a": 1}', '{"b": 1}'),
     ],
 )
