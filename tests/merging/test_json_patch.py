@@ -195,6 +195,7 @@ def test_escapes_what_the_encoding_lacks():
         ('{"a": 1, "a": 2}', {"a": 3}, "is repeated"),
         ("[1]", b'[{"op": "add", "op": "remove", "path": "/0"}]', "is repeated"),
         ("a = 1", [op("add", "/b", None)], "TOML has no null"),
+        ("[1]", b"a(b)", "one array .* or one object"),
         ("[1]", b"3", "one array .* or one object"),
         ("<a/>", b"[]", "must be XML"),
     ],

@@ -119,7 +119,8 @@ def _read_operations(origin: object) -> Value:
     if holds_bytes(origin):
         origin = Source.open(origin, None, None)
     tape = tape_of(origin)
-    roots = [root for _, root in Value(tape, tape.end).children()]
+    # A term is read as a grammar, which leaves the tape empty.
+    roots = [root for _, root in Value(tape, tape.end).children()] if tape.end else []
     if len(roots) != 1 or roots[0].kind not in (ARRAY, OBJECT):
         raise Error(
             "a patch must be one array (RFC 6902) or one object (RFC 7396)",
