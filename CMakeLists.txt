@@ -10,7 +10,7 @@ endif()
 option(FSLP_WERROR "Treat compiler warnings as errors" OFF)
 option(FSLP_IN_PLACE "Write the extension modules into src/fslp/native" OFF)
 option(FSLP_FUZZ "Build the targets in fuzz/, and no extension modules; needs clang" OFF)
-option(FSLP_UNITY "Compile each folder as one unit, which halves a full build" ON)
+option(FSLP_UNITY "Compile each folder as one unit, which shortens a full build" ON)
 set(FSLP_SANITIZE "" CACHE STRING "Build with these sanitizers, as -fsanitize takes them")
 
 set(CMAKE_CXX_STANDARD 20)
@@ -42,6 +42,8 @@ if(FSLP_UNITY)
   # drops the functions of a folder that a module does not call.
   set_target_properties(kernels PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   target_compile_options(kernels PRIVATE "$<$<NOT:$<BOOL:${MSVC}>>:-ffunction-sections;-fdata-sections>")
+  # GCC takes a file that the unit includes for a header, and warns of its anonymous namespace.
+  target_compile_options(kernels PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   foreach(source ${kernel_sources})
     string(REGEX REPLACE ".*/src/native/(.*)/.*" "\\1" folder ${source})
     string(MAKE_C_IDENTIFIER ${folder} folder)

@@ -45,7 +45,7 @@ LAYERS = {
     ],
 }
 
-_EXTENSION = re.compile(r"__(int128|builtin|attribute__|asm)|\basm\b|\b_mm\d*_|intrin\.h|gnu::target")
+_EXTENSION = re.compile(r"__(int128|builtin|attribute__)|\basm\b|\b_mm\d*_|intrin\.h|gnu::target")
 
 Graph = dict[Path, set[Path]]
 
