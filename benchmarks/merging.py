@@ -129,6 +129,7 @@ def _named_values(text: bytes, suffix: str) -> Counter[tuple[str, str]]:
     found, pending = Counter[tuple[str, str]](), [("", data)]
     for name, value in pending:
         if isinstance(value, dict | list):
+            found[name, "a container"] += 1
             pending += value.items() if isinstance(value, dict) else ((name, it) for it in value)
         else:
             found[name, repr(value)] += 1

@@ -220,6 +220,9 @@ def _comments(node: Node) -> list[bytes]:
 
 
 def _has_same_data(first: Node, second: Node) -> bool:
+    # An array of TOML tables has no key before its value. Its name is in each of its headers.
+    if not first.key and first.name != second.name:
+        return False
     if first.digest or second.digest or not (first.ref and second.ref):
         return first.has_data_of(second)
     return first.has_text_of(second) or first.data.digest == second.data.digest
