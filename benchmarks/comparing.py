@@ -19,7 +19,7 @@ from benchmarks.measuring import (
     side_by_side,
     table,
 )
-from benchmarks.shuffling import shuffled
+from benchmarks.shuffling import names_just_the_edits, shuffled
 
 _DIFF = FSLP, "diff", "--ignore-order"
 _PEER = sys.executable, Path(__file__).with_name("peers.py")
@@ -136,8 +136,8 @@ def _diffs(inputs: Inputs) -> Section:
     text = (
         f"Each file against a shuffled copy with {_EDITS} values edited at random, with no `--key`."
         f" The diff takes {mean_and_range(costs)} times as long as the verdict, and names exactly "
-        f"the edits in {exact} of {len(inputs.files)} files. xmldiff cannot ignore order, and runs "
-        "with `fast_match`."
+        f"the edits in {exact} of {len(inputs.files)} files. An edited id counts as a removed and "
+        "an added record. xmldiff cannot ignore order, and runs with `fast_match`."
     )
     headings = ["Peer", f"Files done in {_PEER_SECONDS} s", "On those, fslp is times as fast"]
     return Section(f"### The diff\n\n{text}\n\n{table(headings, rows)}", targets)
@@ -194,13 +194,10 @@ def _start_up(inputs: Inputs) -> Section:
 
 
 def _named(inputs: Inputs, edits: int, *command: str | Path) -> tuple[Run, bool]:
-    """Run a diff, and say whether it reports just the edits, each as one changed value."""
+    """Run a diff, and say whether it reports just the edits."""
     report = inputs.scratch / "report.json"
     run = measure(*command, output=report, status=[1])
-    changes = json.loads(report.read_bytes())["changes"]
-    named = {str(change["new"]) for change in changes if change["op"] == "changed"}
-    right = len(named & {f"edited {number}" for number in range(edits)})
-    return run, right == len(changes) == edits
+    return run, names_just_the_edits(json.loads(report.read_bytes())["changes"], edits)
 
 
 def _size(file: Path) -> str:

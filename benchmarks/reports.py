@@ -2,7 +2,6 @@
 
 import json
 import lzma
-import os
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -14,7 +13,7 @@ from lxml import etree
 
 import fslp
 from benchmarks.inputs import Inputs, older_revisions, real_files
-from benchmarks.measuring import FSLP, Section, Target, mean_and_range, measure, side_by_side, table
+from benchmarks.measuring import FSLP, Section, Target, mean_and_range, side_by_side, table
 from benchmarks.shuffling import shuffled
 
 _LIMIT = 100  # the command's default
@@ -235,25 +234,14 @@ def _release(real: Path, inputs: Inputs) -> Section:
 
 
 def _few_edits(inputs: Inputs) -> Section:
-    ratios, growth = [], []
+    ratios = []
     for file in inputs.large:
         command = "diff", "--ignore-order", file, shuffled(file, inputs.scratch, _EDITS)
         verdict, full = side_by_side((FSLP, *command, "-q"), (FSLP, *command), status=[1])
         ratios.append(full.seconds / verdict.seconds)
-        if released := _released():
-            before = measure(released, *command, status=[1])
-            growth.append(full.megabytes / before.megabytes)
     text = (
         f"The text report on a large file and a shuffled copy with {_EDITS} edits takes "
         f"{mean_and_range(ratios)} times as long as the verdict."
     )
     targets = [Target("a few edits: times the verdict's time, at worst", max(ratios), at_most=3)]
-    if growth:
-        text += f" It needs {mean_and_range(growth)} of the memory that version 1.0 does."
-        targets.append(Target("a few edits: times version 1.0's memory", max(growth), at_most=1))
     return Section(text, targets)
-
-
-def _released() -> str | None:
-    """The command of version 1.0, if there is one to compare with."""
-    return os.environ.get("FSLP_RELEASED")

@@ -27,6 +27,20 @@ def shuffled(file: Path, folder: Path, edits: int = 0) -> Path:
     return copy
 
 
+def names_just_the_edits(changes: list[dict[str, Any]], edits: int) -> bool:
+    """Tell whether a JSON report has each edit of `shuffled` once, and nothing else.
+
+    An edit is a changed value. If it hit a record's id, it is a removed and an added record.
+    """
+    by_op = {op: [it for it in changes if it["op"] == op] for op in ("changed", "added", "removed")}
+    values = [str(change["new"]) for change in by_op["changed"]]
+    for change in by_op["added"]:
+        ids = map(str, change.get("record", {}).values())
+        values.append(next((id for id in ids if id.startswith("edited ")), ""))
+    is_each_once = sorted(values) == sorted(f"edited {number}" for number in range(edits))
+    return is_each_once and len(by_op["added"]) == len(by_op["removed"]) == len(changes) - edits
+
+
 def _shuffled_xml(file: Path, rng: random.Random, edits: int) -> bytes:
     tree = etree.parse(file, etree.XMLParser(huge_tree=True))
     fields: list[tuple[Any, Any]] = []

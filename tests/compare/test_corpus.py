@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from benchmarks.shuffling import shuffled
+from benchmarks.shuffling import names_just_the_edits, shuffled
 
 
 @pytest.mark.slow
@@ -19,5 +19,4 @@ def test_each_archive_against_shuffled_copies(corpus, run, tmp_path):
                 done = run(*diff, shuffled(file, tmp_path, edits), "-q", *route)
                 assert done.returncode == edits, name
         report = json.loads(run(*diff, shuffled(file, tmp_path, 25), "--report", "json").stdout)
-        found = sorted(change["new"] for change in report["changes"])
-        assert found == sorted(f"edited {number}" for number in range(25)), name
+        assert names_just_the_edits(report["changes"], 25), name
