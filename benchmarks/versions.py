@@ -200,12 +200,10 @@ def _huge(inputs: Inputs) -> Section:
     rests = [json.dumps(_record(rng, 0)).removeprefix('{"id": 0') for _ in range(100_003)]
     count = inputs.huge * len(rests) // sum(len(rest) + 15 for rest in rests)
     files = folder / "old.jsonl", folder / "new.jsonl"
-    for file, order, edited in zip(files, (list, _shuffled), (count, 100), strict=True):
+    orders = range(count), _shuffled(range(count))
+    for file, order, edited in zip(files, orders, (count, 100), strict=True):
         with file.open("w", encoding="utf-8") as out:
-            lines = (
-                f'{{"id": {n}{rests[(n + (n % edited == 0)) % len(rests)]}\n'
-                for n in order(range(count))
-            )
+            lines = (f'{{"id": {n}{rests[(n + (n % edited == 0)) % len(rests)]}\n' for n in order)
             out.writelines(lines)
     delta = _delta(*files, folder / "archive")
     inputs.discard(*files)

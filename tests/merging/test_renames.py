@@ -14,7 +14,11 @@ FORMS = {
     "inner array": ("toml", "[[z]]\nk = 1\n\n", "[[z.{}]]\n" + FIELDS),
     "inline": ("toml", "k = 1\n", "{} = {{" + FIELDS.strip().replace("\n", ", ") + "}}\n"),
     "dotted": ("toml", "k = 1\n", "".join("{0}." + line for line in FIELDS.splitlines(True))),
-    "yaml": ("yaml", "k: 1\n", "{}:\n  " + FIELDS.strip().replace(" =", ":").replace("\n", "\n  ") + "\n"),
+    "yaml": (
+        "yaml",
+        "k: 1\n",
+        "{}:\n  " + FIELDS.strip().replace(" =", ":").replace("\n", "\n  ") + "\n",
+    ),
 }
 OTHER_SIDES = {
     "removes it": lambda head, form: head,
