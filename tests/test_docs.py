@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from support.processes import IS_WINDOWS, needs_shell
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -24,6 +25,8 @@ def among_examples(tmp_path, monkeypatch):
 
 
 def run_console(block):
+    if IS_WINDOWS:
+        pytest.skip("Windows has no POSIX shell")
     for command, shown in re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
         done = subprocess.run(
             ["bash", "-c", command], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
@@ -71,6 +74,7 @@ def test_docstrings(file):
     assert results.attempted and not results.failed
 
 
+@needs_shell
 def test_the_demo():
     done = subprocess.run(["sh", "demo.sh"], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")

@@ -1,11 +1,20 @@
 """The calls that differ between operating systems. No other Python file makes any."""
 
+import io
 import os
+import stat
 import sys
 from _thread import allocate_lock
 from functools import cache
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any, BinaryIO
 
+if TYPE_CHECKING:
+    from subprocess import CompletedProcess
+
+IS_WINDOWS = sys.platform == "win32"
+CAN_REPLACE_OPEN_FILES = not IS_WINDOWS
+
+_ESCAPE_SEQUENCES = 4  # ENABLE_VIRTUAL_TERMINAL_PROCESSING
 _seek_lock = allocate_lock()
 
 
@@ -44,9 +53,88 @@ def read_at(descriptor: int, size: int, offset: int) -> bytes:
         return os.read(descriptor, size)
 
 
+def is_seekable(file: Any) -> bool:
+    """Tell whether bytes can be read again. On Windows a pipe says that it can seek, and cannot."""
+    if isinstance(file, io.TextIOBase) or not (hasattr(file, "seekable") and file.seekable()):
+        return False
+    if IS_WINDOWS and isinstance(raw := getattr(file, "raw", file), io.FileIO):
+        return stat.S_ISREG(os.fstat(raw.fileno()).st_mode)
+    return True
+
+
+def is_null_device(path: str) -> bool:
+    """Tell whether this is git's name for the absent side of a new or deleted file."""
+    return os.path.normcase(path) == os.devnull
+
+
+def is_missing(error: OSError) -> bool:
+    """Tell whether a path names nothing. Windows calls one with a wildcard invalid (error 123)."""
+    is_invalid = getattr(error, "winerror", None) == 123
+    return is_invalid or isinstance(error, FileNotFoundError | NotADirectoryError)
+
+
+def expand_wildcards(operands: list[str]) -> list[str]:
+    """Do for `*` and `?` what a shell on Windows leaves to the program. No name there has them."""
+    if not IS_WINDOWS:
+        return operands
+    expanded = []
+    for operand in operands:
+        matches = []
+        if "*" in operand or "?" in operand:
+            from glob import glob
+
+            matches = sorted(glob(operand.replace("[", "[[]")))
+        expanded += matches or [operand]
+    return expanded
+
+
+def is_terminal(stream: IO[Any] | None) -> bool:
+    """On Windows this also makes a console obey escape sequences, and NUL is not taken for one."""
+    if not (stream and stream.isatty()):
+        return False
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
+
+        console, mode = ctypes.c_void_p(msvcrt.get_osfhandle(stream.fileno())), ctypes.c_ulong()
+        if not ctypes.windll.kernel32.GetConsoleMode(console, ctypes.byref(mode)):
+            return False
+        if stream.writable():
+            ctypes.windll.kernel32.SetConsoleMode(console, mode.value | _ESCAPE_SEQUENCES)
+    return True
+
+
+def open_output(descriptor: int) -> BinaryIO:
+    """Return a buffered file that raises `BrokenPipeError` once its reader has gone."""
+    if IS_WINDOWS and stat.S_ISFIFO(os.fstat(descriptor).st_mode):
+        return io.BufferedWriter(_WindowsPipe(descriptor, "w", closefd=False))
+    return open(descriptor, "wb", closefd=False)
+
+
+class _WindowsPipe(io.FileIO):
+    def write(self, data: Any, /) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            from errno import EINVAL, EPIPE
+
+            if error.errno == EINVAL:
+                raise BrokenPipeError(EPIPE, os.strerror(EPIPE)) from None
+            raise
+
+
+def run_git(*arguments: str, **options: Any) -> "CompletedProcess[bytes]":
+    """Run the git on PATH. Windows would first look for one among the files of the work tree."""
+    import subprocess
+
+    if IS_WINDOWS:
+        os.environ["NODEFAULTCURRENTDIRECTORYINEXEPATH"] = "1"
+    return subprocess.run(["git", *arguments], input=b"", **options)
+
+
 def wait_for_input(file: IO[Any]) -> None:
     """Wait until a pipe in non-blocking mode may have something to read."""
-    if sys.platform == "win32":  # where select takes only sockets
+    if IS_WINDOWS:  # where select takes only sockets
         import time
 
         time.sleep(0.01)

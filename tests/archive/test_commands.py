@@ -3,8 +3,6 @@
 import gzip
 import json
 import os
-import pty
-import resource
 import signal
 import subprocess
 import sys
@@ -12,6 +10,14 @@ from contextlib import suppress
 
 import pytest
 from support.archives import GOLDEN, packed
+from support.processes import (
+    INTERRUPTIBLE,
+    capped,
+    needs_permissions,
+    needs_pty,
+    needs_signals,
+    needs_size_cap,
+)
 
 XML = b'<?xml version="1.0"?>\r\n<a x="1">\r\n  <b>text</b>\r\n</a>'
 FSLP = [sys.executable, "-m", "fslp"]
@@ -58,9 +64,10 @@ def test_without_a_file_they_are_filters(run, files):
     assert files() == []
 
 
+@needs_pty
 @pytest.mark.parametrize("command", ["compress", "decompress"])
 def test_without_a_file_they_do_not_wait_for_a_terminal(command):
-    terminals = pty.openpty()
+    terminals = os.openpty()
     arguments = [sys.executable, "-m", "fslp", command]
     done = subprocess.run(arguments, stdin=terminals[1], capture_output=True, timeout=60)
     for terminal in terminals:
@@ -96,6 +103,7 @@ def test_the_archive_of_a_packed_file_does_not_come_back_under_its_name(run, wri
     assert (tmp_path / "a.xml").read_bytes() == XML
 
 
+@needs_permissions
 def test_a_private_file_has_a_private_archive(run, write, tmp_path):
     write("a.xml", XML).chmod(0o600)
     run("compress", "a.xml")
@@ -143,8 +151,9 @@ def test_test_is_quiet_and_writes_nothing(run, write, files):
     assert (done.returncode, done.stdout, done.stderr, files()) == (0, b"", b"", ["a.fslp"])
 
 
+@needs_pty
 def test_an_archive_is_not_written_to_a_terminal(write):
-    master, terminal = pty.openpty()
+    master, terminal = os.openpty()
     command = [*FSLP, "compress", write("a.xml", XML), "-o", "-"]
     done = subprocess.run(command, stdout=terminal, stderr=subprocess.PIPE)
     os.close(master), os.close(terminal)
@@ -152,6 +161,7 @@ def test_an_archive_is_not_written_to_a_terminal(write):
     assert b"not written to a terminal" in done.stderr
 
 
+@needs_size_cap
 @pytest.mark.parametrize("command", ["compress visits", "decompress visits.fslp"])
 def test_a_full_disk_leaves_the_old_file(run, write, files, command):
     """A cap on the size of files fails a write as a full disk does."""
@@ -159,10 +169,8 @@ def test_a_full_disk_leaves_the_old_file(run, write, files, command):
     write("visits.fslp", (GOLDEN / "visits.jsonl.fslp").read_bytes())
     old = write("out", "precious")
 
-    def cap():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
-
-    assert "out: File too large" in complaint(run(*command.split(), "-fo", "out", preexec_fn=cap))
+    done = run(*command.split(), "-fo", "out", **capped(FSIZE=1000))
+    assert "out: File too large" in complaint(done)
     assert (files(), old.read_text()) == (["out", "visits", "visits.fslp"], "precious")
 
 
@@ -172,9 +180,11 @@ def test_a_full_device(run, write):
     assert "No space left" in complaint(run("compress", "a.xml", "-o", "/dev/full"))
 
 
+@needs_signals
 @pytest.mark.parametrize("options", [[], ["--best"]])
-@pytest.mark.parametrize("reason", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_signal_leaves_no_file_under_the_name(tmp_path, files, reason, options):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_signal_leaves_no_file_under_the_name(tmp_path, files, name, options):
+    reason = getattr(signal, name)
     command = [*FSLP, "compress", "-", "-o", "out.fslp", *options]
     with subprocess.Popen(
         command,
@@ -182,7 +192,7 @@ def test_a_signal_leaves_no_file_under_the_name(tmp_path, files, reason, options
         stdin=subprocess.PIPE,
         stderr=subprocess.PIPE,
         bufsize=0,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        **INTERRUPTIBLE,
     ) as process:
         # Once this much has gone through the pipe, a block is being packed.
         process.stdin.write(b"".join(b'["line %d of many"]\n' % (i * i) for i in range(500_000)))

@@ -4,25 +4,17 @@ The caps are many times what linear work needs, and far below what quadratic wor
 """
 
 import json
-import resource
 from zlib import crc32
 
 import pytest
 from support.archives import Block, Chunk, Stream, archive_of, frames_of, numbers, packed, sized
+from support.processes import capped
 
 from fslp.archive import codecs
 from fslp.archive.container import FieldReader
 from fslp.native import encoder
 
 pytestmark = pytest.mark.unsanitized
-
-
-def capped(megabytes, seconds):
-    def cap():
-        resource.setrlimit(resource.RLIMIT_DATA, (megabytes << 20, megabytes << 20))
-        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
-
-    return {"preexec_fn": cap}
 
 
 DEEP, MANY = 200_000, 1_000_000
@@ -53,7 +45,7 @@ EXTREMES = {  # each with its nodes and height
 @pytest.mark.parametrize("name", EXTREMES)
 def test_extreme_documents(run, write, name):
     make, nodes, height = EXTREMES[name]
-    file, caps = write(name, data := make()), capped(1200, 60)
+    file, caps = write(name, data := make()), capped(DATA=1200 << 20, CPU=60)
     assert run("compress", name, **caps).returncode == 0
     file.unlink()
     assert run("decompress", f"{name}.fslp", "-o", "-", **caps).stdout == data
@@ -74,7 +66,7 @@ def test_memory_does_not_grow_with_the_file(run, write):
         "decompress --test big.jsonl.fslp",
         "diff -q big.jsonl big.jsonl.fslp",
     ]:
-        assert run(*command.split(), **capped(300, 60)).returncode == 0, command
+        assert run(*command.split(), **capped(DATA=300 << 20, CPU=60)).returncode == 0, command
     file.unlink()
 
 
@@ -124,7 +116,7 @@ def test_an_archive_that_unfolds_beyond_its_size_is_refused(run, write, tmp_path
         if name != "spelling":  # which these do not read
             commands += ["hash bomb.fslp", "diff -q bomb.fslp other.json"]
         for command in commands:
-            done = run(*command.split(), **capped(150, 5))
+            done = run(*command.split(), **capped(DATA=150 << 20, CPU=5))
             assert done.returncode == 2, (name, command)
             assert done.stderr.startswith(b"fslp: bomb.fslp: the archive"), (name, done.stderr)
         assert not (tmp_path / "bomb").exists()

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from support.processes import needs_shell
 
 import fslp
 
@@ -108,6 +109,7 @@ def test_laws_drop_the_noise_and_keep_the_changes(name, text, changes):
     assert {change.path.rpartition(".")[2]: change.new for change in found.changes} == changes
 
 
+@needs_shell
 @pytest.mark.parametrize(
     ("change", "more", "status", "total"),
     [(0, "x-new: 1", 0, "1 added"), (1, "", 1, "1 removed"), (0, "[", 1, "1 changed")],

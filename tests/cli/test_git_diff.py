@@ -2,13 +2,11 @@
 
 import os
 import shlex
-import shutil
 import subprocess
 import sys
 
 import pytest
-
-pytestmark = pytest.mark.skipif(not shutil.which("git"), reason="needs git on PATH")
+from support.processes import needs_git
 
 
 @pytest.fixture
@@ -31,6 +29,7 @@ def git(tmp_path, write):
     return git
 
 
+@needs_git
 def test_one_recipe_serves_files_in_every_state(git, write, tmp_path):
     before = {"-changed.json": "[1, 2]", "deleted.xml": "<gone/>", "order.json": "[4, 5]"}
     before |= {"broken.json": '{"a": 1}\n', "image.json": b"\xff\0\1"}
@@ -55,6 +54,7 @@ def test_one_recipe_serves_files_in_every_state(git, write, tmp_path):
     assert reports["image.json"][2:4] == ["  - 3 bytes", "  + 2 bytes"]
 
 
+@needs_git
 def test_a_conflict_and_a_rename_do_not_stop_git(git, write):
     def commit(value):
         write(
@@ -105,6 +105,7 @@ def test_exit_code(new, mode, status, run, write):
     assert run("git-diff", *laws, "--", *arguments).returncode == 0
 
 
+@needs_git
 def test_a_copy_is_told_from_a_rename(git, write):
     write("f.json", "[1, 2]")
     git("add -A")

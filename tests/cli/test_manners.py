@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import pty
 import select
 import signal
 import subprocess
@@ -11,6 +10,7 @@ import threading
 import time
 
 import pytest
+from support.processes import INTERRUPTIBLE, needs_pty, needs_signals, windows_lacks
 
 from fslp.cli import COMMANDS
 
@@ -36,8 +36,7 @@ def start(tmp_path, write):
                 **dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE) | streams,
                 cwd=tmp_path,
                 bufsize=0,
-                # A test run in the background inherits an ignored SIGINT.
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                **INTERRUPTIBLE,
             )
             stack.enter_context(process)
             stack.callback(process.kill)
@@ -59,6 +58,7 @@ def check_interrupt(process, folder):
     assert os.listdir(folder) == ["small.json"]
 
 
+@needs_signals
 @pytest.mark.parametrize("command", READERS.values(), ids=READERS)
 def test_ctrl_c_while_waiting_on_a_pipe(command, start, tmp_path):
     process = start(*command)
@@ -67,6 +67,7 @@ def test_ctrl_c_while_waiting_on_a_pipe(command, start, tmp_path):
     check_interrupt(process, tmp_path)
 
 
+@needs_signals
 @pytest.mark.parametrize("command", READERS.values(), ids=READERS)
 def test_ctrl_c_during_endless_native_work(command, start, tmp_path):
     def feed_for_ever():
@@ -132,8 +133,9 @@ def test_a_full_standard_output_is_trouble(command, start):
     assert process.stderr.read() == b"fslp: standard output: No space left on device\n"
 
 
+@needs_pty
 def test_progress_shows_on_a_terminal_and_is_wiped(start):
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     process = start("hash", "-", stderr=terminal)
     os.close(terminal)
     while not select.select([screen], [], [], 0.1)[0]:
@@ -157,6 +159,7 @@ def test_progress_stays_out_of_a_pipe(start):
     assert process.returncode == 0
 
 
+@windows_lacks("control characters in names")
 def test_trouble_is_one_harmless_line(run, write):
     done = run("hash", write("a\x1b[2J\n.xml", "<a>\n<b></a>").name)
     assert (done.returncode, done.stdout) == (2, b"")
@@ -166,7 +169,7 @@ def test_trouble_is_one_harmless_line(run, write):
 
 
 def test_a_path_that_is_not_utf8(run, write):
-    write(name := os.fsdecode(b"caf\xe9.json"), "[1]")
+    write(name := "caf\udce9.json", "[1]")
     assert run("compress", name).returncode == 0
     assert run("diff", name, f"{name}.fslp").returncode == 0
     assert run("hash", name).returncode == 0

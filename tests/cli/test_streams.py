@@ -5,8 +5,10 @@ import subprocess
 import sys
 
 import pytest
+from support.processes import needs_shell
 
 
+@needs_shell
 @pytest.mark.parametrize(
     ("arguments", "status"),
     [

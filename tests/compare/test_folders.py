@@ -12,6 +12,7 @@ import zlib
 from pathlib import Path
 
 import pytest
+from support.processes import needs_fifo, symlink
 
 import fslp
 from fslp import UsageWarning
@@ -167,21 +168,22 @@ def test_nesting_is_bounded():
         assert changed_files(old, new) == [("changed", "z!/z!/z!/z!/z")]
 
 
+@needs_fifo
 def test_links_are_compared_and_not_followed(write):
     for side in "ab":
         write(f"{side}/top/x.json", "1")
         write(f"{side}/secret", side)
         for name, target in {"loop": ".", "dangling": "gone", "inside": "x.json"}.items():
-            os.symlink(target, f"{side}/top/{name}")
-    os.symlink("a/top", "alias")
+            symlink(target, f"{side}/top/{name}")
+    symlink("a/top", "alias")
     assert not changed_files("alias", "b/top")
-    os.symlink("one", "a/top/moved")
-    os.symlink("two", "b/top/moved")
-    os.symlink("x.json", "a/top/kind")
+    symlink("one", "a/top/moved")
+    symlink("two", "b/top/moved")
+    symlink("x.json", "a/top/kind")
     write("b/top/kind", "symbolic link to x.json\n")
     assert {file for _, file in changed_files("a/top", "b/top")} == {"kind", "moved"}
     for side in "ab":
-        os.symlink("../secret", f"{side}/top/out")
+        symlink("../secret", f"{side}/top/out")
         os.mkfifo(f"{side}/top/pipe")
     with pytest.warns(UsageWarning) as caught:
         fslp.diff("a/top", "b/top")
@@ -193,7 +195,7 @@ def test_a_link_in_a_zip_file_is_a_link():
     link = zipfile.ZipInfo("l")
     link.external_attr = (stat.S_IFLNK | 0o777) << 16
     os.mkdir("a")
-    os.symlink("target", "a/l")
+    symlink("target", "a/l")
     assert fslp.equal("a", zipped([(link, "target")]))
     assert not fslp.equal("a", zipped({"l": "target"}))
 

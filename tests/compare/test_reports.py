@@ -5,7 +5,6 @@ import html
 import json
 import os
 import pickle
-import pty
 import re
 import shutil
 import subprocess
@@ -17,6 +16,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.denotation import cases, text
+from support.processes import needs_pty
 
 import fslp
 from benchmarks.reports import tally_pairs
@@ -47,10 +47,11 @@ def test_a_difference_in_order_names_the_option():
     assert "--ignore-order" not in fslp.diff([1, 2], [2, 3]).report()
 
 
+@needs_pty
 @pytest.mark.parametrize(("no_color", "coloured"), [("", True), ("1", False)])
 def test_colour_on_a_terminal_honours_no_color(write, no_color, coloured):
     files = write("a.json", "[1]"), write("b.json", "[2]")
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     environment = os.environ | {"NO_COLOR": no_color, "TERM": "xterm"}
     subprocess.run([sys.executable, "-m", "fslp", "diff", *files], stdout=theirs, env=environment)
     output = os.read(ours, 4096)

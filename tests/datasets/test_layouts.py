@@ -2,10 +2,10 @@
 
 import gzip
 import json
-import os
 import re
 
 import pytest
+from support.processes import symlink
 
 import fslp
 from fslp import Laws, UsageWarning
@@ -123,7 +123,7 @@ def test_a_hidden_file_is_skipped_with_a_warning(write, hidden):
 
 def test_a_file_that_counts_twice_gets_a_warning(write):
     write("a/1/0.jsonl", lines(1))
-    os.symlink("1", "a/latest")
+    symlink("1", "a/latest")
     with pytest.warns(UsageWarning, match="both count"):
         assert not fslp.equal_records("a", "a/1")
 
@@ -134,7 +134,7 @@ def test_a_path_means_what_it_says(write):
     assert not fslp.equal_records("run[1]/*.jsonl", "run1")
     write("far/near/x", "")
     write("far/run1/0.jsonl", lines(3))
-    os.symlink("far/near", "link")
+    symlink("far/near", "link")
     assert not fslp.equal_records("link/../run1", "run1")
     assert fslp.equal_records(write("a::b", lines(1)).name, "run1")
     assert not fslp.diff_records(iter(["run1"]), iter(["run1"]))

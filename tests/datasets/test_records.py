@@ -3,7 +3,6 @@
 import bz2
 import gzip
 import json
-import os
 import tempfile
 from collections import Counter
 from pathlib import Path
@@ -13,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.denotation import denoted, disturbed, random_node, spelled
 from support.digests import dataset_digest
+from support.processes import symlink
 
 import fslp
 from fslp import Laws
@@ -172,7 +172,7 @@ def test_what_is_missing_is_never_a_smaller_dataset(write, tmp_path):
     for missing in "a/*.json", "nowhere", "empty":
         with pytest.raises(fslp.Error, match=missing.replace("*", r"\*")):
             fslp.equal_records([good, tmp_path / missing], good)
-    os.symlink("gone", tmp_path / "a/1.jsonl")
+    symlink("gone", tmp_path / "a/1.jsonl")
     with pytest.raises(fslp.Error, match=r"1\.jsonl: No such file"):
         fslp.digest_records(good.parent)
 

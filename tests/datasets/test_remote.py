@@ -14,6 +14,7 @@ import zipfile
 import fsspec
 import pytest
 from fsspec.implementations.local import LocalFileSystem
+from support.processes import needs_git, symlink
 
 import fslp
 from fslp.datasets import pieces
@@ -154,6 +155,7 @@ def test_each_byte_is_fetched_about_once(s3, write, monkeypatch, kind):
         assert s3.sent <= 1.2 * len(content)
 
 
+@needs_git
 def test_two_revisions_of_a_file_are_two_datasets(write, tmp_path, monkeypatch):
     monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
 
@@ -248,6 +250,6 @@ def test_threads_do_not_share_a_file_in_memory(write, monkeypatch):
 
 def test_a_file_url_misses_no_broken_link(write, tmp_path):
     write("a/0.jsonl", lines(1))
-    os.symlink("gone", tmp_path / "a/1.jsonl")
+    symlink("gone", tmp_path / "a/1.jsonl")
     with pytest.raises(fslp.Error, match=r"1\.jsonl: No such file"):
         fslp.digest_records(f"file://{tmp_path}/a")

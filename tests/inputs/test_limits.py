@@ -5,25 +5,17 @@ The caps are far above what linear work needs, and far below what quadratic work
 
 import ctypes
 import os
-import resource
 import select
 import socket
 import sys
 
 import pytest
+from support.processes import capped
 
 import fslp
 from fslp import Text
 
 MILLION = 10**6
-
-
-def capped(megabytes, seconds):
-    def cap():
-        resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2)
-        resource.setrlimit(resource.RLIMIT_CPU, (seconds,) * 2)
-
-    return {"preexec_fn": cap}
 
 
 def numbered(template, count):
@@ -59,7 +51,7 @@ LARGE = {
 def test_large_inputs(name, run, write):
     template = LARGE[name]()
     files = [write(side + name, template.replace("@", side)) for side in "12"]
-    cap = capped(4000, 120)
+    cap = capped(AS=4000 << 20, CPU=120)
     assert run("diff", "-q", *files, **cap).returncode == 1
     changes = run("diff", *files, **cap)
     assert changes.returncode == 1
@@ -120,7 +112,7 @@ def hostile(name):
 def test_expansion_is_refused_quickly(name, run, write):
     file = write("hostile.xml", hostile(name))
     for command in ["diff", file, file], ["canon", file], ["compress", file]:
-        done = run(*command, **capped(1000, 10))
+        done = run(*command, **capped(AS=1000 << 20, CPU=10))
         assert done.returncode == 2
         assert done.stderr.startswith(f"fslp: {file}: line 1, column ".encode())
 

@@ -2,11 +2,11 @@
 
 import errno
 import os
-import resource
 import stat
 import threading
 
 import pytest
+from support.processes import IS_WINDOWS, capped, needs_fifo, needs_size_cap, symlink
 
 import fslp
 from fslp.io.output import atomic_output
@@ -32,7 +32,7 @@ def test_the_name_appears_only_at_the_end(target):
         file.flush()
         assert not target.exists()
     assert contents(target.parent) == {"out": b"new"}
-    assert stat.S_IMODE(target.stat().st_mode) == 0o600
+    assert IS_WINDOWS or stat.S_IMODE(target.stat().st_mode) == 0o600
 
 
 def test_only_force_overwrites(target):
@@ -60,7 +60,7 @@ def test_an_interruption_keeps_the_old_file(target):
 
 
 def test_a_symbolic_link_needs_force_and_stays_a_link(tmp_path):
-    (link := tmp_path / "link").symlink_to("real")
+    symlink("real", link := tmp_path / "link")
     with pytest.raises(fslp.Error, match="use -f"), atomic_output(link):
         pass
     with atomic_output(link, force=True) as file:
@@ -69,6 +69,7 @@ def test_a_symbolic_link_needs_force_and_stays_a_link(tmp_path):
     assert (tmp_path / "real").read_bytes() == b"new"
 
 
+@needs_fifo
 def test_a_named_pipe_is_written_in_place(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     received = []
@@ -83,7 +84,7 @@ def test_a_named_pipe_is_written_in_place(tmp_path):
 
 def test_a_missing_folder_is_named(tmp_path):
     with (
-        pytest.raises(fslp.Error, match="absent/out: No such"),
+        pytest.raises(fslp.Error, match=r"absent.out: No such"),
         atomic_output(tmp_path / "absent/out"),
     ):
         pass
@@ -99,13 +100,11 @@ def test_a_disk_that_is_full_only_at_the_end(tmp_path, monkeypatch):
     assert contents(tmp_path) == {}
 
 
+@needs_size_cap
 def test_a_write_that_fails_midway_leaves_everything_as_it_was(run, write, tmp_path):
     write("a.json", f'"{os.urandom(200_000).hex()}"')
     write("a.json.fslp", "old")
     before = contents(tmp_path)
-    done = run(
-        *("compress", "-f", "a.json"),
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000)),
-    )
+    done = run("compress", "-f", "a.json", **capped(FSIZE=100_000))
     assert (done.returncode, done.stderr) == (2, b"fslp: a.json.fslp: File too large\n")
     assert contents(tmp_path) == before

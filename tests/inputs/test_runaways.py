@@ -2,10 +2,10 @@
 
 import gzip
 import io
-import resource
 import zipfile
 
 import pytest
+from support.processes import capped
 
 import fslp
 from fslp import Forest, Text
@@ -14,11 +14,7 @@ from fslp.io import opening
 
 XS = 'xmlns:xs="http://www.w3.org/2001/XMLSchema"'
 LONG = f'xmlns="{"u" * 8000}"'
-
-
-def cap():
-    resource.setrlimit(resource.RLIMIT_AS, (1000 << 20,) * 2)
-    resource.setrlimit(resource.RLIMIT_CPU, (20,) * 2)
+CAPS = capped(AS=1000 << 20, CPU=20)
 
 
 def numbered(template, count):
@@ -120,7 +116,7 @@ def test_what_streams_by_is_not_limited(unit, small_limit):
 @pytest.mark.unsanitized
 def test_a_string_of_gigabytes_is_refused_under_a_cap(run, write):
     file = write("a.json.gz", gzip.compress(b'"') + gzip.compress(b"a" * 10**7) * 300)
-    done = run("diff", file, file, preexec_fn=cap)
+    done = run("diff", file, file, **CAPS)
     assert done.returncode == 2
     assert b"more than the limit of 125 MB" in done.stderr
 
@@ -128,7 +124,7 @@ def test_a_string_of_gigabytes_is_refused_under_a_cap(run, write):
 @pytest.mark.unsanitized
 def test_a_tag_that_repeats_one_attribute_without_end_is_refused_under_a_cap(run, write):
     file = write("a.xml.gz", gzip.compress(b"<a") + gzip.compress(b' b=""' * 2_000_000) * 100)
-    done = run("hash", file, preexec_fn=cap)
+    done = run("hash", file, **CAPS)
     assert done.returncode == 2
     assert b"duplicate attribute 'b'" in done.stderr
 
@@ -143,5 +139,5 @@ def test_a_packed_string_of_100_mb_is_read():
 def test_many_changed_attributes_take_linear_time(run, write):
     for side in "12":
         write(f"{side}.xml", "<r " + numbered(f"a{{0}}='v{{0}}-{side}' ", 20_000) + "/>")
-    done = run("diff", "1.xml", "2.xml", preexec_fn=cap)  # A quadratic diff takes minutes.
+    done = run("diff", "1.xml", "2.xml", **CAPS)  # A quadratic diff takes minutes.
     assert b"20000 changed" in done.stdout.replace(b",", b"")

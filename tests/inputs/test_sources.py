@@ -10,6 +10,7 @@ import threading
 import zipfile
 
 import pytest
+from support.processes import needs_fifo
 
 import fslp
 from fslp import Text
@@ -252,6 +253,7 @@ def test_a_zip_file_gets_the_way_out():
     assert "unzip -p" in refusal(file.getvalue()).cause
 
 
+@needs_fifo
 def test_standard_input_and_named_pipes(run, tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     threading.Thread(target=pipe.write_bytes, args=[LINES], daemon=True).start()

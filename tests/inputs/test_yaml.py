@@ -15,6 +15,7 @@ import ruamel.yaml
 import yaml
 from hypothesis import example, given
 from hypothesis import strategies as st
+from support.processes import windows_lacks
 
 import fslp
 from fslp import Laws, Tagged, Text
@@ -253,6 +254,7 @@ def test_a_later_document_may_have_a_byte_order_mark(first, between):
     assert digest(f"{first}{between}b: 2") == digest(f"{first}---\nb: 2")
 
 
+@windows_lacks("getrusage")
 @pytest.mark.unsanitized
 def test_one_long_line_takes_little_memory():
     script = """if True:

@@ -1,14 +1,12 @@
 import os
 import shlex
-import shutil
 import subprocess
 import sys
 
 import pytest
+from support.processes import needs_git
 
 from fslp.cli import git_merge, main
-
-pytestmark = pytest.mark.skipif(not shutil.which("git"), reason="needs git")
 
 BASE = "a: 1\nb: 1\n"
 
@@ -45,6 +43,7 @@ def branches(git, write):
 
 
 @pytest.mark.parametrize("command", ["merge", "rebase", "cherry-pick"])
+@needs_git
 def test_git_commits_what_the_driver_merges(git, branches, command):
     file = branches(BASE, "a: 2\nb: 1\n", "a: 1\nb: 2\n")
     done = git(command, "theirs")
@@ -52,6 +51,7 @@ def test_git_commits_what_the_driver_merges(git, branches, command):
     assert file.read_text() == "a: 2\nb: 2\n" and not git("status", "--porcelain").stdout
 
 
+@needs_git
 def test_markers_follow_git_s_settings(git, branches):
     file = branches(BASE, "a: 2\nb: 1\n", "a: 3\nb: 2\n")
     assert git("-c", "merge.conflictStyle=diff3", "merge", "theirs").returncode == 1
@@ -66,6 +66,7 @@ def test_markers_follow_git_s_settings(git, branches):
     ("line", "options", "reason"),
     [("[", "", "my file.yaml ("), ("", "--laws gone.toml", "gone.toml")],
 )
+@needs_git
 def test_what_cannot_be_read_is_merged_by_lines(git, branches, line, options, reason):
     file = branches(*(f"a: {a}\n{line}\nb: {b}\n" for a, b in ("11", "21", "12")), options)
     done = git("merge", "theirs")
@@ -73,6 +74,7 @@ def test_what_cannot_be_read_is_merged_by_lines(git, branches, line, options, re
     assert f"my file.yaml is merged by lines, with git merge-file: {reason}" in done.stderr
 
 
+@needs_git
 def test_an_internal_error_loses_no_work(write, monkeypatch, capfd):
     monkeypatch.setattr(git_merge, "merge_files", lambda *_: 1 / 0)
     files = [write(name, f"a: {name}\n") for name in "bot"]

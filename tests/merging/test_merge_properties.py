@@ -1,7 +1,6 @@
 import copy
 import itertools
 import re
-import shutil
 import subprocess
 
 import pytest
@@ -16,6 +15,7 @@ from support.documents import (
     typed,
     variants,
 )
+from support.processes import needs_git
 
 import fslp
 from fslp.merging import sources
@@ -177,7 +177,7 @@ def revisions(draw, size):
     return ["".join(f"{line}\n" for line in text).encode() for text in versions]
 
 
-@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+@needs_git
 @settings(max_examples=40)
 @given(revisions(12))
 def test_lines_merge_as_in_git(tmp_path, versions):

@@ -1,10 +1,10 @@
 import gzip
 import os
-import pty
 import subprocess
 import sys
 
 import pytest
+from support.processes import needs_pty
 
 from fslp.cli import main
 
@@ -121,6 +121,7 @@ def test_trouble_prints_one_message_and_no_match(run, write, content, path, mess
     assert done.stderr.decode().startswith(message)
 
 
+@needs_pty
 @pytest.mark.parametrize(
     ("content", "path", "shown"),
     [
@@ -130,7 +131,7 @@ def test_trouble_prints_one_message_and_no_match(run, write, content, path, mess
     ],
 )
 def test_a_terminal_gets_no_control_characters(write, content, path, shown):
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     command = [sys.executable, "-m", "fslp", "query", write("in", content), path]
     subprocess.run(command, stdout=theirs, check=True)
     os.close(theirs)

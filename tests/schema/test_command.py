@@ -3,9 +3,9 @@
 import gzip
 import os
 import random
-import resource
 
 import pytest
+from support.processes import capped
 
 DTD = "<!ELEMENT a (b+)> <!ELEMENT b EMPTY> <!ATTLIST b n NMTOKEN #IMPLIED>"
 VALID = f"<!DOCTYPE a [{DTD}]>\n<a>\n<b/>\n<b n='1'/></a>"
@@ -68,7 +68,8 @@ def test_query_finds_the_path_of_a_fault(run, write, name, content):
     ],
 )
 def test_trouble(run, write, tmp_path, document, schema, message):
-    os.mkfifo(tmp_path / "pipe")  # opening it would block
+    if hasattr(os, "mkfifo"):
+        os.mkfifo(tmp_path / "pipe")  # opening it would block
     write("input", document)
     write("schema", schema or "")
     done = run("validate", "input", *(["--schema", "schema"] if schema else []), timeout=60)
@@ -119,10 +120,8 @@ EXPLOSIONS = {
 }
 
 
-def capped():
-    resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
-    if "asan" not in os.environ.get("LD_PRELOAD", ""):  # which reserves terabytes
-        resource.setrlimit(resource.RLIMIT_DATA, (600 << 20, 600 << 20))
+UNDER_ASAN = "asan" in os.environ.get("LD_PRELOAD", "")  # which reserves terabytes
+CAPS = capped(CPU=30) if UNDER_ASAN else capped(CPU=30, DATA=600 << 20)
 
 
 @pytest.mark.slow
@@ -130,7 +129,7 @@ def capped():
 def test_explosions_are_refused(run, write, kind):
     dtd, content, message = EXPLOSIONS[kind]()
     write("r.xml", f"<!DOCTYPE r SYSTEM 'r.dtd'><r>{content}</r>")
-    done = run("validate", "r.xml", "--schema", write("r.dtd", dtd), preexec_fn=capped)
+    done = run("validate", "r.xml", "--schema", write("r.dtd", dtd), **CAPS)
     assert done.returncode == 2
     assert message in done.stderr.decode()
 
@@ -139,7 +138,7 @@ def test_a_model_with_no_small_deterministic_automaton_is_checked(run, write):
     write("r.dtd", f"<!ELEMENT r ((a|b)*, b{', (a|b)' * 40})> {LEAVES}")
     for label, status in ("b", 0), ("a", 1):
         write("r.xml", f"<r>{scrambled_row()}<{label}/>{'<a/>' * 40}</r>")
-        assert run("validate", "r.xml", "--schema", "r.dtd", preexec_fn=capped).returncode == status
+        assert run("validate", "r.xml", "--schema", "r.dtd", **CAPS).returncode == status
 
 
 def test_deep_documents(run, write):

@@ -17,6 +17,7 @@ from fslp.cli.parsers import command_module, command_parser, completion_script, 
 from fslp.errors import Error, UsageWarning, strictness
 from fslp.io.bases import offering
 from fslp.io.opening import ByteInput
+from fslp.platform import expand_wildcards, is_terminal, open_output
 from fslp.terminal import printable
 from fslp.threads import limit_threads
 
@@ -30,9 +31,9 @@ def script() -> None:
     sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
     if sys.stdout is None:  # closed by the shell, so writing is an error
         sys.stdout = open(os.devnull)  # noqa: SIM115
-    elif isinstance(sys.stdout.buffer, io.RawIOBase):
-        # PYTHONUNBUFFERED is set, and a raw file may take only a part of what it is given.
-        sys.stdout = open(sys.stdout.fileno(), "w", closefd=False)  # noqa: SIM115
+    else:  # under PYTHONUNBUFFERED, Python's own file may take only a part of what it is given
+        output = open_output(sys.stdout.fileno())
+        sys.stdout = io.TextIOWrapper(output, "utf-8", line_buffering=output.isatty())
     # Our messages are English, and looking for translations of argparse's would slow every start.
     vars(argparse)["_"] = lambda message: message
     os._exit(main())
@@ -43,9 +44,10 @@ def main(arguments: list[str] | None = None) -> int:
     gc.set_threshold(100_000)  # grammars and diffs are many small objects, with next to no cycles
     warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
     warnings.simplefilter("always", UsageWarning)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
-    if os.isatty(2):
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    if is_terminal(sys.stderr):
         from fslp.cli.progress import Meter
 
         ByteInput.observer = Meter()
@@ -95,6 +97,8 @@ def _dispatch(arguments: list[str]) -> int:
     if arguments and not arguments[0].startswith("-"):
         name, *rest = arguments
         options = command_parser(name).parse(rest)
+        if "files" in options and not getattr(options, "records", False):  # a glob is one dataset
+            options.files = expand_wildcards(options.files)
         limit_threads(options.threads)
         laws = getattr(options, "laws", None)
         with (

@@ -1,11 +1,12 @@
 """What `compress` and `decompress` share: several files, one output for each."""
 
-import os
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from fslp.cli import TROUBLE, complain
 from fslp.errors import Error
+from fslp.platform import is_terminal
 
 
 def add_files(parser: ArgumentParser) -> None:
@@ -28,7 +29,7 @@ def add_files(parser: ArgumentParser) -> None:
 
 def for_each_file(options: Namespace, work: Callable[[str], None]) -> int:
     """As in xz, trouble with one file does not keep the others from being done."""
-    if not options.files and os.isatty(0):
+    if not options.files and is_terminal(sys.stdin):
         raise Error("name a file, or send one to standard input")
     status = 0
     for file in options.files or ["-"]:

@@ -20,6 +20,7 @@ from fslp.cli.batch import add_files, for_each_file
 from fslp.cli.options import add_input, reading
 from fslp.document.compression import compress
 from fslp.errors import Error
+from fslp.platform import is_terminal
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -36,7 +37,7 @@ def run(options: Namespace) -> int:
         raise Error("an archive holds one file, so -o and -c take only one")
 
     def work(file: str) -> None:
-        if (options.output or file) == "-" and sys.stdout.isatty() and not options.force:
+        if (options.output or file) == "-" and is_terminal(sys.stdout) and not options.force:
             raise Error("an archive is not written to a terminal; name a file with -o, or use -f")
         compress(
             file,

@@ -41,9 +41,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    # The input is closed first, since Windows cannot replace an open file.
     with (
-        open_input(options.file, **reading(options)) as source,
         atomic_output(options.output, force=options.force) as output,
+        open_input(options.file, **reading(options)) as source,
     ):
         with blame(source.name):
             forest = grammar_of(source) if source.format.is_grammar else document_of(source).shape

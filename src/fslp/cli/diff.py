@@ -28,6 +28,7 @@ from fslp.compare import api
 from fslp.compare.failing import failing_ops, fails
 from fslp.compare.reports import REPORTS
 from fslp.errors import Error
+from fslp.platform import is_terminal
 
 if TYPE_CHECKING:
     from fslp.compare.result import Diff
@@ -116,7 +117,7 @@ def run(options: Namespace) -> int:
     result = diff(options.old, options.new, **arguments)
     _latest[:] = [result]
     if not options.quiet:
-        write_report(result, options, wants_color(options, sys.stdout.isatty()))
+        write_report(result, options, wants_color(options, is_terminal(sys.stdout)))
     return int(fails(result, ops))
 
 
@@ -127,7 +128,7 @@ def write_report(result: Diff, options: Namespace, color: bool) -> None:
     sys.stdout.writelines(result._report(options.report, limit, color, options.full, guarded))
 
 
-def wants_color(options: Namespace, is_terminal: bool) -> bool:
+def wants_color(options: Namespace, for_terminal: bool) -> bool:
     if options.color != "auto":
         return bool(options.color == "always")
-    return is_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return for_terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"

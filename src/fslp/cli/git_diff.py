@@ -25,6 +25,7 @@ from fslp.compare.result import Diff
 from fslp.document.inputs import open_input
 from fslp.errors import Error, unmatched_paths_allowed
 from fslp.laws.exclusion import Exclusion
+from fslp.platform import is_terminal
 from fslp.terminal import printable
 
 _ABSENT = "."  # git's mode for a file that one side lacks
@@ -58,8 +59,8 @@ def run(options: Namespace) -> int:
     if all(map(Exclusion(laws.exclude).covers, (path, new_path))):
         return 0
 
-    is_terminal = sys.stdout.isatty() or os.environ.get("GIT_PAGER_IN_USE") == "true"
-    color = wants_color(options, is_terminal)
+    for_terminal = is_terminal(sys.stdout) or os.environ.get("GIT_PAGER_IN_USE") == "true"
+    color = wants_color(options, for_terminal)
     print(Styles(color)(BOLD, printable(f"fslp diff a/{path} b/{new_path}")))
     if is_copy:
         print(printable(f"new file, a copy of {path}"))

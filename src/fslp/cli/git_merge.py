@@ -15,6 +15,7 @@ from fslp.cli import complain
 from fslp.cli.merge import add_merging, merge_files
 from fslp.errors import Error, strictness, unmatched_paths_allowed
 from fslp.laws.laws import Laws
+from fslp.platform import run_git
 
 _LABELS = {"%S": "base", "%X": "ours", "%Y": "theirs"}
 
@@ -50,9 +51,7 @@ def run(options: Namespace) -> int:
 
 
 def _merge_by_lines(files: list[str], labels: list[str], size: str, prefer: str | None) -> int:
-    import subprocess
-
-    command = ["git", "merge-file", f"--marker-size={size}", *([f"--{prefer}"] if prefer else [])]
+    command = ["merge-file", f"--marker-size={size}", *([f"--{prefer}"] if prefer else [])]
     for version in 1, 0, 2:
         command += "-L", labels[version]
-    return int(subprocess.run([*command, files[1], files[0], files[2]]).returncode != 0)
+    return int(run_git(*command, files[1], files[0], files[2]).returncode != 0)

@@ -7,6 +7,7 @@ examples:
   fslp hash --records monday/ tuesday/
 """
 
+import os
 from argparse import ArgumentParser, Namespace
 
 from fslp.cli import TROUBLE, complain
@@ -42,8 +43,9 @@ def run(options: Namespace) -> int:
             complain(str(error))
             status = TROUBLE
             continue
-        name = printable(file.replace("\\", "\\\\"))
-        print(f"{chr(92) * (name != file)}{digest}  {name}")  # a backslash marks an escaped name
+        path = file.replace(os.sep, "/")
+        name = printable(path.replace("\\", "\\\\"))
+        print(f"{chr(92) * (name != path)}{digest}  {name}")  # a backslash marks an escaped name
     if not status:
         active.warn_of_unmatched()
     return status

@@ -17,6 +17,7 @@ from contextlib import suppress
 
 from fslp.cli import complain
 from fslp.cli import options as shared
+from fslp.platform import run_git
 
 _LINES_SHOWN = 10
 
@@ -72,10 +73,7 @@ def merge_files(
 
 
 def _configured_style() -> str:
-    import subprocess
-
     with suppress(OSError):
-        command = ["git", "config", "merge.conflictStyle"]
-        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
+        done = run_git("config", "merge.conflictStyle", capture_output=True)
         return done.stdout.decode(errors="replace").strip()
     return ""

@@ -37,4 +37,5 @@ class Meter:
 
     def _draw(self, line: str) -> None:
         self._shown = bool(line)
-        os.write(sys.stderr.fileno(), f"\r{line}\x1b[K".encode(errors="replace"))
+        sys.stderr.write(f"\r{line}\x1b[K")
+        sys.stderr.flush()

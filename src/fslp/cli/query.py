@@ -19,6 +19,7 @@ from fslp.cli.parsers import count
 from fslp.errors import Error
 from fslp.grammar.integers import digits
 from fslp.native.query import release_freed_memory
+from fslp.platform import is_terminal
 from fslp.queries.results import Style
 from fslp.queries.searching import DatasetOptions, open_search
 
@@ -67,7 +68,7 @@ def run(options: Namespace) -> int:
         if options.paths:
             search.require_nodes("and only nodes have paths")
         values = options.raw or not options.paths
-        style = Style(options.paths, values, options.raw, for_terminal=sys.stdout.isatty())
+        style = Style(options.paths, values, options.raw, for_terminal=is_terminal(sys.stdout))
         for group in search.find(options.limit, style, streams=True):
             sys.stdout.buffer.writelines(map(b"".join, group.lines(style)))
             del group  # frees its table before the next is filled

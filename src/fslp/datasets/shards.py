@@ -17,7 +17,7 @@ Location = str | os.PathLike[str]
 Dataset = Location | Iterable[Location]
 
 _WILDCARD = re.compile(r"[*?[]")
-_URL = re.compile(r"[A-Za-z][A-Za-z0-9+._-]*(://|::)")
+_URL = re.compile(r"[A-Za-z][A-Za-z0-9+._-]+(://|::)")  # one letter is a drive
 # What Hadoop, Spark, git and macOS keep beside the data. Other hidden names get a warning.
 _BOOKKEEPING = re.compile(
     r"_SUCCESS|_(common_|spark_)?metadata|_temporary|_logs|_(started|committed)_\w+|\..*\.crc"

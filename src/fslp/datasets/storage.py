@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import BinaryIO, NamedTuple, Protocol
 
 from fslp.errors import Error, blame
+from fslp.platform import is_missing
 
 CHANGED = "the file changed while the dataset was read"
 
@@ -59,8 +60,8 @@ class LocalStorage:
         with blame(path):
             try:
                 status = os.stat(path or ".")
-            except (FileNotFoundError, NotADirectoryError):
-                if os.path.islink(path):
+            except OSError as error:
+                if not is_missing(error) or os.path.islink(path):
                     raise
                 return []
             is_folder = stat.S_ISDIR(status.st_mode)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 import sys
 from collections import deque
@@ -20,6 +19,7 @@ from fslp.io.decoding import UTF8
 from fslp.io.opening import ByteInput, holds_bytes
 from fslp.io.origins import Text, is_document, name_of
 from fslp.io.text import DecodedText
+from fslp.platform import is_null_device
 
 if TYPE_CHECKING:
     from fslp.archive.read.block import Block
@@ -81,8 +81,8 @@ def _open_bytes(
 ) -> Input:
     if isinstance(origin, Text):
         encoding = UTF8
-    elif name_of(origin) == os.devnull:
-        format = JSON_LINES  # git's name for the absent side of a new or deleted file
+    elif is_null_device(name_of(origin)):
+        format = JSON_LINES  # in which an empty text is valid
     data = ByteInput(origin, name, takes_zip=is_workbook(name, format.name if format else None))
     try:
         if is_archive(data):

@@ -10,6 +10,7 @@ from typing import Any, BinaryIO, ClassVar, Self
 from fslp.errors import Error, blame
 from fslp.io.origins import Text, is_content, is_file, name_of
 from fslp.io.streams import Stream, read_some, unpacked
+from fslp.platform import is_seekable
 
 CHUNK = 1 << 18  # stays in the processor's cache between reading and scanning
 PACKED_EXTENSIONS = (".gz", ".bz2", ".xz", ".zst")
@@ -48,7 +49,7 @@ class ByteInput:
         try:
             with blame(self.name):
                 self._file = self._open(origin)
-                self._start = self._file.tell() if _is_seekable(self._file) else None
+                self._start = self._file.tell() if is_seekable(self._file) else None
                 self.stream = self._unpacked(self._read)
                 # Where an empty text is valid, two files that were left there would be equal.
                 if self._start and not self._bytes_read:
@@ -132,7 +133,8 @@ class ByteInput:
         if is_content(origin):
             raise Error("there is no such file; to pass content, wrap it in fslp.Text")
         is_standard = origin == "-"
-        self._owned = io.FileIO(0 if is_standard else origin, closefd=not is_standard)
+        # Unlike FileIO, this reads UTF-8 from a console on Windows.
+        self._owned = open(0 if is_standard else origin, "rb", 0, closefd=not is_standard)  # noqa: SIM115
         status = os.fstat(self._owned.fileno())
         self._size = status.st_size if stat.S_ISREG(status.st_mode) else None
         return self._owned
@@ -162,7 +164,3 @@ def chunks_of(stream: Stream, *, wait: bool = True) -> Iterator[bytes]:
     """Yield the rest of a stream. Without `wait`, a chunk from a pipe is whatever has arrived."""
     while chunk := stream.read(CHUNK) if wait else stream.read1(CHUNK):
         yield chunk
-
-
-def _is_seekable(file: Any) -> bool:
-    return not isinstance(file, io.TextIOBase) and hasattr(file, "seekable") and file.seekable()

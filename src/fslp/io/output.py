@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from typing import BinaryIO
 
 from fslp.errors import Error, blame
-from fslp.platform import create_new
+from fslp.platform import create_new, open_output
 
 
 @contextmanager
@@ -55,7 +55,7 @@ def _standard_output() -> AbstractContextManager[BinaryIO]:
     """With a buffer of its own, so that what could not be written does not fail again at exit."""
     sys.stdout.flush()
     try:
-        return open(sys.stdout.fileno(), "wb", closefd=False)
+        return open_output(sys.stdout.fileno())
     except io.UnsupportedOperation:  # redirected into memory
         return nullcontext(sys.stdout.buffer)
 

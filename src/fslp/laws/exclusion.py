@@ -1,5 +1,6 @@
 """--exclude: the files that are left out of a folder, a zip file or a dataset."""
 
+import os
 from collections.abc import Sequence
 
 from fslp.errors import warn_of_unmatched
@@ -44,6 +45,7 @@ class Exclusion:
 def _matches(glob: str, parts: list[str]) -> bool:
     from fnmatch import fnmatchcase
 
+    glob = glob.replace(os.sep, "/")
     patterns = [pattern for pattern in glob.split("/") if pattern not in ("", ".")]
     if glob.endswith("/") or not parts[-1]:
         parts = parts[:-1]

@@ -17,7 +17,7 @@ from fslp.io.decoding import UTF8
 from fslp.io.opening import CHUNK, ByteInput
 from fslp.io.output import atomic_output
 from fslp.native.stream import LineFinder
-from fslp.platform import read_at
+from fslp.platform import CAN_REPLACE_OPEN_FILES, read_at
 
 _IN_MEMORY = 1 << 22  # bytes. A longer text stays in its file, or goes to a temporary one.
 _PROBE = 256
@@ -61,7 +61,7 @@ class Source(Input):
                 with blame(given.name):
                     return cls(given, _reversible_chunks(given))
             assert isinstance(origin, str | os.PathLike)
-            if (size := os.path.getsize(origin)) <= _IN_MEMORY:
+            if (size := os.path.getsize(origin)) <= _IN_MEMORY or not CAN_REPLACE_OPEN_FILES:
                 return cls(given, given.chunks())
             source = cls(given, ())
             source._file = open(origin, "rb", buffering=0)  # noqa: SIM115
@@ -121,7 +121,10 @@ class Source(Input):
         """Write all of the text or nothing. A file that it replaces keeps its permissions."""
         content = self.encoded() if self.encoding == UTF8 else list(self.encoded())
         mode = stat.S_IMODE(os.stat(path).st_mode) if path != "-" and os.path.isfile(path) else None
-        with atomic_output(path, force=True, mode=0o666 if mode is None else mode) as output:
+        # Windows could not delete a read-only draft, if it failed to take the file's place.
+        with atomic_output(
+            path, force=True, mode=0o666 if mode is None else mode | 0o200
+        ) as output:
             output.writelines(content)
         if mode is not None:
             os.chmod(path, mode)  # which the umask may have narrowed

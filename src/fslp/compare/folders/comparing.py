@@ -22,6 +22,7 @@ from fslp.io.opening import CHUNK
 from fslp.io.origins import name_of
 from fslp.io.streams import Stream
 from fslp.laws.exclusion import Exclusion
+from fslp.platform import is_null_device
 from fslp.threads import ThreadPool
 
 if TYPE_CHECKING:
@@ -94,7 +95,7 @@ def _compare_all(
 def _files_of(origin: Any, other: object, exclusion: Exclusion, stack: ExitStack) -> list[File]:
     name = name_of(origin)
     is_path = isinstance(origin, str | os.PathLike) and origin != "-"
-    if is_path and name == os.devnull:  # git's name for the absent side of a new or deleted file
+    if is_path and is_null_device(name):
         return []
     with blame(name):
         if is_path and os.path.isdir(origin):

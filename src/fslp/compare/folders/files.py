@@ -11,6 +11,7 @@ from fslp.errors import blame
 from fslp.formats.table import is_workbook
 from fslp.io.opening import CHUNK
 from fslp.io.origins import is_file, name_of
+from fslp.platform import is_seekable
 
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")  # the second starts a zip file without members
 
@@ -25,8 +26,7 @@ def holds_files(origin: Any, format: str | None = None) -> bool:
         return bytes(origin[:4]) in ZIP_MAGIC
     try:
         if not isinstance(origin, str | os.PathLike):
-            is_seekable = is_file(origin) and hasattr(origin, "seekable") and origin.seekable()
-            return bool(is_seekable and _starts_like_zip(origin))
+            return is_file(origin) and is_seekable(origin) and _starts_like_zip(origin)
         if origin == "-":
             return False
         if not stat.S_ISREG(mode := os.stat(origin).st_mode):
