@@ -8,9 +8,8 @@ if(APPLE AND CMAKE_OSX_DEPLOYMENT_TARGET VERSION_LESS 13.3)
 endif()
 
 option(FSLP_WERROR "Treat compiler warnings as errors" OFF)
-option(FSLP_IN_PLACE "Write the extension modules into src/fslp/native" OFF)
-option(FSLP_FUZZ "Build the targets in fuzz/, and no extension modules; needs clang" OFF)
-option(FSLP_UNITY "Compile each folder as one unit, which shortens a full build" ON)
+option(FSLP_IN_PLACE "Write the library into src/fslp/native" OFF)
+option(FSLP_FUZZ "Build the targets in fuzz/, and no library; needs clang" OFF)
 set(FSLP_SANITIZE "" CACHE STRING "Build with these sanitizers, as -fsanitize takes them")
 
 set(CMAKE_CXX_STANDARD 20)
@@ -32,29 +31,22 @@ if(FSLP_SANITIZE)
   add_link_options(-fsanitize=${FSLP_SANITIZE})
 endif()
 
-# The kernels know no Python. Each file in bindings/ becomes one module of fslp.native, so that a
-# command loads only the code that it runs.
+# The kernels know no Python. Each folder is compiled as one unit, because most of the time for a
+# single file would go into the standard library's headers and templates.
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS src/native/*.cpp)
 list(FILTER kernel_sources EXCLUDE REGEX "/src/native/bindings/")
 add_library(kernels STATIC ${kernel_sources})
-if(FSLP_UNITY)
-  # Most of the time for one file goes into the standard library's headers and templates. The linker
-  # drops the functions of a folder that a module does not call.
-  set_target_properties(kernels PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-  target_compile_options(kernels PRIVATE "$<$<NOT:$<BOOL:${MSVC}>>:-ffunction-sections;-fdata-sections>")
-  # GCC takes a file that the unit includes for a header, and warns of its anonymous namespace.
-  target_compile_options(kernels PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
-  foreach(source ${kernel_sources})
-    string(REGEX REPLACE ".*/src/native/(.*)/.*" "\\1" folder ${source})
-    string(MAKE_C_IDENTIFIER ${folder} folder)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
-  endforeach()
-endif()
-if(FSLP_UNITY AND NOT FSLP_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  set(precompiles ON)
-  set(usual_headers <algorithm> <chrono> <deque> <functional> <future> <map> <memory> <numeric>
-                    <optional> <span> <string> <vector>)
-  target_precompile_headers(kernels PRIVATE ${usual_headers})
+set_target_properties(kernels PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source ${kernel_sources})
+  file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR}/src/native ${source})
+  string(REGEX MATCH "^[^/]+" folder ${path})
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
+# GCC takes a file that a unit includes for a header, and warns of its anonymous namespace.
+target_compile_options(kernels PUBLIC $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT FSLP_SANITIZE)
+  target_precompile_headers(kernels PRIVATE <algorithm> <deque> <functional> <future> <map> <memory>
+                            <numeric> <optional> <set> <span> <string> <vector>)
 endif()
 target_include_directories(kernels PUBLIC src/native)
 target_link_libraries(kernels PUBLIC Threads::Threads)
@@ -90,40 +82,26 @@ execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
 find_package(nanobind CONFIG REQUIRED)
 
 # glibc ends a thread with the unwinder in libgcc_s (see bindings/gil.hpp). libc++ brings another,
-# and a mix of the two crashes, so libgcc_s must come first among a module's libraries.
+# and a mix of the two crashes, so libgcc_s must come first among the libraries that ours needs.
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang"
    AND "gcc_s" IN_LIST CMAKE_CXX_IMPLICIT_LINK_LIBRARIES)
   set(unwinder gcc_s)
 endif()
 
+# Each file in bindings/ defines one module of fslp.native, and one library holds them all (see
+# src/fslp/native/__init__.py). nanobind uses the stable ABI only for wheels of Python 3.12 and later.
 file(GLOB binding_sources CONFIGURE_DEPENDS src/native/bindings/*.cpp)
-foreach(source ${binding_sources})
-  get_filename_component(module ${source} NAME_WE)
-  # nanobind uses the stable ABI only for wheels of Python 3.12 and later.
-  nanobind_add_module(${module} STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE NB_DOMAIN fslp
-                      ${source})
-  target_link_libraries(${module} PRIVATE kernels ${unwinder})
-  if(precompiles)
-    # A binding is mostly glue, and the headers that all of them include are parsed once.
-    target_compile_options(${module} PRIVATE $<$<CONFIG:Release>:-O2>)
-    set_target_properties(${module} PROPERTIES DEFINE_SYMBOL "")
-    if(first_module)
-      target_precompile_headers(${module} REUSE_FROM ${first_module})
-    else()
-      target_precompile_headers(${module} PRIVATE <nanobind/nanobind.h> ${usual_headers})
-      set(first_module ${module})
-    endif()
+nanobind_add_module(library STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS NOMINSIZE NB_DOMAIN fslp
+                    ${binding_sources})
+target_link_libraries(library PRIVATE kernels ${unwinder})
+foreach(glue library nanobind-static nanobind-static-abi3)
+  if(TARGET ${glue})
+    set_target_properties(${glue} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    target_compile_options(${glue} PRIVATE $<$<CONFIG:Release>:-O1>)
   endif()
-  if(FSLP_IN_PLACE)
-    set_target_properties(${module} PROPERTIES
-                          LIBRARY_OUTPUT_DIRECTORY ${PROJECT_SOURCE_DIR}/src/fslp/native)
-  endif()
-  install(TARGETS ${module} LIBRARY DESTINATION fslp/native)
 endforeach()
-if(precompiles)
-  foreach(library nanobind-static nanobind-static-abi3)
-    if(TARGET ${library})
-      set_target_properties(${library} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-    endif()
-  endforeach()
+if(FSLP_IN_PLACE)
+  set_target_properties(library PROPERTIES
+                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_SOURCE_DIR}/src/fslp/native)
 endif()
+install(TARGETS library LIBRARY DESTINATION fslp/native)

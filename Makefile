@@ -93,4 +93,4 @@ $(VENV)/.%: requirements-%.txt | $(VENV)/.build
 
 build/dev/build.ninja: | $(VENV)/.build
 	$(BIN)/cmake -B build/dev -G Ninja -DCMAKE_BUILD_TYPE=Release -DFSLP_WERROR=ON \
-	    -DFSLP_IN_PLACE=ON -DFSLP_UNITY=OFF -DPython_EXECUTABLE=$(CURDIR)/$(BIN)/python
+	    -DFSLP_IN_PLACE=ON -DPython_EXECUTABLE=$(CURDIR)/$(BIN)/python

@@ -2,13 +2,11 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import TypeVar
 
-P = ParamSpec("P")
 T = TypeVar("T")
 
 _is_strict = ContextVar("is_strict", default=False)
@@ -99,23 +97,23 @@ def warn_of_unmatched(option: str, path: str) -> None:
 
 
 @contextmanager
-def unmatched_paths_allowed() -> Iterator[None]:
+def setting(variable: ContextVar[T], value: T) -> Iterator[None]:
+    """Give a context variable this value within the block."""
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+def unmatched_paths_allowed() -> AbstractContextManager[None]:
     """For git's drivers: one set of laws serves all files, and most paths miss any one of them."""
-    token = _is_muted.set(True)
-    try:
-        yield
-    finally:
-        _is_muted.reset(token)
+    return setting(_is_muted, True)
 
 
-@contextmanager
-def holding_warnings(messages: list[str]) -> Iterator[None]:
+def holding_warnings(messages: list[str]) -> AbstractContextManager[None]:
     """Add the block's warnings to `messages`, so that they can be given later."""
-    token = _held.set(messages)
-    try:
-        yield
-    finally:
-        _held.reset(token)
+    return setting(_held, messages)
 
 
 def silence() -> AbstractContextManager[None]:
@@ -132,25 +130,11 @@ def strictness(strict: bool) -> Iterator[None]:
     if not strict or _is_strict.get():
         yield
         return
-    token = _is_strict.set(True)
     try:
-        yield
+        with setting(_is_strict, True):
+            yield
     except _StrictWarning as warning:
         raise Error(f"{warning} (--strict makes this warning an error)") from None
-    finally:
-        _is_strict.reset(token)
-
-
-def honours_strict(function: Callable[P, T]) -> Callable[P, T]:
-    """Run a library function with the `strictness` of its keyword `strict`, or of its `laws`."""
-
-    @wraps(function)
-    def call(*arguments: P.args, **keywords: P.kwargs) -> T:
-        strict = keywords.get("strict", getattr(keywords.get("laws"), "strict", False))
-        with strictness(bool(strict)):
-            return function(*arguments, **keywords)
-
-    return call
 
 
 class blame:

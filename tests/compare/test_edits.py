@@ -5,6 +5,7 @@ import pickle
 import random
 import re
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import given
@@ -14,6 +15,7 @@ from support.denotation import cases, text
 import fslp
 from fslp import Laws, Text
 from fslp.compare.comparison import Comparison
+from fslp.compare.pairing import walking
 from fslp.laws.active import ActiveLaws
 from fslp.threads import limit_threads
 
@@ -50,6 +52,35 @@ def test_the_native_json_report_is_the_one_that_python_writes(case):
     _, old, new, laws = case
     found = fslp.diff(text(old), text(new), laws=laws)
     assert found.report("json") == pickle.loads(pickle.dumps(found)).report("json")
+
+
+def edits_and_shortcuts(old, new, laws):
+    [edits] = Comparison(ActiveLaws(laws)).edits(old, new)
+    found = fslp.diff(old, new, laws=laws)
+    return [found.report(form) for form in ("text", "json")], edits.pairing.visits_in_step
+
+
+def assert_the_shortcut_changes_nothing(old, new, laws):
+    reports, taken = edits_and_shortcuts(old, new, laws)
+    with mock.patch.object(walking, "IN_STEP", False):
+        assert edits_and_shortcuts(old, new, laws) == (reports, 0)
+    return taken
+
+
+@given(cases())
+def test_visits_in_step_change_no_report(case):
+    _, old, new, laws = case
+    assert_the_shortcut_changes_nothing(text(old), text(new), laws)
+
+
+@pytest.mark.parametrize("laws", [Laws(), Laws(ignore_order=True)])
+def test_versions_of_a_record_are_visited_in_step(laws):
+    def elements(day):
+        rows = (f'<f id="{n}" day="{day}">\n <to>c{n}</to>\n <at>{day}</at></f>' for n in range(50))
+        return Text(f"<all>{''.join(rows)}</all>")
+
+    for old, new in (flights(range(50), 1), flights(range(50), 2)), (elements(1), elements(2)):
+        assert assert_the_shortcut_changes_nothing(old, new, laws) >= 50
 
 
 def test_threads_change_nothing_and_records_are_named():

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Unpack
 from fslp.compare.comparison import Comparison
 from fslp.compare.folders.files import holds_files
 from fslp.compare.mask import unquoted_errors
-from fslp.errors import honours_strict
-from fslp.io.bases import honours_base
+from fslp.io.bases import entry_point
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import Keys, LawKeywords, Laws, Tolerances, combine
 
@@ -16,8 +15,7 @@ if TYPE_CHECKING:
     from fslp.compare.result import Diff
 
 
-@honours_strict
-@honours_base(2)
+@entry_point(2)
 def equal(
     old: object,
     new: object,
@@ -101,8 +99,7 @@ def equal(
     return verdict
 
 
-@honours_strict
-@honours_base(2)
+@entry_point(2)
 def diff(
     old: object,
     new: object,

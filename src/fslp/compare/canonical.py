@@ -4,17 +4,16 @@ from collections.abc import Callable
 from typing import Unpack
 
 from fslp.compare.reading import Reader
-from fslp.errors import blame, honours_strict
+from fslp.errors import blame
 from fslp.formats.format import ELEMENTS
-from fslp.io.bases import honours_base
+from fslp.io.bases import entry_point
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import LawKeywords, Laws, combine, refuse
 from fslp.native import digest as native
 from fslp.threads import thread_count
 
 
-@honours_strict
-@honours_base()
+@entry_point()
 def canon(
     source: object,
     /,
@@ -94,8 +93,7 @@ def write_canon(
     active.warn_of_unmatched()
 
 
-@honours_strict
-@honours_base()
+@entry_point()
 def digest(
     source: object,
     /,

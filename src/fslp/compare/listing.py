@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, overload
 from weakref import WeakValueDictionary
 
 from fslp.compare.changes import Change, Move, verb
-from fslp.native.compare import partition
+from fslp.native.compare import numbers_below, partition
 
 if TYPE_CHECKING:
     from fslp.compare.edits import Edits
@@ -71,7 +71,7 @@ class Changes(Sequence[Change]):
         if isinstance(made, Changes):
             return made
         table = _Table(made, edits)
-        return cls(table, range(table.size))
+        return cls(table, numbers_below(table.size))
 
     @classmethod
     def joined(cls, parts: Sequence[Changes]) -> Changes:

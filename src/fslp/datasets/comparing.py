@@ -12,18 +12,19 @@ from typing import Unpack
 from fslp.compare.differ import diff_sides
 from fslp.compare.result import Diff
 from fslp.compare.sides import Part, Side
-from fslp.datasets.extraction import Extract, Request, extract
+from fslp.datasets.extraction import Request, extract
 from fslp.datasets.job import Job
 from fslp.datasets.partitions import first_partition
 from fslp.datasets.scan import Scan, scanned
 from fslp.datasets.shards import Dataset
-from fslp.errors import Error, honours_strict, warn
-from fslp.io.bases import honours_base
+from fslp.errors import Error, warn
+from fslp.io.bases import entry_point
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import Keys, LawKeywords, Laws, Tolerances, combine
-from fslp.native.compare import Tape
+from fslp.native.compare import Subtrees, Tape
 from fslp.native.laws import IDEMPOTENT, RECORD, UNORDERED
 from fslp.native.records import numbers_by_piece, unmatched
+from fslp.threads import ThreadPool
 
 Wanted = Mapping[int, Sequence[int]]  # for some pieces, the numbers of some of their records
 
@@ -32,8 +33,7 @@ _PRIME = 2**127 - 1  # keyed digests are residues modulo this
 _MOST_RECORDS_REMATCHED = 200_000
 
 
-@honours_strict
-@honours_base(2)
+@entry_point(2)
 def equal_records(
     old: Dataset,
     new: Dataset,
@@ -109,8 +109,7 @@ def equal_records(
     return verdict
 
 
-@honours_strict
-@honours_base(2)
+@entry_point(2)
 def diff_records(
     old: Dataset,
     new: Dataset,
@@ -175,7 +174,8 @@ def _diff(old: Dataset, new: Dataset, job: Job, scheduler: str | None) -> Diff:
         if job.active.laws.subset and not any(piece in scan.numbers[0] for piece in wanted):
             wanted = {}  # each old record has its twin, and the new ones left over do not count
         extracts = _extracts(scan, wanted)
-        before, after = (_gathered(scan, side, extracts) for side in (0, 1))
+        with ThreadPool() as pool:
+            before, after = pool.together(partial(_gathered, scan, n, extracts) for n in (0, 1))
         relation = job.active.relation(before.tape, after.tape)
         return diff_sides(before, after, job.active, relation, are_same=not wanted)
 
@@ -213,7 +213,7 @@ def _unmatched_in_bucket(entries: list[bytes], first_new: int, is_set: bool) -> 
     return [unmatched(entries, first_new, is_set)]
 
 
-def _extracts(scan: Scan, wanted: Wanted) -> dict[int, Extract]:
+def _extracts(scan: Scan, wanted: Wanted) -> dict[int, Subtrees]:
     requests = [
         Request(scan.pieces[i], scan.summaries[i], numbers) for i, numbers in wanted.items()
     ]
@@ -242,7 +242,7 @@ def _warn_of_what_was_not_compared(scan: Scan) -> None:
         )
 
 
-def _gathered(scan: Scan, side: int, extracts: dict[int, Extract]) -> Side:
+def _gathered(scan: Scan, side: int, extracts: dict[int, Subtrees]) -> Side:
     """Put one dataset's records on a tape. They leave `extracts`, so that none is held twice."""
     assert scan.job.key
     formats = {scan.summaries[number].format for number in scan.numbers[side]} - {None}
@@ -251,7 +251,7 @@ def _gathered(scan: Scan, side: int, extracts: dict[int, Extract]) -> Side:
     for number in scan.numbers[side]:
         shard, summary = scan.pieces[number].shard.name, scan.summaries[number]
         if found := extracts.pop(number, None):
-            tape.paste(found.subtrees, found.spaces)
+            tape.paste(found)
             path = summary.records_path
             if path.startswith("$"):
                 above, has_step = path.removesuffix("[*]"), path.endswith("[*]")

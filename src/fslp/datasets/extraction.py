@@ -11,7 +11,7 @@ from fslp.datasets.storage import CHANGED
 from fslp.errors import Error
 from fslp.formats.format import run_until
 from fslp.formats.parquet import PARQUET, RowGroups
-from fslp.native.compare import Tape
+from fslp.native.compare import Subtrees, Tape
 from fslp.native.records import RecordCutter, keep_lines
 
 
@@ -19,13 +19,6 @@ class Request(NamedTuple):
     piece: Piece
     summary: Summary
     numbers: Sequence[int]  # of the records within the piece, in order
-
-
-class Extract(NamedTuple):
-    """Records as they go on a tape. Their lines count from the start of the piece."""
-
-    subtrees: bytes
-    spaces: dict[int, str]
 
 
 class _Chunk(NamedTuple):
@@ -39,8 +32,11 @@ class _Chunk(NamedTuple):
     has_record_per_line: bool  # so that the other records need not be parsed
 
 
-def extract(request: Request, job: Job) -> Extract:
-    """Read a whole shard up to the last wanted record, and of a span only the chunks with some."""
+def extract(request: Request, job: Job) -> Subtrees:
+    """Return the wanted records, whose lines count from the start of the piece.
+
+    A whole shard is read up to the last of them, and of a span only the chunks that have some.
+    """
     assert job.key, "only a comparison looks at records"
     piece, summary, numbers = request
     span, chunks, rows = summary.span, [], None
@@ -74,7 +70,7 @@ def extract(request: Request, job: Job) -> Extract:
                 raise (Error(CHANGED) if error.line else error) from None  # it has parsed before
         if cutter.count <= numbers[-1]:
             raise Error(CHANGED)
-    return Extract(*tape.copy())
+    return tape.subtrees()
 
 
 def _wanted_chunks(summary: Summary, span: Span, numbers: Sequence[int], job: Job) -> list[_Chunk]:

@@ -8,8 +8,7 @@ from typing import Unpack
 from fslp.datasets.job import Job
 from fslp.datasets.scan import scanned
 from fslp.datasets.shards import Dataset
-from fslp.errors import honours_strict
-from fslp.io.bases import honours_base
+from fslp.io.bases import entry_point
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import LawKeywords, Laws, combine
 from fslp.native.records import STABLE_WIDTH, sorted_digests
@@ -17,8 +16,7 @@ from fslp.native.records import STABLE_WIDTH, sorted_digests
 _PREFIX = b"fslp records 1\n"
 
 
-@honours_strict
-@honours_base()
+@entry_point()
 def digest_records(
     dataset: Dataset,
     /,

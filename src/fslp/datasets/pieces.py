@@ -8,13 +8,13 @@ from typing import BinaryIO, NamedTuple
 from fslp.datasets.shards import Shard
 from fslp.datasets.storage import CHANGED
 from fslp.document.inputs import Input, open_input
-from fslp.errors import Error, blame
+from fslp.errors import Error, blame, setting
 from fslp.formats.csv import SAMPLE_BYTES, Csv, CsvRows
 from fslp.formats.format import Format
 from fslp.formats.parquet import PARQUET
 from fslp.formats.table import EmptyInput
 from fslp.io import decoding
-from fslp.io.bases import Offer, only_offering
+from fslp.io.bases import Offer, offers
 
 PIECE_BYTES = 1 << 25
 CHUNK_BYTES = 1 << 16  # of a span; so much is read again for each record that differs
@@ -127,7 +127,7 @@ def open_text(file: BinaryIO, shard: Shard, options: ReadOptions) -> Iterator[In
     """Open a shard's content from its start. An empty shard, such as Spark leaves, gives None."""
     file.seek(0)
     try:
-        with only_offering(options.bases):
+        with setting(offers, options.bases):
             source = open_input(
                 file, name=shard.name, format=options.format, encoding=options.encoding
             )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from fslp.document.inputs import PackedInput, is_archive, is_forest, open_archive, open_input
 from fslp.errors import Error, blame
-from fslp.io.bases import honours_base, listed, offers
+from fslp.io.bases import entry_point, listed, offers
 from fslp.io.opening import PACKED_EXTENSIONS, ByteInput, holds_bytes
 from fslp.io.origins import Text, name_of
 from fslp.io.output import atomic_output
@@ -25,7 +25,7 @@ _SUFFIX = ".fslp"
 _TABLES = "csv", "tsv"
 
 
-@honours_base()
+@entry_point()
 def compress(
     origin: object,
     output: Output | None = None,
@@ -131,7 +131,7 @@ def _is_same_file(first: object, second: object) -> bool:
     return False
 
 
-@honours_base()
+@entry_point()
 def decompress(
     origin: object, output: Output | None = None, /, *, force: bool = False, base: object = None
 ) -> None:

@@ -13,16 +13,15 @@ from fslp.document.inputs import (
     is_forest,
     open_input,
 )
-from fslp.errors import blame, honours_strict
-from fslp.io.bases import honours_base
+from fslp.errors import blame
+from fslp.io.bases import entry_point
 
 if TYPE_CHECKING:
     from fslp.document.document import Document
     from fslp.grammar.forest import Forest
 
 
-@honours_base()
-@honours_strict
+@entry_point()
 def load(
     origin: object,
     /,

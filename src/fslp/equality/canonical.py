@@ -7,7 +7,6 @@ from collections.abc import Collection
 from fslp.equality.canonicalizer import Canonicalizer
 from fslp.equality.marking import apply_laws
 from fslp.equality.rewriting import Marked, Rewriter, mark_labels, unmark
-from fslp.errors import honours_strict
 from fslp.grammar.forest import Forest, forest_of
 from fslp.grammar.ordering.forests import (
     FirstSeen,
@@ -16,6 +15,7 @@ from fslp.grammar.ordering.forests import (
     without_common_parts,
 )
 from fslp.grammar.rules import Builder
+from fslp.io.bases import entry_point
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import Laws
 from fslp.native.laws import ASSOCIATIVE, UNORDERED
@@ -100,7 +100,7 @@ def commutative_normal_form(forest: Forest, labels: Collection[str]) -> Forest:
     return canonical_forms(marked)[0]
 
 
-@honours_strict
+@entry_point()
 def canonical_form(forest: Forest, *, laws: Laws) -> Forest:
     """Return the one forest that stands for all that equal `forest` (lemma-assoc-comm).
 

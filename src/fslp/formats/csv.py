@@ -38,9 +38,9 @@ class Options(NamedTuple):
 
     def tried_on(self, sample: bytes, columns: Sequence[str] = ()) -> tuple[CsvReader, bool]:
         """Return a reader that has read a sample, and whether it has found no fault."""
-        from fslp.native.stream import LineFinder
+        from fslp.native.stream import NullSink
 
-        reader = self.reader(LineFinder(0), columns)  # any sink that keeps nothing would do
+        reader = self.reader(NullSink(), columns)
         try:
             reader.feed(sample)
             if len(sample) < SAMPLE_BYTES:  # so the file ends here
@@ -80,11 +80,11 @@ class Csv(Format):
         self.name, self.options, self.start = name, options, start or Start()
         self.has_options = options != Options()
         self.extensions = (f".{name}",)
+        self.separator = options.separator or ("\t" if name == "tsv" else ",")
         self.doubts: list[Doubt] | None = None  # if this is a list, it takes what `feed` warns of
 
     @property
     def full_name(self) -> str:
-        """The name with all options, under which another reading does what this one does."""
         separator, quote, trim, lenient, skip, header = self.options
         parts = {
             f"separator={_NAMES.get(separator, separator)}": separator,
@@ -137,8 +137,7 @@ class Csv(Format):
         return Csv(self.name, options, start)
 
     def reader(self, sink: Sink) -> CsvReader:
-        separator = self.options.separator or ("\t" if self.name == "tsv" else ",")
-        return self.options._replace(separator=separator).reader(sink)
+        return self.options._replace(separator=self.separator).reader(sink)
 
     def feed(self, chunks: Iterable[bytes], sink: Sink) -> Iterator[None]:
         reader = self.reader(sink)

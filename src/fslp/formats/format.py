@@ -47,6 +47,7 @@ class Format:
     drops_comments = False  # it has comments, but no law can make them count
     block_style = False  # reports lay out a subtree as block YAML
     is_table = False  # it is a sequence of rows, which all have the same columns
+    separator = " "  # between the cells of a row, or the words of a line
     # From a node's path and line, gives what this format's users call its place.
     address: Callable[[str, int], str | None] | None = None
     has_options = False  # the user gave some after its name
@@ -72,6 +73,11 @@ class Format:
         """Tell whether a text whose name says nothing is most likely of this format."""
         return False
 
+    @property
+    def full_name(self) -> str:
+        """The name with all options, under which another reading does what this one does."""
+        return self.name
+
     def with_options(self, options: list[str]) -> Format:
         """Return the format that a name such as `csv:header=none:trim` stands for."""
         raise Error(f"the format {self.name} has no options")
@@ -96,10 +102,10 @@ class Format:
 
     def accepts(self, chunks: Iterable[bytes]) -> bool:
         """Tell whether a whole UTF-8 text is well-formed."""
-        from fslp.native.stream import LineFinder
+        from fslp.native.stream import NullSink
 
         try:
-            return self.read(chunks, LineFinder(0))  # any sink that keeps nothing would do
+            return self.read(chunks, NullSink())
         except Error:
             return False
 

@@ -38,9 +38,7 @@ class Yaml(Format):
         """Only the format of one `file` gives warnings, and remembers what it has read."""
         self.scalars, self._file = scalars, file
         self._ambiguities = False, False, False  # see YamlAmbiguities
-        self.on_chunk: Callable[[bytes], object] | None = (
-            None  # is shown the next text that is read
-        )
+        self.on_chunk: Callable[[bytes], object] | None = None  # is shown the next text
 
     def fitted(self, text: DecodedText, file: str) -> Yaml:
         return self if self.scalars == MARKED else Yaml(self.scalars, file)

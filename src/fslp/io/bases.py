@@ -5,11 +5,13 @@ opens, on any of its threads.
 """
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
+
+from fslp.errors import setting, strictness
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -37,29 +39,24 @@ def listed(base: object) -> list[object]:
     return [] if base is None else [*base] if isinstance(base, list | tuple) else [base]
 
 
-@contextmanager
-def only_offering(offered: tuple[Offer, ...]) -> Iterator[None]:
-    token = offers.set(offered)
-    try:
-        yield
-    finally:
-        offers.reset(token)
-
-
 def offering(base: object, *operands: object) -> AbstractContextManager[None]:
     """Add the value of the keyword `base`, and the operands, to what is offered."""
     known = offers.get()
     more = [Offer(each) for each in listed(base) if all(each is not o.origin for o in known)]
-    return only_offering((*known, *more, *(Offer(each, is_operand=True) for each in operands)))
+    return setting(offers, (*known, *more, *(Offer(each, is_operand=True) for each in operands)))
 
 
-def honours_base(operands: int = 0) -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """Offer a library function's keyword `base`, and so many of its first arguments."""
+def entry_point(operands: int = 0) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """Make a library function honour its keywords `strict` and `base`, and `strict` in its `laws`.
+
+    So many of its first arguments are offered as bases too.
+    """
 
     def decorate(function: Callable[P, T]) -> Callable[P, T]:
         @wraps(function)
         def call(*arguments: P.args, **keywords: P.kwargs) -> T:
-            with offering(keywords.get("base"), *arguments[:operands]):
+            strict = keywords.get("strict", getattr(keywords.get("laws"), "strict", False))
+            with strictness(bool(strict)), offering(keywords.get("base"), *arguments[:operands]):
                 return function(*arguments, **keywords)
 
         return call

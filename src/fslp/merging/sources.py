@@ -16,7 +16,7 @@ from fslp.errors import Error, blame
 from fslp.io.decoding import UTF8
 from fslp.io.opening import CHUNK, ByteInput
 from fslp.io.output import atomic_output
-from fslp.native.stream import LineFinder
+from fslp.native.stream import NullSink
 from fslp.platform import CAN_REPLACE_OPEN_FILES, read_at
 
 _IN_MEMORY = 1 << 22  # bytes. A longer text stays in its file, or goes to a temporary one.
@@ -86,7 +86,7 @@ class Source(Input):
 
     def check(self) -> None:
         """Raise `Error` unless the text is well-formed."""
-        self.read_into(LineFinder(0))  # any sink that keeps nothing would do
+        self.read_into(NullSink())
 
     def match(self, pattern: re.Pattern[bytes], start: int) -> re.Match[bytes]:
         """Match a pattern that is known to match at `start`. The offsets count from there."""

@@ -17,6 +17,8 @@ KEY_SHIFT: Final[int]
 # For each kind of --treat, its number, and what a value must be for it.
 TREATMENTS: Final[dict[str, tuple[int, str]]]
 
+def is_literal(text: str, /) -> bool: ...  # whether --treat literal makes it another kind of value
+
 class LawSet:
     def __init__(
         self,

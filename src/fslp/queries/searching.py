@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from fslp.errors import Error, honours_strict
-from fslp.io.bases import honours_base
+from fslp.errors import Error
+from fslp.io.bases import entry_point
 from fslp.io.origins import name_of
 from fslp.queries.results import WHOLE, Match
 from fslp.queries.search import Search
@@ -18,8 +18,7 @@ if TYPE_CHECKING:
     from fslp.queries.results import Group
 
 
-@honours_strict
-@honours_base()
+@entry_point()
 def query(
     source: object,
     path: str,
@@ -108,8 +107,7 @@ def query(
     return (Match._of(group, item) for group in chain(found, groups) for item in group.items())
 
 
-@honours_strict
-@honours_base()
+@entry_point()
 def count(
     source: object,
     path: str,

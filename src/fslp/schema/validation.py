@@ -16,7 +16,7 @@ from fslp.formats.xml import XML, Xml
 from fslp.grammar.automata.automaton import Run
 from fslp.grammar.automata.transitions import TooLarge
 from fslp.grammar.forest import Forest, rules_of
-from fslp.io.bases import honours_base
+from fslp.io.bases import entry_point
 from fslp.io.origins import name_of
 from fslp.schema.compiler import compile_dtd
 from fslp.schema.dtd import Dtd, Invalid
@@ -95,7 +95,7 @@ class Validation:
         return f"<Validation {self}>"
 
 
-@honours_base()
+@entry_point()
 def validate(
     source: object,
     /,

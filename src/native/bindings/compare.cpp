@@ -96,6 +96,22 @@ void bind_node(nb::module_& module) {
                    [](Self self) { return bool(self.spot.shares_local_name); });
 }
 
+// For the way from a worker of a cluster.
+void bind_subtrees(nb::module_& module) {
+  nb::class_<Subtrees>(module, "Subtrees")
+      .def("__getstate__",
+           [](Subtrees& self) {
+             return nb::make_tuple(to_bytes(self.bytes.read(0, self.bytes.size())), self.spaces,
+                                   to_bytes(raw(self.sum_of_leaves)));
+           })
+      .def("__setstate__", [](Subtrees* self, nb::tuple state) {
+        Spool bytes;
+        bytes.append(view(nb::cast<nb::bytes>(state[0])));
+        new (self) Subtrees{bytes.share(), nb::cast<Spaces>(state[1]),
+                            load<Digest>(nb::cast<nb::bytes>(state[2]).data())};
+      });
+}
+
 void bind_tape(nb::module_& module) {
   nb::class_<Tape, Tree>(module, "Tape")
       .def("__init__",
@@ -146,11 +162,9 @@ void bind_tape(nb::module_& module) {
       .def("sum_of_leaves", [](Tape& self) { return to_bytes(raw(self.sum_of_leaves())); })
       .def("digest_ignoring_order",
            [](Tape& self) { return to_bytes(raw(self.digest_ignoring_order())); })
-      .def("copy",
-           [](Tape& self) { return std::pair(to_bytes(self.bytes(0, self.end())), self.spaces()); })
-      .def("paste", [](Tape& self, const nb::bytes& subtrees,
-                       const Tape::Spaces& spaces) { self.paste(view(subtrees), spaces); })
-      .def("put_top_over_all", &Tape::put_top_over_all);
+      .def("subtrees", &Tape::subtrees)
+      .def("paste", &Tape::paste, Unlocked())
+      .def("put_top_over_all", &Tape::put_top_over_all, Unlocked());
 }
 
 // The edits between two tapes, with all that they need to stay valid.
@@ -293,14 +307,14 @@ void bind_pairing(nb::module_& module) {
       .def(
           "__init__",
           [](Pairing* self, Tape& old, Tape& fresh, nb::object relation, std::vector<Fields> keys,
-             bool subset, bool plain, size_t threads) {
+             bool subset, bool plain, bool in_step, size_t threads) {
             new (self) Pairing({old, fresh}, relation);
             self->walk.emplace(self->tapes, nb::cast<Relation*>(relation),
-                               PairingOptions{std::move(keys), {}, subset, plain}, threads,
+                               PairingOptions{std::move(keys), {}, subset, plain, in_step}, threads,
                                self->edits);
           },
           nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg(),
-          nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+          nb::arg(), nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
       .def(
           "advance", [](Pairing& self) { return self.walk->advance(); }, Unlocked())
       .def("set_key",
@@ -325,6 +339,7 @@ void bind_pairing(nb::module_& module) {
             return faults;
           })
       .def_prop_ro("top", [](Pairing& self) { return handle_of(self, &self.edits.top); })
+      .def_prop_ro("visits_in_step", [](Pairing& self) { return self.walk->visits_in_step; })
       .def("holder_of",
            [](Pairing& self, Ref ref, bool is_new) { return self.edits.holder_of(ref, is_new); })
       .def("count_changes", [](Pairing& self) { return self.listing().edits.size(); })
@@ -348,6 +363,11 @@ void bind_sequences(nb::module_& module) {
     for (auto& group : groups) packed.append(pack(std::exchange(group, {})));
     return nb::make_tuple(packed, pack(rest));
   });
+  module.def("numbers_below", [](uint32_t end) {
+    std::vector<uint32_t> numbers(end);
+    for (uint32_t number = 0; number < end; ++number) numbers[number] = number;
+    return pack(numbers);
+  });
   module.def("longest_increasing", &longest_increasing);
   module.def("align", [](const std::vector<uint64_t>& a, const std::vector<uint64_t>& b) {
     Alignment kept = align(a, b);
@@ -368,6 +388,7 @@ NB_MODULE(compare, module) {
   translate_errors();
   import_module("fslp.native.digest");
   bind_node(module);
+  bind_subtrees(module);
   bind_tape(module);
   bind_edit(module);
   bind_pairing(module);

@@ -169,6 +169,8 @@ void bind_stages(nb::module_& module) {
 NB_MODULE(laws, module) {
   translate_errors();
   import_module("fslp.native.stream");
+  module.def("is_literal",
+             [](nb::str text) { return kind_of_literal(from_str(text)) != Kind::String; });
   bind_constants(module);
   bind_law_set(module);
   bind_stages(module);

@@ -43,7 +43,7 @@ using Numbers = Items<uint32_t>;
 
 template <class Item>
 nb::object to_python(const std::vector<Item>& items) {
-  nb::bytes bytes(items.data(), items.size() * sizeof(Item));
+  nb::bytes bytes = pack(items);
   if (sizeof(Item) == 1) return bytes;
   return nb::steal(PyMemoryView_FromObject(bytes.ptr()))
       .attr("cast")(sizeof(Item) == 4 ? "I" : "Q");

@@ -96,7 +96,7 @@ void bind_records(nb::module_& module) {
   });
 }
 
-void bind_stages(nb::module_& module) {
+void bind_record_stages(nb::module_& module) {
   using Fields = std::vector<std::tuple<nb::bytes, int, nb::bytes>>;
   nb::class_<OneArrayCheck, Sink>(module, "OneArrayCheck")
       .def(nb::init<Sink&>(), nb::keep_alive<1, 2>())
@@ -178,7 +178,7 @@ NB_MODULE(records, module) {
   translate_errors();
   import_module("fslp.native.digest");
   bind_records(module);
-  bind_stages(module);
+  bind_record_stages(module);
   bind_shuffle(module);
 }
 

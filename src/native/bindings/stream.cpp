@@ -72,6 +72,7 @@ NB_MODULE(stream, module) {
   nb::class_<LineFinder, Sink>(module, "LineFinder")
       .def(nb::init<uint64_t>())
       .def_ro("line", &LineFinder::line);
+  nb::class_<NullSink, Sink>(module, "NullSink").def(nb::init<>());
   nb::class_<Watch, Sink>(module, "Watch")
       .def(nb::init<Sink*>(), nb::arg().none(), nb::keep_alive<1, 2>())
       .def("held_after", &Watch::held_after);

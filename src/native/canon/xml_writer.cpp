@@ -26,8 +26,7 @@ int take_control(std::string_view text, size_t& i) {
 
 bool needs_xml_1_1(char c) { return uint8_t(c) < 0x20 && !is_space(c); }
 
-// Visits the attributes that are to be written, and returns the key that a plist's value is tied
-// to.
+// Visits the attributes that are to be written. Returns the key that a plist's value is tied to.
 template <class Visit>
 std::optional<std::string_view> for_attributes(const Dag& dag, const Dag::View& node, Visit visit) {
   std::optional<std::string_view> key;

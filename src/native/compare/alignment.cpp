@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/sorting.hpp"
+
 namespace fslp {
 namespace {
 
@@ -77,7 +79,7 @@ class EditSearch {
   // Of the items that occur once on each side, as many as possible that are in the same order.
   // Also tells whether any item at all is on both sides.
   std::pair<std::vector<Place>, bool> anchors(Place end) const {
-    std::vector<std::pair<uint64_t, int64_t>> items;
+    std::vector<std::pair<uint64_t, uint64_t>> items;
     items.reserve(size_t(end.a + end.b));
     for (int64_t i = 0; i < end.a + end.b; ++i)
       items.emplace_back(i < end.a ? a_[i] : b_[i - end.a], i);
@@ -86,12 +88,13 @@ class EditSearch {
     bool share_anything = false;
     for (size_t i = 0, j; i < items.size(); i = j) {
       for (j = i; j < items.size() && items[j].first == items[i].first;) ++j;
-      bool is_shared = items[i].second < end.a && items[j - 1].second >= end.a;
+      int64_t first = int64_t(items[i].second), last = int64_t(items[j - 1].second);
+      bool is_shared = first < end.a && last >= end.a;
       share_anything |= is_shared;
-      if (is_shared && j == i + 2) unique.push_back({items[i].second, items[i + 1].second - end.a});
+      if (is_shared && j == i + 2) unique.push_back({first, last - end.a});
     }
     items = {};
-    std::sort(unique.begin(), unique.end(), [](Place p, Place q) { return p.a < q.a; });
+    sort_by(unique, [](Place place) { return place.a; });
     std::vector<size_t> partners;
     for (Place place : unique) partners.push_back(size_t(place.b));
     size_t kept = 0;

@@ -7,6 +7,7 @@
 #include "compare/guesses.hpp"
 #include "compare/parallel.hpp"
 #include "core/hash_table.hpp"
+#include "core/sorting.hpp"
 
 namespace fslp {
 namespace {
@@ -110,7 +111,7 @@ class BipartiteMatching {
       if (partner_[i] == kNobody) seekers.emplace_back(query(free_, i), i);
     }
     // Those that have no choice go first, in document order, which reads the old tape in sequence.
-    std::ranges::stable_sort(seekers, {}, [](const auto& seeker) {
+    sort_by(seekers, [](const auto& seeker) {
       return seeker.first.end - seeker.first.begin > 1 ? seeker.first.end : 0;
     });
     for (const auto& seeker : seekers) {

@@ -78,16 +78,16 @@ class EditArena {
 
   Edit* allocate(size_t count) {
     if (blocks_.empty() || blocks_.back().capacity() - blocks_.back().size() < count) {
-      size_t usual = size_t(64) << std::min<size_t>(blocks_.size(), 10);
+      size_t usual = blocks_.size() < 8 ? 64 << blocks_.size() : kHugePage / sizeof(Edit);
       blocks_.emplace_back().reserve(std::max(count, usual));
     }
-    std::vector<Edit>& block = blocks_.back();
+    Large<Edit>& block = blocks_.back();
     block.resize(block.size() + count);
     return block.data() + block.size() - count;
   }
 
  private:
-  std::vector<std::vector<Edit>> blocks_;
+  std::vector<Large<Edit>> blocks_;
 };
 
 struct Edits {

@@ -30,8 +30,7 @@ size_t length_of_name(const Entry& child, std::string_view field) {
 
 // Visits the nodes that `field` names, last first. They are all siblings. The depth of the calls is
 // that of the field, which the user wrote.
-template <class Visit>
-bool for_matches(Tape& tape, Ref record, std::string_view field, Visit& visit) {
+bool for_matches(Tape& tape, Ref record, std::string_view field, Tape::Visit visit) {
   bool found = false;
   std::vector<std::pair<Ref, size_t>> nested;
   tape.for_children(record, [&](const Entry& child) {
@@ -50,8 +49,7 @@ bool for_matches(Tape& tape, Ref record, std::string_view field, Visit& visit) {
 }
 
 // A field may also be written as a path from the record: "$.id", "@.id" or "./id".
-template <class Visit>
-bool for_field(Tape& tape, Ref record, std::string_view field, Visit& visit) {
+bool for_field(Tape& tape, Ref record, std::string_view field, Tape::Visit visit) {
   if (for_matches(tape, record, field, visit)) return true;
   bool is_path = field.starts_with("$.") || field.starts_with("@.") || field.starts_with("./");
   return is_path && for_matches(tape, record, field.substr(2), visit);
@@ -128,7 +126,7 @@ bool is_key(Tape& tape, Ref parent, std::string_view name, const Fields& fields)
   tape.for_children(parent, [&](const Entry& child) {
     if (is_namesake(child, name)) keys.push_back(key_hash(tape, Ref(child.ref), fields));
   });
-  std::ranges::sort(keys);
+  std::sort(keys.begin(), keys.end());
   return !std::ranges::binary_search(keys, 0) && std::ranges::adjacent_find(keys) == keys.end();
 }
 

@@ -134,8 +134,9 @@ Guesses guess_pairs(const Pairer& pairer, std::span<const Ref> old, std::span<co
     for (uint32_t i = uint32_t(row.size()); i--;) {
       points[side].push_back(layout.point_of(pairer.tapes[side], row[i], i));
     }
-    std::ranges::sort(points[side], {},
-                      [](const Point& p) { return std::pair(p.hash, p.position); });
+    std::sort(points[side].begin(), points[side].end(), [](const Point& p, const Point& q) {
+      return p.hash != q.hash ? p.hash < q.hash : p.position < q.position;
+    });
   });
 
   Guesses guesses;

@@ -21,10 +21,9 @@ void append_escaped(std::string_view raw, bool is_json, std::string& text) {
     for (int shift : {12, 8, 4, 0}) text += "0123456789abcdef"[unit >> shift & 15];
   };
   for (size_t at = 0; at < raw.size();) {
-    uint32_t code = uint8_t(raw[at++]);
-    size_t more = code >= 0xF0 ? 3 : code >= 0xE0 ? 2 : code >= 0x80;
-    if (more) code &= 0x3Fu >> more;
-    for (; more && at < raw.size(); --more) code = code << 6 | (uint8_t(raw[at++]) & 0x3F);
+    uint32_t code = decode_utf8(&raw[at]);
+    do ++at;
+    while (at < raw.size() && is_continuation(raw[at]));
     if (code >= 0x10000) {
       append_unit(0xD800 + ((code - 0x10000) >> 10)), append_unit(0xDC00 + (code & 0x3FF));
     } else if (code >= 0x20 && code < 0x7F && (is_json || (code != '"' && code != '\\'))) {

@@ -104,7 +104,7 @@ std::vector<uint64_t> Listing::lines(Tape& tape, bool is_new) const {
     Edit* first = content_of_wrapper(*edit)[0];
     add(first), add(first->above(is_new));
   }
-  std::ranges::sort(found);
+  std::sort(found.begin(), found.end());
   found.erase(std::unique(found.begin(), found.end()), found.end());
   return found;
 }

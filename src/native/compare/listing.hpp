@@ -21,7 +21,7 @@ struct Listing {
   // The lines of the nodes that the changes name on one side, in order.
   std::vector<uint64_t> lines(Tape& tape, bool is_new) const;
 
-  std::vector<Edit*> edits;
+  Large<Edit*> edits;
   std::vector<Move> moves;
 };
 

@@ -36,12 +36,12 @@ size_t distance(Tapes tapes, const Child* old, const Child* fresh) {
 }
 
 // Pairs all of the shorter side, in order and at the least distance, and returns that too.
-std::pair<size_t, Pairs> cheapest_in_order(Tapes tapes, const Row& old, const Row& fresh) {
+std::pair<size_t, ChildPairs> cheapest_in_order(Tapes tapes, const Row& old, const Row& fresh) {
   size_t count = std::min(old.size(), fresh.size());
   size_t width = std::max(old.size(), fresh.size()) - count + 1;
   auto pair_at = [&](size_t i, size_t skipped) {
-    return old.size() == count ? Pair(old[i], fresh[i + skipped])
-                               : Pair(old[i + skipped], fresh[i]);
+    return old.size() == count ? ChildPair(old[i], fresh[i + skipped])
+                               : ChildPair(old[i + skipped], fresh[i]);
   };
   // At i * width + s is the least cost of the first i pairs that skip at most s of the longer side.
   std::vector<size_t> costs((count + 1) * width);
@@ -52,7 +52,7 @@ std::pair<size_t, Pairs> cheapest_in_order(Tapes tapes, const Row& old, const Ro
       costs[(i + 1) * width + s] = least;
     }
   }
-  Pairs pairs(count);
+  ChildPairs pairs(count);
   for (size_t i = count, skipped = width - 1; i--;) {
     const size_t* row = &costs[(i + 1) * width];
     while (skipped && row[skipped - 1] == row[skipped]) --skipped;
@@ -184,16 +184,16 @@ void Matching::pair_reordered(const Row& old, const Row& fresh) {
 }
 
 // Pairs by content, but never two records that have different keys.
-Pairs Matching::alike(const Row& old, const Row& fresh) {
+ChildPairs Matching::alike(const Row& old, const Row& fresh) {
   auto is_keyed = [](const Child& child) { return child.is_keyed; };
   bool strict = !old.empty() && old[0]->is_named_well;
-  Pairs pairs = similar(tapes, only(old, std::not_fn(is_keyed)), fresh, *sample_, strict);
+  ChildPairs pairs = similar(tapes, only(old, std::not_fn(is_keyed)), fresh, *sample_, strict);
   std::set<const Child*> taken;
   Row keyed = only(old, is_keyed);
   if (keyed.empty()) return pairs;
-  for (Pair pair : pairs) taken.insert(pair.second);
+  for (ChildPair pair : pairs) taken.insert(pair.second);
   Row keyless = only(fresh, [&](const Child& c) { return !c.is_keyed && !taken.contains(&c); });
-  for (Pair pair : similar(tapes, keyed, keyless, *sample_, strict)) pairs.push_back(pair);
+  for (ChildPair pair : similar(tapes, keyed, keyless, *sample_, strict)) pairs.push_back(pair);
   return pairs;
 }
 
@@ -217,16 +217,16 @@ void Matching::pair_in_gap(const Row& old, const Row& fresh) {
     bool is_enough = old[0]->is_identified ? shared + 1 == size : 2 * shared >= size;
     return is_enough ? join_unless_keyed(old, fresh) : void();
   }
-  Pairs found = alike(old, fresh);
+  ChildPairs found = alike(old, fresh);
   std::sort(found.begin(), found.end());
   join(found);
   size_t most = std::min(old.size(), fresh.size());
   size_t spare = std::max(old.size(), fresh.size()) - most;
   if (found.empty() || most * spare > kMostGapTrials) return;
-  if (found.size() == most && std::ranges::is_sorted(found, {}, &Pair::second)) return;
+  if (found.size() == most && std::ranges::is_sorted(found, {}, &ChildPair::second)) return;
 
   auto [cost, straight] = cheapest_in_order(tapes, old, fresh);
-  auto has_keys = [](Pair pair) { return are_keyed(pair.first, pair.second); };
+  auto has_keys = [](ChildPair pair) { return are_keyed(pair.first, pair.second); };
   if (std::ranges::includes(straight, found) || std::ranges::any_of(straight, has_keys)) return;
   auto is_free = [](const Child& child) { return !child.partner; };
   Row free_old = only(old, is_free), free_new = only(fresh, is_free);

@@ -39,7 +39,7 @@ class Matching {
   void pair_if_alike(const Row& old, const Row& fresh);
   void pair_in_gap(const Row& old, const Row& fresh);
   void pair_in_slot(const Row& old, const Row& fresh);
-  Pairs alike(const Row& old, const Row& fresh);
+  ChildPairs alike(const Row& old, const Row& fresh);
   bool may_replace(const Child* old, const Child* fresh);
   void find_moves();
 

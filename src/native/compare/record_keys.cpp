@@ -49,7 +49,7 @@ struct Witnesses {
       if (label_of(tapes.old, tapes.old.load(record)) == label) see(tapes.old, record, true);
     }
     for (bool is_new : {false, true}) {
-      const std::vector<Child>& left = sides[is_new].children;
+      const Large<Child>& left = sides[is_new].children;
       for (size_t i = 0; i < left.size(); i += left.size() / kMostWitnesses + 1) {
         if (left[i].label == label) see(tapes[is_new], left[i].ref(), left[i].partner);
       }

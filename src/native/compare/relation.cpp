@@ -6,6 +6,7 @@
 #include "compare/features.hpp"
 #include "compare/printing.hpp"
 #include "core/hash_table.hpp"
+#include "core/sorting.hpp"
 
 namespace fslp {
 namespace {
@@ -52,6 +53,12 @@ void check_repeats(Tape& tape, Ref parent) {
 }
 
 void pair(Pairable& old, Pairable& fresh) { old.partner = fresh.ref, fresh.partner = old.ref; }
+
+void sort_by_label(Pairables& row) {
+  std::sort(row.begin(), row.end(), [](const Pairable& a, const Pairable& b) {
+    return a.label != b.label ? a.label < b.label : a.ref < b.ref;
+  });
+}
 
 size_t count_paired(const Pairables& row) {
   return size_t(std::ranges::count_if(row, [](const Pairable& child) { return child.partner; }));
@@ -145,8 +152,7 @@ class LenientRelation final : public Relation {
 
   // Whether each old child has a new one of its own, in any order. Sorts both rows by label.
   Task match(Pairables& old, Pairables& fresh, bool all_or_nothing) {
-    auto by_label = [](const Pairable& child) { return std::pair(child.label, child.ref); };
-    std::ranges::sort(old, {}, by_label), std::ranges::sort(fresh, {}, by_label);
+    sort_by_label(old), sort_by_label(fresh);
     bool all_fit = true;
     for (size_t i = 0, j = 0; i < old.size() && (all_fit || !all_or_nothing);) {
       uint64_t label = old[i].label;
@@ -178,7 +184,8 @@ class LenientRelation final : public Relation {
 
   void pair_freely(Pairables& old, Pairables& fresh) {
     match(old, fresh, false).run();
-    std::ranges::sort(old, {}, &Pairable::ref), std::ranges::sort(fresh, {}, &Pairable::ref);
+    for (Pairables* row : {&old, &fresh})
+      sort_by(*row, [](const Pairable& child) { return child.ref; });
   }
 
   // An optimal alignment would take quadratic time, so this takes the best of a few quick ones.

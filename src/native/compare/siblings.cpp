@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <bit>
 
+#include "compare/hashing.hpp"
 #include "compare/parallel.hpp"
 
 namespace fslp {
 namespace {
 
 constexpr size_t kSampleSize = 32, kMostPeers = 256, kNotesInMemory = 1 << 13;
+constexpr size_t kWidestInStep = 256;
 constexpr size_t kCachedBuckets = 1 << 14, kMostBuckets = 1 << 20, kMostWords = 1 << 17;
 
 // The elements of an array are all selected by one step, whatever their kinds.
@@ -21,6 +23,25 @@ Child child_from(Tape& tape, const Entry& entry, uint64_t digest) {
   child.leaves = uint32_t(std::min<uint64_t>(entry.leaves, UINT32_MAX));
   child.is_partial = entry.marks & kAncestor;
   return child;
+}
+
+void start_side(Tape& tape, Ref parent, Leftovers& side) {
+  side.parent = tape.load(parent);
+  side.name = hash_of(std::exchange(side.parent.name, {}));
+  side.parent.original = {};
+  if (side.parent.width >= UINT32_MAX) throw Error("a node has too many children for a diff");
+  side.attributes.clear(), side.children.clear(), side.sample.clear(), side.holders.clear();
+  side.count = 0, side.entry_name = 0, side.has_holes = side.has_other_laws = false;
+}
+
+// Whether a child is just what it seems, and has no namesake before it unless it is a member.
+bool is_ordinary(const Entry& child) {
+  return !child.spliced && child.ordinal <= 1 && !is_plist_key_attribute(child);
+}
+
+bool are_same_leaves(const Entry& a, const Entry& b) {
+  return a.kind == b.kind && !has_children(a.kind) && same_text(a.value, b.value) &&
+         same_text(a.name, b.name) && same_text(a.space, b.space);
 }
 
 // Finds out whether children, which it is shown last first, are a key and a value in turn.
@@ -57,11 +78,7 @@ uint32_t keying_of(const Item& parent, const Item& child) {
 }
 
 void Collector::collect(Tape& tape, Ref parent, Leftovers& side) {
-  side.parent = tape.load(parent);
-  side.name = hash_of(std::exchange(side.parent.name, {}));
-  side.parent.original = {};
-  if (side.parent.width >= UINT32_MAX) throw Error("a node has too many children for a diff");
-  side.attributes.clear(), side.children.clear(), side.sample.clear(), side.holders.clear();
+  start_side(tape, parent, side);
   notes_.clear(), older_notes_.reset(), count_ = 0;
   if (tallies_.size()) tallies_.clear();
 
@@ -127,7 +144,7 @@ void Collector::add_passed(const Entry& passed, Leftovers& side) {
 
 // An attribute is ambiguous if another, or an omitted one, has its local name.
 void Collector::tell_attributes_apart(Tape& tape, Leftovers& side) {
-  bool may_share = !side.attributes.empty() && (tallies_.size() || !tape.spaces().empty());
+  bool may_share = !side.attributes.empty() && (tallies_.size() || tape.has_spaces());
   auto tally_of = [&](const Child& attribute) -> Tally& {
     return tallies_[step_of(Kind::Attribute, hash_of(tape.load(attribute.ref()).name))];
   };
@@ -227,6 +244,63 @@ void Canceller::cancel(Ref old, Ref fresh, bool on_two_threads, BothLeftovers& s
   on_both_sides(on_two_threads, [&](size_t side) {
     collectors_[side].keep(tapes_[side], side ? cancelled_.b : cancelled_.a, sides[side]);
   });
+}
+
+bool Canceller::cancel_in_step(Ref old, Ref fresh, BothLeftovers& sides) {
+  if (relation_) return false;
+  start_side(tapes_.old, old, sides[0]), start_side(tapes_.fresh, fresh, sides[1]);
+  const Entry &a = sides[0].parent, &b = sides[1].parent;
+  bool is_record = a.kind == Kind::Object || a.kind == Kind::Element;
+  if (!is_record || a.width != b.width || a.width > kWidestInStep) return false;
+  if (a.marks != b.marks || a.marks & kIdempotent || a.drops_blanks != b.drops_blanks) return false;
+
+  uint64_t names[kWidestInStep], changed_names[kWidestInStep];
+  size_t seen = 0, changed = 0;
+  uint32_t count = 0;
+  for (Ref i = a.body_end, j = b.body_end; i != a.start || j != b.start;) {
+    if (i == a.start || j == b.start) return false;
+    const Entry pair[2] = {tapes_.old.load(i), tapes_.fresh.load(j)};
+    auto& [x, y] = pair;
+    i = x.start, j = y.start;
+    if (a.drops_blanks && (x.blank || y.blank)) {
+      if (x.blank != y.blank) return false;
+      continue;
+    }
+    if (!is_ordinary(x) || !is_ordinary(y)) return false;
+    bool is_attribute = x.kind == Kind::Attribute;
+    count += !is_attribute;
+    names[seen++] = quick_hash(is_attribute, x.name);
+    if (!is_attribute && (keying_of(a, x) || keying_of(b, y)))
+      return false;  // a faulty key needs its warning
+    if (are_same_leaves(x, y)) continue;
+    uint64_t digests[2] = {uint64_t(tapes_.old.digest_of(x)), uint64_t(tapes_.fresh.digest_of(y))};
+    if (digests[0] == digests[1]) continue;
+    changed_names[changed++] = names[seen - 1];
+    uint64_t labels[2];
+    for (size_t side : {0, 1}) {
+      Child& child = (is_attribute ? sides[side].attributes : sides[side].children)
+                         .emplace_back(child_from(tapes_[side], pair[side], digests[side]));
+      labels[side] = child.label;
+      child.spot.alone = true, child.spot.ambiguous = a.kind == Kind::Object;
+      child.index = is_attribute ? 0 : count;  // so far, from the end
+    }
+    if (labels[0] != labels[1]) return false;
+  }
+  for (uint64_t name : std::span(changed_names, changed)) {
+    if (std::count(names, names + seen, name) > 1) return false;
+  }
+  for (Leftovers& side : sides) {
+    side.count = count;
+    std::ranges::reverse(side.attributes), std::ranges::reverse(side.children);
+    for (uint32_t left = 0; Child & child : side.children) {
+      child.index = count - child.index, child.gap = child.index - left++;
+    }
+  }
+  for (auto row : {&Leftovers::attributes, &Leftovers::children}) {
+    for (size_t i = 0; i < (sides[0].*row).size(); ++i)
+      join(&(sides[0].*row)[i], &(sides[1].*row)[i]);
+  }
+  return true;
 }
 
 void Canceller::release_memory() {

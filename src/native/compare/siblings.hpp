@@ -43,11 +43,13 @@ struct Child {
   bool is_moved : 1 = false, is_renamed : 1 = false, is_wrapped : 1 = false, is_implied : 1 = false;
 };
 
+inline void join(Child* old, Child* fresh) { old->partner = fresh, fresh->partner = old; }
+
 struct Leftovers {
-  Entry parent;                   // without its texts
-  uint64_t name = 0;              // a hash of the parent's
-  std::vector<Child> attributes;  // all of them
-  std::vector<Child> children;
+  Entry parent;             // without its texts
+  uint64_t name = 0;        // a hash of the parent's
+  Large<Child> attributes;  // those that are equal may be left out
+  Large<Child> children;
   uint32_t count = 0;       // of the children, with those that cancelled
   std::vector<Ref> sample;  // some that cancelled
   // If the children are a key and a value in turn, as in a property list's dict or HTML's dl: a
@@ -130,6 +132,10 @@ class Canceller {
   Canceller(Tapes tapes, Relation* relation) : tapes_(tapes), relation_(relation) {}
 
   void cancel(Ref old, Ref fresh, bool on_two_threads, BothLeftovers& sides);
+  // A shortcut for two versions of a record, which mostly have the same fields in the same order.
+  // Unless it returns false, the leftovers are those of cancel(), and each is paired with its
+  // namesake.
+  bool cancel_in_step(Ref old, Ref fresh, BothLeftovers& sides);
   void release_memory();
   Collector& collector(bool is_new) { return collectors_[is_new]; }
 

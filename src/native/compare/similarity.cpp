@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "compare/features.hpp"
+#include "core/sorting.hpp"
 
 namespace fslp {
 namespace {
@@ -28,7 +29,9 @@ Record record_at(Tape& tape, Ref ref) {
   Record record;
   std::vector<Feature>& features = record.features;
   auto sort = [&] {
-    std::ranges::sort(features, {}, [](const Feature& f) { return std::pair(f.hash, f.leaf); });
+    std::sort(features.begin(), features.end(), [](const Feature& a, const Feature& b) {
+      return a.hash != b.hash ? a.hash < b.hash : a.leaf < b.leaf;
+    });
   };
   auto thin_out = [&] {
     sort();
@@ -76,7 +79,7 @@ class Pairing {
     for (Ref ref : sample) {
       for (const Feature& feature : record_at(a_, ref).features) common_.push_back(feature.hash);
     }
-    std::ranges::sort(common_);
+    std::sort(common_.begin(), common_.end());
     // Those whose best candidates went to others get another try.
     for (int round = 0; round < 3 && pair_by_votes(sample.size());) ++round;
     return pairs_;
@@ -114,14 +117,14 @@ class Pairing {
             {total - features[k].hash + (omit == Omit::Value ? features[k].path : 0), i, k});
       }
     }
-    std::ranges::sort(signatures);
+    std::sort(signatures.begin(), signatures.end());
     std::vector<std::span<Signature>> groups;
     for (auto from = signatures.begin(), to = from; from != signatures.end(); from = to) {
       while (to != signatures.end() && to->hash == from->hash) ++to;
       if (from->record < first_of_b_ && to[-1].record >= first_of_b_) groups.emplace_back(from, to);
     }
     // The least ambiguous first. Then the later leaf is the changed one, as names tend to lead.
-    std::ranges::sort(groups, {}, [&](std::span<Signature> group) {
+    sort_by(groups, [&](std::span<Signature> group) {
       return std::tuple(group.size(), group[0].record, ~leaf_of(group[0]), group[0].hash);
     });
     for (std::span<Signature> group : groups) pair_by_rank(group, omit == Omit::Value);
@@ -146,7 +149,7 @@ class Pairing {
       sides[fresh].push_back({is_numeric(leaf.value), std::string(leaf.value), signature.record});
     }
     for (auto& side : sides) {
-      std::ranges::stable_sort(side, [](const Version& x, const Version& y) {
+      sort_stably(side, [](const Version& x, const Version& y) {
         if (x.number != y.number) return x.number;
         return x.number ? compare_numbers(x.value, y.value) < 0 : x.value < y.value;
       });
@@ -158,7 +161,7 @@ class Pairing {
 
   // An index from features to new records proposes a few for each old one, rarest features first.
   bool pair_by_votes(size_t sampled) {
-    using Posting = std::pair<uint64_t, uint32_t>;
+    using Posting = std::pair<uint64_t, uint64_t>;  // a feature's hash, and a record
     std::vector<Posting> index;
     size_t others = sampled;
     for (uint32_t j = first_of_b_; j < records_.size(); ++j) {
@@ -166,7 +169,7 @@ class Pairing {
       ++others;
       for (const Feature& feature : records_[j].features) index.emplace_back(feature.hash, j);
     }
-    std::ranges::sort(index);
+    std::sort(index.begin(), index.end());
     index.erase(std::unique(index.begin(), index.end()), index.end());
     auto postings = [&](uint64_t hash) -> std::span<const Posting> {
       return {std::ranges::lower_bound(index, hash, {}, &Posting::first),
@@ -196,18 +199,18 @@ class Pairing {
           offers.emplace_back(-score, i, j);
       }
     }
-    std::ranges::sort(offers);
+    sort_stably(offers, std::less());
     for (auto [score, i, j] : offers) pair(i, j);
     return !offers.empty();
   }
 
   template <class Lists>
   static std::vector<uint32_t> candidates(Lists& lists) {
-    std::ranges::stable_sort(lists, {}, [](auto list) { return list.size(); });
+    sort_by(lists, [](auto list) { return list.size(); });
     std::vector<uint32_t> votes;
     for (auto list : lists) {
       for (size_t k = 0; k < list.size() && votes.size() < kMostPostings; ++k)
-        votes.push_back(list[k].second);
+        votes.push_back(uint32_t(list[k].second));
     }
     std::ranges::sort(votes);
     std::vector<std::pair<int64_t, uint32_t>> tally;
@@ -215,7 +218,7 @@ class Pairing {
       if (tally.empty() || tally.back().second != record) tally.emplace_back(0, record);
       --tally.back().first;
     }
-    std::ranges::sort(tally);
+    sort_stably(tally, std::less());
     votes.clear();
     for (size_t k = 0; k < std::min(tally.size(), kMostCandidates); ++k)
       votes.push_back(tally[k].second);

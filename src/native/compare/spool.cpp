@@ -6,8 +6,9 @@
 namespace fslp {
 
 Spool Spool::share() const {
-  Spool other(resident_tails_);
-  other.resident_ = resident_, other.tail_ = tail_, other.file_ = file_;
+  Spool other(resident_tails_, used_);
+  std::copy_n(tail_.get(), used_, other.tail_.get());
+  other.resident_ = resident_, other.file_ = file_;
   other.used_ = used_, other.flushed_ = flushed_;
   return other;
 }
@@ -30,7 +31,7 @@ void Spool::write_tail() {
   }
   flushed_ += kTail;
   used_ = 0;
-  latest_number_ = UINT64_MAX;
+  held_ = {};
 }
 
 void Spool::fill(Window& window, uint64_t from, uint64_t to) const {
@@ -42,34 +43,43 @@ void Spool::fill(Window& window, uint64_t from, uint64_t to) const {
   file_->read_at(window.start - start_of_file, window.bytes.data(), window.bytes.size());
 }
 
-const char* Spool::fetch(uint64_t number) {
-  uint64_t offset = number * kPage;
-  if (offset >= flushed_) return tail_.get() + (offset - flushed_);
-  if (offset / kTail < resident_.size()) return resident_[offset / kTail].get() + offset % kTail;
-  if (window_ && offset - window_->start < window_->bytes.size()) {
-    return window_->bytes.data() + (offset - window_->start);
-  }
+void Spool::hold_page(uint64_t number) {
   if (!cache_) {
     cache_.reset(new char[kCachedPages * kPage]);
     cached_.assign(kCachedPages, UINT64_MAX);
   }
   auto slot = [&](uint64_t page) { return cache_.get() + page % kCachedPages * kPage; };
+  uint64_t count = 1;
   if (cached_[number % kCachedPages] != number) {
-    // A scan reads ever more pages at once, while a jump to one record reads only its page.
-    bool is_near = std::max(number, missed_) - std::min(number, missed_) <= 2 * run_;
-    run_ = is_near ? std::min<uint64_t>(2 * run_, kLongestRun) : 1;
+    // A scan reads ever more pages at once, even if it skips most. A jump reads only its page.
+    bool is_near = std::max(number, missed_) - std::min(number, missed_) <= 2 * kLongestRun;
+    count = run_ = is_near ? std::min<uint64_t>(2 * run_, kLongestRun) : 1;
     missed_ = number;
-    uint64_t first = number - number % run_;
-    file_->read_at(first * kPage - resident_tails_ * kTail, slot(first), run_ * kPage);
-    for (uint64_t page = first; page < first + run_; ++page) cached_[page % kCachedPages] = page;
+    number -= number % count;
+    file_->read_at(number * kPage - resident_tails_ * kTail, slot(number), count * kPage);
+    for (uint64_t page = number; page < number + count; ++page) cached_[page % kCachedPages] = page;
   }
-  return slot(number);
+  held_start_ = number * kPage, held_ = {slot(number), count * kPage};
 }
 
-std::string_view Spool::read_across(uint64_t offset, size_t size) {
-  joined_.clear();
-  for (uint64_t end = offset + size; offset < end; offset += kPage - offset % kPage) {
-    joined_.append(read(offset, std::min<uint64_t>(end - offset, kPage - offset % kPage)));
+std::string_view Spool::read_some(uint64_t offset) {
+  if (offset >= flushed_) {
+    held_start_ = flushed_, held_ = {tail_.get(), used_};
+  } else if (offset / kTail < resident_.size()) {
+    held_start_ = offset / kTail * kTail, held_ = {resident_[offset / kTail].get(), kTail};
+  } else if (window_ && offset - window_->start < window_->bytes.size()) {
+    held_start_ = window_->start, held_ = {window_->bytes.data(), window_->bytes.size()};
+  } else {
+    hold_page(offset / kPage);
+  }
+  return held_.substr(offset - held_start_);
+}
+
+std::string_view Spool::read_elsewhere(uint64_t offset, size_t size) {
+  std::string_view start = read_some(offset);
+  if (size <= start.size()) return start.substr(0, size);
+  for (joined_.assign(start); joined_.size() < size;) {
+    joined_.append(read_some(offset + joined_.size()).substr(0, size - joined_.size()));
   }
   return joined_;
 }

@@ -17,10 +17,10 @@ namespace fslp {
 class Spool {
  public:
   // `resident_tails` is how many quarters of a megabyte stay in memory.
-  explicit Spool(size_t resident_tails = 16) : resident_tails_(resident_tails) {}
+  explicit Spool(size_t resident_tails = 16) : Spool(resident_tails, kTail) {}
 
-  // Returns a spool that reads the same bytes through a cache of its own, for another thread.
-  // Nothing may be appended to either from then on.
+  // Returns a spool that reads the bytes so far through a cache of its own, as another thread
+  // needs. Nothing may be appended to that one.
   Spool share() const;
 
   // Whole pages from the file, held in memory for reads that jump about among them.
@@ -29,7 +29,7 @@ class Spool {
     Large<char> bytes;
   };
   void fill(Window& window, uint64_t from, uint64_t to) const;
-  void look_through(const Window* window) { window_ = window, latest_number_ = UINT64_MAX; }
+  void look_through(const Window* window) { window_ = window, held_ = {}; }
 
   uint64_t size() const { return flushed_ + used_; }
 
@@ -48,27 +48,28 @@ class Spool {
     start == scratch ? append({scratch, size}) : void(used_ += size);
   }
 
-  // The view lasts until the next read.
+  // The views last until the next read.
   std::string_view read(uint64_t offset, size_t size) {
-    if (offset % kPage + size > kPage) return read_across(offset, size);
-    return {page(offset / kPage) + offset % kPage, size};
+    uint64_t at = offset - held_start_;
+    bool is_held = at <= held_.size() && size <= held_.size() - at;
+    return is_held ? std::string_view(held_.data() + at, size) : read_elsewhere(offset, size);
   }
+  // As much as is at hand, and at least one byte unless the spool ends at `offset`.
+  std::string_view read_some(uint64_t offset);
 
  private:
   static constexpr size_t kPage = 1 << 10, kTail = 1 << 18, kCachedPages = 1024, kLongestRun = 32;
 
-  const char* page(uint64_t number) {
-    if (number != latest_number_) latest_ = fetch(number), latest_number_ = number;
-    return latest_;
-  }
-  const char* fetch(uint64_t number);
+  Spool(size_t resident_tails, size_t tail_size)
+      : resident_tails_(resident_tails), tail_(new char[tail_size]) {}
+  void hold_page(uint64_t number);
   void append_across(std::string_view bytes);
   void write_tail();
-  std::string_view read_across(uint64_t offset, size_t size);
+  std::string_view read_elsewhere(uint64_t offset, size_t size);
 
   size_t resident_tails_;
   std::vector<std::shared_ptr<char[]>> resident_;
-  std::shared_ptr<char[]> tail_{new char[kTail]};
+  std::shared_ptr<char[]> tail_;
   size_t used_ = 0;
   uint64_t flushed_ = 0;
   std::shared_ptr<TemporaryFile> file_;
@@ -77,8 +78,8 @@ class Spool {
   std::unique_ptr<char[]> cache_;
   std::vector<uint64_t> cached_;
   uint64_t missed_ = 0, run_ = 1;  // the last page that was read from the file, and with how many
-  uint64_t latest_number_ = UINT64_MAX;
-  const char* latest_ = nullptr;
+  std::string_view held_;          // the stretch around the latest read
+  uint64_t held_start_ = 0;
   std::string joined_;
 };
 

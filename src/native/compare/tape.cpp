@@ -1,6 +1,7 @@
 #include "compare/tape.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "compare/hashing.hpp"
 
@@ -127,7 +128,7 @@ std::unique_ptr<Tape> Tape::share() const {
   return other;
 }
 
-Entry Tape::load(Ref ref) {
+[[gnu::always_inline]] inline Entry Tape::decode(Ref ref) {
   if (++loads_ % 65536 == 0) poll();
   size_t fields = uint8_t(spool_.read(ref - 1, 1)[0]);
   const char* p = spool_.read(ref - 1 - fields, fields).data();
@@ -159,6 +160,47 @@ Entry Tape::load(Ref ref) {
   entry.ref = ref, entry.start = body_end - body, entry.body_end = body_end;
   entry.leaves = leaves, entry.width = width, entry.digest = digest;
   return entry;
+}
+
+Entry Tape::load(Ref ref) { return decode(ref); }
+
+void Tape::for_children(Ref parent, Visit visit, Visit passed) {
+  struct Level {
+    uint64_t start;
+    bool drops_blanks;
+    Ref holder;
+  };
+  Entry above = load(parent);
+  if (!has_children(above.kind)) return;
+  Marks marks = above.marks;
+  Level level{above.start, above.drops_blanks, 0};
+  std::vector<Level> outer;
+  std::set<Digest> seen;
+  for (Ref next = above.body_end;;) {
+    for (; next == level.start; outer.pop_back()) {
+      if (outer.empty()) return;
+      level = outer.back();
+    }
+    Entry entry = decode(next);
+    entry.holder = level.holder;
+    next = entry.spliced ? entry.body_end : entry.start;
+    bool counts =
+        !entry.spliced && !(entry.blank && level.drops_blanks) && !is_plist_key_attribute(entry);
+    if (counts && marks & kIdempotent && entry.kind != Kind::Attribute) {
+      Digest digest = digest_of(entry);
+      if (!(marks & kUnordered) && !seen.contains(digest)) seen.clear();
+      counts = seen.insert(digest).second;
+    }
+    if (entry.spliced) {
+      outer.push_back(level);
+      level = {entry.start, entry.drops_blanks, entry.ref};
+    }
+    counts ? visit(entry) : passed(entry);
+  }
+}
+
+void Tape::for_children(Ref parent, Visit visit) {
+  for_children(parent, visit, [](const Entry&) {});
 }
 
 void Tape::send(Ref root, Marks kept, Marks added, Tree& tree) {
@@ -231,9 +273,13 @@ Digest Tape::digest_ignoring_order() {
   return fold.latest();
 }
 
-void Tape::paste(std::string_view subtrees, const Spaces& spaces) {
-  spool_.append(subtrees);
-  spaces_.insert(spaces.begin(), spaces.end());
+void Tape::paste(Subtrees& subtrees) {
+  for (uint64_t at = 0; at < subtrees.bytes.size();) {
+    std::string_view bytes = subtrees.bytes.read_some(at);
+    spool_.append(bytes), at += bytes.size();
+  }
+  spaces_.insert(subtrees.spaces.begin(), subtrees.spaces.end());
+  sum_of_leaves_ += subtrees.sum_of_leaves;
 }
 
 void Tape::put_top_over_all(Marks marks) {

@@ -10,11 +10,11 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <set>
 #include <unordered_map>
 #include <vector>
 
 #include "compare/spool.hpp"
+#include "core/function_ref.hpp"
 #include "core/text.hpp"
 #include "digest/keyed.hpp"
 #include "laws/plist.hpp"
@@ -40,6 +40,16 @@ struct Entry : Item {
 struct FirstUse {
   std::string space, prefix, name;
   uint64_t offset;  // of the node's first byte
+};
+
+// The namespaces that a tape's nodes name by number, each as its prefix, a colon and its URI.
+using Spaces = std::unordered_map<uint64_t, std::string>;
+
+// What travels from one tape to another.
+struct Subtrees {
+  Spool bytes;
+  Spaces spaces;
+  Digest sum_of_leaves = 0;
 };
 
 class Tape final : public Tree {
@@ -74,12 +84,9 @@ class Tape final : public Tree {
   // Visits, last first, the children that count under a node's laws, and then its attributes.
   // `passed` is shown the dropped blanks, repeats and spliced nodes, and the attribute that ties a
   // property list's value to its key, which is in the digest but not in the input.
-  template <class Visit, class Pass>
-  void for_children(Ref parent, Visit visit, Pass passed);
-  template <class Visit>
-  void for_children(Ref parent, Visit visit) {
-    for_children(parent, visit, [](const Entry&) {});
-  }
+  using Visit = FunctionRef<void(const Entry&)>;
+  void for_children(Ref parent, Visit visit, Visit passed);
+  void for_children(Ref parent, Visit visit);
 
   // Gives `tree` the subtree at `root`, with only the marks in `kept`, and those in `added`.
   void send(Ref root, Marks kept, Marks added, Tree& tree);
@@ -87,12 +94,11 @@ class Tape final : public Tree {
   // Equal on two tapes whose forests differ only in order, unless repeats were dropped.
   Digest sum_of_leaves() const { return sum_of_leaves_; }
 
-  // Subtrees travel as their bytes, with the namespaces that those name by number. Each is kept as
-  // its prefix, a colon and its URI.
-  using Spaces = std::unordered_map<uint64_t, std::string>;
-  std::string_view bytes(uint64_t from, uint64_t to) { return spool_.read(from, to - from); }
-  const Spaces& spaces() const { return spaces_; }
-  void paste(std::string_view subtrees, const Spaces& spaces);
+  bool has_spaces() const { return !spaces_.empty(); }
+
+  // For a tape of records, which has no node above them until put_top_over_all().
+  Subtrees subtrees() const { return {spool_.share(), spaces_, sum_of_leaves_}; }
+  void paste(Subtrees& subtrees);
   void put_top_over_all(Marks marks);
 
   std::function<void()> poll = [] {};  // called now and then during long work; may throw
@@ -116,6 +122,7 @@ class Tape final : public Tree {
   }
   uint64_t number_of_qualified(const Item& item);
   void write(const Item& item, const Extent& extent);
+  Entry decode(Ref ref);
 
   Wide key_;
   KeyedFold fold_;
@@ -135,41 +142,5 @@ struct Tapes {
   Tape &old, &fresh;
   Tape& operator[](bool is_new) const { return is_new ? fresh : old; }
 };
-
-template <class Visit, class Pass>
-void Tape::for_children(Ref parent, Visit visit, Pass passed) {
-  struct Level {
-    uint64_t start;
-    bool drops_blanks;
-    Ref holder;
-  };
-  Entry above = load(parent);
-  if (!has_children(above.kind)) return;
-  Marks marks = above.marks;
-  Level level{above.start, above.drops_blanks, 0};
-  std::vector<Level> outer;
-  std::set<Digest> seen;
-  for (Ref next = above.body_end;;) {
-    for (; next == level.start; outer.pop_back()) {
-      if (outer.empty()) return;
-      level = outer.back();
-    }
-    Entry entry = load(next);
-    entry.holder = level.holder;
-    next = entry.spliced ? entry.body_end : entry.start;
-    bool counts =
-        !entry.spliced && !(entry.blank && level.drops_blanks) && !is_plist_key_attribute(entry);
-    if (counts && marks & kIdempotent && entry.kind != Kind::Attribute) {
-      Digest digest = digest_of(entry);
-      if (!(marks & kUnordered) && !seen.contains(digest)) seen.clear();
-      counts = seen.insert(digest).second;
-    }
-    if (entry.spliced) {
-      outer.push_back(level);
-      level = {entry.start, entry.drops_blanks, entry.ref};
-    }
-    counts ? visit(entry) : passed(entry);
-  }
-}
 
 }  // namespace fslp

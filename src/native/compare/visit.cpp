@@ -52,9 +52,13 @@ void keep_first(KeyFaultsByKey& faults, std::pair<uint32_t, bool> which, KeyFaul
 }
 
 void Visitor::find_leftovers(Visit visit, Siblings& siblings) {
-  auto& [sides, lists, keyed_by, are_entries] = siblings;
-  canceller_.cancel(visit.edit->spot[0].ref, visit.edit->spot[1].ref, may_start_thread, sides);
-  lists.clear(), keyed_by.clear();
+  auto& [sides, lists, keyed_by, are_entries, are_paired] = siblings;
+  Ref before = visit.edit->spot[0].ref, after = visit.edit->spot[1].ref;
+  lists.clear(), keyed_by.clear(), are_entries = false;
+  are_paired =
+      options_.in_step && !visit.entry_parent && canceller_.cancel_in_step(before, after, sides);
+  if (are_paired) return void(++visits_in_step);
+  canceller_.cancel(before, after, may_start_thread, sides);
 
   // Any two elements would pass for one entry. So two count only inside a namesake with more.
   auto& [old, fresh] = sides;
@@ -68,13 +72,13 @@ void Visitor::find_leftovers(Visit visit, Siblings& siblings) {
       if (lists.empty() || lists.back() != child.label) lists.push_back(child.label);
     }
   }
-  std::ranges::sort(lists);
+  std::sort(lists.begin(), lists.end());
   lists.erase(std::unique(lists.begin(), lists.end()), lists.end());
 }
 
 std::vector<Ref> Visitor::unchanged(const Siblings& siblings, uint64_t label) {
   for (bool is_new : {false, true}) {
-    const std::vector<Child>& children = siblings.sides[is_new].children;
+    const Large<Child>& children = siblings.sides[is_new].children;
     if (auto one = std::ranges::find(children, label, &Child::label); one != children.end()) {
       return canceller_.collector(false).unchanged(siblings.sides[0],
                                                    tapes_[is_new].load(one->ref()).name);
@@ -97,8 +101,8 @@ void Visitor::finish(Visit visit, Siblings& siblings, std::vector<Visit>& pendin
   Edit& parent = *visit.edit;
   auto& [old, fresh] = siblings.sides;
   parent.has_entries = siblings.are_entries, parent.has_holes = old.has_holes || fresh.has_holes;
-  pair_attributes(siblings.sides);
-  pair_children(parent, siblings);
+  wrappers_.clear();
+  if (!siblings.are_paired) pair_attributes(siblings.sides), pair_children(parent, siblings);
   parent.is_rewritten = is_rewritten_list(siblings.sides);
 
   bool is_object = old.parent.kind == Kind::Object;
@@ -131,7 +135,6 @@ void Visitor::pair_children(Edit& parent, Siblings& siblings) {
   auto& [old, fresh] = siblings.sides;
   Unpaired& rest = matching_.rest;
   rest.may_start_thread = may_start_thread;
-  wrappers_.clear();
   matching_.start(old.parent, old.children, fresh.children, old.sample);
   if (!options_.given_keys.empty()) use_given_keys(parent, siblings.sides);
   if (siblings.are_entries) {

@@ -12,7 +12,8 @@ struct PairingOptions {
   std::vector<Fields> given_keys;                         // the fields of each --key
   std::unordered_map<uint64_t, RecordKey> inferred_keys;  // by the kind of list
   bool subset = false;
-  bool plain = false;  // without renames and wrappers
+  bool plain = false;   // without renames and wrappers
+  bool in_step = true;  // see Canceller::cancel_in_step(). The edits are the same without.
 };
 
 // An entered edit whose children are still to be found.
@@ -27,6 +28,7 @@ struct Siblings {
   std::vector<uint64_t> lists;  // the labels of the records that stand among others of their name
   std::map<uint64_t, Fields> keyed_by;  // the keys that have been read already, by label
   bool are_entries = false;
+  bool are_paired = false;  // by Canceller::cancel_in_step()
 };
 
 // Lists of one kind share their key. A kind is the names of the parent and of the records.
@@ -68,6 +70,7 @@ class Visitor {
   void release_memory() { canceller_.release_memory(), matching_.rest = {}; }
 
   bool may_start_thread = false;
+  uint64_t visits_in_step = 0;
   std::vector<std::pair<uint64_t, Edit*>> subtrees;  // those removed or added, with their digests
   std::vector<std::pair<Ref, Ref>> holders[2];
   KeyFaultsByKey key_faults;

@@ -1,6 +1,7 @@
 #include "compare/walk.hpp"
 
 #include "compare/parallel.hpp"
+#include "core/sorting.hpp"
 
 namespace fslp {
 namespace {
@@ -11,7 +12,7 @@ constexpr uint32_t kWideNode = 1024;  // children
 template <class T>
 void move_all(std::vector<T>& from, std::vector<T>& to) {
   std::vector<T> taken = std::exchange(from, {});
-  std::ranges::move(taken, std::back_inserter(to));
+  for (T& item : taken) to.push_back(std::move(item));
 }
 
 }  // namespace
@@ -44,7 +45,7 @@ std::map<uint64_t, std::vector<ListSample>> Walk::advance() {
   first.visitor->may_start_thread = threads_ > 1;
   std::vector<Waiting> waiting;
   for (auto& worker : workers_) move_all(worker->waiting, waiting);
-  std::ranges::sort(waiting, {}, [](const Waiting& w) { return Ref(w.visit.edit->spot[0].ref); });
+  sort_by(waiting, [](const Waiting& w) { return Ref(w.visit.edit->spot[0].ref); });
   for (auto& [visit, kept] : waiting) {
     kept ? make(first, visit, std::move(kept)) : first.pending.push_back(visit);
   }
@@ -53,8 +54,7 @@ std::map<uint64_t, std::vector<ListSample>> Walk::advance() {
 
   std::vector<Need> needs;
   for (auto& worker : workers_) move_all(worker->needs, needs);
-  std::ranges::sort(
-      needs, {}, [](const Need& n) { return std::pair(n.kind, Ref(n.visit.edit->spot[0].ref)); });
+  sort_by(needs, [](const Need& n) { return std::pair(n.kind, Ref(n.visit.edit->spot[0].ref)); });
   std::map<uint64_t, std::vector<ListSample>> samples;
   for (auto from = needs.begin(), to = from; from != needs.end(); from = to) {
     while (to != needs.end() && to->kind == from->kind) ++to;
@@ -171,12 +171,13 @@ void Walk::complete() {
   for (auto& worker : std::exchange(workers_, {})) {
     Visitor& visitor = *worker->visitor;
     move_all(visitor.subtrees, subtrees);
+    visits_in_step += visitor.visits_in_step;
     for (auto [which, fault] : visitor.key_faults) keep_first(key_faults_, which, fault);
     for (size_t side : {0, 1}) {
       edits_.holders[side].insert(visitor.holders[side].begin(), visitor.holders[side].end());
     }
   }
-  std::ranges::sort(subtrees, {}, [](auto subtree) {
+  sort_by(subtrees, [](auto subtree) {
     const Spot* spot = subtree.second->spot;
     return std::tuple(subtree.first, Ref(spot[1].ref), Ref(spot[0].ref));
   });

@@ -36,6 +36,8 @@ class Walk {
   const PairingOptions& options() const { return options_; }
   const KeyFaultsByKey& key_faults() const { return key_faults_; }
 
+  uint64_t visits_in_step = 0;  // once the edits are complete
+
  private:
   // A visit that was put off. The leftovers of a wide node are kept, and others are found again.
   struct Waiting {

@@ -1,6 +1,7 @@
 #include "compare/wrappers.hpp"
 
 #include "compare/renames.hpp"
+#include "core/sorting.hpp"
 
 namespace fslp {
 namespace {
@@ -47,7 +48,7 @@ std::optional<Candidate> around_several(Matching& matching, const Row& outside, 
     for (const Child& child : inside.children) labels(child.label);
     Row namesakes = only(outside, [&](const Child& c) { return labels.find(c.label) != kAbsent; });
     if (!namesakes.empty()) {
-      std::vector<Child> sides[2];
+      Large<Child> sides[2];
       sides[is_new] = inside.children;
       for (Child* child : namesakes) sides[!is_new].emplace_back(*child).gap = 0;
       Matching trial(matching.tapes);
@@ -149,7 +150,7 @@ void find_wrappers(Matching& matching, Wrappers& found) {
     };
     Row largest = candidates();
     if (largest.empty()) continue;
-    std::ranges::stable_sort(largest, std::greater(), &Child::leaves);
+    sort_stably(largest, [](Child* a, Child* b) { return a->leaves > b->leaves; });
     largest.resize(std::min(largest.size(), kMostTrials));
     for (Child* outermost : largest) {
       if (auto candidate = around_several(matching, outside(), outermost, is_new)) take(*candidate);

@@ -78,9 +78,8 @@ struct Node {
   std::string_view gap;       // JSON only: from the key's closing quote to `raw`: `": "`, `":{`
   std::string_view raw;       // the value as written, without quotes; empty for true, false, null
 
-  // Set only by a stage that applies laws (see Item in laws/tree.hpp).
-  uint32_t marks = 0;
-  std::string_view original;
+  uint32_t marks = 0;         // set only by a stage that applies laws; see laws/tree.hpp
+  std::string_view original;  // what a report shows in place of `value`; see formats/spelled.hpp
 
   TextMemo *name_memo = nullptr, *space_memo = nullptr, *value_memo = nullptr;
 };
@@ -116,6 +115,14 @@ class Sink {
   virtual ShortcutTaker* shortcuts() { return nullptr; }
 
   Locator* locator = nullptr;  // set by the source before its first event
+};
+
+// For a reading that only checks its text.
+struct NullSink final : Sink {
+  void open(const Node&) override {}
+  void leaf(const Node&) override {}
+  void close(std::string_view) override {}
+  void finish(std::string_view) override {}
 };
 
 enum class Format : uint8_t {

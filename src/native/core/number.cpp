@@ -61,15 +61,33 @@ std::string_view respelled_number(std::string_view number, std::string& scratch)
     if (!exponent.empty()) shift += (tiny ? -1 : 1) * std::stoll(std::string(exponent));
     int64_t whole = count + shift;  // digits before the point
     if (shift >= 0 && shift <= kMostZeros) return scratch.append(digits).append(size_t(shift), '0');
-    if (shift < 0 && whole > 0) return scratch.append(digits).insert(negative + size_t(whole), ".");
+    if (shift < 0 && whole > 0)
+      return scratch.append(digits).insert(negative + size_t(whole), 1, '.');
     if (shift < 0 && -whole <= kMostZeros) {
       return scratch.append("0.").append(size_t(-whole), '0').append(digits);
     }
     power = std::to_string(whole - 1);
   }
   scratch.append(digits);
-  if (count > 1) scratch.insert(negative + 1u, ".");
+  if (count > 1) scratch.insert(negative + 1u, 1, '.');
   return scratch.append("e").append(power);
+}
+
+bool is_json_number(std::string_view text) {
+  const char *p = text.data(), *end = p + text.size();
+  auto take = [&](char c) { return p != end && *p == c && ++p; };
+  auto take_digits = [&] {
+    const char* start = p;
+    while (p != end && is_digit(*p)) ++p;
+    return p != start;
+  };
+  take('-');
+  if (!(take('0') || take_digits()) || (take('.') && !take_digits())) return false;
+  if (take('e') || take('E')) {
+    if (!take('+')) take('-');
+    if (!take_digits()) return false;
+  }
+  return p == end;
 }
 
 int compare_numbers(std::string_view a, std::string_view b) {

@@ -35,6 +35,8 @@ inline std::string_view canonical_number(std::string_view number, std::string& s
   return is_usual ? number : respelled_number(number, scratch);
 }
 
+bool is_json_number(std::string_view text);
+
 // A total order on spellings that is by value for canonical ones with no exponent.
 int compare_numbers(std::string_view a, std::string_view b);
 

@@ -8,14 +8,14 @@ namespace {
 
 using archive::Event, archive::Step;
 
-// Here the signs of a node include its role. kRewritten marks all that is left to the normalizer.
-constexpr Signs kRoles = 0xFF;
-constexpr Signs kLoneBlank = archive::kText | kBlank | kBlankBelow;
+// Here the flags of a node include its role. kRewritten marks all that is left to the normalizer.
+constexpr ChildFlags kRoles = 0xFF;
+constexpr ChildFlags kLoneBlank = archive::kText | kBlank | kBlankBelow;
 
-// is_plain() as a table, which needs no branch. Its index is the signs without the roles.
+// is_plain() as a table, which needs no branch. Its index is the flags without the roles.
 constexpr auto kIsPlain = [] {
   std::array<bool, 2 * kBlankBelow / kRewritten> table{};
-  for (Signs i = 0; i < table.size(); ++i) table[i] = is_plain(i * kRewritten);
+  for (ChildFlags i = 0; i < table.size(); ++i) table[i] = is_plain(i * kRewritten);
   return table;
 }();
 
@@ -40,8 +40,8 @@ class BlockFold {
   // What the loops need to know of a label, or of a close.
   struct Prepared {
     Block parts;  // of its hash, apart from those of stored values
-    Signs signs;
-    Signs forbidden;  // the roles that its children must not have
+    ChildFlags flags;
+    ChildFlags forbidden;  // the roles that its children must not have
     uint8_t stored_values;
     int8_t depth_change;
     bool completes;  // a node that has a digest
@@ -51,8 +51,8 @@ class BlockFold {
   struct Slot {
     Block parts;                // of its hash, apart from its children; in the end, the hash
     Digest unordered, ordered;  // the digests of its children so far
-    Signs signs, forbidden;
-    Signs children;
+    ChildFlags flags, forbidden;
+    ChildFlags children;
     bool is_folded;
     uint32_t parent, end_event;  // in the batch
   };
@@ -62,7 +62,7 @@ class BlockFold {
   };
 
   Prepared prepare(const archive::Label& label);
-  Signs signs_in_any_element(const Item& attribute) const;
+  ChildFlags flags_in_any_element(const Item& attribute) const;
   static uint32_t index_of(Event event) { return event.label() + (event.step() != Step::Close); }
 
   std::span<Row> follow_nesting(std::span<const Event> events);
@@ -76,7 +76,7 @@ class BlockFold {
   const archive::Block& block_;
   const NodeHash& hash_;
   bool keeps_comments_;
-  Signs ordered_roles_;
+  ChildFlags ordered_roles_;
   ValueHasher values_;
   Numbering<std::string_view> spaces_;  // of the elements
   std::vector<Prepared> labels_;        // the first is for a close
@@ -129,18 +129,19 @@ BlockFold::Prepared BlockFold::prepare(const archive::Label& label) {
   Kind kind = node.kind;
   Prepared prepared{
       .parts = hash_.head(item),
-      .signs = Signs(archive::role_of(traits) | signs_of_kind(kind, keeps_comments_)),
-      .forbidden = rewrites_children(item) ? kRoles : Signs(kRoles & ~archive::children_of(kind)),
+      .flags = ChildFlags(archive::role_of(traits) | flags_of_kind(kind, keeps_comments_)),
+      .forbidden =
+          rewrites_children(item) ? kRoles : ChildFlags(kRoles & ~archive::children_of(kind)),
       .stored_values = uint8_t(traits.stored_values()),
       .depth_change = traits.is_inner(),
       .completes = !traits.is_inner() && !is_dropped(kind, keeps_comments_),
   };
-  if (kind == Kind::Attribute) prepared.signs |= signs_in_any_element(item);
+  if (kind == Kind::Attribute) prepared.flags |= flags_in_any_element(item);
   if (kind == Kind::Text) {
     // add_values() finds the blanks among the texts in columns.
-    Signs text = traits.stores_value() ? kWords : signs_of_text(node.value);
+    ChildFlags text = traits.stores_value() ? kWords : flags_of_text(node.value);
     bool is_indentation = (text & kBlank) && is_blank(label.unit);
-    prepared.signs |= traits.is_indented() && !is_indentation ? kRewritten : text;
+    prepared.flags |= traits.is_indented() && !is_indentation ? kRewritten : text;
     prepared.completes = text == kWords;
   }
   if (prepared.completes && !traits.stores_value()) {
@@ -150,12 +151,12 @@ BlockFold::Prepared BlockFold::prepare(const archive::Label& label) {
 }
 
 // A label does not tell which element an attribute belongs to.
-Signs BlockFold::signs_in_any_element(const Item& attribute) const {
+ChildFlags BlockFold::flags_in_any_element(const Item& attribute) const {
   constexpr size_t kMostSpaces = 64;  // so that this is not quadratic
   if (spaces_.size() > kMostSpaces) return kRewritten;
-  Signs signs = signs_of_attribute(attribute, {});
-  for (auto space : spaces_.keys()) signs |= signs_of_attribute(attribute, QNameAttributes(space));
-  return signs;
+  ChildFlags flags = flags_of_attribute(attribute, {});
+  for (auto space : spaces_.keys()) flags |= flags_of_attribute(attribute, QNameAttributes(space));
+  return flags;
 }
 
 archive::FoldedSubtrees BlockFold::run() {
@@ -193,9 +194,9 @@ archive::FoldedSubtrees BlockFold::run() {
     Slot& slot = slots[i];
     slot.parts = label.parts;
     slot.unordered = slot.ordered = 0;
-    slot.signs = label.signs, slot.forbidden = label.forbidden;
+    slot.flags = label.flags, slot.forbidden = label.forbidden;
     slot.children = 0, slot.is_folded = false, slot.parent = parent;
-    slots[parent].children |= label.signs;
+    slots[parent].children |= label.flags;
 
     // After a leaf or a close, the completed node is the one below the innermost open node.
     open[1] = open[2] = uint32_t(i);
@@ -230,7 +231,7 @@ archive::FoldedSubtrees BlockFold::run() {
   std::span<const uint32_t> nodes(row.slots, std::exchange(row.size, 0));
   Slot* slots = slots_.data();
   const NodeHash& hash = hash_;
-  Signs ordered_roles = ordered_roles_;
+  ChildFlags ordered_roles = ordered_roles_;
   if (ordered_roles) {
     for (uint32_t node : nodes) {
       slots[node].unordered = plus(slots[node].unordered, slots[node].ordered);
@@ -244,7 +245,7 @@ archive::FoldedSubtrees BlockFold::run() {
   }
   for (uint32_t node : nodes) {
     Slot &own = slots[node], &parent = slots[own.parent];
-    Signs children = own.children;
+    ChildFlags children = own.children;
     if (!kIsPlain[children / kRewritten] || (children & own.forbidden)) [[unlikely]] {
       parent.children |= kRewritten;
       continue;
@@ -253,7 +254,7 @@ archive::FoldedSubtrees BlockFold::run() {
     if (parent.children & kRewritten) continue;
     parent.children |= children & kBlankBelow;
     Digest digest = NodeHash::digest_of(own.parts);
-    if (own.signs & ordered_roles) {
+    if (own.flags & ordered_roles) {
       parent.ordered = plus(times(parent.ordered, hash.point()), digest);
     } else {
       parent.unordered = plus(parent.unordered, digest);
@@ -274,7 +275,7 @@ archive::FoldedSubtrees BlockFold::run() {
   if (value.empty()) return;
   Digest digest = hash_.of_leaf(hash_.head(item_of(text)), hash_.value_part(value));
   element.unordered = plus(element.unordered, digest);
-  element.children &= Signs(~kLoneBlank);
+  element.children &= ChildFlags(~kLoneBlank);
 }
 
 [[gnu::noinline]] void BlockFold::keep_outermost(uint32_t first_level, uint32_t event_count) {
@@ -289,7 +290,7 @@ archive::FoldedSubtrees BlockFold::run() {
   }
   while (next < event_count) {
     const Slot& node = slots_[next];
-    bool is_taken = node.signs & (archive::kElement | archive::kMember | archive::kItem);
+    bool is_taken = node.flags & (archive::kElement | archive::kMember | archive::kItem);
     if (node.is_folded && is_taken) keep(node, events_done_ + next);
     next = node.is_folded ? node.end_event : next + 1;
   }
@@ -301,10 +302,10 @@ inline void BlockFold::keep(const Slot& node, uint32_t first_event) {
   uint32_t end_value = values_done_ + values_before_[node.end_event];
   archive::FoldedSiblings* row = folded_.empty() ? nullptr : &folded_.back();
   if (!row || row->end_event != first_event ||
-      ((labels_[index_of(block_.events()[row->first_event])].signs ^ node.signs) & kRoles)) {
+      ((labels_[index_of(block_.events()[row->first_event])].flags ^ node.flags) & kRoles)) {
     return folded_.push_back({digest, first_event, end_event, end_value, 1});
   }
-  Digest before = node.signs & ordered_roles_ ? times(row->digest, hash_.point()) : row->digest;
+  Digest before = node.flags & ordered_roles_ ? times(row->digest, hash_.point()) : row->digest;
   *row = {plus(before, digest), row->first_event, end_event, end_value, row->count + 1};
 }
 

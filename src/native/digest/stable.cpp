@@ -1,8 +1,9 @@
 #include "digest/stable.hpp"
 
-#include <future>
 #include <numeric>
 #include <utility>
+
+#include "core/threads.hpp"
 
 namespace fslp {
 namespace {
@@ -58,17 +59,12 @@ void sort_from(std::span<Sha256> digests, size_t byte, size_t threads) {
       }
     }
   }
-  auto sort_share = [&](size_t thread) {
+  on_threads(threads, [&](size_t thread) {
     for (size_t bucket = thread; bucket < 256; bucket += threads) {
       size_t count = starts[bucket + 1] - starts[bucket];
       if (count > 1) sort_from(digests.subspan(starts[bucket], count), byte + 1, 1);
     }
-  };
-  std::vector<std::future<void>> others;
-  for (size_t thread = 1; thread < threads; ++thread)
-    others.push_back(std::async(sort_share, thread));
-  sort_share(0);
-  for (std::future<void>& other : others) other.get();
+  });
 }
 
 }  // namespace

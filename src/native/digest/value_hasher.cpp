@@ -76,7 +76,7 @@ void ValueHasher::hash(std::span<Block> parts, std::vector<uint32_t>& blanks) {
     }
     Block part = parts[miss.index] = role == Role::Key ? key_part(text) : part_of(kind, text);
     bool may_be_blank = (text.empty() || uint8_t(text[0]) <= ' ') & (kind == Kind::Text);
-    if (may_be_blank && (signs_of_text(text) & kBlank)) {
+    if (may_be_blank && (flags_of_text(text) & kBlank)) {
       blanks.push_back(miss.index);
     } else {
       remember(miss, part);

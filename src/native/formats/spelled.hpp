@@ -1,7 +1,8 @@
-// A scalar that its format writes otherwise than JSON would, such as YAML's 0644 or yes.
+// Node::original, which is empty unless a report is to show something else than the node's value.
 //
-// Its Node::original is, as for a value that a law rewrites, its Kind as one byte and then its
-// value. But that byte has the flag kSpelled, and a zero byte and the spelling follow.
+// For a value that a law has rewritten, it is the Kind as one byte, and then the value. For a
+// scalar that its format writes otherwise than JSON would, such as YAML's 0644 or yes, that byte
+// also has the flag kSpelled, and a zero byte and the spelling follow.
 #pragma once
 
 #include <string>

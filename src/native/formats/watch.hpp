@@ -1,5 +1,4 @@
-// Estimates from a reader's events how much memory the reading must be holding, whatever the
-// format.
+// Estimates from a reader's events how much memory the reading must be holding, in any format.
 #pragma once
 
 #include <utility>

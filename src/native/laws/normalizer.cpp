@@ -4,6 +4,7 @@
 #include <span>
 
 #include "core/error.hpp"
+#include "core/sorting.hpp"
 #include "formats/tags.hpp"
 
 namespace fslp {
@@ -112,9 +113,9 @@ inline void Normalizer::omit(const Item& item) {
   if (whitespace_ == Whitespace::Collapse) {
     text = collapsed(text, scratch_);
   } else if (whitespace_ == Whitespace::Indent && !frame.preserve && !(frame.children & kWords)) {
-    Signs signs = signs_of_text(text);
-    blank = signs & kBlank;
-    frame.children |= signs;
+    ChildFlags flags = flags_of_text(text);
+    blank = flags & kBlank;
+    frame.children |= flags;
   }
   text_item_.value = text;
   text_item_.blank = blank;
@@ -140,7 +141,7 @@ Normalizer::Normalizer(const LawSet& law_set, bool placed, Tree& tree)
   Item& item = item_of(node);
   qnames_ = QNameAttributes(item.space);
   Frame& parent = frames_.back();
-  parent.children |= signs_of_kind(node.kind, comments_);
+  parent.children |= flags_of_kind(node.kind, comments_);
   State* state = paths_.step(parent.state, item);
   Marks marks = state->marks | item.marks;
   if (marks & kIgnored) {
@@ -159,11 +160,11 @@ Normalizer::Normalizer(const LawSet& law_set, bool placed, Tree& tree)
   begin(item, item.spliced ? parent.state : state);
 }
 
-[[gnu::always_inline]] inline void Normalizer::add_attribute(Item& item, Signs signs) {
+[[gnu::always_inline]] inline void Normalizer::add_attribute(Item& item, ChildFlags flags) {
   Frame& element = frames_.back();
   item.marks |= paths_.step(element.state, item)->marks;
   if (item.marks & kIgnored) return tree_.omit(item);
-  if (signs & kSpaceAttribute) {
+  if (flags & kSpaceAttribute) {
     if (item.value == "preserve") element.preserve = true;
     if (item.value == "default") element.preserve = false;
   }
@@ -183,10 +184,10 @@ Normalizer::Normalizer(const LawSet& law_set, bool placed, Tree& tree)
 
 [[gnu::noinline, gnu::flatten]] void Normalizer::take_attribute(const Node& node) {
   Item& item = item_of(node);
-  Signs signs = signs_of_attribute(item, qnames_);
-  if (signs & kRewritten) [[unlikely]]
+  ChildFlags flags = flags_of_attribute(item, qnames_);
+  if (flags & kRewritten) [[unlikely]]
     resolve_qname_value(node, item);
-  tag_.empty() ? add_attribute(item, signs) : hold_in_tag(item);
+  tag_.empty() ? add_attribute(item, flags) : hold_in_tag(item);
 }
 
 [[gnu::noinline, gnu::flatten]] void Normalizer::hold_text(const Node& node) {
@@ -224,7 +225,7 @@ Normalizer::Normalizer(const LawSet& law_set, bool placed, Tree& tree)
 [[gnu::noinline, gnu::flatten]] void Normalizer::take_other_leaf(const Node& node) {
   Item& item = item_of(node);
   item.marks |= paths_.step(frames_.back().state, item)->marks;
-  frames_.back().children |= signs_of_kind(item.kind, comments_);
+  frames_.back().children |= flags_of_kind(item.kind, comments_);
   if (is_dropped(item.kind, comments_) || (item.marks & kIgnored)) return;
   flush_text();
   send_leaf(item);
@@ -286,7 +287,7 @@ void Normalizer::finish(std::string_view lead) { close(lead); }
     if (frames_.back().has_label) labels_.push_back(label_of_tag(tag_state_));
     for (size_t i = 1; i < tag_.size(); ++i) {
       item = tag_[i].item();
-      add_attribute(item, signs_of_attribute(item, {}));
+      add_attribute(item, flags_of_attribute(item, {}));
     }
   }
   tag_.clear();
@@ -298,7 +299,7 @@ Normalizer::Label Normalizer::label_of_tag(State* state) {
     if ((held.rest.marks | paths_.step(state, held.item())->marks) & kIgnored) continue;
     label.attributes.emplace_back(held.name, held.space, held.value);
   }
-  std::ranges::sort(label.attributes);
+  sort_stably(label.attributes, std::less());
   return label;
 }
 

@@ -42,7 +42,7 @@ class Normalizer final : public Sink, private ShortcutTaker {
     Marks marks;
     bool preserve;                      // xml:space
     bool has_label = false;             // on `labels_`
-    Signs children = 0;                 // kWords is noted only where blanks may be indentation
+    ChildFlags children = 0;            // kWords is noted only where blanks may be indentation
     uint64_t values = 0, comments = 0;  // for ordinals; texts are XML's values
   };
   // An item kept beyond its event.
@@ -73,7 +73,7 @@ class Normalizer final : public Sink, private ShortcutTaker {
   void begin(Item& item, State* state);
   void check_associative(Item& item, State* state);
   void take_attribute(const Node& node);
-  void add_attribute(Item& item, Signs signs);
+  void add_attribute(Item& item, ChildFlags flags);
   void hold_text(const Node& node);
   void take_other_leaf(const Node& node);
   void hold_unusual_text(const Node& node);
@@ -117,19 +117,19 @@ class Normalizer final : public Sink, private ShortcutTaker {
   // The part of our state that a run can both read and change.
   struct Carry {
     uint32_t text;  // the number of the held text
-    Signs words;
+    ChildFlags words;
     bool operator==(const Carry&) const = default;
   };
   struct Effect {
     uint32_t run;  // as the tree numbers it
     Carry after;
-    Signs tags;
+    ChildFlags tags;
   };
   using RunKey = std::array<uint32_t, 6>;
   struct Recording {
     RunKey key;
     uint64_t qname_count;
-    Signs tags_before;
+    ChildFlags tags_before;
   };
 
   bool replay(uint64_t id) override;

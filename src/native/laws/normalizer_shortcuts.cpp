@@ -22,7 +22,7 @@ std::optional<Normalizer::Carry> Normalizer::carry() {
     return same_text(carried_texts_[known], text);
   });
   if (number == carried_texts_.size()) carried_texts_.emplace_back(text);
-  return Carry{number, Signs(frames_.back().children & kWords)};
+  return Carry{number, ChildFlags(frames_.back().children & kWords)};
 }
 
 Normalizer::RunKey Normalizer::key_of(uint64_t id, Carry before) const {
@@ -49,9 +49,9 @@ bool Normalizer::replay(uint64_t id) {
 bool Normalizer::begin_run(uint64_t id) {
   std::optional<Carry> before = !skipped_ && allows_runs() ? carry() : std::nullopt;
   if (!before || !tree_.begin_run()) return false;
-  Signs& children = frames_.back().children;
-  recordings_.push_back({key_of(id, *before), qname_count_, Signs(children & kTags)});
-  children &= Signs(~kTags);
+  ChildFlags& children = frames_.back().children;
+  recordings_.push_back({key_of(id, *before), qname_count_, ChildFlags(children & kTags)});
+  children &= ChildFlags(~kTags);
   return true;
 }
 
@@ -62,7 +62,7 @@ void Normalizer::end_run() {
   std::optional<Carry> after = carry();
   // A qualified name depends on the prefixes in scope, which may be others next time.
   if (run && after && qname_count_ == recording.qname_count) {
-    effects_[recording.key] = {*run, *after, Signs(frames_.back().children & kTags)};
+    effects_[recording.key] = {*run, *after, ChildFlags(frames_.back().children & kTags)};
   }
   frames_.back().children |= recording.tags_before;
 }

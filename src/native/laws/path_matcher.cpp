@@ -70,7 +70,7 @@ std::array<uint32_t, 4> PathMatcher::symbol_of(const NodeName& child) {
           number_in(spaces_, child.space), patterns << 4 | uint32_t(child.kind)};
 }
 
-PathMatcher::State* PathMatcher::follow(State* from, const NodeName& child) {
+[[gnu::noinline]] PathMatcher::State* PathMatcher::follow(State* from, const NodeName& child) {
   return from->by_name.get(symbol_of(child), [&] {
     Position next;
     next.chosen = from->chosen;
@@ -137,7 +137,7 @@ PathMatcher::State* PathMatcher::state_of(Position position) {
 }
 
 // The paths of a state have matched once a node is in it. --only cannot choose an ignored node.
-PathMatcher::State* PathMatcher::reach(State* state) {
+[[gnu::noinline]] PathMatcher::State* PathMatcher::reach(State* state) {
   if (state->reached) return state;
   state->reached = true;
   std::lock_guard lock(usage().mutex);

@@ -47,18 +47,18 @@ void append_resolved(std::string_view name, const Locator& locator, std::string&
 
 }  // namespace
 
-const char* QNameAttributes::names_in(std::string_view element_space) {
+[[gnu::noinline]] const char* QNameAttributes::names_in(std::string_view element_space) {
   const Vocabulary* vocabulary = vocabulary_of(element_space);
   return vocabulary ? vocabulary->local : nullptr;
 }
 
-bool QNameAttributes::is_listed(std::string_view names, std::string_view name) {
+[[gnu::noinline]] bool QNameAttributes::is_listed(std::string_view names, std::string_view name) {
   bool found = false;
   for_qnames(names, [&](std::string_view, std::string_view listed) { found |= listed == name; });
   return found;
 }
 
-bool QNameAttributes::is_global(std::string_view space, std::string_view name) {
+[[gnu::noinline]] bool QNameAttributes::is_global(std::string_view space, std::string_view name) {
   const Vocabulary* vocabulary = vocabulary_of(space);
   return vocabulary && is_listed(vocabulary->global, name);
 }

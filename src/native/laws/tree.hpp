@@ -42,7 +42,7 @@ struct Item {
 
   // The rest is for reports. It is no part of any digest, and is set only where places are wanted.
   std::string_view prefix;    // XML only: as the input spells it
-  std::string_view original;  // of a value that was rewritten: its Kind as one byte, then the value
+  std::string_view original;  // as in Node
   uint64_t line = 0;
   uint64_t ordinal = 0;  // from 1, among the siblings that the last step of its path selects
 };

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/sorting.hpp"
+
 namespace fslp {
 namespace {
 
@@ -11,7 +13,7 @@ std::vector<uint64_t> positions_by_number(std::span<const uint64_t> column, uint
   for (; from < column.size(); ++from) {
     if (column[from]) positions.push_back(from);
   }
-  std::ranges::stable_sort(positions, {}, [&](uint64_t position) { return column[position]; });
+  sort_by(positions, [&](uint64_t position) { return column[position]; });
   return positions;
 }
 

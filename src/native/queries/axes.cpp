@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/sorting.hpp"
 #include "formats/tags.hpp"
 
 namespace fslp::query {
@@ -175,7 +176,7 @@ class Stepper {
   // The nodes that precede a context are those that end before it starts.
   void preceding() {
     scan(1, contexts_.empty() ? 0 : contexts_.back());
-    std::ranges::stable_sort(entries_, {}, [&](uint32_t node) { return table_.end(node); });
+    sort_by(entries_, [&](uint32_t node) { return table_.end(node); });
     for (uint32_t ended = 0; uint32_t node : contexts_) {
       while (ended < listed() && table_.end(entries_[ended]) <= node) ++ended;
       ranges_.push_back({0, ended});

@@ -6,6 +6,7 @@
 #include <cstring>
 #include <numeric>
 
+#include "core/sorting.hpp"
 #include "shape/bytes.hpp"
 #include "shape/rules.hpp"
 
@@ -71,7 +72,7 @@ class PairEncoder {
         gains.push_back({gain, {left, right}});
       }
     }
-    std::ranges::sort(gains, std::greater());
+    sort_stably(gains, std::greater());
 
     // One pass can merge pairs whose left symbols differ, and are no pair's right symbol.
     std::vector<Pair> chosen;
@@ -133,7 +134,7 @@ std::vector<std::string> encode_phrases(std::span<const Event> events) {
   std::vector<uint32_t> commonest(counts.size()), codes(counts.size(), kEscape);
   std::iota(commonest.begin(), commonest.end(), 0);
   std::erase_if(commonest, [&](uint32_t symbol) { return !counts[symbol]; });
-  std::ranges::stable_sort(commonest, std::greater(), [&](uint32_t each) { return counts[each]; });
+  sort_stably(commonest, [&](uint32_t a, uint32_t b) { return counts[a] > counts[b]; });
   commonest.resize(std::min<size_t>(commonest.size(), kEscape));
 
   std::string table = header(kPhraseCodec, uint32_t(events.size())), escaped, row;

@@ -20,7 +20,7 @@ from fslp.formats.format import ELEMENTS, Format
 from fslp.io import decoding
 from fslp.io.streams import Stream
 from fslp.native.deltas import Spool, choose_primer, find_edits
-from fslp.native.stream import LineFinder
+from fslp.native.stream import NullSink
 from fslp.threads import ThreadPool
 
 CAPACITY = 1 << 22  # the edits and values of one part
@@ -44,7 +44,7 @@ class _Copy:
 
 def _checked(source: Archivable) -> Iterator[bytes]:
     """Yield the original bytes of a well-formed document. `write_archive` checks a grammar."""
-    reader = None if source.format.is_grammar else source.format.reader(LineFinder(0))
+    reader = None if source.format.is_grammar else source.format.reader(NullSink())
     for original, text in source.pieces():
         if reader:
             reader.feed(text)
@@ -131,7 +131,7 @@ def _delta(copy: _Copy, base: Version, effort: Effort) -> Spool | None:
 
 def _syntax_of(format: Format) -> int:
     if format.is_table or format.is_grammar:
-        return ord(getattr(getattr(format, "options", None), "separator", " "))
+        return ord(format.separator)
     return XML_SYNTAX if format.model is ELEMENTS else JSON_SYNTAX
 
 

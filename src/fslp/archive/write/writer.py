@@ -69,7 +69,7 @@ def header_of(source: Archivable) -> _Frame:
     name = b"" if source.encoding == decoding.UTF8 else source.encoding.encode()
     rest = sized(source.bom) + sized(name)
     if source.format.is_table:
-        return container.TABLE_HEADER, sized(getattr(source.format, "full_name").encode()) + rest  # noqa: B009
+        return container.TABLE_HEADER, sized(source.format.full_name.encode()) + rest
     return container.HEADER, varints(FORMAT_CODES.index(source.format)) + rest
 
 

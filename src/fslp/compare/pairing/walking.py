@@ -13,6 +13,8 @@ from fslp.laws.active import ActiveLaws
 from fslp.native.compare import Pairing, Relation
 from fslp.threads import thread_count
 
+IN_STEP = True  # the shortcut of siblings.hpp, which a test turns off
+
 
 def find_edits(
     old: Side,
@@ -28,11 +30,11 @@ def find_edits(
     is a removal and an addition.
     """
     given = list(active.keys.values())
-    subset = bool(active.laws.subset)
+    switches = bool(active.laws.subset), plain, IN_STEP
     keys: dict[int, RecordKey] = {}
     found = []
     for new, relation in versions:
-        pairing = Pairing(old.tape, new.tape, relation, given, subset, plain, thread_count())
+        pairing = Pairing(old.tape, new.tape, relation, given, *switches, thread_count())
         found.append(Edits(old, new, pairing, active.keys, keys))
     while inferred := {kind: infer_key(lists) for kind, lists in _advance(found).items()}:
         keys |= inferred

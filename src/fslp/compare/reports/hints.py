@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from fslp.compare.changes import Change, Value
 from fslp.compare.listing import Outcome
 from fslp.kinds import ARRAY, OBJECT, STRING
+from fslp.native.laws import is_literal
 from fslp.paths.writing import member_step
 from fslp.terminal import printable
 
-_RUNS, _RUN = 4, 16  # so many runs of so many changes stand for all, and reach every column
+# The changes are sampled at a few places, with their neighbours, to meet each column of a row.
+_PLACES, _NEIGHBOURS = 4, 16
 _LEAST_CHANGES = 3  # fewer are no pattern, unless one input is a table
 _MOST_OPTIONS = 6
-_LITERAL = r"true|false|null|-?(?:0|[1-9][0-9]{0,99})(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,3})?"
 _WORKBOOK_PART = r"(^|/)xl/(worksheets/.*|sharedStrings)\.xml$"
 
 Treatment = tuple[str, str]  # a path and a kind, as --treat takes them
@@ -20,7 +21,8 @@ Treatment = tuple[str, str]  # a path and a kind, as --treat takes them
 
 def hints(outcome: Outcome) -> Iterator[str]:
     count = len(outcome.changes)
-    numbers = {count * run // _RUNS + step for run in range(_RUNS) for step in range(_RUN)}
+    starts = (count * place // _PLACES for place in range(_PLACES))
+    numbers = {start + step for start in starts for step in range(_NEIGHBOURS)}
     samples = [outcome.changes[number] for number in sorted(numbers) if number < count]
     if any((file := it._place.file) and re.search(_WORKBOOK_PART, file) for it in samples):
         yield "These are the files inside a workbook; --format xlsx compares its cells."
@@ -80,6 +82,5 @@ def _of_values(step: str, old: object, new: object, *, must_agree: bool = False)
         is_field = step.startswith((".", "['"))
         agrees = not must_agree or text.startswith(typed.isoformat()[:10])
         return {(f"$..{step.removeprefix('.')}", "instant")} if is_field and agrees else set()
-    text = text or "null"
-    agrees = bool(re.fullmatch(_LITERAL, text)) and (not must_agree or to_python(text) == typed)
+    agrees = is_literal(text) and (not must_agree or to_python(text or "null") == typed)
     return {("$..*", "literal")} if agrees else set()

@@ -146,12 +146,8 @@ def _volatile_fields(groups: list[Group], changes: Sequence[Change]) -> Items:
     items = {}
     for group in groups:
         path = group.paths[0]
-        if (
-            group.verb != "changed"
-            or not group.has_one_name
-            or not path
-            or path[-1] in ("[*]", ".*")
-        ):
+        ends_in_name = path and path[-1] not in ("[*]", ".*")
+        if not (group.verb == "changed" and group.has_one_name and ends_in_name):
             continue
         places = {change._place for change in group.changes}
         paths = group.paths

@@ -204,9 +204,8 @@ class _Content:
 
     def _identity(self, node: Node, is_new: bool) -> tuple[str | None, int]:
         fields = self._keys.get(node.name) if node.kind == ELEMENT else None
-        return node.name, key_hash(
-            self._new if is_new else self._old, node.ref, fields
-        ) if fields else 0
+        tape = self._new if is_new else self._old
+        return node.name, key_hash(tape, node.ref, fields) if fields else 0
 
     def selector(self, node: Node) -> _Selector:
         test = self._patch.name(node) if node.kind == ELEMENT else _test(node)

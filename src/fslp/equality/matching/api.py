@@ -12,15 +12,16 @@ from fslp.equality.matching.parts import Parts
 from fslp.equality.matching.patterns import occurrences, read_pattern
 from fslp.equality.matching.search import Search
 from fslp.equality.rewriting import Rewriter, mark_labels
-from fslp.errors import Error, honours_strict
+from fslp.errors import Error
 from fslp.grammar.forest import Forest, rules_of, rules_without_hole
 from fslp.grammar.rules import Rules
+from fslp.io.bases import entry_point
 from fslp.laws.active import ActiveLaws
 from fslp.laws.laws import LawKeywords, Laws, combine, refuse
 from fslp.native.laws import ASSOCIATIVE, IGNORED
 
 
-@honours_strict
+@entry_point()
 def match(
     pattern: Forest | str,
     forest: Forest,

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple, Unpack
 
-from fslp.errors import Error, honours_strict
-from fslp.io.bases import honours_base
+from fslp.errors import Error
+from fslp.io.bases import entry_point
 from fslp.io.decoding import UTF8
 from fslp.laws.laws import Keys, LawKeywords, Laws, Tolerances, combine
 from fslp.merging.merges.markers import STYLES, Draft, Hunk, Markers
@@ -88,8 +88,7 @@ def _count_lines(rope: Rope) -> int:
     return sum(chunk.count(b"\n") for chunk in chunks(rope))
 
 
-@honours_strict
-@honours_base(3)
+@entry_point(3)
 def merge(
     ancestor: object,
     ours: object,

@@ -86,7 +86,7 @@ class _Job:
             )
         self._diffs = find_edits(sides[BASE], [(sides[side], None) for side in SIDES], active)
         # What the result is read as. A table's format knows the lines above its header.
-        formats = [getattr(text.format, "options", None) for text in versions]
+        formats = [text.format.full_name for text in versions]
         self._like = versions[agreed_version(formats) or OURS]
         self._expectations = Expectations()
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import codecs
 import json
 
-from fslp.errors import Error, blame, honours_strict, silence
-from fslp.io.bases import honours_base
+from fslp.errors import Error, blame, silence
+from fslp.io.bases import entry_point
 from fslp.io.opening import holds_bytes
 from fslp.io.origins import name_of
 from fslp.kinds import ARRAY, OBJECT
@@ -17,8 +17,7 @@ from fslp.merging.sources import Source
 from fslp.merging.syntax.table import class_in, family_of
 
 
-@honours_strict
-@honours_base()
+@entry_point()
 def patch(
     source: object,
     patch: object,

@@ -12,7 +12,7 @@ from fslp.merging.sources import Source
 from fslp.merging.syntax.json import span_finder
 from fslp.merging.syntax.layout import Style
 from fslp.merging.syntax.nodes import TOP, Block, Node, Syntax
-from fslp.native.stream import LineFinder
+from fslp.native.stream import NullSink
 
 _ROWS = Style("rows", is_lined=True)
 _CELLS = Style("cells", is_rigid=True)
@@ -25,7 +25,7 @@ class Table:
         assert isinstance(source.format, Csv)
         self.source, self.format = source, source.format
         options = self.format.options
-        reader = self.format.reader(LineFinder(0))  # any sink that keeps nothing would do
+        reader = self.format.reader(NullSink())
         for chunk in source.chunks():
             reader.feed(chunk)
             if reader.rows:

@@ -4,6 +4,8 @@
 #include <bit>
 #include <numeric>
 
+#include "core/sorting.hpp"
+
 namespace fslp::deltas {
 
 Siblings::Siblings(Children children, std::string_view name)
@@ -76,7 +78,7 @@ void RankReader::expect_end() const {
 std::vector<uint32_t> in_order_of_columns(std::span<const uint32_t> columns) {
   std::vector<uint32_t> order(columns.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](uint32_t index) { return columns[index]; });
+  sort_by(order, [&](uint32_t index) { return columns[index]; });
   return order;
 }
 

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <span>
 
+#include "core/sorting.hpp"
+
 namespace fslp::deltas {
 namespace {
 
@@ -224,7 +226,7 @@ class ChildPairing {
       }
       if (best.votes >= kLeastVotes) choices.push_back(best);
     }
-    std::ranges::stable_sort(choices, std::greater(), &Choice::votes);
+    sort_by(choices, [](const Choice& choice) { return -choice.votes; });
     for (auto [_, i, j] : choices) {
       if (is_free(j)) pair(i, j);
     }

@@ -23,8 +23,8 @@ class NodeFinder {
   uint64_t& slot_for(uint64_t hash);
 
   Scanner& base_;
-  Large<uint64_t>
-      slots_;  // the top of a node's hash, a flag, and 1 + its start; filled on first use
+  // Each has the top of a node's hash, a flag, and 1 + its start. They are filled on first use.
+  Large<uint64_t> slots_;
 };
 
 inline constexpr uint64_t kPrimerUnit = 256;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/number.hpp"
 #include "core/text.hpp"
 #include "core/text_index.hpp"
 #include "formats/unescape.hpp"
@@ -9,23 +10,8 @@
 namespace fslp::archive {
 namespace {
 
-// `text` must be followed by a NUL.
 bool is_number(std::string_view text) {
-  const char* p = text.data();
-  auto take_digits = [&] {
-    const char* first = p;
-    while (is_digit(*p)) ++p;
-    return p != first;
-  };
-  p += *p == '-';
-  if (*p == '0') {
-    ++p;
-  } else if (!take_digits()) {
-    return text == "NaN" || text == "Infinity" || text == "-Infinity";
-  }
-  if (*p == '.' && (++p, !take_digits())) return false;
-  if ((*p | 0x20) == 'e' && (p += 1 + (p[1] == '+' || p[1] == '-'), !take_digits())) return false;
-  return !*p;
+  return is_json_number(text) || text == "NaN" || text == "Infinity" || text == "-Infinity";
 }
 
 // The same, but without a loop over the bytes of a usual number. `text` must be followed by slack.
@@ -42,7 +28,7 @@ bool is_number_with_slack(std::string_view text) {
   return (has_integer & ((point == text.size()) | has_fraction)) || is_number(text);
 }
 
-// Checks are rare, so one search through all entries costs far less than one in each.
+// These bytes are rare, so one search through all entries costs far less than one in each.
 bool mark_byte(const Entries& entries, char byte, Checks check, std::span<Checks> marks) {
   std::string_view text = without_slack(entries.text);
   uint32_t next = 0;  // entry

@@ -6,7 +6,8 @@
 
 namespace fslp::archive {
 
-// What may keep a raw text from being the value itself. Each kind of node has one such check.
+// Most raw texts are their own value. These flags name the reasons why one may not be, so that it
+// has to be unescaped or refused.
 using Checks = uint8_t;
 inline constexpr Checks kEscape = 1;       // in a JSON string
 inline constexpr Checks kReference = 2;    // or a CDATA section or a carriage return, in XML
@@ -14,9 +15,11 @@ inline constexpr Checks kInAttribute = 4;  // those, or white space that becomes
 inline constexpr Checks kNoNumber = 8;
 inline constexpr Checks kAllChecks = 15;
 
+// The one flag that matters for a node of this kind.
 Checks check_for(Kind kind);
 
-// Sets `check` in the byte of each entry that has it, and tells whether any has.
+// Sets the flag `check` in the mark of each entry to which it applies. Returns whether there is
+// one.
 bool mark_for_check(const Entries& entries, Checks check, std::span<Checks> marks);
 
 // In these two, a text must be followed by a NUL. Both throw Error if no reader would accept it.

@@ -23,8 +23,8 @@ class BlockEncoder {
   std::span<const Event> events() const { return block_->events; }
   const std::vector<Label>& labels() const { return labels_; }
   bool unresolved() const { return block_->unresolved; }
-  // Whether a value has a byte that patterns use as a mark. Only a character
-  // reference of XML 1.1 can give one.
+  // Whether a value has a byte that patterns use as a mark, as a character reference of XML 1.1
+  // can give.
   bool has_marks() const;
   const Large<uint32_t>& order() const { return column_map_.order; }
   const std::vector<ColumnSummary>& columns() const { return summaries_; }

@@ -8,7 +8,7 @@ namespace fslp {
 namespace {
 
 // The sets of bytes at which a scan stops.
-enum CsvStop { kInCell, kInQuotes, kInLine };
+enum CsvStop { kInCell, kInQuotedCell, kInRow };
 
 constexpr uint64_t kMostTitleRows = 30;
 
@@ -44,7 +44,7 @@ void CsvReader::scan() {
   while (next_ < pause_) {
     if (next_ == end_ && last_) return;
     if (dialect_.skipped_lines) {
-      next_ = after_line_end(find(kInLine, next_));
+      next_ = after_line_end(find(kInRow, next_));
       --dialect_.skipped_lines;
       continue;
     }
@@ -79,7 +79,7 @@ const char* CsvReader::scan_row(const char* p) {
 
 const char* CsvReader::scan_quoted(const char* quote, Cell& cell) {
   const char* p = cell.start = quote + 1;
-  for (; (p = find(kInQuotes, p)) != end_ && p[1] == '"'; p += 2) cell.has_doubled_quote = true;
+  for (; (p = find(kInQuotedCell, p)) != end_ && p[1] == '"'; p += 2) cell.has_doubled_quote = true;
   const char* after = p == end_ ? p : dialect_.trim ? skip_padding(p + 1) : p + 1;
   if (p == end_ ||
       (after != end_ && *after != dialect_.separator && *after != '\n' && *after != '\r')) {

@@ -9,8 +9,8 @@ namespace fslp {
 namespace {
 
 // The bytes at which the scan of each kind of token stops.
-enum Stop { kInString, kInDigits, kInSpace };
-constexpr ByteSet kStops[] = {
+enum JsonStop { kInString, kInDigits, kInBlanks };
+constexpr ByteSet kJsonStops[] = {
     ByteSet([](int c) { return c < ' ' || c == '"' || c == '\\'; }),
     ByteSet([](int c) { return !is_digit(char(c)); }),
     ByteSet([](int c) { return !is_space(char(c)); }),
@@ -19,7 +19,7 @@ constexpr ByteSet kStops[] = {
 class JsonReader final : public BufferedReader {
  public:
   JsonReader(Sink& sink, Format format)
-      : BufferedReader(sink, Characters::Unicode, kStops),
+      : BufferedReader(sink, Characters::Unicode, kJsonStops),
         lenient_(format == Format::Jsonc),
         lines_(format == Format::JsonLines) {}
 
@@ -105,7 +105,7 @@ class JsonReader final : public BufferedReader {
   // Steps over white space, and over comments where the dialect has them.
   [[gnu::always_inline]] const char* skip_gap(const char* p) {
     if (*p > ' ' && *p != '/') return p;
-    p = index_.find(kInSpace, p);
+    p = index_.find(kInBlanks, p);
     return *p == '/' ? skip_comments(p) : p;
   }
 

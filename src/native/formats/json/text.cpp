@@ -4,6 +4,7 @@
 
 #include "core/error.hpp"
 #include "core/number.hpp"
+#include "core/sorting.hpp"
 #include "core/text.hpp"
 #include "formats/tags.hpp"
 
@@ -149,7 +150,7 @@ void JsonWriter::sort_children(const std::vector<size_t>& starts) {
     size_t stop = i + 1 < starts.size() ? starts[i + 1] - 1 : text.size();
     children.push_back(text.substr(starts[i], stop - starts[i]));
   }
-  std::ranges::sort(children);
+  sort_stably(children, std::less());
   text.resize(starts[0]);
   for (const std::string& child : children) text.append(child) += ',';
   text.pop_back();

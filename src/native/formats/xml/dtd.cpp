@@ -38,7 +38,7 @@ void Dtd::declare_attribute(std::string_view element, Attribute attribute) {
   list.declared.push_back(std::move(attribute));
 }
 
-const Dtd::AttributeList* Dtd::find_list(std::string_view element) const {
+[[gnu::noinline]] const Dtd::AttributeList* Dtd::find_list(std::string_view element) const {
   auto found = lists_.find(element);
   return found == lists_.end() ? nullptr : &found->second;
 }
@@ -146,7 +146,7 @@ void Dtd::expand(std::string_view name, Entity& entity, const EntityUser& use) {
   --nesting_;
 }
 
-void Dtd::charge(size_t bytes) {
+[[gnu::noinline]] void Dtd::charge(size_t bytes) {
   spent_ += bytes;
   if (spent_ > allowance_) {
     throw Error(

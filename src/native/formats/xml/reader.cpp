@@ -12,8 +12,8 @@ namespace fslp {
 namespace {
 
 // The bytes at which the scan of each kind of token stops to take a closer look.
-enum Stop { kInName, kInText, kInValue, kInSpace };
-constexpr ByteSet kStops[] = {
+enum XmlStop { kInName, kInText, kInValue, kInSpace };
+constexpr ByteSet kXmlStops[] = {
     ByteSet([](int c) { return !is_ascii_name_part(c); }),
     ByteSet([](int c) { return !c || c == '<' || c == '&' || c == ']' || c == '\r'; }),
     ByteSet([](int c) { return c < ' ' || c == '<' || c == '&' || c == '"' || c == '\''; }),
@@ -24,7 +24,7 @@ constexpr ByteSet kStops[] = {
 class XmlReader final : public BufferedReader {
  public:
   XmlReader(Sink& sink, bool strict)
-      : BufferedReader(sink, Characters::Xml, kStops), strict_(strict) {
+      : BufferedReader(sink, Characters::Xml, kXmlStops), strict_(strict) {
     element_.kind = Kind::Element;
     element_.named = attribute_.named = true;
     text_.kind = Kind::Text;
@@ -212,7 +212,7 @@ class XmlReader final : public BufferedReader {
   void scan_entity(Dtd::Entity& entity) {
     if (!entity.index) {
       entity.index = std::make_unique<TextIndex>();
-      entity.index->build(entity.text(), kStops);
+      entity.index->build(entity.text(), kXmlStops);
     }
     size_t outer_floor = std::exchange(floor_, depth());
     const TextIndex* outer_text = std::exchange(scanned_, entity.index.get());
@@ -387,7 +387,7 @@ class XmlReader final : public BufferedReader {
     node.needs_dtd = true;
   }
 
-  const char* find(Stop stop, const char* p) const { return scanned_->find(stop, p); }
+  const char* find(XmlStop stop, const char* p) const { return scanned_->find(stop, p); }
   bool in_entity() const { return scanned_ != &index_; }
   size_t depth() const { return name_starts_.size(); }
   std::string_view open_name() const { return open_names_.since(name_starts_.back()); }

@@ -1,16 +1,6 @@
 #include "formats/yaml/reader.hpp"
 
 namespace fslp {
-namespace {
-
-struct NoSink final : Sink {
-  void open(const Node&) override {}
-  void leaf(const Node&) override {}
-  void close(std::string_view) override {}
-  void finish(std::string_view) override {}
-};
-
-}  // namespace
 
 YamlReader::YamlReader(Sink& sink, YamlScalars scalars, YamlSpans* spans)
     : YamlParser(sink),
@@ -90,7 +80,7 @@ std::unique_ptr<Reader> make_yaml_reader(Sink& sink) {
 
 YamlSpans find_yaml_spans(std::string_view text, YamlScalars scalars) {
   YamlSpans spans;
-  NoSink sink;
+  NullSink sink;
   YamlReader reader(sink, scalars, &spans);
   reader.feed(text);
   reader.finish();

@@ -20,8 +20,7 @@ struct YamlScalar {
 void resolve_scalar(const YamlScalar& scalar, bool as_1_1, YamlValue& value);
 void resolve_collection(std::string_view tag, Kind kind, YamlValue& value);
 
-// Whether YAML 1.1 reads a scalar as something else than its `value` in 1.2. If so, that is
-// `other`.
+// Whether YAML 1.1 reads a scalar otherwise than 1.2 does, as `value`. If so, it sets `other`.
 bool differs_in_1_1(const YamlScalar& scalar, const YamlValue& value, YamlValue& other);
 
 }  // namespace fslp

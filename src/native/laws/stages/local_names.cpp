@@ -5,6 +5,7 @@
 #include <tuple>
 #include <utility>
 
+#include "core/sorting.hpp"
 #include "core/text.hpp"
 #include "formats/xml/namespaces.hpp"
 
@@ -49,7 +50,7 @@ void LocalNames::hold(const Node& attribute) {
 void LocalNames::number_duplicates() {
   order_.resize(tag_.size());
   std::iota(order_.begin(), order_.end(), 0);
-  std::ranges::sort(order_, {}, [&](uint32_t i) {
+  sort_by(order_, [&](uint32_t i) {
     NodeView attribute = tag_.view(i);
     return std::tuple(attribute.name.size(), attribute.name, attribute.value);
   });

@@ -41,30 +41,6 @@ struct FieldScanner {
   bool has_next_field() { return take(":") || sees_digit(); }
 };
 
-bool is_json_number(std::string_view text) {
-  const char *p = text.data(), *end = p + text.size();
-  auto take = [&](char c) { return p != end && *p == c && ++p; };
-  auto take_digits = [&] {
-    const char* start = p;
-    while (p != end && is_digit(*p)) ++p;
-    return p != start;
-  };
-  take('-');
-  if (!(take('0') || take_digits()) || (take('.') && !take_digits())) return false;
-  if (take('e') || take('E')) {
-    if (!take('+')) take('-');
-    if (!take_digits()) return false;
-  }
-  return p == end;
-}
-
-Kind kind_of_literal(std::string_view text) {
-  if (text.empty() || text == "null") return Kind::Null;
-  if (text == "true") return Kind::True;
-  if (text == "false") return Kind::False;
-  return is_json_number(text) ? Kind::Number : Kind::String;
-}
-
 bool read_value(Treatment format, std::string_view text, Sink& sink) {
   try {
     auto reader =
@@ -98,6 +74,13 @@ struct Buffering final : Sink {
 };
 
 }  // namespace
+
+Kind kind_of_literal(std::string_view text) {
+  if (text.empty() || text == "null") return Kind::Null;
+  if (text == "true") return Kind::True;
+  if (text == "false") return Kind::False;
+  return is_json_number(text) ? Kind::Number : Kind::String;
+}
 
 bool Treater::treat(Treatment treatment, Node& leaf, const Locator& locator) {
   bool is_xml = !is_value(leaf.kind);

@@ -31,6 +31,9 @@ inline bool is_format(Treatment treatment) {
   return treatment == Treatment::Json || treatment == Treatment::Yaml;
 }
 
+// The kind of value that a text is under `literal`.
+Kind kind_of_literal(std::string_view text);
+
 // What every value becomes under `any`.
 inline constexpr std::string_view kAnyValue = "(any)";
 
