@@ -47,7 +47,7 @@ DEFAULT = Effort(
      Settings(1 << 25, [TRIALS],                   12,   False, 0.4),
      Settings(inf,     [TRIALS],                    9,   False, 0.22)],
     #              up_to    models  level  primer
-    [DeltaSettings(1 << 19, True,   17,    1 << 18),
+    [DeltaSettings(1 << 20, True,   17,    1 << 18),
      DeltaSettings(inf,     False,  12,    1 << 21)],
 )
 BEST = Effort(
