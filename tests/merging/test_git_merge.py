@@ -54,7 +54,8 @@ def test_git_commits_what_the_driver_merges(git, branches, command):
 @needs_git
 def test_markers_follow_git_s_settings(git, branches):
     file = branches(BASE, "a: 2\nb: 1\n", "a: 3\nb: 2\n")
-    assert git("-c", "merge.conflictStyle=diff3", "merge", "theirs").returncode == 1
+    done = git("-c", "merge.conflictStyle=diff3", "merge", "theirs")
+    assert (done.returncode, done.stderr) == (1, "fslp: my file.yaml: 1 conflict, at line 1\n")
     lines = [
         line.partition(" ")[0] if len(line) > 8 else line for line in file.read_text().split("\n")
     ]

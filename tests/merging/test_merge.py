@@ -320,3 +320,18 @@ def test_a_deep_tree():
 def test_refusals(versions, options, cause):
     with pytest.raises(fslp.Error, match=cause):
         merged(*versions, **options)
+
+
+def test_markers_of_an_earlier_merge_are_named():
+    left = merged('{\n"a": 1\n}\n', ("1", "2"), ("1", "3")).content.decode()
+    with pytest.raises(fslp.Error, match="line 2: a merge left conflict markers"):
+        merged('{\n"a": 1\n}\n', left, ("1", "4"))
+
+
+@pytest.mark.filterwarnings("error::fslp.UsageWarning")
+def test_a_path_that_matches_nothing_is_named_where_a_conflict_is_left():
+    versions = '{"at": 1, "n": 5}', ("1", "2"), ('1, "n": 5', '3, "n": 6')
+    assert clean(*versions, ignore="at") == '{"at": 2, "n": 6}'
+    assert sides_of(*versions, ignore="n")
+    with pytest.warns(fslp.UsageWarning, match="--ignore date matches nothing"):
+        assert sides_of(*versions, ignore="date")

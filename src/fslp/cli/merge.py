@@ -35,7 +35,7 @@ def add_merging(parser: ArgumentParser) -> None:
         "--prefer", choices=("ours", "theirs"), help="settle conflicts for one side"
     )
     shared.add_laws(parser)
-    shared.add_comparison(parser)
+    shared.add_comparison(parser, subset=False)
     shared.add_input(parser)
 
 
@@ -65,10 +65,11 @@ def merge_files(
         result._markers = markers._replace(style=style)
     lines = [str(line) for line in result._lines()]
     result._text().save(output)
-    if lines and not path:  # git has its own message
+    if lines:
         where = ", ".join(lines[:_LINES_SHOWN]) + ", ..." * (len(lines) > _LINES_SHOWN)
         plural = "s" * (len(lines) > 1)
-        complain(f"{len(lines):,} conflict{plural}, at line{plural} {where}")
+        message = f"{len(lines):,} conflict{plural}, at line{plural} {where}"
+        complain(f"{path}: {message}" if path else message)
     return int(bool(lines))
 
 

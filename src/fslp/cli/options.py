@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from argparse import ArgumentParser, Namespace, _ArgumentGroup
+from argparse import SUPPRESS, ArgumentParser, Namespace, _ArgumentGroup
 from typing import Any
 
 from fslp.errors import Error
@@ -90,7 +90,7 @@ def add_laws(parser: ArgumentParser) -> None:
     add_namespaces(group)
 
 
-def add_comparison(parser: ArgumentParser) -> None:
+def add_comparison(parser: ArgumentParser, *, subset: bool = True) -> None:
     """Add the laws that need two inputs, and so have no meaning for `hash` and `canon`."""
     group = parser.add_argument_group("pairing and closeness")
     group.add_argument(
@@ -105,9 +105,9 @@ def add_comparison(parser: ArgumentParser) -> None:
         metavar="X",
         help="numbers this close are equal: X, X%% of the larger, or PATH=X for some; repeats",
     )
-    group.add_argument(
-        "--subset", action="store_true", help="B may have more members, attributes and children"
-    )
+    meaning = "B may have more members, attributes and children"
+    # A merge takes the option only to say why it cannot be used.
+    group.add_argument("--subset", action="store_true", help=meaning if subset else SUPPRESS)
 
 
 def laws(options: Namespace) -> Laws:

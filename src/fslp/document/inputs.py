@@ -132,8 +132,21 @@ class Input:
 
     def feed(self, sink: Sink) -> Iterator[None]:
         """Send the document's events to `sink`, and yield after each part of them."""
-        with blame(self.name):
-            yield from self.format.feed(self.chunks(), sink)
+        latest: deque[bytes] = deque(maxlen=2)  # the chunks that an error can be about
+
+        def chunks() -> Iterator[bytes]:
+            for chunk in self.chunks():
+                latest.append(chunk)
+                yield chunk
+
+        try:
+            with blame(self.name):
+                yield from self.format.feed(chunks(), sink)
+        except Error as error:
+            if error.line and re.search(_CONFLICT, b"".join(latest)):
+                cause = "a merge left conflict markers in the file; resolve the conflict first"
+                raise Error(cause, file=self.name, line=error.line) from None
+            raise
 
     def read_into(self, sink: Sink, stop: Stop | None = None) -> bool:
         """Send the document's events to `sink`. Return False if `stop` ended that early."""
@@ -222,7 +235,6 @@ class TextInput(_FileInput):
         text = self._text = DecodedText(data, encoding)
         self.encoding, self.bom = text.encoding, text.bom
         self.format = choose_format(text, self.name, format, guess=guess)
-        self._latest: deque[bytes] = deque(maxlen=2)  # the chunks that an error can be about
         self._watch: Watch | None = None
         self.is_plain = not data.is_packed and self.encoding == UTF8
 
@@ -231,13 +243,7 @@ class TextInput(_FileInput):
             from fslp.native.stream import Watch
 
             sink = self._watch = Watch(sink)
-        try:
-            yield from super().feed(sink)
-        except Error as error:
-            if error.line and re.search(_CONFLICT, b"".join(self._latest)):
-                cause = "a merge left conflict markers in the file; resolve the conflict first"
-                raise Error(cause, file=self.name, line=error.line) from None
-            raise
+        yield from super().feed(sink)
 
     def pieces(self) -> Iterator[tuple[bytes, bytes]]:
         pieces = self._text.pieces()
@@ -246,9 +252,7 @@ class TextInput(_FileInput):
 
             pieces = within_limit(pieces, self._data, self.format, self._watch)
         with blame(self.name):
-            for piece in pieces:
-                self._latest.append(piece[1])
-                yield piece
+            yield from pieces
 
 
 class BinaryInput(_FileInput):

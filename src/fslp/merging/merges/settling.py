@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from fslp.compare.comparison import Comparison
 from fslp.errors import Error, silence
 from fslp.laws.active import ActiveLaws
@@ -52,4 +54,14 @@ def settled_by_laws(draft: Draft, laws: Laws, syntax: Syntax) -> dict[Hunk, int]
                 settled |= dict.fromkeys(hunks, winner)
             elif len(hunks) > 1:
                 pending += hunks[len(hunks) // 2 :], hunks[: len(hunks) // 2]
+    if len(settled) < len(draft.hunks):
+        _warn_of_unmatched(draft, laws)
     return settled
+
+
+def _warn_of_unmatched(draft: Draft, laws: Laws) -> None:
+    """A mistyped path may be why a conflict is left. The merge has checked the paths of order."""
+    active = ActiveLaws(laws._with(unordered=(), set=(), keys=None), job="verdict")
+    with silence(), suppress(Error):
+        Comparison(active).equal(draft.text(OURS), draft.text(THEIRS))
+    active.warn_of_unmatched()
