@@ -16,12 +16,17 @@ constexpr size_t kCachedBuckets = 1 << 14, kMostBuckets = 1 << 20, kMostWords = 
 // The elements of an array are all selected by one step, whatever their kinds.
 uint64_t step_of(Kind kind, uint64_t name) { return is_value(kind) ? 0 : mix(name, uint8_t(kind)); }
 
-Child child_from(Tape& tape, const Entry& entry, uint64_t digest) {
-  Child child;
+// Fills in what a child and the note of one have in common.
+void describe(auto& child, Tape& tape, const Entry& entry, uint64_t digest) {
   child.spot.ref = entry.ref;
   child.digest = digest, child.label = label_of(tape, entry), child.kind = entry.kind;
   child.leaves = uint32_t(std::min<uint64_t>(entry.leaves, UINT32_MAX));
   child.is_partial = entry.marks & kAncestor;
+}
+
+Child child_from(Tape& tape, const Entry& entry, uint64_t digest) {
+  Child child;
+  describe(child, tape, entry, digest);
   return child;
 }
 
@@ -115,8 +120,9 @@ void Collector::add_child(Tape& tape, const Entry& child, const Leftovers& side)
   }
   ++count_;
   Note& note = notes_.emplace_back();
-  note.digest = uint64_t(tape.digest_of(child)), note.name = hash_of(child.name);
-  note.spot.ref = child.ref, note.holder = child.holder;
+  describe(note, tape, child, uint64_t(tape.digest_of(child)));
+  note.name = hash_of(child.name), note.holder = child.holder;
+  note.keying = uint16_t(keying_of(side.parent, child));
   if (side.parent.kind == Kind::Object) return;
 
   bool is_gathered = side.parent.kind == kTop && side.parent.marks & kRecord;  // from many shards
@@ -159,7 +165,7 @@ void Collector::tell_attributes_apart(Tape& tape, Leftovers& side) {
   }
 }
 
-void Collector::keep(Tape& tape, const std::vector<bool>& cancelled, Leftovers& side) {
+void Collector::keep(const std::vector<bool>& cancelled, Leftovers& side) {
   size_t left = 0, passed = 0, stride = side.parent.width / kSampleSize + 1;
   for (bool is_cancelled : cancelled) left += !is_cancelled;
   side.children.resize(left);
@@ -168,10 +174,10 @@ void Collector::keep(Tape& tape, const std::vector<bool>& cancelled, Leftovers& 
       if (stride == 1 || passed++ % stride == 0) side.sample.push_back(note.spot.ref);
       return;
     }
-    Entry entry = tape.load(note.spot.ref);
-    Child& child = side.children[--left] = child_from(tape, entry, note.digest);
+    Child& child = side.children[--left];
+    child.digest = note.digest, child.label = note.label, child.kind = note.kind;
+    child.leaves = note.leaves, child.is_partial = note.is_partial, child.keying = note.keying;
     child.spot = note.spot, child.index = index, child.gap = index - uint32_t(left);
-    child.keying = uint16_t(keying_of(side.parent, entry));
     if (side.parent.kind == Kind::Object) child.key = note.name;
     if ((child.is_held = note.holder)) side.holders.emplace_back(child.ref(), note.holder);
     if (const Tally* tally = tallies_.size() ? tallies_.find(step_of(child.kind, note.name)) : 0) {
@@ -213,7 +219,7 @@ Leftovers all_children(Tape& tape, Ref parent) {
   Leftovers side;
   Collector collector;
   collector.collect(tape, parent, side);
-  collector.keep(tape, std::vector<bool>(side.count), side);
+  collector.keep(std::vector<bool>(side.count), side);
   return side;
 }
 
@@ -223,7 +229,7 @@ Leftovers child_at(Tape& tape, Ref parent, uint64_t offset) {
   collector.collect(tape, parent, side);
   std::vector<bool> is_other(side.count, true);
   if (uint32_t index = collector.count_up_to(offset); index < side.count) is_other[index] = false;
-  collector.keep(tape, is_other, side);
+  collector.keep(is_other, side);
   return side;
 }
 
@@ -242,7 +248,7 @@ void Canceller::cancel(Ref old, Ref fresh, bool on_two_threads, BothLeftovers& s
     sides[0].parent.marks& kUnordered ? cancel_freely(sides) : cancel_in_order(sides);
   }
   on_both_sides(on_two_threads, [&](size_t side) {
-    collectors_[side].keep(tapes_[side], side ? cancelled_.b : cancelled_.a, sides[side]);
+    collectors_[side].keep(side ? cancelled_.b : cancelled_.a, sides[side]);
   });
 }
 

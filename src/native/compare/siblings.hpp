@@ -43,6 +43,9 @@ struct Child {
   bool is_moved : 1 = false, is_renamed : 1 = false, is_wrapped : 1 = false, is_implied : 1 = false;
 };
 
+// The partners of neighbours may be anywhere in memory, so a loop asks for them this far ahead.
+inline constexpr ptrdiff_t kLookAhead = 8;
+
 inline void join(Child* old, Child* fresh) { old->partner = fresh, fresh->partner = old; }
 
 struct Leftovers {
@@ -69,7 +72,7 @@ class Collector {
  public:
   void collect(Tape& tape, Ref parent, Leftovers& side);
   // Adds the children that have not cancelled. `cancelled` is in document order.
-  void keep(Tape& tape, const std::vector<bool>& cancelled, Leftovers& side);
+  void keep(const std::vector<bool>& cancelled, Leftovers& side);
 
   // Visits the digests with their indices, that of the last child first.
   template <class Visit>
@@ -86,9 +89,13 @@ class Collector {
 
  private:
   struct Note {
-    uint64_t digest, name;
+    uint64_t digest, name, label;
     Spot spot;
     Ref holder;
+    uint32_t leaves;
+    uint16_t keying;
+    Kind kind;
+    bool is_partial;
   };
   // What is known of the siblings that one step of a path selects, if there are several.
   struct Tally {

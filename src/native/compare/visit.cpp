@@ -265,6 +265,7 @@ void Visitor::add_children(Edit& parent, BothLeftovers& sides) {
     }
   };
   for (const Child& child : old.children) {
+    if (&old.children.back() - &child >= kLookAhead) prefetch((&child)[kLookAhead].partner);
     add_new_while([&](const Child& added) { return is_ordered && added.gap < child.gap; });
     if (auto wrapper = wrappers_.find(&child); wrapper != wrappers_.end()) {
       add_wrapper(parent, wrapper->second, child.is_moved);
