@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import geometric_mean
 
 from benchmarks.comparing import built_yardstick, script_for
 from benchmarks.inputs import Inputs
@@ -50,8 +51,12 @@ def section(inputs: Inputs) -> Section:
         return f"{min(r.megabytes for r in runs):.0f} to {max(r.megabytes for r in runs):.0f} MB"
 
     def speed(runs: Sequence[Run], peers: Sequence[Run]) -> str:
-        leads = (peer.seconds / run.seconds for run, peer in zip(runs, peers, strict=True))
-        return f"{mean_and_range(leads)} times as fast, in {memory(runs)} against {memory(peers)}"
+        leads = [peer.seconds / run.seconds for run, peer in zip(runs, peers, strict=True)]
+        if geometric_mean(leads) >= 1:
+            ratio = f"{mean_and_range(leads)} times as fast"
+        else:
+            ratio = f"takes {mean_and_range(1 / lead for lead in leads)} times as long"
+        return f"{ratio}, in {memory(runs)} against {memory(peers)}"
 
     summary = [
         ["is a file equal to a shuffled copy?", "lxml or deepdiff-rs", speed(ours, scripts)],
