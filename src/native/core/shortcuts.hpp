@@ -38,7 +38,8 @@ class ShortcutTaker {
   // as one digest: the sum of theirs where order is free, and else the polynomial that has them as
   // coefficients. laws/plain.hpp says for which subtrees it can do so.
   virtual std::optional<PlainLaws> plain_laws() const = 0;
-  virtual bool add_digest(Wide digest, uint64_t count) = 0;
+  // By reference, because clang's thunks for Windows lose a 128-bit argument that comes by value.
+  virtual bool add_digest(const Wide& digest, uint64_t count) = 0;
 
  protected:
   ~ShortcutTaker() = default;

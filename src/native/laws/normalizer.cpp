@@ -239,7 +239,7 @@ void Normalizer::leaf(const Node& node) {
   node.kind == Kind::Text ? hold_text(node) : take_other_leaf(node);
 }
 
-bool Normalizer::add_digest(Wide digest, uint64_t count) {
+bool Normalizer::add_digest(const Wide& digest, uint64_t count) {
   if (frames_.back().preserve || plist_keys_.in_dict()) return false;
   frames_.back().children |= kTags;
   flush_text();

@@ -137,7 +137,7 @@ class Normalizer final : public Sink, private ShortcutTaker {
   void end_run() override;
   void forget_runs() override;
   std::optional<PlainLaws> plain_laws() const override;
-  bool add_digest(Wide digest, uint64_t count) override;
+  bool add_digest(const Wide& digest, uint64_t count) override;
   bool allows_runs() const;
   std::optional<Carry> carry();
   RunKey key_of(uint64_t id, Carry before) const;
