@@ -1,5 +1,6 @@
 """The calls that differ between operating systems. No other Python file makes any."""
 
+import errno
 import io
 import os
 import stat
@@ -51,6 +52,16 @@ def read_at(descriptor: int, size: int, offset: int) -> bytes:
     with _seek_lock:
         os.lseek(descriptor, offset, os.SEEK_SET)
         return os.read(descriptor, size)
+
+
+def open_unbuffered(file: str | os.PathLike[str] | int) -> io.FileIO:
+    """Open a path or borrow a descriptor, for reading. A console on Windows gives UTF-8."""
+    try:
+        return open(file, "rb", buffering=0, closefd=not isinstance(file, int))
+    except PermissionError:
+        if IS_WINDOWS and os.path.isdir(file):
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), file) from None
+        raise
 
 
 def is_seekable(file: Any) -> bool:
@@ -116,10 +127,8 @@ class _WindowsPipe(io.FileIO):
         try:
             return super().write(data)
         except OSError as error:
-            from errno import EINVAL, EPIPE
-
-            if error.errno == EINVAL:
-                raise BrokenPipeError(EPIPE, os.strerror(EPIPE)) from None
+            if error.errno == errno.EINVAL:
+                raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
             raise
 
 

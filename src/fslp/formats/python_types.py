@@ -310,6 +310,7 @@ _DESCRIBERS: dict[str, Describer] = {
     "datetime.time": _text("!!time", _isoformat),
     "datetime.timedelta": _text("!!python/timedelta", _seconds),
     "uuid.UUID": _text("!!python/uuid"),
+    "pathlib.Path": _text("!!python/path"),  # which on Windows is also the next
     "pathlib.PureWindowsPath": _text("!!python/windows-path"),
     "pathlib.PurePath": _text("!!python/path"),
     "builtins.bytes": _text("!!binary", _base64),

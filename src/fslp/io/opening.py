@@ -10,7 +10,7 @@ from typing import Any, BinaryIO, ClassVar, Self
 from fslp.errors import Error, blame
 from fslp.io.origins import Text, is_content, is_file, name_of
 from fslp.io.streams import Stream, read_some, unpacked
-from fslp.platform import is_seekable
+from fslp.platform import is_seekable, open_unbuffered
 
 CHUNK = 1 << 18  # stays in the processor's cache between reading and scanning
 PACKED_EXTENSIONS = (".gz", ".bz2", ".xz", ".zst")
@@ -133,8 +133,7 @@ class ByteInput:
         if is_content(origin):
             raise Error("there is no such file; to pass content, wrap it in fslp.Text")
         is_standard = origin == "-"
-        # Unlike FileIO, this reads UTF-8 from a console on Windows.
-        self._owned = open(0 if is_standard else origin, "rb", 0, closefd=not is_standard)  # noqa: SIM115
+        self._owned = open_unbuffered(0 if is_standard else origin)
         status = os.fstat(self._owned.fileno())
         self._size = status.st_size if stat.S_ISREG(status.st_mode) else None
         return self._owned

@@ -57,7 +57,7 @@ class Update:
         terminalreporter.section("golden files")
         for kind, files in self._lists.items():
             for file in sorted(files):
-                name = os.path.relpath(file, self._config.rootpath)
+                name = os.path.relpath(file, self._config.rootpath).replace(os.sep, "/")
                 terminalreporter.line(f"{kind} {printable(name)}")
         counts = ", ".join(f"{len(files)} {kind}" for kind, files in self._lists.items())
         advice = " Delete the unused ones if no test needs them." * bool(self._lists["unused"])
