@@ -10,7 +10,7 @@ FUZZ_SECONDS ?= 600
 QUIETLY = >build/log 2>&1 || { cat build/log; exit 1; }
 
 .PHONY: demo build lint format test test-slow sanitize sanitize-threads fuzz portability wheel \
-        windows macos benchmark clean
+        manylinux windows macos benchmark clean
 
 demo:
 	@mkdir -p build
@@ -51,6 +51,9 @@ portability: build $(VENV)/.test
 
 wheel:
 	scripts/build_wheel.sh $(PYTHON) dist
+
+manylinux:
+	scripts/manylinux_wheel.sh
 
 windows: $(VENV)/.cross
 	scripts/cross_wheel.sh windows

@@ -6,10 +6,28 @@
 set -eu
 command -v wine >/dev/null || { echo "this needs Wine; on Debian: wine wine64" >&2 && exit 2; }
 home=$PWD/build/windows
-export WINEPREFIX="$home/wine" WINEDEBUG=-all WINEDLLOVERRIDES=winedbg.exe=d
+export WINEPREFIX="$home/wine" WINEDEBUG=-all
+# Python brings Microsoft's C library. Wine's own lacks functions that NumPy calls.
+export WINEDLLOVERRIDES='winedbg.exe=d;ucrtbase=n,b'
 [ -d "$WINEPREFIX" ] || wine winecfg -v win10 2>/dev/null
+[ -z "${FSLP_TEST_DATA-}" ] || export FSLP_TEST_DATA="Z:$(realpath "$FSLP_TEST_DATA")"
+unset PYTHONDONTWRITEBYTECODE # or each of the many processes would compile the standard library
 # Wine 8 lacks a function that this module calls, and Python can do without it.
 rm -f "$home/python/DLLs/_wmi.pyd"
+# It also lacks the library from which pydantic and all else in Rust takes its random bytes.
+random=$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll
+if [ ! -e "$random" ]; then
+  cat >"$home/random.c" <<'END'
+unsigned char SystemFunction036(void*, unsigned long);
+__declspec(dllexport) int ProcessPrng(void* to, unsigned long long size) {
+  return SystemFunction036(to, size);
+}
+END
+  python -m ziglang cc -target x86_64-windows-gnu -shared -s -o "$random" "$home/random.c" -ladvapi32
+fi
+# Dask waits for the clock to stand still for a moment, as it does on Windows and not under Wine.
+echo 'import time; time.time = lambda: time.time_ns() // 15_625_000 / 64' \
+  >"$home/python/Lib/site-packages/sitecustomize.py"
 
 # pip here takes the conditions of a requirement for this system, so those for Windows are named.
 if [ ! "$home/packages.txt" -nt requirements-test.txt ]; then
