@@ -25,9 +25,12 @@ __declspec(dllexport) int ProcessPrng(void* to, unsigned long long size) {
 END
   python -m ziglang cc -target x86_64-windows-gnu -shared -s -o "$random" "$home/random.c" -ladvapi32
 fi
+cat >"$home/python/Lib/site-packages/sitecustomize.py" <<'END'
+import _winapi, time
+del _winapi.CopyFile2  # Wine 8 lacks it, and shutil can do without it
 # Dask waits for the clock to stand still for a moment, as it does on Windows and not under Wine.
-echo 'import time; time.time = lambda: time.time_ns() // 15_625_000 / 64' \
-  >"$home/python/Lib/site-packages/sitecustomize.py"
+time.time = lambda: time.time_ns() // 15_625_000 / 64
+END
 
 # pip here takes the conditions of a requirement for this system, so those for Windows are named.
 if [ ! "$home/packages.txt" -nt requirements-test.txt ]; then

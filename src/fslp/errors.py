@@ -153,7 +153,10 @@ class blame:
         if isinstance(error, Error):
             error.file = error.file or self._file
         elif isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
-            raise Error(error.strerror or str(error), file=self._file) from error
+            # Windows words this one in several ways, and in the user's language.
+            absent = isinstance(error, FileNotFoundError) and hasattr(error, "winerror")
+            cause = "No such file or directory" if absent else error.strerror or str(error)
+            raise Error(cause, file=self._file) from error
         elif isinstance(error, ValueError) and self._columns:
             cause = "the archive is damaged: a value is not UTF-8, or a number is not one"
             raise Error(cause, file=self._file) from error

@@ -130,7 +130,7 @@ def test_other_files_are_compared_byte_for_byte(make, name, old, new):
 def test_a_malformed_document_is_compared_byte_for_byte_with_a_warning(make):
     a = make("a", {"x.json": "{]"})
     assert not changed_files(a, make("c", {"x.json": "{]"}))
-    with pytest.warns(UsageWarning, match=r"a!?/x\.json: line 1.*byte for byte"):
+    with pytest.warns(UsageWarning, match=r"a!?[/\\]x\.json: line 1.*byte for byte"):
         assert changed_files(a, make("b", {"x.json": "{}"}))
 
 

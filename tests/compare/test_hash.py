@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.denotation import cases, denoted, text
 from support.digests import canonical_number, document_digest, fold_of
+from support.processes import windows_lacks
 
 import fslp
 from fslp import Laws, Text
@@ -139,6 +140,7 @@ def test_released_digests_never_change():
     )
 
 
+@windows_lacks("control characters in names")
 def test_command_is_laid_out_like_sha256sum(run, write):
     write("a.json", "[1, 2]")
     write("b\n.json", "[2.0, 1]")

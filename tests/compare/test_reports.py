@@ -16,7 +16,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support.denotation import cases, text
-from support.processes import needs_pty
+from support.processes import IS_WINDOWS, needs_pty
 
 import fslp
 from benchmarks.reports import tally_pairs
@@ -88,7 +88,8 @@ def test_a_long_value_is_cut_to_where_it_differs():
 
 @pytest.mark.parametrize("form", ["text", "summary", "laws", "json", "patch", "html"])
 def test_markup_and_controls_stay_text(form, write):
-    old = write("<b>\x1b.json", json.dumps([{"k": HOSTILE, HOSTILE: HOSTILE}]))
+    name = "\u202e.json" if IS_WINDOWS else "<b>\x1b.json"
+    old = write(name, json.dumps([{"k": HOSTILE, HOSTILE: HOSTILE}]))
     found = fslp.diff(old, [{"k": HOSTILE, HOSTILE: HOSTILE + "!"}], keys={"$[*]": "k"})
     report = found.report(form)
     assert not re.search("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202e]", report)

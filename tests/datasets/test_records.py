@@ -3,6 +3,8 @@
 import bz2
 import gzip
 import json
+import os
+import re
 import tempfile
 from collections import Counter
 from pathlib import Path
@@ -170,7 +172,7 @@ def test_what_is_missing_is_never_a_smaller_dataset(write, tmp_path):
     good = write("a/0.jsonl", lines(rows([1])))
     write("empty/_SUCCESS", "")
     for missing in "a/*.json", "nowhere", "empty":
-        with pytest.raises(fslp.Error, match=missing.replace("*", r"\*")):
+        with pytest.raises(fslp.Error, match=re.escape(os.path.normpath(missing))):
             fslp.equal_records([good, tmp_path / missing], good)
     symlink("gone", tmp_path / "a/1.jsonl")
     with pytest.raises(fslp.Error, match=r"1\.jsonl: No such file"):

@@ -187,7 +187,7 @@ class HostedFileSystem(fsspec.AbstractFileSystem):
 
     def __init__(self, host="a"):
         super().__init__()
-        self._root = f"{self.folder}/{host}"
+        self._root = (self.folder / host).as_posix()
 
     @classmethod
     def _strip_protocol(cls, path):

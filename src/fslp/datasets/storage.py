@@ -54,10 +54,10 @@ class LocalStorage:
         self._directory = "" if os.path.isabs(root) else os.getcwd()
 
     def name_of(self, path: str) -> str:
-        return path
+        return path.replace(os.sep, "/")  # so that a report is the same on every system
 
     def lookup(self, path: str) -> list[Entry]:
-        with blame(path):
+        with blame(self.name_of(path)):
             try:
                 status = os.stat(path or ".")
             except OSError as error:
@@ -71,7 +71,7 @@ class LocalStorage:
         return [Entry(path, is_folder, status.st_size, identity)]
 
     def children(self, folder: str, *, recursive: bool) -> list[tuple[str, str]]:
-        with blame(folder):
+        with blame(self.name_of(folder)):
             return [(name, os.path.join(folder, name)) for name in os.listdir(folder or ".")]
 
     def can_split(self, *, rereads: bool) -> bool:
