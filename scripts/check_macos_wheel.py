@@ -1,4 +1,4 @@
-"""Check the wheel for macOS without running it: its tags, its modules and what they import."""
+"""Check the wheel for macOS without running it: its tags, its library and what that imports."""
 
 import re
 import sys
@@ -17,7 +17,7 @@ SYSTEM_LIBRARIES = {"/usr/lib/libSystem.B.dylib", "/usr/lib/libc++.1.dylib"}
 _FLAT_LOOKUP = 254  # the ordinal of a symbol that any loaded library may give
 
 
-def module_faults(file: Path, name: str) -> Iterator[str]:
+def library_faults(file: Path) -> Iterator[str]:
     binary = lief.parse(file)
     if not isinstance(binary, lief.MachO.Binary):
         yield "it is not a Mach-O file"
@@ -28,8 +28,10 @@ def module_faults(file: Path, name: str) -> Iterator[str]:
         yield "it needs a later macOS than its tag says"
     if not binary.has_code_signature:
         yield "it is not signed, so macOS would not load it"
-    if f"_PyInit_{name}" not in {symbol.name for symbol in binary.exported_symbols}:
-        yield "it does not export its entry point"
+    exported = {symbol.name for symbol in binary.exported_symbols}
+    for source in sorted((ROOT / "src/native/bindings").glob("*.cpp")):
+        if f"_PyInit_{source.stem}" not in exported:
+            yield f"it does not export the module {source.stem}"
     needed = (it for it in binary.libraries if it.command != it.TYPE.ID_DYLIB)
     yield from (f"it needs {it.name}" for it in needed if it.name not in SYSTEM_LIBRARIES)
     for symbol in binary.imported_symbols:
@@ -44,10 +46,9 @@ def faults(wheel: Path) -> Iterator[str]:
         [metadata] = Path(folder).glob("*.dist-info/WHEEL")
         if re.findall(r"^Tag: (\S+)", metadata.read_text(), re.M) != [TAG]:
             yield f"the tag is not {TAG}"
-        for source in sorted((ROOT / "src/native/bindings").glob("*.cpp")):
-            file = Path(folder, f"fslp/native/{source.stem}.abi3.so")
-            found = module_faults(file, source.stem) if file.exists() else ["it is missing"]
-            yield from (f"{file.name}: {fault}" for fault in found)
+        file = Path(folder, "fslp/native/library.abi3.so")
+        found = library_faults(file) if file.exists() else ["it is missing"]
+        yield from (f"{file.name}: {fault}" for fault in found)
 
 
 if __name__ == "__main__":

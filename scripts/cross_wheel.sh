@@ -25,7 +25,7 @@ cmake -B "$home/native" -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_SYSTEM_NAME=
   --toolchain scripts/cross.cmake -DPython_EXECUTABLE="$(command -v python)" >/dev/null
 cmake --build "$home/native" -- --quiet -k 0
 
-# The modules go into a wheel of the Python files alone, which then gets the system's tags.
+# The library goes into a wheel of the Python files alone, which then gets the system's tags.
 rm -rf "$home/wheel"
 pip wheel -q --no-deps --no-build-isolation -w "$home/wheel" . -C wheel.cmake=false -C wheel.py-api=py3
 wheel unpack -d "$home/wheel" "$home"/wheel/*.whl >/dev/null

@@ -112,7 +112,7 @@ def test_the_diff_driver_takes_paths_as_git_for_windows_passes_them(absent, run,
 def test_the_merge_driver_writes_markers_with_the_line_ends_of_the_file(run, write):
     files = [write(f".merge_file_{n}", f"a: {n}\r\n") for n in range(3)]
     done = run("git-merge", "--", *(file.name for file in files), 7, "folder/a.yaml")
-    assert (done.returncode, done.stderr) == (1, b"")
+    assert (done.returncode, done.stderr) == (1, b"fslp: folder/a.yaml: 1 conflict, at line 1\n")
     lines = ["<<<<<<< ours", "a: 1", "=======", "a: 2", ">>>>>>> theirs", ""]
     assert files[1].read_bytes() == "\r\n".join(lines).encode()
 

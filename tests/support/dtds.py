@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from lxml import etree
 
 NAMES = ["a", "b", "c", "d", "p:e"]
@@ -18,6 +19,8 @@ TEXTS = ["x", "&word;", "<![CDATA[ ]]>", "<![CDATA[]]>", "&amp;"]
 
 def libxml2_errors(file):
     """What `xmllint --valid` finds wrong."""
+    if etree.LIBXML_VERSION < (2, 12):  # as in lxml's wheels for Windows
+        pytest.skip("this lxml has an old libxml2, which misses dangling IDREFs")
     parser = etree.XMLParser(
         dtd_validation=True, strip_cdata=False, resolve_entities=False, no_network=True
     )
