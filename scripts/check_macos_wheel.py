@@ -34,9 +34,16 @@ def library_faults(file: Path) -> Iterator[str]:
             yield f"it does not export the module {source.stem}"
     needed = (it for it in binary.libraries if it.command != it.TYPE.ID_DYLIB)
     yield from (f"it needs {it.name}" for it in needed if it.name not in SYSTEM_LIBRARIES)
+    # The types of our exceptions are bound weakly, in slots that already point to our own copies.
+    own = {
+        it.symbol.name
+        for it in binary.dyld_info.bindings
+        if it.binding_class == it.CLASS.WEAK
+        and any(binary.get_content_from_virtual_address(it.address, 8))
+    }
     for symbol in binary.imported_symbols:
         is_from_system = 0 < symbol.library_ordinal < _FLAT_LOOKUP
-        if not is_from_system and symbol.name not in STABLE:
+        if not (is_from_system or symbol.name in STABLE or symbol.name in own):
             yield f"it imports {symbol.name!s}, which is not in Python's stable ABI"
 
 

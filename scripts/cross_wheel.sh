@@ -23,6 +23,10 @@ done
 
 cmake -B "$home/native" -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_SYSTEM_NAME=$system \
   --toolchain scripts/cross.cmake -DPython_EXECUTABLE="$(command -v python)" >/dev/null
+# For macOS, zig can neither make a bundle, in whose place Python loads a shared library too, nor read
+# nanobind's list of Python's symbols. check_macos_wheel.py checks those.
+sed -i -e 's/ -bundle / -shared /' -e 's/-Wl,@[^ ]*\.sym/-Wl,-undefined,dynamic_lookup/' \
+  "$home"/native/build.ninja "$home"/native/CMakeFiles/rules.ninja
 cmake --build "$home/native" -- --quiet -k 0
 
 # The library goes into a wheel of the Python files alone, which then gets the system's tags.

@@ -27,7 +27,8 @@ def values(source, path, **options):
 def printed(node):
     """How a node of lxml prints. The generated documents have no quotes and no namespaces."""
     if not isinstance(node, str):
-        return etree.tostring(node, encoding="unicode", with_tail=False)
+        markup = etree.tostring(node, encoding="unicode", with_tail=False)
+        return markup.replace("&#xE9;", "é")  # which an old libxml2 escapes in attributes
     text = node.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return f'{node.attrname}="{text}"'.replace("\n", "&#10;") if node.is_attribute else text
 
