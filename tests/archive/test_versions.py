@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import os
 import pickle
 import random
 from hashlib import sha256
@@ -174,7 +175,7 @@ def test_a_grammar():
 
 def test_a_worker_gets_only_paths():
     offers = pickle.loads(pickle.dumps([Offer("/store"), Offer(BytesIO())]))
-    assert [offer.origin for offer in offers] == ["/store", None]
+    assert [offer.origin for offer in offers] == [os.path.abspath("/store"), None]
 
 
 @pytest.mark.parametrize("row", [0, -1])
