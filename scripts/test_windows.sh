@@ -42,6 +42,7 @@ if [ ! "$home/packages.txt" -nt requirements-test.txt ]; then
 fi
 # Python under Wine takes only pipes for its standard streams.
 python() { : | wine "$home/python/python.exe" "$@" 2>&1; }
+rm -rf "$home"/python/Lib/site-packages/fslp* # a module from an earlier build would win
 python -m pip install -q --no-index --no-deps --force-reinstall --no-warn-script-location \
   dist/fslp-*-win_amd64.whl | cat
 [ $# -gt 0 ] || set -- -n auto --dist worksteal
