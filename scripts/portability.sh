@@ -23,7 +23,7 @@ need() {
 build() {
   folder=$1
   shift
-  cmake -B "$folder" -G Ninja -DCMAKE_BUILD_TYPE=Release -DFSLP_WERROR=ON -DFSLP_UNITY=OFF "$@" >/dev/null
+  cmake -B "$folder" -G Ninja -DCMAKE_BUILD_TYPE=Release -DFSLP_WERROR=ON "$@" >/dev/null
   cmake --build "$folder" -- --quiet
 }
 

@@ -1,7 +1,7 @@
 #!/bin/sh
 # usage: scripts/stage.sh BUILD SITE
 #
-# Puts a copy of the package into SITE, with the extension modules from the CMake folder BUILD.
+# Puts a copy of the package into SITE, with the native library from the CMake folder BUILD.
 set -eu
 rm -rf "$2"
 mkdir -p "$2"

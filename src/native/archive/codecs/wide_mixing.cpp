@@ -170,17 +170,18 @@ class WideModel {
   void pass(const uint8_t* text) { history_.pass(text); }
 
  private:
-  enum { kRepeat, kSibling, kEcho, kMatches };
+  enum { kRepeat, kSibling, kEcho, kMatchModels };
   static constexpr int kContexts = 8, kFlagContexts = 7, kGroups = 128;
   // From these probabilities on, a guess gets a flag, and that flag is not worth mixing.
   static constexpr int kSure = 47000, kCertain = 64000;
-  using BitMixer = Mixer<kContexts + kMatches + 1>;
+  using BitMixer = Mixer<kContexts + kMatchModels + 1>;
   using FlagMixer = Mixer<kFlagContexts + 1>;
 
   // Notes what each match expects, and which of them is believed.
   void guess(const uint8_t* text) {
-    std::array<Match, kMatches> matches = {history_.matches[0], history_.matches[1], history_.echo};
-    for (int m = 0; m < kMatches; ++m) {
+    std::array<Match, kMatchModels> matches = {history_.matches[0], history_.matches[1],
+                                               history_.echo};
+    for (int m = 0; m < kMatchModels; ++m) {
       uint8_t byte = matches[m].at ? text[matches[m].at] : 0;
       expected_[m] = matches[m].at ? 256 | (m == kSibling ? byte : history_.in_own_case(byte)) : 0;
       states_[m] = matches[m].state();
@@ -191,7 +192,7 @@ class WideModel {
     if (echo.length > matches[leader_].length) leader_ = kEcho;
     guess_ = uint8_t(expected_[leader_]);
     agreement_ = 0;
-    for (int m = 0; m < kMatches; ++m) agreement_ |= (uint8_t(expected_[m]) == guess_) << m;
+    for (int m = 0; m < kMatchModels; ++m) agreement_ |= (uint8_t(expected_[m]) == guess_) << m;
   }
 
   // Codes whether the guess is right.
@@ -253,8 +254,8 @@ class WideModel {
     for (uint64_t context : contexts) prefetch(&buckets_.at(context));
 
     int group = history_.column % kGroups, sort = sort_of(guess_), live = 0;
-    std::array<int, kMatches> states;
-    for (int m = 0; m < kMatches; ++m) {
+    std::array<int, kMatchModels> states;
+    for (int m = 0; m < kMatchModels; ++m) {
       states[m] = surprise && agreement_ >> m & 1 ? 60 : states_[m];
       live |= (expected_[m] > 0) << m;
     }
@@ -281,18 +282,18 @@ class WideModel {
       for (int i = 0; i < kContexts; ++i) counters[i] = buckets[i] + cell;
 
       // A match votes 1 + its bit, or 0 once its byte is ruled out.
-      std::array<int, kMatches> votes;
+      std::array<int, kMatchModels> votes;
       int ones = 0, all_votes = 0;
       uint16_t idle = kFreshCounter;
-      for (int m = 0; m < kMatches; ++m) {
+      for (int m = 0; m < kMatchModels; ++m) {
         int bit = uint8_t(expected_[m]) >= node.pivot;
         ones |= bit << m;
         votes[m] = (live >> m & 1) << bit;
         all_votes = 3 * all_votes + votes[m];
-        WideCounter& own = match_counters_[((group * kMatches + m) * 64 + states[m]) * 2 + bit];
+        WideCounter& own = match_counters_[((group * kMatchModels + m) * 64 + states[m]) * 2 + bit];
         counters[kContexts + m] = votes[m] ? &own.state : &idle;
       }
-      counters[kContexts + kMatches] = &node_counters_[group * 256 + number].state;
+      counters[kContexts + kMatchModels] = &node_counters_[group * 256 + number].state;
 
       int vote = votes[leader_];
       std::array sets = {
@@ -311,14 +312,15 @@ class WideModel {
 
   WideHistory history_;
   ByteTree tree_;
-  std::array<int, kMatches> expected_{}, states_{};  // an expected byte is 256 plus the byte, or 0
+  std::array<int, kMatchModels> expected_{},
+      states_{};                    // an expected byte is 256 plus the byte, or 0
   int leader_ = 0, agreement_ = 0;  // the match that guesses, and a bit for each that agrees
   uint8_t guess_ = 0;
 
   Table<Bucket> buckets_;
   Table<WideCounter> flag_counters_;
   Table<HitRate> hit_rates_{16};
-  std::vector<WideCounter> match_counters_{kGroups * kMatches * 64 * 2},
+  std::vector<WideCounter> match_counters_{kGroups * kMatchModels * 64 * 2},
       node_counters_{kGroups * 256};
 
   FlagMixer flag_mixer_{130000};
