@@ -11,10 +11,12 @@ constexpr uint32_t kMostSorted = 1 << 16, kMostMixed = 400;  // bytes, so that a
 
 const std::vector<uint32_t> kColumns = {0, 1, 1, 4096, 0, 129, 1, UINT32_MAX};
 
-void any_mixing(ByteReader in, decltype(mix_decode) decode) {
+void any_mixing(ByteReader in, bool is_wide) {
   uint32_t size = in.below(kMostMixed);
-  require(decode(in.take(in.left()), size, kColumns, no_poll).size() == size,
-          "a chunk has its size");
+  std::string_view code = in.take(in.left());
+  std::string text = is_wide ? wide_mix_decode(code, size, kColumns, no_poll)
+                             : mix_decode(code, size, kColumns, no_poll);
+  require(text.size() == size, "a chunk has its size");
 }
 
 void mixing_comes_back(std::string_view text) {
@@ -40,10 +42,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   std::string_view rest(reinterpret_cast<const char*>(data + 1), size - 1);
   switch (data[0]) {
     case 0:
-      refusable([&] { any_mixing(ByteReader(rest), mix_decode); });
-      break;
     case 1:
-      refusable([&] { any_mixing(ByteReader(rest), wide_mix_decode); });
+      refusable([&] { any_mixing(ByteReader(rest), data[0] == 1); });
       break;
     case 2:
       mixing_comes_back(rest.substr(0, kMostMixed));

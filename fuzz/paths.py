@@ -8,6 +8,8 @@ import atheris
 
 with atheris.instrument_imports(include=["fslp"]):
     import fslp
+    import fslp.laws.paths
+    import fslp.paths.automaton
     import fslp.paths.iregexp
     import fslp.queries.grammars.positions
     import fslp.queries.grammars.searching
@@ -16,7 +18,7 @@ with atheris.instrument_imports(include=["fslp"]):
     import fslp.queries.xpath.needs
     import fslp.schema.validation
     from fslp.laws.active import ActiveLaws
-    from fslp.paths import automaton, law_paths  # noqa: F401 (imported to be instrumented)
+
 
 XML = b"<a x='1'><b>2</b><a><b x='y'/>t<!--c--><?p q?></a><b>3</b></a>"
 JSON = b'{"a": [1, "b", {"a": null, "b": [true, 2.5]}], "b": {"a": "ab"}}'

@@ -68,7 +68,7 @@ inline void check_consumers(Format format, std::string_view input, size_t choice
   any_node.kinds = ~0u;
   law_set.paths.moves = {{0, any_node, 1}, {1, any_node, 1}};
   law_set.paths.accepting = {{1, 0}};
-  law_set.paths.rules = {{kLaws[choice / 6 % std::size(kLaws)]}};
+  law_set.paths.laws = {{kLaws[choice / 6 % std::size(kLaws)]}};
 
   constexpr Wide kKey = 1;
   KeyedFold keyed(kKey), again(kKey);

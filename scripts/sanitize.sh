@@ -25,12 +25,14 @@ fi
 
 # Python itself is not instrumented, so the sanitizer has to be loaded first, and the C++ library
 # with it for exceptions to work. Leaks are not checked, because Python frees little at exit.
+# The detector of deadlocks cannot count all the locks that DuckDB's allocator takes before a fork.
+# A daemon thread that Python abandons at exit cannot join the threads that it started.
 # Reports go to files, so that one from a child process fails the run whatever the test expected.
 status=0
 reports="exitcode=99:log_path=$build/report"
 LD_PRELOAD="$(g++ -print-file-name=$runtime) $(g++ -print-file-name=libstdc++.so)" \
   ASAN_OPTIONS="detect_leaks=0:malloc_context_size=0:$reports" \
-  UBSAN_OPTIONS="print_stacktrace=1:$reports" TSAN_OPTIONS="$reports" \
+  UBSAN_OPTIONS="print_stacktrace=1:$reports" TSAN_OPTIONS="detect_deadlocks=0:report_thread_leaks=0:$reports" \
   python -m pytest -m 'not unsanitized' "$@" || status=$?
 for report in "$build"/report.*; do
   [ -f "$report" ] && cat "$report" >&2 && status=1
