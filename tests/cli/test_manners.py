@@ -168,6 +168,7 @@ def test_trouble_is_one_harmless_line(run, write):
     )
 
 
+@windows_lacks("names that are bytes")
 def test_a_path_that_is_not_utf8(run, write):
     write(name := "caf\udce9.json", "[1]")
     assert run("compress", name).returncode == 0

@@ -88,7 +88,7 @@ def test_a_change_names_its_shard_and_line(write, edited):
     b = write("b/1.json", json.dumps(new[:20]).replace("}, ", "},\n")).parent
     [change] = fslp.diff_records(a.parent, b, keys={"$": "id"}).changes
     assert (change.op, change.path, change.key, change.new) == ("changed", "$.tags[1]", edited, "y")
-    assert (change.old_file, change.old_line) == (str(a), edited + 2)
+    assert (change.old_file, change.old_line) == (a.as_posix(), edited + 2)
     assert Path(change.new_file).name == ("1.json" if edited < 20 else "0.jsonl")
     assert change.new_line == edited % 20 + 1
     assert change.new_path == (f"$[{edited}].tags[1]" if edited < 20 else "$.tags[1]")
