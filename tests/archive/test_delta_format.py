@@ -9,7 +9,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.archives import Bytes, Reader, frames_of, numbers, packed, specified, unpacked
-from support.processes import IS_WINDOWS
 from support.spellings import documents
 from support.versions import as_csv, as_xml, only_deltas, people
 
@@ -183,8 +182,7 @@ def test_records_are_found_under_other_parents():
     rng, old = random.Random(1), people(2000)
     groups = {f"group {i}": rng.sample(old, 100) for i in range(10)}
     assert cost(old, groups) < 5 * 1000
-    # Which sources are found depends on std::hash, and so on the C++ library.
-    assert cost(old, {"data": old}) < (200 if IS_WINDOWS else 150)
+    assert cost(old, {"data": old}) < 150
 
 
 def test_equal_records_and_repeated_values():

@@ -10,28 +10,14 @@
 #include <utility>
 #include <vector>
 
+#include "core/hashing.hpp"
+
 namespace fslp {
 
 // The number of a key that is not in a table.
 inline constexpr uint32_t kAbsent = UINT32_MAX;
 
 using Triple = std::array<uint32_t, 3>;
-
-// Adds a word to a running hash. The archive format depends on this function, so it cannot change.
-inline uint64_t mix(uint64_t hash, uint64_t word) {
-  hash = (hash ^ word) * 0x9E3779B97F4A7C15;
-  return hash ^ hash >> 32;
-}
-
-inline uint64_t hash_of(uint64_t key) { return mix(0, key); }
-inline uint64_t hash_of(std::string_view key) { return std::hash<std::string_view>{}(key); }
-
-template <size_t size>
-uint64_t hash_of(const std::array<uint32_t, size>& key) {
-  uint64_t hash = 0;
-  for (size_t i = 0; i + 1 < size; i += 2) hash = mix(hash, uint64_t(key[i]) << 32 | key[i + 1]);
-  return size % 2 ? mix(hash, key.back()) : hash;
-}
 
 // Numbers keys that the caller stores. `same(number)` tells whether the key with that number is the
 // one whose hash is given.

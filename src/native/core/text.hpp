@@ -9,6 +9,7 @@
 #include <unordered_map>
 
 #include "core/bytes.hpp"
+#include "core/hashing.hpp"
 
 namespace fslp {
 
@@ -102,7 +103,7 @@ void append_collapsed(std::string_view text, IsSpace spacing, std::string& out) 
 
 struct TextHash {
   using is_transparent = void;
-  size_t operator()(std::string_view text) const { return std::hash<std::string_view>{}(text); }
+  size_t operator()(std::string_view text) const { return hash_of(text); }
 };
 
 // A map from strings that can be searched with a view.
