@@ -164,6 +164,7 @@ class BipartiteMatching {
     std::vector<char> fits(guesses.size());
     share_out_pairs(
         guesses.size(), new_tapes, [&](size_t k) { return new_[guesses[k].second].ref; },
+        [&](size_t k) -> const void* { return &new_[guesses[k].second]; },
         [&](size_t thread, size_t k) {
           fits[k] =
               relations[thread]->holds(old_[guesses[k].first].ref, new_[guesses[k].second].ref);

@@ -15,14 +15,14 @@ constexpr size_t kWidestNested = 64;  // a child with more children than this is
 size_t length_of_name(const Entry& child, std::string_view field) {
   std::string_view rest = field;
   auto take = [&rest](std::string_view start) {
-    if (!rest.starts_with(start)) return false;
+    if (!same_text(rest.substr(0, start.size()), start)) return false;
     rest.remove_prefix(start.size());
     return true;
   };
   if (!child.named || child.kind == Kind::Instruction) return field.npos;
   if (child.kind == Kind::Attribute && !take("@")) return field.npos;
-  if (rest.substr(0, rest.find(':')) == child.prefix && rest.size() > child.prefix.size() &&
-      !child.prefix.empty()) {
+  if (!child.prefix.empty() && rest.size() > child.prefix.size() &&
+      rest.substr(0, rest.find(':')) == child.prefix) {
     rest.remove_prefix(child.prefix.size() + 1);
   }
   return take(key_text(child.name)) ? field.size() - rest.size() : field.npos;

@@ -7,19 +7,26 @@
 namespace fslp {
 namespace {
 
-void share_out(std::span<const uint32_t> items, size_t threads,
-               FunctionRef<void(size_t, size_t)> work) {
-  constexpr size_t kBatch = 512;
+constexpr uint64_t kStretch = 1 << 25;
+
+struct Assignment {
+  uint32_t item, offset;  // the offset is that of the new node within its stretch
+};
+
+void share_out(std::span<const Assignment> turn, size_t threads,
+               FunctionRef<void(Assignment)> prepare, FunctionRef<void(size_t, size_t)> work) {
+  constexpr size_t kBatch = 512, kAhead = 2;
   std::atomic<size_t> next = 0;
   on_threads(threads, [&](size_t thread) {
     try {
-      for (size_t first; (first = next.fetch_add(kBatch)) < items.size();) {
-        for (uint32_t item : items.subspan(first, std::min(kBatch, items.size() - first))) {
-          work(thread, item);
+      for (size_t first; (first = next.fetch_add(kBatch)) < turn.size();) {
+        for (size_t at = first; at < std::min(first + kBatch, turn.size()); ++at) {
+          if (at + kAhead < turn.size()) prepare(turn[at + kAhead]);
+          work(thread, turn[at].item);
         }
       }
     } catch (...) {
-      next = items.size();
+      next = turn.size();
       throw;
     }
   });
@@ -28,10 +35,13 @@ void share_out(std::span<const uint32_t> items, size_t threads,
 }  // namespace
 
 void share_out_pairs(size_t items, std::span<Tape* const> new_tapes,
-                     FunctionRef<Ref(size_t)> new_node, FunctionRef<void(size_t, size_t)> work) {
-  constexpr uint64_t kStretch = 1 << 25;
-  std::vector<std::vector<uint32_t>> turns(new_tapes[0]->end() / kStretch + 1);
-  for (uint32_t item = uint32_t(items); item--;) turns[new_node(item) / kStretch].push_back(item);
+                     FunctionRef<Ref(size_t)> new_node, FunctionRef<const void*(size_t)> data_of,
+                     FunctionRef<void(size_t, size_t)> work) {
+  std::vector<std::vector<Assignment>> turns(new_tapes[0]->end() / kStretch + 1);
+  for (uint32_t item = uint32_t(items); item--;) {
+    Ref node = new_node(item);
+    turns[node / kStretch].push_back({item, uint32_t(node % kStretch)});
+  }
   struct Lent : Spool::Window {
     std::span<Tape* const> tapes;
     ~Lent() {
@@ -39,14 +49,19 @@ void share_out_pairs(size_t items, std::span<Tape* const> new_tapes,
     }
   } window;
   window.tapes = new_tapes;
-  auto is_later = [&](uint32_t a, uint32_t b) { return new_node(a) > new_node(b); };
   for (size_t number = 0; number < turns.size(); ++number) {
-    const std::vector<uint32_t>& turn = turns[number];
-    if (turn.size() >= kWorthAThread && !std::is_sorted(turn.begin(), turn.end(), is_later)) {
-      new_tapes[0]->spool().fill(window, number * kStretch, (number + 1) * kStretch);
+    const std::vector<Assignment>& turn = turns[number];
+    uint64_t start = number * kStretch;
+    if (turn.size() >= kWorthAThread &&
+        !std::ranges::is_sorted(turn, std::greater(), &Assignment::offset)) {
+      new_tapes[0]->spool().fill(window, start, start + kStretch);
       for (Tape* tape : new_tapes) tape->spool().look_through(&window);
     }
-    share_out(turn, new_tapes.size(), work);
+    auto prepare = [&](Assignment assignment) {
+      prefetch(data_of(assignment.item));
+      window.prefetch_before(start + assignment.offset);
+    };
+    share_out(turn, new_tapes.size(), prepare, work);
   }
 }
 

@@ -245,7 +245,8 @@ void Canceller::cancel(Ref old, Ref fresh, bool on_two_threads, BothLeftovers& s
     cancelled_ = relation_->align(old, fresh);
   } else {
     cancelled_.a.assign(sides[0].count, false), cancelled_.b.assign(sides[1].count, false);
-    sides[0].parent.marks& kUnordered ? cancel_freely(sides) : cancel_in_order(sides);
+    bool is_unordered = sides[0].parent.marks & kUnordered;
+    is_unordered ? cancel_freely(sides, on_two_threads) : cancel_in_order(sides);
   }
   on_both_sides(on_two_threads, [&](size_t side) {
     collectors_[side].keep(side ? cancelled_.b : cancelled_.a, sides[side]);
@@ -310,12 +311,11 @@ bool Canceller::cancel_in_step(Ref old, Ref fresh, BothLeftovers& sides) {
 }
 
 void Canceller::release_memory() {
+  auto release = [](auto&... held) { ((held = std::decay_t<decltype(held)>()), ...); };
   for (size_t side : {0, 1}) {
-    collectors_[side] = Collector();
-    digests_[side] = std::vector<uint64_t>(), seen_[side] = std::vector<uint64_t>();
+    release(collectors_[side], digests_[side], sums_[side], seen_[side], in_doubt_[side]);
   }
-  cancelled_ = Alignment(), aligner_ = {}, sums_ = std::vector<uint64_t>(),
-  excess_ = HashMap<uint64_t, int64_t>();
+  release(cancelled_, aligner_, excess_);
 }
 
 // Entries are aligned as wholes, or a value would cancel against that of another key.
@@ -339,46 +339,51 @@ void Canceller::cancel_in_order(const BothLeftovers& sides) {
 // Two filters decide for nearly all children, whether few have changed or most. Children are summed
 // in buckets by digest, and those in a bucket whose sums agree cancel. Each side sets a bit for
 // each of its digests, and a child whose bit the other side lacks is left. The rest are counted.
-void Canceller::cancel_freely(const BothLeftovers& sides) {
+void Canceller::cancel_freely(const BothLeftovers& sides, bool on_two_threads) {
   // The sums outgrow the cache only where that spares many equal children a closer look.
   size_t width = std::max(sides[0].count, sides[1].count);
   size_t buckets =
       std::bit_ceil(std::min(4 * width + 1, std::clamp(width / 16, kCachedBuckets, kMostBuckets)));
   size_t words = std::bit_ceil(std::min(width / 4 + 1, kMostWords));
-  auto sum_of = [&](uint64_t digest) -> uint64_t& { return sums_[digest & (buckets - 1)]; };
+  auto bucket_of = [&](uint64_t digest) { return digest & (buckets - 1); };
   auto word_of = [&](size_t side, uint64_t digest) -> uint64_t& {
     return seen_[side][digest >> 32 & (words - 1)];
   };
   auto bit_of = [](uint64_t digest) { return uint64_t(1) << (digest >> 58); };
-  sums_.assign(buckets, 0);
-  for (size_t side : {0, 1}) {
-    seen_[side].assign(words, 0);
+  on_both_sides(on_two_threads, [&](size_t side) {
+    sums_[side].assign(buckets, 0), seen_[side].assign(words, 0);
     collectors_[side].for_digests([&](uint64_t digest, uint32_t) {
-      sum_of(digest) += side ? -digest : digest;
+      sums_[side][bucket_of(digest)] += digest;
       word_of(side, digest) |= bit_of(digest);
     });
-  }
+  });
+
+  on_both_sides(on_two_threads, [&](size_t side) {
+    std::vector<bool>& cancelled = side ? cancelled_.b : cancelled_.a;
+    in_doubt_[side].clear();
+    collectors_[side].for_digests([&](uint64_t digest, uint32_t index) {
+      if (sums_[0][bucket_of(digest)] == sums_[1][bucket_of(digest)]) {
+        cancelled[index] = true;
+      } else if (word_of(!side, digest) & bit_of(digest)) {
+        in_doubt_[side].emplace_back(digest, index);
+      }
+    });
+  });
 
   // For each digest that is in doubt, how many more old children have it than new ones.
   if (excess_.size()) excess_.clear();
-  auto is_in_doubt = [&](size_t side, uint64_t digest) {
-    return sum_of(digest) && word_of(!side, digest) & bit_of(digest);
-  };
   for (size_t side : {0, 1}) {
-    std::vector<bool>& cancelled = side ? cancelled_.b : cancelled_.a;
-    collectors_[side].for_digests([&](uint64_t digest, uint32_t index) {
-      cancelled[index] = !sum_of(digest);
-      if (is_in_doubt(side, digest)) excess_[digest] += side ? -1 : 1;
-    });
+    for (auto [digest, index] : in_doubt_[side]) excess_[digest] += side ? -1 : 1;
   }
-  for (size_t side = 0; side < 2 && excess_.size(); ++side) {
+  for (size_t side : {0, 1}) {
     int sign = side ? -1 : 1;
-    collectors_[side].for_digests([&](uint64_t digest, uint32_t index) {
-      if (!is_in_doubt(side, digest)) return;
-      int64_t& excess = excess_[digest];
-      excess* sign > 0 ? void(excess -= sign)
-                       : void((side ? cancelled_.b : cancelled_.a)[index] = true);
-    });
+    for (auto [digest, index] : in_doubt_[side]) {
+      if (int64_t& excess = excess_[digest]; sign * excess > 0) {
+        excess -= sign;
+      } else {
+        (side ? cancelled_.b : cancelled_.a)[index] = true;
+      }
+    }
   }
 }
 

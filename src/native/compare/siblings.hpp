@@ -148,14 +148,15 @@ class Canceller {
 
  private:
   void cancel_in_order(const BothLeftovers& sides);
-  void cancel_freely(const BothLeftovers& sides);
+  void cancel_freely(const BothLeftovers& sides, bool on_two_threads);
 
   Tapes tapes_;
   Relation* relation_;
   Collector collectors_[2];
   Aligner aligner_;
   Alignment cancelled_;
-  std::vector<uint64_t> digests_[2], sums_, seen_[2];
+  std::vector<uint64_t> digests_[2], sums_[2], seen_[2];
+  std::vector<std::pair<uint64_t, uint32_t>> in_doubt_[2];  // digests with their indices
   HashMap<uint64_t, int64_t> excess_;
 };
 

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/compiler.hpp"
 #include "core/large.hpp"
 #include "core/platform.hpp"
 
@@ -27,6 +28,15 @@ class Spool {
   struct Window {
     uint64_t start = 0;
     Large<char> bytes;
+
+    // Asks for the bytes of a small node, which would else be waited for one line after another.
+    void prefetch_before(uint64_t end) const {
+      constexpr uint64_t kCacheLine = 64, kLines = 6;
+      for (uint64_t line = 0; line < kLines; ++line) {
+        uint64_t at = end - 1 - line * kCacheLine - start;
+        if (at < bytes.size()) prefetch(&bytes[at]);
+      }
+    }
   };
   void fill(Window& window, uint64_t from, uint64_t to) const;
   void look_through(const Window* window) { window_ = window, held_ = {}; }

@@ -1,6 +1,7 @@
 #include "compare/unpaired.hpp"
 
 #include "compare/parallel.hpp"
+#include "core/sorting.hpp"
 
 namespace fslp {
 
@@ -48,7 +49,7 @@ void Unpaired::in_groups(FunctionRef<uint64_t(const Child&, bool)> group_of,
     if (members_[is_new].empty()) return;
   }
   on_both_sides(may_start_thread && members_[0].size() >= kWorthAThread, [&](size_t side) {
-    std::sort(members_[side].data(), members_[side].data() + members_[side].size());
+    sort_hashed(members_[side], [](auto member) { return member.first; });
   });
   auto a = members_[0].begin(), b = members_[1].begin();
   while (a != members_[0].end() && b != members_[1].end()) {
@@ -56,6 +57,8 @@ void Unpaired::in_groups(FunctionRef<uint64_t(const Child&, bool)> group_of,
       ++(a->first < b->first ? a : b);
       continue;
     }
+    if (members_[0].end() - a > kLookAhead) prefetch(&old[a[kLookAhead].second]->partner);
+    if (members_[1].end() - b > kLookAhead) prefetch(&fresh[b[kLookAhead].second]->partner);
     uint64_t group = a->first;
     group_[0].clear(), group_[1].clear();
     for (; a != members_[0].end() && a->first == group; ++a) group_[0].push_back(old[a->second]);

@@ -87,6 +87,7 @@ void Walk::make_pending() {
     new_tapes.push_back(workers_[thread]->tapes[1].get());
   share_out_pairs(
       visits.size(), new_tapes, [&](size_t item) { return Ref(visits[item].edit->spot[1].ref); },
+      [&](size_t item) -> const void* { return visits[item].edit; },
       [&](size_t thread, size_t item) {
         Worker& worker = *workers_[thread];
         for (make(worker, visits[item]); !worker.pending.empty();) make_last(worker);

@@ -5,6 +5,7 @@
 #include <cstring>
 #include <numeric>
 
+#include "core/sorting.hpp"
 #include "digest/keyed.hpp"
 #include "digest/stable.hpp"
 
@@ -80,7 +81,7 @@ std::string sort_by_slice(const Entries& entries, size_t width, std::vector<uint
 std::vector<std::pair<uint64_t, uint64_t>> unmatched(const Entries& entries, uint64_t first_new,
                                                      bool is_set) {
   std::vector<Record> records = suspects(entries, first_new);
-  std::ranges::sort(records);
+  sort_hashed(records, [](const Record& record) { return uint64_t(record.digest >> 63); });
   std::vector<std::pair<uint64_t, uint64_t>> left;
   // Each round takes the records with one digest. The old ones among them come first.
   for (size_t from = 0, to = 0; from < records.size(); from = to) {
