@@ -4,6 +4,7 @@ import json
 import pickle
 import random
 import re
+from collections import Counter
 from pathlib import Path
 from unittest import mock
 
@@ -100,6 +101,21 @@ def test_threads_change_nothing_and_records_are_named():
         (f"$[{n}].legs[0].day", {"id": n}) for n in range(5000)
     ]
     assert found.report("summary").startswith("5000 changed $[*].legs[*].day\n")
+
+
+@pytest.mark.parametrize("count", [100, 1000, 20_000])
+@pytest.mark.parametrize("as_records", [False, True])
+def test_long_lists_with_repeats_differ_as_multisets_do(count, as_records, tmp_path):
+    rng = random.Random(count)
+    old, new = ([rng.randrange(count) for _ in range(count)] for _ in range(2))
+    if as_records:
+        for name, values in ("old.jsonl", old), ("new.jsonl", new):
+            (tmp_path / name).write_text("".join(f"{value}\n" for value in values))
+        changes = fslp.diff_records(tmp_path / "old.jsonl", tmp_path / "new.jsonl").changes
+    else:
+        changes = fslp.diff(old, new, ignore_order=True).changes
+    assert Counter(c.old for c in changes if c.old is not None) == Counter(old) - Counter(new)
+    assert Counter(c.new for c in changes if c.new is not None) == Counter(new) - Counter(old)
 
 
 def test_all_versions_get_one_key_whatever_their_order():

@@ -5,6 +5,7 @@
 
 #include "compare/hashing.hpp"
 #include "compare/parallel.hpp"
+#include "core/sorting.hpp"
 
 namespace fslp {
 namespace {
@@ -313,9 +314,9 @@ bool Canceller::cancel_in_step(Ref old, Ref fresh, BothLeftovers& sides) {
 void Canceller::release_memory() {
   auto release = [](auto&... held) { ((held = std::decay_t<decltype(held)>()), ...); };
   for (size_t side : {0, 1}) {
-    release(collectors_[side], digests_[side], sums_[side], seen_[side], in_doubt_[side]);
+    release(collectors_[side], digests_[side], sums_[side], seen_[side]);
   }
-  release(cancelled_, aligner_, excess_);
+  release(cancelled_, aligner_);
 }
 
 // Entries are aligned as wholes, or a value would cancel against that of another key.
@@ -338,7 +339,7 @@ void Canceller::cancel_in_order(const BothLeftovers& sides) {
 
 // Two filters decide for nearly all children, whether few have changed or most. Children are summed
 // in buckets by digest, and those in a bucket whose sums agree cancel. Each side sets a bit for
-// each of its digests, and a child whose bit the other side lacks is left. The rest are counted.
+// each of its digests, and a child whose bit the other side lacks is left. The rest are sorted.
 void Canceller::cancel_freely(const BothLeftovers& sides, bool on_two_threads) {
   // The sums outgrow the cache only where that spares many equal children a closer look.
   size_t width = std::max(sides[0].count, sides[1].count);
@@ -358,31 +359,26 @@ void Canceller::cancel_freely(const BothLeftovers& sides, bool on_two_threads) {
     });
   });
 
+  std::vector<std::pair<uint64_t, uint64_t>> in_doubt[2];  // digests with their indices
   on_both_sides(on_two_threads, [&](size_t side) {
     std::vector<bool>& cancelled = side ? cancelled_.b : cancelled_.a;
-    in_doubt_[side].clear();
     collectors_[side].for_digests([&](uint64_t digest, uint32_t index) {
       if (sums_[0][bucket_of(digest)] == sums_[1][bucket_of(digest)]) {
         cancelled[index] = true;
       } else if (word_of(!side, digest) & bit_of(digest)) {
-        in_doubt_[side].emplace_back(digest, index);
+        in_doubt[side].emplace_back(digest, index);
       }
     });
+    sort_hashed(in_doubt[side], [](auto child) { return child.first; });
   });
 
-  // For each digest that is in doubt, how many more old children have it than new ones.
-  if (excess_.size()) excess_.clear();
-  for (size_t side : {0, 1}) {
-    for (auto [digest, index] : in_doubt_[side]) excess_[digest] += side ? -1 : 1;
-  }
-  for (size_t side : {0, 1}) {
-    int sign = side ? -1 : 1;
-    for (auto [digest, index] : in_doubt_[side]) {
-      if (int64_t& excess = excess_[digest]; sign * excess > 0) {
-        excess -= sign;
-      } else {
-        (side ? cancelled_.b : cancelled_.a)[index] = true;
-      }
+  // Of several equal children, the first ones cancel.
+  auto a = in_doubt[0].begin(), b = in_doubt[1].begin();
+  while (a != in_doubt[0].end() && b != in_doubt[1].end()) {
+    if (a->first == b->first) {
+      cancelled_.a[a++->second] = cancelled_.b[b++->second] = true;
+    } else {
+      ++(a->first < b->first ? a : b);
     }
   }
 }

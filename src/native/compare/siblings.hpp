@@ -133,7 +133,7 @@ Leftovers all_children(Tape& tape, Ref parent);
 Leftovers child_at(Tape& tape, Ref parent, uint64_t offset);
 
 // Finds the leftovers of one pair of nodes after another. Takes 8 bytes for each child of an
-// ordered node, and next to none for those of an unordered one.
+// ordered node, and next to none for those of an unordered one unless many have changed.
 class Canceller {
  public:
   Canceller(Tapes tapes, Relation* relation) : tapes_(tapes), relation_(relation) {}
@@ -156,8 +156,6 @@ class Canceller {
   Aligner aligner_;
   Alignment cancelled_;
   std::vector<uint64_t> digests_[2], sums_[2], seen_[2];
-  std::vector<std::pair<uint64_t, uint32_t>> in_doubt_[2];  // digests with their indices
-  HashMap<uint64_t, int64_t> excess_;
 };
 
 }  // namespace fslp

@@ -1,5 +1,6 @@
-// A stable sort that is compiled once for all types. Each use of std::sort adds up to a second to
-// the build, so that is kept for the places where sorting is much of the work.
+// A stable sort that is compiled once for all types, and a fast one for hashes. Each use of
+// std::sort adds up to a second to the build, so that is kept for where sorting is much of the
+// work.
 #pragma once
 
 #include <algorithm>
