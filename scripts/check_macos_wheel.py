@@ -37,8 +37,9 @@ def library_faults(file: Path) -> Iterator[str]:
     # The types of our exceptions are bound weakly, in slots that already point to our own copies.
     own = {
         it.symbol.name
-        for it in binary.dyld_info.bindings
-        if it.binding_class == it.CLASS.WEAK
+        for it in (binary.dyld_info.bindings if binary.dyld_info else ())
+        if it.symbol
+        and it.binding_class == it.CLASS.WEAK
         and any(binary.get_content_from_virtual_address(it.address, 8))
     }
     for symbol in binary.imported_symbols:

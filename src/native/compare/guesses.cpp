@@ -54,13 +54,13 @@ struct Layout {
             });
       }
     }
+    auto is_regular = [&](const auto& seen, size_t side) {
+      return seen.leaves[side] == seen.subtrees[side] &&
+             (has_positions ? 2 * seen.subtrees[side] > sampled[side]
+                            : seen.subtrees[side] == sampled[side]);
+    };
     for (const auto& [path, seen] : paths) {
-      auto is_regular = [&](size_t side) {
-        return seen.leaves[side] == seen.subtrees[side] &&
-               (has_positions ? 2 * seen.subtrees[side] > sampled[side]
-                              : seen.subtrees[side] == sampled[side]);
-      };
-      if (seen.has_wildcard || !is_regular(0) || !is_regular(1)) continue;
+      if (seen.has_wildcard || !is_regular(seen, 0) || !is_regular(seen, 1)) continue;
       if (std::isnan(seen.number)) {
         exact.push_back(path);
       } else if (axes.size() < kMostAxes && std::isfinite(seen.number)) {

@@ -163,7 +163,8 @@ void Matching::pair_moved_values() {
   for (Child* child : rest.old) balance += child->leaves == 1 ? child->digest : 0;
   for (Child* child : rest.fresh) balance -= child->leaves == 1 ? child->digest : 0;
   auto length_of_gap = [&](bool is_new, uint32_t gap) {
-    return std::ranges::equal_range(children_[is_new], gap, {}, &Child::gap).size();
+    return std::ranges::upper_bound(children_[is_new], gap, {}, &Child::gap) -
+           std::ranges::lower_bound(children_[is_new], gap, {}, &Child::gap);
   };
   rest.in_groups(
       [&](const Child& c, bool) {

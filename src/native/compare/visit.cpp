@@ -258,9 +258,9 @@ void Visitor::add_children(Edit& parent, BothLeftovers& sides) {
   }
 
   bool is_ordered = !(old.parent.marks & kUnordered);
-  auto next = fresh.children.begin();
+  auto next = fresh.children.begin(), end = fresh.children.end();
   auto add_new_while = [&](auto comes_first) {
-    for (; next != fresh.children.end() && comes_first(*next); ++next) {
+    for (; next != end && comes_first(*next); ++next) {
       if (is_added(*next)) add_one_sided(parent, *next, true);
     }
   };
