@@ -162,6 +162,7 @@ void Matching::pair_moved_values() {
   uint64_t balance = 0;
   for (Child* child : rest.old) balance += child->leaves == 1 ? child->digest : 0;
   for (Child* child : rest.fresh) balance -= child->leaves == 1 ? child->digest : 0;
+  // Clang 14 cannot compile ranges::equal_range with GCC's standard library.
   auto length_of_gap = [&](bool is_new, uint32_t gap) {
     return std::ranges::upper_bound(children_[is_new], gap, {}, &Child::gap) -
            std::ranges::lower_bound(children_[is_new], gap, {}, &Child::gap);

@@ -7,21 +7,22 @@
 namespace fslp {
 namespace {
 
-constexpr uint64_t kStretch = 1 << 25;
+constexpr uint64_t kStretch = 1 << 25;  // bytes of the new tape that are in memory at once
 
 struct Assignment {
-  uint32_t item, offset;  // the offset is that of the new node within its stretch
+  uint32_t item;
+  uint32_t offset;  // of the item's new node, from the start of its stretch
 };
 
 void share_out(std::span<const Assignment> turn, size_t threads,
-               FunctionRef<void(Assignment)> prepare, FunctionRef<void(size_t, size_t)> work) {
-  constexpr size_t kBatch = 512, kAhead = 2;
+               FunctionRef<void(Assignment)> prefetch_for, FunctionRef<void(size_t, size_t)> work) {
+  constexpr size_t kBatch = 512, kPrefetchDistance = 2;
   std::atomic<size_t> next = 0;
   on_threads(threads, [&](size_t thread) {
     try {
       for (size_t first; (first = next.fetch_add(kBatch)) < turn.size();) {
         for (size_t at = first; at < std::min(first + kBatch, turn.size()); ++at) {
-          if (at + kAhead < turn.size()) prepare(turn[at + kAhead]);
+          if (at + kPrefetchDistance < turn.size()) prefetch_for(turn[at + kPrefetchDistance]);
           work(thread, turn[at].item);
         }
       }
@@ -57,11 +58,11 @@ void share_out_pairs(size_t items, std::span<Tape* const> new_tapes,
       new_tapes[0]->spool().fill(window, start, start + kStretch);
       for (Tape* tape : new_tapes) tape->spool().look_through(&window);
     }
-    auto prepare = [&](Assignment assignment) {
+    auto prefetch_for = [&](Assignment assignment) {
       prefetch(data_of(assignment.item));
       window.prefetch_before(start + assignment.offset);
     };
-    share_out(turn, new_tapes.size(), prepare, work);
+    share_out(turn, new_tapes.size(), prefetch_for, work);
   }
 }
 

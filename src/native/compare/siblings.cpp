@@ -312,11 +312,11 @@ bool Canceller::cancel_in_step(Ref old, Ref fresh, BothLeftovers& sides) {
 }
 
 void Canceller::release_memory() {
-  auto release = [](auto&... held) { ((held = std::decay_t<decltype(held)>()), ...); };
   for (size_t side : {0, 1}) {
-    release(collectors_[side], digests_[side], sums_[side], seen_[side]);
+    collectors_[side] = Collector();
+    for (auto* words : {digests_, sums_, seen_}) words[side] = std::vector<uint64_t>();
   }
-  release(cancelled_, aligner_);
+  cancelled_ = Alignment(), aligner_ = Aligner();
 }
 
 // Entries are aligned as wholes, or a value would cancel against that of another key.
@@ -339,7 +339,8 @@ void Canceller::cancel_in_order(const BothLeftovers& sides) {
 
 // Two filters decide for nearly all children, whether few have changed or most. Children are summed
 // in buckets by digest, and those in a bucket whose sums agree cancel. Each side sets a bit for
-// each of its digests, and a child whose bit the other side lacks is left. The rest are sorted.
+// each of its digests, and a child whose bit the other side lacks is left. The rest are
+// sorted by digest, and the two sides are merged.
 void Canceller::cancel_freely(const BothLeftovers& sides, bool on_two_threads) {
   // The sums outgrow the cache only where that spares many equal children a closer look.
   size_t width = std::max(sides[0].count, sides[1].count);

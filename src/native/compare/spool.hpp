@@ -29,7 +29,8 @@ class Spool {
     uint64_t start = 0;
     Large<char> bytes;
 
-    // Asks for the bytes of a small node, which would else be waited for one line after another.
+    // Prefetches the cache lines before `end`. A node is read backwards, and each step depends on
+    // the one before, so its cache misses would not overlap otherwise.
     void prefetch_before(uint64_t end) const {
       constexpr uint64_t kCacheLine = 64, kLines = 6;
       for (uint64_t line = 0; line < kLines; ++line) {

@@ -1,5 +1,5 @@
-// Hashes for tables and hints. Keys can be made to collide, so no verdict may rest on them. They
-// are the same on every platform, which std::hash is not, because they steer reports and deltas.
+// Hashes for tables and hints. Inputs can be made to collide, so no verdict may rest on them.
+// Reports and deltas depend on them, so unlike std::hash they are the same on every platform.
 #pragma once
 
 #include <array>

@@ -1,6 +1,5 @@
 // A stable sort that is compiled once for all types, and a fast one for hashes. Each use of
-// std::sort adds up to a second to the build, so that is kept for where sorting is much of the
-// work.
+// std::sort adds up to a second to the build, so use it only where sorting is much of the work.
 #pragma once
 
 #include <algorithm>
@@ -37,17 +36,17 @@ void sort_by(Items&& items, KeyOf key_of) {
   sort_stably(items, [&](const auto& a, const auto& b) { return key_of(a) < key_of(b); });
 }
 
-// Sorts a vector whose order starts with that of a hash. One pass deals the items into buckets by
-// the hash's highest bits, which leaves only a few in each to compare.
-template <class Items, class HashOf>
-void sort_hashed(Items& items, HashOf hash_of) {
+// A bucket sort for items that are ordered by a hash first. `high_bits` gives the highest 64 bits
+// of an item's hash, which choose its bucket. It needs room for a copy of the items.
+template <class Items, class HighBits>
+void sort_hashed(Items& items, HighBits high_bits) {
   constexpr size_t kInABucket = 8, kFewest = 256, kMostBuckets = 1 << 16;
   if (items.size() < kFewest) return std::sort(items.data(), items.data() + items.size());
   std::vector<size_t> next(std::min(std::bit_ceil(items.size() / kInABucket), kMostBuckets));
   int shift = 64 - std::countr_zero(next.size());
-  for (const auto& item : items) ++next[hash_of(item) >> shift];
+  for (const auto& item : items) ++next[high_bits(item) >> shift];
   std::exclusive_scan(next.begin(), next.end(), next.begin(), size_t(0));
-  for (const auto& item : Items(items)) items[next[hash_of(item) >> shift]++] = item;
+  for (const auto& item : Items(items)) items[next[high_bits(item) >> shift]++] = item;
   for (size_t start = 0; size_t end : next) {
     std::sort(items.data() + std::exchange(start, end), items.data() + end);
   }

@@ -81,6 +81,7 @@ std::string sort_by_slice(const Entries& entries, size_t width, std::vector<uint
 std::vector<std::pair<uint64_t, uint64_t>> unmatched(const Entries& entries, uint64_t first_new,
                                                      bool is_set) {
   std::vector<Record> records = suspects(entries, first_new);
+  // A digest has 127 bits.
   sort_hashed(records, [](const Record& record) { return uint64_t(record.digest >> 63); });
   std::vector<std::pair<uint64_t, uint64_t>> left;
   // Each round takes the records with one digest. The old ones among them come first.

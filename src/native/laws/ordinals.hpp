@@ -1,21 +1,23 @@
 // Numbers the children of each open node by name, in constant time for each.
 #pragma once
 
+#include <deque>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "core/hash_table.hpp"
-#include "core/text.hpp"
 
 namespace fslp {
 
 class Ordinals {
  public:
   uint64_t next(std::string_view name, size_t depth) {
-    uint32_t number = numbers_.number(
-        hash_of(name), [&](uint32_t known) { return same_text(names_[known], name); });
-    if (number == names_.size()) names_.emplace_back(name), counts_.emplace_back();
+    auto keep = [&](std::string_view fresh) -> std::string_view {
+      return names_.emplace_back(fresh);
+    };
+    uint32_t number = numbers_(name, keep);
+    if (number == counts_.size()) counts_.emplace_back();
     Count& count = counts_[number];
     if (count.depth != depth) {
       outer_.emplace_back(number, count);
@@ -35,8 +37,8 @@ class Ordinals {
     size_t depth = 0;
     uint64_t seen = 0;
   };
-  HashIndex numbers_;
-  std::vector<std::string> names_;
+  std::deque<std::string> names_;
+  Numbering<std::string_view> numbers_;  // of `names_`, and the indices of `counts_`
   std::vector<Count> counts_;
   std::vector<std::pair<uint32_t, Count>> outer_;  // the counts that deeper nodes have displaced
 };
